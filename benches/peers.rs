@@ -1,0 +1,128 @@
+//! Runs rzcompress beside whichever peers are installed, and prints the tables of
+//! docs/performance.md.
+//!
+//! `cargo bench --bench peers -- FILE... [--only WORD]` measures on the files, joined.
+
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+use std::{env, io};
+
+use anyhow::{Context, Result, ensure};
+use tempfile::NamedTempFile;
+
+const OURS: &str = env!("CARGO_BIN_EXE_rzcompress");
+const ROUNDS: usize = 5;
+/// A command that has used this many seconds sits out the remaining rounds.
+const PATIENCE: f64 = 8.0;
+
+enum Race {
+    /// Compressors, whose output we must restore.
+    Compress(&'static [&'static str]),
+    /// A compressor, and the programs that decode its output.
+    Decompress(&'static str, &'static [&'static str]),
+}
+
+#[rustfmt::skip]
+const RACES: &[(&str, Race)] = &[
+    (".Z compression", Race::Compress(&[
+        "compress -f", "rzcompress -T1", "rzcompress -T2", "rzcompress -7 -T2", "rzcompress -9 -T2",
+        "compress -f -b12", "rzcompress -b12 -T1",
+    ])),
+    (".Z decompression", Race::Decompress("compress -f", &[
+        "compress -d", "gzip -d", "pigz -d", "rzcompress -d -T1", "rzcompress -d -T2",
+    ])),
+];
+
+fn main() -> Result<()> {
+    let mut words: Vec<_> = env::args().skip(1).filter(|word| word != "--bench").collect();
+    let only = words.iter().position(|word| word == "--only").map(|at| words.split_off(at));
+    if words.is_empty() {
+        println!("No files named; measuring on the rzcompress binary.");
+        words.push(OURS.into());
+    }
+    let mut input = NamedTempFile::new()?;
+    for name in &words {
+        io::copy(&mut File::open(name).with_context(|| name.clone())?, &mut input)?;
+    }
+    for (title, race) in RACES {
+        if only.iter().flatten().skip(1).all(|word| title.contains(word)) {
+            println!("\n### {title}\n");
+            print_table(race, input.path())?;
+        }
+    }
+    Ok(())
+}
+
+fn print_table(race: &Race, plain: &Path) -> Result<()> {
+    let original = fs::read(plain)?;
+    let (prepared, output) = (NamedTempFile::new()?, NamedTempFile::new()?);
+    let (source, commands) = match *race {
+        Race::Compress(commands) => (plain, commands),
+        Race::Decompress(writer, _) if !is_installed(writer) => {
+            println!("`{writer}` is not installed.");
+            return Ok(());
+        }
+        Race::Decompress(writer, commands) => {
+            run(command(writer), plain, prepared.path())?;
+            (prepared.path(), commands)
+        }
+    };
+    let commands: Vec<_> = commands.iter().filter(|line| is_installed(line)).collect();
+    // In turn, so that a slow spell of the machine hits all alike.
+    let mut times = vec![Vec::new(); commands.len()];
+    for _ in 0..ROUNDS {
+        for (line, times) in commands.iter().zip(&mut times) {
+            if times.iter().sum::<f64>() < PATIENCE {
+                times.push(run(command(line), source, Path::new("/dev/null"))?);
+            }
+        }
+    }
+    println!("| command | size | MB/s | MiB |\n| --- | ---: | ---: | ---: |");
+    for (line, times) in commands.iter().zip(times) {
+        let memory = peak_memory(line, source, output.path())?;
+        let (restored, packed) = match race {
+            Race::Compress(_) => {
+                (command("rzcompress -d").stdin(output.reopen()?).output()?.stdout, output.path())
+            }
+            Race::Decompress(..) => (fs::read(&output)?, source),
+        };
+        ensure!(restored == original, "`{line}` lost data");
+        let size = 100.0 * packed.metadata()?.len() as f64 / original.len() as f64;
+        let speed = original.len() as f64 / 1e6 / times.into_iter().fold(f64::MAX, f64::min);
+        println!("| `{line}` | {size:.2}% | {speed:.1} | {memory} |");
+    }
+    Ok(())
+}
+
+fn command(line: &str) -> Command {
+    let mut words = line.split(' ').map(|word| if word == "rzcompress" { OURS } else { word });
+    let mut command = Command::new(words.next().unwrap_or_default());
+    command.args(words);
+    command
+}
+
+fn is_installed(line: &str) -> bool {
+    let program = command(line).get_program().to_owned();
+    env::split_paths(&env::var_os("PATH").unwrap_or_default())
+        .any(|directory| directory.join(&program).is_file())
+}
+
+/// The seconds that `command <source >target` takes.
+fn run(mut command: Command, source: &Path, target: &Path) -> Result<f64> {
+    command.stdin(File::open(source)?).stdout(File::create(target)?).stderr(Stdio::inherit());
+    let start = Instant::now();
+    ensure!(command.status()?.success(), "{command:?} failed");
+    Ok(start.elapsed().as_secs_f64())
+}
+
+/// Runs the command under GNU time, if that is there.
+fn peak_memory(line: &str, source: &Path, target: &Path) -> Result<String> {
+    if !is_installed("time") {
+        return run(command(line), source, target).map(|_| "?".into());
+    }
+    let report = NamedTempFile::new()?;
+    run(command(&format!("time -f %M -o {} {line}", report.path().display())), source, target)?;
+    Ok(fs::read_to_string(report)?.trim().parse::<u64>()?.div_ceil(1024).to_string())
+}

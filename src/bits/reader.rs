@@ -1,0 +1,108 @@
+use std::marker::PhantomData;
+
+use super::{BURST_BITS, BitOrder};
+
+/// Reads bit fields from a slice. Past its end come zeros, and [`Self::overran`] turns true.
+#[derive(Clone, Copy)]
+pub struct BitReader<'a, O> {
+    bytes: &'a [u8],
+    next_byte: usize,
+    /// The next bit is at the low end for LSB-first, at the high end for MSB-first.
+    buffer: u64,
+    buffered: u32,
+    order: PhantomData<O>,
+}
+
+impl<'a, O: BitOrder> BitReader<'a, O> {
+    /// A reader at the first bit of `bytes`.
+    #[inline(always)]
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, next_byte: 0, buffer: 0, buffered: 0, order: PhantomData }
+    }
+
+    /// Makes at least [`BURST_BITS`] available to `peek`, `skip` and `take`.
+    #[inline(always)]
+    pub fn refill(&mut self) {
+        let word = match self.bytes.get(self.next_byte..self.next_byte + 8) {
+            Some(word) => word.try_into().expect("eight bytes"),
+            None => padded_word(self.bytes, self.next_byte),
+        };
+        self.buffer |= if O::MSB_FIRST {
+            u64::from_be_bytes(word) >> self.buffered
+        } else {
+            u64::from_le_bytes(word) << self.buffered
+        };
+        self.next_byte += (7 - self.buffered / 8) as usize;
+        self.buffered |= BURST_BITS;
+    }
+
+    /// The next `width` buffered bits, at most 32.
+    #[inline(always)]
+    pub fn peek(&self, width: u32) -> u32 {
+        if O::MSB_FIRST {
+            (self.buffer >> 1 >> (63 - width)) as u32
+        } else {
+            (self.buffer & ((1 << width) - 1)) as u32
+        }
+    }
+
+    /// Drops `width` buffered bits.
+    #[inline(always)]
+    pub fn skip(&mut self, width: u32) {
+        self.buffer = if O::MSB_FIRST { self.buffer << width } else { self.buffer >> width };
+        self.buffered -= width;
+    }
+
+    /// Removes and returns `width` buffered bits.
+    #[inline(always)]
+    pub fn take(&mut self, width: u32) -> u32 {
+        let value = self.peek(width);
+        self.skip(width);
+        value
+    }
+
+    /// Refills, then takes `width` bits.
+    #[inline(always)]
+    pub fn read(&mut self, width: u32) -> u32 {
+        self.refill();
+        self.take(width)
+    }
+
+    /// The number of bits consumed.
+    #[inline(always)]
+    pub fn position(&self) -> usize {
+        self.next_byte * 8 - self.buffered as usize
+    }
+
+    /// Whether more bits were consumed than the slice has.
+    #[inline(always)]
+    pub fn overran(&self) -> bool {
+        self.position() > self.bytes.len() * 8
+    }
+
+    /// Fills `fields` with values of one `width`, at most 16 bits, from the start of `bytes`.
+    #[inline(always)]
+    pub fn unpack(bytes: &'a [u8], width: u32, fields: &mut [u16]) {
+        if width == 16 && !O::MSB_FIRST {
+            for (field, &pair) in fields.iter_mut().zip(bytes.as_chunks().0) {
+                *field = u16::from_le_bytes(pair);
+            }
+            return;
+        }
+        let mut reader = Self::new(bytes);
+        let (triples, rest) = fields.as_chunks_mut::<3>();
+        for triple in triples {
+            reader.refill();
+            triple.fill_with(|| reader.take(width) as u16);
+        }
+        rest.fill_with(|| reader.read(width) as u16);
+    }
+}
+
+#[cold]
+fn padded_word(bytes: &[u8], start: usize) -> [u8; 8] {
+    let tail = bytes.get(start..).unwrap_or_default();
+    let mut word = [0; 8];
+    word[..tail.len()].copy_from_slice(tail);
+    word
+}

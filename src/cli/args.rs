@@ -1,0 +1,145 @@
+//! The flags as typed. [`super::plan`] gives them their meaning.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use clap::error::{ContextKind, ErrorKind};
+use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches, Parser, ValueEnum};
+
+use super::personality::Personality;
+use super::text::{parse_size, printable};
+use crate::method::Method;
+
+/// Compress or decompress files, each replaced by its result. With no FILE, or -, filter standard
+/// input to standard output.
+#[derive(Parser)]
+#[command(version, args_override_self = true, infer_long_args = true, max_term_width = 100)]
+pub struct Args {
+    #[arg(value_name = "FILE", hide = true)]
+    pub files: Vec<OsString>,
+
+    /// Decompress; the first bytes tell the format
+    #[arg(short, long, alias = "uncompress")]
+    pub decompress: bool,
+    /// Check that compressed files decode
+    #[arg(short, long)]
+    pub test: bool,
+    /// List the sizes of compressed files
+    #[arg(short, long)]
+    pub list: bool,
+
+    /// Write to standard output, and keep the input
+    #[arg(short = 'c', long, alias = "to-stdout")]
+    pub stdout: bool,
+    /// Write to this file, and keep the input
+    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["stdout", "test", "list"])]
+    pub output: Option<PathBuf>,
+    /// Keep the input
+    #[arg(short, long)]
+    pub keep: bool,
+    /// Overwrite, accept links and terminals, compress what would grow
+    #[arg(short, long)]
+    pub force: bool,
+    /// Descend into directories
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// Use this suffix for compressed files
+    #[arg(short = 'S', long, value_name = "SUF", allow_hyphen_values = true)]
+    pub suffix: Option<OsString>,
+
+    /// How to compress [default: lzw]
+    #[arg(short, long)]
+    pub method: Option<Method>,
+    /// Effort, also as -1 (--fast) to -9 (--best)
+    #[arg(long, value_name = "N")]
+    pub level: Option<u8>,
+    /// The widest LZW code, 9 to 16 [default: 16]
+    #[arg(short, long, value_name = "N")]
+    pub bits: Option<u8>,
+    /// When a full .Z table is cleared: flush, freeze or reset
+    #[arg(long, value_name = "POLICY", hide_possible_values = true)]
+    pub table: Option<Table>,
+    /// Threads to use [default: all cores]
+    #[arg(short = 'T', long, short_alias = 'p', alias = "processes", value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(..=1024))]
+    threads: Option<u16>,
+
+    /// Stop a decompression that grows past SIZE, such as 500M
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_output: Option<u64>,
+    /// Delete the input without decoding the output first
+    #[arg(long)]
+    pub no_verify: bool,
+    /// Sync the output to disk before deleting the input
+    #[arg(long)]
+    pub synchronous: bool,
+
+    /// Print sizes and the saving
+    #[arg(short, long, overrides_with = "quiet")]
+    pub verbose: bool,
+    /// Print errors only
+    #[arg(short, long, alias = "silent")]
+    pub quiet: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Table {
+    Flush,
+    Freeze,
+    Reset,
+}
+
+pub enum Parsed {
+    Args(Box<Args>),
+    /// The help or the version.
+    Text(String),
+}
+
+const LEVEL_FLAGS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+
+impl Args {
+    pub fn definition(personality: Personality) -> Command {
+        let level_flags = LEVEL_FLAGS.into_iter().zip('1'..).map(|(id, digit)| {
+            let long = [("1", "fast"), ("9", "best")].into_iter().find(|named| named.0 == id);
+            let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue).hide(true);
+            if let Some((_, long)) = long { flag.long(long) } else { flag }
+        });
+        let usage = format!("{} [OPTIONS] [FILE]...", personality.name);
+        Self::command().args(level_flags).override_usage(usage).no_binary_name(true)
+    }
+
+    pub fn parse(personality: Personality, words: Vec<OsString>) -> Result<Parsed> {
+        let matches = match Self::definition(personality).try_get_matches_from(words) {
+            Ok(matches) => matches,
+            Err(error)
+                if matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion) =>
+            {
+                return Ok(Parsed::Text(error.to_string()));
+            }
+            Err(error) => bail!("{}; try '{} --help'", one_line(&error), personality.name),
+        };
+        let mut args = Self::from_arg_matches(&matches)?;
+        // The last level on the line wins, however it is spelt.
+        let flags = LEVEL_FLAGS.into_iter().zip(1..).filter(|(id, _)| matches.get_flag(id));
+        let levels = flags.chain(args.level.map(|level| ("level", level)));
+        args.level = levels.max_by_key(|(id, _)| matches.index_of(id)).map(|(_, level)| level);
+        Ok(Parsed::Args(Box::new(args)))
+    }
+
+    /// `None` for all cores, which `-T0` means too.
+    pub fn threads(&self) -> Option<NonZeroUsize> {
+        NonZeroUsize::new(self.threads?.into())
+    }
+}
+
+fn one_line(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+    let cause = printable(cause.replace("\n  ", " "));
+    match error.get(ContextKind::SuggestedArg) {
+        Some(similar) => format!("{cause} (did you mean '{similar}'?)"),
+        None => cause,
+    }
+}

@@ -1,0 +1,105 @@
+//! What became of one operand: its messages, and its share of the exit status.
+
+use std::fmt::Display;
+
+use super::listing::Row;
+use super::plan::{Plan, Verbosity};
+use super::{signals, stdio};
+
+/// From best to worst.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    #[default]
+    Done,
+    Warning,
+    Skipped,
+    Error,
+}
+
+/// A reason to leave a file as it is, which travels like an error but is none.
+#[derive(Debug, thiserror::Error)]
+#[error("{reason}")]
+pub struct Left {
+    reason: String,
+    status: Status,
+    shown_from: Verbosity,
+}
+
+impl Left {
+    pub fn with(status: Status, reason: impl Display) -> anyhow::Error {
+        Self { reason: reason.to_string(), status, shown_from: Verbosity::Normal }.into()
+    }
+
+    pub fn skipped(reason: impl Display) -> anyhow::Error {
+        Self::with(Status::Skipped, reason)
+    }
+
+    /// For the files of a tree that the job is not about.
+    pub fn in_passing(reason: impl Display) -> anyhow::Error {
+        Self { reason: reason.to_string(), status: Status::Done, shown_from: Verbosity::Verbose }
+            .into()
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Journal {
+    lines: Vec<Line>,
+    status: Status,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Clone)]
+enum Line {
+    Problem(Verbosity, String),
+    Progress(String),
+}
+
+impl Journal {
+    /// Adds a line for `-v`.
+    pub fn note(&mut self, line: String) {
+        self.lines.push(Line::Progress(line));
+    }
+
+    pub fn warn(&mut self, name: &str, cause: impl Display) {
+        self.add(Status::Warning, Verbosity::Normal, name, cause);
+    }
+
+    pub fn fail(&mut self, name: &str, error: &anyhow::Error) {
+        match error.downcast_ref::<Left>() {
+            Some(left) => self.add(left.status, left.shown_from, name, left),
+            None => self.add(Status::Error, Verbosity::Quiet, name, without_codes(error)),
+        }
+    }
+
+    fn add(&mut self, status: Status, shown_from: Verbosity, name: &str, cause: impl Display) {
+        self.status = self.status.max(status);
+        self.lines.push(Line::Problem(shown_from, format!("{name}: {cause}")));
+    }
+
+    /// Prints the lines, and returns the worst that they tell of.
+    pub fn print(&self, plan: &Plan) -> Status {
+        // A write that failed because of SIGXFSZ is the signal's to report.
+        signals::obey_pending();
+        for line in &self.lines {
+            match line {
+                Line::Problem(shown_from, text) if plan.verbosity >= *shown_from => {
+                    stdio::print_message(&format!("{}: {text}", plan.personality.name));
+                }
+                Line::Progress(text) if plan.verbosity == Verbosity::Verbose => {
+                    stdio::print_message(text);
+                }
+                _ => {}
+            }
+        }
+        self.status
+    }
+}
+
+/// The error and its causes, without the " (os error 2)" that Rust appends to the system's words.
+fn without_codes(error: &anyhow::Error) -> String {
+    let text = format!("{error:#}");
+    match text.rsplit_once(" (os error ") {
+        Some((words, _)) => words.to_owned(),
+        None => text,
+    }
+}

@@ -1,0 +1,90 @@
+//! Turns the operands into a list of files, descending into directories for `-r`.
+
+use std::fs::{self, Metadata};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use super::plan::{Action, Plan};
+use super::text::printable;
+
+/// How a file came to our notice.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Found {
+    OnCommandLine,
+    InDirectory,
+}
+
+#[expect(clippy::large_enum_variant, reason = "nearly all operands are files")]
+pub enum Operand {
+    Stdin,
+    File {
+        path: PathBuf,
+        found: Found,
+        /// Of the name itself, even if that is a link.
+        metadata: io::Result<Metadata>,
+    },
+}
+
+impl Operand {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Stdin => "stdin".into(),
+            Self::File { path, .. } => printable(path),
+        }
+    }
+}
+
+pub struct Walk<'a> {
+    plan: &'a Plan,
+    /// The next is last.
+    pending: Vec<(PathBuf, Found)>,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(plan: &'a Plan) -> Self {
+        let operands = plan.operands.iter().rev();
+        Self { plan, pending: operands.map(|word| (word.into(), Found::OnCommandLine)).collect() }
+    }
+
+    /// Reads the whole directory first, so that the files we create there are not met.
+    fn descend(&mut self, directory: &Path) -> io::Result<()> {
+        let entries = fs::read_dir(directory)?.map(|entry| Ok(entry?.path()));
+        let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
+        paths.sort_unstable_by(|a, b| b.as_os_str().cmp(a.as_os_str()));
+        self.pending.extend(paths.into_iter().map(|path| (path, Found::InDirectory)));
+        Ok(())
+    }
+
+    /// Looks `path` up, or else the compressed file that it may be short for.
+    fn look_up(&self, path: PathBuf) -> (PathBuf, io::Result<Metadata>) {
+        let metadata = fs::symlink_metadata(&path);
+        let is_missing = metadata.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
+        if is_missing && self.plan.action != Action::Compress {
+            for guess in self.plan.suffixes.guesses(&path) {
+                if let Ok(metadata) = fs::symlink_metadata(&guess) {
+                    return (guess, Ok(metadata));
+                }
+            }
+        }
+        (path, metadata)
+    }
+}
+
+impl Iterator for Walk<'_> {
+    type Item = Operand;
+
+    fn next(&mut self) -> Option<Operand> {
+        loop {
+            let (path, found) = self.pending.pop()?;
+            if path.as_os_str() == "-" {
+                return Some(Operand::Stdin);
+            }
+            let (path, mut metadata) = self.look_up(path);
+            if self.plan.recursive && metadata.as_ref().is_ok_and(Metadata::is_dir) {
+                let Err(error) = self.descend(&path) else { continue };
+                metadata = Err(error);
+            }
+            return Some(Operand::File { path, found, metadata });
+        }
+    }
+}

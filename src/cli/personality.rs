@@ -1,0 +1,59 @@
+//! The names that the program answers to.
+
+use std::ffi::OsStr;
+use std::path::Path;
+
+use super::journal::Status;
+
+/// Whose conventions apply.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Family {
+    Native,
+    Compress,
+}
+
+/// The flags that a name implies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Compress,
+    /// `-d`
+    Decompress,
+    /// `-dc`
+    Cat,
+}
+
+#[derive(Clone, Copy)]
+pub struct Personality {
+    pub name: &'static str,
+    pub family: Family,
+    pub role: Role,
+}
+
+impl Personality {
+    pub const NATIVE: Self = Self::new("rzcompress", Family::Native, Role::Compress);
+
+    pub const REPLACED: &[Self] = &[
+        Self::new("compress", Family::Compress, Role::Compress),
+        Self::new("uncompress", Family::Compress, Role::Decompress),
+        Self::new("zcat", Family::Compress, Role::Cat),
+    ];
+
+    const fn new(name: &'static str, family: Family, role: Role) -> Self {
+        Self { name, family, role }
+    }
+
+    /// The personality of a program started as `program`.
+    pub fn of(program: &OsStr) -> Self {
+        let name = Path::new(program).file_name().unwrap_or_default();
+        Self::REPLACED.iter().copied().find(|known| known.name == name).unwrap_or(Self::NATIVE)
+    }
+
+    pub fn exit_code(self, status: Status) -> u8 {
+        match (status, self.family) {
+            (Status::Done, _) => 0,
+            // POSIX keeps 2 for a file that would have grown.
+            (Status::Error, _) | (Status::Skipped, Family::Compress) => 1,
+            (Status::Warning | Status::Skipped, _) => 2,
+        }
+    }
+}

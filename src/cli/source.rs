@@ -1,0 +1,101 @@
+//! Opens an input, if it is of a kind that the plan may touch, and watches it for changes.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, IsTerminal};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail, ensure};
+
+use super::journal::Left;
+use super::operands::{Found, Operand};
+use super::plan::{Action, Destination, Plan};
+use super::stdio;
+
+const SET_USER_OR_GROUP_ID: u32 = 0o6000;
+const STICKY: u32 = 0o1000;
+
+pub struct Source {
+    pub file: File,
+    /// As it was when the file was opened.
+    pub metadata: Metadata,
+    /// `None` for standard input.
+    pub path: Option<PathBuf>,
+    pub found: Found,
+}
+
+impl Source {
+    pub fn open(plan: &Plan, operand: Operand) -> Result<Self> {
+        let (file, path, found) = match operand {
+            Operand::Stdin => {
+                let is_readable = plan.action == Action::Compress || plan.force;
+                ensure!(
+                    is_readable || !io::stdin().is_terminal(),
+                    "compressed data is not read from a terminal; use -f to force, or -h for help"
+                );
+                (stdio::stdin()?, None, Found::OnCommandLine)
+            }
+            Operand::File { path, found, metadata } => {
+                (open_file(plan, &path, found, metadata?)?, Some(path), found)
+            }
+        };
+        Ok(Self { metadata: file.metadata()?, file, path, found })
+    }
+
+    /// Whether `other` describes this very file, and not a device that can be both read and written.
+    pub fn is_same_file(&self, other: &Metadata) -> bool {
+        other.is_file() && (self.metadata.dev(), self.metadata.ino()) == (other.dev(), other.ino())
+    }
+
+    /// Whether the file was written to, or its name given to another, since it was opened.
+    pub fn has_changed(&self) -> bool {
+        let Some(path) = self.path.as_ref().filter(|_| self.metadata.is_file()) else {
+            return false;
+        };
+        let stamp = |file: &Metadata| {
+            // The change time catches a writer that restores the other, but new links move it too.
+            let changed = (self.metadata.nlink() == 1).then(|| (file.ctime(), file.ctime_nsec()));
+            (file.len(), file.mtime(), file.mtime_nsec(), changed)
+        };
+        !fs::metadata(path)
+            .is_ok_and(|now| self.is_same_file(&now) && stamp(&now) == stamp(&self.metadata))
+    }
+}
+
+fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> Result<File> {
+    let is_replaced = plan.destination == Destination::Beside;
+    let mut flags = libc::O_NOCTTY;
+    if !metadata.is_symlink() {
+        flags |= libc::O_NOFOLLOW;
+    } else if is_replaced && !plan.force {
+        bail!("is a symbolic link; not followed");
+    } else if found == Found::InDirectory || plan.recursive && path.is_dir() {
+        return Err(Left::skipped("is a symbolic link, which -r does not follow; ignored"));
+    } else {
+        metadata = fs::metadata(path)?;
+    }
+    if metadata.is_dir() {
+        return Err(Left::skipped("is a directory; ignored without -r"));
+    }
+    if metadata.is_file() {
+        // Should a FIFO have taken its place just now, opening that must not hang.
+        flags |= libc::O_NONBLOCK;
+    } else if is_replaced || found == Found::InDirectory {
+        return Err(Left::skipped("is not a regular file; ignored"));
+    }
+    if is_replaced {
+        check_replaceable(&metadata, plan)?;
+    }
+    Ok(File::options().read(true).custom_flags(flags).open(path)?)
+}
+
+fn check_replaceable(metadata: &Metadata, plan: &Plan) -> Result<()> {
+    let reason = match metadata.nlink() {
+        _ if metadata.mode() & SET_USER_OR_GROUP_ID != 0 => "is setuid or setgid; ignored".into(),
+        _ if plan.force => return Ok(()),
+        _ if metadata.mode() & STICKY != 0 => "has the sticky bit set; ignored without -f".into(),
+        0 | 1 => return Ok(()),
+        links => format!("has {links} hard links; ignored without -f"),
+    };
+    Err(Left::skipped(reason))
+}

@@ -1,0 +1,75 @@
+//! The standard streams: unbuffered for data, and the one place that deals with a closed pipe.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::os::fd::AsFd;
+
+use rustix::event::{PollFd, PollFlags, poll};
+use signal_hook::consts::SIGPIPE;
+
+use super::signals;
+
+pub fn stdin() -> io::Result<File> {
+    Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
+}
+
+pub fn stdout() -> io::Result<File> {
+    Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
+}
+
+/// A file that may be a pipe. It waits even if someone made it non-blocking, and the process ends
+/// silently when its reader has gone.
+pub struct Stream<'a>(pub &'a File);
+
+impl Stream<'_> {
+    fn when_ready(
+        &self,
+        event: PollFlags,
+        mut call: impl FnMut(&File) -> io::Result<usize>,
+    ) -> io::Result<usize> {
+        loop {
+            match call(self.0) {
+                Err(error) if error.kind() == ErrorKind::BrokenPipe => signals::die_of(SIGPIPE),
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    poll(&mut [PollFd::new(self.0, event)], None)?;
+                }
+                result => return result,
+            }
+        }
+    }
+}
+
+impl Read for Stream<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.when_ready(PollFlags::IN, |mut file| file.read(buffer))
+    }
+}
+
+impl Write for Stream<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.when_ready(PollFlags::OUT, |mut file| file.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Writes `text` to standard output.
+pub fn print(text: &str) -> io::Result<()> {
+    Stream(&stdout()?).write_all(text.as_bytes())
+}
+
+/// Writes a line to standard error. If that fails, there is nobody to tell.
+pub fn print_message(line: &str) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Asks, if there is someone to ask.
+pub fn user_agrees(question: &str) -> bool {
+    let mut answer = String::new();
+    io::stdin().is_terminal()
+        && write!(io::stderr(), "{question} (y or n)? ").is_ok()
+        && io::stdin().read_line(&mut answer).is_ok()
+        && answer.starts_with(['y', 'Y'])
+}

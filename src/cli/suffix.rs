@@ -1,0 +1,76 @@
+//! The names of compressed files.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use crate::format::Format;
+
+/// A suffix that comes off in any letter case, and what takes its place.
+const KNOWN: &[(&str, &str)] = &[
+    (".gz", ""),
+    (".z", ""),
+    ("-gz", ""),
+    ("-z", ""),
+    ("_z", ""),
+    (".tgz", ".tar"),
+    (".taz", ".tar"),
+];
+
+/// What is tried after the name of a compressed file that does not exist.
+const GUESSED: &[&str] = &[".Z", ".gz", ".z", "-z"];
+
+pub struct Suffixes {
+    /// The one that compression adds.
+    added: OsString,
+}
+
+impl Suffixes {
+    pub fn new(format: Format, chosen: Option<OsString>) -> Result<Self> {
+        let added = chosen.unwrap_or_else(|| format.suffix().into());
+        let is_valid = !added.is_empty() && !added.as_bytes().contains(&b'/');
+        ensure!(is_valid, "a suffix cannot be empty or contain '/'");
+        Ok(Self { added })
+    }
+
+    pub fn compressed_name(&self, path: &Path) -> PathBuf {
+        joined(path.as_os_str().as_bytes(), &self.added)
+    }
+
+    /// The suffix that shows `path` to be in the format that we would write.
+    pub fn already_on<'a>(&self, path: &'a Path) -> Option<&'a OsStr> {
+        split(path, &self.added).map(|(_, suffix)| suffix)
+    }
+
+    /// `None` if the name has no known suffix.
+    pub fn decompressed_name(&self, path: &Path) -> Option<PathBuf> {
+        let known = KNOWN.iter().map(|&(suffix, replacement)| (OsStr::new(suffix), replacement));
+        // The longest wins, so that `-S z` still takes all of `.gz` off.
+        known
+            .chain([(&*self.added, "")])
+            .filter_map(|(suffix, replacement)| Some((split(path, suffix)?.0, replacement)))
+            .min_by_key(|(stem, _)| stem.len())
+            .map(|(stem, replacement)| joined(stem, replacement.as_ref()))
+    }
+
+    /// The names that a compressed file may have when `path` was given without its suffix.
+    pub fn guesses(&self, path: &Path) -> impl Iterator<Item = PathBuf> {
+        let suffixes = [&*self.added].into_iter().chain(GUESSED.iter().map(OsStr::new));
+        suffixes.map(|suffix| joined(path.as_os_str().as_bytes(), suffix))
+    }
+}
+
+/// Splits `suffix` off, provided that some of the file's name is left.
+fn split<'a>(path: &'a Path, suffix: &OsStr) -> Option<(&'a [u8], &'a OsStr)> {
+    let bytes = path.as_os_str().as_bytes();
+    let (stem, end) = bytes.split_at(bytes.len().checked_sub(suffix.len())?);
+    let has_name = stem.last().is_some_and(|&byte| byte != b'/');
+    (has_name && end.eq_ignore_ascii_case(suffix.as_bytes()))
+        .then(|| (stem, OsStr::from_bytes(end)))
+}
+
+fn joined(stem: &[u8], suffix: &OsStr) -> PathBuf {
+    OsString::from_vec([stem, suffix.as_bytes()].concat()).into()
+}

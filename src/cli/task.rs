@@ -1,0 +1,254 @@
+//! Takes one operand from its input to its output.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use super::journal::{Journal, Left, Status};
+use super::listing::Row;
+use super::operands::{Found, Operand};
+use super::plan::{Action, Destination, Plan};
+use super::source::Source;
+use super::staged::{Durability, Existing, Staged};
+use super::stdio::{self, Stream};
+use super::text::{printable, saving};
+use super::{sys, verify};
+use crate::format::Format;
+use crate::stream::{Summary, compress, decompress};
+
+pub fn perform(plan: &Plan, operand: Operand, journal: &mut Journal) {
+    let name = operand.name();
+    let result = Source::open(plan, operand)
+        .and_then(|source| Task { plan, source, name: &name, journal }.run());
+    if let Err(error) = result {
+        journal.fail(&name, &error);
+    }
+}
+
+struct Task<'a> {
+    plan: &'a Plan,
+    source: Source,
+    name: &'a str,
+    journal: &'a mut Journal,
+}
+
+/// What becomes of the input once the output file is whole.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Original {
+    Kept,
+    Deleted,
+}
+
+impl Task<'_> {
+    fn run(&mut self) -> Result<()> {
+        let plan = self.plan;
+        // In a tree, only the files that are named like compressed ones are decoded.
+        if let (Some(path), Found::InDirectory) = (&self.source.path, self.source.found)
+            && plan.action != Action::Compress
+            && plan.suffixes.decompressed_name(path).is_none()
+        {
+            return Err(Left::in_passing("unknown suffix; ignored"));
+        }
+        match (&plan.destination, &self.source.path) {
+            (Destination::Nowhere, _) => self.inspect(),
+            (Destination::Stdout, _) | (Destination::Beside, None) => {
+                self.write_stream(stdio::stdout()?)
+            }
+            (Destination::Named(target), _) => self.write_named(target),
+            (Destination::Beside, Some(path)) => {
+                let original = if plan.keep { Original::Kept } else { Original::Deleted };
+                self.write_file(&self.name_beside(path)?, original)
+            }
+        }
+    }
+
+    fn name_beside(&self, path: &Path) -> Result<PathBuf> {
+        let suffixes = &self.plan.suffixes;
+        if self.plan.action == Action::Decompress {
+            return suffixes
+                .decompressed_name(path)
+                .ok_or_else(|| Left::skipped("unknown suffix; ignored"));
+        }
+        let Some(suffix) = suffixes.already_on(path).filter(|_| !self.plan.force) else {
+            return Ok(suffixes.compressed_name(path));
+        };
+        let reason = format!("already has the {} suffix; unchanged", printable(suffix));
+        Err(match self.source.found {
+            Found::OnCommandLine => Left::with(Status::Done, reason),
+            Found::InDirectory => Left::in_passing(reason),
+        })
+    }
+
+    fn transcode(&mut self, writer: impl Write + Send) -> Result<Summary> {
+        let reader = Stream(&self.source.file);
+        let summary = match self.plan.action {
+            Action::Compress => compress(reader, writer, &self.plan.options),
+            _ => decompress(reader, writer, &self.plan.options),
+        }?;
+        for warning in &summary.warnings {
+            self.journal.warn(self.name, warning);
+        }
+        Ok(summary)
+    }
+
+    fn inspect(&mut self) -> Result<()> {
+        let summary = self.transcode(io::sink())?;
+        if self.plan.action == Action::Test {
+            self.journal.note(format!("{}: OK", self.name));
+            return Ok(());
+        }
+        let path = self.source.path.as_deref().unwrap_or(Path::new("stdout"));
+        let name = printable(self.plan.suffixes.decompressed_name(path).as_deref().unwrap_or(path));
+        self.journal.rows.push(Row {
+            compressed: summary.bytes_read,
+            plain: summary.bytes_written,
+            name,
+        });
+        Ok(())
+    }
+
+    fn write_stream(&mut self, stream: File) -> Result<()> {
+        let is_wanted = self.plan.action != Action::Compress || self.plan.force;
+        ensure!(
+            is_wanted || !stream.is_terminal(),
+            "compressed data is not written to a terminal; use -f to force, or -h for help"
+        );
+        ensure!(!self.source.is_same_file(&stream.metadata()?), "is also the output");
+        let summary = self.transcode(Stream(&stream))?;
+        sys::close(stream).context("cannot write")?;
+        self.note(&summary, "");
+        Ok(())
+    }
+
+    fn write_named(&mut self, target: &Path) -> Result<()> {
+        let Ok(metadata) = fs::metadata(target) else {
+            return self.write_file(target, Original::Kept);
+        };
+        ensure!(!self.source.is_same_file(&metadata), "is also the output");
+        if metadata.is_file() {
+            // Through a link such as /dev/stdout, it is the file behind it that is meant.
+            let resolved = target.is_symlink().then(|| fs::canonicalize(target)).transpose()?;
+            return self.write_file(resolved.as_deref().unwrap_or(target), Original::Kept);
+        }
+        let stream = File::options().write(true).open(target);
+        self.write_stream(stream.with_context(|| cannot_write(target))?)
+    }
+
+    fn write_file(&mut self, target: &Path, mut original: Original) -> Result<()> {
+        let existing = self.consent_to_overwrite(target)?;
+        let staged = Staged::beside(target).with_context(|| cannot_write(target))?;
+        let summary = self.transcode(&staged.file)?;
+        if !summary.warnings.is_empty() {
+            original = Original::Kept;
+        }
+        if self.plan.action == Action::Compress {
+            self.check_worthwhile(&summary)?;
+        }
+        if original == Original::Deleted {
+            self.check_deletable(&staged)?;
+        }
+        self.copy_attributes(&staged, target);
+        let durability =
+            if self.plan.synchronous { Durability::Synced } else { Durability::Cached };
+        match staged.commit(target, existing, durability) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                return Err(not_overwritten(target));
+            }
+            result => result.with_context(|| cannot_write(target))?,
+        }
+        if self.source.has_changed() {
+            self.journal.warn(self.name, "changed while it was read; kept");
+            original = Original::Kept;
+        }
+        match (original, &self.source.path) {
+            (Original::Deleted, Some(path)) => {
+                fs::remove_file(path).context("cannot remove it")?;
+                self.note(&summary, &format!(" -- replaced with {}", printable(target)));
+            }
+            _ => self.note(&summary, &format!(" -- created {}", printable(target))),
+        }
+        Ok(())
+    }
+
+    fn consent_to_overwrite(&self, target: &Path) -> Result<Existing> {
+        if self.plan.force {
+            return Ok(Existing::Overwrite);
+        }
+        let question = || {
+            format!(
+                "{}: {} already exists; overwrite",
+                self.plan.personality.name,
+                printable(target)
+            )
+        };
+        match fs::symlink_metadata(target) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(Existing::Keep),
+            Err(error) => Err(error).context(cannot_write(target)),
+            Ok(_) if self.source.path.is_some() && stdio::user_agrees(&question()) => {
+                Ok(Existing::Overwrite)
+            }
+            Ok(_) => Err(not_overwritten(target)),
+        }
+    }
+
+    /// Only .Z can grow by much, and only `compress` has this rule.
+    fn check_worthwhile(&self, summary: &Summary) -> Result<()> {
+        let &Summary { format, bytes_read, bytes_written, .. } = summary;
+        let applies = format == Format::Z && self.plan.destination == Destination::Beside;
+        if applies && bytes_written >= bytes_read && !self.plan.force {
+            let sizes = format!("{bytes_read} bytes would become {bytes_written}");
+            return Err(Left::with(
+                Status::Warning,
+                format!("{sizes}; unchanged, use -f to force"),
+            ));
+        }
+        Ok(())
+    }
+
+    fn check_deletable(&self, staged: &Staged) -> Result<()> {
+        let mut verdict = Ok(());
+        if self.plan.action == Action::Compress && self.plan.verify {
+            let (mut compressed, mut original) = (&staged.file, &self.source.file);
+            compressed.rewind()?;
+            original.rewind()?;
+            verdict = verify::verify(compressed, original, &self.plan.options);
+        }
+        if self.source.has_changed() {
+            return Err(Left::skipped("changed while it was read; left as it is"));
+        }
+        verdict
+    }
+
+    fn copy_attributes(&mut self, staged: &Staged, target: &Path) {
+        let result = if self.source.path.is_some() && self.source.metadata.is_file() {
+            staged.take_attributes(&self.source.metadata)
+        } else {
+            staged.take_default_mode()
+        };
+        if let Err(error) = result {
+            self.journal.warn(&printable(target), format!("cannot set mode and times: {error}"));
+        }
+    }
+
+    fn note(&mut self, summary: &Summary, outcome: &str) {
+        let &Summary { bytes_read, bytes_written, .. } = summary;
+        let saved = match self.plan.action {
+            Action::Compress => saving(bytes_read, bytes_written),
+            _ => saving(bytes_written, bytes_read),
+        };
+        let name = self.name;
+        self.journal.note(format!(
+            "{name}: {bytes_read} -> {bytes_written} bytes, {saved:.1}% saved{outcome}"
+        ));
+    }
+}
+
+fn cannot_write(target: &Path) -> String {
+    format!("cannot write {}", printable(target))
+}
+
+fn not_overwritten(target: &Path) -> anyhow::Error {
+    Left::skipped(format!("{} already exists; not overwritten without -f", printable(target)))
+}

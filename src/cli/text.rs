@@ -1,0 +1,73 @@
+//! Names and numbers, as people type and read them.
+
+use std::ffi::OsStr;
+use std::fmt::Write;
+use std::os::unix::ffi::OsStrExt;
+
+/// `name` with escapes for whatever a terminal could take for a command, or could not show.
+pub fn printable(name: impl AsRef<OsStr>) -> String {
+    let mut text = String::new();
+    for chunk in name.as_ref().as_bytes().utf8_chunks() {
+        for character in chunk.valid().chars() {
+            let steers_layout =
+                matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+            if character.is_control()
+                || steers_layout
+                || matches!(character, '\u{FFFE}' | '\u{FFFF}')
+            {
+                text.extend(character.escape_default());
+            } else {
+                text.push(character);
+            }
+        }
+        for byte in chunk.invalid() {
+            write!(text, "\\x{byte:02x}").expect("a string takes all");
+        }
+    }
+    text
+}
+
+/// The share of `plain` bytes that compression saves, in percent.
+pub fn saving(plain: u64, compressed: u64) -> f64 {
+    if plain == 0 { 0.0 } else { 100.0 * (plain as f64 - compressed as f64) / plain as f64 }
+}
+
+/// Reads `4096`, `64K`, `10MiB` (powers of 1024) or `10MB` (powers of 1000), as coreutils do.
+pub fn parse_size(text: &str) -> Result<u64, &'static str> {
+    const EXPECTED: &str = "expected a number of bytes, perhaps with K, M, G or T";
+    let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+    let number: u64 = digits.parse().map_err(|_| EXPECTED)?;
+    let factor = match unit.to_ascii_uppercase().as_bytes() {
+        [] | [b'B'] => 1,
+        [prefix, rest @ ..] => {
+            let power = b"KMGT".iter().position(|known| known == prefix).ok_or(EXPECTED)?;
+            let base: u64 = match rest {
+                b"" | b"IB" => 1024,
+                b"B" => 1000,
+                _ => return Err(EXPECTED),
+            };
+            base.pow(power as u32 + 1)
+        }
+    };
+    number.checked_mul(factor).ok_or("too large")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_units() {
+        let sizes = ["0", "12", "2k", "3M", "1GiB", "5MB"].map(|text| parse_size(text).unwrap());
+        assert_eq!(sizes, [0, 12, 2048, 3 << 20, 1 << 30, 5_000_000]);
+        for bad in ["", "M", "-1", "1.5G", "1X", "1Kx", "99999999999T"] {
+            assert!(parse_size(bad).is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn names_stay_text() {
+        assert_eq!(printable("café 1.txt"), "café 1.txt");
+        assert_eq!(printable(OsStr::from_bytes(b"a\n\x1b[2J\xff")), r"a\n\u{1b}[2J\xff");
+    }
+}

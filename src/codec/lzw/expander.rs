@@ -1,0 +1,188 @@
+//! The decoder: every phrase is a copy from what the segment wrote while its table grew.
+
+use super::linked::LinkedTable;
+use super::{Code, CodeSpace};
+use crate::cpu;
+
+/// Long runs can make the growth phase write gigabytes. Past this, the linked table takes over.
+const HISTORY_LIMIT: usize = 6 << 20;
+/// Output is handed on in pieces of about this size, which stay in the cache.
+const PIECE_LEN: usize = 128 << 10;
+/// A phrase of up to this length is copied with one fixed-size move.
+const SHORT: usize = 32;
+/// No phrase is longer than the table has entries.
+const LONGEST: usize = 1 << Code::BITS;
+
+/// Where a phrase stands in the history.
+///
+/// ```text
+/// 31            8 7      0
+/// |    offset    | length |    255 stands for "255 or more"
+/// ```
+#[derive(Clone, Copy)]
+struct Span(u32);
+
+impl Span {
+    const SATURATED: usize = 255;
+
+    #[inline(always)]
+    fn new(offset: usize, len: usize) -> Self {
+        Self((offset << 8 | len.min(Self::SATURATED)) as u32)
+    }
+
+    #[inline(always)]
+    fn offset(self) -> usize {
+        self.0 as usize >> 8
+    }
+
+    #[inline(always)]
+    fn short_len(self) -> usize {
+        self.0 as usize & 0xFF
+    }
+}
+
+/// The true length of a phrase: an entry reaches to the first byte of the entry after it.
+#[inline(always)]
+fn phrase_len(spans: &[Span], code: Code) -> usize {
+    let span = spans[usize::from(code)];
+    match span.short_len() {
+        Span::SATURATED => spans[usize::from(code) + 1].offset() + 1 - span.offset(),
+        len => len,
+    }
+}
+
+/// Expands the codes of one segment after another. They must be defined, and hold no CLEAR.
+#[derive(Default)]
+pub struct Expander {
+    spans: Vec<Span>,
+    /// The 256 single bytes, then the output of the growth phase, then room.
+    history: Vec<u8>,
+    piece: Vec<u8>,
+    /// Replaces `spans` and `history` when the segment outgrew the limit.
+    linked: Option<LinkedTable>,
+}
+
+impl Expander {
+    /// Builds the table from a segment's first codes, and passes their bytes to `emit`.
+    pub fn grow<E>(
+        &mut self,
+        space: CodeSpace,
+        codes: &[Code],
+        emit: &mut impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        debug_assert!(codes.len() <= space.growth_len());
+        if self.history.is_empty() {
+            self.history.extend(0..=u8::MAX);
+            self.spans.extend((0..256).map(|byte| Span::new(byte, 1)));
+        }
+        let span_count = space.first_entry + codes.len() + 1;
+        self.spans.resize(self.spans.len().max(span_count), Span(0));
+        self.linked = None;
+        let (mut done, mut filled) = (0, 256);
+        while done < codes.len() && filled < HISTORY_LIMIT {
+            let start = filled;
+            let stop = start + PIECE_LEN.min(4 * (codes.len() - done));
+            make_room(&mut self.history, stop, codes.len());
+            let (spans, history) = (&mut self.spans[..], &mut self.history[..]);
+            let entry = space.first_entry + done;
+            let (count, end) = cpu::dispatch(
+                #[inline(always)]
+                || append_to_history(spans, entry, &codes[done..], history, start, stop),
+            );
+            (done, filled) = (done + count, end);
+            emit(&self.history[start..end])?;
+        }
+        if done < codes.len() {
+            self.linked = Some(LinkedTable::new(space, codes));
+            self.expand(&codes[done..], emit)?;
+        }
+        Ok(())
+    }
+
+    /// Passes the bytes of `codes` to `emit`, with the table that [`Self::grow`] built.
+    pub fn expand<E>(
+        &mut self,
+        mut codes: &[Code],
+        emit: &mut impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        while !codes.is_empty() {
+            make_room(&mut self.piece, PIECE_LEN, LONGEST);
+            let (spans, history, piece) = (&self.spans[..], &self.history[..], &mut self.piece[..]);
+            let (count, len) = match &self.linked {
+                Some(table) => table.expand(codes, piece, PIECE_LEN),
+                None => cpu::dispatch(
+                    #[inline(always)]
+                    || copy_from_history(spans, codes, history, piece),
+                ),
+            };
+            emit(&self.piece[..len])?;
+            codes = &codes[count..];
+        }
+        Ok(())
+    }
+}
+
+/// Makes sure that a phrase of up to `longest` bytes can start anywhere before `stop`.
+fn make_room(buffer: &mut Vec<u8>, stop: usize, longest: usize) {
+    buffer.resize(buffer.len().max(stop + longest + SHORT), 0);
+}
+
+/// Expands codes into `history[filled..]` until `stop` is passed, defining entries from `entry` on.
+/// Returns the number of codes taken and the new end of the history.
+#[inline(always)]
+fn append_to_history(
+    spans: &mut [Span],
+    mut entry: usize,
+    codes: &[Code],
+    history: &mut [u8],
+    mut filled: usize,
+    stop: usize,
+) -> (usize, usize) {
+    let first_entry = entry;
+    for &code in codes {
+        let span = spans[usize::from(code)];
+        let (from, mut len) = (span.offset(), span.short_len());
+        if len <= SHORT && from + len <= filled {
+            history.copy_within(from..from + SHORT, filled);
+        } else {
+            spans[entry] = Span::new(filled, 0);
+            len = phrase_len(spans, code);
+            // The newest entry ends with the byte that this very copy writes first.
+            history.copy_within(from..from + len - 1, filled);
+            history[filled + len - 1] = history[from + len - 1];
+        }
+        spans[entry] = Span::new(filled, len + 1);
+        entry += 1;
+        filled += len;
+        if filled >= stop {
+            break;
+        }
+    }
+    (entry - first_entry, filled)
+}
+
+/// Expands codes until `piece` is full. Returns the number of codes taken and of bytes written.
+#[inline(always)]
+fn copy_from_history(
+    spans: &[Span],
+    codes: &[Code],
+    history: &[u8],
+    piece: &mut [u8],
+) -> (usize, usize) {
+    let piece = &mut piece[..PIECE_LEN + LONGEST];
+    let mut filled = 0;
+    for (index, &code) in codes.iter().enumerate() {
+        if filled >= PIECE_LEN {
+            return (index, filled);
+        }
+        let span = spans[usize::from(code)];
+        let (from, mut len) = (span.offset(), span.short_len());
+        piece[filled..filled + SHORT].copy_from_slice(&history[from..from + SHORT]);
+        if len > SHORT {
+            len = phrase_len(spans, code);
+            piece[filled..filled + len].copy_from_slice(&history[from..from + len]);
+        }
+        filled += len;
+    }
+    (codes.len(), filled)
+}

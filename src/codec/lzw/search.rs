@@ -1,0 +1,145 @@
+//! Finds the best places to clear the table: a shortest path over a grid of places.
+
+use std::iter;
+use std::ops::Range;
+
+use super::{Dictionary, Node, Parse, segment_bits};
+use crate::settings::CodeWidth;
+
+/// libarchive cannot read a CLEAR among a file's first 256 codes. The n-th phrase has at most n
+/// bytes, so any parse of this many bytes has more.
+const FIRST_PLACE: usize = 257 * 258 / 2;
+
+/// A table that is behind is followed while it would catch up within this many fillings.
+const HORIZON_TABLES: usize = 16;
+
+/// How sure a shorter phrase must be to pay differs from one kind of data to the next.
+const MARGINS: [Option<u8>; 3] = [None, Some(30), Some(50)];
+
+/// One segment of the result.
+pub struct Segment {
+    pub end: usize,
+    pub parse: Parse,
+}
+
+/// A place where the table may be cleared, and the best known way to get there.
+#[derive(Clone, Copy)]
+struct Place {
+    position: usize,
+    bits: usize,
+    /// The place where the last segment of that way starts.
+    origin: usize,
+}
+
+pub struct Search<'a> {
+    input: &'a [u8],
+    width: CodeWidth,
+    places: Vec<Place>,
+    places_per_table: usize,
+    dictionary: &'a mut Dictionary,
+    parsed: Vec<Node>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        input: &'a [u8],
+        width: CodeWidth,
+        places_per_table: usize,
+        dictionary: &'a mut Dictionary,
+    ) -> Self {
+        let places = vec![Place { position: 0, bits: 0, origin: 0 }];
+        Self { input, width, places, places_per_table, dictionary, parsed: Vec::new() }
+    }
+
+    /// The segments of the best path.
+    pub fn run(mut self) -> Vec<Segment> {
+        self.lay_grid();
+        let last = self.places.len() - 1;
+        (0..last).for_each(|origin| self.try_segments_from(origin));
+        let way_back =
+            iter::successors(Some(last), |&index| (index > 0).then(|| self.places[index].origin));
+        let cuts: Vec<_> = way_back.map(|index| self.places[index].position).collect();
+        cuts.windows(2).rev().map(|pair| self.best_parse(pair[1]..pair[0])).collect()
+    }
+
+    /// Spaces the places evenly in codes, so that they are dense where tables fill quickly, and
+    /// records the path that clears each table when it is full.
+    fn lay_grid(&mut self) {
+        let spacing = (self.width.code_count() / self.places_per_table).max(256);
+        let (mut position, mut origin, mut count) = (0, 0, 0);
+        self.dictionary.reset(self.width, self.input.len());
+        while position < self.input.len() {
+            let goal = count + spacing;
+            while (count < goal || position < FIRST_PLACE) && position < self.input.len() {
+                let stop = self.input.len().min(position + goal.saturating_sub(count).max(1));
+                count += self.advance(Parse::GREEDY, &mut position, stop);
+            }
+            let bits = self.places[origin].bits + self.closed_bits(count);
+            self.places.push(Place { position, bits, origin });
+            if self.dictionary.is_frozen() {
+                (origin, count) = (self.places.len() - 1, 0);
+                self.dictionary.reset(self.width, self.input.len() - position);
+            }
+        }
+    }
+
+    /// Follows one table from `origin` for as long as it may still improve a path.
+    fn try_segments_from(&mut self, origin: usize) {
+        let Place { mut position, bits: base, .. } = self.places[origin];
+        self.dictionary.reset(self.width, self.input.len() - position);
+        let (mut count, mut lags) = (0, Vec::new());
+        for index in origin + 1..self.places.len() {
+            count += self.advance(Parse::GREEDY, &mut position, self.places[index].position);
+            let bits = base + self.closed_bits(count);
+            let place = &mut self.places[index];
+            lags.push(bits as i64 - place.bits as i64);
+            if bits < place.bits {
+                (place.bits, place.origin) = (bits, origin);
+            }
+            if self.is_hopeless(&lags, self.places.len() - index) {
+                return;
+            }
+        }
+    }
+
+    /// Judges a table by how many bits it was behind the best path at each place so far.
+    fn is_hopeless(&self, lags: &[i64], places_left: usize) -> bool {
+        let span = self.places_per_table / 2;
+        let (Some(earlier), Some(&lag)) = (lags.iter().nth_back(span), lags.last()) else {
+            return false;
+        };
+        let gain = earlier - lag;
+        let horizon = places_left.min(self.places_per_table * HORIZON_TABLES);
+        let cannot_catch_up = lag >= 0 && lag * span as i64 >= gain * horizon as i64;
+        let is_fading = gain < -(self.width.code_count() as i64) / 2;
+        lags.len() >= self.places_per_table && (cannot_catch_up || is_fading)
+    }
+
+    fn best_parse(&mut self, span: Range<usize>) -> Segment {
+        let count = |&parse: &Parse| {
+            self.dictionary.reset(self.width, span.len());
+            let mut position = span.start;
+            let stops = span.clone().step_by(1 << 16).skip(1).chain([span.end]);
+            stops.map(|stop| self.advance(parse, &mut position, stop)).sum::<usize>()
+        };
+        let parses = MARGINS.map(|growing| Parse { growing, ..Parse::LOOKAHEAD });
+        Segment {
+            end: span.end,
+            parse: parses.into_iter().min_by_key(count).expect("there are some"),
+        }
+    }
+
+    /// Encodes up to `stop`, and returns the number of codes that the final parse will have.
+    fn advance(&mut self, parse: Parse, position: &mut usize, stop: usize) -> usize {
+        let will_shrink = self.dictionary.is_frozen() && !parse.frozen;
+        self.parsed.clear();
+        *position = self.dictionary.advance(parse, self.input, *position..stop, &mut self.parsed);
+        // The lookahead saves about 2% of a frozen table's codes.
+        self.parsed.len() - if will_shrink { self.parsed.len() / 50 } else { 0 }
+    }
+
+    /// The size of a segment with its CLEAR and padding.
+    fn closed_bits(&self, count: usize) -> usize {
+        segment_bits((count + 1).next_multiple_of(8), self.width)
+    }
+}

@@ -1,0 +1,109 @@
+//! Judges, while encoding goes on, whether a fresh table would do better.
+//!
+//! A fresh table can be expected to cost what this segment has cost on average, learning included.
+//! So the table is stale when recent input costs more than that average. But a table learned on
+//! noise never looks worse than its own average, so now and then a fresh one is tried on a sample.
+
+use super::parse::BLOCK_LEN;
+use super::{CodeSpace, Dictionary, Node, Parse, segment_bits};
+use crate::settings::CodeWidth;
+
+/// How much input, paid for twice, the frozen table may lose before it goes. Less makes it give up
+/// at every rough patch.
+const PATIENCE_BYTES: f64 = 2048.0;
+/// Near the end of a chunk, a new table has too little time to pay off. This is the surcharge for
+/// each halving of the time that the present one took to fill.
+const LATE_SURCHARGE: f64 = 0.08;
+
+/// The cost of a stretch of input.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    bytes: usize,
+    bits: usize,
+}
+
+impl Tally {
+    fn rate(self) -> f64 {
+        self.bits as f64 / self.bytes as f64
+    }
+}
+
+/// The record of one segment.
+pub struct Watch {
+    width: CodeWidth,
+    codes: usize,
+    total: Tally,
+    latest: Tally,
+    growth_bytes: usize,
+    /// A running sum of what recent strides cost above the average, in bytes of input.
+    loss: f64,
+    checks: usize,
+}
+
+/// The table that is tried on samples.
+#[derive(Default)]
+pub struct Probe {
+    dictionary: Dictionary,
+    parsed: Vec<Node>,
+}
+
+impl Watch {
+    pub fn new(width: CodeWidth) -> Self {
+        let none = Tally::default();
+        Self { width, codes: 0, total: none, latest: none, growth_bytes: 0, loss: 0.0, checks: 0 }
+    }
+
+    /// How many bytes to encode between checks. Small tables go stale sooner.
+    pub fn stride(&self) -> usize {
+        self.width.code_count().clamp(1024, BLOCK_LEN)
+    }
+
+    /// Takes note of one stride.
+    pub fn record(&mut self, bytes: usize, codes: usize) {
+        let bits = segment_bits(self.codes + codes, self.width);
+        self.latest = Tally { bytes, bits: bits - self.total.bits };
+        self.total = Tally { bytes: self.total.bytes + bytes, bits };
+        if !self.is_frozen() {
+            self.growth_bytes = self.total.bytes;
+        }
+        self.codes += codes;
+    }
+
+    /// Whether to clear the table at `position`, where the last stride ended.
+    pub fn is_stale(
+        &mut self,
+        input: &[u8],
+        position: usize,
+        checks_per_probe: usize,
+        probe: &mut Probe,
+    ) -> bool {
+        let remaining = input.len() - position;
+        if self.total.bytes == self.growth_bytes || remaining < self.stride() {
+            return false;
+        }
+        let halvings = (self.growth_bytes / remaining).max(1).ilog2();
+        let expected = self.total.rate() * (1.0 + LATE_SURCHARGE * f64::from(halvings));
+        let loss = (self.latest.rate() / expected - 1.0) * self.latest.bytes as f64;
+        self.loss = (self.loss + loss).max(0.0);
+        if self.loss > PATIENCE_BYTES * self.stride() as f64 / BLOCK_LEN as f64 {
+            return true;
+        }
+        self.checks += 1;
+        let sample = &input[position - self.latest.bytes.min(self.stride() / 4)..position];
+        (self.checks - 1).is_multiple_of(checks_per_probe)
+            && probe.cost(sample, self.width).rate() < self.latest.rate()
+    }
+
+    fn is_frozen(&self) -> bool {
+        self.codes >= CodeSpace::with_clear(self.width).growth_len()
+    }
+}
+
+impl Probe {
+    fn cost(&mut self, sample: &[u8], width: CodeWidth) -> Tally {
+        self.dictionary.reset(width, sample.len());
+        self.parsed.clear();
+        self.dictionary.advance(Parse::GREEDY, sample, 0..sample.len(), &mut self.parsed);
+        Tally { bytes: sample.len(), bits: segment_bits(self.parsed.len(), width) }
+    }
+}

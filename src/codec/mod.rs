@@ -1,0 +1,3 @@
+//! Bytes to bits and back. Codecs work on slices and know no files, flags or threads.
+
+pub mod lzw;

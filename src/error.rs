@@ -1,0 +1,79 @@
+//! What can go wrong, and what is worth a warning.
+
+use std::io;
+
+/// The result of a library call.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why compression or decompression stopped.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The reader failed.
+    #[error("cannot read: {0}")]
+    Read(io::Error),
+    /// The writer failed.
+    #[error("cannot write: {0}")]
+    Write(io::Error),
+    /// The input is in a known format, but breaks its rules.
+    #[error("{cause} at offset {offset}")]
+    #[non_exhaustive]
+    Damaged {
+        /// Which rule is broken.
+        cause: Damage,
+        /// Where in the input this showed, in bytes.
+        offset: u64,
+    },
+    /// The input is in no format that this library reads.
+    #[error("not in a format that rzcompress reads: {description}")]
+    #[non_exhaustive]
+    UnknownFormat {
+        /// What the input seems to be instead.
+        description: &'static str,
+    },
+    /// The output would pass the limit set with [`Options::max_output`](crate::Options::max_output).
+    #[error("the output grows past the limit of {0} bytes")]
+    OutputLimit(u64),
+    /// A setting is out of range, or does not apply to the method.
+    #[error("{0}")]
+    InvalidOption(String),
+    /// A bug in this library was caught before it could do harm.
+    #[error("internal error: a worker thread panicked")]
+    Internal,
+}
+
+/// The ways in which compressed data can be broken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Damage {
+    /// The input ends too early.
+    #[error("truncated: unexpected end of input")]
+    Truncated,
+    /// A .Z header asks for codes narrower than 9 or wider than 16 bits.
+    #[error("code width of {0} bits is outside 9 to 16")]
+    CodeWidth(u8),
+    /// A code names a table entry that does not exist yet.
+    #[error("corrupt data: undefined code")]
+    UndefinedCode,
+}
+
+impl Damage {
+    pub(crate) fn at(self, offset: u64) -> Error {
+        Error::Damaged { cause: self, offset }
+    }
+}
+
+/// Something odd about an input that was decoded all the same.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Warning {
+    /// A .Z header has flag bits that no known program sets.
+    #[error("unknown flags {0:#04x} in the header")]
+    ReservedFlags(u8),
+    /// A `-b9` stream kept 9-bit codes with a full table, so the output may be wrong.
+    #[error(
+        "read as true 9-bit codes; if ncompress 4.2.4 to 5.0 wrote this file with -b9, \
+         it is damaged and the output is wrong"
+    )]
+    NineBitDialect,
+}

@@ -1,0 +1,107 @@
+//! Writes .Z: workers turn chunks into codes, which are packed in order.
+
+use std::sync::OnceLock;
+
+use super::packer::Packer;
+use crate::codec::lzw::{CLEAR, Code, Dictionary, Encoder, Node, Parse, Strategy};
+use crate::error::Result;
+use crate::io::{Chunk, Input, Output};
+use crate::pipeline::{Flow, Pipeline};
+use crate::settings::{Settings, TablePolicy};
+
+/// Each chunk starts with an empty table, which costs about 1% on even text at this size.
+const CHUNK_LEN: usize = 4 << 20;
+/// The search is after the last percent.
+const SEARCHED_CHUNK_LEN: usize = 16 << 20;
+/// Chunks that share a frozen table cost one code each.
+const FROZEN_CHUNK_LEN: usize = 256 << 10;
+
+pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
+    let mut packer = Packer::new(settings.code_width);
+    let sink = |codes: &[Code]| packer.write(codes, output);
+    match settings.table {
+        TablePolicy::Flush => with_clears(input, settings, Strategy::flush(settings.level), sink),
+        TablePolicy::Reset => with_clears(input, settings, Strategy::WhenFull, sink),
+        TablePolicy::Freeze => with_one_table(input, settings, sink),
+    }?;
+    packer.finish(output)
+}
+
+fn read_chunk(input: &mut Input, chunk: &mut Chunk, len: usize) -> Result<Flow> {
+    chunk.clear();
+    input.read_into(chunk, len)?;
+    Ok(Flow::last_if(input.is_at_end()?))
+}
+
+/// Independent chunks, joined by CLEARs.
+fn with_clears(
+    input: &mut Input,
+    settings: &Settings,
+    strategy: Strategy,
+    sink: impl FnMut(&[Code]) -> Result<()> + Send,
+) -> Result<()> {
+    #[derive(Default)]
+    struct Worker {
+        chunk: Chunk,
+        follows_another: bool,
+        encoder: Encoder,
+    }
+    let chunk_len = match strategy {
+        Strategy::Searched { .. } => SEARCHED_CHUNK_LEN,
+        _ => CHUNK_LEN,
+    };
+    let parse = Parse::at(settings.level);
+    Pipeline { threads: settings.threads, backlog: 48 }.run(
+        |worker: &mut Worker| {
+            worker.follows_another = input.offset() > 0;
+            read_chunk(input, &mut worker.chunk, chunk_len)
+        },
+        |Worker { chunk, follows_another, encoder }, outlet| {
+            if *follows_another {
+                outlet.emit(&[CLEAR][..])?;
+            }
+            encoder.encode(chunk, settings.code_width, strategy, parse, |codes| outlet.emit(codes))
+        },
+        sink,
+    )
+}
+
+/// One table for the whole stream: it grows on one thread, then all share it.
+fn with_one_table(
+    input: &mut Input,
+    settings: &Settings,
+    sink: impl FnMut(&[Code]) -> Result<()> + Send,
+) -> Result<()> {
+    #[derive(Default)]
+    struct Worker {
+        chunk: Chunk,
+        /// How much of the chunk went into growing the table.
+        grown: usize,
+        parsed: Vec<Node>,
+        codes: Vec<Code>,
+    }
+    let mut growing = Dictionary::default();
+    growing.reset(settings.code_width, usize::MAX);
+    let (frozen, parse) = (OnceLock::new(), Parse::at(settings.level));
+    Pipeline { threads: settings.threads, backlog: 2 }.run(
+        |Worker { chunk, grown, parsed, codes }| {
+            let flow = read_chunk(input, chunk, FROZEN_CHUNK_LEN)?;
+            codes.clear();
+            *grown = growing.grow(parse, chunk, 0..chunk.len(), parsed);
+            growing.number_entries();
+            growing.translate(parsed, codes);
+            if growing.is_frozen() {
+                frozen.get_or_init(|| growing.clone());
+            }
+            Ok(flow)
+        },
+        |Worker { chunk, grown, parsed, codes }, outlet| {
+            if let Some(table) = frozen.get() {
+                table.parse(parse, chunk, *grown..chunk.len(), parsed);
+                table.translate(parsed, codes);
+            }
+            outlet.emit(&codes[..])
+        },
+        sink,
+    )
+}

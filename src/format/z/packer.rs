@@ -1,0 +1,65 @@
+//! Codes to bytes.
+
+use super::{BLOCK_MODE, GROUP, MAGIC, RUN_CODES, Schedule, find_code};
+use crate::bits::{BitWriter, Lsb};
+use crate::codec::lzw::{CLEAR, Code, CodeSpace};
+use crate::cpu;
+use crate::error::Result;
+use crate::io::Output;
+use crate::settings::CodeWidth;
+
+/// Fewer bytes than this wait for more, so that a small file takes one write.
+const MIN_WRITE: usize = 32 << 10;
+
+pub struct Packer {
+    schedule: Schedule,
+    writer: BitWriter<Lsb>,
+}
+
+impl Packer {
+    /// Starts a stream with its header.
+    pub fn new(width: CodeWidth) -> Self {
+        let mut writer = BitWriter::default();
+        writer.pack(&[MAGIC[0], MAGIC[1], BLOCK_MODE | width.get()].map(Code::from), 8);
+        Self { schedule: Schedule::new(CodeSpace::with_clear(width), width), writer }
+    }
+
+    pub fn write(&mut self, mut codes: &[Code], output: &mut Output) -> Result<()> {
+        cpu::dispatch(
+            #[inline(always)]
+            || {
+                while !codes.is_empty() {
+                    codes = &codes[self.pack_run(codes)..];
+                }
+            },
+        );
+        if self.writer.bytes().len() >= MIN_WRITE {
+            output.write(self.writer.bytes())?;
+            self.writer.drain();
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, output: &mut Output) -> Result<()> {
+        self.writer.align();
+        output.write(self.writer.bytes())
+    }
+
+    /// Packs some codes of one width, and returns how many. With CLEAR in the code space, every
+    /// widening falls on the end of a group.
+    #[inline(always)]
+    fn pack_run(&mut self, codes: &[Code]) -> usize {
+        let Self { schedule, writer } = self;
+        let run = &codes[..codes.len().min(RUN_CODES).min(schedule.codes_at_width())];
+        let Some(clear) = find_code(run, |_, code| code == CLEAR) else {
+            writer.pack(run, schedule.width);
+            schedule.advance(run.len());
+            return run.len();
+        };
+        let padding = GROUP - 1 - (schedule.count + clear) % GROUP;
+        writer.pack(&run[..=clear], schedule.width);
+        writer.pack(&[0; GROUP][..padding], schedule.width);
+        schedule.clear();
+        clear + 1
+    }
+}

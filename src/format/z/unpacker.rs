@@ -1,0 +1,134 @@
+//! Bytes to checked codes. The widths follow from counting codes, so no table is needed here.
+
+use super::{BLOCK_MODE, GROUP, RESERVED_FLAGS, RUN_CODES, Schedule, WIDTH_MASK, find_code};
+use crate::bits::{BitReader, Lsb};
+use crate::codec::lzw::{CLEAR, Code, CodeSpace, FIRST_WIDTH};
+use crate::cpu;
+use crate::error::{Damage, Error, Result, Warning};
+use crate::io::Input;
+use crate::settings::CodeWidth;
+
+/// How much of a `-b9` stream decides its dialect: the 288 bytes that fill the table, and some 250
+/// codes more, each of which has an even chance to betray a wrong guess.
+const DIALECT_SAMPLE: usize = 600;
+
+/// What ended a run of codes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum RunEnd {
+    Paused,
+    Clear,
+    EndOfInput,
+}
+
+#[derive(Clone, Copy)]
+pub struct Unpacker {
+    schedule: Schedule,
+}
+
+impl Unpacker {
+    /// Reads the header.
+    pub fn new(input: &mut Input, warnings: &mut Vec<Warning>) -> Result<Self> {
+        let &flags = input.peek(3)?.get(2).ok_or(Damage::Truncated.at(2))?;
+        let bits = flags & WIDTH_MASK;
+        let width = CodeWidth::new(bits).filter(|width| width.bits() <= Code::BITS);
+        let width = width.ok_or(Damage::CodeWidth(bits).at(2))?;
+        input.consume(3);
+        if flags & RESERVED_FLAGS != 0 {
+            warnings.push(Warning::ReservedFlags(flags & RESERVED_FLAGS));
+        }
+        let space = match flags & BLOCK_MODE {
+            0 => CodeSpace::without_clear(width),
+            _ => CodeSpace::with_clear(width),
+        };
+        let classic = Self { schedule: Schedule::new(space, width) };
+        if width.bits() == FIRST_WIDTH {
+            let ahead = input.peek(DIALECT_SAMPLE)?;
+            let sample = &ahead[..ahead.len().min(DIALECT_SAMPLE)];
+            let narrow = Self { schedule: Schedule { max_width: FIRST_WIDTH, ..classic.schedule } };
+            if classic.meets_undefined_code(sample) && !narrow.meets_undefined_code(sample) {
+                warnings.push(Warning::NineBitDialect);
+                return Ok(narrow);
+            }
+        }
+        Ok(classic)
+    }
+
+    pub fn space(&self) -> CodeSpace {
+        self.schedule.space
+    }
+
+    /// Appends some codes, up to but without the next CLEAR. After an error, `codes` has all the
+    /// good ones.
+    pub fn unpack_run(&mut self, input: &mut Input, codes: &mut Vec<Code>) -> Result<RunEnd> {
+        let Schedule { space, width, count, .. } = self.schedule;
+        let (offset, group_len) = (input.offset(), width as usize);
+        let bytes = input.peek(group_len)?;
+        let is_last = bytes.len() < group_len;
+        let available =
+            if is_last { bytes.len() * 8 / group_len } else { bytes.len() / group_len * GROUP };
+        let run_len = available.min(RUN_CODES).min(self.schedule.codes_at_width());
+
+        let start = codes.len();
+        codes.resize(start + run_len, 0);
+        let run = &mut codes[start..];
+        // A code may name the entry that it completes, but none after it.
+        let last_entry = (space.end - 1) as Code;
+        let newest = (space.first_entry - 1 + count).min(space.end - 1) as Code;
+        let has_clear = space.first_entry > CLEAR.into();
+        let is_special = |index: u16, code| {
+            (has_clear & (code == CLEAR)) | (code > newest.saturating_add(index).min(last_entry))
+        };
+        let special = cpu::dispatch(
+            #[inline(always)]
+            || {
+                BitReader::<Lsb>::unpack(bytes, width, run);
+                find_code(run, is_special)
+            },
+        );
+
+        let taken = special.map_or(run_len, |index| index + 1);
+        let consumed = (taken.div_ceil(GROUP) * group_len).min(bytes.len());
+        let end = if let Some(index) = special {
+            let is_clear = has_clear && run[index] == CLEAR;
+            codes.truncate(start + index);
+            if !is_clear {
+                return Err(Damage::UndefinedCode.at(offset + (index * group_len / 8) as u64));
+            }
+            self.schedule.clear();
+            RunEnd::Clear
+        } else if is_last {
+            let ends_in_padding = run_len == self.schedule.codes_at_width();
+            if !ends_in_padding && ends_inside_code(bytes, run_len * group_len) {
+                return Err(Damage::Truncated.at(offset + bytes.len() as u64));
+            }
+            let rest = bytes.len();
+            input.consume(rest);
+            return Ok(RunEnd::EndOfInput);
+        } else {
+            self.schedule.advance(run_len);
+            RunEnd::Paused
+        };
+        input.consume(consumed);
+        Ok(end)
+    }
+
+    fn meets_undefined_code(mut self, mut sample: &[u8]) -> bool {
+        let (mut input, mut codes) = (Input::new(&mut sample), Vec::new());
+        loop {
+            match self.unpack_run(&mut input, &mut codes) {
+                Ok(RunEnd::Paused | RunEnd::Clear) => {}
+                end => {
+                    return matches!(end, Err(Error::Damaged { cause: Damage::UndefinedCode, .. }));
+                }
+            }
+        }
+    }
+}
+
+/// Whether a byte or more follows the last whole code, and is not the zero padding of a tape.
+fn ends_inside_code(bytes: &[u8], used_bits: usize) -> bool {
+    let spare_bits = bytes.len() * 8 - used_bits;
+    let mut reader = BitReader::<Lsb>::new(&bytes[used_bits / 8..]);
+    reader.read(used_bits as u32 % 8);
+    spare_bits >= 8 && reader.read(spare_bits as u32) != 0
+}

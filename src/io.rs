@@ -1,0 +1,153 @@
+//! The two ends of a job: a reader that can look ahead, and a writer with a limit. Both count.
+
+use std::io::{ErrorKind, Read, Write};
+
+use crate::error::{Error, Result};
+
+/// Buffers start small and double, so that a tiny input touches little memory.
+const FIRST_READ: usize = 8 << 10;
+/// Large enough to hide the cost of a system call, small enough to stay in the cache.
+const LARGEST_READ: usize = 128 << 10;
+
+/// Bytes from the input, in storage that is zeroed only once however often it is refilled.
+#[derive(Default)]
+pub struct Chunk {
+    storage: Vec<u8>,
+    len: usize,
+}
+
+impl Chunk {
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    pub fn extend(&mut self, bytes: &[u8]) {
+        self.spare(bytes.len()).copy_from_slice(bytes);
+        self.len += bytes.len();
+    }
+
+    fn spare(&mut self, len: usize) -> &mut [u8] {
+        let end = self.len + len;
+        if self.storage.len() < end {
+            self.storage.resize(end, 0);
+        }
+        &mut self.storage[self.len..end]
+    }
+
+    /// Appends what one read of up to `len` bytes gives, and returns its size.
+    fn read_from(&mut self, reader: &mut dyn Read, len: usize) -> Result<usize> {
+        loop {
+            match reader.read(self.spare(len)) {
+                Ok(count) => {
+                    self.len += count;
+                    return Ok(count);
+                }
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(Error::Read(error)),
+            }
+        }
+    }
+}
+
+impl std::ops::Deref for Chunk {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.storage[..self.len]
+    }
+}
+
+/// A buffered reader that knows its offset.
+pub struct Input<'a> {
+    reader: &'a mut (dyn Read + Send),
+    buffer: Chunk,
+    start: usize,
+    offset: u64,
+    ended: bool,
+}
+
+impl<'a> Input<'a> {
+    pub fn new(reader: &'a mut (dyn Read + Send)) -> Self {
+        Self { reader, buffer: Chunk::default(), start: 0, offset: 0, ended: false }
+    }
+
+    /// The number of bytes consumed.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The bytes ahead: `wanted` or more, unless the input ends first.
+    pub fn peek(&mut self, wanted: usize) -> Result<&[u8]> {
+        while self.buffer.len - self.start < wanted && !self.ended {
+            if self.start > 0 {
+                self.buffer.storage.copy_within(self.start..self.buffer.len, 0);
+                self.buffer.len -= self.start;
+                self.start = 0;
+            }
+            let len = self.read_size().min(LARGEST_READ);
+            self.ended = self.buffer.read_from(self.reader, len)? == 0;
+        }
+        Ok(&self.buffer[self.start..])
+    }
+
+    /// Moves past `len` bytes that `peek` has shown.
+    pub fn consume(&mut self, len: usize) {
+        debug_assert!(self.start + len <= self.buffer.len);
+        self.start += len;
+        self.offset += len as u64;
+    }
+
+    pub fn is_at_end(&mut self) -> Result<bool> {
+        Ok(self.peek(1)?.is_empty())
+    }
+
+    /// Appends the next `len` bytes to `chunk`, or all that are left. The chunk grows only as
+    /// bytes arrive, so `len` may come from a header.
+    pub fn read_into(&mut self, chunk: &mut Chunk, len: usize) -> Result<()> {
+        let buffered = len.min(self.buffer.len - self.start);
+        chunk.extend(&self.buffer[self.start..][..buffered]);
+        self.consume(buffered);
+        let mut missing = len - buffered;
+        while missing > 0 && !self.ended {
+            let len = missing.min(self.read_size());
+            let count = chunk.read_from(self.reader, len)?;
+            self.ended = count == 0;
+            self.offset += count as u64;
+            missing -= count;
+        }
+        Ok(())
+    }
+
+    fn read_size(&self) -> usize {
+        (self.offset as usize + self.buffer.len).max(FIRST_READ)
+    }
+}
+
+/// A writer that counts, and refuses to pass a limit.
+pub struct Output<'a> {
+    writer: &'a mut (dyn Write + Send),
+    written: u64,
+    limit: u64,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(writer: &'a mut (dyn Write + Send), limit: Option<u64>) -> Self {
+        Self { writer, written: 0, limit: limit.unwrap_or(u64::MAX) }
+    }
+
+    pub fn written(&self) -> u64 {
+        self.written
+    }
+
+    /// Writes `bytes`, or as many of them as the limit allows.
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let allowed = (self.limit - self.written).min(bytes.len() as u64);
+        self.writer.write_all(&bytes[..allowed as usize]).map_err(Error::Write)?;
+        self.written += allowed;
+        if allowed < bytes.len() as u64 { Err(Error::OutputLimit(self.limit)) } else { Ok(()) }
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.writer.flush().map_err(Error::Write)
+    }
+}

@@ -1,0 +1,5 @@
+//! The `rzcompress` command.
+
+fn main() -> std::process::ExitCode {
+    rzcompress::cli::run()
+}

@@ -1,0 +1,160 @@
+//! Puts the pieces that workers emit back into the order of their jobs.
+
+use std::borrow::Borrow;
+use std::collections::VecDeque;
+use std::mem;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use super::{guarded, lock};
+use crate::error::{Error, Result};
+
+/// How far the jobs may run ahead of the oldest, which matters when they emit nothing.
+const OPEN_JOBS_PER_WORKER: usize = 64;
+
+type Sink<'a, P> = &'a mut (dyn FnMut(&P) -> Result<()> + Send);
+
+pub struct Order<'a, P: ToOwned + ?Sized> {
+    sink: Mutex<Sink<'a, P>>,
+    queue: Mutex<Queue<P::Owned>>,
+    changed: Condvar,
+    backlog: usize,
+}
+
+struct Queue<T> {
+    /// The number of the oldest open job, which is the first of `jobs`.
+    oldest: u64,
+    jobs: VecDeque<Job<T>>,
+    /// How many pieces all jobs have parked, and how many they may.
+    parked: usize,
+    parking_limit: usize,
+    spares: Vec<T>,
+    failure: Option<Error>,
+}
+
+struct Job<T> {
+    parked: Vec<T>,
+    /// Set when the worker has left, and whoever closes the job before it must deliver this one.
+    result: Option<Result<()>>,
+}
+
+impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
+    pub fn new(sink: Sink<'a, P>, backlog: usize) -> Self {
+        let queue = Queue {
+            oldest: 0,
+            jobs: VecDeque::new(),
+            parked: 0,
+            parking_limit: 0,
+            spares: Vec::new(),
+            failure: None,
+        };
+        Self { sink: Mutex::new(sink), queue: Mutex::new(queue), changed: Condvar::new(), backlog }
+    }
+
+    /// Opens the next job, unless one has failed.
+    pub fn next_outlet(&self, workers: usize) -> Option<Outlet<'_, 'a, P>> {
+        let mut queue = self.wait_until(|queue| queue.jobs.len() < OPEN_JOBS_PER_WORKER * workers);
+        if queue.failure.is_some() {
+            return None;
+        }
+        queue.parking_limit = self.backlog * workers;
+        let number = queue.oldest + queue.jobs.len() as u64;
+        queue.jobs.push_back(Job { parked: Vec::new(), result: None });
+        Some(Outlet { order: self, number })
+    }
+
+    pub fn into_result(self) -> Result<()> {
+        lock(&self.queue).failure.take().map_or(Ok(()), Err)
+    }
+
+    /// Also returns after a failure.
+    fn wait_until(
+        &self,
+        ready: impl Fn(&Queue<P::Owned>) -> bool,
+    ) -> MutexGuard<'_, Queue<P::Owned>> {
+        self.changed
+            .wait_while(lock(&self.queue), |queue| queue.failure.is_none() && !ready(queue))
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn deliver(&self, piece: &P) -> Result<()> {
+        guarded(|| lock(&self.sink)(piece))
+    }
+
+    /// Delivers what the oldest job has parked. Only the thread in charge of that job calls this.
+    fn deliver_parked(&self) -> Result<()> {
+        let pieces = mem::take(&mut lock(&self.queue).jobs[0].parked);
+        for piece in pieces {
+            self.deliver(piece.borrow())?;
+            let mut queue = lock(&self.queue);
+            queue.parked -= 1;
+            queue.spares.push(piece);
+            self.changed.notify_all();
+        }
+        Ok(())
+    }
+}
+
+/// Where a worker puts the result of one job.
+pub struct Outlet<'order, 'a, P: ToOwned + ?Sized> {
+    order: &'order Order<'a, P>,
+    number: u64,
+}
+
+impl<P: ToOwned + ?Sized> Outlet<'_, '_, P> {
+    /// Passes `piece` on. An error means that the job should stop and return it.
+    pub fn emit(&mut self, piece: &P) -> Result<()> {
+        let is_oldest = |queue: &Queue<_>| queue.oldest == self.number;
+        let mut queue =
+            self.order.wait_until(|queue| is_oldest(queue) || queue.parked < queue.parking_limit);
+        if queue.failure.is_some() {
+            // Never reported: the earlier failure is.
+            return Err(Error::Internal);
+        }
+        if is_oldest(&queue) {
+            drop(queue);
+            self.order.deliver_parked()?;
+            return self.order.deliver(piece);
+        }
+        queue.parked += 1;
+        let spare = queue.spares.pop();
+        drop(queue);
+        let copy = match spare {
+            Some(mut spare) => {
+                piece.clone_into(&mut spare);
+                spare
+            }
+            None => piece.to_owned(),
+        };
+        self.job(&mut lock(&self.order.queue)).parked.push(copy);
+        Ok(())
+    }
+
+    /// Ends the job. If it is the oldest, also delivers the finished jobs behind it.
+    pub(super) fn close(self, mut result: Result<()>) {
+        let mut queue = lock(&self.order.queue);
+        if queue.oldest != self.number {
+            self.job(&mut queue).result = Some(result);
+            return;
+        }
+        loop {
+            drop(queue);
+            let outcome = self.order.deliver_parked().and(result);
+            queue = lock(&self.order.queue);
+            self.order.changed.notify_all();
+            if let Err(error) = outcome {
+                queue.failure = Some(error);
+                return;
+            }
+            queue.jobs.pop_front();
+            queue.oldest += 1;
+            match queue.jobs.front_mut().and_then(|job| job.result.take()) {
+                Some(next) => result = next,
+                None => return,
+            }
+        }
+    }
+
+    fn job<'q>(&self, queue: &'q mut Queue<P::Owned>) -> &'q mut Job<P::Owned> {
+        &mut queue.jobs[(self.number - queue.oldest) as usize]
+    }
+}

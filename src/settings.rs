@@ -1,0 +1,89 @@
+//! The validated parameters that formats and codecs take.
+
+use std::num::NonZeroUsize;
+use std::sync::LazyLock;
+use std::thread;
+
+/// How hard to work for a smaller output. Each method has its own range and default.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Level(pub(crate) u8);
+
+impl Level {
+    /// The level with this number, if it is at most 12.
+    pub const fn new(level: u8) -> Option<Self> {
+        if level <= 12 { Some(Self(level)) } else { None }
+    }
+
+    /// The level's number.
+    pub const fn get(self) -> u8 {
+        self.0
+    }
+}
+
+/// The widest LZW code in bits, which sets the size of the table. Each method has its own range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct CodeWidth(pub(crate) u8);
+
+impl CodeWidth {
+    /// The width of this many bits, if that is 9 to 22.
+    pub const fn new(bits: u8) -> Option<Self> {
+        if matches!(bits, 9..=22) { Some(Self(bits)) } else { None }
+    }
+
+    /// The width in bits.
+    pub const fn get(self) -> u8 {
+        self.0
+    }
+
+    pub(crate) const fn bits(self) -> u32 {
+        self.0 as u32
+    }
+
+    pub(crate) const fn code_count(self) -> usize {
+        1 << self.0
+    }
+}
+
+/// What the .Z encoder does once its table is full.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TablePolicy {
+    /// Clear it when compression gets worse.
+    #[default]
+    Flush,
+    /// Never clear it.
+    Freeze,
+    /// Clear it at once.
+    Reset,
+}
+
+/// How many threads a job may use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Threads {
+    /// One for each core that the process may use.
+    #[default]
+    AllCores,
+    /// This many.
+    Exactly(NonZeroUsize),
+}
+
+impl Threads {
+    /// Asking the system takes several calls, so small jobs do not get here.
+    pub fn count(self) -> usize {
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| thread::available_parallelism().map_or(1, NonZeroUsize::get));
+        match self {
+            Self::AllCores => *CORES,
+            Self::Exactly(count) => count.get(),
+        }
+    }
+}
+
+/// Every parameter of a compression, with the method's defaults filled in.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub level: Level,
+    pub code_width: CodeWidth,
+    pub table: TablePolicy,
+    pub threads: Threads,
+}

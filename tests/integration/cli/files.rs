@@ -1,0 +1,99 @@
+//! Attributes, links, special files and trees.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+
+use filetime::{FileTime, set_file_times};
+
+use super::{text, with_files};
+use crate::support::unpacked;
+
+#[test]
+fn mode_owner_and_times_are_kept_both_ways() {
+    let sandbox = with_files(&["a"]);
+    let times = [(1_000_000_000, 123_456_789), (1_100_000_000, 987_654_321)];
+    let [accessed, modified] =
+        times.map(|(seconds, nanos)| FileTime::from_unix_time(seconds, nanos));
+    // Only root may; for others the owner stays as it is, and must stay so.
+    let _ = chown(sandbox.path("a"), Some(1234), Some(5678));
+    fs::set_permissions(sandbox.path("a"), Permissions::from_mode(0o451)).unwrap();
+    set_file_times(sandbox.path("a"), accessed, modified).unwrap();
+    let attributes = |name| {
+        let file = fs::metadata(sandbox.path(name)).unwrap();
+        (file.mode(), file.uid(), file.gid(), file.accessed().unwrap(), file.modified().unwrap())
+    };
+    let original = attributes("a");
+    sandbox.ok("rz --synchronous a");
+    assert_eq!(attributes("a.Z"), original);
+    sandbox.ok("rz -d a.Z");
+    assert_eq!(attributes("a"), original);
+}
+
+#[test]
+fn a_file_made_from_a_pipe_obeys_the_umask() {
+    let sandbox = with_files(&["a"]);
+    sandbox.ok("umask 027 && cat a | rz -o b");
+    assert_eq!(fs::metadata(sandbox.path("b")).unwrap().mode() & 0o777, 0o640);
+}
+
+#[test]
+fn an_existing_output_needs_force() {
+    let sandbox = with_files(&["a", "a.Z", "b"]);
+    sandbox.says("rz a", 2, "a.Z already exists");
+    sandbox.says("rz a -o a.Z", 2, "a.Z already exists");
+    sandbox.says("ln -s nowhere b.Z && rz b", 2, "b.Z already exists");
+    assert_eq!(sandbox.read("a.Z"), text());
+    sandbox.ok("rz -f a b");
+    assert_eq!(sandbox.files(), ["a.Z", "b.Z"]);
+    assert_eq!(unpacked(&sandbox.read("a.Z")), text());
+}
+
+#[test]
+fn the_input_is_never_the_output() {
+    let sandbox = with_files(&["a"]);
+    sandbox.ok("ln -s a soft && ln a hard");
+    for script in
+        ["rz -f a -o a", "rz -f a -o soft", "rz -f a -o ./hard", "rz -f -o a <a", "rz -c a >>a"]
+    {
+        sandbox.says(script, 1, "is also the output");
+    }
+    assert_eq!(sandbox.read("a"), text());
+}
+
+#[test]
+fn links_and_special_files() {
+    let sandbox = with_files(&["a", "b", "setuid", "directory/c"]);
+    sandbox.ok("ln -s a soft && ln b hard && chmod u+s setuid && mkfifo fifo");
+    let before = sandbox.files();
+    sandbox.says("rz soft", 1, "symbolic link");
+    sandbox.says("rz hard", 2, "2 hard links");
+    sandbox.says("rz -f setuid", 2, "setuid");
+    sandbox.says("rz directory", 2, "is a directory");
+    sandbox.says("rz -f fifo", 2, "not a regular file");
+    sandbox.says("rz /dev/null", 2, "not a regular file");
+    assert_eq!(sandbox.files(), before);
+    assert_eq!(unpacked(&sandbox.ok("rz -c soft")), text());
+    assert_eq!(unpacked(&sandbox.ok("cat a >fifo & rz -c fifo")), text());
+    sandbox.ok("rz -f soft hard");
+    assert_eq!(sandbox.files(), ["a", "b", "directory/c", "fifo", "hard.Z", "setuid", "soft.Z"]);
+}
+
+#[test]
+fn recursion_passes_over_what_is_done_already() {
+    let sandbox = with_files(&["tree/a", "tree/deep/b"]);
+    sandbox.ok("rz -r tree && rz -r tree");
+    sandbox.write("tree/plain", "x").ok("rz -rt tree");
+    assert_eq!(sandbox.files(), ["tree/a.Z", "tree/deep/b.Z", "tree/plain"]);
+    sandbox.ok("rz -dr tree");
+    assert_eq!(sandbox.files(), ["tree/a", "tree/deep/b", "tree/plain"]);
+}
+
+#[test]
+fn recursion_follows_no_link_even_with_force() {
+    let sandbox = with_files(&["tree/a", "outside/b"]);
+    sandbox
+        .ok("ln -s ../outside tree/directory && ln -s ../outside/b tree/file && ln -s outside top");
+    let outcome = sandbox.run("rz -rf tree top");
+    assert_eq!((outcome.status, outcome.stderr.lines().count()), (2, 3));
+    assert_eq!(sandbox.files(), ["outside/b", "top", "tree/a.Z", "tree/directory", "tree/file"]);
+}

@@ -1,0 +1,20 @@
+//! The command.
+
+mod faults;
+mod files;
+mod flags;
+mod names;
+mod terminal;
+
+use crate::support::{Sandbox, data};
+
+fn text() -> Vec<u8> {
+    data::text(20_000, 1)
+}
+
+/// A sandbox with that text under each of `names`.
+fn with_files(names: &[&str]) -> Sandbox {
+    let sandbox = Sandbox::replacing(&["compress", "uncompress", "zcat"]);
+    names.iter().for_each(|name| _ = sandbox.write(name, text()));
+    sandbox
+}

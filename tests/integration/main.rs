@@ -1,0 +1,8 @@
+//! Tests of the library and the command, from the outside.
+//!
+//! The ones that need system tools are ignored; `.ci/run` installs those and runs them.
+
+mod cli;
+mod methods;
+mod support;
+mod z;

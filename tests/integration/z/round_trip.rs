@@ -1,0 +1,89 @@
+//! What we write, read by the oracle and by us.
+
+use rzcompress::{Options, TablePolicy, compress, decompress};
+
+use super::oracle;
+use crate::support::{Trickle, data, level, packed, threads, unpacked, width};
+
+pub const POLICIES: [TablePolicy; 3] =
+    [TablePolicy::Flush, TablePolicy::Freeze, TablePolicy::Reset];
+
+#[test]
+fn every_width_policy_and_level() {
+    for (bits, seed) in (9..=16).zip(0..) {
+        let data = data::mixed(60_000 << (seed / 2), seed);
+        for (policy, number) in
+            POLICIES.into_iter().flat_map(|policy| [1, 6, 7, 8, 9].map(|n| (policy, n)))
+        {
+            let options =
+                Options::default().code_width(width(bits)).table(policy).level(level(number));
+            let stream = packed(&data, &options);
+            let decoded = oracle::decode(&stream);
+            assert!(decoded.bytes == data && unpacked(&stream) == data, "{options:?}");
+            assert!(decoded.segments[0] >= 256, "libarchive cannot read {options:?}");
+            assert!(!decoded.segments.contains(&0), "{options:?}");
+        }
+    }
+}
+
+#[test]
+fn corner_cases_at_the_extremes() {
+    for data in data::corner_cases() {
+        for (bits, number) in [(9, 6), (9, 9), (16, 9)] {
+            let stream =
+                packed(&data, &Options::default().code_width(width(bits)).level(level(number)));
+            assert!(oracle::decode(&stream).bytes == data && unpacked(&stream) == data);
+        }
+    }
+}
+
+#[test]
+fn every_policy_on_any_threads_and_read_sizes() {
+    let data = data::mixed((8 << 20) + 1, 11);
+    for (policy, bits) in POLICIES.into_iter().zip([11, 13, 16]) {
+        let options = |count| {
+            Options::default().table(policy).code_width(width(bits)).threads(threads(count))
+        };
+        let (mut stream, mut restored) = (Vec::new(), Vec::new());
+        compress(Trickle::new(&data, 70_000), &mut stream, &options(3)).unwrap();
+        assert!(stream == packed(&data, &options(1)), "{policy:?}");
+        decompress(Trickle::new(&stream, 999), &mut restored, &options(3)).unwrap();
+        assert!(restored == data && oracle::decode(&stream).bytes == data, "{policy:?}");
+    }
+}
+
+fn segments(data: &[u8], options: Options) -> Vec<usize> {
+    oracle::decode(&packed(data, &options.code_width(width(12)))).segments
+}
+
+#[test]
+fn freeze_never_clears_and_reset_always_does() {
+    let frozen = segments(&data::mixed(5 << 20, 12), Options::default().table(TablePolicy::Freeze));
+    assert_eq!(frozen.len(), 1);
+    let reset = segments(&data::text(200_000, 12), Options::default().table(TablePolicy::Reset));
+    assert!(reset.len() > 5 && reset[..reset.len() - 1].iter().all(|&codes| codes == 4096 - 256));
+}
+
+#[test]
+fn flush_drops_a_table_that_was_learned_on_noise() {
+    let (noise, text) = (data::noise(200_000, 13), data::text(600_000, 13));
+    let size = |data: &[u8]| packed(data, &Options::default()).len();
+    assert!(size(&[&noise[..], &text].concat()) < (size(&noise) + size(&text)) * 115 / 100);
+}
+
+#[test]
+fn the_best_level_is_the_smallest() {
+    let data = data::mixed(1 << 20, 14);
+    let sizes =
+        [6, 7, 9].map(|number| packed(&data, &Options::default().level(level(number))).len());
+    assert!(sizes[2] < sizes[0].min(sizes[1]), "{sizes:?}");
+}
+
+/// The phrases of one segment add up to more than the decoder keeps whole.
+#[test]
+fn long_runs_in_one_segment() {
+    let data =
+        [vec![7; 8 << 20], data::periodic(4 << 20, 3), data::text(3 << 20, 15), vec![7; 1 << 20]]
+            .concat();
+    assert!(unpacked(&packed(&data, &Options::default().table(TablePolicy::Freeze))) == data);
+}

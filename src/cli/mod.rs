@@ -6,6 +6,7 @@ mod listing;
 mod operands;
 mod personality;
 mod plan;
+mod schedule;
 mod signals;
 mod source;
 mod staged;
@@ -21,10 +22,10 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 
+use crate::error::Error;
 use args::{Args, Parsed};
-use journal::{Journal, Status};
+use journal::Status;
 use listing::Listing;
-use operands::Walk;
 use personality::Personality;
 use plan::Plan;
 
@@ -46,12 +47,10 @@ fn execute(personality: Personality, words: Vec<std::ffi::OsString>) -> Result<S
         Parsed::Args(args) => Plan::new(personality, *args)?,
     };
     let (mut worst, mut listing) = (Status::Done, Listing::new(&plan));
-    for operand in Walk::new(&plan) {
-        let mut journal = Journal::default();
-        task::perform(&plan, operand, &mut journal);
+    schedule::run(&plan, |journal| {
         worst = worst.max(journal.print(&plan));
-        listing.print_rows(&journal.rows)?;
-    }
+        listing.print_rows(&journal.rows).map_err(Error::Write)
+    })?;
     listing.print_totals()?;
     Ok(worst)
 }

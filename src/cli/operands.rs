@@ -46,6 +46,18 @@ impl<'a> Walk<'a> {
         Self { plan, pending: operands.map(|word| (word.into(), Found::OnCommandLine)).collect() }
     }
 
+    pub fn has_more(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    /// Makes `operand` the next again, to be looked up afresh.
+    pub fn put_back(&mut self, operand: Operand) {
+        self.pending.push(match operand {
+            Operand::Stdin => ("-".into(), Found::OnCommandLine),
+            Operand::File { path, found, .. } => (path, found),
+        });
+    }
+
     /// Reads the whole directory first, so that the files we create there are not met.
     fn descend(&mut self, directory: &Path) -> io::Result<()> {
         let entries = fs::read_dir(directory)?.map(|entry| Ok(entry?.path()));

@@ -1,7 +1,7 @@
 //! The flags, resolved once into what is to be done.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
@@ -92,6 +92,15 @@ impl Plan {
             verify: !args.no_verify,
             synchronous: args.synchronous,
         })
+    }
+
+    /// The name of the file that replaces `path`, if its suffix allows one.
+    pub fn name_beside(&self, path: &Path) -> Option<PathBuf> {
+        match self.action {
+            Action::Compress if !self.force && self.suffixes.already_on(path).is_some() => None,
+            Action::Compress => Some(self.suffixes.compressed_name(path)),
+            _ => self.suffixes.decompressed_name(path),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
@@ -16,19 +16,25 @@ use super::stdio::{self, Stream};
 use super::text::{printable, saving};
 use super::{sys, verify};
 use crate::format::Format;
+use crate::options::Options;
+use crate::settings::Threads;
 use crate::stream::{Summary, compress, decompress};
 
-pub fn perform(plan: &Plan, operand: Operand, journal: &mut Journal) {
-    let name = operand.name();
-    let result = Source::open(plan, operand)
-        .and_then(|source| Task { plan, source, name: &name, journal }.run());
+pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
+    let (name, mut journal) = (operand.name(), Journal::default());
+    let options = Options { threads, ..plan.options.clone() };
+    let result = Source::open(plan, operand).and_then(|source| {
+        Task { plan, options, source, name: &name, journal: &mut journal }.run()
+    });
     if let Err(error) = result {
         journal.fail(&name, &error);
     }
+    journal
 }
 
 struct Task<'a> {
     plan: &'a Plan,
+    options: Options,
     source: Source,
     name: &'a str,
     journal: &'a mut Journal,
@@ -49,7 +55,7 @@ impl Task<'_> {
             && plan.action != Action::Compress
             && plan.suffixes.decompressed_name(path).is_none()
         {
-            return Err(Left::in_passing("unknown suffix; ignored"));
+            return Err(self.wrong_suffix(path));
         }
         match (&plan.destination, &self.source.path) {
             (Destination::Nowhere, _) => self.inspect(),
@@ -59,33 +65,32 @@ impl Task<'_> {
             (Destination::Named(target), _) => self.write_named(target),
             (Destination::Beside, Some(path)) => {
                 let original = if plan.keep { Original::Kept } else { Original::Deleted };
-                self.write_file(&self.name_beside(path)?, original)
+                self.write_file(
+                    &plan.name_beside(path).ok_or_else(|| self.wrong_suffix(path))?,
+                    original,
+                )
             }
         }
     }
 
-    fn name_beside(&self, path: &Path) -> Result<PathBuf> {
-        let suffixes = &self.plan.suffixes;
-        if self.plan.action == Action::Decompress {
-            return suffixes
-                .decompressed_name(path)
-                .ok_or_else(|| Left::skipped("unknown suffix; ignored"));
-        }
-        let Some(suffix) = suffixes.already_on(path).filter(|_| !self.plan.force) else {
-            return Ok(suffixes.compressed_name(path));
+    fn wrong_suffix(&self, path: &Path) -> anyhow::Error {
+        let (reason, status) = match self.plan.suffixes.already_on(path) {
+            Some(suffix) => {
+                (format!("already has the {} suffix; unchanged", printable(suffix)), Status::Done)
+            }
+            None => ("unknown suffix; ignored".into(), Status::Skipped),
         };
-        let reason = format!("already has the {} suffix; unchanged", printable(suffix));
-        Err(match self.source.found {
-            Found::OnCommandLine => Left::with(Status::Done, reason),
+        match self.source.found {
+            Found::OnCommandLine => Left::with(status, reason),
             Found::InDirectory => Left::in_passing(reason),
-        })
+        }
     }
 
     fn transcode(&mut self, writer: impl Write + Send) -> Result<Summary> {
         let reader = Stream(&self.source.file);
         let summary = match self.plan.action {
-            Action::Compress => compress(reader, writer, &self.plan.options),
-            _ => decompress(reader, writer, &self.plan.options),
+            Action::Compress => compress(reader, writer, &self.options),
+            _ => decompress(reader, writer, &self.options),
         }?;
         for warning in &summary.warnings {
             self.journal.warn(self.name, warning);
@@ -213,7 +218,7 @@ impl Task<'_> {
             let (mut compressed, mut original) = (&staged.file, &self.source.file);
             compressed.rewind()?;
             original.rewind()?;
-            verdict = verify::verify(compressed, original, &self.plan.options);
+            verdict = verify::verify(compressed, original, &self.options);
         }
         if self.source.has_changed() {
             return Err(Left::skipped("changed while it was read; left as it is"));

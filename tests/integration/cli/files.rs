@@ -97,3 +97,21 @@ fn recursion_follows_no_link_even_with_force() {
     assert_eq!((outcome.status, outcome.stderr.lines().count()), (2, 3));
     assert_eq!(sandbox.files(), ["outside/b", "top", "tree/a.Z", "tree/directory", "tree/file"]);
 }
+
+#[test]
+fn many_files_report_in_order() {
+    let names: Vec<_> = (100..400).map(|number| format!("tree/{number}")).collect();
+    let sandbox = with_files(&names.iter().map(String::as_str).collect::<Vec<_>>());
+    let outcome = sandbox.run("rz -rv -T8 tree");
+    let reported: Vec<_> = outcome.stderr.lines().map(|line| &line[..8]).collect();
+    assert_eq!((outcome.status, reported), (0, names.iter().map(String::as_str).collect()));
+    assert_eq!(sandbox.ok("rz -dr -T8 tree && cat tree/*"), text().repeat(300));
+}
+
+#[test]
+fn operands_that_depend_on_each_other_run_in_turn() {
+    let sandbox = with_files(&["a", "a.Z", "b"]);
+    sandbox.ok("rz -f -T8 b a ./a.Z");
+    assert_eq!(sandbox.files(), ["a.Z.Z", "b.Z"]);
+    assert_eq!(sandbox.ok("rz -d -T8 b.Z a.Z.Z a.Z && cat a"), text());
+}

@@ -1,0 +1,116 @@
+//! Keeps all cores busy: a large file gets them to itself, and small files run side by side.
+
+use std::collections::HashSet;
+use std::ffi::OsString;
+use std::fs;
+use std::io::{self, IsTerminal};
+use std::num::NonZeroUsize;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use super::journal::Journal;
+use super::operands::{Operand, Walk};
+use super::plan::{Destination, Plan};
+use super::staged::directory_of;
+use super::task;
+use crate::error::Result;
+use crate::pipeline::{Flow, Pipeline};
+use crate::settings::Threads;
+
+/// A file of this size has enough chunks for several threads.
+const LARGE_FILE: u64 = 8 << 20;
+const MAX_GROUP: usize = 4096;
+
+/// Performs every operand, and passes their journals to `report` in order.
+pub fn run(plan: &Plan, mut report: impl FnMut(&Journal) -> Result<()> + Send) -> Result<()> {
+    let mut walk = Walk::new(plan);
+    while let Some(first) = walk.next() {
+        let mut group = vec![first];
+        let mut claims = Claims::new(plan);
+        if walk.has_more() && claims.admit(&group[0]) {
+            while group.len() < MAX_GROUP
+                && let Some(operand) = walk.next()
+            {
+                if !claims.admit(&operand) {
+                    // This group may yet change what the name stands for.
+                    walk.put_back(operand);
+                    break;
+                }
+                group.push(operand);
+            }
+        }
+        run_group(plan, group, &mut report)?;
+    }
+    Ok(())
+}
+
+fn run_group(
+    plan: &Plan,
+    group: Vec<Operand>,
+    report: impl FnMut(&Journal) -> Result<()> + Send,
+) -> Result<()> {
+    let threads = plan.options.threads;
+    let threads_each = match group.len() {
+        1 => threads,
+        files => Threads::Exactly(
+            NonZeroUsize::new(threads.count() / files).unwrap_or(NonZeroUsize::MIN),
+        ),
+    };
+    let mut operands = group.into_iter();
+    Pipeline { threads, backlog: 64 }.run(
+        |operand: &mut Option<Operand>| {
+            *operand = operands.next();
+            Ok(Flow::last_if(operands.len() == 0))
+        },
+        |operand, outlet| {
+            operand
+                .take()
+                .map_or(Ok(()), |operand| outlet.emit(&task::perform(plan, operand, threads_each)))
+        },
+        report,
+    )
+}
+
+type DirectoryId = (u64, u64);
+
+/// The names that a group reads or writes. No two of its files may have one in common.
+struct Claims<'a> {
+    plan: &'a Plan,
+    names: HashSet<(DirectoryId, OsString)>,
+    last_directory: Option<(PathBuf, DirectoryId)>,
+    may_ask: bool,
+}
+
+impl<'a> Claims<'a> {
+    fn new(plan: &'a Plan) -> Self {
+        let may_ask = !plan.force && io::stdin().is_terminal();
+        Self { plan, names: HashSet::new(), last_directory: None, may_ask }
+    }
+
+    /// Whether `operand` can run beside those admitted so far.
+    fn admit(&mut self, operand: &Operand) -> bool {
+        let Operand::File { path, metadata: Ok(metadata), .. } = operand else { return false };
+        let is_small_file = metadata.is_file() && metadata.len() < LARGE_FILE;
+        match self.plan.destination {
+            Destination::Nowhere => is_small_file,
+            Destination::Beside if is_small_file && metadata.nlink() == 1 => {
+                let target = self.plan.name_beside(path);
+                let will_ask = self.may_ask
+                    && target.as_ref().is_some_and(|path| path.symlink_metadata().is_ok());
+                !will_ask && self.claim(path) && target.is_none_or(|target| self.claim(&target))
+            }
+            _ => false,
+        }
+    }
+
+    fn claim(&mut self, path: &Path) -> bool {
+        let directory = directory_of(path);
+        if self.last_directory.as_ref().is_none_or(|(last, _)| last != directory) {
+            let id = fs::metadata(directory).map(|metadata| (metadata.dev(), metadata.ino()));
+            self.last_directory = id.ok().map(|id| (directory.into(), id));
+        }
+        // Some file systems ignore letter case.
+        let name = path.file_name().unwrap_or_default().to_ascii_lowercase();
+        self.last_directory.as_ref().is_some_and(|&(_, id)| self.names.insert((id, name)))
+    }
+}

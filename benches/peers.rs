@@ -33,6 +33,20 @@ const RACES: &[(&str, Race)] = &[
     (".Z decompression", Race::Decompress("compress -f", &[
         "compress -d", "gzip -d", "pigz -d", "rzcompress -d -T1", "rzcompress -d -T2",
     ])),
+    ("gzip compression", Race::Compress(&[
+        "gzip -1", "igzip -1 -c", "libdeflate-gzip -1", "rzcompress -g -1 -T1", "rzcompress -g -1 -T2",
+        "gzip -6", "pigz -6 -p2", "libdeflate-gzip -6", "rzcompress -g -T1", "rzcompress -g -T2",
+        "gzip -9", "libdeflate-gzip -9", "rzcompress -g -9 -T1",
+    ])),
+    ("gzip at the top levels", Race::Compress(&[
+        "zopfli -c /dev/stdin", "libdeflate-gzip -12", "rzcompress -g -10 -T1", "rzcompress -g -12 -T1",
+    ])),
+    ("gzip decompression", Race::Decompress("gzip -6", &[
+        "gzip -d", "pigz -d", "libdeflate-gzip -d", "igzip -dc", "rzcompress -d -T1", "rzcompress -d -T2",
+    ])),
+    ("BGZF decompression", Race::Decompress("rzcompress -m bgzf", &[
+        "bgzip -d -@2", "igzip -dc", "rzcompress -d -T2",
+    ])),
 ];
 
 fn main() -> Result<()> {

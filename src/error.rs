@@ -55,6 +55,30 @@ pub enum Damage {
     /// A code names a table entry that does not exist yet.
     #[error("corrupt data: undefined code")]
     UndefinedCode,
+    /// A header has a field that the format forbids.
+    #[error("corrupt data: invalid header")]
+    Header,
+    /// A header names a method that this library does not have.
+    #[error("unknown compression method {0}")]
+    UnknownMethod(u16),
+    /// A block is of a kind that does not exist.
+    #[error("corrupt data: invalid block type")]
+    BlockType,
+    /// The two copies of a stored block's length differ.
+    #[error("corrupt data: invalid length of a stored block")]
+    StoredLength,
+    /// Code lengths do not make a prefix code.
+    #[error("corrupt data: invalid code lengths")]
+    CodeLengths,
+    /// A match reaches back to before the data.
+    #[error("corrupt data: distance too far back")]
+    Distance,
+    /// The data does not have its checksum.
+    #[error("corrupt data: checksum mismatch")]
+    Checksum,
+    /// The data does not have its stated length.
+    #[error("corrupt data: length mismatch")]
+    Length,
 }
 
 impl Damage {
@@ -76,4 +100,11 @@ pub enum Warning {
          it is damaged and the output is wrong"
     )]
     NineBitDialect,
+    /// Bytes that are neither zeros nor compressed data follow the last stream.
+    #[error("decompression OK, trailing garbage at offset {offset} ignored")]
+    #[non_exhaustive]
+    TrailingGarbage {
+        /// Where they begin.
+        offset: u64,
+    },
 }

@@ -2,12 +2,25 @@
 
 use std::io::{ErrorKind, Read, Write};
 
-use crate::error::{Error, Result};
+use crate::error::{Damage, Error, Result};
 
 /// Buffers start small and double, so that a tiny input touches little memory.
 const FIRST_READ: usize = 8 << 10;
 /// Large enough to hide the cost of a system call, small enough to stay in the cache.
 const LARGEST_READ: usize = 128 << 10;
+
+/// Whether more follows what was just taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    More,
+    Last,
+}
+
+impl Flow {
+    pub fn last_if(ended: bool) -> Self {
+        if ended { Self::Last } else { Self::More }
+    }
+}
 
 /// Bytes from the input, in storage that is zeroed only once however often it is refilled.
 #[derive(Default)]
@@ -24,6 +37,16 @@ impl Chunk {
     pub fn extend(&mut self, bytes: &[u8]) {
         self.spare(bytes.len()).copy_from_slice(bytes);
         self.len += bytes.len();
+    }
+
+    /// Lets `read` take these bytes as an input that begins at `offset`.
+    pub fn as_input<T>(&mut self, offset: u64, read: impl FnOnce(&mut Input) -> T) -> T {
+        let mut nothing = std::io::empty();
+        let mut input =
+            Input { buffer: std::mem::take(self), offset, ended: true, ..Input::new(&mut nothing) };
+        let result = read(&mut input);
+        *self = input.buffer;
+        result
     }
 
     fn spare(&mut self, len: usize) -> &mut [u8] {
@@ -118,6 +141,35 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
+    /// Replaces the contents of `chunk` with the next `len` bytes, or all that are left.
+    pub fn next_chunk(&mut self, chunk: &mut Chunk, len: usize) -> Result<Flow> {
+        chunk.clear();
+        self.read_into(chunk, len)?;
+        Ok(Flow::last_if(self.is_at_end()?))
+    }
+
+    /// Consumes `len` bytes, which must be there.
+    pub fn read_slice(&mut self, len: usize) -> Result<&[u8]> {
+        let available = self.peek(len)?.len();
+        if available < len {
+            return Err(Damage::Truncated.at(self.offset + available as u64));
+        }
+        self.consume(len);
+        Ok(&self.buffer[self.start - len..self.start])
+    }
+
+    pub fn read_array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        Ok(self.read_slice(N)?.try_into().expect("N bytes"))
+    }
+
+    /// Passes all that is left to `take`.
+    pub fn drain(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        while let len @ 1.. = self.peek(1)?.len() {
+            take(self.read_slice(len)?)?;
+        }
+        Ok(())
+    }
+
     fn read_size(&self) -> usize {
         (self.offset as usize + self.buffer.len).max(FIRST_READ)
     }
@@ -128,11 +180,13 @@ pub struct Output<'a> {
     writer: &'a mut (dyn Write + Send),
     written: u64,
     limit: u64,
+    /// How many of the bytes are header and trailer.
+    pub framing: u64,
 }
 
 impl<'a> Output<'a> {
     pub fn new(writer: &'a mut (dyn Write + Send), limit: Option<u64>) -> Self {
-        Self { writer, written: 0, limit: limit.unwrap_or(u64::MAX) }
+        Self { writer, written: 0, limit: limit.unwrap_or(u64::MAX), framing: 0 }
     }
 
     pub fn written(&self) -> u64 {

@@ -19,6 +19,7 @@ mod bits;
 pub mod cli;
 mod codec;
 mod cpu;
+mod entropy;
 mod error;
 mod format;
 mod io;
@@ -26,6 +27,7 @@ mod method;
 mod options;
 mod pipeline;
 mod settings;
+mod simd;
 mod stream;
 
 pub use error::{Damage, Error, Warning};

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
-use crate::format::{Format, z};
+use crate::format::{Findings, Format, gzip, pack, z};
 use crate::io::{Input, Output};
-use crate::settings::Settings;
+use crate::settings::{Settings, Threads};
 
 /// A way to compress.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,6 +16,10 @@ pub enum Method {
     /// LZW in a .Z file.
     #[default]
     Lzw,
+    /// DEFLATE in one gzip member.
+    Gzip,
+    /// DEFLATE in small gzip members, which other tools can seek in.
+    Bgzf,
 }
 
 /// The values that a numeric parameter may take.
@@ -35,15 +39,52 @@ pub(crate) struct Row {
     pub encode: fn(&mut Input, &mut Output, &Settings) -> Result<()>,
 }
 
-static TABLE: &[Row] = &[Row {
-    method: Method::Lzw,
-    names: &["lzw", "compress"],
-    summary: "the classic format of compress; fast, and read everywhere",
-    format: Format::Z,
-    levels: Some(Scale { range: 1..=9, default: 6 }),
-    code_widths: Some(Scale { range: 9..=16, default: 16 }),
-    encode: z::encode,
-}];
+const DEFLATE_LEVELS: Option<Scale> = Some(Scale { range: 0..=12, default: 6 });
+
+static TABLE: &[Row] = &[
+    Row {
+        method: Method::Lzw,
+        names: &["lzw", "compress"],
+        summary: "the classic format of compress; fast, and read everywhere",
+        format: Format::Z,
+        levels: Some(Scale { range: 1..=9, default: 6 }),
+        code_widths: Some(Scale { range: 9..=16, default: 16 }),
+        encode: z::encode,
+    },
+    Row {
+        method: Method::Gzip,
+        names: &["gzip", "deflate"],
+        summary: "the usual choice: small, fast, and read everywhere",
+        format: Format::Gzip,
+        levels: DEFLATE_LEVELS,
+        code_widths: None,
+        encode: gzip::encode,
+    },
+    Row {
+        method: Method::Bgzf,
+        names: &["bgzf"],
+        summary: "gzip that can be indexed, split and read in parallel",
+        format: Format::Gzip,
+        levels: DEFLATE_LEVELS,
+        code_widths: None,
+        encode: gzip::encode_bgzf,
+    },
+];
+
+/// Decodes one stream of `format`, and leaves `input` behind it.
+pub(crate) fn decode(
+    format: Format,
+    input: &mut Input,
+    output: &mut Output,
+    threads: Threads,
+    findings: &mut Findings,
+) -> Result<()> {
+    match format {
+        Format::Z => z::decode(input, output, threads, findings),
+        Format::Gzip => gzip::decode(input, output, threads, findings),
+        Format::Pack => pack::decode(input, output),
+    }
+}
 
 impl Method {
     /// Every method.

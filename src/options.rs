@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use crate::error::{Error, Result};
 use crate::method::{Method, Scale};
-use crate::settings::{CodeWidth, Level, Settings, TablePolicy, Threads};
+use crate::settings::{CodeWidth, Cuts, Level, Origin, Settings, TablePolicy, Threads};
 
 /// The choices for [`compress`](crate::compress) and [`decompress`](crate::decompress).
 ///
@@ -17,8 +17,19 @@ pub struct Options {
     pub(crate) level: Option<Level>,
     pub(crate) code_width: Option<CodeWidth>,
     pub(crate) table: Option<TablePolicy>,
+    pub(crate) cuts: Cuts,
+    pub(crate) origin: Origin,
+    pub(crate) foreign_data: ForeignData,
     pub(crate) threads: Threads,
     pub(crate) max_output: Option<u64>,
+}
+
+/// What decompression does with input that is not compressed.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum ForeignData {
+    #[default]
+    Refused,
+    Copied,
 }
 
 impl Options {
@@ -42,6 +53,12 @@ impl Options {
         Self { table: Some(policy), ..self }
     }
 
+    /// Makes [`Method::Gzip`] write a slightly larger stream, in which a local change to the input
+    /// stays local.
+    pub fn rsyncable(self) -> Self {
+        Self { cuts: Cuts::ByContent, ..self }
+    }
+
     /// Sets the number of threads. The bytes written never depend on it.
     pub fn threads(self, count: NonZeroUsize) -> Self {
         Self { threads: Threads::Exactly(count), ..self }
@@ -57,11 +74,16 @@ impl Options {
         if self.table.is_some() && self.method != Method::Lzw {
             return Err(self.inapplicable("table policy"));
         }
+        if self.cuts == Cuts::ByContent && self.method != Method::Gzip {
+            return Err(self.inapplicable("cut for rsync"));
+        }
         let code_width = self.code_width.map(CodeWidth::get);
         Ok(Settings {
             level: Level(self.on_scale("level", self.level.map(Level::get), &row.levels)?),
             code_width: CodeWidth(self.on_scale("code width", code_width, &row.code_widths)?),
             table: self.table.unwrap_or_default(),
+            cuts: self.cuts,
+            origin: self.origin.clone(),
             threads: self.threads,
         })
     }

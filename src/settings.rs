@@ -79,11 +79,34 @@ impl Threads {
     }
 }
 
+/// Where the input of a DEFLATE stream is cut into chunks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Cuts {
+    #[default]
+    Even,
+    ByContent,
+}
+
+/// What a header may say about the original file.
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    /// Without a NUL. From a header, it is whatever the writer put there.
+    pub name: Option<Vec<u8>>,
+    /// In seconds since 1970.
+    pub modified: Option<i64>,
+}
+
+impl Origin {
+    pub const MAX_NAME_LEN: usize = 4096;
+}
+
 /// Every parameter of a compression, with the method's defaults filled in.
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub level: Level,
     pub code_width: CodeWidth,
     pub table: TablePolicy,
+    pub cuts: Cuts,
+    pub origin: Origin,
     pub threads: Threads,
 }

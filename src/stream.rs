@@ -2,23 +2,25 @@
 
 use std::io::{Read, Write};
 
-use crate::error::{Result, Warning};
-use crate::format::{Format, z};
+use crate::error::{Error, Result, Warning};
+use crate::format::{Findings, Format};
 use crate::io::{Input, Output};
-use crate::options::Options;
+use crate::method;
+use crate::options::{ForeignData, Options};
 
 /// What a finished call did.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Summary {
-    /// The format written or found.
-    pub format: Format,
     /// The size of the input.
     pub bytes_read: u64,
     /// The size of the output.
     pub bytes_written: u64,
     /// What was odd about a compressed input.
     pub warnings: Vec<Warning>,
+    /// `None` if the input was passed through.
+    pub(crate) format: Option<Format>,
+    pub(crate) findings: Findings,
 }
 
 /// Compresses all of `reader` into `writer`, in bounded memory. Neither needs a buffer.
@@ -30,32 +32,64 @@ pub fn compress(
     let settings = options.settings()?;
     let (mut input, mut output) = (Input::new(&mut reader), Output::new(&mut writer, None));
     (options.method.row().encode)(&mut input, &mut output, &settings)?;
-    finish(options.method.format(), &input, &mut output, Vec::new())
+    let findings = Findings { framing: output.framing, ..Findings::default() };
+    finish(Some(options.method.format()), &input, &mut output, findings)
 }
 
-/// Decompresses all of `reader` into `writer`, in bounded memory. The first bytes tell the format.
+/// Decompresses all of `reader` into `writer`, in bounded memory. The first bytes tell the format,
+/// and streams that follow each other are all decoded.
 ///
-/// After an error, `writer` has the data that came before the damage.
+/// After an error, `writer` has the data that came before the damage showed.
 pub fn decompress(
     mut reader: impl Read + Send,
     mut writer: impl Write + Send,
     options: &Options,
 ) -> Result<Summary> {
-    let mut input = Input::new(&mut reader);
-    let mut output = Output::new(&mut writer, options.max_output);
-    let format = Format::detect(&mut input)?;
-    let warnings = match format {
-        Format::Z => z::decode(&mut input, &mut output, options.threads)?,
-    };
-    finish(format, &input, &mut output, warnings)
+    decode_streams(
+        &mut Input::new(&mut reader),
+        &mut Output::new(&mut writer, options.max_output),
+        options,
+    )
+}
+
+fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> Result<Summary> {
+    let (mut first_format, mut findings) = (None, Findings::default());
+    while let Some(format) = Format::detect(input)? {
+        first_format.get_or_insert(format);
+        method::decode(format, input, output, options.threads, &mut findings)?;
+    }
+    let offset = input.offset();
+    match (options.foreign_data, first_format) {
+        (ForeignData::Copied, _) => input.drain(|bytes| output.write(bytes))?,
+        (ForeignData::Refused, None) => {
+            return Err(Error::UnknownFormat { description: Format::describe(input)? });
+        }
+        (ForeignData::Refused, Some(_)) => {
+            // Tapes and tar pad with zeros.
+            let mut is_padding = true;
+            while is_padding && !input.is_at_end()? {
+                let len = input.peek(1)?.len();
+                is_padding = input.read_slice(len)?.iter().all(|&byte| byte == 0);
+            }
+            findings.warnings.extend((!is_padding).then_some(Warning::TrailingGarbage { offset }));
+        }
+    }
+    finish(first_format, input, output, findings)
 }
 
 fn finish(
-    format: Format,
+    format: Option<Format>,
     input: &Input,
     output: &mut Output,
-    warnings: Vec<Warning>,
+    mut findings: Findings,
 ) -> Result<Summary> {
     output.flush()?;
-    Ok(Summary { format, bytes_read: input.offset(), bytes_written: output.written(), warnings })
+    let warnings = std::mem::take(&mut findings.warnings);
+    Ok(Summary {
+        bytes_read: input.offset(),
+        bytes_written: output.written(),
+        warnings,
+        format,
+        findings,
+    })
 }

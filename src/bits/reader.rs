@@ -9,6 +9,7 @@ pub struct BitReader<'a, O> {
     next_byte: usize,
     /// The next bit is at the low end for LSB-first, at the high end for MSB-first.
     buffer: u64,
+    /// Only the low six bits count; see [`Self::skip`].
     buffered: u32,
     order: PhantomData<O>,
 }
@@ -20,6 +21,14 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
         Self { bytes, next_byte: 0, buffer: 0, buffered: 0, order: PhantomData }
     }
 
+    /// A reader at the bit `position` of `bytes`.
+    #[inline(always)]
+    pub fn at(bytes: &'a [u8], position: usize) -> Self {
+        let mut reader = Self { next_byte: position / 8, ..Self::new(bytes) };
+        reader.read(position as u32 % 8);
+        reader
+    }
+
     /// Makes at least [`BURST_BITS`] available to `peek`, `skip` and `take`.
     #[inline(always)]
     pub fn refill(&mut self) {
@@ -27,12 +36,24 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
             Some(word) => word.try_into().expect("eight bytes"),
             None => padded_word(self.bytes, self.next_byte),
         };
+        self.load(word);
+    }
+
+    /// Refills, unless the input is within a word of its end: no zeros are made up.
+    #[inline(always)]
+    pub fn refill_from_input(&mut self) -> bool {
+        let word = self.bytes.get(self.next_byte..).and_then(<[u8]>::first_chunk);
+        word.map(|&word| self.load(word)).is_some()
+    }
+
+    #[inline(always)]
+    fn load(&mut self, word: [u8; 8]) {
         self.buffer |= if O::MSB_FIRST {
-            u64::from_be_bytes(word) >> self.buffered
+            u64::from_be_bytes(word).wrapping_shr(self.buffered)
         } else {
-            u64::from_le_bytes(word) << self.buffered
+            u64::from_le_bytes(word).wrapping_shl(self.buffered)
         };
-        self.next_byte += (7 - self.buffered / 8) as usize;
+        self.next_byte += (!self.buffered / 8 % 8) as usize;
         self.buffered |= BURST_BITS;
     }
 
@@ -46,11 +67,16 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
         }
     }
 
-    /// Drops `width` buffered bits.
+    /// Drops `width` buffered bits. Only the low six bits of `width` count, as in the CPU's shifts,
+    /// so a table entry can be passed without the delay of masking it.
     #[inline(always)]
     pub fn skip(&mut self, width: u32) {
-        self.buffer = if O::MSB_FIRST { self.buffer << width } else { self.buffer >> width };
-        self.buffered -= width;
+        self.buffer = if O::MSB_FIRST {
+            self.buffer.wrapping_shl(width)
+        } else {
+            self.buffer.wrapping_shr(width)
+        };
+        self.buffered = self.buffered.wrapping_sub(width);
     }
 
     /// Removes and returns `width` buffered bits.
@@ -68,10 +94,28 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
         self.take(width)
     }
 
+    /// Moves on to the next byte boundary.
+    #[inline(always)]
+    pub fn align(&mut self) {
+        self.skip(self.buffered % 8);
+    }
+
+    /// The number of whole bytes not yet consumed.
+    pub fn bytes_left(&self) -> usize {
+        self.bytes.len().saturating_sub(self.position().div_ceil(8))
+    }
+
+    /// Takes `len` bytes from a byte boundary. If there are fewer, the reader overruns.
+    pub fn take_bytes(&mut self, len: usize) -> Option<&'a [u8]> {
+        let start = self.position() / 8;
+        *self = Self { next_byte: start + len, ..Self::new(self.bytes) };
+        self.bytes.get(start..start + len)
+    }
+
     /// The number of bits consumed.
     #[inline(always)]
     pub fn position(&self) -> usize {
-        self.next_byte * 8 - self.buffered as usize
+        self.next_byte * 8 - self.buffered as usize % 64
     }
 
     /// Whether more bits were consumed than the slice has.

@@ -1,47 +1,57 @@
 use std::marker::PhantomData;
-use std::mem;
 
 use super::BitOrder;
 
 /// Collects bit fields in a buffer that grows as needed and is meant to be reused.
 #[derive(Default)]
 pub struct BitWriter<O> {
-    /// The first `filled` bytes are output; the rest is room for whole-word stores.
+    /// The first `state.filled` bytes are output; the rest is room for whole-word stores.
     storage: Vec<u8>,
+    state: State,
+    order: PhantomData<O>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct State {
     filled: usize,
     /// The low `buffered` bits are waiting for a spill.
     buffer: u64,
     buffered: u32,
+}
+
+/// A writer for hot loops: its room is reserved, and its state can live in registers.
+pub struct Burst<'a, O> {
+    storage: &'a mut [u8],
+    state: State,
     order: PhantomData<O>,
 }
 
-impl<O: BitOrder> BitWriter<O> {
+impl<O: BitOrder> Burst<'_, O> {
     /// Buffers `value`, which must fit `width` bits. Spill after [`super::BURST_BITS`] at most.
     #[inline(always)]
     pub fn push(&mut self, value: u64, width: u32) {
-        debug_assert!(value >> width == 0 && self.buffered + width < 64);
-        self.buffer = if O::MSB_FIRST {
-            self.buffer << width | value
-        } else {
-            self.buffer | value << self.buffered
-        };
-        self.buffered += width;
+        let State { buffer, buffered, .. } = &mut self.state;
+        debug_assert!(value >> width == 0 && *buffered + width < 64);
+        *buffer =
+            if O::MSB_FIRST { *buffer << width | value } else { *buffer | value << *buffered };
+        *buffered += width;
     }
 
     /// Moves the buffered whole bytes to the output.
     #[inline(always)]
     pub fn spill(&mut self) {
+        let State { filled, buffer, buffered } = &mut self.state;
         let word = if O::MSB_FIRST {
-            (self.buffer << 1 << (63 - self.buffered)).to_be_bytes()
+            (*buffer << 1 << (63 - *buffered)).to_be_bytes()
         } else {
-            self.buffer.to_le_bytes()
+            buffer.to_le_bytes()
         };
-        self.room(8).copy_from_slice(&word);
-        self.filled += (self.buffered / 8) as usize;
+        self.storage[*filled..*filled + 8].copy_from_slice(&word);
+        *filled += (*buffered / 8) as usize;
         if !O::MSB_FIRST {
-            self.buffer >>= self.buffered & !7;
+            *buffer >>= *buffered & !7;
         }
-        self.buffered %= 8;
+        *buffered %= 8;
     }
 
     /// Pushes one field and spills.
@@ -50,64 +60,86 @@ impl<O: BitOrder> BitWriter<O> {
         self.push(value, width);
         self.spill();
     }
+}
+
+impl<O: BitOrder> BitWriter<O> {
+    /// Runs a loop that writes at most `max_bits`, and leaves nothing unspilled.
+    #[inline(always)]
+    pub fn burst(&mut self, max_bits: usize, hot_loop: impl FnOnce(&mut Burst<O>)) {
+        self.room(max_bits / 8 + 16);
+        let mut burst = Burst { storage: &mut self.storage, state: self.state, order: PhantomData };
+        hot_loop(&mut burst);
+        self.state = burst.state;
+    }
+
+    /// Writes `value`, which must fit `width` bits, at most [`super::BURST_BITS`].
+    #[inline(always)]
+    pub fn write(&mut self, value: u64, width: u32) {
+        self.burst(64, |burst| burst.write(value, width));
+    }
 
     /// Writes `fields` of one `width`, at most 16 bits.
     #[inline(always)]
     pub fn pack(&mut self, fields: &[u16], width: u32) {
-        if width == 16 && self.buffered == 0 && !O::MSB_FIRST {
+        if width == 16 && self.is_aligned() && !O::MSB_FIRST {
             let pairs = self.room(2 * fields.len()).as_chunks_mut().0;
             for (pair, field) in pairs.iter_mut().zip(fields) {
                 *pair = field.to_le_bytes();
             }
-            self.filled += 2 * fields.len();
+            self.state.filled += 2 * fields.len();
             return;
         }
-        self.in_registers(|writer| {
-            let (triples, rest) = fields.as_chunks::<3>();
-            for triple in triples {
-                triple.iter().for_each(|&field| writer.push(field.into(), width));
-                writer.spill();
-            }
-            rest.iter().for_each(|&field| writer.write(field.into(), width));
-        });
-    }
-
-    /// Runs a hot loop on a local writer, whose fields the compiler need not keep in memory.
-    #[inline(always)]
-    pub fn in_registers(&mut self, hot_loop: impl FnOnce(&mut Self)) {
-        let mut local = mem::take(self);
-        hot_loop(&mut local);
-        *self = local;
+        self.burst(
+            16 * fields.len(),
+            #[inline(always)]
+            |burst| {
+                let (triples, rest) = fields.as_chunks::<3>();
+                for triple in triples {
+                    triple.iter().for_each(|&field| burst.push(field.into(), width));
+                    burst.spill();
+                }
+                rest.iter().for_each(|&field| burst.write(field.into(), width));
+            },
+        );
     }
 
     /// Pads with zeros to the next byte boundary.
     pub fn align(&mut self) {
-        self.write(0, self.buffered.wrapping_neg() % 8);
+        self.write(0, self.state.buffered.wrapping_neg() % 8);
+    }
+
+    pub fn is_aligned(&self) -> bool {
+        self.state.buffered == 0
+    }
+
+    /// Appends `bytes` at a byte boundary.
+    pub fn write_bytes(&mut self, bytes: &[u8]) {
+        debug_assert!(self.is_aligned());
+        self.room(bytes.len()).copy_from_slice(bytes);
+        self.state.filled += bytes.len();
     }
 
     /// The whole bytes written so far.
     pub fn bytes(&self) -> &[u8] {
-        &self.storage[..self.filled]
+        &self.storage[..self.state.filled]
     }
 
     /// Forgets the whole bytes, and keeps the bits of an unfinished one.
     pub fn drain(&mut self) {
-        self.filled = 0;
+        self.state.filled = 0;
     }
 
     #[inline(always)]
     fn room(&mut self, len: usize) -> &mut [u8] {
-        let end = self.filled + len;
-        if end > self.storage.len() || end < len {
-            // By value, so that the writer's address does not escape from a hot loop.
-            self.storage = grown(mem::take(&mut self.storage), end);
+        let end = self.state.filled + len;
+        if end > self.storage.len() {
+            self.grow(end);
         }
-        &mut self.storage[self.filled..end]
+        &mut self.storage[self.state.filled..end]
     }
-}
 
-#[cold]
-fn grown(mut storage: Vec<u8>, needed: usize) -> Vec<u8> {
-    storage.resize(needed + (needed / 8).max(2048), 0);
-    storage
+    #[cold]
+    fn grow(&mut self, needed: usize) {
+        self.storage.resize(needed + (needed / 8).max(2048), 0);
+    }
 }

@@ -1,14 +1,15 @@
 //! The flags as typed. [`super::plan`] gives them their meaning.
 
+use std::env;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches, Parser, ValueEnum};
 
-use super::personality::Personality;
+use super::personality::{Family, Personality};
 use super::text::{parse_size, printable};
 use crate::method::Method;
 
@@ -52,6 +53,9 @@ pub struct Args {
     /// How to compress [default: lzw]
     #[arg(short, long)]
     pub method: Option<Method>,
+    /// Short for -m gzip
+    #[arg(short, overrides_with = "method")]
+    pub gzip: bool,
     /// Effort, also as -1 (--fast) to -9 (--best)
     #[arg(long, value_name = "N")]
     pub level: Option<u8>,
@@ -61,6 +65,15 @@ pub struct Args {
     /// When a full .Z table is cleared: flush, freeze or reset
     #[arg(long, value_name = "POLICY", hide_possible_values = true)]
     pub table: Option<Table>,
+    /// Keep a local change to the input local in the gzip output
+    #[arg(long)]
+    pub rsyncable: bool,
+    /// Do not store the name and time
+    #[arg(short, long, overrides_with = "name")]
+    pub no_name: bool,
+    /// Store the name and time; with -d, restore them
+    #[arg(short = 'N', long)]
+    pub name: bool,
     /// Threads to use [default: all cores]
     #[arg(short = 'T', long, short_alias = 'p', alias = "processes", value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u16).range(..=1024))]
@@ -82,6 +95,13 @@ pub struct Args {
     /// Print errors only
     #[arg(short, long, alias = "silent")]
     pub quiet: bool,
+
+    /// Convert line ends where the system needs that, which Unix does not
+    #[arg(short, long, hide = true)]
+    ascii: bool,
+    /// Print the license
+    #[arg(short = 'L', long, hide = true)]
+    license: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -93,7 +113,7 @@ pub enum Table {
 
 pub enum Parsed {
     Args(Box<Args>),
-    /// The help or the version.
+    /// The help, the version or the license.
     Text(String),
 }
 
@@ -111,7 +131,9 @@ impl Args {
     }
 
     pub fn parse(personality: Personality, words: Vec<OsString>) -> Result<Parsed> {
-        let matches = match Self::definition(personality).try_get_matches_from(words) {
+        let matches = match Self::definition(personality)
+            .try_get_matches_from(complete(personality, words)?)
+        {
             Ok(matches) => matches,
             Err(error)
                 if matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion) =>
@@ -121,6 +143,9 @@ impl Args {
             Err(error) => bail!("{}; try '{} --help'", one_line(&error), personality.name),
         };
         let mut args = Self::from_arg_matches(&matches)?;
+        if args.license {
+            return Ok(Parsed::Text(include_str!("../../LICENSE").into()));
+        }
         // The last level on the line wins, however it is spelt.
         let flags = LEVEL_FLAGS.into_iter().zip(1..).filter(|(id, _)| matches.get_flag(id));
         let levels = flags.chain(args.level.map(|level| ("level", level)));
@@ -131,6 +156,47 @@ impl Args {
     /// `None` for all cores, which `-T0` means too.
     pub fn threads(&self) -> Option<NonZeroUsize> {
         NonZeroUsize::new(self.threads?.into())
+    }
+}
+
+/// Adds what the environment says, and spells out what the parser would misread.
+fn complete(personality: Personality, mut words: Vec<OsString>) -> Result<Vec<OsString>> {
+    match personality.family {
+        Family::Gzip => {
+            let variable = env::var_os("GZIP").unwrap_or_default().to_string_lossy().into_owned();
+            for word in variable.split_whitespace().rev() {
+                ensure!(
+                    is_harmless(word),
+                    "{}: not valid in the GZIP environment variable",
+                    printable(word)
+                );
+                words.insert(0, word.into());
+            }
+        }
+        // Taken letter by letter, -12 would quietly mean level 2.
+        Family::Native => {
+            let flags = words.iter_mut().take_while(|word| *word != "--");
+            for word in
+                flags.filter(|word| ["-0", "-10", "-11", "-12"].iter().any(|level| word == level))
+            {
+                *word = format!("--level={}", &word.to_string_lossy()[1..]).into();
+            }
+        }
+        _ => {}
+    }
+    Ok(words)
+}
+
+/// Whether a flag cannot change which files a script reads, writes or deletes.
+fn is_harmless(word: &str) -> bool {
+    const LONG: [&str; 6] = ["fast", "best", "rsyncable", "synchronous", "name", "no-name"];
+    match (word.strip_prefix("--"), word.strip_prefix('-')) {
+        (Some(name), _) => name.len() > 1 && LONG.iter().any(|long| long.starts_with(name)),
+        (_, Some(letters)) => {
+            !letters.is_empty()
+                && letters.chars().all(|letter| matches!(letter, '1'..='9' | 'n' | 'N'))
+        }
+        _ => false,
     }
 }
 

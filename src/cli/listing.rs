@@ -2,51 +2,106 @@
 
 use std::io;
 
-use super::plan::{Plan, Verbosity};
-use super::stdio;
-use super::text::saving;
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
-#[derive(Clone, Default)]
-pub struct Row {
+use super::plan::{Action, Plan, Verbosity};
+use super::stdio;
+use crate::format::Format;
+use crate::stream::Summary;
+
+#[derive(Clone, Copy, Default)]
+pub struct Sizes {
     pub compressed: u64,
     pub plain: u64,
+    /// The part of `compressed` that is header and trailer.
+    pub framing: u64,
+}
+
+impl Sizes {
+    pub fn of(summary: &Summary, action: Action) -> Self {
+        let (plain, compressed) = match action {
+            Action::Compress => (summary.bytes_read, summary.bytes_written),
+            _ => (summary.bytes_written, summary.bytes_read),
+        };
+        Self { compressed, plain, framing: summary.findings.framing }
+    }
+
+    /// In percent.
+    pub fn saving(self) -> f64 {
+        let plain = self.plain as f64;
+        if self.plain == 0 { 0.0 } else { 100.0 * (plain - self.compressed as f64) / plain }
+    }
+
+    /// As gzip reckons it.
+    pub fn saving_of_payload(self) -> f64 {
+        Self { compressed: self.compressed - self.framing, ..self }.saving()
+    }
+}
+
+#[derive(Clone)]
+pub struct Row {
+    pub sizes: Sizes,
     pub name: String,
+    pub format: Option<Format>,
+    pub crc: Option<u32>,
+    pub modified: i64,
 }
 
 pub struct Listing {
     verbosity: Verbosity,
     rows: usize,
-    totals: Row,
+    totals: Sizes,
 }
 
 impl Listing {
     pub fn new(plan: &Plan) -> Self {
-        let totals = Row { name: "(totals)".into(), ..Row::default() };
-        Self { verbosity: plan.verbosity, rows: 0, totals }
+        Self { verbosity: plan.verbosity, rows: 0, totals: Sizes::default() }
     }
 
     pub fn print_rows(&mut self, rows: &[Row]) -> io::Result<()> {
         for row in rows {
             if self.rows == 0 && self.verbosity > Verbosity::Quiet {
-                stdio::print("         compressed        uncompressed  ratio uncompressed_name\n")?;
+                let columns = "         compressed        uncompressed  ratio uncompressed_name";
+                self.print(|| "method  crc     date  time".into(), columns)?;
             }
             self.rows += 1;
-            self.totals.compressed += row.compressed;
-            self.totals.plain += row.plain;
-            print_row(row)?;
+            self.totals.compressed += row.sizes.compressed;
+            self.totals.plain += row.sizes.plain;
+            // Like gzip, which takes off the framing of the last file only.
+            self.totals.framing = row.sizes.framing;
+            self.print(|| details(row), &columns(row.sizes, &row.name))?;
         }
         Ok(())
     }
 
     pub fn print_totals(&self) -> io::Result<()> {
         if self.rows > 1 && self.verbosity > Verbosity::Quiet {
-            print_row(&self.totals)?;
+            self.print(String::new, &columns(self.totals, "(totals)"))?;
         }
         Ok(())
     }
+
+    fn print(&self, details: impl FnOnce() -> String, columns: &str) -> io::Result<()> {
+        match self.verbosity {
+            Verbosity::Verbose => stdio::print(&format!("{:28}{columns}\n", details())),
+            _ => stdio::print(&format!("{columns}\n")),
+        }
+    }
 }
 
-fn print_row(Row { compressed, plain, name }: &Row) -> io::Result<()> {
-    let ratio = saving(*plain, *compressed);
-    stdio::print(&format!("{compressed:19} {plain:19} {ratio:5.1}% {name}\n"))
+fn columns(sizes: Sizes, name: &str) -> String {
+    format!("{:19} {:19} {:5.1}% {name}", sizes.compressed, sizes.plain, sizes.saving_of_payload())
+}
+
+fn details(row: &Row) -> String {
+    let method = match row.format {
+        Some(Format::Z) => "compr",
+        Some(Format::Gzip) => "defla",
+        Some(Format::Pack) => "pack",
+        None => "store",
+    };
+    let time =
+        Timestamp::from_second(row.modified).unwrap_or_default().to_zoned(TimeZone::system());
+    format!("{method:5} {:08x} {}", row.crc.unwrap_or(u32::MAX), time.strftime("%b %e %H:%M"))
 }

@@ -4,6 +4,7 @@ mod args;
 mod journal;
 mod listing;
 mod operands;
+mod origin;
 mod personality;
 mod plan;
 mod schedule;

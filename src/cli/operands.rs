@@ -38,24 +38,26 @@ pub struct Walk<'a> {
     plan: &'a Plan,
     /// The next is last.
     pending: Vec<(PathBuf, Found)>,
+    last: Option<(PathBuf, Found)>,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(plan: &'a Plan) -> Self {
         let operands = plan.operands.iter().rev();
-        Self { plan, pending: operands.map(|word| (word.into(), Found::OnCommandLine)).collect() }
+        Self {
+            plan,
+            last: None,
+            pending: operands.map(|word| (word.into(), Found::OnCommandLine)).collect(),
+        }
     }
 
     pub fn has_more(&self) -> bool {
         !self.pending.is_empty()
     }
 
-    /// Makes `operand` the next again, to be looked up afresh.
-    pub fn put_back(&mut self, operand: Operand) {
-        self.pending.push(match operand {
-            Operand::Stdin => ("-".into(), Found::OnCommandLine),
-            Operand::File { path, found, .. } => (path, found),
-        });
+    /// Makes the last operand the next again, to be looked up afresh.
+    pub fn put_back(&mut self) {
+        self.pending.extend(self.last.take());
     }
 
     /// Reads the whole directory first, so that the files we create there are not met.
@@ -87,7 +89,7 @@ impl Iterator for Walk<'_> {
 
     fn next(&mut self) -> Option<Operand> {
         loop {
-            let (path, found) = self.pending.pop()?;
+            let (path, found) = self.last.insert(self.pending.pop()?).clone();
             if path.as_os_str() == "-" {
                 return Some(Operand::Stdin);
             }

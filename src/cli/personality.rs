@@ -4,12 +4,14 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 use super::journal::Status;
+use crate::method::Method;
 
 /// Whose conventions apply.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Family {
     Native,
     Compress,
+    Gzip,
 }
 
 /// The flags that a name implies.
@@ -36,6 +38,9 @@ impl Personality {
         Self::new("compress", Family::Compress, Role::Compress),
         Self::new("uncompress", Family::Compress, Role::Decompress),
         Self::new("zcat", Family::Compress, Role::Cat),
+        Self::new("gzip", Family::Gzip, Role::Compress),
+        Self::new("gunzip", Family::Gzip, Role::Decompress),
+        Self::new("gzcat", Family::Gzip, Role::Cat),
     ];
 
     const fn new(name: &'static str, family: Family, role: Role) -> Self {
@@ -46,6 +51,13 @@ impl Personality {
     pub fn of(program: &OsStr) -> Self {
         let name = Path::new(program).file_name().unwrap_or_default();
         Self::REPLACED.iter().copied().find(|known| known.name == name).unwrap_or(Self::NATIVE)
+    }
+
+    pub fn default_method(self) -> Method {
+        match self.family {
+            Family::Native | Family::Compress => Method::Lzw,
+            Family::Gzip => Method::Gzip,
+        }
     }
 
     pub fn exit_code(self, status: Status) -> u8 {

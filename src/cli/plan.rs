@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 
 use super::args::{Args, Table};
-use super::personality::{Personality, Role};
-use super::suffix::Suffixes;
+use super::personality::{Family, Personality, Role};
+use super::suffix::{Suffixes, method_by_suffix};
+use crate::format::Format;
+use crate::method::Method;
 use crate::options::Options;
-use crate::settings::{CodeWidth, Level, TablePolicy};
+use crate::settings::{CodeWidth, Cuts, Level, TablePolicy};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Action {
@@ -43,6 +45,8 @@ pub struct Plan {
     pub options: Options,
     pub suffixes: Suffixes,
     pub verbosity: Verbosity,
+    /// Whether name and time go into the header, or come out of it.
+    pub uses_origin: bool,
     pub recursive: bool,
     pub force: bool,
     pub keep: bool,
@@ -68,7 +72,7 @@ impl Plan {
         if matches!(destination, Destination::Named(_)) {
             ensure!(args.files.len() <= 1 && !args.recursive, "-o takes one input file");
         }
-        let options = options(&args);
+        let options = options(personality, &args);
         // `tar -I` passes the same flags both ways, so decompression ignores these.
         if action == Action::Compress {
             options.settings()?;
@@ -86,12 +90,17 @@ impl Plan {
             suffixes: Suffixes::new(options.method.format(), args.suffix)?,
             options,
             verbosity,
+            uses_origin: if action == Action::Compress { !args.no_name } else { args.name },
             recursive: args.recursive,
             force: args.force,
             keep: args.keep,
             verify: !args.no_verify,
             synchronous: args.synchronous,
         })
+    }
+
+    pub fn restores_origin(&self) -> bool {
+        self.uses_origin && self.action != Action::Compress
     }
 
     /// The name of the file that replaces `path`, if its suffix allows one.
@@ -104,16 +113,25 @@ impl Plan {
     }
 }
 
-fn options(args: &Args) -> Options {
+fn options(personality: Personality, args: &Args) -> Options {
+    let by_output = || args.output.as_deref().and_then(method_by_suffix);
+    let method = args.gzip.then_some(Method::Gzip).or(args.method).or_else(by_output);
+    let method = method.unwrap_or(personality.default_method());
+    // POSIX has no other flag for gzip's level.
+    let (level, bits) = match personality.family {
+        Family::Compress if method.format() == Format::Gzip => (args.bits.or(args.level), None),
+        _ => (args.level, args.bits),
+    };
     let options = Options {
-        method: args.method.unwrap_or_default(),
-        level: args.level.map(Level),
-        code_width: args.bits.map(CodeWidth),
+        method,
+        level: level.map(Level),
+        code_width: bits.map(CodeWidth),
         table: args.table.map(|table| match table {
             Table::Flush => TablePolicy::Flush,
             Table::Freeze => TablePolicy::Freeze,
             Table::Reset => TablePolicy::Reset,
         }),
+        cuts: if args.rsyncable { Cuts::ByContent } else { Cuts::Even },
         max_output: args.max_output,
         ..Options::default()
     };

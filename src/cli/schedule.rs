@@ -14,7 +14,8 @@ use super::plan::{Destination, Plan};
 use super::staged::directory_of;
 use super::task;
 use crate::error::Result;
-use crate::pipeline::{Flow, Pipeline};
+use crate::io::Flow;
+use crate::pipeline::Pipeline;
 use crate::settings::Threads;
 
 /// A file of this size has enough chunks for several threads.
@@ -33,7 +34,7 @@ pub fn run(plan: &Plan, mut report: impl FnMut(&Journal) -> Result<()> + Send) -
             {
                 if !claims.admit(&operand) {
                     // This group may yet change what the name stands for.
-                    walk.put_back(operand);
+                    walk.put_back();
                     break;
                 }
                 group.push(operand);
@@ -93,7 +94,9 @@ impl<'a> Claims<'a> {
         let is_small_file = metadata.is_file() && metadata.len() < LARGE_FILE;
         match self.plan.destination {
             Destination::Nowhere => is_small_file,
-            Destination::Beside if is_small_file && metadata.nlink() == 1 => {
+            Destination::Beside
+                if is_small_file && metadata.nlink() == 1 && !self.plan.restores_origin() =>
+            {
                 let target = self.plan.name_beside(path);
                 let will_ask = self.may_ask
                     && target.as_ref().is_some_and(|path| path.symlink_metadata().is_ok());

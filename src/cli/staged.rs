@@ -62,8 +62,8 @@ impl Staged {
         Ok(Self { file, name: TemporaryName(Some(path)) })
     }
 
-    /// Copies owner, mode and times. Only root may give a file away, so that part may fail.
-    pub fn take_attributes(&self, original: &Metadata) -> io::Result<()> {
+    /// Copies owner, mode and times, but for a `modified` that is given. Only root may give a file away, so that part may fail.
+    pub fn take_attributes(&self, original: &Metadata, modified: Option<i64>) -> io::Result<()> {
         let (owner, group) = (Some(original.uid()), Some(original.gid()));
         let mut mode = original.mode() & 0o1777;
         if fchown(&self.file, owner, group).is_err() && fchown(&self.file, None, group).is_err() {
@@ -71,7 +71,10 @@ impl Staged {
             mode &= !0o070 | mode << 3 & 0o070;
         }
         let accessed = FileTime::from_last_access_time(original);
-        let modified = FileTime::from_last_modification_time(original);
+        let modified = modified
+            .map_or(FileTime::from_last_modification_time(original), |seconds| {
+                FileTime::from_unix_time(seconds, 0)
+            });
         filetime::set_file_handle_times(&self.file, Some(accessed), Some(modified))?;
         self.file.set_permissions(Permissions::from_mode(mode))
     }

@@ -7,16 +7,18 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 
 use crate::format::Format;
+use crate::method::Method;
 
-/// A suffix that comes off in any letter case, and what takes its place.
-const KNOWN: &[(&str, &str)] = &[
-    (".gz", ""),
-    (".z", ""),
-    ("-gz", ""),
-    ("-z", ""),
-    ("_z", ""),
-    (".tgz", ".tar"),
-    (".taz", ".tar"),
+/// A suffix that comes off in any letter case, what takes its place, and who writes it.
+const KNOWN: &[(&str, &str, Method)] = &[
+    (".Z", "", Method::Lzw),
+    (".taz", ".tar", Method::Lzw),
+    (".gz", "", Method::Gzip),
+    ("-gz", "", Method::Gzip),
+    ("-z", "", Method::Gzip),
+    ("_z", "", Method::Gzip),
+    (".tgz", ".tar", Method::Gzip),
+    (".bgz", "", Method::Bgzf),
 ];
 
 /// What is tried after the name of a compressed file that does not exist.
@@ -25,6 +27,7 @@ const GUESSED: &[&str] = &[".Z", ".gz", ".z", "-z"];
 pub struct Suffixes {
     /// The one that compression adds.
     added: OsString,
+    format: Format,
 }
 
 impl Suffixes {
@@ -32,7 +35,7 @@ impl Suffixes {
         let added = chosen.unwrap_or_else(|| format.suffix().into());
         let is_valid = !added.is_empty() && !added.as_bytes().contains(&b'/');
         ensure!(is_valid, "a suffix cannot be empty or contain '/'");
-        Ok(Self { added })
+        Ok(Self { added, format })
     }
 
     pub fn compressed_name(&self, path: &Path) -> PathBuf {
@@ -41,12 +44,18 @@ impl Suffixes {
 
     /// The suffix that shows `path` to be in the format that we would write.
     pub fn already_on<'a>(&self, path: &'a Path) -> Option<&'a OsStr> {
-        split(path, &self.added).map(|(_, suffix)| suffix)
+        // gzip takes the names of the format that it succeeded for its own.
+        let is_ours = |other: Format| {
+            other == self.format || (self.format, other) == (Format::Gzip, Format::Z)
+        };
+        let ours =
+            KNOWN.iter().filter(|known| is_ours(known.2.format())).map(|known| OsStr::new(known.0));
+        ours.chain([&*self.added]).find_map(|suffix| Some(split(path, suffix)?.1))
     }
 
     /// `None` if the name has no known suffix.
     pub fn decompressed_name(&self, path: &Path) -> Option<PathBuf> {
-        let known = KNOWN.iter().map(|&(suffix, replacement)| (OsStr::new(suffix), replacement));
+        let known = KNOWN.iter().map(|&(suffix, replacement, _)| (OsStr::new(suffix), replacement));
         // The longest wins, so that `-S z` still takes all of `.gz` off.
         known
             .chain([(&*self.added, "")])
@@ -60,6 +69,11 @@ impl Suffixes {
         let suffixes = [&*self.added].into_iter().chain(GUESSED.iter().map(OsStr::new));
         suffixes.map(|suffix| joined(path.as_os_str().as_bytes(), suffix))
     }
+}
+
+/// The method that a file called `path` is expected to have.
+pub fn method_by_suffix(path: &Path) -> Option<Method> {
+    KNOWN.iter().find(|known| split(path, known.0.as_ref()).is_some()).map(|known| known.2)
 }
 
 /// Splits `suffix` off, provided that some of the file's name is left.

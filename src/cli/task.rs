@@ -2,21 +2,23 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::journal::{Journal, Left, Status};
-use super::listing::Row;
+use super::listing::{Row, Sizes};
 use super::operands::{Found, Operand};
-use super::plan::{Action, Destination, Plan};
+use super::personality::Family;
+use super::plan::{Action, Destination, Plan, Verbosity};
 use super::source::Source;
 use super::staged::{Durability, Existing, Staged};
 use super::stdio::{self, Stream};
-use super::text::{printable, saving};
-use super::{sys, verify};
+use super::text::printable;
+use super::{origin, sys, verify};
 use crate::format::Format;
-use crate::options::Options;
+use crate::options::{ForeignData, Options};
 use crate::settings::Threads;
 use crate::stream::{Summary, compress, decompress};
 
@@ -57,6 +59,9 @@ impl Task<'_> {
         {
             return Err(self.wrong_suffix(path));
         }
+        if plan.uses_origin && plan.action == Action::Compress {
+            self.options.origin = origin::of(&self.source, plan.personality);
+        }
         match (&plan.destination, &self.source.path) {
             (Destination::Nowhere, _) => self.inspect(),
             (Destination::Stdout, _) | (Destination::Beside, None) => {
@@ -65,10 +70,12 @@ impl Task<'_> {
             (Destination::Named(target), _) => self.write_named(target),
             (Destination::Beside, Some(path)) => {
                 let original = if plan.keep { Original::Kept } else { Original::Deleted };
-                self.write_file(
-                    &plan.name_beside(path).ok_or_else(|| self.wrong_suffix(path))?,
-                    original,
-                )
+                let mut target = plan.name_beside(path).ok_or_else(|| self.wrong_suffix(path))?;
+                if plan.restores_origin() {
+                    target = origin::stored_name(&origin::read(&self.source.file)?, path)
+                        .unwrap_or(target);
+                }
+                self.write_file(&target, original)
             }
         }
     }
@@ -80,9 +87,11 @@ impl Task<'_> {
             }
             None => ("unknown suffix; ignored".into(), Status::Skipped),
         };
+        let is_hushed =
+            self.plan.personality.family == Family::Gzip && self.plan.verbosity == Verbosity::Quiet;
         match self.source.found {
-            Found::OnCommandLine => Left::with(status, reason),
-            Found::InDirectory => Left::in_passing(reason),
+            Found::OnCommandLine if !is_hushed => Left::with(status, reason),
+            _ => Left::in_passing(reason),
         }
     }
 
@@ -101,15 +110,21 @@ impl Task<'_> {
     fn inspect(&mut self) -> Result<()> {
         let summary = self.transcode(io::sink())?;
         if self.plan.action == Action::Test {
-            self.journal.note(format!("{}: OK", self.name));
+            self.journal.note(format!("{}:\t OK", self.name));
             return Ok(());
         }
         let path = self.source.path.as_deref().unwrap_or(Path::new("stdout"));
-        let name = printable(self.plan.suffixes.decompressed_name(path).as_deref().unwrap_or(path));
+        let origin = Some(&summary.findings.origin).filter(|_| self.plan.restores_origin());
+        let stored_name = origin.and_then(|origin| origin::stored_name(origin, path));
+        let name = stored_name.or(self.plan.suffixes.decompressed_name(path));
         self.journal.rows.push(Row {
-            compressed: summary.bytes_read,
-            plain: summary.bytes_written,
-            name,
+            sizes: Sizes::of(&summary, self.plan.action),
+            name: printable(name.as_deref().unwrap_or(path)),
+            format: summary.format,
+            crc: summary.findings.crc,
+            modified: origin
+                .and_then(|origin| origin.modified)
+                .unwrap_or(self.source.metadata.mtime()),
         });
         Ok(())
     }
@@ -121,6 +136,9 @@ impl Task<'_> {
             "compressed data is not written to a terminal; use -f to force, or -h for help"
         );
         ensure!(!self.source.is_same_file(&stream.metadata()?), "is also the output");
+        if self.plan.force {
+            self.options.foreign_data = ForeignData::Copied;
+        }
         let summary = self.transcode(Stream(&stream))?;
         sys::close(stream).context("cannot write")?;
         self.note(&summary, "");
@@ -154,7 +172,7 @@ impl Task<'_> {
         if original == Original::Deleted {
             self.check_deletable(&staged)?;
         }
-        self.copy_attributes(&staged, target);
+        self.copy_attributes(&staged, &summary, target);
         let durability =
             if self.plan.synchronous { Durability::Synced } else { Durability::Cached };
         match staged.commit(target, existing, durability) {
@@ -178,9 +196,6 @@ impl Task<'_> {
     }
 
     fn consent_to_overwrite(&self, target: &Path) -> Result<Existing> {
-        if self.plan.force {
-            return Ok(Existing::Overwrite);
-        }
         let question = || {
             format!(
                 "{}: {} already exists; overwrite",
@@ -189,9 +204,15 @@ impl Task<'_> {
             )
         };
         match fs::symlink_metadata(target) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(Existing::Keep),
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                Ok(if self.plan.force { Existing::Overwrite } else { Existing::Keep })
+            }
             Err(error) => Err(error).context(cannot_write(target)),
-            Ok(_) if self.source.path.is_some() && stdio::user_agrees(&question()) => {
+            Ok(existing) if self.source.is_same_file(&existing) => bail!("is also the output"),
+            Ok(_)
+                if self.plan.force
+                    || self.source.path.is_some() && stdio::user_agrees(&question()) =>
+            {
                 Ok(Existing::Overwrite)
             }
             Ok(_) => Err(not_overwritten(target)),
@@ -201,7 +222,9 @@ impl Task<'_> {
     /// Only .Z can grow by much, and only `compress` has this rule.
     fn check_worthwhile(&self, summary: &Summary) -> Result<()> {
         let &Summary { format, bytes_read, bytes_written, .. } = summary;
-        let applies = format == Format::Z && self.plan.destination == Destination::Beside;
+        let is_compress =
+            format == Some(Format::Z) || self.plan.personality.family == Family::Compress;
+        let applies = is_compress && self.plan.destination == Destination::Beside;
         if applies && bytes_written >= bytes_read && !self.plan.force {
             let sizes = format!("{bytes_read} bytes would become {bytes_written}");
             return Err(Left::with(
@@ -226,9 +249,12 @@ impl Task<'_> {
         verdict
     }
 
-    fn copy_attributes(&mut self, staged: &Staged, target: &Path) {
+    fn copy_attributes(&mut self, staged: &Staged, summary: &Summary, target: &Path) {
         let result = if self.source.path.is_some() && self.source.metadata.is_file() {
-            staged.take_attributes(&self.source.metadata)
+            staged.take_attributes(
+                &self.source.metadata,
+                summary.findings.origin.modified.filter(|_| self.plan.restores_origin()),
+            )
         } else {
             staged.take_default_mode()
         };
@@ -238,15 +264,15 @@ impl Task<'_> {
     }
 
     fn note(&mut self, summary: &Summary, outcome: &str) {
+        let (name, sizes) = (self.name, Sizes::of(summary, self.plan.action));
         let &Summary { bytes_read, bytes_written, .. } = summary;
-        let saved = match self.plan.action {
-            Action::Compress => saving(bytes_read, bytes_written),
-            _ => saving(bytes_written, bytes_read),
-        };
-        let name = self.name;
-        self.journal.note(format!(
-            "{name}: {bytes_read} -> {bytes_written} bytes, {saved:.1}% saved{outcome}"
-        ));
+        self.journal.note(match self.plan.personality.family {
+            Family::Gzip => format!("{name}:\t{:5.1}%{outcome}", sizes.saving_of_payload()),
+            _ => format!(
+                "{name}: {bytes_read} -> {bytes_written} bytes, {:.1}% saved{outcome}",
+                sizes.saving()
+            ),
+        });
     }
 }
 

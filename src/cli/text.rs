@@ -27,11 +27,6 @@ pub fn printable(name: impl AsRef<OsStr>) -> String {
     text
 }
 
-/// The share of `plain` bytes that compression saves, in percent.
-pub fn saving(plain: u64, compressed: u64) -> f64 {
-    if plain == 0 { 0.0 } else { 100.0 * (plain as f64 - compressed as f64) / plain as f64 }
-}
-
 /// Reads `4096`, `64K`, `10MiB` (powers of 1024) or `10MB` (powers of 1000), as coreutils do.
 pub fn parse_size(text: &str) -> Result<u64, &'static str> {
     const EXPECTED: &str = "expected a number of bytes, perhaps with K, M, G or T";

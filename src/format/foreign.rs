@@ -5,8 +5,6 @@ pub const SAMPLE_LEN: usize = 512;
 
 /// The offset of a magic, the magic, and what it means.
 const SIGNATURES: &[(usize, &[u8], &str)] = &[
-    (0, b"\x1F\x8B", "it is gzip data"),
-    (0, b"\x1F\x1E", "it is pack data"),
     (0, b"BZh", "it is bzip2 data"),
     (0, b"PK\x03\x04", "it is a ZIP archive"),
     (0, b"\xFD7zXZ\0", "it is xz data"),

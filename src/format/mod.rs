@@ -1,10 +1,15 @@
 //! Containers: magic, header, framing and checksum. The modelling is in [`crate::codec`].
 
+mod chunker;
 mod foreign;
+pub mod gzip;
+mod inflow;
+pub mod pack;
 pub mod z;
 
-use crate::error::{Error, Result};
+use crate::error::{Result, Warning};
 use crate::io::Input;
+use crate::settings::Origin;
 
 /// A kind of compressed file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,26 +17,56 @@ use crate::io::Input;
 pub enum Format {
     /// The .Z files of `compress`.
     Z,
+    /// gzip, and BGZF with it.
+    Gzip,
+    /// The .z files of `pack`, which are only read.
+    Pack,
+}
+
+/// What a decoder has learned besides the data.
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    pub warnings: Vec<Warning>,
+    /// From the first header.
+    pub origin: Origin,
+    /// The bytes of the first header and trailer, which gzip leaves out of its ratio.
+    pub framing: u64,
+    pub crc: Option<u32>,
 }
 
 impl Format {
-    const MAGICS: &[(&[u8], Self)] = &[(&z::MAGIC, Self::Z)];
+    const MAGICS: &[(&[u8], Self)] =
+        &[(&z::MAGIC, Self::Z), (&gzip::MAGIC, Self::Gzip), (&pack::MAGIC, Self::Pack)];
 
     /// The usual file name suffix, with its dot.
     pub const fn suffix(self) -> &'static str {
         match self {
             Self::Z => ".Z",
+            Self::Gzip => ".gz",
+            Self::Pack => ".z",
         }
     }
 
     /// Tells the format from the bytes ahead, and consumes none of them.
-    pub(crate) fn detect(input: &mut Input) -> Result<Self> {
+    pub(crate) fn detect(input: &mut Input) -> Result<Option<Self>> {
         for &(magic, format) in Self::MAGICS {
             if input.peek(magic.len())?.starts_with(magic) {
-                return Ok(format);
+                return Ok(Some(format));
             }
         }
-        let description = foreign::describe(input.peek(foreign::SAMPLE_LEN)?);
-        Err(Error::UnknownFormat { description })
+        Ok(None)
+    }
+
+    /// Reads what the header ahead says about the original file, if anything.
+    pub(crate) fn read_origin(input: &mut Input) -> Result<Origin> {
+        match Self::detect(input)? {
+            Some(Self::Gzip) => gzip::read_header(input),
+            _ => Ok(Origin::default()),
+        }
+    }
+
+    /// Says what the bytes ahead are, when they are in none of our formats.
+    pub(crate) fn describe(input: &mut Input) -> Result<&'static str> {
+        Ok(foreign::describe(input.peek(foreign::SAMPLE_LEN)?))
     }
 }

@@ -12,22 +12,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
 use crate::error::{Error, Result};
+use crate::io::Flow;
 use crate::settings::Threads;
 use order::Order;
 pub use order::Outlet;
-
-/// Whether another job follows the one just loaded.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flow {
-    More,
-    Last,
-}
-
-impl Flow {
-    pub fn last_if(ended: bool) -> Self {
-        if ended { Self::Last } else { Self::More }
-    }
-}
 
 /// How much may go on at once.
 #[derive(Clone, Copy)]
@@ -102,7 +90,8 @@ fn guarded<T>(step: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(step)).unwrap_or(Err(Error::Internal))
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// Locks `mutex`, even after a panic: that has become an error already.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

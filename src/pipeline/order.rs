@@ -31,6 +31,13 @@ struct Queue<T> {
     failure: Option<Error>,
 }
 
+impl<T> Queue<T> {
+    /// Tells a worker to stop after a failure. This error is never reported; the failure is.
+    fn check(&self) -> Result<()> {
+        if self.failure.is_some() { Err(Error::Internal) } else { Ok(()) }
+    }
+}
+
 struct Job<T> {
     parked: Vec<T>,
     /// Set when the worker has left, and whoever closes the job before it must deliver this one.
@@ -106,10 +113,7 @@ impl<P: ToOwned + ?Sized> Outlet<'_, '_, P> {
         let is_oldest = |queue: &Queue<_>| queue.oldest == self.number;
         let mut queue =
             self.order.wait_until(|queue| is_oldest(queue) || queue.parked < queue.parking_limit);
-        if queue.failure.is_some() {
-            // Never reported: the earlier failure is.
-            return Err(Error::Internal);
-        }
+        queue.check()?;
         if is_oldest(&queue) {
             drop(queue);
             self.order.deliver_parked()?;
@@ -127,6 +131,12 @@ impl<P: ToOwned + ?Sized> Outlet<'_, '_, P> {
         };
         self.job(&mut lock(&self.order.queue)).parked.push(copy);
         Ok(())
+    }
+
+    /// Returns when all earlier jobs are delivered.
+    pub fn wait_for_turn(&self) -> Result<()> {
+        let queue = self.order.wait_until(|queue| queue.oldest == self.number);
+        queue.check()
     }
 
     /// Ends the job. If it is the oldest, also delivers the finished jobs behind it.

@@ -3,6 +3,7 @@
 //! The ones that need system tools are ignored; `.ci/run` installs those and runs them.
 
 mod cli;
+mod gzip;
 mod methods;
 mod support;
 mod z;

@@ -40,7 +40,7 @@ fn input_may_come_a_byte_at_a_time() {
         assert_eq!((summary.bytes_read, summary.bytes_written), (40_000, actual.len() as u64));
         let summary = decompress(Trickle::new(&actual, 1), &mut restored, &options).unwrap();
         assert!(restored == data, "{method}");
-        assert_eq!((summary.format, summary.bytes_read), (method.format(), actual.len() as u64));
+        assert_eq!((summary.bytes_read, summary.bytes_written), (actual.len() as u64, 40_000));
     }
 }
 

@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use super::unpacker::{RunEnd, Unpacker};
 use crate::codec::lzw::{Code, CodeSpace, Expander};
-use crate::error::{Error, Result, Warning};
-use crate::io::{Input, Output};
-use crate::pipeline::{Flow, Outlet, Pipeline};
+use crate::error::{Error, Result};
+use crate::format::Findings;
+use crate::io::{Flow, Input, Output};
+use crate::pipeline::{Outlet, Pipeline};
 use crate::settings::Threads;
 
 /// A batch ends at the first CLEAR after this many codes and CLEARs.
@@ -17,17 +18,20 @@ const MIN_BATCH: usize = 64 << 10;
 /// It ends here at the latest; every table is frozen by then.
 const MAX_BATCH: usize = 256 << 10;
 
-pub fn decode(input: &mut Input, output: &mut Output, threads: Threads) -> Result<Vec<Warning>> {
-    let mut warnings = Vec::new();
-    let unpacker = Unpacker::new(input, &mut warnings)?;
+pub fn decode(
+    input: &mut Input,
+    output: &mut Output,
+    threads: Threads,
+    findings: &mut Findings,
+) -> Result<()> {
+    let unpacker = Unpacker::new(input, &mut findings.warnings)?;
     let space = unpacker.space();
     let mut cutter = Cutter { unpacker, open_table: None };
     Pipeline { threads, backlog: 24 }.run(
         |worker: &mut Worker| Ok(cutter.fill(input, &mut worker.batch)),
         |worker, outlet| worker.expand(space, outlet),
         |bytes| output.write(bytes),
-    )?;
-    Ok(warnings)
+    )
 }
 
 #[derive(Default)]

@@ -6,7 +6,7 @@ use super::packer::Packer;
 use crate::codec::lzw::{CLEAR, Code, Dictionary, Encoder, Node, Parse, Strategy};
 use crate::error::Result;
 use crate::io::{Chunk, Input, Output};
-use crate::pipeline::{Flow, Pipeline};
+use crate::pipeline::Pipeline;
 use crate::settings::{Settings, TablePolicy};
 
 /// Each chunk starts with an empty table, which costs about 1% on even text at this size.
@@ -25,12 +25,6 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
         TablePolicy::Freeze => with_one_table(input, settings, sink),
     }?;
     packer.finish(output)
-}
-
-fn read_chunk(input: &mut Input, chunk: &mut Chunk, len: usize) -> Result<Flow> {
-    chunk.clear();
-    input.read_into(chunk, len)?;
-    Ok(Flow::last_if(input.is_at_end()?))
 }
 
 /// Independent chunks, joined by CLEARs.
@@ -54,7 +48,7 @@ fn with_clears(
     Pipeline { threads: settings.threads, backlog: 48 }.run(
         |worker: &mut Worker| {
             worker.follows_another = input.offset() > 0;
-            read_chunk(input, &mut worker.chunk, chunk_len)
+            input.next_chunk(&mut worker.chunk, chunk_len)
         },
         |Worker { chunk, follows_another, encoder }, outlet| {
             if *follows_another {
@@ -85,7 +79,7 @@ fn with_one_table(
     let (frozen, parse) = (OnceLock::new(), Parse::at(settings.level));
     Pipeline { threads: settings.threads, backlog: 2 }.run(
         |Worker { chunk, grown, parsed, codes }| {
-            let flow = read_chunk(input, chunk, FROZEN_CHUNK_LEN)?;
+            let flow = input.next_chunk(chunk, FROZEN_CHUNK_LEN)?;
             codes.clear();
             *grown = growing.grow(parse, chunk, 0..chunk.len(), parsed);
             growing.number_entries();

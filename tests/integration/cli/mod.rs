@@ -3,6 +3,7 @@
 mod faults;
 mod files;
 mod flags;
+mod gzip;
 mod names;
 mod terminal;
 
@@ -14,7 +15,8 @@ fn text() -> Vec<u8> {
 
 /// A sandbox with that text under each of `names`.
 fn with_files(names: &[&str]) -> Sandbox {
-    let sandbox = Sandbox::replacing(&["compress", "uncompress", "zcat"]);
+    let sandbox =
+        Sandbox::replacing(&["compress", "uncompress", "zcat", "gzip", "gunzip", "gzcat"]);
     names.iter().for_each(|name| _ = sandbox.write(name, text()));
     sandbox
 }

@@ -1,0 +1,39 @@
+//! The name and time that go into a header, and come out of one.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::Seek;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::personality::{Family, Personality};
+use super::source::Source;
+use crate::format::Format;
+use crate::io::Input;
+use crate::settings::Origin;
+
+/// Standard input has neither, so that a filter's output depends on the data alone. Only gzip looks
+/// at the time of a file behind it.
+pub fn of(source: &Source, personality: Personality) -> Origin {
+    let name =
+        source.path.as_deref().and_then(Path::file_name).map(|name| name.as_bytes().to_vec());
+    let has_time =
+        source.metadata.is_file() && (name.is_some() || personality.family == Family::Gzip);
+    Origin { name, modified: has_time.then(|| source.metadata.mtime()) }
+}
+
+/// Reads the header of `file`, and goes back to its start.
+pub fn read(mut file: &File) -> Result<Origin> {
+    let origin = Format::read_origin(&mut Input::new(&mut file))?;
+    file.rewind()?;
+    Ok(origin)
+}
+
+/// The stored name, in the directory of the `compressed` file whatever path it may contain.
+pub fn stored_name(origin: &Origin, compressed: &Path) -> Option<PathBuf> {
+    let name = Path::new(OsStr::from_bytes(origin.name.as_ref()?)).file_name()?;
+    Some(compressed.with_file_name(name))
+}

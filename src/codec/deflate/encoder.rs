@@ -1,0 +1,160 @@
+//! The levels, and the way from bytes through tokens to blocks.
+
+use std::mem;
+use std::ops::Range;
+
+pub use super::block::Ending;
+use super::block::{Coding, stored_bits, write_blocks, write_stored};
+use super::refine::Refiner;
+use super::split::{Stretch, merge_by_estimate};
+use super::tokens::{Histogram, Prices, Token};
+use crate::bits::{BitWriter, Lsb};
+use crate::codec::lz77::{Chains, Greedy, Lazy, Purpose, parse_lazily};
+use crate::cpu;
+use crate::settings::Level;
+
+/// Blocks end, and prices are renewed, at multiples of about this many bytes.
+const STRETCH_LEN: usize = 8 << 10;
+const FAST_STRETCH_LEN: usize = 32 << 10;
+
+/// How the levels from 2 up search.
+struct Recipe {
+    key_len: u32,
+    lazy: Lazy,
+    /// How often each block is parsed again, optimally, at the prices of the parse before.
+    passes: usize,
+    /// How deep the search for those passes goes.
+    optimal_depth: u32,
+}
+
+impl Recipe {
+    fn of(level: Level) -> Self {
+        let (key_len, first_depth, second_depth, passes, optimal_depth) = match level.get() {
+            ..=2 => (6, 2, 0, 0, 0),
+            3 => (6, 2, 1, 0, 0),
+            4 => (6, 2, 2, 0, 0),
+            5 => (6, 2, 3, 0, 0),
+            6 => (6, 2, 4, 0, 0),
+            7 => (6, 4, 12, 0, 0),
+            8 => (5, 24, 64, 0, 0),
+            9 => (5, 128, 400, 0, 0),
+            10 => (6, 4, 8, 2, 40),
+            11 => (6, 4, 8, 4, 150),
+            12.. => (6, 4, 8, 14, 700),
+        };
+        let min_len_in_text = if level.get() < 7 { 4 } else { 3 };
+        Self {
+            key_len,
+            lazy: Lazy { first_depth, second_depth, min_len_in_text },
+            passes,
+            optimal_depth,
+        }
+    }
+}
+
+/// The reusable state for compressing chunks. Each level makes only the tables that it uses.
+#[derive(Default)]
+pub struct Deflater {
+    greedy: Option<Greedy>,
+    chains: Option<Chains>,
+    refiner: Refiner,
+    tokens: Vec<Token>,
+    blocks: Vec<Stretch>,
+}
+
+impl Deflater {
+    /// Appends blocks for `data[start..]`, with the bytes before as history, up to a byte boundary.
+    pub fn compress(
+        &mut self,
+        data: &[u8],
+        start: usize,
+        level: Level,
+        ending: Ending,
+        writer: &mut BitWriter<Lsb>,
+    ) {
+        let Self { greedy, chains, refiner, tokens, blocks } = self;
+        let mut code: fn(&Histogram) -> Coding = Coding::new;
+        let guess = Histogram::guess(&data[start..data.len().min(start + 2048)]);
+        match level.get() {
+            0 => return write_stored(&data[start..], ending, writer),
+            1 => {
+                let greedy = greedy.get_or_insert_default();
+                let key_len = |literals: &Histogram| if literals.suggests_text() { 6 } else { 4 };
+                greedy.reset(data, start, key_len(&guess));
+                parse_in_stretches(
+                    start..data.len(),
+                    FAST_STRETCH_LEN,
+                    tokens,
+                    blocks,
+                    #[inline(always)]
+                    |span, previous, tokens| {
+                        greedy.parse(
+                            data,
+                            span,
+                            key_len(previous.map_or(&guess, |previous| &previous.histogram)),
+                            tokens,
+                        )
+                    },
+                );
+            }
+            _ => {
+                let Recipe { key_len, lazy, passes, optimal_depth } = Recipe::of(level);
+                let chains = chains.get_or_insert_default();
+                chains.reset(Purpose::Glance { key_len });
+                let mut recent = guess;
+                parse_in_stretches(
+                    start..data.len(),
+                    STRETCH_LEN,
+                    tokens,
+                    blocks,
+                    #[inline(always)]
+                    |span, previous, tokens| {
+                        if let Some(previous) = previous {
+                            recent.fade();
+                            recent += &previous.histogram;
+                        }
+                        parse_lazily(chains, data, span, lazy, &Prices::ideal(&recent), tokens)
+                    },
+                );
+                let shrinks = |block: &Stretch| {
+                    Coding::new(&block.histogram).bits < stored_bits(block.bytes.len())
+                };
+                if passes > 0 && !tokens.is_empty() && blocks.iter().any(shrinks) {
+                    chains.reset(Purpose::Search);
+                    refiner.collect_matches(chains, data, start, optimal_depth);
+                    refiner.refine(data, passes, tokens, blocks);
+                    code = Coding::smallest;
+                }
+            }
+        }
+        write_blocks(data, tokens, blocks, code, ending, writer);
+    }
+}
+
+/// Fills `tokens` by calling `parse` on one stretch after another, and `blocks` by merging those.
+fn parse_in_stretches(
+    span: Range<usize>,
+    stretch_len: usize,
+    tokens: &mut Vec<Token>,
+    blocks: &mut Vec<Stretch>,
+    mut parse: impl FnMut(Range<usize>, Option<&Stretch>, &mut Vec<Token>) -> usize,
+) {
+    tokens.clear();
+    blocks.clear();
+    cpu::dispatch(
+        #[inline(always)]
+        || {
+            let (mut parsed, mut start) = (mem::take(tokens), span.start);
+            while start < span.end || blocks.is_empty() {
+                let first = parsed.len();
+                let end =
+                    parse(start..span.end.min(start + stretch_len), blocks.last(), &mut parsed);
+                let histogram = Histogram::of(&parsed[first..]);
+                blocks.push(Stretch { bytes: start..end, tokens: first..parsed.len(), histogram });
+                start = end;
+            }
+            *tokens = parsed;
+        },
+    );
+    merge_by_estimate(blocks);
+}

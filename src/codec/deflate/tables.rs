@@ -1,0 +1,247 @@
+//! The decoder's tables. The fast ones settle most tokens in one lookup; the rest go the slow way.
+
+use super::alphabet::*;
+use crate::bits::{BitReader, Lsb};
+
+pub const LITLEN_BITS: u32 = 11;
+pub const DISTANCE_BITS: u32 = 10;
+
+/// All that fits into the next [`LITLEN_BITS`]: up to two literals, then perhaps a length with its
+/// extra bits. An entry of zero stands for anything else.
+///
+/// ```text
+/// 31          24 23       16 15      8 7        6 5         0
+/// | length or 0 | literal 2 | literal 1 | literals | bits used |
+/// ```
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Run(u32);
+
+impl Run {
+    pub const OTHER: Self = Self(0);
+
+    #[inline(always)]
+    pub fn skip(self, reader: &mut BitReader<Lsb>) {
+        reader.skip(self.0);
+    }
+
+    #[inline(always)]
+    pub fn literal_count(self) -> usize {
+        usize::from(self.0 as u8 >> 6)
+    }
+
+    #[inline(always)]
+    pub fn literals(self) -> [u8; 2] {
+        ((self.0 >> 8) as u16).to_le_bytes()
+    }
+
+    #[inline(always)]
+    pub fn has_length(self) -> bool {
+        self.0 >= 1 << 24
+    }
+
+    #[inline(always)]
+    pub fn length(self) -> usize {
+        (self.0 >> 24) as usize
+    }
+
+    /// What this run, of one literal at most, adds to a literal before it.
+    #[inline(always)]
+    fn after_literal(self) -> u32 {
+        self.0 & 0xFF00_00FF | (self.0 & 0xFF00) << 8
+    }
+}
+
+/// A distance code of up to [`DISTANCE_BITS`]. An entry of zero stands for anything else.
+///
+/// ```text
+/// 31   16 15          8 7                         0
+/// | base | code length | with the extra bits |
+/// ```
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Reach(u32);
+
+impl Reach {
+    const OTHER: Self = Self(0);
+
+    #[inline(always)]
+    pub fn peek(self, reader: &BitReader<Lsb>) -> usize {
+        (reader.peek(self.0 & 0x1F).wrapping_shr(self.0 >> 8) + (self.0 >> 16)) as usize
+    }
+
+    #[inline(always)]
+    pub fn skip(self, reader: &mut BitReader<Lsb>) {
+        reader.skip(self.0);
+    }
+}
+
+/// A symbol and its code.
+type Coded = (u16, u16);
+
+/// Decodes by comparing with the first code of each length.
+struct Ranked {
+    /// The symbols in the order of their codes.
+    symbols: [Coded; LITLEN_SYMBOLS],
+    /// For each length, one past its last code, padded to 15 bits, and one past its last rank.
+    ends: [(u32, u32); 16],
+}
+
+impl Ranked {
+    fn new(lengths: &[u8]) -> Self {
+        let (mut ends, mut symbols) = ([(0, 0); 16], [(0, 0); LITLEN_SYMBOLS]);
+        let mut next_rank = [0; 16];
+        lengths.iter().for_each(|&len| next_rank[usize::from(len)] += 1);
+        for len in 1..16 {
+            let (count, (code, rank)) = (next_rank[len], ends[len - 1]);
+            (ends[len], next_rank[len]) = ((code + (count << (15 - len)), rank + count), rank);
+        }
+        for (symbol, &len) in (0..).zip(lengths).filter(|&(_, &len)| len > 0) {
+            let (rank, (first_code, first_rank)) =
+                (&mut next_rank[usize::from(len)], ends[usize::from(len) - 1]);
+            let code = (first_code + ((*rank - first_rank) << (15 - len))) as u16;
+            symbols[*rank as usize] = (symbol, code.reverse_bits() >> 1);
+            *rank += 1;
+        }
+        Self { symbols, ends }
+    }
+
+    #[inline(always)]
+    fn take(&self, reader: &mut BitReader<Lsb>) -> Option<usize> {
+        let code = u32::from((reader.peek(15) as u16).reverse_bits() >> 1);
+        let len = self.ends.iter().filter(|&&(end, _)| end <= code).count();
+        let (end, rank) = *self.ends.get(len)?;
+        reader.skip(len as u32);
+        Some(self.symbols[(rank - 1 - ((end - 1 - code) >> (15 - len))) as usize].0.into())
+    }
+
+    /// The literals whose codes have `len` bits, and the other such symbols.
+    fn of_length(&self, len: usize) -> (&[Coded], &[Coded]) {
+        let symbols = &self.symbols[self.ends[len - 1].1 as usize..self.ends[len].1 as usize];
+        symbols.split_at(symbols.partition_point(|&(symbol, _)| symbol < END_OF_BLOCK as u16))
+    }
+}
+
+/// What a symbol of the first alphabet means.
+pub enum Symbol {
+    Literal(u8),
+    Length(usize),
+    EndOfBlock,
+}
+
+pub struct Tables {
+    pub runs: [Run; 1 << LITLEN_BITS],
+    pub reaches: [Reach; 1 << DISTANCE_BITS],
+    /// Scratch space for building `runs`.
+    tails: Vec<(u32, u32)>,
+    litlen: Ranked,
+    distance: Ranked,
+    dialect: Dialect,
+}
+
+impl Tables {
+    pub fn new(dialect: Dialect) -> Box<Self> {
+        let (runs, reaches) = ([Run::OTHER; 1 << LITLEN_BITS], [Reach::OTHER; 1 << DISTANCE_BITS]);
+        Box::new(Self {
+            runs,
+            reaches,
+            tails: Vec::new(),
+            litlen: Ranked::new(&[]),
+            distance: Ranked::new(&[]),
+            dialect,
+        })
+    }
+
+    /// `lengths` must not be oversubscribed.
+    pub fn build(&mut self, lengths: &Lengths) {
+        let (litlen, distance) = lengths.split_at(LITLEN_SYMBOLS);
+        (self.litlen, self.distance) = (Ranked::new(litlen), Ranked::new(distance));
+        self.build_runs();
+        self.reaches[0] = Reach::OTHER;
+        for len in 1..=DISTANCE_BITS {
+            self.reaches.copy_within(..1 << (len - 1), 1 << (len - 1));
+            for &(symbol, bits) in self.distance.of_length(len as usize).0 {
+                if let Some(Bucket { base, extra_bits }) = self.distance_bucket(symbol.into()) {
+                    self.reaches[usize::from(bits)] =
+                        Reach(base << 16 | len << 8 | (len + extra_bits));
+                }
+            }
+        }
+    }
+
+    /// Grows the table a bit at a time: the table for `width` bits is two copies of the one before,
+    /// and the runs that take exactly `width` bits.
+    fn build_runs(&mut self) {
+        // The runs with room for a literal in front, each with its bits, in order of their widths.
+        let Self { runs, tails, litlen, .. } = self;
+        let mut tails_up_to = [0; LITLEN_BITS as usize + 1];
+        tails.clear();
+        runs[0] = Run::OTHER;
+        for width in 1..=LITLEN_BITS as usize {
+            runs.copy_within(..1 << (width - 1), 1 << (width - 1));
+            let mut add = |tails: &mut Vec<_>, bits: usize, run: Run| {
+                runs[bits % (1 << LITLEN_BITS)] = run;
+                if width < LITLEN_BITS as usize && run.literal_count() < 2 {
+                    tails.push((bits as u32, run.after_literal()));
+                }
+            };
+            for len in 1..=width {
+                let rest = tails_up_to[(width - len).saturating_sub(1)]..tails_up_to[width - len];
+                let (literals, lengths) = litlen.of_length(len);
+                let literal = |symbol: u16| u32::from(symbol) << 8 | 1 << 6 | len as u32;
+                for index in rest {
+                    let (tail_bits, tail) = tails[index];
+                    for &(symbol, bits) in literals {
+                        add(
+                            tails,
+                            usize::from(bits) | (tail_bits as usize) << len,
+                            Run(literal(symbol) + tail),
+                        );
+                    }
+                }
+                if len == width {
+                    literals
+                        .iter()
+                        .for_each(|&(symbol, bits)| add(tails, bits.into(), Run(literal(symbol))));
+                }
+                for &(symbol, bits) in lengths {
+                    let Bucket { base, extra_bits } =
+                        length_bucket(usize::from(symbol).wrapping_sub(FIRST_LENGTH_SYMBOL));
+                    if len + extra_bits as usize == width {
+                        for length in base..(base + (1 << extra_bits)).min(256) {
+                            add(
+                                tails,
+                                usize::from(bits) | ((length - base) as usize) << len,
+                                Run(length << 24 | width as u32),
+                            );
+                        }
+                    }
+                }
+            }
+            tails_up_to[width] = tails.len();
+        }
+    }
+
+    /// Reads one symbol with its extra bits, at most 31 buffered bits.
+    #[inline(always)]
+    pub fn take_symbol(&self, reader: &mut BitReader<Lsb>) -> Option<Symbol> {
+        let Bucket { base, extra_bits } = match self.litlen.take(reader)? {
+            byte @ ..END_OF_BLOCK => return Some(Symbol::Literal(byte as u8)),
+            END_OF_BLOCK => return Some(Symbol::EndOfBlock),
+            285 if self.dialect == Dialect::Deflate64 => Bucket { base: 3, extra_bits: 16 },
+            symbol @ ..=285 => length_bucket(symbol - FIRST_LENGTH_SYMBOL),
+            _ => return None,
+        };
+        Some(Symbol::Length((base + reader.take(extra_bits)) as usize))
+    }
+
+    /// Reads one distance, at most 29 buffered bits.
+    #[inline(always)]
+    pub fn take_distance(&self, reader: &mut BitReader<Lsb>) -> Option<usize> {
+        let Bucket { base, extra_bits } = self.distance_bucket(self.distance.take(reader)?)?;
+        Some((base + reader.take(extra_bits)) as usize)
+    }
+
+    #[inline(always)]
+    fn distance_bucket(&self, symbol: usize) -> Option<Bucket> {
+        (symbol < 30 || self.dialect == Dialect::Deflate64).then(|| distance_bucket(symbol))
+    }
+}

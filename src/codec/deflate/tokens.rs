@@ -1,0 +1,197 @@
+//! Parsed input, its statistics, and the prices that follow from them.
+
+use std::array;
+use std::ops::AddAssign;
+
+use super::alphabet::*;
+use crate::codec::lz77::{self, BIT, MIN_LEN, Match, TokenSink};
+use crate::entropy::{entropy_bits, log2};
+
+/// A literal or a match, laid out so that both are counted and written without a branch.
+///
+/// ```text
+/// 31              16 15 14  13            9 8                        0
+/// | distance offset | 0 0 | distance symbol | literal or 253 + length |
+/// ```
+#[derive(Clone, Copy)]
+pub struct Token(u32);
+
+/// The distance symbol of a literal.
+pub const NO_DISTANCE: usize = DISTANCE_SYMBOLS - 1;
+
+impl Token {
+    #[inline(always)]
+    pub fn value(self) -> usize {
+        self.0 as usize & 0x1FF
+    }
+
+    #[inline(always)]
+    pub fn distance_symbol(self) -> usize {
+        self.0 as usize >> 9 & 0x1F
+    }
+
+    /// The value of the distance's extra bits.
+    #[inline(always)]
+    pub fn distance_offset(self) -> u32 {
+        self.0 >> 16
+    }
+
+    /// The number of bytes that it stands for.
+    pub fn len(self) -> usize {
+        self.value().checked_sub(256).map_or(1, |excess| excess + MIN_LEN)
+    }
+}
+
+impl TokenSink for Vec<Token> {
+    #[inline(always)]
+    fn literal(&mut self, byte: u8) {
+        self.push(Token((NO_DISTANCE as u32) << 9 | u32::from(byte)));
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, Match { len, distance }: Match) {
+        let symbol = distance_symbol(distance);
+        let offset = (distance as u32 - 1) & ((1 << distance_bucket(symbol).extra_bits) - 1);
+        self.push(Token(offset << 16 | (symbol as u32) << 9 | (256 + len - MIN_LEN) as u32));
+    }
+}
+
+/// How often each symbol occurs, the end of the block aside.
+#[derive(Clone)]
+pub struct Histogram(pub [u32; SYMBOLS]);
+
+impl Histogram {
+    #[inline(always)]
+    pub fn of(tokens: &[Token]) -> Self {
+        // Literals all have one distance symbol; spread out, their counts do not wait for each other.
+        let (mut values, mut distances) = ([0u32; 512], [[0u32; DISTANCE_SYMBOLS]; 4]);
+        let mut count = |tokens: &[Token]| {
+            for (token, distances) in tokens.iter().zip(&mut distances) {
+                values[token.value()] += 1;
+                distances[token.distance_symbol()] += 1;
+            }
+        };
+        let (fours, rest) = tokens.as_chunks::<4>();
+        fours.iter().for_each(|four| count(four));
+        count(rest);
+        let mut counts = [0; SYMBOLS];
+        counts[..256].copy_from_slice(&values[..256]);
+        for (&symbol, count) in SYMBOL_OF_VALUE.iter().zip(values).skip(256) {
+            counts[usize::from(symbol)] += count;
+        }
+        for symbol in 0..NO_DISTANCE {
+            counts[LITLEN_SYMBOLS + symbol] = distances.iter().map(|counts| counts[symbol]).sum();
+        }
+        Self(counts)
+    }
+
+    /// A first guess, for when only the bytes are known.
+    pub fn guess(sample: &[u8]) -> Self {
+        let mut counts = [1 + sample.len() as u32 / 64; SYMBOLS];
+        counts[..256].fill(0);
+        // Short matches must start out cheap, or none is taken and they never become so.
+        (0..4).for_each(|index| {
+            counts[FIRST_LENGTH_SYMBOL + index] += sample.len() as u32 >> (1 + index)
+        });
+        sample.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+        Self(counts)
+    }
+
+    /// Whether the literals are of few kinds.
+    #[inline(always)]
+    pub fn suggests_text(&self) -> bool {
+        self.0[..256].iter().map(|&count| u32::from(count > 0)).sum::<u32>() < 112
+    }
+
+    /// Lets the past weigh a little less.
+    #[inline(always)]
+    pub fn fade(&mut self) {
+        self.0.iter_mut().for_each(|count| *count -= count.div_ceil(4));
+    }
+
+    /// About the size of a dynamic block, without the extra bits, which no split changes.
+    #[inline(always)]
+    pub fn estimated_bits(&self) -> f32 {
+        let (litlen, distance) = self.0.split_at(LITLEN_SYMBOLS);
+        let used = self.0.iter().map(|&count| u32::from(count > 0)).sum::<u32>();
+        let header = 150.0 + 3.5 * used as f32;
+        entropy_bits(litlen) + entropy_bits(distance) + header
+    }
+}
+
+impl AddAssign<&Self> for Histogram {
+    #[inline(always)]
+    fn add_assign(&mut self, other: &Self) {
+        self.0.iter_mut().zip(&other.0).for_each(|(count, more)| *count += more);
+    }
+}
+
+/// The price of each symbol with its extra bits.
+pub struct Prices {
+    symbols: [u32; SYMBOLS],
+    typical_literal: u32,
+    is_text: bool,
+}
+
+impl Prices {
+    /// What an ideal code for `histogram` would charge.
+    #[inline(always)]
+    pub fn ideal(histogram: &Histogram) -> Self {
+        let (litlen, distance) = histogram.0.split_at(LITLEN_SYMBOLS);
+        let [litlen, distance] =
+            [litlen, distance].map(|counts| log2(1.0 + counts.iter().sum::<u32>() as f32));
+        Self::new(histogram, |symbol| {
+            let total = if symbol < LITLEN_SYMBOLS { litlen } else { distance };
+            let bits = total - log2((histogram.0[symbol] as i32 as f32).max(0.5));
+            (bits.clamp(1.0, MAX_CODE_LEN.into()) * BIT as f32 + 0.5) as u32
+        })
+    }
+
+    /// What the code with these `lengths` charges.
+    pub fn exact(histogram: &Histogram, lengths: &Lengths) -> Self {
+        let unused = |symbol| if symbol < LITLEN_SYMBOLS { 13 } else { 10 };
+        Self::new(histogram, |symbol| {
+            BIT * if lengths[symbol] == 0 { unused(symbol) } else { lengths[symbol].into() }
+        })
+    }
+
+    #[inline(always)]
+    fn new(histogram: &Histogram, code_price: impl Fn(usize) -> u32) -> Self {
+        let symbols: [u32; SYMBOLS] =
+            array::from_fn(|symbol| code_price(symbol) + BIT * u32::from(EXTRA_BITS[symbol]));
+        let literals = &histogram.0[..256];
+        let spent: u32 = literals.iter().zip(&symbols).map(|(count, price)| count * price).sum();
+        Self {
+            symbols,
+            is_text: histogram.suggests_text(),
+            typical_literal: (spent + 8 * BIT) / (literals.iter().sum::<u32>() + 1),
+        }
+    }
+}
+
+impl lz77::Prices for Prices {
+    #[inline(always)]
+    fn literal(&self, byte: u8) -> u32 {
+        self.symbols[usize::from(byte)]
+    }
+
+    #[inline(always)]
+    fn typical_literal(&self) -> u32 {
+        self.typical_literal
+    }
+
+    #[inline(always)]
+    fn suggest_text(&self) -> bool {
+        self.is_text
+    }
+
+    #[inline(always)]
+    fn length(&self, len: usize) -> u32 {
+        self.symbols[usize::from(SYMBOL_OF_VALUE[256 + len - MIN_LEN])]
+    }
+
+    #[inline(always)]
+    fn distance(&self, distance: usize) -> u32 {
+        self.symbols[LITLEN_SYMBOLS + distance_symbol(distance) % DISTANCE_SYMBOLS]
+    }
+}

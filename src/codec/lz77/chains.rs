@@ -1,0 +1,256 @@
+//! The match finder: hash chains on long keys, and the nearest repeat of 4 and of 3 bytes.
+//!
+//! Long keys keep the chains free of candidates that could only give a short match. Positions are
+//! indexed a stretch ahead of the parser, in a loop without branches. Tables hold the low 16 bits
+//! of a position.
+
+use std::hint::select_unpredictable;
+use std::mem;
+
+use super::{MAX_LEN, MIN_LEN, Match, WINDOW, bytes_at, hash, match_len};
+use crate::cpu;
+
+/// How far indexing runs ahead.
+const STRETCH: usize = 4 << 10;
+const AGING_INTERVAL: usize = 7 * STRETCH;
+/// How many false candidates a short chain may have before the true one.
+const COLLISIONS: u32 = 16;
+const OUT_OF_REACH: u16 = WINDOW as u16 + 1;
+
+/// For each recent position, the one before it that hashes alike.
+struct Links<const SLOTS: usize> {
+    latest: [u16; SLOTS],
+    earlier: [u16; 1 << u16::BITS],
+    /// One less than the part of `earlier` in use. A table whose chains are not followed needs
+    /// little, and then stays out of the cache's way.
+    ring_mask: u16,
+}
+
+impl<const SLOTS: usize> Links<SLOTS> {
+    /// A function that links the `index`th position of the stretch at `start` by a key of `len`.
+    #[inline(always)]
+    fn linker(&mut self, start: usize, len: u32) -> impl FnMut(usize, u64) {
+        let earlier = &mut self.earlier.as_chunks_mut::<STRETCH>().0
+            [usize::from(start as u16 & self.ring_mask) / STRETCH];
+        let latest = &mut self.latest;
+        move |index, word| {
+            earlier[index] =
+                mem::replace(&mut latest[hash(word, len, SLOTS.ilog2())], (start + index) as u16);
+        }
+    }
+
+    /// A stale entry points at bytes that will not match. Out of reach, the previous byte stands
+    /// in, which needs no branch.
+    #[inline(always)]
+    fn nearest(&self, position: usize) -> usize {
+        let earlier = self.earlier[usize::from(position as u16 & self.ring_mask)];
+        let distance = usize::from((position as u16).wrapping_sub(earlier));
+        select_unpredictable(distance.wrapping_sub(1) < WINDOW, distance, 1)
+    }
+}
+
+/// Ever greater distances, up to `limit`, to likely repeats of the key at `position`.
+#[inline(always)]
+fn chain(
+    earlier: &[u16; 1 << u16::BITS],
+    position: usize,
+    limit: usize,
+    depth: u32,
+) -> impl Iterator<Item = usize> {
+    let (mut candidate, mut nearer) = (position as u16, 0);
+    (0..depth).map_while(
+        #[inline(always)]
+        move |_| {
+            candidate = earlier[usize::from(candidate)];
+            let distance = usize::from((position as u16).wrapping_sub(candidate));
+            let step = distance.wrapping_sub(mem::replace(&mut nearer, distance) + 1);
+            // One test for both ends: a distance that has wrapped around gives a negative step.
+            ((step | limit.wrapping_sub(distance)) as isize >= 0).then_some(distance)
+        },
+    )
+}
+
+struct Tables {
+    long: Links<{ 1 << 16 }>,
+    four: Links<{ 1 << 16 }>,
+    three: Links<{ 1 << 15 }>,
+}
+
+/// What the chains are prepared for.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    /// Quick looks, on keys of this length. Longer keys are faster, but miss some short matches.
+    Glance { key_len: u32 },
+    /// [`Chains::search`].
+    Search,
+}
+
+pub struct Chains {
+    key_len: u32,
+    indexed: usize,
+    tables: Box<Tables>,
+}
+
+impl Default for Chains {
+    fn default() -> Self {
+        const fn empty<const SLOTS: usize>() -> Links<SLOTS> {
+            Links { latest: [0; SLOTS], earlier: [0; 1 << u16::BITS], ring_mask: 0 }
+        }
+        Self {
+            key_len: 0,
+            indexed: 0,
+            tables: Box::new(Tables { long: empty(), four: empty(), three: empty() }),
+        }
+    }
+}
+
+impl Chains {
+    /// Prepares for new data.
+    pub fn reset(&mut self, purpose: Purpose) {
+        let Tables { long, four, three } = &mut *self.tables;
+        let (key_len, short_ring) = match purpose {
+            Purpose::Glance { key_len } => (key_len, 2 * STRETCH),
+            Purpose::Search => (5, three.earlier.len()),
+        };
+        long.latest.fill(OUT_OF_REACH.wrapping_neg());
+        if self.indexed > 0 {
+            four.latest.fill(0);
+            three.latest.fill(0);
+            three.earlier[..short_ring].fill(0);
+        }
+        let ring_mask = (short_ring - 1) as u16;
+        (long.ring_mask, four.ring_mask, three.ring_mask) = (u16::MAX, ring_mask, ring_mask);
+        (self.key_len, self.indexed) = (key_len, 0);
+    }
+
+    /// Makes `position` and a match's length after it searchable for matches of `min_len` and more.
+    /// Positions must not go back.
+    #[inline(always)]
+    pub fn reach(&mut self, data: &[u8], position: usize, min_len: usize) {
+        while position + MAX_LEN >= self.indexed {
+            self.index_stretch(data, min_len);
+        }
+    }
+
+    #[inline(never)]
+    fn index_stretch(&mut self, data: &[u8], min_len: usize) {
+        let (start, key_len) = (self.indexed, self.key_len);
+        self.indexed += STRETCH;
+        let tables = &mut *self.tables;
+        let ahead = data.get(start..).unwrap_or_default();
+        // Every position needs eight bytes, which the last ones do not have.
+        let mut padded;
+        let (bytes, len) = match ahead.first_chunk() {
+            Some(bytes) => (bytes, STRETCH),
+            None => {
+                padded = [0; STRETCH + 7];
+                padded[..ahead.len()].copy_from_slice(ahead);
+                (&padded, ahead.len().min(STRETCH))
+            }
+        };
+        cpu::dispatch(
+            #[inline(always)]
+            move || match min_len {
+                MIN_LEN => tables.index::<true>(bytes, start, len, key_len),
+                _ => tables.index::<false>(bytes, start, len, key_len),
+            },
+        );
+    }
+
+    /// The distance to a likely repeat of the three bytes at `position`, which must not be 0.
+    #[inline(always)]
+    pub fn nearest_three(&self, position: usize) -> usize {
+        self.tables.three.nearest(position)
+    }
+
+    /// The same for four bytes.
+    #[inline(always)]
+    pub fn nearest_four(&self, position: usize) -> usize {
+        self.tables.four.nearest(position)
+    }
+
+    #[inline(always)]
+    pub fn key_len(&self) -> usize {
+        self.key_len as usize
+    }
+
+    /// Ever greater distances, up to `limit`, to likely repeats of the key at `position`.
+    #[inline(always)]
+    pub fn candidates(
+        &self,
+        position: usize,
+        limit: usize,
+        depth: u32,
+    ) -> impl Iterator<Item = usize> {
+        chain(&self.tables.long.earlier, position, limit, depth)
+    }
+
+    /// Passes ever longer matches at `position` to `visit`, each the nearest of its length, until
+    /// `depth` candidates are spent.
+    #[inline(always)]
+    pub fn search(
+        &self,
+        data: &[u8],
+        position: usize,
+        mut depth: u32,
+        mut visit: impl FnMut(Match),
+    ) {
+        let (max_len, limit) = (MAX_LEN.min(data.len() - position), WINDOW.min(position));
+        let mut best = Match { len: MIN_LEN - 1, distance: 0 };
+        while best.len < max_len {
+            // A longer match covers the byte after the best one. Of all the keys that it must
+            // share, the one that ends there has the fewest repeats that are no longer.
+            let end = position + best.len + 1;
+            let (links, key_start, tries) = match best.len + 1 {
+                3 => (&self.tables.three.earlier, position, COLLISIONS),
+                4 => (&self.tables.four.earlier, position, COLLISIONS),
+                _ => (&self.tables.long.earlier, end - self.key_len(), depth),
+            };
+            let mut candidates = chain(links, key_start, limit, tries);
+            best = loop {
+                let Some(distance) = candidates.next() else { return };
+                depth = depth.saturating_sub(1);
+                // The first bytes are the furthest from the key, and so the likeliest to differ.
+                if bytes_at::<3>(data, position - distance) == bytes_at(data, position)
+                    && distance > best.distance
+                {
+                    let len = match_len(data, position - distance, position);
+                    if len > best.len {
+                        break Match { len, distance };
+                    }
+                }
+            };
+            visit(best);
+        }
+    }
+}
+
+impl Tables {
+    /// Left out, the table for three bytes keeps old entries, which are merely useless.
+    #[inline(always)]
+    fn index<const THREE: bool>(
+        &mut self,
+        bytes: &[u8; STRETCH + 7],
+        start: usize,
+        len: usize,
+        key_len: u32,
+    ) {
+        if start > 0 && start.is_multiple_of(AGING_INTERVAL) {
+            // What has left the window stays just outside it, so that no chain's head wraps around.
+            for latest in &mut self.long.latest {
+                *latest = (start as u16)
+                    .wrapping_sub((start as u16).wrapping_sub(*latest).min(OUT_OF_REACH));
+            }
+        }
+        let mut long = self.long.linker(start, key_len);
+        let (mut four, mut three) = (self.four.linker(start, 4), self.three.linker(start, 3));
+        for index in 0..len.min(STRETCH) {
+            let word = u64::from_le_bytes(bytes_at(bytes, index));
+            long(index, word);
+            four(index, word);
+            if THREE {
+                three(index, word);
+            }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Finding repeats in a sliding window, and choosing among them.
+//!
+//! Every function takes the `data` with its history in front, and a span of it to parse.
+
+mod chains;
+mod copy;
+mod greedy;
+mod lazy;
+mod optimal;
+
+pub use chains::{Chains, Purpose};
+pub use copy::{COPY_SLACK, copy_match};
+pub use greedy::Greedy;
+pub use lazy::{Lazy, parse_lazily};
+pub use optimal::MatchList;
+
+use crate::simd::difference_mask;
+
+pub const WINDOW: usize = 32 << 10;
+pub const MIN_LEN: usize = 3;
+pub const MAX_LEN: usize = 258;
+
+/// A repeat of `len` bytes from `distance` back.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Match {
+    pub len: usize,
+    pub distance: usize,
+}
+
+/// Takes what a parser decides on.
+pub trait TokenSink {
+    fn literal(&mut self, byte: u8);
+    fn copy(&mut self, found: Match);
+}
+
+/// What tokens will cost, in sixteenths of a bit.
+pub trait Prices {
+    fn literal(&self, byte: u8) -> u32;
+    fn typical_literal(&self) -> u32;
+    /// Whether the literals are of few kinds, so that three of them mostly beat a match.
+    fn suggest_text(&self) -> bool;
+    fn length(&self, len: usize) -> u32;
+    fn distance(&self, distance: usize) -> u32;
+}
+
+/// The units of [`Prices`] in one bit.
+pub const BIT: u32 = 16;
+
+#[inline(always)]
+fn bytes_at<const N: usize>(data: &[u8], position: usize) -> [u8; N] {
+    data[position..position + N].try_into().expect("N bytes")
+}
+
+/// The number of equal bytes at `earlier` and at `position`, up to [`MAX_LEN`].
+#[inline(always)]
+pub fn match_len(data: &[u8], earlier: usize, position: usize) -> usize {
+    let mut len = 0;
+    while let Some(ahead) = data.get(position + len..).and_then(<[u8]>::first_chunk) {
+        let equal =
+            difference_mask(&bytes_at(data, earlier + len), ahead).trailing_zeros() as usize;
+        len += equal;
+        if equal < ahead.len() || len >= MAX_LEN {
+            return len.min(MAX_LEN);
+        }
+    }
+    MAX_LEN.min(len + common_tail(&data[earlier + len..], &data[position + len..]))
+}
+
+#[cold]
+fn common_tail(first: &[u8], second: &[u8]) -> usize {
+    first.iter().zip(second).take_while(|(a, b)| a == b).count()
+}
+
+/// A hash of the low `len` bytes of `word`.
+#[inline(always)]
+fn hash(word: u64, len: u32, bits: u32) -> usize {
+    (word.wrapping_mul(0x9E37_79B1_85EB_CA87 << (64 - 8 * len)) >> (64 - bits)) as usize
+}
+
+/// A table on the heap whose size the compiler knows, which spares the bounds checks.
+fn zeroed<T: Copy + Default, const N: usize>() -> Box<[T; N]> {
+    vec![T::default(); N].try_into().ok().expect("N entries")
+}

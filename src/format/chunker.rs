@@ -1,0 +1,97 @@
+//! Cuts the input of one DEFLATE stream into chunks that threads can compress, for gzip and ZIP.
+
+use crate::bits::{BitWriter, Lsb};
+use crate::codec::deflate::{Deflater, Ending};
+use crate::codec::lz77::WINDOW;
+use crate::error::Result;
+use crate::io::{Chunk, Flow, Input};
+use crate::settings::{Cuts, Level, Settings};
+
+/// With content-defined cuts, a chunk has at least this many bytes, and on average 16 KiB more.
+const MIN_CONTENT_CHUNK: usize = 8 << 10;
+const CUT_HASH_BITS: u32 = 14;
+
+const SHORT_STREAM: usize = 250 << 10;
+
+/// A chunk behind the window that precedes it.
+#[derive(Default)]
+pub struct PrimedChunk {
+    bytes: Chunk,
+    start: usize,
+    ending: Ending,
+}
+
+impl PrimedChunk {
+    pub fn fresh(&self) -> &[u8] {
+        &self.bytes[self.start..]
+    }
+
+    pub fn deflate(&self, deflater: &mut Deflater, level: Level, writer: &mut BitWriter<Lsb>) {
+        // A short stream takes a moment at any level, and has little history to make up for a
+        // hasty search.
+        let is_short =
+            self.start == 0 && self.ending == Ending::Final && self.bytes.len() < SHORT_STREAM;
+        let level =
+            if is_short && matches!(level.get(), 1..=9) { Level(level.get() + 1) } else { level };
+        deflater.compress(&self.bytes, self.start, level, self.ending, writer);
+    }
+}
+
+pub struct Chunker {
+    chunk_len: usize,
+    cuts: Cuts,
+    history: Vec<u8>,
+}
+
+impl Chunker {
+    pub fn new(settings: &Settings) -> Self {
+        // A cut costs a block header and a second look at the window. The fast levels would rather
+        // stay in the cache. All sizes are whole stored blocks.
+        let stored_blocks = match settings.level.get() {
+            ..=1 => 4,
+            2..=9 => 8,
+            10.. => 16,
+        };
+        Self {
+            chunk_len: stored_blocks * usize::from(u16::MAX),
+            cuts: settings.cuts,
+            history: Vec::new(),
+        }
+    }
+
+    pub fn next(&mut self, input: &mut Input, chunk: &mut PrimedChunk) -> Result<Flow> {
+        let len = match self.cuts {
+            Cuts::Even => self.chunk_len,
+            Cuts::ByContent => content_cut(input.peek(self.chunk_len / 4)?, self.chunk_len / 4),
+        };
+        chunk.bytes.clear();
+        chunk.bytes.extend(&self.history);
+        chunk.start = self.history.len();
+        input.read_into(&mut chunk.bytes, len)?;
+        self.history.clear();
+        if input.is_at_end()? {
+            chunk.ending = Ending::Final;
+            return Ok(Flow::Last);
+        }
+        chunk.ending = Ending::Open;
+        self.history.extend_from_slice(&chunk.bytes[chunk.bytes.len().saturating_sub(WINDOW)..]);
+        Ok(Flow::More)
+    }
+}
+
+/// The first place where a hash of the 64 bytes before it has a rare value. An edit moves only the
+/// cuts near it, so the output before and after stays the same, which is what rsync needs.
+fn content_cut(ahead: &[u8], max_len: usize) -> usize {
+    let mut hash = 0u64;
+    let mut rolled = ahead.iter().enumerate().take(max_len).skip(MIN_CONTENT_CHUNK - 64).map(
+        |(index, &byte)| {
+            hash =
+                (hash << 1).wrapping_add((u64::from(byte) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15));
+            (index, hash)
+        },
+    );
+    let is_cut = |&(index, hash): &(usize, u64)| {
+        index >= MIN_CONTENT_CHUNK && hash >> (64 - CUT_HASH_BITS) == 0
+    };
+    rolled.find(is_cut).map_or(max_len, |(index, _)| index + 1)
+}

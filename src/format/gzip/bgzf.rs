@@ -1,0 +1,80 @@
+//! BGZF, as the SAM specification defines it.
+
+use super::MAGIC;
+use super::member::{Digest, HAS_EXTRA};
+use crate::bits::{BitWriter, Lsb};
+use crate::codec::deflate::{Deflater, Ending};
+use crate::error::Result;
+use crate::io::{Chunk, Input, Output};
+use crate::pipeline::Pipeline;
+use crate::settings::{Level, Settings};
+
+/// A member's header up to its size: no time, an unknown system, and the one extra field `BC`.
+const HEADER: [u8; 16] =
+    [MAGIC[0], MAGIC[1], 8, HAS_EXTRA, 0, 0, 0, 0, 0, 0xFF, 6, 0, b'B', b'C', 2, 0];
+const FRAMING_LEN: usize = HEADER.len() + 2 + 8;
+/// The most that a member may hold, and be.
+const MAX_MEMBER: usize = 1 << 16;
+/// So much fits even when it is stored.
+const MEMBER_DATA: usize = 0xFF00;
+const MEMBERS_PER_JOB: usize = 4;
+
+#[derive(Default)]
+struct Worker {
+    chunk: Chunk,
+    deflater: Deflater,
+    stream: BitWriter<Lsb>,
+    members: Vec<u8>,
+}
+
+pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
+    Pipeline { threads: settings.threads, backlog: 2 }.run(
+        |worker: &mut Worker| input.next_chunk(&mut worker.chunk, MEMBERS_PER_JOB * MEMBER_DATA),
+        |Worker { chunk, deflater, stream, members }, outlet| {
+            members.clear();
+            for data in chunk.chunks(MEMBER_DATA) {
+                for level in [settings.level, Level(0)] {
+                    stream.drain();
+                    deflater.compress(data, 0, level, Ending::Final, stream);
+                    if stream.bytes().len() + FRAMING_LEN <= MAX_MEMBER {
+                        break;
+                    }
+                }
+                append_member(members, stream.bytes(), data);
+            }
+            outlet.emit(&members[..])
+        },
+        |bytes| output.write(bytes),
+    )?;
+    // Readers know that the file is whole by this very member: an empty fixed block.
+    let mut end = Vec::new();
+    append_member(&mut end, &[3, 0], &[]);
+    output.write(&end)
+}
+
+fn append_member(members: &mut Vec<u8>, stream: &[u8], data: &[u8]) {
+    let mut digest = Digest::default();
+    digest.update(data);
+    members.extend(HEADER);
+    members.extend(((FRAMING_LEN + stream.len() - 1) as u16).to_le_bytes());
+    members.extend_from_slice(stream);
+    members.extend(digest.trailer());
+}
+
+/// The size of the member ahead, if it states one that fits what follows.
+pub fn member_len(input: &mut Input) -> Result<Option<usize>> {
+    let Some((header, &[low, high, ..])) = input.peek(HEADER.len() + 2)?.split_first_chunk::<16>()
+    else {
+        return Ok(None);
+    };
+    let len = usize::from(u16::from_le_bytes([low, high])) + 1;
+    if header[..4] != HEADER[..4] || header[12..] != HEADER[12..] || len < FRAMING_LEN {
+        return Ok(None);
+    }
+    let Some((member, next)) = input.peek(len + MAGIC.len())?.split_at_checked(len) else {
+        return Ok(None);
+    };
+    let data_len = member.last_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes));
+    Ok((data_len as usize <= MAX_MEMBER && (next.is_empty() || next.starts_with(&MAGIC)))
+        .then_some(len))
+}

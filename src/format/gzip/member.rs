@@ -1,0 +1,126 @@
+//! What stands before and after a member's DEFLATE stream.
+
+use crc32fast::Hasher;
+
+use super::MAGIC;
+use crate::error::{Damage, Result};
+use crate::io::Input;
+use crate::settings::{Level, Origin};
+
+const DEFLATE: u8 = 8;
+const UNIX: u8 = 3;
+
+// The flag byte. Its lowest bit only hints that the data is text.
+const HAS_HEADER_CRC: u8 = 2;
+pub const HAS_EXTRA: u8 = 4;
+const HAS_NAME: u8 = 8;
+const HAS_COMMENT: u8 = 16;
+const RESERVED_FLAGS: u8 = 0xE0;
+
+pub fn header(origin: &Origin, level: Level) -> Vec<u8> {
+    let flags = if origin.name.is_some() { HAS_NAME } else { 0 };
+    let time = origin.modified.and_then(|seconds| u32::try_from(seconds).ok()).unwrap_or(0);
+    let effort_hint = match level.get() {
+        1 => 4,
+        9.. => 2,
+        _ => 0,
+    };
+    let mut header =
+        [&MAGIC[..], &[DEFLATE, flags], &time.to_le_bytes(), &[effort_hint, UNIX]].concat();
+    header.extend(origin.name.iter().flat_map(|name| name.iter().chain(&[0])));
+    header
+}
+
+/// Reads a header. Its fields may be of any length; a name too long for a file is dropped.
+pub fn read_header(input: &mut Input) -> Result<Origin> {
+    let (offset, mut hasher) = (input.offset(), Hasher::new());
+    let fixed: [u8; 10] = input.read_array()?;
+    hasher.update(&fixed);
+    let [_, _, method, flags, time @ .., _, _] = fixed;
+    if method != DEFLATE {
+        return Err(Damage::UnknownMethod(method.into()).at(offset + 2));
+    }
+    if flags & RESERVED_FLAGS != 0 {
+        return Err(Damage::Header.at(offset + 3));
+    }
+    if flags & HAS_EXTRA != 0 {
+        let len = input.read_array()?;
+        hasher.update(&len);
+        hasher.update(input.read_slice(u16::from_le_bytes(len).into())?);
+    }
+    let name = if flags & HAS_NAME != 0 { read_text(input, &mut hasher)? } else { None };
+    if flags & HAS_COMMENT != 0 {
+        read_text(input, &mut hasher)?;
+    }
+    if flags & HAS_HEADER_CRC != 0
+        && u16::from_le_bytes(input.read_array()?) != hasher.finalize() as u16
+    {
+        return Err(Damage::Checksum.at(input.offset() - 2));
+    }
+    Ok(Origin {
+        name,
+        modified: Some(u32::from_le_bytes(time).into()).filter(|&seconds| seconds != 0),
+    })
+}
+
+fn read_text(input: &mut Input, hasher: &mut Hasher) -> Result<Option<Vec<u8>>> {
+    let mut text = Vec::new();
+    loop {
+        let ahead = input.peek(1)?;
+        let len =
+            ahead.iter().position(|&byte| byte == 0).map_or(ahead.len().max(1), |end| end + 1);
+        let bytes = input.read_slice(len)?;
+        hasher.update(bytes);
+        if text.len() <= Origin::MAX_NAME_LEN {
+            text.extend_from_slice(bytes);
+        }
+        if bytes.ends_with(&[0]) {
+            return Ok(
+                (text.pop() == Some(0) && text.len() <= Origin::MAX_NAME_LEN).then_some(text)
+            );
+        }
+    }
+}
+
+/// The checksum and the length of a member's data so far.
+#[derive(Clone, Default)]
+pub struct Digest {
+    hasher: Hasher,
+    len: u32,
+}
+
+impl Digest {
+    pub fn update(&mut self, bytes: &[u8]) {
+        self.hasher.update(bytes);
+        self.len = self.len.wrapping_add(bytes.len() as u32);
+    }
+
+    pub fn trailer(self) -> [u8; 8] {
+        (u64::from(self.len) << 32 | u64::from(self.hasher.finalize())).to_le_bytes()
+    }
+
+    pub fn check(self, stored: Trailer) -> Result<()> {
+        match self.trailer() {
+            actual if actual[..4] != stored.bytes[..4] => Err(Damage::Checksum.at(stored.offset)),
+            actual if actual != stored.bytes => Err(Damage::Length.at(stored.offset + 4)),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A trailer as it was read.
+#[derive(Clone, Copy)]
+pub struct Trailer {
+    bytes: [u8; 8],
+    offset: u64,
+}
+
+impl Trailer {
+    pub fn read(input: &mut Input) -> Result<Self> {
+        Ok(Self { offset: input.offset(), bytes: input.read_array()? })
+    }
+
+    pub fn crc(self) -> u32 {
+        u64::from_le_bytes(self.bytes) as u32
+    }
+}

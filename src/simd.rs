@@ -1,0 +1,56 @@
+//! Vector primitives, each with a portable twin. They need only SSE2, which every x86-64 CPU has.
+#![allow(unsafe_code)]
+
+/// A mask with bit `i` set where `first[i] == second[i]`.
+#[inline(always)]
+pub fn equal_mask(first: &[u8; 16], second: &[u8; 16]) -> u32 {
+    #[cfg(all(target_arch = "x86_64", not(portable)))]
+    {
+        use std::arch::x86_64::*;
+        // SAFETY: SSE2 is there, and each load covers the 16 bytes of its array.
+        unsafe {
+            let [first, second] =
+                [first, second].map(|bytes| _mm_loadu_si128(bytes.as_ptr().cast()));
+            _mm_movemask_epi8(_mm_cmpeq_epi8(first, second)) as u32
+        }
+    }
+    #[cfg(not(all(target_arch = "x86_64", not(portable))))]
+    portable_equal_mask(first, second)
+}
+
+#[inline(always)]
+#[cfg_attr(not(test), allow(dead_code))]
+fn portable_equal_mask(first: &[u8; 16], second: &[u8; 16]) -> u32 {
+    const LOW_SEVEN: u64 = u64::from_ne_bytes([0x7F; 8]);
+    let difference = u128::from_le_bytes(*first) ^ u128::from_le_bytes(*second);
+    let half = |difference: u64| {
+        let top_bits = !(((difference & LOW_SEVEN) + LOW_SEVEN) | difference | LOW_SEVEN);
+        // The multiplication gathers the eight top bits in the highest byte.
+        (top_bits.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u32
+    };
+    half(difference as u64) | half((difference >> 64) as u64) << 8
+}
+
+/// A mask with bit `i` set where `first[i] != second[i]`.
+#[inline(always)]
+pub fn difference_mask(first: &[u8; 32], second: &[u8; 32]) -> u32 {
+    let (first, second) = (first.as_chunks().0, second.as_chunks().0);
+    !(equal_mask(&first[0], &second[0]) | equal_mask(&first[1], &second[1]) << 16)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_mask_and_its_twin_agree() {
+        for pattern in (0..1 << 16).step_by(7) {
+            let first = std::array::from_fn(|i| (pattern as usize * (i + 1)) as u8);
+            let second = std::array::from_fn(|i| {
+                first[i] ^ if pattern >> i & 1 == 1 { 0 } else { [1, 0x80, 0xFF][i % 3] }
+            });
+            assert_eq!(equal_mask(&first, &second), pattern);
+            assert_eq!(portable_equal_mask(&first, &second), pattern);
+        }
+    }
+}

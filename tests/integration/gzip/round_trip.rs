@@ -1,0 +1,123 @@
+//! Both directions against flate2.
+
+use std::io::Read;
+
+use rzcompress::{Damage, Method, Options, compress, decompress};
+
+use super::{ours, read_by_them, theirs};
+use crate::support::{Trickle, damage, data, level, packed, threads, unpacked};
+
+#[test]
+fn they_read_every_level() {
+    let mut inputs = data::corner_cases();
+    inputs.push(data::mixed(1_100_000, 1));
+    for (data, number) in inputs.iter().flat_map(|data| (0..=12).map(move |number| (data, number)))
+    {
+        let stream = ours(data, number);
+        assert!(
+            read_by_them(&stream) == *data && unpacked(&stream) == *data,
+            "level {number}, {} bytes",
+            data.len()
+        );
+    }
+}
+
+#[test]
+fn sizes_around_the_ends_of_chunks_and_stretches() {
+    let data = data::mixed(600_000, 2);
+    for boundary in [4096, 32_768, 65_535, 4 * 65_535, 8 * 65_535] {
+        for (len, number) in (boundary - 2..boundary + 9).zip([1, 6, 9].into_iter().cycle()) {
+            assert!(read_by_them(&ours(&data[..len], number)) == data[..len], "{len}");
+        }
+    }
+}
+
+#[test]
+fn we_read_every_level() {
+    for data in data::corner_cases().into_iter().chain([data::mixed(2 << 20, 3)]) {
+        for number in [0, 1, 6, 9] {
+            assert!(unpacked(&theirs(&data, number)) == data);
+        }
+    }
+}
+
+#[test]
+fn threads_write_one_member() {
+    let (data, mut restored) = (data::mixed(3 << 20, 4), Vec::new());
+    let stream = packed(&data, &Options::new(Method::Gzip).threads(threads(4)));
+    flate2::read::GzDecoder::new(&stream[..]).read_to_end(&mut restored).unwrap();
+    assert!(restored == data);
+}
+
+#[test]
+fn higher_levels_are_smaller() {
+    let data = [data::text(400_000, 5), data::mixed(400_000, 5)].concat();
+    let sizes = [0, 1, 3, 6, 9, 10, 12].map(|number| ours(&data, number).len());
+    assert!(sizes.is_sorted_by(|a, b| a > b), "{sizes:?}");
+}
+
+#[test]
+fn noise_hardly_grows() {
+    let data = data::noise(2_000_000, 6);
+    for number in [0, 1, 6, 12] {
+        assert!(ours(&data, number).len() < 18 + 2_000_400, "level {number}");
+    }
+}
+
+#[test]
+fn each_kind_of_block_is_used() {
+    let kind = |data: &[u8]| ours(data, 6)[10] >> 1 & 3;
+    assert_eq!(
+        [kind(&data::noise(1000, 7)), kind(b"hello"), kind(&data::text(5000, 7))],
+        [0, 1, 2]
+    );
+}
+
+#[test]
+fn rsyncable_keeps_a_change_local() {
+    let (data, options) = (data::text(1 << 20, 8), Options::new(Method::Gzip).rsyncable());
+    let edited = [&data[..100_000], b"an insertion", &data[100_000..]].concat();
+    let (before, mut after) = (packed(&data, &options), Vec::new());
+    compress(Trickle::new(&edited, 5000), &mut after, &options).unwrap();
+    assert!(read_by_them(&after) == edited);
+    let common =
+        before.iter().rev().zip(after.iter().rev()).skip(8).take_while(|(a, b)| a == b).count();
+    assert!(common > before.len() * 3 / 4);
+}
+
+#[test]
+fn bgzf_members_state_their_size_and_end_with_the_marker() {
+    let data = [data::noise(200_000, 9), data::text(300_000, 9)].concat();
+    for number in [0, 1, 6] {
+        let stream = packed(&data, &Options::new(Method::Bgzf).level(level(number)));
+        let (mut rest, mut members) = (&stream[..], Vec::new());
+        while !rest.is_empty() {
+            assert_eq!(rest[10..16], *b"\x06\0BC\x02\0");
+            members.push(
+                rest.split_off(..usize::from(u16::from_le_bytes([rest[16], rest[17]])) + 1)
+                    .unwrap(),
+            );
+        }
+        assert_eq!(members.last().unwrap()[16..], [0x1B, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0]);
+        assert!(members.into_iter().flat_map(read_by_them).eq(data.iter().copied()));
+    }
+}
+
+#[test]
+fn bgzf_mixes_with_other_members_and_its_errors_have_true_offsets() {
+    let data = data::text(1_500_000, 10);
+    let bgzf = packed(&data, &Options::new(Method::Bgzf));
+    let (mixture, mut restored) = ([&bgzf[..], &theirs(&data, 1), &bgzf].concat(), Vec::new());
+    decompress(&mixture[..], &mut restored, &Options::default().threads(threads(3))).unwrap();
+    assert!(restored == data.repeat(3));
+
+    let (mut damaged, last_crc) = (bgzf.clone(), bgzf.len() - 28 - 8);
+    damaged[last_crc] ^= 1;
+    assert_eq!(damage(&damaged), (Damage::Checksum, last_crc as u64));
+
+    // To gzip the size is a comment, so a wrong one is no damage.
+    let (mut lying, second) =
+        (bgzf.clone(), usize::from(u16::from_le_bytes([bgzf[16], bgzf[17]])) + 1);
+    lying[second + 16] ^= 0x55;
+    assert!(unpacked(&lying) == data);
+}

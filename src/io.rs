@@ -23,7 +23,7 @@ impl Flow {
 }
 
 /// Bytes from the input, in storage that is zeroed only once however often it is refilled.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Chunk {
     storage: Vec<u8>,
     len: usize,
@@ -118,6 +118,14 @@ impl<'a> Input<'a> {
         debug_assert!(self.start + len <= self.buffer.len);
         self.start += len;
         self.offset += len as u64;
+    }
+
+    /// Takes back the `bytes` that were consumed last.
+    pub fn unread(&mut self, bytes: &[u8]) {
+        self.buffer.storage.splice(..self.start, bytes.iter().copied());
+        self.buffer.len = self.buffer.len - self.start + bytes.len();
+        self.start = 0;
+        self.offset -= bytes.len() as u64;
     }
 
     pub fn is_at_end(&mut self) -> Result<bool> {

@@ -68,6 +68,8 @@ pub enum Threads {
 }
 
 impl Threads {
+    pub const ONE: Self = Self::Exactly(NonZeroUsize::MIN);
+
     /// Asking the system takes several calls, so small jobs do not get here.
     pub fn count(self) -> usize {
         static CORES: LazyLock<usize> =

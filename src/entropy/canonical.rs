@@ -30,7 +30,9 @@ pub enum Completeness {
 }
 
 pub fn completeness(lengths: &[u8]) -> Completeness {
-    let shares = lengths.iter().filter(|&&len| len > 0).map(|&len| (1u64 << MAX_LENGTH) >> len);
+    // The remainder drops the unused symbols without a branch.
+    let shares =
+        lengths.iter().map(|&len| u64::from(((1u32 << MAX_LENGTH) >> len) % (1 << MAX_LENGTH)));
     match shares.sum::<u64>().cmp(&(1 << MAX_LENGTH)) {
         std::cmp::Ordering::Less => Completeness::Incomplete,
         std::cmp::Ordering::Equal => Completeness::Complete,

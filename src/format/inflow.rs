@@ -1,59 +1,187 @@
-//! Feeds a DEFLATE decoder from the input, for gzip and ZIP.
+//! Decodes one DEFLATE stream from the input, for gzip and ZIP.
+//!
+//! A long stream goes to all threads. Each worker reads a region and decodes it from a guessed block
+//! start, without knowing the bytes that matches refer to. In order, the gap before the guess is
+//! decoded and the guess replayed, checksummed and written, while others work on the next regions.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use crate::bits::BitReader;
-use crate::codec::deflate::{Dialect, Inflater, Pause, Window};
+use crate::codec::deflate::{Dialect, Guess, Inflater, Pause, Step, Window};
 use crate::error::{Damage, Result};
-use crate::io::{Flow, Input};
+use crate::io::{Chunk, Flow, Input};
+use crate::pipeline::Pipeline;
+use crate::settings::Threads;
 
-/// Pieces grow to this size, which leaves room in the cache for input and tables.
-const PIECE_LEN: usize = 256 << 10;
+/// A stream goes to the threads after this many bytes of input.
+const SOLO_LEN: u64 = 512 << 10;
+const REGION_LEN: usize = 512 << 10;
+/// After a guess that failed, so many regions go without: the search costs more than stored data.
+const REST_REGIONS: usize = 8;
 
+/// Takes the output.
+pub type Sink<'a> = dyn FnMut(&[u8]) -> Result<()> + Send + 'a;
+
+/// The reusable state for decoding streams.
 pub struct Inflow {
     inflater: Inflater,
-    dialect: Dialect,
-    history: Vec<u8>,
-    /// How many bits of the input's next byte are used.
+    window: Window,
+    /// How many bits of the next byte are used.
     bit_offset: usize,
-    /// How many bytes of input it takes to get any further.
-    wanted: usize,
 }
 
 impl Inflow {
     pub fn new(dialect: Dialect) -> Self {
-        Self {
-            inflater: Inflater::new(dialect),
-            dialect,
-            history: Vec::new(),
-            bit_offset: 0,
-            wanted: 1,
+        Self { inflater: Inflater::new(dialect), window: Window::new(dialect), bit_offset: 0 }
+    }
+
+    /// Decodes a stream, and leaves `input` at the next whole byte.
+    pub fn decode(&mut self, input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()> {
+        self.inflater.restart();
+        self.window.clear();
+        self.bit_offset = 0;
+        let (start, mut wanted) = (input.offset(), 1);
+        loop {
+            let offset = input.offset();
+            if offset - start > SOLO_LEN && threads.count() > 1 {
+                return self.decode_on_threads(input, threads, sink);
+            }
+            let bytes = input.peek(wanted)?;
+            if bytes.len() < wanted {
+                return Err(Damage::Truncated.at(offset + bytes.len() as u64));
+            }
+            let (used, flow) = self.feed(bytes, offset, sink)?;
+            wanted = bytes.len() - used + 1;
+            input.consume(used);
+            if flow == Flow::Last {
+                return Ok(());
+            }
         }
     }
 
-    /// Decodes the next piece of a stream into `window`, from the input that is at hand. After the
-    /// last piece, `input` is at the next whole byte, and another stream may begin.
-    pub fn next_piece(&mut self, input: &mut Input, window: &mut Window) -> Result<Flow> {
-        window.begin(&[], 0, self.dialect);
-        let offset = input.offset();
-        let bytes = input.peek(self.wanted)?;
-        if bytes.len() < self.wanted {
-            return Err(Damage::Truncated.at(offset + bytes.len() as u64));
-        }
-        window.begin(&self.history, PIECE_LEN.min(4096 + 16 * bytes.len()), self.dialect);
+    /// Decodes as much of `bytes` as it can, and returns how many it is done with.
+    fn feed(&mut self, bytes: &[u8], offset: u64, sink: &mut Sink) -> Result<(usize, Flow)> {
         let mut reader = BitReader::at(bytes, self.bit_offset);
-        let result = self.inflater.inflate(&mut reader, window);
-        let (position, available) = (reader.position(), bytes.len());
-        let pause =
-            result.map_err(|damage| damage.at(offset + position.saturating_sub(1) as u64 / 8))?;
-        self.history.clear();
-        if pause == Pause::Finished {
-            input.consume(position.div_ceil(8));
-            (self.bit_offset, self.wanted) = (0, 1);
-            return Ok(Flow::Last);
+        loop {
+            let (piece, result) =
+                self.window.fill(|cursor| self.inflater.inflate(&mut reader, cursor));
+            sink(piece)?;
+            let position = reader.position();
+            match result
+                .map_err(|damage| damage.at(offset + position.saturating_sub(1) as u64 / 8))?
+            {
+                Pause::Full => {}
+                pause => return Ok(self.stop_at(position, pause)),
+            }
         }
-        input.consume(position / 8);
+    }
+
+    fn stop_at(&mut self, position: usize, pause: Pause) -> (usize, Flow) {
         self.bit_offset = position % 8;
-        self.wanted = if pause == Pause::NeedsInput { available - position / 8 + 1 } else { 1 };
-        self.history.extend_from_slice(window.history(self.dialect));
-        Ok(Flow::More)
+        if pause == Pause::Finished {
+            (position.div_ceil(8), Flow::Last)
+        } else {
+            (position / 8, Flow::More)
+        }
+    }
+
+    fn decode_on_threads(
+        &mut self,
+        input: &mut Input,
+        threads: Threads,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        let (is_finished, rest) = (AtomicBool::new(false), AtomicUsize::new(0));
+        let mut joiner = Joiner {
+            inflow: self,
+            sink,
+            pending: Vec::new(),
+            offset: input.offset(),
+            flow: Flow::More,
+        };
+        // A region is too large to park, so its worker waits for its turn.
+        Pipeline { threads, backlog: 0 }.run(
+            |region: &mut Region| {
+                if is_finished.load(Relaxed) {
+                    region.bytes.clear();
+                    return Ok(Flow::Last);
+                }
+                input.next_chunk(&mut region.bytes, REGION_LEN)
+            },
+            |region, outlet| {
+                let is_resting =
+                    rest.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_ok();
+                region.guess =
+                    if is_resting { None } else { Guess::make(&region.bytes, &mut region.steps) };
+                if !is_resting && region.guess.is_none() {
+                    rest.store(REST_REGIONS, Relaxed);
+                }
+                outlet.emit(region)
+            },
+            |region: &Region| {
+                joiner.join(region)?;
+                is_finished.store(joiner.flow == Flow::Last, Relaxed);
+                Ok(())
+            },
+        )?;
+        if joiner.flow == Flow::More {
+            return Err(Damage::Truncated.at(input.offset()));
+        }
+        input.unread(&joiner.pending);
+        Ok(())
+    }
+}
+
+#[derive(Clone, Default)]
+struct Region {
+    bytes: Chunk,
+    steps: Vec<Step>,
+    guess: Option<Guess>,
+}
+
+/// Follows the true course of the stream through the regions.
+struct Joiner<'a, 'b> {
+    inflow: &'a mut Inflow,
+    sink: &'a mut Sink<'b>,
+    /// The input that is not used yet, and its offset.
+    pending: Vec<u8>,
+    offset: u64,
+    flow: Flow,
+}
+
+impl Joiner<'_, '_> {
+    fn join(&mut self, region: &Region) -> Result<()> {
+        let Some(guess) = &region.guess else { return self.feed(&region.bytes) };
+        // Given no more than the first byte of a block, the decoder must stop in front of it.
+        let (gap, rest) = region.bytes.split_at(guess.start / 8 + 1);
+        self.feed(gap)?;
+        let Inflow { inflater, window, bit_offset } = self.inflow;
+        let has_arrived = self.pending.len() == 1
+            && *bit_offset == guess.start % 8
+            && inflater.is_between_blocks();
+        if self.flow == Flow::Last || !has_arrived || !window.can_replay() {
+            return self.feed(rest);
+        }
+        let mut steps = &region.steps[..guess.step_count];
+        while !steps.is_empty() {
+            (self.sink)(window.replay(&mut steps))?;
+        }
+        inflater.clone_from(&guess.inflater);
+        let used;
+        (used, self.flow) = self.inflow.stop_at(guess.end, guess.pause);
+        self.offset += (used - guess.start / 8) as u64;
+        self.pending.clear();
+        self.feed(&region.bytes[used..])
+    }
+
+    fn feed(&mut self, bytes: &[u8]) -> Result<()> {
+        self.pending.extend_from_slice(bytes);
+        if self.flow == Flow::More {
+            let used;
+            (used, self.flow) = self.inflow.feed(&self.pending, self.offset, self.sink)?;
+            self.pending.drain(..used);
+            self.offset += used as u64;
+        }
+        Ok(())
     }
 }

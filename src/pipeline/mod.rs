@@ -6,6 +6,7 @@
 //! before an error and the error itself do not depend on the number of threads.
 
 mod order;
+mod placement;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -16,6 +17,7 @@ use crate::io::Flow;
 use crate::settings::Threads;
 use order::Order;
 pub use order::Outlet;
+use placement::Placement;
 
 /// How much may go on at once.
 #[derive(Clone, Copy)]
@@ -42,8 +44,9 @@ impl Pipeline {
             intake: Mutex::new(Intake { load: &mut load, flow: Flow::More, workers: 1 }),
             work: &work,
             order: Order::new(&mut sink, self.backlog),
+            placement: Mutex::default(),
         };
-        thread::scope(|scope| crew.serve(scope));
+        thread::scope(|scope| crew.serve(scope, 0));
         crew.order.into_result()
     }
 }
@@ -61,12 +64,14 @@ struct Crew<'a, W, P: ToOwned + ?Sized> {
     intake: Mutex<Intake<'a, W>>,
     work: &'a Work<'a, W, P>,
     order: Order<'a, P>,
+    placement: Mutex<Placement>,
 }
 
 impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Crew<'_, W, P> {
-    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, worker: usize) {
         let mut state = W::default();
         loop {
+            lock(&self.placement).settle(worker);
             let mut intake = lock(&self.intake);
             if intake.flow == Flow::Last {
                 return;
@@ -74,11 +79,21 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Crew<'_, W, P> {
             let Some(mut outlet) = self.order.next_outlet(intake.workers) else { return };
             let loaded = guarded(|| (intake.load)(&mut state));
             intake.flow = *loaded.as_ref().unwrap_or(&Flow::Last);
+            let mut is_hiring = false;
             if intake.flow == Flow::More && intake.workers < self.threads.count() {
-                let helper = thread::Builder::new().spawn_scoped(scope, || self.serve(scope));
-                intake.workers += usize::from(helper.is_ok());
+                let number = intake.workers;
+                is_hiring = thread::Builder::new()
+                    .spawn_scoped(scope, move || self.serve(scope, number))
+                    .is_ok();
+                intake.workers += usize::from(is_hiring);
             }
             drop(intake);
+            if is_hiring {
+                // If the new thread is queued behind us, this lets it run far enough to move away.
+                thread::yield_now();
+            }
+            // Waiting for the intake may have moved us.
+            lock(&self.placement).settle(worker);
             let result = loaded.and_then(|_| guarded(|| (self.work)(&mut state, &mut outlet)));
             outlet.close(result);
         }
@@ -91,7 +106,7 @@ fn guarded<T>(step: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 /// Locks `mutex`, even after a panic: that has become an error already.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

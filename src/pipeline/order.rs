@@ -133,12 +133,6 @@ impl<P: ToOwned + ?Sized> Outlet<'_, '_, P> {
         Ok(())
     }
 
-    /// Returns when all earlier jobs are delivered.
-    pub fn wait_for_turn(&self) -> Result<()> {
-        let queue = self.order.wait_until(|queue| queue.oldest == self.number);
-        queue.check()
-    }
-
     /// Ends the job. If it is the oldest, also delivers the finished jobs behind it.
     pub(super) fn close(self, mut result: Result<()>) {
         let mut queue = lock(&self.order.queue);

@@ -1,6 +1,6 @@
 //! The symbols of DEFLATE, and the numbers that they stand for.
 
-use crate::codec::lz77::{MAX_LEN, MIN_LEN};
+use crate::codec::lz77::{MAX_LEN, MIN_LEN, WINDOW};
 
 pub const END_OF_BLOCK: usize = 256;
 pub const FIRST_LENGTH_SYMBOL: usize = 257;
@@ -23,6 +23,16 @@ pub enum Dialect {
     Deflate,
     /// Twice the window, and a last length symbol that reaches 65,538.
     Deflate64,
+}
+
+impl Dialect {
+    /// The greatest distance and the greatest length of a match.
+    pub const fn limits(self) -> (usize, usize) {
+        match self {
+            Self::Deflate => (WINDOW, MAX_LEN),
+            Self::Deflate64 => (2 * WINDOW, MIN_LEN + u16::MAX as usize),
+        }
+    }
 }
 
 /// A symbol's numbers are `base` plus the value of its extra bits.

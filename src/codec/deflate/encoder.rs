@@ -17,6 +17,9 @@ use crate::settings::Level;
 const STRETCH_LEN: usize = 8 << 10;
 const FAST_STRETCH_LEN: usize = 32 << 10;
 
+/// In bits; more than a header takes, since each block costs the decoder time as well.
+const BLOCK_OVERHEAD: f32 = 600.0;
+
 /// How the levels from 2 up search.
 struct Recipe {
     key_len: u32,
@@ -156,5 +159,5 @@ fn parse_in_stretches(
             *tokens = parsed;
         },
     );
-    merge_by_estimate(blocks);
+    merge_by_estimate(blocks, BLOCK_OVERHEAD);
 }

@@ -1,54 +1,49 @@
 //! The decoder's hot loop.
 
+use std::mem;
+
 use super::tables::{DISTANCE_BITS, LITLEN_BITS, Run, Symbol, Tables};
+use super::target::{Cursor, Unit};
 use crate::bits::{BitReader, Lsb};
-use crate::codec::lz77::copy_match;
 use crate::cpu;
 
-/// Decodes into `output[*filled..]` until `stop`, the last bytes of the input, the end of the
-/// block or an error. If it stops before a distance, returns the length that was read.
-#[inline(always)]
-pub fn decode_runs(
+/// Decodes until `cursor` is full, or up to the last bytes of the input, the end of the block or an
+/// error. If it stops before a distance, returns the length that was read.
+pub fn decode_runs<T: Unit>(
     tables: &Tables,
     reader: &mut BitReader<Lsb>,
-    output: &mut [u8],
-    filled: &mut usize,
-    stop: usize,
+    cursor: &mut Cursor<T>,
 ) -> Option<usize> {
     cpu::dispatch(
         #[inline(always)]
         move || {
-            let (mut local_reader, mut local_filled) = (*reader, *filled);
-            let pending = rounds(tables, &mut local_reader, output, &mut local_filled, stop);
-            (*reader, *filled) = (local_reader, local_filled);
+            // As locals they can live in registers.
+            let (mut local_reader, mut local_cursor) = (*reader, mem::take(cursor));
+            let pending = rounds(tables, &mut local_reader, &mut local_cursor);
+            (*reader, *cursor) = (local_reader, local_cursor);
             pending
         },
     )
 }
 
 #[inline(always)]
-fn rounds(
+fn rounds<T: Unit>(
     tables: &Tables,
     reader: &mut BitReader<Lsb>,
-    output: &mut [u8],
-    filled: &mut usize,
-    stop: usize,
+    cursor: &mut Cursor<T>,
 ) -> Option<usize> {
     let look_up = |reader: &BitReader<Lsb>| tables.runs[reader.peek(LITLEN_BITS) as usize];
     reader.refill();
     // The next run is looked up before the refill, so that neither waits for the other. A round
     // takes at most 11 + 11 + 10 + 14 of the 64 bits that a refill loads, which leaves enough.
     let mut run = look_up(reader);
-    while *filled < stop && reader.refill_from_input() {
-        let mut take_literals = |run: Run, reader: &mut BitReader<Lsb>| {
-            output[*filled..*filled + 2].copy_from_slice(&run.literals());
-            *filled += run.literal_count();
-            run.skip(reader);
-        };
-        take_literals(run, reader);
+    while cursor.has_room() && reader.refill_from_input() {
+        T::put_literals(cursor, run);
+        run.skip(reader);
         if !run.has_length() {
             run = look_up(reader);
-            take_literals(run, reader);
+            T::put_literals(cursor, run);
+            run.skip(reader);
         }
         let mut len = run.length();
         if len == 0 {
@@ -61,8 +56,8 @@ fn rounds(
             match tables.take_symbol(&mut ahead).filter(|_| ahead.refill_from_input()) {
                 Some(Symbol::Length(long)) => (len, *reader) = (long, ahead),
                 Some(Symbol::Literal(byte)) => {
-                    (output[*filled], *reader, run) = (byte, ahead, look_up(&ahead));
-                    *filled += 1;
+                    T::put_literals(cursor, Run::of_literal(byte));
+                    (*reader, run) = (ahead, look_up(&ahead));
                     continue;
                 }
                 Some(Symbol::EndOfBlock) | None => break,
@@ -71,13 +66,12 @@ fn rounds(
         let reach = tables.reaches[reader.peek(DISTANCE_BITS) as usize];
         let distance = reach.peek(reader);
         // An entry that the table lacks gives 0.
-        if distance.wrapping_sub(1) >= *filled {
+        if distance.wrapping_sub(1) >= T::reach(cursor) {
             return Some(len);
         }
         reach.skip(reader);
         run = look_up(reader);
-        copy_match(output, *filled, distance, len);
-        *filled += len;
+        T::put_match(cursor, distance, len);
     }
     None
 }

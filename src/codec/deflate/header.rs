@@ -155,12 +155,16 @@ pub fn read_lengths(reader: &mut BitReader<Lsb>, dialect: Dialect) -> Result<Len
         reader.refill();
         let (symbol, len) = table[reader.peek(PRECODE_LIMIT.into()) as usize];
         reader.skip(len.into());
+        if usize::from(symbol) < REPEAT_LAST {
+            lengths[filled] = symbol;
+            filled += 1;
+            continue;
+        }
         let Bucket { base, extra_bits } = repeats(symbol.into());
         let count = (base + reader.take(extra_bits)) as usize;
         let length = match symbol.into() {
             REPEAT_LAST => *lengths[..filled].last().ok_or(Damage::CodeLengths)?,
-            FEW_ZEROS | MANY_ZEROS => 0,
-            _ => symbol,
+            _ => 0,
         };
         let room = &mut lengths[filled..litlen_count + distance_count];
         room.get_mut(..count).ok_or(Damage::CodeLengths)?.fill(length);

@@ -4,13 +4,17 @@ mod alphabet;
 mod block;
 mod encoder;
 mod fast;
+mod guess;
 mod header;
 mod inflate;
 mod refine;
 mod split;
 mod tables;
+mod target;
 mod tokens;
 
 pub use alphabet::Dialect;
 pub use encoder::{Deflater, Ending};
-pub use inflate::{Inflater, Pause, Window};
+pub use guess::Guess;
+pub use inflate::{Inflater, Pause};
+pub use target::{Step, Window};

@@ -11,6 +11,9 @@ use crate::cpu;
 /// The grain of the first split, in tokens.
 const STRETCH_TOKENS: usize = 256;
 
+/// The part of a header that does not grow with the number of symbols, in bits.
+const BLOCK_OVERHEAD: f32 = 150.0;
+
 #[derive(Default)]
 pub struct Refiner {
     matches: MatchList,
@@ -108,7 +111,7 @@ fn split(tokens: &[Token], mut start: usize) -> Vec<Stretch> {
         start = stretch.bytes.end;
         blocks.push(stretch);
     }
-    merge_by_estimate(&mut blocks);
+    merge_by_estimate(&mut blocks, BLOCK_OVERHEAD);
     merge(&mut blocks, |block| exact_bits(block) as f32);
     blocks
 }

@@ -44,15 +44,15 @@ struct Candidate {
     joined_bits: f32,
 }
 
-/// Turns `stretches` into blocks by the estimate of their sizes.
-pub fn merge_by_estimate(stretches: &mut Vec<Stretch>) {
+/// Turns `stretches` into blocks by the estimate of their sizes, with `overhead` bits for each.
+pub fn merge_by_estimate(stretches: &mut Vec<Stretch>, overhead: f32) {
     cpu::dispatch(
         #[inline(always)]
         || {
             merge(
                 stretches,
                 #[inline(always)]
-                |stretch| stretch.histogram.estimated_bits(),
+                |stretch| stretch.histogram.estimated_bits(overhead),
             )
         },
     );

@@ -19,6 +19,12 @@ pub struct Run(u32);
 impl Run {
     pub const OTHER: Self = Self(0);
 
+    /// A literal whose bits are taken already.
+    #[inline(always)]
+    pub fn of_literal(byte: u8) -> Self {
+        Self(u32::from(byte) << 8 | 1 << 6)
+    }
+
     #[inline(always)]
     pub fn skip(self, reader: &mut BitReader<Lsb>) {
         reader.skip(self.0);
@@ -78,6 +84,7 @@ impl Reach {
 type Coded = (u16, u16);
 
 /// Decodes by comparing with the first code of each length.
+#[derive(Clone)]
 struct Ranked {
     /// The symbols in the order of their codes.
     symbols: [Coded; LITLEN_SYMBOLS],
@@ -89,12 +96,20 @@ impl Ranked {
     fn new(lengths: &[u8]) -> Self {
         let (mut ends, mut symbols) = ([(0, 0); 16], [(0, 0); LITLEN_SYMBOLS]);
         let mut next_rank = [0; 16];
-        lengths.iter().for_each(|&len| next_rank[usize::from(len)] += 1);
+        // The symbols that have a code are gathered without a branch, which would be mispredicted.
+        let (mut used, mut used_count) = ([0; LITLEN_SYMBOLS + 1], 0);
+        for (symbol, &len) in (0..).zip(lengths) {
+            used[used_count] = symbol;
+            used_count += usize::from(len > 0);
+        }
+        let used =
+            used[..used_count].iter().map(|&symbol: &u16| (symbol, lengths[usize::from(symbol)]));
+        used.clone().for_each(|(_, len)| next_rank[usize::from(len)] += 1);
         for len in 1..16 {
             let (count, (code, rank)) = (next_rank[len], ends[len - 1]);
             (ends[len], next_rank[len]) = ((code + (count << (15 - len)), rank + count), rank);
         }
-        for (symbol, &len) in (0..).zip(lengths).filter(|&(_, &len)| len > 0) {
+        for (symbol, len) in used {
             let (rank, (first_code, first_rank)) =
                 (&mut next_rank[usize::from(len)], ends[usize::from(len) - 1]);
             let code = (first_code + ((*rank - first_rank) << (15 - len))) as u16;
@@ -127,6 +142,7 @@ pub enum Symbol {
     EndOfBlock,
 }
 
+#[derive(Clone)]
 pub struct Tables {
     pub runs: [Run; 1 << LITLEN_BITS],
     pub reaches: [Reach; 1 << DISTANCE_BITS],
@@ -151,6 +167,7 @@ impl Tables {
     }
 
     /// `lengths` must not be oversubscribed.
+    #[inline(always)]
     pub fn build(&mut self, lengths: &Lengths) {
         let (litlen, distance) = lengths.split_at(LITLEN_SYMBOLS);
         (self.litlen, self.distance) = (Ranked::new(litlen), Ranked::new(distance));
@@ -169,10 +186,13 @@ impl Tables {
 
     /// Grows the table a bit at a time: the table for `width` bits is two copies of the one before,
     /// and the runs that take exactly `width` bits.
+    #[inline(always)]
     fn build_runs(&mut self) {
         // The runs with room for a literal in front, each with its bits, in order of their widths.
         let Self { runs, tails, litlen, .. } = self;
         let mut tails_up_to = [0; LITLEN_BITS as usize + 1];
+        let by_length: [_; LITLEN_BITS as usize + 1] =
+            std::array::from_fn(|len| litlen.of_length(len.max(1)));
         tails.clear();
         runs[0] = Run::OTHER;
         for width in 1..=LITLEN_BITS as usize {
@@ -183,11 +203,11 @@ impl Tables {
                     tails.push((bits as u32, run.after_literal()));
                 }
             };
-            for len in 1..=width {
+            for (len, &(literals, lengths)) in by_length.iter().enumerate().take(width + 1).skip(1)
+            {
                 let rest = tails_up_to[(width - len).saturating_sub(1)]..tails_up_to[width - len];
-                let (literals, lengths) = litlen.of_length(len);
                 let literal = |symbol: u16| u32::from(symbol) << 8 | 1 << 6 | len as u32;
-                for index in rest {
+                for index in if literals.is_empty() { 0..0 } else { rest } {
                     let (tail_bits, tail) = tails[index];
                     for &(symbol, bits) in literals {
                         add(

@@ -111,10 +111,10 @@ impl Histogram {
 
     /// About the size of a dynamic block, without the extra bits, which no split changes.
     #[inline(always)]
-    pub fn estimated_bits(&self) -> f32 {
+    pub fn estimated_bits(&self, overhead: f32) -> f32 {
         let (litlen, distance) = self.0.split_at(LITLEN_SYMBOLS);
         let used = self.0.iter().map(|&count| u32::from(count > 0)).sum::<u32>();
-        let header = 150.0 + 3.5 * used as f32;
+        let header = overhead + 3.5 * used as f32;
         entropy_bits(litlen) + entropy_bits(distance) + header
     }
 }

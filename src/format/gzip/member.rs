@@ -99,28 +99,13 @@ impl Digest {
         (u64::from(self.len) << 32 | u64::from(self.hasher.finalize())).to_le_bytes()
     }
 
-    pub fn check(self, stored: Trailer) -> Result<()> {
+    /// Reads a trailer that must agree, and returns its checksum.
+    pub fn check(self, input: &mut Input) -> Result<u32> {
+        let (offset, stored) = (input.offset(), input.read_array::<8>()?);
         match self.trailer() {
-            actual if actual[..4] != stored.bytes[..4] => Err(Damage::Checksum.at(stored.offset)),
-            actual if actual != stored.bytes => Err(Damage::Length.at(stored.offset + 4)),
-            _ => Ok(()),
+            actual if actual[..4] != stored[..4] => Err(Damage::Checksum.at(offset)),
+            actual if actual != stored => Err(Damage::Length.at(offset + 4)),
+            _ => Ok(u64::from_le_bytes(stored) as u32),
         }
-    }
-}
-
-/// A trailer as it was read.
-#[derive(Clone, Copy)]
-pub struct Trailer {
-    bytes: [u8; 8],
-    offset: u64,
-}
-
-impl Trailer {
-    pub fn read(input: &mut Input) -> Result<Self> {
-        Ok(Self { offset: input.offset(), bytes: input.read_array()? })
-    }
-
-    pub fn crc(self) -> u32 {
-        u64::from_le_bytes(self.bytes) as u32
     }
 }

@@ -121,3 +121,28 @@ fn bgzf_mixes_with_other_members_and_its_errors_have_true_offsets() {
     lying[second + 16] ^= 0x55;
     assert!(unpacked(&lying) == data);
 }
+
+/// Long enough that threads decode from guessed block starts.
+#[test]
+fn threads_decode_alike_whatever_the_guesses_meet() {
+    let (text, noise) = (data::text(5 << 20, 11), data::noise(1 << 20, 11));
+    // Stored as they are, the inner stream's blocks look like the outer one's.
+    let decoy = theirs(&text, 1);
+    for (data, number) in [(text.clone(), 6), ([&text[..], &noise, &text].concat(), 1), (decoy, 0)]
+    {
+        let stream = [theirs(&data, number), theirs(b"next", 6)].concat();
+        let mut damaged = stream.clone();
+        damaged[stream.len() * 3 / 4..][..300].fill(0xFF);
+        let decode = |stream: &[u8], count| {
+            let mut restored = Vec::new();
+            let result =
+                decompress(stream, &mut restored, &Options::default().threads(threads(count)));
+            (restored, result.map(|summary| summary.bytes_read).map_err(|error| error.to_string()))
+        };
+        assert!(decode(&stream, 3) == ([&data[..], b"next"].concat(), Ok(stream.len() as u64)));
+        for broken in [&damaged[..], &stream[..stream.len() - 1000]] {
+            let alone = decode(broken, 1);
+            assert!(alone.1.is_err() && decode(broken, 3) == alone);
+        }
+    }
+}

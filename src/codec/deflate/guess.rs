@@ -1,0 +1,72 @@
+//! Decodes from the middle of a stream, starting where a block seems to start.
+//!
+//! Nothing here can make the output wrong: a guess is used only if the decoder that comes from the
+//! true start arrives, between two blocks, at the very same bit.
+
+use super::alphabet::Dialect;
+use super::header::read_lengths;
+use super::inflate::{Inflater, Pause};
+use super::target::{Step, record};
+use crate::bits::{BitReader, Lsb};
+
+/// How many bytes to search. Writers that make larger blocks are read on one thread.
+const SEARCH_LEN: usize = 160 << 10;
+
+/// What a region holds from its first block on. Positions are in bits.
+#[derive(Clone)]
+pub struct Guess {
+    pub start: usize,
+    pub end: usize,
+    pub step_count: usize,
+    /// The decoder as it was at `end`, and why it stopped there.
+    pub inflater: Inflater,
+    pub pause: Pause,
+}
+
+impl Guess {
+    pub fn make(region: &[u8], steps: &mut Vec<Step>) -> Option<Self> {
+        let start = find_block(region)?;
+        let (mut inflater, mut reader) =
+            (Inflater::new(Dialect::Deflate), BitReader::at(region, start));
+        let (step_count, pause) =
+            record(steps, region.len(), |cursor| inflater.inflate(&mut reader, cursor));
+        Some(Self { start, end: reader.position(), step_count, inflater, pause: pause.ok()? })
+    }
+}
+
+/// The share of the code space, in 128ths, that four lengths of the precode take.
+static SHARES: [u16; 1 << 12] = {
+    let (mut shares, mut lengths) = ([0; 1 << 12], 1);
+    while lengths < shares.len() {
+        shares[lengths] = shares[lengths >> 3] + (128 >> (lengths & 7)) % 128;
+        lengths += 1;
+    }
+    shares
+};
+
+/// The first bit where a valid header of a dynamic block, not the last, stands.
+fn find_block(region: &[u8]) -> Option<usize> {
+    for (index, bytes) in region.windows(24).step_by(7).take(SEARCH_LEN / 7).enumerate() {
+        let word_at = |bit: usize| {
+            u64::from_le_bytes(bytes[bit / 8..][..8].try_into().expect("eight bytes")) >> (bit % 8)
+        };
+        // 56 places at once: the first three bits must be 0, 0, 1.
+        let word = word_at(0);
+        let mut places = !word & !word >> 1 & word >> 2 & (u64::MAX >> 8);
+        while places != 0 {
+            let bit = places.trailing_zeros() as usize;
+            places &= places - 1;
+            let precode = word_at(bit + 17) & ((1 << (3 * (4 + (word_at(bit) >> 13 & 15)))) - 1);
+            let share: u16 =
+                (0..5).map(|part| SHARES[(precode >> (12 * part)) as usize % SHARES.len()]).sum();
+            let start = 56 * index + bit;
+            if share == 128
+                && read_lengths(&mut BitReader::<Lsb>::at(region, start + 3), Dialect::Deflate)
+                    .is_ok()
+            {
+                return Some(start);
+            }
+        }
+    }
+    None
+}

@@ -16,13 +16,15 @@ pub enum Error {
     #[error("cannot write: {0}")]
     Write(io::Error),
     /// The input is in a known format, but breaks its rules.
-    #[error("{cause} at offset {offset}")]
+    #[error("{cause}{} at offset {offset}", block.map(|number| format!(" in block {number}")).unwrap_or_default())]
     #[non_exhaustive]
     Damaged {
         /// Which rule is broken.
         cause: Damage,
         /// Where in the input this showed, in bytes.
         offset: u64,
+        /// In a .rzc stream, the number of the block, from 0.
+        block: Option<u64>,
     },
     /// The input is in no format that this library reads.
     #[error("not in a format that rzcompress reads: {description}")]
@@ -61,6 +63,12 @@ pub enum Damage {
     /// A header names a method that this library does not have.
     #[error("unknown compression method {0}")]
     UnknownMethod(u16),
+    /// The file is of a later version of its format.
+    #[error("this needs a newer rzcompress: format version {0}")]
+    NewerVersion(u8),
+    /// A block is not the one that should come next.
+    #[error("corrupt data: blocks lost or swapped")]
+    BlockOrder,
     /// A block is of a kind that does not exist.
     #[error("corrupt data: invalid block type")]
     BlockType,
@@ -83,7 +91,11 @@ pub enum Damage {
 
 impl Damage {
     pub(crate) fn at(self, offset: u64) -> Error {
-        Error::Damaged { cause: self, offset }
+        Error::Damaged { cause: self, offset, block: None }
+    }
+
+    pub(crate) fn in_block(self, number: u64, offset: u64) -> Error {
+        Error::Damaged { cause: self, offset, block: Some(number) }
     }
 }
 
@@ -100,6 +112,25 @@ pub enum Warning {
          it is damaged and the output is wrong"
     )]
     NineBitDialect,
+    /// Salvage could not restore a part of the output.
+    #[error("{}", match len {
+        Some(len) => format!("bytes {start} to {} are lost, and filled with zeros", start + len - 1),
+        None => format!("an unknown number of bytes are lost after the first {start}"),
+    })]
+    #[non_exhaustive]
+    Lost {
+        /// Where in the output the part begins.
+        start: u64,
+        /// Its size, if that is known; it is then filled with zeros.
+        len: Option<u64>,
+    },
+    /// Salvage met damage outside the blocks that it could place.
+    #[error("damage outside the blocks, seen at offset {offset}")]
+    #[non_exhaustive]
+    DamagedFraming {
+        /// Where in the input it showed.
+        offset: u64,
+    },
     /// Bytes that are neither zeros nor compressed data follow the last stream.
     #[error("decompression OK, trailing garbage at offset {offset} ignored")]
     #[non_exhaustive]

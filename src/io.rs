@@ -1,6 +1,6 @@
 //! The two ends of a job: a reader that can look ahead, and a writer with a limit. Both count.
 
-use std::io::{ErrorKind, Read, Write};
+use std::io::{ErrorKind, Read, Seek, SeekFrom, Write};
 
 use crate::error::{Damage, Error, Result};
 
@@ -86,12 +86,26 @@ pub struct Input<'a> {
     buffer: Chunk,
     start: usize,
     offset: u64,
+    first_offset: u64,
     ended: bool,
 }
 
 impl<'a> Input<'a> {
     pub fn new(reader: &'a mut (dyn Read + Send)) -> Self {
-        Self { reader, buffer: Chunk::default(), start: 0, offset: 0, ended: false }
+        Self {
+            reader,
+            buffer: Chunk::default(),
+            start: 0,
+            offset: 0,
+            first_offset: 0,
+            ended: false,
+        }
+    }
+
+    /// An input that goes on from `offset` in a file.
+    pub fn seek(file: &'a mut (impl Read + Seek + Send), offset: u64) -> Result<Self> {
+        file.seek(SeekFrom::Start(offset)).map_err(Error::Read)?;
+        Ok(Self { offset, first_offset: offset, ..Self::new(file) })
     }
 
     /// The number of bytes consumed.
@@ -107,7 +121,7 @@ impl<'a> Input<'a> {
                 self.buffer.len -= self.start;
                 self.start = 0;
             }
-            let len = self.read_size().min(LARGEST_READ);
+            let len = self.next_read_len().min(LARGEST_READ);
             self.ended = self.buffer.read_from(self.reader, len)? == 0;
         }
         Ok(&self.buffer[self.start..])
@@ -140,7 +154,7 @@ impl<'a> Input<'a> {
         self.consume(buffered);
         let mut missing = len - buffered;
         while missing > 0 && !self.ended {
-            let len = missing.min(self.read_size());
+            let len = missing.min(self.next_read_len());
             let count = chunk.read_from(self.reader, len)?;
             self.ended = count == 0;
             self.offset += count as u64;
@@ -178,8 +192,9 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    fn read_size(&self) -> usize {
-        (self.offset as usize + self.buffer.len).max(FIRST_READ)
+    /// As much as has been read so far, so that the sizes double.
+    fn next_read_len(&self) -> usize {
+        ((self.offset - self.first_offset) as usize + self.buffer.len).max(FIRST_READ)
     }
 }
 

@@ -34,5 +34,5 @@ pub use error::{Damage, Error, Warning};
 pub use format::Format;
 pub use method::Method;
 pub use options::Options;
-pub use settings::{CodeWidth, Level, TablePolicy};
+pub use settings::{CodeWidth, Level, TablePolicy, WordSize};
 pub use stream::{Summary, compress, decompress};

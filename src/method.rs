@@ -4,12 +4,15 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use crate::codec::lz77_family::{lzari, lzb, lzfg, lzh, lzss, triples};
+use crate::codec::{BlockCodec, arith, fgk, huffman, lz78, rle, trim};
 use crate::error::{Error, Result};
-use crate::format::{Findings, Format, gzip, pack, z};
+use crate::format::rzc::MethodId;
+use crate::format::{Format, gzip, z};
 use crate::io::{Input, Output};
-use crate::settings::{Settings, Threads};
+use crate::settings::Settings;
 
-/// A way to compress.
+/// A way to compress. [`Method::summary`] says what each is good for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
@@ -20,6 +23,50 @@ pub enum Method {
     Gzip,
     /// DEFLATE in small gzip members, which other tools can seek in.
     Bgzf,
+    /// Static Huffman codes over bytes.
+    Huffman,
+    /// Static Shannon-Fano codes over bytes.
+    ShannonFano,
+    /// Huffman codes that adapt after each byte.
+    HuffmanAdaptive,
+    /// Adaptive order-0 arithmetic coding.
+    Arith,
+    /// Run-length coding.
+    Rle,
+    /// Drops the leading run of bits from each word.
+    TrimHigh,
+    /// Drops the trailing run of bits from each word.
+    TrimLow,
+    /// Drops the longest run of bits from each word.
+    TrimInner,
+    /// Drops the runs of bits at both ends of each word.
+    TrimEnds,
+    /// LZW that prunes the least recently used phrase.
+    LzwLru,
+    /// LZW that prunes the phrase with the least time to live.
+    LzwAging,
+    /// LZW through an arithmetic coder with a context model.
+    LzwArith,
+    /// Pairs of an earlier phrase and a byte.
+    Lz78,
+    /// LZW that also adds each entry with the byte before it.
+    LzwPrev,
+    /// Adds the last two phrases, joined.
+    Lzmw,
+    /// Adds the previous phrase with every prefix of the current one.
+    Lzap,
+    /// Triples of distance, length and byte.
+    Lz77,
+    /// Flagged literals and matches of fixed width.
+    Lzss,
+    /// LZSS with fields of varying width.
+    Lzb,
+    /// LZSS in Huffman codes.
+    Lzh,
+    /// LZSS through an arithmetic coder.
+    Lzari,
+    /// Matches that start where earlier tokens did.
+    Lzfg,
 }
 
 /// The values that a numeric parameter may take.
@@ -28,62 +75,114 @@ pub(crate) struct Scale {
     pub default: u8,
 }
 
+/// How a method's output is made.
+#[derive(Clone, Copy)]
+pub(crate) enum Writer {
+    /// In a format of its own.
+    Stream(Format, fn(&mut Input, &mut Output, &Settings) -> Result<()>),
+    /// In .rzc blocks of so many KiB.
+    Blocks(MethodId, BlockCodec, usize),
+}
+
 pub(crate) struct Row {
     method: Method,
     /// The name, then its aliases.
     names: &'static [&'static str],
     summary: &'static str,
-    format: Format,
+    pub writer: Writer,
     pub levels: Option<Scale>,
     pub code_widths: Option<Scale>,
-    pub encode: fn(&mut Input, &mut Output, &Settings) -> Result<()>,
+    pub has_word_size: bool,
 }
 
-const DEFLATE_LEVELS: Option<Scale> = Some(Scale { range: 0..=12, default: 6 });
+const fn row(
+    method: Method,
+    names: &'static [&'static str],
+    writer: Writer,
+    summary: &'static str,
+) -> Row {
+    Row { method, names, summary, writer, levels: None, code_widths: None, has_word_size: false }
+}
 
-static TABLE: &[Row] = &[
-    Row {
-        method: Method::Lzw,
-        names: &["lzw", "compress"],
-        summary: "the classic format of compress; fast, and read everywhere",
-        format: Format::Z,
-        levels: Some(Scale { range: 1..=9, default: 6 }),
-        code_widths: Some(Scale { range: 9..=16, default: 16 }),
-        encode: z::encode,
-    },
-    Row {
-        method: Method::Gzip,
-        names: &["gzip", "deflate"],
-        summary: "the usual choice: small, fast, and read everywhere",
-        format: Format::Gzip,
-        levels: DEFLATE_LEVELS,
-        code_widths: None,
-        encode: gzip::encode,
-    },
-    Row {
-        method: Method::Bgzf,
-        names: &["bgzf"],
-        summary: "gzip that can be indexed, split and read in parallel",
-        format: Format::Gzip,
-        levels: DEFLATE_LEVELS,
-        code_widths: None,
-        encode: gzip::encode_bgzf,
-    },
-];
-
-/// Decodes one stream of `format`, and leaves `input` behind it.
-pub(crate) fn decode(
-    format: Format,
-    input: &mut Input,
-    output: &mut Output,
-    threads: Threads,
-    findings: &mut Findings,
-) -> Result<()> {
-    match format {
-        Format::Z => z::decode(input, output, threads, findings),
-        Format::Gzip => gzip::decode(input, output, threads, findings),
-        Format::Pack => pack::decode(input, output),
+impl Row {
+    const fn levels(self, range: RangeInclusive<u8>, default: u8) -> Self {
+        Self { levels: Some(Scale { range, default }), ..self }
     }
+
+    const fn code_widths(self, range: RangeInclusive<u8>, default: u8) -> Self {
+        Self { code_widths: Some(Scale { range, default }), ..self }
+    }
+
+    const fn word_size(self) -> Self {
+        Self { has_word_size: true, ..self }
+    }
+}
+
+#[rustfmt::skip]
+static TABLE: &[Row] = {
+    use Method::*;
+    use Writer::*;
+    &[
+        row(Lzw, &["lzw", "compress"], Stream(Format::Z, z::encode),
+            "the classic format of compress; fast, and read everywhere")
+            .levels(1..=9, 6).code_widths(9..=16, 16),
+        row(Gzip, &["gzip", "deflate"], Stream(Format::Gzip, gzip::encode),
+            "the usual choice: small, fast, and read everywhere").levels(0..=12, 6),
+        row(Bgzf, &["bgzf"], Stream(Format::Gzip, gzip::encode_bgzf),
+            "gzip that can be indexed, split and read in parallel").levels(0..=12, 6),
+        row(Huffman, &["huffman"], Blocks(MethodId(1), huffman::HUFFMAN, 256),
+            "uneven bytes without repeats, at great speed"),
+        row(ShannonFano, &["shannon-fano"], Blocks(MethodId(2), huffman::SHANNON_FANO, 256),
+            "Huffman's forerunner; as fast, a little larger"),
+        row(HuffmanAdaptive, &["huffman-adaptive"], Blocks(MethodId(3), fgk::CODEC, 1024),
+            "byte statistics that drift; stores no code"),
+        row(Arith, &["arith"], Blocks(MethodId(4), arith::CODEC, 1024),
+            "very uneven bytes, where a whole bit is too much"),
+        row(Rle, &["rle"], Blocks(MethodId(5), rle::CODEC, 256),
+            "runs of one byte: sparse files, plain images; the fastest"),
+        row(TrimHigh, &["trim-high"], Blocks(MethodId(6), trim::HIGH, 512),
+            "small big-endian numbers in wide fields").word_size(),
+        row(TrimLow, &["trim-low"], Blocks(MethodId(7), trim::LOW, 512),
+            "padded fields, small little-endian numbers").word_size(),
+        row(TrimInner, &["trim-inner"], Blocks(MethodId(8), trim::INNER, 512),
+            "words with one long run of bits somewhere").word_size(),
+        row(TrimEnds, &["trim-ends"], Blocks(MethodId(9), trim::ENDS, 512),
+            "sparse bitmaps, such as scanned pages").word_size(),
+        row(LzwLru, &["lzw-lru"], Blocks(MethodId(10), lz78::LZW_LRU, 8192),
+            "large, changing data, where .Z would keep clearing").code_widths(9..=22, 16),
+        row(LzwAging, &["lzw-aging"], Blocks(MethodId(11), lz78::LZW_AGING, 8192),
+            "like lzw-lru, but keeps what has proved itself").code_widths(9..=22, 16),
+        row(LzwArith, &["lzw-arith"], Blocks(MethodId(12), lz78::LZW_ARITH, 8192),
+            "large text: the smallest LZW, ahead of gzip -9").code_widths(9..=22, 18),
+        row(Lz78, &["lz78"], Blocks(MethodId(13), lz78::LZ78, 8192),
+            "the original: pairs of phrase and byte").code_widths(9..=22, 16),
+        row(LzwPrev, &["lzw-prev"], Blocks(MethodId(14), lz78::LZW_PREV, 8192),
+            "LZW that learns two phrases a step").code_widths(9..=22, 18),
+        row(Lzmw, &["lzmw"], Blocks(MethodId(15), lz78::LZMW, 8192),
+            "long repeats, which it learns by doubling").code_widths(9..=22, 18),
+        row(Lzap, &["lzap"], Blocks(MethodId(16), lz78::LZAP, 8192),
+            "short files, since it learns fastest").code_widths(9..=22, 18),
+        row(Lz77, &["lz77"], Blocks(MethodId(17), triples::CODEC, 1024),
+            "the original: triples of distance, length and byte"),
+        row(Lzss, &["lzss"], Blocks(MethodId(18), lzss::CODEC, 1024),
+            "the simplest decoder that compresses text well"),
+        row(Lzb, &["lzb"], Blocks(MethodId(19), lzb::CODEC, 1024),
+            "LZSS with codes that fit, still without tables"),
+        row(Lzh, &["lzh"], Blocks(MethodId(20), lzh::CODEC, 1024),
+            "DEFLATE's ancestor, and nearly its equal"),
+        row(Lzari, &["lzari"], Blocks(MethodId(21), lzari::CODEC, 1024),
+            "like lzh, but adapts and stores no code"),
+        row(Lzfg, &["lzfg"], Blocks(MethodId(22), lzfg::CODEC, 1024),
+            "between LZ77 and LZ78; needs no entropy coder"),
+    ]
+};
+
+/// The codec that reads the blocks of a method.
+pub(crate) fn codec_of(wanted: MethodId) -> Option<BlockCodec> {
+    TABLE.iter().find_map(|row| match row.writer {
+        Writer::Blocks(id, codec, _) if id == wanted => Some(codec),
+        _ => None,
+    })
 }
 
 impl Method {
@@ -104,7 +203,10 @@ impl Method {
 
     /// The kind of file that it writes.
     pub fn format(self) -> Format {
-        self.row().format
+        match self.row().writer {
+            Writer::Stream(format, _) => format,
+            _ => Format::Rzc,
+        }
     }
 
     pub(crate) fn row(self) -> &'static Row {
@@ -122,7 +224,14 @@ impl FromStr for Method {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let row = TABLE.iter().find(|row| row.names.contains(&name));
-        row.map(|row| row.method).ok_or_else(|| Error::InvalidOption("unknown method".into()))
+        if let Some(row) = TABLE.iter().find(|row| row.names.contains(&name)) {
+            return Ok(row.method);
+        }
+        let likeness = |known: &str| strsim::jaro_winkler(known, &name.to_ascii_lowercase());
+        let names = TABLE.iter().flat_map(|row| row.names).filter(|known| likeness(known) > 0.75);
+        Err(Error::InvalidOption(match names.max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+            Some(similar) => format!("unknown method (did you mean '{similar}'?)"),
+            None => "unknown method".into(),
+        }))
     }
 }

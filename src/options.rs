@@ -4,12 +4,12 @@ use std::num::NonZeroUsize;
 
 use crate::error::{Error, Result};
 use crate::method::{Method, Scale};
-use crate::settings::{CodeWidth, Cuts, Level, Origin, Settings, TablePolicy, Threads};
+use crate::settings::{CodeWidth, Cuts, Level, Origin, Settings, TablePolicy, Threads, WordSize};
 
 /// The choices for [`compress`](crate::compress) and [`decompress`](crate::decompress).
 ///
 /// What is not set takes the method's default. Compression refuses a parameter that the method
-/// does not have; decompression looks only at the threads and the output limit.
+/// does not have; decompression looks only at the threads, the output limit and salvage.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
@@ -17,6 +17,8 @@ pub struct Options {
     pub(crate) level: Option<Level>,
     pub(crate) code_width: Option<CodeWidth>,
     pub(crate) table: Option<TablePolicy>,
+    pub(crate) word_size: Option<WordSize>,
+    pub(crate) salvage: bool,
     pub(crate) cuts: Cuts,
     pub(crate) origin: Origin,
     pub(crate) foreign_data: ForeignData,
@@ -53,6 +55,17 @@ impl Options {
         Self { table: Some(policy), ..self }
     }
 
+    /// Fixes the word size of the trim methods, which otherwise choose one for each block.
+    pub fn word_size(self, size: WordSize) -> Self {
+        Self { word_size: Some(size), ..self }
+    }
+
+    /// Makes decompression go on after damage in a .rzc file. It writes every intact block and
+    /// zeros for the others, and tells of the losses in the warnings.
+    pub fn salvage(self) -> Self {
+        Self { salvage: true, ..self }
+    }
+
     /// Makes [`Method::Gzip`] write a slightly larger stream, in which a local change to the input
     /// stays local.
     pub fn rsyncable(self) -> Self {
@@ -74,6 +87,9 @@ impl Options {
         if self.table.is_some() && self.method != Method::Lzw {
             return Err(self.inapplicable("table policy"));
         }
+        if self.word_size.is_some() && !row.has_word_size {
+            return Err(self.inapplicable("word size"));
+        }
         if self.cuts == Cuts::ByContent && self.method != Method::Gzip {
             return Err(self.inapplicable("cut for rsync"));
         }
@@ -82,6 +98,7 @@ impl Options {
             level: Level(self.on_scale("level", self.level.map(Level::get), &row.levels)?),
             code_width: CodeWidth(self.on_scale("code width", code_width, &row.code_widths)?),
             table: self.table.unwrap_or_default(),
+            word_size: self.word_size,
             cuts: self.cuts,
             origin: self.origin.clone(),
             threads: self.threads,

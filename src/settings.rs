@@ -44,6 +44,34 @@ impl CodeWidth {
     }
 }
 
+/// The size of the words that the trim methods work on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WordSize(u8);
+
+impl WordSize {
+    /// The size of this many bits, if that is a power of two from 8 to 8192.
+    pub const fn new(bits: u32) -> Option<Self> {
+        if bits.is_power_of_two() && matches!(bits, 8..=8192) {
+            Some(Self(bits.ilog2() as u8))
+        } else {
+            None
+        }
+    }
+
+    /// The size in bits.
+    pub const fn bits(self) -> usize {
+        1 << self.0
+    }
+
+    pub(crate) const fn log(self) -> u32 {
+        self.0 as u32
+    }
+
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        (3..=13).map(Self)
+    }
+}
+
 /// What the .Z encoder does once its table is full.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -108,6 +136,8 @@ pub struct Settings {
     pub level: Level,
     pub code_width: CodeWidth,
     pub table: TablePolicy,
+    /// `None` lets each block choose.
+    pub word_size: Option<WordSize>,
     pub cuts: Cuts,
     pub origin: Origin,
     pub threads: Threads,

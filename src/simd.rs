@@ -1,6 +1,12 @@
 //! Vector primitives, each with a portable twin. They need only SSE2, which every x86-64 CPU has.
 #![allow(unsafe_code)]
 
+/// The `N` bytes at `position`, for one load.
+#[inline(always)]
+pub fn bytes_at<const N: usize>(data: &[u8], position: usize) -> [u8; N] {
+    data[position..position + N].try_into().expect("N bytes")
+}
+
 /// A mask with bit `i` set where `first[i] == second[i]`.
 #[inline(always)]
 pub fn equal_mask(first: &[u8; 16], second: &[u8; 16]) -> u32 {

@@ -1,12 +1,13 @@
 //! The two calls that do the work.
 
-use std::io::{Read, Write};
+use std::io::{Read, Seek, Write};
 
 use crate::error::{Error, Result, Warning};
-use crate::format::{Findings, Format};
+use crate::format::{Findings, Format, gzip, pack, rzc, z};
 use crate::io::{Input, Output};
-use crate::method;
+use crate::method::{Method, Writer, codec_of};
 use crate::options::{ForeignData, Options};
+use crate::settings::Settings;
 
 /// What a finished call did.
 #[derive(Clone, Debug)]
@@ -31,9 +32,29 @@ pub fn compress(
 ) -> Result<Summary> {
     let settings = options.settings()?;
     let (mut input, mut output) = (Input::new(&mut reader), Output::new(&mut writer, None));
-    (options.method.row().encode)(&mut input, &mut output, &settings)?;
+    encode(options.method, &mut input, &mut output, &settings)?;
     let findings = Findings { framing: output.framing, ..Findings::default() };
     finish(Some(options.method.format()), &input, &mut output, findings)
+}
+
+fn encode(
+    method: Method,
+    input: &mut Input,
+    output: &mut Output,
+    settings: &Settings,
+) -> Result<()> {
+    match method.row().writer {
+        Writer::Stream(_, encode) => encode(input, output, settings),
+        Writer::Blocks(id, codec, kib) => {
+            let parameter =
+                settings.word_size.map_or(settings.code_width.get(), |size| size.log() as u8);
+            let header = rzc::Header { method: id, parameter, origin: settings.origin.clone() };
+            rzc::encode(input, output, &header, kib << 10, settings.threads, |data, payload| {
+                (codec.encode)(data, settings, payload);
+                id
+            })
+        }
+    }
 }
 
 /// Decompresses all of `reader` into `writer`, in bounded memory. The first bytes tell the format,
@@ -54,11 +75,30 @@ pub fn decompress(
 
 fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> Result<Summary> {
     let (mut first_format, mut findings) = (None, Findings::default());
+    // The damage may be in the magic, too.
+    if options.salvage
+        && let format @ (Some(Format::Rzc) | None) = Format::detect(input)?
+    {
+        let description = Format::describe(input)?;
+        rzc::salvage(input, output, codec_of, &mut findings)?;
+        if format.is_none() && output.written() == 0 {
+            return Err(Error::UnknownFormat { description });
+        }
+        first_format = Some(Format::Rzc);
+    }
     while let Some(format) = Format::detect(input)? {
         first_format.get_or_insert(format);
-        method::decode(format, input, output, options.threads, &mut findings)?;
+        match format {
+            Format::Z => z::decode(input, output, options.threads, &mut findings),
+            Format::Gzip => gzip::decode(input, output, options.threads, &mut findings),
+            Format::Pack => pack::decode(input, output),
+            Format::Rzc => rzc::decode(input, output, options.threads, codec_of, &mut findings),
+        }?;
     }
     let offset = input.offset();
+    if matches!(options.foreign_data, ForeignData::Refused) {
+        Format::check_not_cut(input)?;
+    }
     match (options.foreign_data, first_format) {
         (ForeignData::Copied, _) => input.drain(|bytes| output.write(bytes))?,
         (ForeignData::Refused, None) => {
@@ -75,6 +115,25 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
         }
     }
     finish(first_format, input, output, findings)
+}
+
+/// The summary of decompressing `file`, if its headers tell that.
+pub(crate) fn measure(
+    file: &mut (impl Read + Seek + Send),
+    file_len: u64,
+) -> Result<Option<Summary>> {
+    let Some(bytes_written) = rzc::plain_len(file, file_len)? else { return Ok(None) };
+    let findings = Findings {
+        origin: Format::read_origin(&mut Input::seek(file, 0)?)?,
+        ..Findings::default()
+    };
+    Ok(Some(Summary {
+        bytes_read: file_len,
+        bytes_written,
+        warnings: Vec::new(),
+        format: Some(Format::Rzc),
+        findings,
+    }))
 }
 
 fn finish(

@@ -4,9 +4,11 @@
 //! can handle several fields for each `refill` or `spill`.
 
 mod reader;
+mod varint;
 mod writer;
 
-pub use reader::BitReader;
+pub use reader::{BitReader, Glimpse};
+pub use varint::{MAX_VARINT_LEN, put_varint, take_varint};
 pub use writer::BitWriter;
 
 /// The number of bits that may be taken after one refill, or pushed before one spill.

@@ -143,6 +143,37 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
     }
 }
 
+/// The [`BURST_BITS`] at some position of an LSB-first stream. It takes one register where a reader
+/// takes five, so a loop can follow several streams.
+#[derive(Clone, Copy, Default)]
+pub struct Glimpse(u64);
+
+impl Glimpse {
+    /// `None` within a word of the end.
+    #[inline(always)]
+    pub fn at(bytes: &[u8], position: usize) -> Option<Self> {
+        let word = u64::from_le_bytes(bytes.get(position / 8..position / 8 + 8)?.try_into().ok()?);
+        // The top bit is a marker: how far it has moved tells how much was taken.
+        Some(Self(word >> (position % 8) | 1 << 63))
+    }
+
+    #[inline(always)]
+    pub fn peek(self, width: u32) -> u32 {
+        (self.0 & ((1 << width) - 1)) as u32
+    }
+
+    /// Like [`BitReader::skip`].
+    #[inline(always)]
+    pub fn skip(&mut self, width: u32) {
+        self.0 = self.0.wrapping_shr(width);
+    }
+
+    #[inline(always)]
+    pub fn taken(self) -> usize {
+        self.0.leading_zeros() as usize
+    }
+}
+
 #[cold]
 fn padded_word(bytes: &[u8], start: usize) -> [u8; 8] {
     let tail = bytes.get(start..).unwrap_or_default();

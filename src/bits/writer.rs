@@ -1,6 +1,6 @@
 use std::marker::PhantomData;
 
-use super::BitOrder;
+use super::{BitOrder, BitReader};
 
 /// Collects bit fields in a buffer that grows as needed and is meant to be reused.
 #[derive(Default)]
@@ -117,6 +117,44 @@ impl<O: BitOrder> BitWriter<O> {
         debug_assert!(self.is_aligned());
         self.room(bytes.len()).copy_from_slice(bytes);
         self.state.filled += bytes.len();
+    }
+
+    /// Lets `fill` write up to `max_len` bytes at a byte boundary; it returns how many it did.
+    #[inline(always)]
+    pub fn write_in_place(&mut self, max_len: usize, fill: impl FnOnce(&mut [u8]) -> usize) {
+        debug_assert!(self.is_aligned());
+        self.state.filled += fill(self.room(max_len));
+    }
+
+    /// Moves `count` bits from `reader`.
+    #[inline(always)]
+    pub fn copy_bits(&mut self, reader: &mut BitReader<O>, count: usize) {
+        self.burst(
+            count,
+            #[inline(always)]
+            |burst| {
+                let mut local = *reader;
+                (0..count / 32).for_each(|_| burst.write(local.read(32).into(), 32));
+                burst.write(local.read(count as u32 % 32).into(), count as u32 % 32);
+                *reader = local;
+            },
+        );
+    }
+
+    /// Lets `write` go on in the other bit order, from one byte boundary to another.
+    pub fn in_order<P: BitOrder>(&mut self, write: impl FnOnce(&mut BitWriter<P>)) {
+        debug_assert!(self.is_aligned());
+        let state = |filled| State { filled, ..State::default() };
+        let storage = std::mem::take(&mut self.storage);
+        let mut other = BitWriter { storage, state: state(self.state.filled), order: PhantomData };
+        write(&mut other);
+        other.align();
+        (self.storage, self.state) = (other.storage, state(other.state.filled));
+    }
+
+    /// Replaces bytes that are written already.
+    pub fn patch(&mut self, offset: usize, bytes: &[u8]) {
+        self.storage[..self.state.filled][offset..offset + bytes.len()].copy_from_slice(bytes);
     }
 
     /// The whole bytes written so far.

@@ -11,7 +11,8 @@ use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches, Parser, Valu
 
 use super::personality::{Family, Personality};
 use super::text::{parse_size, printable};
-use crate::method::Method;
+use crate::method::{Method, Scale};
+use crate::settings::WordSize;
 
 /// Compress or decompress files, each replaced by its result. With no FILE, or -, filter standard
 /// input to standard output.
@@ -53,15 +54,21 @@ pub struct Args {
     /// How to compress [default: lzw]
     #[arg(short, long)]
     pub method: Option<Method>,
+    /// List the methods, and what each is good for
+    #[arg(long)]
+    methods: bool,
     /// Short for -m gzip
     #[arg(short, overrides_with = "method")]
     pub gzip: bool,
     /// Effort, also as -1 (--fast) to -9 (--best)
     #[arg(long, value_name = "N")]
     pub level: Option<u8>,
-    /// The widest LZW code, 9 to 16 [default: 16]
+    /// The widest LZW code: 9 to 16 in .Z, to 22 in .rzc
     #[arg(short, long, value_name = "N")]
     pub bits: Option<u8>,
+    /// The word size of the trim methods, 8 to 8192 [default: the best for each block]
+    #[arg(long, value_name = "N", value_parser = parse_word_size)]
+    pub word_bits: Option<WordSize>,
     /// When a full .Z table is cleared: flush, freeze or reset
     #[arg(long, value_name = "POLICY", hide_possible_values = true)]
     pub table: Option<Table>,
@@ -82,6 +89,9 @@ pub struct Args {
     /// Stop a decompression that grows past SIZE, such as 500M
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_output: Option<u64>,
+    /// With -d, get what is intact out of a damaged .rzc file, and keep that
+    #[arg(long)]
+    pub salvage: bool,
     /// Delete the input without decoding the output first
     #[arg(long)]
     pub no_verify: bool,
@@ -113,7 +123,7 @@ pub enum Table {
 
 pub enum Parsed {
     Args(Box<Args>),
-    /// The help, the version or the license.
+    /// All that was asked for, such as the help.
     Text(String),
 }
 
@@ -143,6 +153,9 @@ impl Args {
             Err(error) => bail!("{}; try '{} --help'", one_line(&error), personality.name),
         };
         let mut args = Self::from_arg_matches(&matches)?;
+        if args.methods {
+            return Ok(Parsed::Text(method_table()));
+        }
         if args.license {
             return Ok(Parsed::Text(include_str!("../../LICENSE").into()));
         }
@@ -198,6 +211,29 @@ fn is_harmless(word: &str) -> bool {
         }
         _ => false,
     }
+}
+
+fn parse_word_size(text: &str) -> Result<WordSize, &'static str> {
+    text.parse().ok().and_then(WordSize::new).ok_or("expected a power of two from 8 to 8192")
+}
+
+fn method_table() -> String {
+    let line = |name: &str, suffix: &str, flags: &str, summary: &str| {
+        format!("{name:18}{suffix:8}{flags:20}{summary}\n")
+    };
+    let rows = Method::all().map(|method| {
+        let row = method.row();
+        let scale =
+            |flag, scale: &Scale| format!("{flag}{}..{}", scale.range.start(), scale.range.end());
+        let flags = [
+            row.levels.as_ref().map(|levels| scale("-", levels)),
+            row.code_widths.as_ref().map(|widths| scale("-b ", widths)),
+            row.has_word_size.then(|| "--word-bits".into()),
+        ];
+        let flags: Vec<_> = flags.into_iter().flatten().collect();
+        line(method.name(), method.format().suffix(), &flags.join(", "), method.summary())
+    });
+    [line("method", "suffix", "flags", "good for")].into_iter().chain(rows).collect()
 }
 
 fn one_line(error: &clap::Error) -> String {

@@ -99,6 +99,7 @@ fn details(row: &Row) -> String {
         Some(Format::Z) => "compr",
         Some(Format::Gzip) => "defla",
         Some(Format::Pack) => "pack",
+        Some(Format::Rzc) => "rzc",
         None => "store",
     };
     let time =

@@ -75,6 +75,7 @@ impl Plan {
         let options = options(personality, &args);
         // `tar -I` passes the same flags both ways, so decompression ignores these.
         if action == Action::Compress {
+            ensure!(!args.salvage, "--salvage goes with -d or -t");
             options.settings()?;
         }
         let verbosity = match args {
@@ -93,7 +94,7 @@ impl Plan {
             uses_origin: if action == Action::Compress { !args.no_name } else { args.name },
             recursive: args.recursive,
             force: args.force,
-            keep: args.keep,
+            keep: args.keep || args.salvage,
             verify: !args.no_verify,
             synchronous: args.synchronous,
         })
@@ -131,6 +132,8 @@ fn options(personality: Personality, args: &Args) -> Options {
             Table::Freeze => TablePolicy::Freeze,
             Table::Reset => TablePolicy::Reset,
         }),
+        word_size: args.word_bits,
+        salvage: args.salvage,
         cuts: if args.rsyncable { Cuts::ByContent } else { Cuts::Even },
         max_output: args.max_output,
         ..Options::default()

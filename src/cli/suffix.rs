@@ -19,10 +19,11 @@ const KNOWN: &[(&str, &str, Method)] = &[
     ("_z", "", Method::Gzip),
     (".tgz", ".tar", Method::Gzip),
     (".bgz", "", Method::Bgzf),
+    (".rzc", "", Method::Huffman),
 ];
 
 /// What is tried after the name of a compressed file that does not exist.
-const GUESSED: &[&str] = &[".Z", ".gz", ".z", "-z"];
+const GUESSED: &[&str] = &[".Z", ".gz", ".z", "-z", ".rzc"];
 
 pub struct Suffixes {
     /// The one that compression adds.

@@ -20,7 +20,7 @@ use super::{origin, sys, verify};
 use crate::format::Format;
 use crate::options::{ForeignData, Options};
 use crate::settings::Threads;
-use crate::stream::{Summary, compress, decompress};
+use crate::stream::{Summary, compress, decompress, measure};
 
 pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
     let (name, mut journal) = (operand.name(), Journal::default());
@@ -107,8 +107,25 @@ impl Task<'_> {
         Ok(summary)
     }
 
+    /// What `-l` needs, if it can be had without decoding.
+    fn measure(&self) -> Result<Option<Summary>> {
+        let Source { file, metadata, .. } = &self.source;
+        if self.plan.action != Action::List
+            || !metadata.is_file()
+            || (&*file).stream_position()? > 0
+        {
+            return Ok(None);
+        }
+        let summary = measure(&mut &*file, metadata.len())?;
+        (&*file).rewind()?;
+        Ok(summary)
+    }
+
     fn inspect(&mut self) -> Result<()> {
-        let summary = self.transcode(io::sink())?;
+        let summary = match self.measure()? {
+            Some(summary) => summary,
+            None => self.transcode(io::sink())?,
+        };
         if self.plan.action == Action::Test {
             self.journal.note(format!("{}:\t OK", self.name));
             return Ok(());

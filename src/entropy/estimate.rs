@@ -9,6 +9,18 @@ pub fn log2(value: f32) -> f32 {
     exponent as f32 + x * (1.438_07 + x * (-0.674_77 + x * (0.317_00 - x * 0.080_30)))
 }
 
+/// How often each byte occurs.
+pub fn count_bytes(bytes: &[u8]) -> [u32; 256] {
+    // Neighbours go to different tables, so that equal ones do not wait for each other.
+    let mut tables = [[0u32; 256 + 16]; 8];
+    let (words, rest) = bytes.as_chunks::<8>();
+    for word in words {
+        tables.iter_mut().zip(word).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
+    }
+    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
+    std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
+}
+
 /// The bits that symbols with these counts take under an ideal code.
 #[inline(always)]
 pub fn entropy_bits(counts: &[u32]) -> f32 {

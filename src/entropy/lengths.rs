@@ -1,5 +1,7 @@
 //! Code lengths from symbol counts.
 
+use std::hint::select_unpredictable;
+
 /// The symbols that occur, rarest first, each with its count.
 fn by_count(counts: &[u32]) -> Vec<(u64, usize)> {
     let used = counts.iter().zip(0u64..).filter(|&(&count, _)| count > 0);
@@ -22,6 +24,31 @@ pub fn optimal_lengths(counts: &[u32], limit: u8, lengths: &mut [u8]) {
     }
 }
 
+/// Like [`optimal_lengths`], by Fano's method: the symbols, in order of their counts, are cut where
+/// the two parts are closest in weight, and so is each part.
+pub fn fano_lengths(counts: &[u32], limit: u8, lengths: &mut [u8]) {
+    lengths.fill(0);
+    let symbols = by_count(counts);
+    let mut parts = vec![(&symbols[..], 0)];
+    while let Some((part, depth)) = parts.pop() {
+        if part.len() < 2 {
+            part.iter().for_each(|&(_, symbol)| lengths[symbol] = u8::max(depth, 1));
+            continue;
+        }
+        let total: u64 = part.iter().map(|symbol| symbol.0).sum();
+        let imbalances = part.iter().scan(0, |below, symbol| {
+            *below += symbol.0;
+            Some(total.abs_diff(2 * *below))
+        });
+        let cut = (1..part.len()).zip(imbalances).min_by_key(|cut| cut.1).map_or(1, |cut| cut.0);
+        // Neither part may have more symbols than there are codes left for it.
+        let capacity = 1 << (limit - depth - 1);
+        let (rare, common) =
+            part.split_at(cut.clamp(part.len().saturating_sub(capacity), capacity));
+        parts.extend([(rare, depth + 1), (common, depth + 1)]);
+    }
+}
+
 /// Huffman's algorithm on ascending weights. The merged nodes ascend too, so two queues do the
 /// work of a heap.
 fn huffman_depths(leaves: &[u64]) -> Vec<u8> {
@@ -36,8 +63,8 @@ fn huffman_depths(leaves: &[u64]) -> Vec<u8> {
     for node in count..weights.len() {
         let mut weight = 0;
         for _ in 0..2 {
-            let takes_leaf = next_leaf < count && weights[next_leaf] <= weights[next_merged];
-            let child = if takes_leaf { next_leaf } else { next_merged };
+            let takes_leaf = (next_leaf < count) & (weights[next_leaf] <= weights[next_merged]);
+            let child = select_unpredictable(takes_leaf, next_leaf, next_merged);
             next_leaf += usize::from(takes_leaf);
             next_merged += usize::from(!takes_leaf);
             parents[child] = node;
@@ -56,26 +83,31 @@ fn huffman_depths(leaves: &[u64]) -> Vec<u8> {
 /// Larmore and Hirschberg's algorithm on ascending weights. Each level lists the leaves merged
 /// with pairs from the level below; a leaf's depth is the number of levels at which it is chosen.
 fn package_merge(leaves: &[u64], limit: u8) -> Vec<u8> {
-    let mut levels: Vec<Vec<bool>> = Vec::new();
-    let mut below: Vec<u64> = Vec::new();
-    for _ in 0..limit {
-        let mut packages = below.chunks_exact(2).map(|pair| pair[0] + pair[1]).peekable();
-        let mut items = Vec::with_capacity(2 * leaves.len());
-        for &leaf in leaves {
-            while let Some(package) = packages.next_if(|&package| package < leaf) {
-                items.push((package, false));
-            }
-            items.push((leaf, true));
+    const NONE: u64 = u64::MAX / 4;
+    let (count, padded) = (leaves.len(), [leaves, &[NONE]].concat());
+    // For each level and each length of its list, how many of those items are leaves.
+    let mut levels = vec![0u16; usize::from(limit) * 2 * count];
+    let (mut packages, mut items) = (vec![NONE; count + 1], vec![NONE; 2 * count]);
+    let mut len = count;
+    for leaves_up_to in levels.chunks_mut(2 * count) {
+        let (mut leaf, mut package) = (0, 0);
+        for (item, leaves_so_far) in items[..len].iter_mut().zip(&mut leaves_up_to[1..]) {
+            let takes_leaf = padded[leaf] <= packages[package];
+            *item = select_unpredictable(takes_leaf, padded[leaf], packages[package]);
+            leaf += usize::from(takes_leaf);
+            package += usize::from(!takes_leaf);
+            *leaves_so_far = leaf as u16;
         }
-        items.extend(packages.map(|package| (package, false)));
-        let is_leaf;
-        (below, is_leaf) = items.into_iter().unzip();
-        levels.push(is_leaf);
+        packages
+            .iter_mut()
+            .zip(items[..len].as_chunks().0)
+            .for_each(|(package, [a, b])| *package = a + b);
+        len = count + len / 2;
     }
     let mut depths = vec![0; leaves.len()];
     let mut chosen = 2 * leaves.len() - 2;
-    for is_leaf in levels.iter().rev() {
-        let chosen_leaves = is_leaf[..chosen].iter().filter(|&&is_leaf| is_leaf).count();
+    for leaves_up_to in levels.chunks(2 * count).rev() {
+        let chosen_leaves = usize::from(leaves_up_to[chosen]);
         depths[..chosen_leaves].iter_mut().for_each(|depth| *depth += 1);
         chosen = 2 * (chosen - chosen_leaves);
     }
@@ -88,6 +120,21 @@ mod tests {
 
     fn cost(counts: &[u32], lengths: &[u8]) -> u32 {
         counts.iter().zip(lengths).map(|(&count, &length)| count * u32::from(length)).sum()
+    }
+
+    #[test]
+    fn fano_splits_where_the_halves_are_closest() {
+        let (mut fano, mut huffman) = ([0; 6], [0; 6]);
+        let counts = [50, 49, 39, 35, 24, 18];
+        fano_lengths(&counts, 11, &mut fano);
+        optimal_lengths(&counts, 11, &mut huffman);
+        assert_eq!(fano, [2, 2, 3, 3, 3, 3]);
+        assert_eq!(cost(&counts, &fano), cost(&counts, &huffman));
+        // Here Fano's code is longer.
+        let counts = [16, 8, 7, 6, 5, 0];
+        fano_lengths(&counts, 11, &mut fano);
+        optimal_lengths(&counts, 11, &mut huffman);
+        assert_eq!((fano, huffman), ([2, 2, 2, 3, 3, 0], [1, 3, 3, 3, 3, 0]));
     }
 
     #[test]

@@ -5,9 +5,10 @@ mod foreign;
 pub mod gzip;
 mod inflow;
 pub mod pack;
+pub mod rzc;
 pub mod z;
 
-use crate::error::{Result, Warning};
+use crate::error::{Damage, Result, Warning};
 use crate::io::Input;
 use crate::settings::Origin;
 
@@ -21,6 +22,8 @@ pub enum Format {
     Gzip,
     /// The .z files of `pack`, which are only read.
     Pack,
+    /// The container of the methods that have no format of their own.
+    Rzc,
 }
 
 /// What a decoder has learned besides the data.
@@ -35,8 +38,12 @@ pub struct Findings {
 }
 
 impl Format {
-    const MAGICS: &[(&[u8], Self)] =
-        &[(&z::MAGIC, Self::Z), (&gzip::MAGIC, Self::Gzip), (&pack::MAGIC, Self::Pack)];
+    const MAGICS: &[(&[u8], Self)] = &[
+        (&z::MAGIC, Self::Z),
+        (&gzip::MAGIC, Self::Gzip),
+        (&pack::MAGIC, Self::Pack),
+        (&rzc::MAGIC, Self::Rzc),
+    ];
 
     /// The usual file name suffix, with its dot.
     pub const fn suffix(self) -> &'static str {
@@ -44,23 +51,34 @@ impl Format {
             Self::Z => ".Z",
             Self::Gzip => ".gz",
             Self::Pack => ".z",
+            Self::Rzc => ".rzc",
         }
     }
 
     /// Tells the format from the bytes ahead, and consumes none of them.
     pub(crate) fn detect(input: &mut Input) -> Result<Option<Self>> {
         for &(magic, format) in Self::MAGICS {
-            if input.peek(magic.len())?.starts_with(magic) {
+            let ahead = input.peek(magic.len())?;
+            if ahead.starts_with(magic) {
                 return Ok(Some(format));
             }
         }
         Ok(None)
     }
 
+    /// Fails if the input ends in the middle of a magic.
+    pub(crate) fn check_not_cut(input: &mut Input) -> Result<()> {
+        let (offset, ahead) = (input.offset(), input.peek(rzc::MAGIC.len())?);
+        let is_cut =
+            !ahead.is_empty() && Self::MAGICS.iter().any(|(magic, _)| magic.starts_with(ahead));
+        if is_cut { Err(Damage::Truncated.at(offset + ahead.len() as u64)) } else { Ok(()) }
+    }
+
     /// Reads what the header ahead says about the original file, if anything.
     pub(crate) fn read_origin(input: &mut Input) -> Result<Origin> {
         match Self::detect(input)? {
             Some(Self::Gzip) => gzip::read_header(input),
+            Some(Self::Rzc) => Ok(rzc::Header::read(input)?.origin),
             _ => Ok(Origin::default()),
         }
     }

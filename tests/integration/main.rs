@@ -5,5 +5,6 @@
 mod cli;
 mod gzip;
 mod methods;
+mod rzc;
 mod support;
 mod z;

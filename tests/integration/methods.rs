@@ -1,6 +1,6 @@
 //! What holds for every row of the method table.
 
-use rzcompress::{Error, Method, Options, compress, decompress};
+use rzcompress::{Error, Format, Method, Options, compress, decompress};
 
 use crate::support::{Trickle, data, packed, threads, try_unpack, unpacked};
 
@@ -18,11 +18,15 @@ fn corner_cases_come_back() {
 fn bytes_depend_on_neither_threads_nor_read_sizes() {
     let data = data::mixed(9 << 20, 5);
     for method in Method::all() {
-        let expected = packed(&data, &Options::new(method).threads(threads(1)));
+        // All .rzc methods go the same way, and a few of them stand for the slow ones.
+        let is_whole =
+            method.format() != Format::Rzc || matches!(method, Method::Rle | Method::LzwLru);
+        let data = if is_whole { &data[..] } else { &data[..(1 << 20) + 1] };
+        let expected = packed(data, &Options::new(method).threads(threads(1)));
         for (count, read_size) in [(2, 1 << 20), (64, 3000)] {
             let options = Options::new(method).threads(threads(count));
             let (mut actual, mut restored) = (Vec::new(), Vec::new());
-            compress(Trickle::new(&data, read_size), &mut actual, &options).unwrap();
+            compress(Trickle::new(data, read_size), &mut actual, &options).unwrap();
             assert!(actual == expected, "{method}, {count} threads");
             decompress(Trickle::new(&actual, read_size), &mut restored, &options).unwrap();
             assert!(restored == data, "{method}, {count} threads");

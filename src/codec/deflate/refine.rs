@@ -26,7 +26,7 @@ impl Refiner {
     pub fn collect_matches(&mut self, chains: &mut Chains, data: &[u8], start: usize, depth: u32) {
         cpu::dispatch(
             #[inline(always)]
-            || self.matches.collect(chains, data, start, depth),
+            || self.matches.collect(chains, data, start..data.len(), depth),
         );
     }
 

@@ -176,16 +176,6 @@ impl lz77::Prices for Prices {
     }
 
     #[inline(always)]
-    fn typical_literal(&self) -> u32 {
-        self.typical_literal
-    }
-
-    #[inline(always)]
-    fn suggest_text(&self) -> bool {
-        self.is_text
-    }
-
-    #[inline(always)]
     fn length(&self, len: usize) -> u32 {
         self.symbols[usize::from(SYMBOL_OF_VALUE[256 + len - MIN_LEN])]
     }
@@ -193,5 +183,17 @@ impl lz77::Prices for Prices {
     #[inline(always)]
     fn distance(&self, distance: usize) -> u32 {
         self.symbols[LITLEN_SYMBOLS + distance_symbol(distance) % DISTANCE_SYMBOLS]
+    }
+}
+
+impl lz77::Forecast for Prices {
+    #[inline(always)]
+    fn typical_literal(&self) -> u32 {
+        self.typical_literal
+    }
+
+    #[inline(always)]
+    fn suggests_text(&self) -> bool {
+        self.is_text
     }
 }

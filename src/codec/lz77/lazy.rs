@@ -10,7 +10,9 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::{BIT, Chains, MAX_LEN, MIN_LEN, Match, Prices, TokenSink, WINDOW, bytes_at, match_len};
+use super::{
+    BIT, Chains, Forecast, MAX_LEN, MIN_LEN, Match, TokenSink, WINDOW, bytes_at, match_len,
+};
 use crate::simd::difference_mask;
 
 /// After this many positions without a match the step grows by one, and so on.
@@ -85,10 +87,10 @@ pub fn parse_lazily(
     data: &[u8],
     span: Range<usize>,
     lazy: Lazy,
-    prices: &impl Prices,
+    prices: &impl Forecast,
     sink: &mut impl TokenSink,
 ) -> usize {
-    let min_len = if prices.suggest_text() { lazy.min_len_in_text } else { MIN_LEN };
+    let min_len = if prices.suggests_text() { lazy.min_len_in_text } else { MIN_LEN };
     let (mut position, mut match_end) = (span.start, span.start);
     while position < span.end {
         chains.reach(data, position, min_len);
@@ -210,7 +212,7 @@ fn look_at_edge(chains: &Chains, data: &[u8], position: usize, depth: u32) -> Ra
 
 /// Whether `found` is cheaper than its `bytes` would be as literals.
 #[inline(always)]
-fn pays(found: Match, bytes: &[u8], prices: &impl Prices) -> bool {
+fn pays(found: Match, bytes: &[u8], prices: &impl Forecast) -> bool {
     let first: u32 = bytes[..MIN_LEN].iter().map(|&byte| prices.literal(byte)).sum();
     let as_literals = first + (found.len - MIN_LEN) as u32 * prices.typical_literal();
     prices.length(found.len) + prices.distance(found.distance) + MARGIN < as_literals

@@ -14,7 +14,7 @@ pub use greedy::Greedy;
 pub use lazy::{Lazy, parse_lazily};
 pub use optimal::MatchList;
 
-use crate::simd::difference_mask;
+use crate::simd::{bytes_at, difference_mask};
 
 pub const WINDOW: usize = 32 << 10;
 pub const MIN_LEN: usize = 3;
@@ -35,21 +35,23 @@ pub trait TokenSink {
 
 /// What tokens will cost, in sixteenths of a bit.
 pub trait Prices {
+    /// The longest match that can be written.
+    const LONGEST: usize = MAX_LEN;
+
     fn literal(&self, byte: u8) -> u32;
-    fn typical_literal(&self) -> u32;
-    /// Whether the literals are of few kinds, so that three of them mostly beat a match.
-    fn suggest_text(&self) -> bool;
     fn length(&self, len: usize) -> u32;
     fn distance(&self, distance: usize) -> u32;
 }
 
+/// What the lazy parser asks besides.
+pub trait Forecast: Prices {
+    fn typical_literal(&self) -> u32;
+    /// Whether the literals are of few kinds, so that three of them mostly beat a match.
+    fn suggests_text(&self) -> bool;
+}
+
 /// The units of [`Prices`] in one bit.
 pub const BIT: u32 = 16;
-
-#[inline(always)]
-fn bytes_at<const N: usize>(data: &[u8], position: usize) -> [u8; N] {
-    data[position..position + N].try_into().expect("N bytes")
-}
 
 /// The number of equal bytes at `earlier` and at `position`, up to [`MAX_LEN`].
 #[inline(always)]

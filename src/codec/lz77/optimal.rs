@@ -25,15 +25,15 @@ pub struct MatchList {
 }
 
 impl MatchList {
-    /// Finds the matches in `data[start..]`.
+    /// Finds the matches in `span`.
     #[inline(always)]
-    pub fn collect(&mut self, chains: &mut Chains, data: &[u8], start: usize, depth: u32) {
+    pub fn collect(&mut self, chains: &mut Chains, data: &[u8], span: Range<usize>, depth: u32) {
         let Self { firsts, matches, .. } = self;
-        self.start = start;
+        self.start = span.start;
         firsts.clear();
         matches.clear();
         let mut longest = Match::default();
-        for position in start..data.len() {
+        for position in span {
             let first = matches.len();
             firsts.push(first as u32);
             let mut keep = |found: Match| {
@@ -57,11 +57,11 @@ impl MatchList {
 
     /// Passes the cheapest tokens for exactly `span` to `sink`.
     #[inline(always)]
-    pub fn parse(
+    pub fn parse<P: Prices>(
         &mut self,
         data: &[u8],
         span: Range<usize>,
-        prices: &impl Prices,
+        prices: &P,
         sink: &mut impl TokenSink,
     ) {
         let length_prices: [u32; MAX_LEN + 1] =
@@ -81,7 +81,7 @@ impl MatchList {
             let mut best = choice(prices.literal(byte) + ahead[1], 1, 0);
             let mut len = MIN_LEN;
             for found in &self.matches[firsts[index] as usize..firsts[index + 1] as usize] {
-                let last = usize::from(found.len).min(MAX_LEN);
+                let last = usize::from(found.len).min(P::LONGEST).min(MAX_LEN);
                 let base = choice(prices.distance(found.distance.into()), 0, found.distance);
                 // Deep inside a long repeat, a much shorter match cannot help.
                 if last == MAX_LEN && len == MIN_LEN && index + MAX_LEN <= bytes.len() {

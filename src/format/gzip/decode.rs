@@ -37,10 +37,8 @@ pub fn decode(
     Ok(())
 }
 
-/// Half a magic counts, so that a cut there is reported as one.
 fn starts_member(input: &mut Input) -> Result<bool> {
-    let ahead = input.peek(MAGIC.len())?;
-    Ok(ahead.starts_with(&MAGIC) || ahead == &MAGIC[..1])
+    Ok(input.peek(MAGIC.len())?.starts_with(&MAGIC))
 }
 
 /// Decodes what follows a header, and returns its checksum.

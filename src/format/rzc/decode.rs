@@ -1,0 +1,69 @@
+//! Reads a stream, one block for each job. No byte goes out before its block's checksum is right.
+
+use super::CodecLookup;
+use super::record::{BlockHeader, Header, Ledger, MethodId};
+use crate::codec::Block;
+use crate::error::{Damage, Result};
+use crate::format::Findings;
+use crate::io::{Chunk, Flow, Input, Output};
+use crate::pipeline::Pipeline;
+use crate::settings::Threads;
+
+#[derive(Default)]
+struct Worker {
+    /// With its number and its offset in the input; `None` after the last.
+    block: Option<(BlockHeader, u64, u64)>,
+    payload: Chunk,
+    storage: Vec<u8>,
+}
+
+pub fn decode(
+    input: &mut Input,
+    output: &mut Output,
+    threads: Threads,
+    codecs: CodecLookup,
+    findings: &mut Findings,
+) -> Result<()> {
+    let is_first = input.offset() == 0;
+    let header = Header::read(input)?;
+    let mut ledger = Ledger::new(&header);
+    if is_first {
+        findings.origin = header.origin;
+    }
+    Pipeline { threads, backlog: 1 }.run(
+        |Worker { block, payload, .. }| {
+            let (number, offset) = (ledger.blocks, input.offset());
+            *block = ledger.read_next(input)?.map(|header| (header, number, offset));
+            let Some((header, ..)) = block else { return Ok(Flow::Last) };
+            payload.clear();
+            input.read_into(payload, header.payload_len)?;
+            if payload.len() < header.payload_len {
+                return Err(Damage::Truncated.in_block(number, input.offset()));
+            }
+            Ok(Flow::More)
+        },
+        |Worker { block, payload, storage }, outlet| {
+            let Some((header, number, offset)) = block else { return Ok(()) };
+            outlet.emit(
+                decode_block(header, payload, codecs, storage)
+                    .map_err(|damage| damage.in_block(*number, *offset))?,
+            )
+        },
+        |bytes| output.write(bytes),
+    )
+}
+
+pub fn decode_block<'a>(
+    header: &BlockHeader,
+    payload: &'a [u8],
+    codecs: CodecLookup,
+    storage: &'a mut Vec<u8>,
+) -> Result<&'a [u8], Damage> {
+    let mut data = payload;
+    if header.method != MethodId::STORED {
+        let codec = codecs(header.method).ok_or(Damage::UnknownMethod(header.method.0.into()))?;
+        (codec.decode)(payload, Block::within(storage, header.data_len))?;
+        data = &storage[..header.data_len];
+    }
+    if crc32fast::hash(data) == header.data_crc { Ok(data) } else { Err(Damage::Checksum) }
+}

@@ -1,0 +1,20 @@
+//! The .rzc container: a header, independent blocks, an end record. docs/formats.md has the layout.
+
+mod decode;
+mod encode;
+mod list;
+mod record;
+mod salvage;
+
+pub use decode::decode;
+pub use encode::encode;
+pub use list::plain_len;
+pub use record::{Header, MethodId};
+pub use salvage::salvage;
+
+use crate::codec::BlockCodec;
+
+pub const MAGIC: [u8; 4] = *b"\x89RZC";
+
+/// Finds the codec for a block, if this version has it.
+pub type CodecLookup = fn(MethodId) -> Option<BlockCodec>;

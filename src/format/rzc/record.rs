@@ -1,0 +1,206 @@
+//! The three kinds of record, to bytes and back.
+
+use crc32fast::Hasher;
+
+use super::MAGIC;
+use crate::bits::{MAX_VARINT_LEN, put_varint, take_varint};
+use crate::error::{Damage, Result};
+use crate::io::Input;
+use crate::settings::Origin;
+
+const VERSION: u8 = 1;
+const HAS_TIME: u8 = 1;
+const HAS_NAME: u8 = 2;
+const END_TAG: u8 = 0xFF;
+
+/// Every block starts at a multiple of this in the data.
+pub const POSITION_UNIT: u64 = 64 << 10;
+/// No block header or end record is longer.
+pub const MAX_RECORD_LEN: usize = 14 + MAX_VARINT_LEN;
+
+/// A method's number in the format. It is never given to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MethodId(pub u8);
+
+impl MethodId {
+    pub const STORED: Self = Self(0);
+}
+
+/// What was asked for when the stream was written. Decoding goes by the blocks alone.
+pub struct Header {
+    pub method: MethodId,
+    /// The table's width, or the logarithm of the word size; 0 where there is none.
+    pub parameter: u8,
+    pub origin: Origin,
+}
+
+impl Header {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let Origin { name, modified } = &self.origin;
+        let flags = modified.map_or(0, |_| HAS_TIME) | name.as_ref().map_or(0, |_| HAS_NAME);
+        let mut bytes = [MAGIC, [VERSION, self.method.0, self.parameter, flags]].concat();
+        bytes.extend(modified.iter().flat_map(|seconds| seconds.to_le_bytes()));
+        if let Some(name) = name {
+            bytes.extend((name.len() as u16).to_le_bytes());
+            bytes.extend(name);
+        }
+        bytes
+    }
+
+    pub fn read(input: &mut Input) -> Result<Self> {
+        let offset = input.offset();
+        let [_, _, _, _, version, method, parameter, flags] = input.read_array()?;
+        if version > VERSION {
+            return Err(Damage::NewerVersion(version).at(offset + 4));
+        }
+        if version == 0 || flags > HAS_TIME | HAS_NAME {
+            return Err(Damage::Header.at(offset + 4));
+        }
+        let mut origin = Origin::default();
+        if flags & HAS_TIME != 0 {
+            origin.modified = Some(i64::from_le_bytes(input.read_array()?));
+        }
+        if flags & HAS_NAME != 0 {
+            let len = u16::from_le_bytes(input.read_array()?).into();
+            if len > Origin::MAX_NAME_LEN {
+                return Err(Damage::Header.at(input.offset() - 2));
+            }
+            origin.name = Some(input.read_slice(len)?.to_vec());
+        }
+        Ok(Self { method: MethodId(method), parameter, origin })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct BlockHeader {
+    pub method: MethodId,
+    /// Of the block's data within the stream's.
+    pub position: u64,
+    /// Both are 1 to 2^24, and the payload is never the larger.
+    pub data_len: usize,
+    pub payload_len: usize,
+    pub data_crc: u32,
+}
+
+#[derive(Clone, Copy)]
+pub enum Record {
+    Block(BlockHeader),
+    End { data_len: u64, checksum: u32 },
+}
+
+fn varint(value: u64) -> Vec<u8> {
+    let mut bytes = [0; MAX_VARINT_LEN];
+    let len = put_varint(&mut bytes, value);
+    bytes[..len].to_vec()
+}
+
+fn take_number<const LEN: usize>(bytes: &mut &[u8]) -> Result<u32, Damage> {
+    let field = bytes.split_off(..LEN).ok_or(Damage::Truncated)?;
+    Ok(field.iter().rfold(0, |number, &byte| number << 8 | u32::from(byte)))
+}
+
+impl BlockHeader {
+    /// All but the header's own check.
+    fn fields(&self) -> Vec<u8> {
+        let [data_len, payload_len] =
+            [self.data_len, self.payload_len].map(|len| (len as u32 - 1).to_le_bytes());
+        let position = varint(self.position / POSITION_UNIT);
+        [
+            &[self.method.0][..],
+            &position,
+            &data_len[..3],
+            &payload_len[..3],
+            &self.data_crc.to_le_bytes(),
+        ]
+        .concat()
+    }
+
+    pub fn to_bytes(self) -> Vec<u8> {
+        let mut bytes = self.fields();
+        bytes.extend_from_slice(&crc32fast::hash(&bytes).to_le_bytes()[..3]);
+        bytes
+    }
+}
+
+impl Record {
+    /// The record at the start of `bytes`, and its length.
+    pub fn parse(bytes: &[u8]) -> Result<(Self, usize), Damage> {
+        let mut rest = bytes;
+        let tag = take_number::<1>(&mut rest)? as u8;
+        let cause = if rest.len() < MAX_VARINT_LEN { Damage::Truncated } else { Damage::Header };
+        let number = take_varint(&mut rest).ok_or(cause)?;
+        if tag == END_TAG {
+            let checksum = take_number::<4>(&mut rest)?;
+            return Ok((Self::End { data_len: number, checksum }, bytes.len() - rest.len()));
+        }
+        let header = BlockHeader {
+            method: MethodId(tag),
+            position: number.saturating_mul(POSITION_UNIT),
+            data_len: 1 + take_number::<3>(&mut rest)? as usize,
+            payload_len: 1 + take_number::<3>(&mut rest)? as usize,
+            data_crc: take_number::<4>(&mut rest)?,
+        };
+        let fields = &bytes[..bytes.len() - rest.len()];
+        let check = take_number::<3>(&mut rest)?;
+        let sizes_fit = match header.method {
+            MethodId::STORED => header.payload_len == header.data_len,
+            _ => header.payload_len <= header.data_len,
+        };
+        if sizes_fit && check == crc32fast::hash(fields) & 0xFF_FFFF {
+            Ok((Self::Block(header), fields.len() + 3))
+        } else {
+            Err(Damage::Header)
+        }
+    }
+}
+
+/// Follows a stream's records, and knows what must come next.
+pub struct Ledger {
+    hasher: Hasher,
+    pub blocks: u64,
+    pub data_len: u64,
+}
+
+impl Ledger {
+    pub fn new(header: &Header) -> Self {
+        let mut hasher = Hasher::new();
+        hasher.update(&header.to_bytes());
+        Self { hasher, blocks: 0, data_len: 0 }
+    }
+
+    pub fn add(&mut self, block: &BlockHeader) {
+        self.hasher.update(&block.fields());
+        self.blocks += 1;
+        self.data_len += block.data_len as u64;
+    }
+
+    pub fn checksum(&self) -> u32 {
+        self.hasher.clone().finalize()
+    }
+
+    pub fn end_record(&self) -> Vec<u8> {
+        [&[END_TAG][..], &varint(self.data_len), &self.checksum().to_le_bytes()].concat()
+    }
+
+    /// Reads the next block's header, or the end record, and checks that it belongs here.
+    pub fn read_next(&mut self, input: &mut Input) -> Result<Option<BlockHeader>> {
+        let offset = input.offset();
+        let ahead = input.peek(MAX_RECORD_LEN)?;
+        let (record, len) = Record::parse(ahead).map_err(|damage| match damage {
+            Damage::Truncated => damage.in_block(self.blocks, offset + ahead.len() as u64),
+            _ => damage.in_block(self.blocks, offset),
+        })?;
+        input.consume(len);
+        match record {
+            Record::Block(block) if block.position == self.data_len => {
+                self.add(&block);
+                Ok(Some(block))
+            }
+            Record::Block(_) => Err(Damage::BlockOrder),
+            Record::End { data_len, .. } if data_len != self.data_len => Err(Damage::Length),
+            Record::End { checksum, .. } if checksum != self.checksum() => Err(Damage::Checksum),
+            Record::End { .. } => Ok(None),
+        }
+        .map_err(|damage| damage.in_block(self.blocks, offset))
+    }
+}

@@ -44,6 +44,12 @@ const RACES: &[(&str, Race)] = &[
     ("gzip decompression", Race::Decompress("gzip -6", &[
         "gzip -d", "pigz -d", "libdeflate-gzip -d", "igzip -dc", "rzcompress -d -T1", "rzcompress -d -T2",
     ])),
+    ("bzip2 compression", Race::Compress(&[
+        "bzip2 -9", "lbzip2 -9 -n2", "pbz2 -9", "rzcompress -m bzip2 -T2", "rzcompress -m auto -T2",
+    ])),
+    ("bzip2 decompression", Race::Decompress("bzip2 -9", &[
+        "bzip2 -d", "lbzip2 -d -n2", "pbz2 -d", "rzcompress -d -T2",
+    ])),
     ("BGZF decompression", Race::Decompress("rzcompress -m bgzf", &[
         "bgzip -d -@2", "igzip -dc", "rzcompress -d -T2",
     ])),

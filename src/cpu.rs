@@ -29,7 +29,7 @@ fn with_x86_64_v3<R>(kernel: impl FnOnce() -> R) -> R {
 fn has_x86_64_v3() -> bool {
     use std::sync::LazyLock;
     static DETECTED: LazyLock<bool> = LazyLock::new(|| {
-        std::env::var_os("RZCOMPRESS_PORTABLE").is_none()
+        !cfg!(portable)
             && is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")

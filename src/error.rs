@@ -44,6 +44,17 @@ pub enum Error {
     Internal,
 }
 
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Read(error) | Error::Write(error) => error,
+            Error::InvalidOption(_) => Self::new(io::ErrorKind::InvalidInput, error),
+            Error::Internal => Self::other(error),
+            _ => Self::new(io::ErrorKind::InvalidData, error),
+        }
+    }
+}
+
 /// The ways in which compressed data can be broken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -69,6 +80,18 @@ pub enum Damage {
     /// A block is not the one that should come next.
     #[error("corrupt data: blocks lost or swapped")]
     BlockOrder,
+    /// A bzip2 block is randomised, as only versions before 0.9.5 did.
+    #[error("unsupported: a randomised block of bzip2 0.9.0")]
+    Randomised,
+    /// A ZIP entry is encrypted.
+    #[error("unsupported: encrypted data")]
+    Encrypted,
+    /// A ZIP entry cannot be read from a stream, since only the directory has its size.
+    #[error("this archive must be named as a file: a stored entry of unknown size")]
+    NeedsDirectory,
+    /// ZIP entries share their data, as those of a bomb do.
+    #[error("corrupt data: overlapping entries")]
+    Overlap,
     /// A block is of a kind that does not exist.
     #[error("corrupt data: invalid block type")]
     BlockType,

@@ -1,6 +1,6 @@
 //! The two ends of a job: a reader that can look ahead, and a writer with a limit. Both count.
 
-use std::io::{ErrorKind, Read, Seek, SeekFrom, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use crate::error::{Damage, Error, Result};
 
@@ -41,9 +41,8 @@ impl Chunk {
 
     /// Lets `read` take these bytes as an input that begins at `offset`.
     pub fn as_input<T>(&mut self, offset: u64, read: impl FnOnce(&mut Input) -> T) -> T {
-        let mut nothing = std::io::empty();
         let mut input =
-            Input { buffer: std::mem::take(self), offset, ended: true, ..Input::new(&mut nothing) };
+            Input { buffer: std::mem::take(self), ended: true, ..Input::at(io::empty(), offset) };
         let result = read(&mut input);
         *self = input.buffer;
         result
@@ -82,7 +81,7 @@ impl std::ops::Deref for Chunk {
 
 /// A buffered reader that knows its offset.
 pub struct Input<'a> {
-    reader: &'a mut (dyn Read + Send),
+    reader: Box<dyn Read + Send + 'a>,
     buffer: Chunk,
     start: usize,
     offset: u64,
@@ -91,13 +90,18 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    pub fn new(reader: &'a mut (dyn Read + Send)) -> Self {
+    pub fn new(reader: impl Read + Send + 'a) -> Self {
+        Self::at(reader, 0)
+    }
+
+    /// An input whose first byte has this `offset`.
+    pub fn at(reader: impl Read + Send + 'a, offset: u64) -> Self {
         Self {
-            reader,
+            reader: Box::new(reader),
             buffer: Chunk::default(),
             start: 0,
-            offset: 0,
-            first_offset: 0,
+            offset,
+            first_offset: offset,
             ended: false,
         }
     }
@@ -105,7 +109,7 @@ impl<'a> Input<'a> {
     /// An input that goes on from `offset` in a file.
     pub fn seek(file: &'a mut (impl Read + Seek + Send), offset: u64) -> Result<Self> {
         file.seek(SeekFrom::Start(offset)).map_err(Error::Read)?;
-        Ok(Self { offset, first_offset: offset, ..Self::new(file) })
+        Ok(Self::at(file, offset))
     }
 
     /// The number of bytes consumed.
@@ -122,7 +126,7 @@ impl<'a> Input<'a> {
                 self.start = 0;
             }
             let len = self.next_read_len().min(LARGEST_READ);
-            self.ended = self.buffer.read_from(self.reader, len)? == 0;
+            self.ended = self.buffer.read_from(&mut self.reader, len)? == 0;
         }
         Ok(&self.buffer[self.start..])
     }
@@ -155,7 +159,7 @@ impl<'a> Input<'a> {
         let mut missing = len - buffered;
         while missing > 0 && !self.ended {
             let len = missing.min(self.next_read_len());
-            let count = chunk.read_from(self.reader, len)?;
+            let count = chunk.read_from(&mut self.reader, len)?;
             self.ended = count == 0;
             self.offset += count as u64;
             missing -= count;
@@ -198,6 +202,18 @@ impl<'a> Input<'a> {
     }
 }
 
+impl Read for Input<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut ahead = self.peek(1).map_err(io::Error::from)?;
+        let len = ahead.read(buffer)?;
+        self.consume(len);
+        Ok(len)
+    }
+}
+
+/// Takes a decoder's output.
+pub type Sink<'a> = dyn FnMut(&[u8]) -> Result<()> + Send + 'a;
+
 /// A writer that counts, and refuses to pass a limit.
 pub struct Output<'a> {
     writer: &'a mut (dyn Write + Send),
@@ -222,6 +238,11 @@ impl<'a> Output<'a> {
         self.writer.write_all(&bytes[..allowed as usize]).map_err(Error::Write)?;
         self.written += allowed;
         if allowed < bytes.len() as u64 { Err(Error::OutputLimit(self.limit)) } else { Ok(()) }
+    }
+
+    /// Takes note that the last `len` bytes were cut off behind the writer's back.
+    pub fn forget(&mut self, len: u64) {
+        self.written -= len;
     }
 
     pub fn flush(&mut self) -> Result<()> {

@@ -14,7 +14,13 @@
 //! # Ok::<(), rzcompress::Error>(())
 //! ```
 
+// Some internals serve only the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+mod adapters;
+mod auto;
 mod bits;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod codec;
@@ -30,8 +36,11 @@ mod settings;
 mod simd;
 mod stream;
 
+pub use adapters::{Decoder, Encoder};
 pub use error::{Damage, Error, Warning};
 pub use format::Format;
+#[cfg(fuzzing)]
+pub use format::zip::read_archive_for_fuzzing;
 pub use method::Method;
 pub use options::Options;
 pub use settings::{CodeWidth, Level, TablePolicy, WordSize};

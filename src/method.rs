@@ -5,10 +5,10 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::codec::lz77_family::{lzari, lzb, lzfg, lzh, lzss, triples};
-use crate::codec::{BlockCodec, arith, fgk, huffman, lz78, rle, trim};
+use crate::codec::{BlockCodec, arith, embedded, fgk, huffman, lz78, rle, trim};
 use crate::error::{Error, Result};
 use crate::format::rzc::MethodId;
-use crate::format::{Format, gzip, z};
+use crate::format::{Format, bzip2, gzip, z, zip};
 use crate::io::{Input, Output};
 use crate::settings::Settings;
 
@@ -23,6 +23,10 @@ pub enum Method {
     Gzip,
     /// DEFLATE in small gzip members, which other tools can seek in.
     Bgzf,
+    /// The Burrows-Wheeler pipeline in a .bz2 file.
+    Bzip2,
+    /// DEFLATE in a ZIP archive of one entry.
+    Zip,
     /// Static Huffman codes over bytes.
     Huffman,
     /// Static Shannon-Fano codes over bytes.
@@ -67,6 +71,8 @@ pub enum Method {
     Lzari,
     /// Matches that start where earlier tokens did.
     Lzfg,
+    /// Chooses a method for each block.
+    Auto,
 }
 
 /// The values that a numeric parameter may take.
@@ -82,6 +88,8 @@ pub(crate) enum Writer {
     Stream(Format, fn(&mut Input, &mut Output, &Settings) -> Result<()>),
     /// In .rzc blocks of so many KiB.
     Blocks(MethodId, BlockCodec, usize),
+    /// In such blocks, each by a method of its own.
+    Chosen(MethodId, usize),
 }
 
 pub(crate) struct Row {
@@ -130,6 +138,10 @@ static TABLE: &[Row] = {
             "the usual choice: small, fast, and read everywhere").levels(0..=12, 6),
         row(Bgzf, &["bgzf"], Stream(Format::Gzip, gzip::encode_bgzf),
             "gzip that can be indexed, split and read in parallel").levels(0..=12, 6),
+        row(Bzip2, &["bzip2"], Stream(Format::Bzip2, bzip2::encode),
+            "the smallest for most text, and widely read").levels(1..=9, 9),
+        row(Zip, &["zip"], Stream(Format::Zip, zip::encode),
+            "many files in one archive, for any system").levels(0..=12, 6),
         row(Huffman, &["huffman"], Blocks(MethodId(1), huffman::HUFFMAN, 256),
             "uneven bytes without repeats, at great speed"),
         row(ShannonFano, &["shannon-fano"], Blocks(MethodId(2), huffman::SHANNON_FANO, 256),
@@ -153,7 +165,7 @@ static TABLE: &[Row] = {
         row(LzwAging, &["lzw-aging"], Blocks(MethodId(11), lz78::LZW_AGING, 8192),
             "like lzw-lru, but keeps what has proved itself").code_widths(9..=22, 16),
         row(LzwArith, &["lzw-arith"], Blocks(MethodId(12), lz78::LZW_ARITH, 8192),
-            "large text: the smallest LZW, ahead of gzip -9").code_widths(9..=22, 18),
+            "large text: the smallest LZW, ahead of gzip -9").code_widths(9..=22, 17),
         row(Lz78, &["lz78"], Blocks(MethodId(13), lz78::LZ78, 8192),
             "the original: pairs of phrase and byte").code_widths(9..=22, 16),
         row(LzwPrev, &["lzw-prev"], Blocks(MethodId(14), lz78::LZW_PREV, 8192),
@@ -174,15 +186,23 @@ static TABLE: &[Row] = {
             "like lzh, but adapts and stores no code"),
         row(Lzfg, &["lzfg"], Blocks(MethodId(22), lzfg::CODEC, 1024),
             "between LZ77 and LZ78; needs no entropy coder"),
+        row(Auto, &["auto"], Chosen(MethodId(25), 1024),
+            "unknown or mixed data: the best method for each block"),
     ]
 };
 
+/// The methods that only `auto` uses.
+pub(crate) const DEFLATE: MethodId = MethodId(23);
+pub(crate) const BWT: MethodId = MethodId(24);
+
 /// The codec that reads the blocks of a method.
 pub(crate) fn codec_of(wanted: MethodId) -> Option<BlockCodec> {
-    TABLE.iter().find_map(|row| match row.writer {
-        Writer::Blocks(id, codec, _) if id == wanted => Some(codec),
+    let listed = TABLE.iter().filter_map(|row| match row.writer {
+        Writer::Blocks(id, codec, _) => Some((id, codec)),
         _ => None,
-    })
+    });
+    let mut codecs = listed.chain([(DEFLATE, embedded::DEFLATE), (BWT, embedded::BWT)]);
+    codecs.find(|(id, _)| *id == wanted).map(|(_, codec)| codec)
 }
 
 impl Method {

@@ -44,6 +44,21 @@ pub fn difference_mask(first: &[u8; 32], second: &[u8; 32]) -> u32 {
     !(equal_mask(&first[0], &second[0]) | equal_mask(&first[1], &second[1]) << 16)
 }
 
+/// How many of `bytes` equal the first, from the start.
+#[inline(always)]
+pub fn run_len(bytes: &[u8]) -> usize {
+    let Some(&byte) = bytes.first() else { return 0 };
+    let mut len = 0;
+    while let Some(ahead) = bytes[len..].first_chunk() {
+        let others = difference_mask(ahead, &[byte; 32]);
+        if others != 0 {
+            return len + others.trailing_zeros() as usize;
+        }
+        len += 32;
+    }
+    len + bytes[len..].iter().take_while(|&&next| next == byte).count()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

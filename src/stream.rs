@@ -2,8 +2,9 @@
 
 use std::io::{Read, Seek, Write};
 
+use crate::auto;
 use crate::error::{Error, Result, Warning};
-use crate::format::{Findings, Format, gzip, pack, rzc, z};
+use crate::format::{Findings, Format, bzip2, gzip, pack, rzc, z, zip};
 use crate::io::{Input, Output};
 use crate::method::{Method, Writer, codec_of};
 use crate::options::{ForeignData, Options};
@@ -43,18 +44,36 @@ fn encode(
     output: &mut Output,
     settings: &Settings,
 ) -> Result<()> {
+    let header = |method| {
+        let parameter =
+            settings.word_size.map_or(settings.code_width.get(), |size| size.log() as u8);
+        rzc::Header { method, parameter, origin: settings.origin.clone() }
+    };
     match method.row().writer {
         Writer::Stream(_, encode) => encode(input, output, settings),
         Writer::Blocks(id, codec, kib) => {
-            let parameter =
-                settings.word_size.map_or(settings.code_width.get(), |size| size.log() as u8);
-            let header = rzc::Header { method: id, parameter, origin: settings.origin.clone() };
-            rzc::encode(input, output, &header, kib << 10, settings.threads, |data, payload| {
+            rzc::encode(input, output, &header(id), kib << 10, settings.threads, |data, payload| {
                 (codec.encode)(data, settings, payload);
                 id
             })
         }
+        Writer::Chosen(id, kib) => {
+            rzc::encode(input, output, &header(id), kib << 10, settings.threads, |data, payload| {
+                auto::encode_block(data, settings, payload)
+            })
+        }
     }
+}
+
+/// Whether the stream ahead is what `method` writes, parameters aside.
+pub(crate) fn is_written_by(method: Method, input: &mut Input) -> Result<bool> {
+    Ok(Format::detect(input)? == Some(method.format())
+        && match method.row().writer {
+            Writer::Stream(..) => method != Method::Bgzf || gzip::bgzf_member_len(input)?.is_some(),
+            Writer::Blocks(id, ..) | Writer::Chosen(id, _) => {
+                rzc::Header::read(input)?.method == id
+            }
+        })
 }
 
 /// Decompresses all of `reader` into `writer`, in bounded memory. The first bytes tell the format,
@@ -91,6 +110,10 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
         match format {
             Format::Z => z::decode(input, output, options.threads, &mut findings),
             Format::Gzip => gzip::decode(input, output, options.threads, &mut findings),
+            Format::Bzip2 => {
+                bzip2::decode(input, options.threads, &mut |bytes| output.write(bytes))
+            }
+            Format::Zip => zip::decode(input, options.threads, &mut |bytes| output.write(bytes)),
             Format::Pack => pack::decode(input, output),
             Format::Rzc => rzc::decode(input, output, options.threads, codec_of, &mut findings),
         }?;

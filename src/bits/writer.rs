@@ -108,6 +108,11 @@ impl<O: BitOrder> BitWriter<O> {
         self.write(0, self.state.buffered.wrapping_neg() % 8);
     }
 
+    /// The number of bits written since the last drain.
+    pub fn bit_len(&self) -> usize {
+        8 * self.state.filled + self.state.buffered as usize
+    }
+
     pub fn is_aligned(&self) -> bool {
         self.state.buffered == 0
     }

@@ -1,117 +1,190 @@
-//! The flags as typed. [`super::plan`] gives them their meaning.
+//! The flags as typed, and their help. [`super::plan`] gives them their meaning.
 
-use std::env;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::str::FromStr;
 
-use anyhow::{Result, bail, ensure};
-use clap::error::{ContextKind, ErrorKind};
-use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches, Parser, ValueEnum};
+use clap::{Arg, ArgAction, Command, CommandFactory, Parser, ValueEnum};
+use clap_complete::Shell;
 
-use super::personality::{Family, Personality};
-use super::text::{parse_size, printable};
-use crate::method::{Method, Scale};
+use super::personality::Personality;
+use super::text::parse_size;
+use crate::method::Method;
 use crate::settings::WordSize;
 
-/// Compress or decompress files, each replaced by its result. With no FILE, or -, filter standard
-/// input to standard output.
+const EXAMPLES: &str = "\
+Examples:
+  rzcompress notes.txt                      make notes.txt.Z
+  rzcompress -d notes.txt.Z                 bring it back, from any format
+  tar -I 'rzcompress -g' -cf src.tgz src    gzip on all cores
+  rzcompress -r -o site.zip public          pack a tree
+  rzcompress --compare data.bin             see which method suits a file
+  rzcompress --convert -g -r archive        turn old .Z files into .gz
+
+Exit status: 0 when all is done, 1 after an error, 2 after a warning or a file left as it was.";
+
+/// Compress or decompress each FILE in place, or standard input to output
 #[derive(Parser)]
 #[command(version, args_override_self = true, infer_long_args = true, max_term_width = 100)]
+#[command(disable_help_flag = true, disable_version_flag = true, after_long_help = EXAMPLES)]
 pub struct Args {
     #[arg(value_name = "FILE", hide = true)]
-    pub files: Vec<OsString>,
+    pub files: Vec<PathBuf>,
 
-    /// Decompress; the first bytes tell the format
-    #[arg(short, long, alias = "uncompress")]
+    /// Decompress or extract; the first bytes tell the format
+    #[arg(
+        short,
+        long,
+        alias = "uncompress",
+        overrides_with = "compress",
+        help_heading = "Actions"
+    )]
     pub decompress: bool,
+    /// Compress, whatever the name of the program
+    #[arg(short = 'z', long, hide_short_help = true, help_heading = "Actions")]
+    pub compress: bool,
     /// Check that compressed files decode
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Actions")]
     pub test: bool,
     /// List the sizes of compressed files
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Actions")]
     pub list: bool,
+    /// Try methods on the files, and show sizes and speeds
+    #[arg(long, help_heading = "Actions", conflicts_with_all = ["decompress", "test", "list", "convert", "output", "stdout"])]
+    pub compare: bool,
+    /// Turn compressed files into the chosen format
+    #[arg(long, help_heading = "Actions", conflicts_with_all = ["decompress", "test", "list", "output", "stdout", "salvage"])]
+    pub convert: bool,
 
     /// Write to standard output, and keep the input
-    #[arg(short = 'c', long, alias = "to-stdout")]
+    #[arg(short = 'c', long, alias = "to-stdout", help_heading = "Files")]
     pub stdout: bool,
-    /// Write to this file, and keep the input
-    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["stdout", "test", "list"])]
+    /// Write to this file, or extract into this directory
+    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["stdout", "test", "list"], help_heading = "Files")]
     pub output: Option<PathBuf>,
     /// Keep the input
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Files")]
     pub keep: bool,
-    /// Overwrite, accept links and terminals, compress what would grow
-    #[arg(short, long)]
+    /// Overwrite; accept links, terminals and growth
+    #[arg(short, long, help_heading = "Files")]
     pub force: bool,
     /// Descend into directories
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Files")]
     pub recursive: bool,
     /// Use this suffix for compressed files
-    #[arg(short = 'S', long, value_name = "SUF", allow_hyphen_values = true)]
+    #[arg(
+        short = 'S',
+        long,
+        value_name = "SUF",
+        allow_hyphen_values = true,
+        hide_short_help = true,
+        help_heading = "Files"
+    )]
     pub suffix: Option<OsString>,
-
-    /// How to compress [default: lzw]
-    #[arg(short, long)]
-    pub method: Option<Method>,
-    /// List the methods, and what each is good for
-    #[arg(long)]
-    methods: bool,
-    /// Short for -m gzip
-    #[arg(short, overrides_with = "method")]
-    pub gzip: bool,
-    /// Effort, also as -1 (--fast) to -9 (--best)
-    #[arg(long, value_name = "N")]
-    pub level: Option<u8>,
-    /// The widest LZW code: 9 to 16 in .Z, to 22 in .rzc
-    #[arg(short, long, value_name = "N")]
-    pub bits: Option<u8>,
-    /// The word size of the trim methods, 8 to 8192 [default: the best for each block]
-    #[arg(long, value_name = "N", value_parser = parse_word_size)]
-    pub word_bits: Option<WordSize>,
-    /// When a full .Z table is cleared: flush, freeze or reset
-    #[arg(long, value_name = "POLICY", hide_possible_values = true)]
-    pub table: Option<Table>,
-    /// Keep a local change to the input local in the gzip output
-    #[arg(long)]
-    pub rsyncable: bool,
     /// Do not store the name and time
-    #[arg(short, long, overrides_with = "name")]
+    #[arg(short, long, overrides_with = "name", hide_short_help = true, help_heading = "Files")]
     pub no_name: bool,
     /// Store the name and time; with -d, restore them
-    #[arg(short = 'N', long)]
+    #[arg(short = 'N', long, hide_short_help = true, help_heading = "Files")]
     pub name: bool,
-    /// Threads to use [default: all cores]
-    #[arg(short = 'T', long, short_alias = 'p', alias = "processes", value_name = "N")]
+
+    /// How to compress; see --methods [default: lzw]
+    #[arg(short, long, value_parser = parse_methods, help_heading = "Compression")]
+    pub method: Option<List<Method>>,
+    /// Short for -m gzip
+    #[arg(short, overrides_with = "method", help_heading = "Compression")]
+    pub gzip: bool,
+    /// Effort, also as -1 (--fast) to -9 (--best)
+    #[arg(long, value_name = "N", help_heading = "Compression")]
+    pub level: Option<u8>,
+    /// The widest LZW code: 9 to 16 in .Z, 9 to 22 in .rzc
+    #[arg(short, long, value_name = "N", value_parser = parse_bits, hide_short_help = true, help_heading = "Compression")]
+    pub bits: Option<List<u8>>,
+    /// The word size of the trim methods, 8 to 8192 [default: the best for each block]
+    #[arg(long, value_name = "N", value_parser = parse_word_sizes, hide_short_help = true, help_heading = "Compression")]
+    pub word_bits: Option<List<WordSize>>,
+    /// When a full .Z table is cleared [default: flush]
+    #[arg(long, value_name = "POLICY", hide_short_help = true, help_heading = "Compression")]
+    pub table: Option<Table>,
+    /// Keep a local change to the input local in the gzip output
+    #[arg(long, hide_short_help = true, help_heading = "Compression")]
+    pub rsyncable: bool,
+    /// Use bzip2 blocks of at most 200 kB
+    #[arg(short, long, hide_short_help = true, help_heading = "Compression")]
+    pub small: bool,
+    /// Threads to use, also as -p [default: all cores]
+    #[arg(
+        short = 'T',
+        long,
+        short_alias = 'p',
+        alias = "processes",
+        value_name = "N",
+        help_heading = "Compression"
+    )]
     #[arg(value_parser = clap::value_parser!(u16).range(..=1024))]
     threads: Option<u16>,
 
     /// Stop a decompression that grows past SIZE, such as 500M
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, hide_short_help = true, help_heading = "Safety")]
     pub max_output: Option<u64>,
-    /// With -d, get what is intact out of a damaged .rzc file, and keep that
-    #[arg(long)]
+    /// With -d, get what is intact out of a damaged .rzc file, and keep the file
+    #[arg(long, hide_short_help = true, help_heading = "Safety")]
     pub salvage: bool,
     /// Delete the input without decoding the output first
-    #[arg(long)]
+    #[arg(long, hide_short_help = true, help_heading = "Safety")]
     pub no_verify: bool,
     /// Sync the output to disk before deleting the input
-    #[arg(long)]
+    #[arg(long, hide_short_help = true, help_heading = "Safety")]
     pub synchronous: bool,
 
     /// Print sizes and the saving
-    #[arg(short, long, overrides_with = "quiet")]
+    #[arg(short, long, overrides_with = "quiet", help_heading = "Information")]
     pub verbose: bool,
-    /// Print errors only
-    #[arg(short, long, alias = "silent")]
+    /// Print errors only, and no progress bar
+    #[arg(short, long, alias = "silent", hide_short_help = true, help_heading = "Information")]
     pub quiet: bool,
+    /// With --compare, also write an .svg chart, or a .csv or .json file
+    #[arg(
+        long,
+        value_name = "FILE",
+        requires = "compare",
+        hide_short_help = true,
+        help_heading = "Information"
+    )]
+    pub report: Option<PathBuf>,
+    /// List the methods, and what each is good for
+    #[arg(long, hide_short_help = true, help_heading = "Information")]
+    pub methods: bool,
+    /// Print the most used options
+    #[arg(short = 'h', hide_short_help = true, help_heading = "Information")]
+    pub short_help: bool,
+    /// Print all options, and examples
+    #[arg(long, help_heading = "Information")]
+    pub help: bool,
+    /// Print the version
+    #[arg(short = 'V', long, hide_short_help = true, help_heading = "Information")]
+    pub version: bool,
+    /// Print the license
+    #[arg(short = 'L', long, hide_short_help = true, help_heading = "Information")]
+    pub license: bool,
 
-    /// Convert line ends where the system needs that, which Unix does not
+    /// Print a completion script
+    #[arg(long, value_name = "SHELL", hide_short_help = true, help_heading = "Installation")]
+    pub completions: Option<Shell>,
+    /// Print the manual page
+    #[arg(long, hide_short_help = true, help_heading = "Installation")]
+    pub man: bool,
+    /// Create the links compress, gzip, bzip2 and so on in DIR
+    #[arg(long, value_name = "DIR", hide_short_help = true, help_heading = "Installation")]
+    pub link_as: Option<PathBuf>,
+
+    /// Without effect on Unix, as in gzip
     #[arg(short, long, hide = true)]
     ascii: bool,
-    /// Print the license
-    #[arg(short = 'L', long, hide = true)]
-    license: bool,
+    /// Without effect, as in bzip2
+    #[arg(long, alias = "repetitive-fast", alias = "exponential", hide = true)]
+    repetitive_best: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -121,127 +194,54 @@ pub enum Table {
     Reset,
 }
 
-pub enum Parsed {
-    Args(Box<Args>),
-    /// All that was asked for, such as the help.
-    Text(String),
+/// Values with commas between them. Only `--compare` takes more than one.
+#[derive(Clone)]
+pub struct List<T>(pub Vec<T>);
+
+impl<T> List<T> {
+    fn parse<E>(text: &str, parse: impl Fn(&str) -> Result<T, E>) -> Result<Self, E> {
+        text.split(',').map(parse).collect::<Result<_, _>>().map(Self)
+    }
 }
 
-const LEVEL_FLAGS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+fn parse_methods(text: &str) -> crate::error::Result<List<Method>> {
+    if text == "all" {
+        Ok(List(Method::all().collect()))
+    } else {
+        List::parse(text, Method::from_str)
+    }
+}
+
+fn parse_bits(text: &str) -> Result<List<u8>, &'static str> {
+    List::parse(text, |bits| bits.parse().or(Err("expected a small number")))
+}
+
+fn parse_word_sizes(text: &str) -> Result<List<WordSize>, &'static str> {
+    List::parse(text, |bits| {
+        bits.parse().ok().and_then(WordSize::new).ok_or("expected a power of two from 8 to 8192")
+    })
+}
+
+/// The names under which the parser keeps `-1` to `-9`.
+pub const LEVEL_FLAGS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
 impl Args {
+    /// What the parser, the help, the manual page and the completions are all made from.
     pub fn definition(personality: Personality) -> Command {
         let level_flags = LEVEL_FLAGS.into_iter().zip('1'..).map(|(id, digit)| {
-            let long = [("1", "fast"), ("9", "best")].into_iter().find(|named| named.0 == id);
             let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue).hide(true);
-            if let Some((_, long)) = long { flag.long(long) } else { flag }
+            match digit {
+                '1' => flag.long("fast"),
+                '9' => flag.long("best"),
+                _ => flag,
+            }
         });
         let usage = format!("{} [OPTIONS] [FILE]...", personality.name);
         Self::command().args(level_flags).override_usage(usage).no_binary_name(true)
     }
 
-    pub fn parse(personality: Personality, words: Vec<OsString>) -> Result<Parsed> {
-        let matches = match Self::definition(personality)
-            .try_get_matches_from(complete(personality, words)?)
-        {
-            Ok(matches) => matches,
-            Err(error)
-                if matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion) =>
-            {
-                return Ok(Parsed::Text(error.to_string()));
-            }
-            Err(error) => bail!("{}; try '{} --help'", one_line(&error), personality.name),
-        };
-        let mut args = Self::from_arg_matches(&matches)?;
-        if args.methods {
-            return Ok(Parsed::Text(method_table()));
-        }
-        if args.license {
-            return Ok(Parsed::Text(include_str!("../../LICENSE").into()));
-        }
-        // The last level on the line wins, however it is spelt.
-        let flags = LEVEL_FLAGS.into_iter().zip(1..).filter(|(id, _)| matches.get_flag(id));
-        let levels = flags.chain(args.level.map(|level| ("level", level)));
-        args.level = levels.max_by_key(|(id, _)| matches.index_of(id)).map(|(_, level)| level);
-        Ok(Parsed::Args(Box::new(args)))
-    }
-
     /// `None` for all cores, which `-T0` means too.
     pub fn threads(&self) -> Option<NonZeroUsize> {
         NonZeroUsize::new(self.threads?.into())
-    }
-}
-
-/// Adds what the environment says, and spells out what the parser would misread.
-fn complete(personality: Personality, mut words: Vec<OsString>) -> Result<Vec<OsString>> {
-    match personality.family {
-        Family::Gzip => {
-            let variable = env::var_os("GZIP").unwrap_or_default().to_string_lossy().into_owned();
-            for word in variable.split_whitespace().rev() {
-                ensure!(
-                    is_harmless(word),
-                    "{}: not valid in the GZIP environment variable",
-                    printable(word)
-                );
-                words.insert(0, word.into());
-            }
-        }
-        // Taken letter by letter, -12 would quietly mean level 2.
-        Family::Native => {
-            let flags = words.iter_mut().take_while(|word| *word != "--");
-            for word in
-                flags.filter(|word| ["-0", "-10", "-11", "-12"].iter().any(|level| word == level))
-            {
-                *word = format!("--level={}", &word.to_string_lossy()[1..]).into();
-            }
-        }
-        _ => {}
-    }
-    Ok(words)
-}
-
-/// Whether a flag cannot change which files a script reads, writes or deletes.
-fn is_harmless(word: &str) -> bool {
-    const LONG: [&str; 6] = ["fast", "best", "rsyncable", "synchronous", "name", "no-name"];
-    match (word.strip_prefix("--"), word.strip_prefix('-')) {
-        (Some(name), _) => name.len() > 1 && LONG.iter().any(|long| long.starts_with(name)),
-        (_, Some(letters)) => {
-            !letters.is_empty()
-                && letters.chars().all(|letter| matches!(letter, '1'..='9' | 'n' | 'N'))
-        }
-        _ => false,
-    }
-}
-
-fn parse_word_size(text: &str) -> Result<WordSize, &'static str> {
-    text.parse().ok().and_then(WordSize::new).ok_or("expected a power of two from 8 to 8192")
-}
-
-fn method_table() -> String {
-    let line = |name: &str, suffix: &str, flags: &str, summary: &str| {
-        format!("{name:18}{suffix:8}{flags:20}{summary}\n")
-    };
-    let rows = Method::all().map(|method| {
-        let row = method.row();
-        let scale =
-            |flag, scale: &Scale| format!("{flag}{}..{}", scale.range.start(), scale.range.end());
-        let flags = [
-            row.levels.as_ref().map(|levels| scale("-", levels)),
-            row.code_widths.as_ref().map(|widths| scale("-b ", widths)),
-            row.has_word_size.then(|| "--word-bits".into()),
-        ];
-        let flags: Vec<_> = flags.into_iter().flatten().collect();
-        line(method.name(), method.format().suffix(), &flags.join(", "), method.summary())
-    });
-    [line("method", "suffix", "flags", "good for")].into_iter().chain(rows).collect()
-}
-
-fn one_line(error: &clap::Error) -> String {
-    let text = error.to_string();
-    let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-    let cause = printable(cause.replace("\n  ", " "));
-    match error.get(ContextKind::SuggestedArg) {
-        Some(similar) => format!("{cause} (did you mean '{similar}'?)"),
-        None => cause,
     }
 }

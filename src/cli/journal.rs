@@ -2,9 +2,12 @@
 
 use std::fmt::Display;
 
+use super::convert::Totals;
 use super::listing::Row;
-use super::plan::{Plan, Verbosity};
+use super::personality::Personality;
+use super::plan::Verbosity;
 use super::{signals, stdio};
+use crate::error::Error;
 
 /// From best to worst.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,6 +17,8 @@ pub enum Status {
     Warning,
     Skipped,
     Error,
+    /// An error in compressed data, which bzip2 tells apart.
+    Corrupt,
 }
 
 /// A reason to leave a file as it is, which travels like an error but is none.
@@ -46,6 +51,7 @@ pub struct Journal {
     lines: Vec<Line>,
     status: Status,
     pub rows: Vec<Row>,
+    pub conversions: Totals,
 }
 
 #[derive(Clone)]
@@ -67,8 +73,24 @@ impl Journal {
     pub fn fail(&mut self, name: &str, error: &anyhow::Error) {
         match error.downcast_ref::<Left>() {
             Some(left) => self.add(left.status, left.shown_from, name, left),
-            None => self.add(Status::Error, Verbosity::Quiet, name, without_codes(error)),
+            None => {
+                let is_corrupt = matches!(
+                    error.downcast_ref(),
+                    Some(Error::Damaged { .. } | Error::UnknownFormat { .. })
+                );
+                let status = if is_corrupt { Status::Corrupt } else { Status::Error };
+                self.add(status, Verbosity::Quiet, name, without_codes(error));
+            }
         }
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        self.lines.extend_from_slice(&other.lines);
+        self.status = self.status.max(other.status);
+    }
+
+    pub fn has_problems(&self) -> bool {
+        self.status > Status::Done
     }
 
     fn add(&mut self, status: Status, shown_from: Verbosity, name: &str, cause: impl Display) {
@@ -77,15 +99,15 @@ impl Journal {
     }
 
     /// Prints the lines, and returns the worst that they tell of.
-    pub fn print(&self, plan: &Plan) -> Status {
+    pub fn print(&self, personality: Personality, verbosity: Verbosity) -> Status {
         // A write that failed because of SIGXFSZ is the signal's to report.
         signals::obey_pending();
         for line in &self.lines {
             match line {
-                Line::Problem(shown_from, text) if plan.verbosity >= *shown_from => {
-                    stdio::print_message(&format!("{}: {text}", plan.personality.name));
+                Line::Problem(shown_from, text) if verbosity >= *shown_from => {
+                    stdio::print_message(&format!("{}: {text}", personality.name));
                 }
-                Line::Progress(text) if plan.verbosity == Verbosity::Verbose => {
+                Line::Progress(text) if verbosity == Verbosity::Verbose => {
                     stdio::print_message(text);
                 }
                 _ => {}
@@ -96,7 +118,7 @@ impl Journal {
 }
 
 /// The error and its causes, without the " (os error 2)" that Rust appends to the system's words.
-fn without_codes(error: &anyhow::Error) -> String {
+pub fn without_codes(error: &anyhow::Error) -> String {
     let text = format!("{error:#}");
     match text.rsplit_once(" (os error ") {
         Some((words, _)) => words.to_owned(),

@@ -19,12 +19,17 @@ pub struct Sizes {
 }
 
 impl Sizes {
-    pub fn of(summary: &Summary, action: Action) -> Self {
-        let (plain, compressed) = match action {
-            Action::Compress => (summary.bytes_read, summary.bytes_written),
-            _ => (summary.bytes_written, summary.bytes_read),
-        };
-        Self { compressed, plain, framing: summary.findings.framing }
+    pub fn of(read: u64, written: u64, action: Action) -> Self {
+        let (plain, compressed) =
+            if action.writes_compressed() { (read, written) } else { (written, read) };
+        Self { compressed, plain, framing: 0 }
+    }
+
+    pub fn of_summary(summary: &Summary, action: Action) -> Self {
+        Self {
+            framing: summary.findings.framing,
+            ..Self::of(summary.bytes_read, summary.bytes_written, action)
+        }
     }
 
     /// In percent.
@@ -100,6 +105,8 @@ fn details(row: &Row) -> String {
         Some(Format::Gzip) => "defla",
         Some(Format::Pack) => "pack",
         Some(Format::Rzc) => "rzc",
+        Some(Format::Bzip2) => "bzip2",
+        Some(Format::Zip) => "zip",
         None => "store",
     };
     let time =

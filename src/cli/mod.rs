@@ -1,12 +1,20 @@
 //! The command line. It is not part of the library's API.
 
+mod about;
+mod archive;
 mod args;
+mod compare;
+mod convert;
+mod extract;
 mod journal;
 mod listing;
+mod memory;
 mod operands;
 mod origin;
+mod parse;
 mod personality;
 mod plan;
+mod progress;
 mod schedule;
 mod signals;
 mod source;
@@ -14,44 +22,73 @@ mod staged;
 mod stdio;
 mod suffix;
 mod sys;
+mod target;
 mod task;
 mod text;
 mod verify;
 
 use std::env;
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use anyhow::Result;
 
 use crate::error::Error;
-use args::{Args, Parsed};
-use journal::Status;
+use convert::Totals;
+use journal::{Journal, Status, without_codes};
 use listing::Listing;
+pub use memory::MeasuringAllocator;
 use personality::Personality;
-use plan::Plan;
+use plan::{Action, Plan, Verbosity};
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
     let mut words = env::args_os();
     let personality = Personality::of(&words.next().unwrap_or_default());
     let status = execute(personality, words.collect()).unwrap_or_else(|error| {
-        stdio::print_message(&format!("{}: {error:#}", personality.name));
+        stdio::print_message(&format!("{}: {}", personality.name, without_codes(&error)));
         Status::Error
     });
+    progress::close();
     signals::obey_pending();
     ExitCode::from(personality.exit_code(status))
 }
 
-fn execute(personality: Personality, words: Vec<std::ffi::OsString>) -> Result<Status> {
-    let plan = match Args::parse(personality, words)? {
-        Parsed::Text(text) => return Ok(stdio::print(&text).map(|()| Status::Done)?),
-        Parsed::Args(args) => Plan::new(personality, *args)?,
-    };
-    let (mut worst, mut listing) = (Status::Done, Listing::new(&plan));
-    schedule::run(&plan, |journal| {
-        worst = worst.max(journal.print(&plan));
+fn execute(personality: Personality, words: Vec<OsString>) -> Result<Status> {
+    let args = parse::parse(personality, words)?;
+    if let Some(text) = about::text(personality, &args)? {
+        stdio::print(&text)?;
+        return Ok(Status::Done);
+    }
+    let plan = Plan::new(personality, &args)?;
+    if let Some(directory) = &args.link_as {
+        return Ok(about::link_as(directory)?.print(personality, plan.verbosity));
+    }
+    if args.compare {
+        return compare::run(
+            &plan,
+            compare::Sweep::of(&args).trials(&plan.options)?,
+            args.report.as_deref(),
+        );
+    }
+    process_operands(&plan)
+}
+
+fn process_operands(plan: &Plan) -> Result<Status> {
+    let (mut worst, mut listing) = (Status::Done, Listing::new(plan));
+    let (mut conversions, mut files, mut failed) = (Totals::default(), 0, 0);
+    let report = |journal: &Journal| {
+        let status = journal.print(plan.personality, plan.verbosity);
+        (worst, files, failed) =
+            (worst.max(status), files + 1, failed + u64::from(status >= Status::Error));
+        conversions.add(journal.conversions);
         listing.print_rows(&journal.rows).map_err(Error::Write)
-    })?;
+    };
+    progress::start(plan);
+    if plan.packs_archives() { archive::run(plan, report) } else { schedule::run(plan, report) }?;
     listing.print_totals()?;
+    if plan.action == Action::Convert && plan.verbosity > Verbosity::Quiet {
+        stdio::print(&conversions.line(files, failed))?;
+    }
     Ok(worst)
 }

@@ -1,10 +1,11 @@
 //! Turns the operands into a list of files, descending into directories for `-r`.
 
+use std::ffi::OsString;
 use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::plan::{Action, Plan};
+use super::plan::Plan;
 use super::text::printable;
 
 /// How a file came to our notice.
@@ -36,6 +37,7 @@ impl Operand {
 
 pub struct Walk<'a> {
     plan: &'a Plan,
+    shows_directories: bool,
     /// The next is last.
     pending: Vec<(PathBuf, Found)>,
     last: Option<(PathBuf, Found)>,
@@ -43,9 +45,15 @@ pub struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        let operands = plan.operands.iter().rev();
+        Self { shows_directories: false, ..Self::with_directories(plan, &plan.operands) }
+    }
+
+    /// A walk that also yields each directory, before what is in it.
+    pub fn with_directories(plan: &'a Plan, operands: &[OsString]) -> Self {
+        let operands = operands.iter().rev();
         Self {
             plan,
+            shows_directories: true,
             last: None,
             pending: operands.map(|word| (word.into(), Found::OnCommandLine)).collect(),
         }
@@ -73,7 +81,7 @@ impl<'a> Walk<'a> {
     fn look_up(&self, path: PathBuf) -> (PathBuf, io::Result<Metadata>) {
         let metadata = fs::symlink_metadata(&path);
         let is_missing = metadata.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
-        if is_missing && self.plan.action != Action::Compress {
+        if is_missing && !self.plan.action.writes_compressed() {
             for guess in self.plan.suffixes.guesses(&path) {
                 if let Ok(metadata) = fs::symlink_metadata(&guess) {
                     return (guess, Ok(metadata));
@@ -95,8 +103,11 @@ impl Iterator for Walk<'_> {
             }
             let (path, mut metadata) = self.look_up(path);
             if self.plan.recursive && metadata.as_ref().is_ok_and(Metadata::is_dir) {
-                let Err(error) = self.descend(&path) else { continue };
-                metadata = Err(error);
+                match self.descend(&path) {
+                    Ok(()) if !self.shows_directories => continue,
+                    Ok(()) => {}
+                    Err(error) => metadata = Err(error),
+                }
             }
             return Some(Operand::File { path, found, metadata });
         }

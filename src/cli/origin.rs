@@ -27,7 +27,7 @@ pub fn of(source: &Source, personality: Personality) -> Origin {
 
 /// Reads the header of `file`, and goes back to its start.
 pub fn read(mut file: &File) -> Result<Origin> {
-    let origin = Format::read_origin(&mut Input::new(&mut file))?;
+    let origin = Format::read_origin(&mut Input::new(file))?;
     file.rewind()?;
     Ok(origin)
 }

@@ -12,6 +12,7 @@ pub enum Family {
     Native,
     Compress,
     Gzip,
+    Bzip2,
 }
 
 /// The flags that a name implies.
@@ -41,6 +42,9 @@ impl Personality {
         Self::new("gzip", Family::Gzip, Role::Compress),
         Self::new("gunzip", Family::Gzip, Role::Decompress),
         Self::new("gzcat", Family::Gzip, Role::Cat),
+        Self::new("bzip2", Family::Bzip2, Role::Compress),
+        Self::new("bunzip2", Family::Bzip2, Role::Decompress),
+        Self::new("bzcat", Family::Bzip2, Role::Cat),
     ];
 
     const fn new(name: &'static str, family: Family, role: Role) -> Self {
@@ -57,14 +61,17 @@ impl Personality {
         match self.family {
             Family::Native | Family::Compress => Method::Lzw,
             Family::Gzip => Method::Gzip,
+            Family::Bzip2 => Method::Bzip2,
         }
     }
 
     pub fn exit_code(self, status: Status) -> u8 {
         match (status, self.family) {
-            (Status::Done, _) => 0,
+            (Status::Done, _) | (Status::Warning, Family::Bzip2) => 0,
+            (Status::Corrupt, Family::Bzip2) => 2,
             // POSIX keeps 2 for a file that would have grown.
-            (Status::Error, _) | (Status::Skipped, Family::Compress) => 1,
+            (Status::Error | Status::Corrupt, _)
+            | (Status::Skipped, Family::Compress | Family::Bzip2) => 1,
             (Status::Warning | Status::Skipped, _) => 2,
         }
     }

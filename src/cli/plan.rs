@@ -3,9 +3,9 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
-use super::args::{Args, Table};
+use super::args::{Args, List, Table};
 use super::personality::{Family, Personality, Role};
 use super::suffix::{Suffixes, method_by_suffix};
 use crate::format::Format;
@@ -19,6 +19,13 @@ pub enum Action {
     Decompress,
     Test,
     List,
+    Convert,
+}
+
+impl Action {
+    pub fn writes_compressed(self) -> bool {
+        matches!(self, Self::Compress | Self::Convert)
+    }
 }
 
 #[derive(PartialEq, Eq)]
@@ -55,27 +62,50 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(personality: Personality, args: Args) -> Result<Self> {
+    pub fn new(personality: Personality, args: &Args) -> Result<Self> {
         let action = match args {
+            Args { convert: true, .. } => Action::Convert,
+            Args { compare: true, .. } => Action::Compress,
             Args { list: true, .. } => Action::List,
             Args { test: true, .. } => Action::Test,
+            Args { compress: true, .. } => Action::Compress,
             _ if args.decompress || personality.role != Role::Compress => Action::Decompress,
             _ => Action::Compress,
         };
         let destination = match &args.output {
-            _ if matches!(action, Action::Test | Action::List) => Destination::Nowhere,
+            _ if args.compare || matches!(action, Action::Test | Action::List) => {
+                Destination::Nowhere
+            }
             Some(path) if path.as_os_str() == "-" => Destination::Stdout,
             Some(path) => Destination::Named(path.clone()),
             None if args.stdout || personality.role == Role::Cat => Destination::Stdout,
             None => Destination::Beside,
         };
-        if matches!(destination, Destination::Named(_)) {
-            ensure!(args.files.len() <= 1 && !args.recursive, "-o takes one input file");
+        let options = options(personality, args)?;
+        if matches!(destination, Destination::Named(_))
+            && (action, options.method) != (Action::Compress, Method::Zip)
+        {
+            ensure!(
+                args.files.len() <= 1 && !args.recursive,
+                "-o takes one input file, unless it makes a ZIP archive"
+            );
         }
-        let options = options(personality, &args);
         // `tar -I` passes the same flags both ways, so decompression ignores these.
-        if action == Action::Compress {
+        if action.writes_compressed() && !args.compare {
+            ensure!(
+                !args.convert || options.method != Method::Zip,
+                "--convert cannot make ZIP archives"
+            );
+            ensure!(
+                !args.convert || !args.files.is_empty(),
+                "--convert needs files, or -r and directories"
+            );
             ensure!(!args.salvage, "--salvage goes with -d or -t");
+            ensure!(
+                !args.small || options.method == Method::Bzip2,
+                "-s does not apply to {}",
+                options.method
+            );
             options.settings()?;
         }
         let verbosity = match args {
@@ -85,13 +115,17 @@ impl Plan {
         };
         Ok(Self {
             personality,
-            operands: if args.files.is_empty() { vec!["-".into()] } else { args.files },
+            operands: if args.files.is_empty() {
+                vec!["-".into()]
+            } else {
+                args.files.iter().map(OsString::from).collect()
+            },
             action,
             destination,
-            suffixes: Suffixes::new(options.method.format(), args.suffix)?,
+            suffixes: Suffixes::new(options.method.format(), args.suffix.clone())?,
             options,
             verbosity,
-            uses_origin: if action == Action::Compress { !args.no_name } else { args.name },
+            uses_origin: if action.writes_compressed() { !args.no_name } else { args.name },
             recursive: args.recursive,
             force: args.force,
             keep: args.keep || args.salvage,
@@ -100,28 +134,38 @@ impl Plan {
         })
     }
 
+    pub fn packs_archives(&self) -> bool {
+        (self.action, self.options.method) == (Action::Compress, Method::Zip)
+    }
+
     pub fn restores_origin(&self) -> bool {
-        self.uses_origin && self.action != Action::Compress
+        self.uses_origin && !self.action.writes_compressed()
     }
 
     /// The name of the file that replaces `path`, if its suffix allows one.
     pub fn name_beside(&self, path: &Path) -> Option<PathBuf> {
         match self.action {
             Action::Compress if !self.force && self.suffixes.already_on(path).is_some() => None,
+            Action::Convert => Some(self.suffixes.converted_name(path)),
             Action::Compress => Some(self.suffixes.compressed_name(path)),
-            _ => self.suffixes.decompressed_name(path),
+            _ => self.suffixes.decompressed_name(path).or_else(|| {
+                (self.personality.family == Family::Bzip2).then(|| path.with_added_extension("out"))
+            }),
         }
     }
 }
 
-fn options(personality: Personality, args: &Args) -> Options {
+fn options(personality: Personality, args: &Args) -> Result<Options> {
     let by_output = || args.output.as_deref().and_then(method_by_suffix);
-    let method = args.gzip.then_some(Method::Gzip).or(args.method).or_else(by_output);
+    let method =
+        args.gzip.then_some(Method::Gzip).or(single(args, &args.method, "-m")?).or_else(by_output);
     let method = method.unwrap_or(personality.default_method());
+    let bits = single(args, &args.bits, "-b")?;
     // POSIX has no other flag for gzip's level.
     let (level, bits) = match personality.family {
-        Family::Compress if method.format() == Format::Gzip => (args.bits.or(args.level), None),
-        _ => (args.level, args.bits),
+        Family::Compress if method.format() == Format::Gzip => (bits.or(args.level), None),
+        _ if args.small && method == Method::Bzip2 => (Some(args.level.unwrap_or(2).min(2)), bits),
+        _ => (args.level, bits),
     };
     let options = Options {
         method,
@@ -132,14 +176,23 @@ fn options(personality: Personality, args: &Args) -> Options {
             Table::Freeze => TablePolicy::Freeze,
             Table::Reset => TablePolicy::Reset,
         }),
-        word_size: args.word_bits,
+        word_size: single(args, &args.word_bits, "--word-bits")?,
         salvage: args.salvage,
         cuts: if args.rsyncable { Cuts::ByContent } else { Cuts::Even },
         max_output: args.max_output,
         ..Options::default()
     };
-    match args.threads() {
+    Ok(match args.threads() {
         Some(count) => options.threads(count),
         None => options,
+    })
+}
+
+/// The one value of a flag. Those of `--compare` are taken care of there.
+fn single<T: Copy>(args: &Args, list: &Option<List<T>>, flag: &str) -> Result<Option<T>> {
+    match list.as_ref().filter(|_| !args.compare).map(|list| &list.0[..]) {
+        None => Ok(None),
+        Some(&[value]) => Ok(Some(value)),
+        Some(_) => bail!("{flag} takes a list only with --compare"),
     }
 }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use super::journal::Journal;
 use super::operands::{Operand, Walk};
-use super::plan::{Destination, Plan};
+use super::plan::{Action, Destination, Plan};
 use super::staged::directory_of;
 use super::task;
 use crate::error::Result;
@@ -100,7 +100,12 @@ impl<'a> Claims<'a> {
                 let target = self.plan.name_beside(path);
                 let will_ask = self.may_ask
                     && target.as_ref().is_some_and(|path| path.symlink_metadata().is_ok());
-                !will_ask && self.claim(path) && target.is_none_or(|target| self.claim(&target))
+                // What an archive will write is not known yet.
+                let may_be_archive = target.is_none() && self.plan.action != Action::Compress;
+                !will_ask
+                    && !may_be_archive
+                    && self.claim(path)
+                    && target.is_none_or(|target| self.claim(&target))
             }
             _ => false,
         }

@@ -11,6 +11,8 @@ use super::journal::Left;
 use super::operands::{Found, Operand};
 use super::plan::{Action, Destination, Plan};
 use super::stdio;
+use super::suffix::method_by_suffix;
+use crate::method::Method;
 
 const SET_USER_OR_GROUP_ID: u32 = 0o6000;
 const STICKY: u32 = 0o1000;
@@ -63,7 +65,13 @@ impl Source {
 }
 
 fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> Result<File> {
-    let is_replaced = plan.destination == Destination::Beside;
+    // In a tree, what --convert cannot replace is mostly none of its business.
+    if plan.action == Action::Convert && found == Found::InDirectory && !metadata.is_file() {
+        return Err(Left::in_passing("is not a regular file; left alone"));
+    }
+    let is_archive =
+        !plan.action.writes_compressed() && method_by_suffix(path) == Some(Method::Zip);
+    let is_replaced = plan.destination == Destination::Beside && !is_archive;
     let mut flags = libc::O_NOCTTY;
     if !metadata.is_symlink() {
         flags |= libc::O_NOFOLLOW;
@@ -83,13 +91,13 @@ fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> 
     } else if is_replaced || found == Found::InDirectory {
         return Err(Left::skipped("is not a regular file; ignored"));
     }
-    if is_replaced {
+    if is_replaced && plan.action != Action::Convert {
         check_replaceable(&metadata, plan)?;
     }
     Ok(File::options().read(true).custom_flags(flags).open(path)?)
 }
 
-fn check_replaceable(metadata: &Metadata, plan: &Plan) -> Result<()> {
+pub fn check_replaceable(metadata: &Metadata, plan: &Plan) -> Result<()> {
     let reason = match metadata.nlink() {
         _ if metadata.mode() & SET_USER_OR_GROUP_ID != 0 => "is setuid or setgid; ignored".into(),
         _ if plan.force => return Ok(()),

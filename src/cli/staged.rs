@@ -10,6 +10,8 @@ use tempfile::TempPath;
 
 use super::{signals, sys};
 
+pub const TEMPORARY_PREFIX: &str = ".rzcompress-";
+
 /// What to do about a file that has the target's name.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Existing {
@@ -56,7 +58,7 @@ impl Staged {
             File::options().read(true).write(true).create_new(true).mode(0o600).open(path)
         };
         let builder =
-            tempfile::Builder::new().prefix(".rzcompress-").make_in(directory_of(target), create);
+            tempfile::Builder::new().prefix(TEMPORARY_PREFIX).make_in(directory_of(target), create);
         let (file, path) = builder?.into_parts();
         unfinished.push(PathBuf::from(&*path));
         Ok(Self { file, name: TemporaryName(Some(path)) })

@@ -1,5 +1,6 @@
 //! The standard streams: unbuffered for data, and the one place that deals with a closed pipe.
 
+use std::borrow::Borrow;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::os::fd::AsFd;
@@ -7,7 +8,7 @@ use std::os::fd::AsFd;
 use rustix::event::{PollFd, PollFlags, poll};
 use signal_hook::consts::SIGPIPE;
 
-use super::signals;
+use super::{progress, signals};
 
 pub fn stdin() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
@@ -19,19 +20,19 @@ pub fn stdout() -> io::Result<File> {
 
 /// A file that may be a pipe. It waits even if someone made it non-blocking, and the process ends
 /// silently when its reader has gone.
-pub struct Stream<'a>(pub &'a File);
+pub struct Stream<F>(pub F);
 
-impl Stream<'_> {
+impl<F: Borrow<File>> Stream<F> {
     fn when_ready(
         &self,
         event: PollFlags,
         mut call: impl FnMut(&File) -> io::Result<usize>,
     ) -> io::Result<usize> {
         loop {
-            match call(self.0) {
+            match call(self.0.borrow()) {
                 Err(error) if error.kind() == ErrorKind::BrokenPipe => signals::die_of(SIGPIPE),
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    poll(&mut [PollFd::new(self.0, event)], None)?;
+                    poll(&mut [PollFd::new(self.0.borrow(), event)], None)?;
                 }
                 result => return result,
             }
@@ -39,13 +40,13 @@ impl Stream<'_> {
     }
 }
 
-impl Read for Stream<'_> {
+impl<F: Borrow<File>> Read for Stream<F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.when_ready(PollFlags::IN, |mut file| file.read(buffer))
     }
 }
 
-impl Write for Stream<'_> {
+impl<F: Borrow<File>> Write for Stream<F> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.when_ready(PollFlags::OUT, |mut file| file.write(bytes))
     }
@@ -57,17 +58,19 @@ impl Write for Stream<'_> {
 
 /// Writes `text` to standard output.
 pub fn print(text: &str) -> io::Result<()> {
+    let _screen = progress::hide();
     Stream(&stdout()?).write_all(text.as_bytes())
 }
 
 /// Writes a line to standard error. If that fails, there is nobody to tell.
 pub fn print_message(line: &str) {
+    let _screen = progress::hide();
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
 /// Asks, if there is someone to ask.
 pub fn user_agrees(question: &str) -> bool {
-    let mut answer = String::new();
+    let (mut answer, _screen) = (String::new(), progress::hide());
     io::stdin().is_terminal()
         && write!(io::stderr(), "{question} (y or n)? ").is_ok()
         && io::stdin().read_line(&mut answer).is_ok()

@@ -19,11 +19,15 @@ const KNOWN: &[(&str, &str, Method)] = &[
     ("_z", "", Method::Gzip),
     (".tgz", ".tar", Method::Gzip),
     (".bgz", "", Method::Bgzf),
+    (".bz2", "", Method::Bzip2),
+    (".bz", "", Method::Bzip2),
+    (".tbz2", ".tar", Method::Bzip2),
+    (".tbz", ".tar", Method::Bzip2),
     (".rzc", "", Method::Huffman),
 ];
 
 /// What is tried after the name of a compressed file that does not exist.
-const GUESSED: &[&str] = &[".Z", ".gz", ".z", "-z", ".rzc"];
+const GUESSED: &[&str] = &[".Z", ".gz", ".z", "-z", ".bz2", ".rzc"];
 
 pub struct Suffixes {
     /// The one that compression adds.
@@ -65,6 +69,20 @@ impl Suffixes {
             .map(|(stem, replacement)| joined(stem, replacement.as_ref()))
     }
 
+    /// Whether the name ends in a suffix of the format that we write.
+    pub fn fits_format(&self, path: &Path) -> bool {
+        split(path, &self.added).is_some()
+            || method_by_suffix(path).is_some_and(|method| method.format() == self.format)
+    }
+
+    /// The name that a compressed file gets in the format that we write.
+    pub fn converted_name(&self, path: &Path) -> PathBuf {
+        if self.fits_format(path) {
+            return path.into();
+        }
+        self.compressed_name(self.decompressed_name(path).as_deref().unwrap_or(path))
+    }
+
     /// The names that a compressed file may have when `path` was given without its suffix.
     pub fn guesses(&self, path: &Path) -> impl Iterator<Item = PathBuf> {
         let suffixes = [&*self.added].into_iter().chain(GUESSED.iter().map(OsStr::new));
@@ -74,7 +92,10 @@ impl Suffixes {
 
 /// The method that a file called `path` is expected to have.
 pub fn method_by_suffix(path: &Path) -> Option<Method> {
-    KNOWN.iter().find(|known| split(path, known.0.as_ref()).is_some()).map(|known| known.2)
+    // An archive is not replaced by its contents, so its suffix never comes off.
+    let mut methods =
+        KNOWN.iter().map(|known| (known.0, known.2)).chain([(Format::Zip.suffix(), Method::Zip)]);
+    methods.find(|(suffix, _)| split(path, suffix.as_ref()).is_some()).map(|(_, method)| method)
 }
 
 /// Splits `suffix` off, provided that some of the file's name is left.

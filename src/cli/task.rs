@@ -1,23 +1,30 @@
 //! Takes one operand from its input to its output.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
+use std::io::{self, Seek, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
+use super::convert::convert;
+use super::extract::Archive;
 use super::journal::{Journal, Left, Status};
 use super::listing::{Row, Sizes};
 use super::operands::{Found, Operand};
 use super::personality::Family;
 use super::plan::{Action, Destination, Plan, Verbosity};
+use super::progress::Counted;
 use super::source::Source;
-use super::staged::{Durability, Existing, Staged};
+use super::staged::Staged;
 use super::stdio::{self, Stream};
+use super::target::{Asking, Named, Target, check_stream};
 use super::text::printable;
 use super::{origin, sys, verify};
+use crate::error::Damage;
 use crate::format::Format;
+use crate::format::zip::Directory;
+use crate::io::Input;
 use crate::options::{ForeignData, Options};
 use crate::settings::Threads;
 use crate::stream::{Summary, compress, decompress, measure};
@@ -52,12 +59,25 @@ enum Original {
 impl Task<'_> {
     fn run(&mut self) -> Result<()> {
         let plan = self.plan;
+        if plan.action == Action::Convert {
+            return convert(plan, &self.source, self.options.clone(), self.journal);
+        }
         // In a tree, only the files that are named like compressed ones are decoded.
         if let (Some(path), Found::InDirectory) = (&self.source.path, self.source.found)
             && plan.action != Action::Compress
             && plan.suffixes.decompressed_name(path).is_none()
         {
             return Err(self.wrong_suffix(path));
+        }
+        if let Some(directory) = self.archive_directory()? {
+            let archive = Archive {
+                plan,
+                source: &self.source,
+                name: self.name,
+                directory,
+                threads: self.options.threads,
+            };
+            return archive.run(self.journal);
         }
         if plan.uses_origin && plan.action == Action::Compress {
             self.options.origin = origin::of(&self.source, plan.personality);
@@ -67,7 +87,10 @@ impl Task<'_> {
             (Destination::Stdout, _) | (Destination::Beside, None) => {
                 self.write_stream(stdio::stdout()?)
             }
-            (Destination::Named(target), _) => self.write_named(target),
+            (Destination::Named(path), _) => match Named::open(path)? {
+                Named::File(target) => self.write_file(&target, Original::Kept),
+                Named::Stream(stream) => self.write_stream(stream),
+            },
             (Destination::Beside, Some(path)) => {
                 let original = if plan.keep { Original::Kept } else { Original::Deleted };
                 let mut target = plan.name_beside(path).ok_or_else(|| self.wrong_suffix(path))?;
@@ -80,10 +103,40 @@ impl Task<'_> {
         }
     }
 
+    /// The directory of a ZIP file. Under the name of a compressed file, or for a tool that we stand
+    /// in for, an archive is just a stream of data.
+    fn archive_directory(&self) -> Result<Option<Directory>> {
+        let Source { file, metadata, path: Some(path), .. } = &self.source else { return Ok(None) };
+        let is_open_to_archives =
+            self.plan.personality.family == Family::Native && self.plan.action != Action::Compress;
+        if !is_open_to_archives
+            || !metadata.is_file()
+            || self.plan.suffixes.decompressed_name(path).is_some()
+        {
+            return Ok(None);
+        }
+        let format = Format::detect(&mut Input::new(file))?;
+        (&*file).rewind()?;
+        Ok(match format {
+            Some(Format::Zip) => Some(
+                Directory::read(file, metadata.len())?
+                    .ok_or(Damage::Truncated.at(metadata.len()))?,
+            ),
+            // A program may stand in front of the archive.
+            None => Directory::read(file, metadata.len())?,
+            Some(_) => None,
+        })
+    }
+
     fn wrong_suffix(&self, path: &Path) -> anyhow::Error {
         let (reason, status) = match self.plan.suffixes.already_on(path) {
             Some(suffix) => {
-                (format!("already has the {} suffix; unchanged", printable(suffix)), Status::Done)
+                let status = if self.plan.personality.family == Family::Bzip2 {
+                    Status::Skipped
+                } else {
+                    Status::Done
+                };
+                (format!("already has the {} suffix; unchanged", printable(suffix)), status)
             }
             None => ("unknown suffix; ignored".into(), Status::Skipped),
         };
@@ -96,7 +149,7 @@ impl Task<'_> {
     }
 
     fn transcode(&mut self, writer: impl Write + Send) -> Result<Summary> {
-        let reader = Stream(&self.source.file);
+        let (reader, writer) = (Counted(Stream(&self.source.file)), Counted(writer));
         let summary = match self.plan.action {
             Action::Compress => compress(reader, writer, &self.options),
             _ => decompress(reader, writer, &self.options),
@@ -135,7 +188,7 @@ impl Task<'_> {
         let stored_name = origin.and_then(|origin| origin::stored_name(origin, path));
         let name = stored_name.or(self.plan.suffixes.decompressed_name(path));
         self.journal.rows.push(Row {
-            sizes: Sizes::of(&summary, self.plan.action),
+            sizes: Sizes::of_summary(&summary, self.plan.action),
             name: printable(name.as_deref().unwrap_or(path)),
             format: summary.format,
             crc: summary.findings.crc,
@@ -147,11 +200,7 @@ impl Task<'_> {
     }
 
     fn write_stream(&mut self, stream: File) -> Result<()> {
-        let is_wanted = self.plan.action != Action::Compress || self.plan.force;
-        ensure!(
-            is_wanted || !stream.is_terminal(),
-            "compressed data is not written to a terminal; use -f to force, or -h for help"
-        );
+        check_stream(self.plan, &stream)?;
         ensure!(!self.source.is_same_file(&stream.metadata()?), "is also the output");
         if self.plan.force {
             self.options.foreign_data = ForeignData::Copied;
@@ -162,23 +211,14 @@ impl Task<'_> {
         Ok(())
     }
 
-    fn write_named(&mut self, target: &Path) -> Result<()> {
-        let Ok(metadata) = fs::metadata(target) else {
-            return self.write_file(target, Original::Kept);
-        };
-        ensure!(!self.source.is_same_file(&metadata), "is also the output");
-        if metadata.is_file() {
-            // Through a link such as /dev/stdout, it is the file behind it that is meant.
-            let resolved = target.is_symlink().then(|| fs::canonicalize(target)).transpose()?;
-            return self.write_file(resolved.as_deref().unwrap_or(target), Original::Kept);
-        }
-        let stream = File::options().write(true).open(target);
-        self.write_stream(stream.with_context(|| cannot_write(target))?)
-    }
-
     fn write_file(&mut self, target: &Path, mut original: Original) -> Result<()> {
-        let existing = self.consent_to_overwrite(target)?;
-        let staged = Staged::beside(target).with_context(|| cannot_write(target))?;
+        ensure!(
+            !target.symlink_metadata().is_ok_and(|old| self.source.is_same_file(&old)),
+            "is also the output"
+        );
+        let asking = if self.source.path.is_some() { Asking::Allowed } else { Asking::Never };
+        let claimed = Target::claim(self.plan, target, asking)?;
+        let staged = claimed.stage()?;
         let summary = self.transcode(&staged.file)?;
         if !summary.warnings.is_empty() {
             original = Original::Kept;
@@ -190,14 +230,7 @@ impl Task<'_> {
             self.check_deletable(&staged)?;
         }
         self.copy_attributes(&staged, &summary, target);
-        let durability =
-            if self.plan.synchronous { Durability::Synced } else { Durability::Cached };
-        match staged.commit(target, existing, durability) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                return Err(not_overwritten(target));
-            }
-            result => result.with_context(|| cannot_write(target))?,
-        }
+        claimed.commit(staged)?;
         if self.source.has_changed() {
             self.journal.warn(self.name, "changed while it was read; kept");
             original = Original::Kept;
@@ -210,30 +243,6 @@ impl Task<'_> {
             _ => self.note(&summary, &format!(" -- created {}", printable(target))),
         }
         Ok(())
-    }
-
-    fn consent_to_overwrite(&self, target: &Path) -> Result<Existing> {
-        let question = || {
-            format!(
-                "{}: {} already exists; overwrite",
-                self.plan.personality.name,
-                printable(target)
-            )
-        };
-        match fs::symlink_metadata(target) {
-            Err(error) if error.kind() == ErrorKind::NotFound => {
-                Ok(if self.plan.force { Existing::Overwrite } else { Existing::Keep })
-            }
-            Err(error) => Err(error).context(cannot_write(target)),
-            Ok(existing) if self.source.is_same_file(&existing) => bail!("is also the output"),
-            Ok(_)
-                if self.plan.force
-                    || self.source.path.is_some() && stdio::user_agrees(&question()) =>
-            {
-                Ok(Existing::Overwrite)
-            }
-            Ok(_) => Err(not_overwritten(target)),
-        }
     }
 
     /// Only .Z can grow by much, and only `compress` has this rule.
@@ -281,7 +290,7 @@ impl Task<'_> {
     }
 
     fn note(&mut self, summary: &Summary, outcome: &str) {
-        let (name, sizes) = (self.name, Sizes::of(summary, self.plan.action));
+        let (name, sizes) = (self.name, Sizes::of_summary(summary, self.plan.action));
         let &Summary { bytes_read, bytes_written, .. } = summary;
         self.journal.note(match self.plan.personality.family {
             Family::Gzip => format!("{name}:\t{:5.1}%{outcome}", sizes.saving_of_payload()),
@@ -291,12 +300,4 @@ impl Task<'_> {
             ),
         });
     }
-}
-
-fn cannot_write(target: &Path) -> String {
-    format!("cannot write {}", printable(target))
-}
-
-fn not_overwritten(target: &Path) -> anyhow::Error {
-    Left::skipped(format!("{} already exists; not overwritten without -f", printable(target)))
 }

@@ -90,7 +90,10 @@ fn decode(payload: &[u8], block: Block) -> Result<(), Damage> {
         let sizes: [usize; LANES] = array::from_fn(|_| reader.read(16) as usize);
         let mut next = reader.position() / 8;
         reader.take_bytes(sizes.iter().sum()).ok_or(Damage::Length)?;
-        let starts = sizes.map(|size| (next, next += size).0);
+        let starts = sizes.map(|size| {
+            next += size;
+            next - size
+        });
         cpu::dispatch(
             #[inline(always)]
             || decode_lanes(&table, payload, starts, stretch),

@@ -2,7 +2,9 @@
 
 pub mod arith;
 mod block;
+pub mod bwt;
 pub mod deflate;
+pub mod embedded;
 pub mod fgk;
 pub mod huffman;
 pub mod lz77;

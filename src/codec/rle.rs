@@ -10,7 +10,7 @@ use super::{Block, BlockCodec};
 use crate::bits::{BitWriter, Lsb, put_varint, take_varint};
 use crate::cpu;
 use crate::error::Damage;
-use crate::simd::{bytes_at, difference_mask};
+use crate::simd::{bytes_at, difference_mask, run_len};
 
 pub const CODEC: BlockCodec = BlockCodec {
     encode: |bytes, _, writer| {
@@ -43,7 +43,7 @@ fn encode(bytes: &[u8], writer: &mut BitWriter<Lsb>) {
             let (mut position, mut filled) = (0, 0);
             while position < bytes.len() {
                 let start = next_run(bytes, position);
-                let end = run_end(bytes, start);
+                let end = start + run_len(&bytes[start..]);
                 let (literals, excess) = (start - position, (end - start).saturating_sub(MIN_RUN));
                 room[filled] = (literals.min(FIELD_MAX) << 4 | excess.min(FIELD_MAX)) as u8;
                 filled += 1;
@@ -80,19 +80,6 @@ fn next_run(bytes: &[u8], mut position: usize) -> usize {
         .windows(MIN_RUN)
         .position(|three| three[0] == three[1] && three[1] == three[2]);
     found.map_or(bytes.len(), |offset| position + offset)
-}
-
-#[inline(always)]
-fn run_end(bytes: &[u8], mut position: usize) -> usize {
-    let Some(&byte) = bytes.get(position) else { return position };
-    while let Some(ahead) = bytes[position..].first_chunk() {
-        let others = difference_mask(ahead, &[byte; VECTOR]);
-        if others != 0 {
-            return position + others.trailing_zeros() as usize;
-        }
-        position += VECTOR;
-    }
-    position + bytes[position..].iter().take_while(|&&next| next == byte).count()
 }
 
 #[inline(always)]

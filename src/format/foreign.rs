@@ -5,8 +5,6 @@ pub const SAMPLE_LEN: usize = 512;
 
 /// The offset of a magic, the magic, and what it means.
 const SIGNATURES: &[(usize, &[u8], &str)] = &[
-    (0, b"BZh", "it is bzip2 data"),
-    (0, b"PK\x03\x04", "it is a ZIP archive"),
     (0, b"\xFD7zXZ\0", "it is xz data"),
     (0, b"\x28\xB5\x2F\xFD", "it is zstd data"),
     (0, b"7z\xBC\xAF\x27\x1C", "it is a 7z archive"),

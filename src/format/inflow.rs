@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use crate::bits::BitReader;
 use crate::codec::deflate::{Dialect, Guess, Inflater, Pause, Step, Window};
 use crate::error::{Damage, Result};
-use crate::io::{Chunk, Flow, Input};
+use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::Pipeline;
 use crate::settings::Threads;
 
@@ -18,9 +18,6 @@ const SOLO_LEN: u64 = 512 << 10;
 const REGION_LEN: usize = 512 << 10;
 /// After a guess that failed, so many regions go without: the search costs more than stored data.
 const REST_REGIONS: usize = 8;
-
-/// Takes the output.
-pub type Sink<'a> = dyn FnMut(&[u8]) -> Result<()> + Send + 'a;
 
 /// The reusable state for decoding streams.
 pub struct Inflow {

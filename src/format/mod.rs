@@ -1,5 +1,6 @@
 //! Containers: magic, header, framing and checksum. The modelling is in [`crate::codec`].
 
+pub mod bzip2;
 mod chunker;
 mod foreign;
 pub mod gzip;
@@ -7,6 +8,7 @@ mod inflow;
 pub mod pack;
 pub mod rzc;
 pub mod z;
+pub mod zip;
 
 use crate::error::{Damage, Result, Warning};
 use crate::io::Input;
@@ -24,6 +26,10 @@ pub enum Format {
     Pack,
     /// The container of the methods that have no format of their own.
     Rzc,
+    /// bzip2.
+    Bzip2,
+    /// ZIP archives.
+    Zip,
 }
 
 /// What a decoder has learned besides the data.
@@ -42,7 +48,10 @@ impl Format {
         (&z::MAGIC, Self::Z),
         (&gzip::MAGIC, Self::Gzip),
         (&pack::MAGIC, Self::Pack),
+        (&bzip2::MAGIC, Self::Bzip2),
         (&rzc::MAGIC, Self::Rzc),
+        (&zip::MAGICS[0], Self::Zip),
+        (&zip::MAGICS[1], Self::Zip),
     ];
 
     /// The usual file name suffix, with its dot.
@@ -52,6 +61,8 @@ impl Format {
             Self::Gzip => ".gz",
             Self::Pack => ".z",
             Self::Rzc => ".rzc",
+            Self::Bzip2 => ".bz2",
+            Self::Zip => ".zip",
         }
     }
 

@@ -5,6 +5,7 @@
 //! copies, up to a limit, and wait beyond it. Errors keep their place in that order, so the output
 //! before an error and the error itself do not depend on the number of threads.
 
+mod bridge;
 mod order;
 mod placement;
 
@@ -15,6 +16,7 @@ use std::thread::{self, Scope};
 use crate::error::{Error, Result};
 use crate::io::Flow;
 use crate::settings::Threads;
+pub use bridge::{Bridge, Event};
 use order::Order;
 pub use order::Outlet;
 use placement::Placement;

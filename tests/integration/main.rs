@@ -2,9 +2,13 @@
 //!
 //! The ones that need system tools are ignored; `.ci/run` installs those and runs them.
 
+mod adapters;
+mod bzip2;
 mod cli;
+mod faults;
 mod gzip;
 mod methods;
 mod rzc;
 mod support;
 mod z;
+mod zip;

@@ -78,7 +78,7 @@ impl Phrases {
         while let Some(&byte) = input.get(end) {
             let home = scatter(node, byte) & mask;
             let key = u16::from_le_bytes(homes[home]);
-            if key & !SPILLED == byte.into() {
+            if key & !SPILLED == u16::from(byte) {
                 node = home;
             } else if key & SPILLED != 0
                 && let Some(spilled) = self.find_spilled(home, byte)

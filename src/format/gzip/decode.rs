@@ -5,8 +5,8 @@ use super::{MAGIC, bgzf};
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
 use crate::format::Findings;
-use crate::format::inflow::{Inflow, Sink};
-use crate::io::{Chunk, Flow, Input, Output};
+use crate::format::inflow::Inflow;
+use crate::io::{Chunk, Flow, Input, Output, Sink};
 use crate::pipeline::Pipeline;
 use crate::settings::Threads;
 

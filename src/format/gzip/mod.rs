@@ -5,7 +5,7 @@ mod decode;
 mod encode;
 mod member;
 
-pub use bgzf::encode as encode_bgzf;
+pub use bgzf::{encode as encode_bgzf, member_len as bgzf_member_len};
 pub use decode::decode;
 pub use encode::encode;
 pub use member::read_header;

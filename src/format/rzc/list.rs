@@ -18,6 +18,7 @@ pub fn plain_len(file: &mut (impl Read + Seek + Send), file_len: u64) -> Result<
         let mut ledger = Ledger::new(&Header::read(&mut input)?);
         while let Some(block) = ledger.read_next(&mut input)? {
             let next = file_len.min(input.offset() + block.payload_len as u64);
+            drop(input);
             input = Input::seek(file, next)?;
         }
         (offset, total) = (input.offset(), total + ledger.data_len);

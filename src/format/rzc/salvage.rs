@@ -99,8 +99,8 @@ impl Salvager<'_, '_, '_> {
     fn take_header(&mut self) -> Result<bool> {
         self.end_stream(None)?;
         // Read from a copy: a damaged name must not swallow the blocks behind it.
-        let mut ahead = self.input.peek(8 << 10)?;
-        let Ok(header) = Header::read(&mut Input::new(&mut ahead)) else { return Ok(false) };
+        let ahead = self.input.peek(8 << 10)?;
+        let Ok(header) = Header::read(&mut Input::new(ahead)) else { return Ok(false) };
         let len = header.to_bytes().len();
         if Record::parse(&self.input.peek(len + MAX_RECORD_LEN)?[len..]).is_err() {
             return Ok(false);

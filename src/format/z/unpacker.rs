@@ -112,8 +112,8 @@ impl Unpacker {
         Ok(end)
     }
 
-    fn meets_undefined_code(mut self, mut sample: &[u8]) -> bool {
-        let (mut input, mut codes) = (Input::new(&mut sample), Vec::new());
+    fn meets_undefined_code(mut self, sample: &[u8]) -> bool {
+        let (mut input, mut codes) = (Input::new(sample), Vec::new());
         loop {
             match self.unpack_run(&mut input, &mut codes) {
                 Ok(RunEnd::Paused | RunEnd::Clear) => {}

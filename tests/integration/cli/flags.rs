@@ -47,6 +47,7 @@ fn usage_errors_exit_1_and_touch_nothing() {
         ("-S ''", "suffix"),
         ("-S /x", "suffix"),
         ("-o x a", "one input"),
+        ("-m lzw,gzip", "only with --compare"),
         ("-c -o x", "cannot be used"),
         ("--max-output lots", "number of bytes"),
     ] {
@@ -58,7 +59,10 @@ fn usage_errors_exit_1_and_touch_nothing() {
 #[test]
 fn help_and_version() {
     let sandbox = with_files(&[]);
-    assert!(sandbox.text("rz -h").contains("--decompress"));
+    let help = sandbox.text("rz -h");
+    assert!(help.contains("--decompress") && help.lines().count() <= 24, "{help}");
+    assert!(help.lines().all(|line| line.len() <= 80), "{help}");
+    assert!(sandbox.text("rz --help").contains("Examples:"));
     assert_eq!(sandbox.text("rz -V"), concat!("rzcompress ", env!("CARGO_PKG_VERSION"), "\n"));
 }
 

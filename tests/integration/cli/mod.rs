@@ -1,9 +1,12 @@
 //! The command.
 
+mod compare;
+mod convert;
 mod faults;
 mod files;
 mod flags;
 mod gzip;
+mod install;
 mod names;
 mod terminal;
 
@@ -15,8 +18,17 @@ fn text() -> Vec<u8> {
 
 /// A sandbox with that text under each of `names`.
 fn with_files(names: &[&str]) -> Sandbox {
-    let sandbox =
-        Sandbox::replacing(&["compress", "uncompress", "zcat", "gzip", "gunzip", "gzcat"]);
+    let sandbox = Sandbox::replacing(&[
+        "compress",
+        "uncompress",
+        "zcat",
+        "gzip",
+        "gunzip",
+        "gzcat",
+        "bzip2",
+        "bunzip2",
+        "bzcat",
+    ]);
     names.iter().for_each(|name| _ = sandbox.write(name, text()));
     sandbox
 }

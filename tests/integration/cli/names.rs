@@ -18,3 +18,25 @@ fn compress_exits_2_only_for_a_file_that_would_grow() {
     sandbox.says("compress a", 1, "already exists");
     assert_eq!(sandbox.run("compress missing tiny").status, 1);
 }
+
+#[test]
+fn bzip2_bunzip2_and_bzcat() {
+    let sandbox = with_files(&["a", "b"]);
+    assert_eq!(sandbox.ok("bzip2 -k a && bunzip2 -zs b && bzcat a.bz2 b.bz2"), text().repeat(2));
+    assert_eq!([&sandbox.read("a.bz2")[..4], &sandbox.read("b.bz2")[..4]], [b"BZh9", b"BZh2"]);
+    assert_eq!(&sandbox.ok("BZIP2=-3 bzip2 <a")[..4], b"BZh3");
+    sandbox.ok("mv b.bz2 c.tbz2 && cp a.bz2 d && bunzip2 c.tbz2 d");
+    assert_eq!(sandbox.files(), ["a", "a.bz2", "c.tar", "d.out"]);
+}
+
+#[test]
+fn bzip2_exits_2_for_corrupt_input_and_1_for_the_rest() {
+    let sandbox = with_files(&["a"]);
+    sandbox.ok("bzip2 -k a && head -c 100 a.bz2 >cut.bz2");
+    sandbox.says("bzip2 -t cut.bz2", 2, "truncated");
+    sandbox.says("bzcat a", 2, "plain text");
+    sandbox.says("bzip2 a", 1, "already exists");
+    sandbox.says("bzip2 a.bz2", 1, "already has");
+    sandbox.says("bzip2 missing", 1, "No such file");
+    sandbox.says("cat a.bz2 a | bzip2 -t", 0, "trailing garbage");
+}

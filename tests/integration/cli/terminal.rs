@@ -1,8 +1,11 @@
 //! What changes when a person is at the other end.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
+use std::process::Stdio;
+use std::thread;
+use std::time::Duration;
 
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 
@@ -37,5 +40,43 @@ fn overwriting_is_asked_about() {
         let outcome = Outcome::from(sandbox.command("rz a").stdin(program).output().unwrap());
         assert!(outcome.stderr.contains("a.Z already exists; overwrite (y or n)?"));
         assert_eq!((outcome.status, sandbox.read("a.Z") == text()), (status, is_intact));
+    }
+}
+
+/// What appears on the terminal while `script` reads a pipe that stays open until `is_ready` says so.
+fn screen_of(script: &str, is_ready: impl FnOnce(&mut File) -> Vec<u8>) -> String {
+    let (sandbox, (mut screen, program)) = (with_files(&[]), terminal());
+    let mut command = sandbox.command(script);
+    let mut child =
+        command.env("TERM", "xterm").stdin(Stdio::piped()).stderr(program).spawn().unwrap();
+    drop(command);
+    child.stdin.as_ref().unwrap().write_all(&vec![0; 9 << 20]).unwrap();
+    let mut shown = is_ready(&mut screen);
+    child.wait().unwrap();
+    // The end of a terminal is an error on some systems.
+    let _ = screen.read_to_end(&mut shown);
+    String::from_utf8(shown).unwrap()
+}
+
+#[test]
+fn a_long_job_shows_a_bar_and_clears_it_before_a_message() {
+    let shown = screen_of("rz -v >out", |screen| {
+        let mut first = vec![0];
+        screen.read_exact(&mut first).unwrap();
+        first
+    });
+    let (bar, message) = shown.rsplit_once("\r\x1b[K").unwrap();
+    assert!(bar.contains("MiB/s") && !bar.contains("left") && !bar.contains('\n'), "{bar:?}");
+    assert!(message.starts_with("stdin: 9437184 -> "), "{message:?}");
+}
+
+#[test]
+fn there_is_no_bar_with_quiet_or_under_another_name() {
+    let wait = |_: &mut File| {
+        thread::sleep(Duration::from_millis(1300));
+        Vec::new()
+    };
+    for script in ["rz -q >out", "gzip >out"] {
+        assert_eq!(screen_of(script, wait), "");
     }
 }

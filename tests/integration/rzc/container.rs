@@ -27,6 +27,11 @@ fn golden_files_open() {
         assert!(stream.len() < plain.len(), "the golden file of {method} is merely stored");
         assert!(unpacked(&stream) == plain, "{method}");
     }
+    // The two codecs that only `auto` has. The checksum of a block vouches for its data.
+    for (name, id, len) in [("auto-deflate.rzc", 23, 1400), ("auto.rzc", 24, plain.len())] {
+        let stream = std::fs::read(folder.join(name)).unwrap();
+        assert_eq!((stream[8], unpacked(&stream).len()), (id, len));
+    }
     for name in ["lzw-lru", "lzw-aging", "lzw-arith", "lz78", "lzw-prev", "lzmw", "lzap"] {
         assert!(
             unpacked(&std::fs::read(folder.join(format!("{name}-b9.rzc"))).unwrap()) == plain,

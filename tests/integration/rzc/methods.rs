@@ -137,3 +137,16 @@ fn trimmed_words_have_the_sizes_of_the_rules() {
         assert_eq!(only_block(&stream).1.len(), 1 + bits, "{method}, {word:X}");
     }
 }
+
+#[test]
+fn auto_beats_every_single_method_on_a_mixture() {
+    const PART: usize = 1 << 20;
+    let skewed: Vec<_> =
+        data::noise(PART, 7).iter().map(|byte| byte.trailing_zeros() as u8).collect();
+    let data = [data::text(PART, 7), skewed, data::noise(PART, 8)].concat();
+    let auto = packed(&data, &Options::new(Method::Auto));
+    assert!(unpacked(&auto) == data);
+    for method in Method::all().filter(|&method| method != Method::Auto) {
+        assert!(auto.len() < packed(&data, &Options::new(method)).len(), "{method}");
+    }
+}

@@ -1,0 +1,80 @@
+//! What the program says about itself, and its installation.
+
+use std::io::ErrorKind;
+use std::os::unix::fs::symlink;
+use std::path::Path;
+use std::{env, fs};
+
+use anyhow::{Context, Result};
+use clap::builder::PossibleValuesParser;
+
+use super::args::Args;
+use super::journal::{Journal, Left};
+use super::personality::Personality;
+use super::text::printable;
+use crate::method::{Method, Scale};
+
+/// The text that the flags ask for, if they ask for one.
+pub fn text(personality: Personality, args: &Args) -> Result<Option<String>> {
+    let definition = || Args::definition(personality);
+    let mut bytes = Vec::new();
+    Ok(Some(match args {
+        // Without headings, it fits a small screen.
+        Args { short_help: true, .. } => {
+            definition().mut_args(|arg| arg.help_heading(None)).render_help().to_string()
+        }
+        Args { help: true, .. } => definition().render_long_help().to_string(),
+        Args { version: true, .. } => definition().render_version(),
+        Args { license: true, .. } => include_str!("../../LICENSE").into(),
+        Args { methods: true, .. } => method_table(),
+        Args { man: true, .. } => {
+            let command =
+                definition().mut_arg("files", |files| files.hide(false).help("The inputs"));
+            clap_mangen::Man::new(command).render(&mut bytes)?;
+            String::from_utf8(bytes)?
+        }
+        Args { completions: Some(shell), .. } => {
+            let names = PossibleValuesParser::new(Method::all().map(Method::name));
+            let mut command = definition().mut_arg("method", |method| method.value_parser(names));
+            clap_complete::generate(*shell, &mut command, personality.name, &mut bytes);
+            String::from_utf8(bytes)?
+        }
+        _ => return Ok(None),
+    }))
+}
+
+fn method_table() -> String {
+    let line = |name: &str, suffix: &str, flags: &str, summary: &str| {
+        format!("{name:18}{suffix:8}{flags:18}{summary}\n")
+    };
+    let rows = Method::all().map(|method| {
+        let row = method.row();
+        let scale =
+            |flag, scale: &Scale| format!("{flag}{}..{}", scale.range.start(), scale.range.end());
+        let flags = [
+            row.levels.as_ref().map(|levels| scale("-", levels)),
+            row.code_widths.as_ref().map(|widths| scale("-b ", widths)),
+            row.has_word_size.then(|| "--word-bits".into()),
+        ];
+        let flags: Vec<_> = flags.into_iter().flatten().collect();
+        line(method.name(), method.format().suffix(), &flags.join(", "), method.summary())
+    });
+    [line("method", "suffix", "flags", "good for")].into_iter().chain(rows).collect()
+}
+
+/// Links each name of the tools that we replace to this program.
+pub fn link_as(directory: &Path) -> Result<Journal> {
+    let (program, mut journal) = (env::current_exe()?, Journal::default());
+    fs::create_dir_all(directory).with_context(|| printable(directory))?;
+    for link in Personality::REPLACED.iter().map(|personality| directory.join(personality.name)) {
+        match symlink(&program, &link) {
+            Ok(()) => journal.note(format!("{} -> {}", printable(&link), printable(&program))),
+            Err(_) if fs::read_link(&link).is_ok_and(|target| target == program) => {}
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                journal.fail(&printable(&link), &Left::skipped("already exists; not overwritten"));
+            }
+            Err(error) => journal.fail(&printable(&link), &error.into()),
+        }
+    }
+    Ok(journal)
+}

@@ -1,0 +1,180 @@
+//! Packs operands into ZIP archives. The inputs are always kept.
+
+use std::collections::HashSet;
+use std::ffi::OsString;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+
+use super::journal::{Journal, Left};
+use super::operands::{Found, Operand, Walk};
+use super::plan::{Destination, Plan};
+use super::progress::Counted;
+use super::stdio::{self, Stream};
+use super::sys;
+use super::target::{Asking, Named, Target, check_stream};
+use super::text::printable;
+use crate::format::zip::{self, Content, Entry, Kind, Member};
+use crate::io::Output;
+
+/// With `-o` or `-c` all operands go into one archive, and else each into its own.
+pub fn run(
+    plan: &Plan,
+    mut report: impl FnMut(&Journal) -> crate::error::Result<()>,
+) -> crate::error::Result<()> {
+    let group_len = if plan.destination == Destination::Beside { 1 } else { plan.operands.len() };
+    plan.operands.chunks(group_len).try_for_each(|operands| {
+        let mut packer = Packer {
+            plan,
+            operands,
+            journal: Journal::default(),
+            own_files: Vec::new(),
+            names: HashSet::new(),
+        };
+        if let Err(error) = packer.run() {
+            let name = if operands[0] == "-" { "stdin".into() } else { printable(&operands[0]) };
+            packer.journal.fail(&name, &error);
+        }
+        report(&packer.journal)
+    })
+}
+
+struct Packer<'a> {
+    plan: &'a Plan,
+    operands: &'a [OsString],
+    journal: Journal,
+    /// The archive, and the file that it will replace.
+    own_files: Vec<Metadata>,
+    names: HashSet<Vec<u8>>,
+}
+
+impl Packer<'_> {
+    fn run(&mut self) -> Result<()> {
+        let named = match &self.plan.destination {
+            Destination::Named(path) => Named::open(path)?,
+            Destination::Beside if self.operands[0] != "-" => Named::File(self.name_beside()?),
+            _ => Named::Stream(stdio::stdout()?),
+        };
+        match named {
+            Named::Stream(stream) => {
+                check_stream(self.plan, &stream)?;
+                self.own_files.push(stream.metadata()?);
+                self.pack(Stream(&stream), None)?;
+                sys::close(stream).context("cannot write")
+            }
+            Named::File(path) => {
+                self.own_files.extend(fs::metadata(&path));
+                let mut inputs = self.operands.iter().map(|operand| match operand.as_bytes() {
+                    b"-" => stdio::stdin()?.metadata(),
+                    _ => fs::metadata(operand),
+                });
+                ensure!(
+                    !inputs.all(|input| input.is_ok_and(|input| self.is_own(&input))),
+                    "is also the output"
+                );
+                let target = Target::claim(self.plan, &path, Asking::Allowed)?;
+                let staged = target.stage()?;
+                self.own_files.push(staged.file.metadata()?);
+                self.pack(&staged.file, Some(&staged.file))?;
+                staged.take_default_mode()?;
+                // With nothing packed there was a message, and an old archive is better than an empty one.
+                if self.names.is_empty() && self.journal.has_problems() {
+                    Ok(())
+                } else {
+                    target.commit(staged)
+                }
+            }
+        }
+    }
+
+    fn name_beside(&self) -> Result<PathBuf> {
+        let path = Path::new(&self.operands[0]).components().as_path();
+        let path = if path.file_name().is_some() { path.into() } else { fs::canonicalize(path)? };
+        Ok(self.plan.suffixes.compressed_name(&path))
+    }
+
+    fn is_own(&self, file: &Metadata) -> bool {
+        file.is_file()
+            && self.own_files.iter().any(|own| (own.dev(), own.ino()) == (file.dev(), file.ino()))
+    }
+
+    fn pack(&mut self, writer: impl Write + Send, file: Option<&File>) -> Result<()> {
+        let (walk, settings) =
+            (Walk::with_directories(self.plan, self.operands), self.plan.options.settings()?);
+        let members = walk.filter_map(|operand| {
+            let name = operand.name();
+            let member = self.member(operand).unwrap_or_else(|error| {
+                self.journal.fail(&name, &error);
+                None
+            })?;
+            self.journal.note(format!("{name}: added"));
+            Some(member)
+        });
+        Ok(zip::pack(members, &mut Output::new(&mut Counted(writer), None), file, &settings)?)
+    }
+
+    fn member(&mut self, operand: Operand) -> Result<Option<Member<'static>>> {
+        let Operand::File { path, found, metadata } = operand else {
+            let entry = Entry { name: b"-".into(), ..Entry::default() };
+            let content = Content::stream(Counted(Stream(stdio::stdin()?)));
+            return Ok(self.names.insert(entry.name.clone()).then_some(Member { entry, content }));
+        };
+        let (metadata, mut name) = (metadata?, entry_name(&path));
+        let (kind, content) = match metadata.file_type() {
+            _ if self.is_own(&metadata) || name.is_empty() && self.plan.recursive => {
+                return Ok(None);
+            }
+            kind if kind.is_symlink() => {
+                let target = fs::read_link(&path)?.into_os_string().into_vec();
+                (Kind::Link, Content::stream(io::Cursor::new(target)))
+            }
+            kind if kind.is_dir() && self.plan.recursive => {
+                name.push(b'/');
+                (Kind::Directory, Content::stream(io::empty()))
+            }
+            kind if kind.is_dir() && found == Found::OnCommandLine => {
+                return Err(Left::skipped("is a directory; ignored without -r"));
+            }
+            kind if kind.is_file() => {
+                let file = File::options()
+                    .read(true)
+                    .custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK)
+                    .open(&path)?;
+                let file = Arc::new(file);
+                (
+                    Kind::File,
+                    Content {
+                        file: Some((file.clone(), metadata.len())),
+                        ..Content::stream(Counted(file))
+                    },
+                )
+            }
+            _ => return Err(Left::skipped("is not a regular file; ignored")),
+        };
+        let entry = Entry {
+            name,
+            kind,
+            mode: Some(metadata.mode() & 0o7777),
+            modified: Some(metadata.mtime()),
+        };
+        Ok(self.names.insert(entry.name.clone()).then_some(Member { entry, content }))
+    }
+}
+
+/// The path, less whatever would lead out of the directory where it is extracted.
+fn entry_name(path: &Path) -> Vec<u8> {
+    let mut parts = Vec::new();
+    for component in path.components() {
+        match component {
+            Component::Normal(part) => parts.push(part.as_bytes()),
+            Component::CurDir => {}
+            _ => parts.clear(),
+        }
+    }
+    parts.join(&b'/')
+}

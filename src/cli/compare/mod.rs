@@ -1,0 +1,92 @@
+//! `--compare`: tries methods on the user's files.
+
+mod chart;
+mod figures;
+mod trial;
+
+use std::io::{Read, Write};
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::journal::{Journal, Status};
+use super::operands::Walk;
+use super::plan::Plan;
+use super::source::Source;
+use super::stdio::{self, Stream};
+use super::target::{Asking, Target};
+use super::text::printable;
+use figures::Comparison;
+pub use trial::{Sweep, Trial};
+
+/// Of a larger file, so many slices of this size are taken.
+const SLICES: u64 = 8;
+const SLICE_LEN: u64 = 1 << 20;
+
+pub fn run(plan: &Plan, mut trials: Vec<Trial>, report: Option<&Path>) -> Result<Status> {
+    // What is wrong with the report should be known before the work is done.
+    let claim = |path| Target::claim(plan, path, Asking::Allowed).with_context(|| printable(path));
+    let report = report
+        .map(|path| anyhow::Ok((renderer(path)?, claim(path)?, path.metadata().ok())))
+        .transpose()?;
+    let (mut comparison, mut journal) = (Comparison::default(), Journal::default());
+    for operand in Walk::new(plan) {
+        let name = operand.name();
+        let source = Source::open(plan, operand);
+        if let (Ok(source), Some((.., Some(old)))) = (&source, &report) {
+            ensure!(!source.is_same_file(old), "{name}: is also the report");
+        }
+        match source.and_then(|source| sample(&source)) {
+            Ok((data, len)) => {
+                trials.iter_mut().try_for_each(|trial| {
+                    trial.run(&data).with_context(|| format!("{name}: {}", trial.label))
+                })?;
+                comparison.add_file(name, &data, len);
+            }
+            Err(error) => journal.fail(&name, &error),
+        }
+    }
+    let status = journal.print(plan.personality, plan.verbosity);
+    if comparison.bytes == 0 {
+        ensure!(journal.has_problems(), "there is no data to compare on");
+        return Ok(status);
+    }
+    comparison.rank(&trials, plan.options.threads.count());
+    stdio::print(&comparison.table())?;
+    if let Some((render, target, _)) = report {
+        let staged = target.stage()?;
+        (&staged.file).write_all(render(&comparison).as_bytes())?;
+        staged.take_default_mode()?;
+        target.commit(staged)?;
+    }
+    Ok(status)
+}
+
+fn renderer(path: &Path) -> Result<fn(&Comparison) -> String> {
+    Ok(match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("svg") => chart::draw,
+        Some("csv") => Comparison::csv,
+        Some("json") => Comparison::json,
+        _ => bail!("{}: a report is an .svg, .csv or .json file", printable(path)),
+    })
+}
+
+/// The bytes to try, and the size of the whole input if that is known.
+fn sample(source: &Source) -> Result<(Vec<u8>, Option<u64>)> {
+    let (len, limit) = (source.metadata.len(), SLICES * SLICE_LEN);
+    if source.metadata.is_file() && len > limit {
+        let mut data = vec![0; limit as usize];
+        for (index, slice) in (0..).zip(data.chunks_mut(SLICE_LEN as usize)) {
+            // On a page boundary, so that records and words stay aligned.
+            source
+                .file
+                .read_exact_at(slice, (len - SLICE_LEN) / (SLICES - 1) * index / 4096 * 4096)?;
+        }
+        return Ok((data, Some(len)));
+    }
+    let mut data = Vec::new();
+    let len = Stream(&source.file).take(limit + 1).read_to_end(&mut data)? as u64;
+    data.truncate(limit as usize);
+    Ok((data, Some(len).filter(|&len| len <= limit)))
+}

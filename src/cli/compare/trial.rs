@@ -1,0 +1,150 @@
+//! One method with its parameters, and what it has achieved so far.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+
+use crate::cli::args::{Args, List};
+use crate::cli::memory::peak_of;
+use crate::method::Method;
+use crate::options::Options;
+use crate::settings::{CodeWidth, WordSize};
+use crate::stream::{compress, decompress};
+
+const USUAL_METHODS: [Method; 9] = [
+    Method::Lzw,
+    Method::Gzip,
+    Method::Bzip2,
+    Method::Huffman,
+    Method::Arith,
+    Method::Rle,
+    Method::LzwLru,
+    Method::LzwArith,
+    Method::Auto,
+];
+
+/// A quick call is repeated, and its best time counts, until it has taken this long or run so often.
+const ENOUGH_TIME: Duration = Duration::from_millis(50);
+const ENOUGH_RUNS: usize = 3;
+
+/// The values to try.
+pub struct Sweep {
+    methods: Vec<Method>,
+    bits: Vec<u8>,
+    word_sizes: Vec<WordSize>,
+}
+
+pub struct Trial {
+    pub label: String,
+    options: Options,
+    pub bytes: u64,
+    pub compress_time: Duration,
+    pub decompress_time: Duration,
+    pub memory: usize,
+}
+
+impl Sweep {
+    pub fn of(args: &Args) -> Self {
+        fn values<T: Clone>(list: &Option<List<T>>) -> Vec<T> {
+            list.as_ref().map(|list| list.0.clone()).unwrap_or_default()
+        }
+        let methods = if args.gzip { vec![Method::Gzip] } else { values(&args.method) };
+        Self { methods, bits: values(&args.bits), word_sizes: values(&args.word_bits) }
+    }
+
+    /// Each parameter goes to the methods that take it, and must find at least one.
+    pub fn trials(&self, base: &Options) -> Result<Vec<Trial>> {
+        let mut methods =
+            if self.methods.is_empty() { USUAL_METHODS.to_vec() } else { self.methods.clone() };
+        if self.methods.is_empty() && !self.word_sizes.is_empty() {
+            methods.extend(Method::all().filter(|method| method.row().has_word_size));
+        }
+        let (mut trials, mut refusal) = (Vec::<Trial>::new(), None);
+        for method in methods {
+            let row = method.row();
+            let level = base.level.filter(|_| row.levels.is_some());
+            let table = base.table.filter(|_| method == Method::Lzw);
+            let plain = Options { level, table, threads: base.threads, ..Options::new(method) };
+            let label =
+                level.map_or(method.to_string(), |level| format!("{method} -{}", level.get()));
+            let widths = self.bits.iter().filter(|_| row.code_widths.is_some());
+            let widths = widths.map(|&bits| {
+                (format!("{label} -b{bits}"), plain.clone().code_width(CodeWidth(bits)))
+            });
+            let sizes = self.word_sizes.iter().filter(|_| row.has_word_size);
+            let sizes = sizes.map(|&size| {
+                (format!("{label} {}-bit", size.bits()), plain.clone().word_size(size))
+            });
+            let mut variants: Vec<_> = widths.chain(sizes).collect();
+            if variants.is_empty() {
+                variants.push((label, plain));
+            }
+            for (label, options) in variants {
+                match options.settings() {
+                    Err(error) => refusal = Some(error),
+                    Ok(_) if trials.iter().any(|trial| trial.label == label) => {}
+                    Ok(_) => trials.push(Trial::new(label, options)),
+                }
+            }
+        }
+        let any = |test: &dyn Fn(&Options) -> bool| trials.iter().any(|trial| test(&trial.options));
+        let is_all_tried = self
+            .bits
+            .iter()
+            .all(|&bits| any(&|options| options.code_width == Some(CodeWidth(bits))))
+            && self.word_sizes.iter().all(|&size| any(&|options| options.word_size == Some(size)))
+            && base.level.is_none_or(|level| any(&|options| options.level == Some(level)));
+        ensure!(
+            is_all_tried,
+            refusal.map_or("a parameter applies to none of these methods".into(), |error| error
+                .to_string())
+        );
+        Ok(trials)
+    }
+}
+
+impl Trial {
+    fn new(label: String, options: Options) -> Self {
+        Self {
+            label,
+            options,
+            bytes: 0,
+            compress_time: Duration::ZERO,
+            decompress_time: Duration::ZERO,
+            memory: 0,
+        }
+    }
+
+    pub fn run(&mut self, data: &[u8]) -> Result<()> {
+        // Made beforehand, so that they do not count as working memory.
+        let (mut packed, mut restored) = (vec![1; 2 * data.len() + 4096], vec![1; data.len()]);
+        let (mut compress_time, mut decompress_time) = (Duration::ZERO, Duration::ZERO);
+        let (result, memory) = peak_of(|| {
+            compress_time = best_time(&mut packed, |packed| compress(data, packed, &self.options))?;
+            decompress_time = best_time(&mut restored, |restored| {
+                decompress(&packed[..], restored, &self.options)
+            })?;
+            anyhow::Ok(())
+        });
+        ensure!(result.is_ok() && restored == data, "the round trip failed");
+        self.bytes += packed.len() as u64;
+        self.compress_time += compress_time;
+        self.decompress_time += decompress_time;
+        self.memory = self.memory.max(memory);
+        Ok(())
+    }
+}
+
+fn best_time<T>(
+    output: &mut Vec<u8>,
+    call: impl Fn(&mut Vec<u8>) -> crate::error::Result<T>,
+) -> Result<Duration> {
+    let (first_start, mut best) = (Instant::now(), Duration::MAX);
+    for _ in (0..ENOUGH_RUNS).take_while(|&run| run == 0 || first_start.elapsed() < ENOUGH_TIME) {
+        output.clear();
+        let start = Instant::now();
+        call(output)?;
+        best = best.min(start.elapsed());
+    }
+    Ok(best)
+}

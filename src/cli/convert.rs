@@ -1,0 +1,139 @@
+//! `--convert`: replaces a compressed file by one in the chosen format.
+
+use std::fs::{self, File};
+use std::io::Seek;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use super::journal::{Journal, Left};
+use super::plan::Plan;
+use super::progress::Counted;
+use super::source::{Source, check_replaceable};
+use super::staged::TEMPORARY_PREFIX;
+use super::target::{Asking, Target};
+use super::text::printable;
+use super::verify::verify;
+use crate::adapters::Decoder;
+use crate::format::Format;
+use crate::io::Input;
+use crate::options::Options;
+use crate::settings::Origin;
+use crate::stream::{compress, is_written_by};
+
+/// What the line at the end tells.
+#[derive(Clone, Copy, Default)]
+pub struct Totals {
+    pub converted: u64,
+    pub old_bytes: u64,
+    pub new_bytes: u64,
+}
+
+impl Totals {
+    pub fn add(&mut self, other: Self) {
+        self.converted += other.converted;
+        self.old_bytes += other.old_bytes;
+        self.new_bytes += other.new_bytes;
+    }
+
+    pub fn line(self, files: u64, failed: u64) -> String {
+        let Self { converted, old_bytes, new_bytes } = self;
+        let left = files - converted - failed;
+        format!(
+            "{converted} converted, {old_bytes} -> {new_bytes} bytes; {left} left alone, {failed} failed\n"
+        )
+    }
+}
+
+pub fn convert(
+    plan: &Plan,
+    source: &Source,
+    mut options: Options,
+    journal: &mut Journal,
+) -> Result<()> {
+    let path = source.path.as_deref().context("--convert takes files, not a stream")?;
+    let target = plan.suffixes.converted_name(path);
+    // What a killed run left behind is the front part of a compressed file.
+    let is_leftover = path
+        .file_name()
+        .is_some_and(|name| name.as_bytes().starts_with(TEMPORARY_PREFIX.as_bytes()));
+    match Format::detect(&mut Input::new(rewound(source)?))? {
+        _ if is_leftover => {
+            return Err(Left::in_passing("is left over from an interrupted run; ignored"));
+        }
+        None | Some(Format::Zip) => {
+            return Err(Left::in_passing("is not a compressed stream; left alone"));
+        }
+        Some(_)
+            if plan.suffixes.fits_format(path)
+                && is_written_by(options.method, &mut Input::new(rewound(source)?))? =>
+        {
+            return Err(Left::in_passing("is in that format already"));
+        }
+        Some(_) => {}
+    }
+    check_replaceable(&source.metadata, plan)?;
+    // An interrupted run may have named the new file, and not yet removed the old.
+    let is_done = target != path
+        && target.symlink_metadata().is_ok_and(|new| new.is_file())
+        && matches_old(source, &File::open(&target)?, &options).is_ok();
+    if !is_done {
+        let stored = Format::read_origin(&mut Input::new(rewound(source)?))?;
+        if plan.uses_origin {
+            options.origin =
+                Origin { modified: stored.modified.or(Some(source.metadata.mtime())), ..stored };
+        }
+        write_new(plan, source, &target, &options)?;
+    }
+    if target != path && !plan.keep {
+        if source.has_changed() {
+            return Err(Left::skipped("changed while it was read; kept"));
+        }
+        fs::remove_file(path).context("cannot remove it")?;
+    }
+    let (old_bytes, new_bytes) = (source.metadata.len(), fs::metadata(&target)?.len());
+    journal.note(format!(
+        "{}: {old_bytes} -> {new_bytes} bytes -- converted to {}",
+        printable(path),
+        printable(&target)
+    ));
+    journal.conversions = Totals { converted: 1, old_bytes, new_bytes };
+    Ok(())
+}
+
+fn rewound(source: &Source) -> Result<&File> {
+    (&source.file).rewind()?;
+    Ok(&source.file)
+}
+
+fn write_new(plan: &Plan, source: &Source, path: &Path, options: &Options) -> Result<()> {
+    let target = if source.path.as_deref() == Some(path) {
+        Target::replacing(plan, path)
+    } else {
+        Target::claim(plan, path, Asking::Never)?
+    };
+    let staged = target.stage()?;
+    let mut old = Decoder::new(Counted(rewound(source)?), options)?;
+    compress(&mut old, Counted(&staged.file), options)?;
+    if let Some(warning) = old.warnings().first() {
+        return Err(Left::skipped(format!("{warning}; left as it is")));
+    }
+    if plan.verify {
+        (&staged.file).rewind()?;
+        matches_old(source, &staged.file, options)?;
+    }
+    if source.has_changed() {
+        return Err(Left::skipped("changed while it was read; left as it is"));
+    }
+    staged.take_attributes(&source.metadata, None)?;
+    target.commit(staged)
+}
+
+fn matches_old(source: &Source, new: &File, options: &Options) -> Result<()> {
+    let mut old = Decoder::new(rewound(source)?, options)?;
+    verify(new, &mut old, options)?;
+    anyhow::ensure!(old.warnings().is_empty(), "the old file is doubtful");
+    Ok(())
+}

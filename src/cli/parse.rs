@@ -1,0 +1,86 @@
+//! From the words of the command line and the environment to flags.
+
+use std::env;
+use std::ffi::OsString;
+
+use anyhow::{Result, anyhow, ensure};
+use clap::FromArgMatches;
+use clap::error::ContextKind;
+
+use super::args::{Args, LEVEL_FLAGS};
+use super::personality::{Family, Personality};
+use super::text::printable;
+
+pub fn parse(personality: Personality, words: Vec<OsString>) -> Result<Args> {
+    let matches = Args::definition(personality).try_get_matches_from(complete(personality, words)?);
+    let matches = matches
+        .map_err(|error| anyhow!("{}; try '{} --help'", one_line(&error), personality.name))?;
+    let mut args = Args::from_arg_matches(&matches)?;
+    // The last level on the line wins, however it is spelt.
+    let flags = LEVEL_FLAGS.into_iter().zip(1..).filter(|(id, _)| matches.get_flag(id));
+    let levels = flags.chain(args.level.map(|level| ("level", level)));
+    args.level = levels.max_by_key(|(id, _)| matches.index_of(id)).map(|(_, level)| level);
+    Ok(args)
+}
+
+/// Adds what the environment says, and spells out what the parser would misread.
+fn complete(personality: Personality, mut words: Vec<OsString>) -> Result<Vec<OsString>> {
+    match personality.family {
+        Family::Gzip => {
+            let variable = env::var_os("GZIP").unwrap_or_default().to_string_lossy().into_owned();
+            // Our own flags would make this abbreviation of gzip's ambiguous.
+            for word in words.iter_mut().take_while(|word| *word != "--") {
+                if word == "--re" {
+                    *word = "--recursive".into();
+                }
+            }
+            for word in variable.split_whitespace().rev() {
+                ensure!(
+                    is_harmless(word),
+                    "{}: not valid in the GZIP environment variable",
+                    printable(word)
+                );
+                words.insert(0, word.into());
+            }
+        }
+        Family::Bzip2 => {
+            let variables =
+                ["BZIP2", "BZIP"].map(|name| env::var(name).unwrap_or_default()).join(" ");
+            words.splice(..0, variables.split_whitespace().map(OsString::from));
+        }
+        // Taken letter by letter, -12 would quietly mean level 2.
+        Family::Native => {
+            let flags = words.iter_mut().take_while(|word| *word != "--");
+            for word in
+                flags.filter(|word| ["-0", "-10", "-11", "-12"].iter().any(|level| word == level))
+            {
+                *word = format!("--level={}", &word.to_string_lossy()[1..]).into();
+            }
+        }
+        Family::Compress => {}
+    }
+    Ok(words)
+}
+
+/// Whether a flag cannot change which files a script reads, writes or deletes.
+fn is_harmless(word: &str) -> bool {
+    const LONG: [&str; 6] = ["fast", "best", "rsyncable", "synchronous", "name", "no-name"];
+    match (word.strip_prefix("--"), word.strip_prefix('-')) {
+        (Some(name), _) => name.len() > 1 && LONG.iter().any(|long| long.starts_with(name)),
+        (_, Some(letters)) => {
+            !letters.is_empty()
+                && letters.chars().all(|letter| matches!(letter, '1'..='9' | 'n' | 'N'))
+        }
+        _ => false,
+    }
+}
+
+fn one_line(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+    let cause = printable(cause.replace("\n  ", " "));
+    match error.get(ContextKind::SuggestedArg) {
+        Some(similar) => format!("{cause} (did you mean '{similar}'?)"),
+        None => cause,
+    }
+}

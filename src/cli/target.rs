@@ -1,0 +1,102 @@
+//! The rules for outputs: what may be overwritten, and what may go to a terminal.
+
+use std::fs::{self, File};
+use std::io::{ErrorKind, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use super::journal::Left;
+use super::plan::{Action, Plan};
+use super::staged::{Durability, Existing, Staged};
+use super::stdio;
+use super::text::printable;
+
+/// What `-o` names.
+pub enum Named {
+    File(PathBuf),
+    /// A device or a FIFO, which is written to rather than replaced.
+    Stream(File),
+}
+
+impl Named {
+    pub fn open(path: &Path) -> Result<Self> {
+        let named = match fs::metadata(path) {
+            Ok(metadata) if !metadata.is_file() => {
+                File::options().write(true).open(path).map(Self::Stream)
+            }
+            // Through a link such as /dev/stdout, it is the file behind it that is meant.
+            Ok(_) if path.is_symlink() => fs::canonicalize(path).map(Self::File),
+            _ => Ok(Self::File(path.into())),
+        };
+        named.with_context(|| cannot_write(path))
+    }
+}
+
+pub fn check_stream(plan: &Plan, stream: &File) -> Result<()> {
+    let is_wanted = plan.action != Action::Compress || plan.force;
+    ensure!(
+        is_wanted || !stream.is_terminal(),
+        "compressed data is not written to a terminal; use -f to force, or -h for help"
+    );
+    Ok(())
+}
+
+/// Whether a person at the terminal is asked before a file is skipped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Asking {
+    Allowed,
+    Never,
+}
+
+/// A name that may be written to.
+pub struct Target<'a> {
+    plan: &'a Plan,
+    path: &'a Path,
+    existing: Existing,
+}
+
+impl<'a> Target<'a> {
+    pub fn claim(plan: &'a Plan, path: &'a Path, asking: Asking) -> Result<Self> {
+        let question =
+            || format!("{}: {} already exists; overwrite", plan.personality.name, printable(path));
+        let existing = match fs::symlink_metadata(path) {
+            _ if plan.force => Existing::Overwrite,
+            Err(error) if error.kind() == ErrorKind::NotFound => Existing::Keep,
+            Err(error) => return Err(error).context(cannot_write(path)),
+            Ok(_) if asking == Asking::Allowed && stdio::user_agrees(&question()) => {
+                Existing::Overwrite
+            }
+            Ok(_) => return Err(not_overwritten(path)),
+        };
+        Ok(Self { plan, path, existing })
+    }
+
+    /// For an output that takes the place of its own input.
+    pub fn replacing(plan: &'a Plan, path: &'a Path) -> Self {
+        Self { plan, path, existing: Existing::Overwrite }
+    }
+
+    pub fn stage(&self) -> Result<Staged> {
+        Staged::beside(self.path).with_context(|| cannot_write(self.path))
+    }
+
+    pub fn commit(&self, staged: Staged) -> Result<()> {
+        let durability =
+            if self.plan.synchronous { Durability::Synced } else { Durability::Cached };
+        match staged.commit(self.path, self.existing, durability) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                Err(not_overwritten(self.path))
+            }
+            result => result.with_context(|| cannot_write(self.path)),
+        }
+    }
+}
+
+pub fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", printable(path))
+}
+
+fn not_overwritten(path: &Path) -> anyhow::Error {
+    Left::skipped(format!("{} already exists; not overwritten without -f", printable(path)))
+}

@@ -1,0 +1,96 @@
+//! Writes a block, from its origin pointer to its last symbol.
+
+use super::sort::Sorter;
+use super::tables::Tables;
+use super::{GROUP_LEN, MAX_CODE_LEN, mtf};
+use crate::bits::{BitWriter, Msb};
+use crate::cpu;
+use crate::entropy::{Codeword, codewords};
+
+/// The reusable state for encoding blocks.
+#[derive(Default)]
+pub struct Encoder {
+    sorter: Sorter,
+    column: Vec<u8>,
+    symbols: Vec<u16>,
+}
+
+impl Encoder {
+    /// `block` has its runs shortened, and is not empty.
+    pub fn encode(&mut self, block: &[u8], writer: &mut BitWriter<Msb>) {
+        let Self { sorter, column, symbols } = self;
+        writer.write(sorter.transform(block, column) as u64, 24);
+        let mut is_used = [false; 256];
+        block.iter().for_each(|&byte| is_used[usize::from(byte)] = true);
+        write_byte_map(&is_used, writer);
+        let used: Vec<_> = (0..=u8::MAX).filter(|&byte| is_used[usize::from(byte)]).collect();
+        symbols.clear();
+        cpu::dispatch(
+            #[inline(always)]
+            || mtf::encode(column, &used, symbols),
+        );
+        symbols.push(used.len() as u16 + 1);
+        let tables = cpu::dispatch(
+            #[inline(always)]
+            || Tables::choose(symbols, used.len() + 2),
+        );
+        write_tables(&tables, writer);
+        cpu::dispatch(
+            #[inline(always)]
+            || write_symbols(symbols, &tables, writer),
+        );
+    }
+}
+
+/// Sixteen bits for which rows of sixteen bytes are in use, then those rows.
+fn write_byte_map(is_used: &[bool; 256], writer: &mut BitWriter<Msb>) {
+    let rows = is_used
+        .as_chunks::<16>()
+        .0
+        .iter()
+        .map(|row| row.iter().fold(0, |bits, &used| bits << 1 | u64::from(used)));
+    rows.clone().for_each(|row| writer.write((row != 0).into(), 1));
+    rows.filter(|&row| row != 0).for_each(|row| writer.write(row, 16));
+}
+
+fn write_tables(Tables { lengths, selectors }: &Tables, writer: &mut BitWriter<Msb>) {
+    writer.write(lengths.len() as u64, 3);
+    writer.write(selectors.len() as u64, 15);
+    let mut recency = mtf::Recency::new(&[0, 1, 2, 3, 4, 5]);
+    for &selector in selectors {
+        let place = recency.find(selector);
+        recency.promote(place, selector);
+        writer.write((2 << place) - 2, place as u32 + 1);
+    }
+    for lengths in lengths {
+        let mut current = lengths[0];
+        writer.write(current.into(), 5);
+        for &len in lengths {
+            (0..len.abs_diff(current))
+                .for_each(|_| writer.write(if len > current { 0b10 } else { 0b11 }, 2));
+            writer.write(0, 1);
+            current = len;
+        }
+    }
+}
+
+#[inline(always)]
+fn write_symbols(symbols: &[u16], tables: &Tables, writer: &mut BitWriter<Msb>) {
+    let codes: Vec<Vec<Codeword>> =
+        tables.lengths.iter().map(|lengths| codewords::<Msb>(lengths).collect()).collect();
+    writer.burst(
+        symbols.len() * usize::from(MAX_CODE_LEN),
+        #[inline(always)]
+        |burst| {
+            for (group, &selector) in symbols.chunks(GROUP_LEN).zip(&tables.selectors) {
+                let codes = &codes[usize::from(selector)][..];
+                for pair in group.chunks(2) {
+                    pair.iter()
+                        .map(|&symbol| codes[usize::from(symbol)])
+                        .for_each(|code| burst.push(code.bits.into(), code.len));
+                    burst.spill();
+                }
+            }
+        },
+    );
+}

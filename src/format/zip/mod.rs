@@ -1,0 +1,34 @@
+//! ZIP, by PKWARE's APPNOTE: entries behind local headers, then a directory of them all.
+
+mod directory;
+mod entry;
+mod fields;
+mod names;
+mod read;
+mod records;
+mod write;
+
+pub use directory::{Directory, Listed};
+pub use entry::{Entry, Kind};
+pub use read::{decode, extract};
+pub use write::{Content, Member, encode, pack};
+
+const LOCAL_HEADER: [u8; 4] = *b"PK\x03\x04";
+const DESCRIPTOR: [u8; 4] = *b"PK\x07\x08";
+const CENTRAL_HEADER: [u8; 4] = *b"PK\x01\x02";
+const END64: [u8; 4] = *b"PK\x06\x06";
+const END64_LOCATOR: [u8; 4] = *b"PK\x06\x07";
+const END: [u8; 4] = *b"PK\x05\x06";
+
+/// An archive starts with an entry, or if it has none with its end.
+pub const MAGICS: [[u8; 4]; 2] = [LOCAL_HEADER, END];
+
+/// Lets the fuzzer reach the directory, which only the command line reads.
+#[cfg(fuzzing)]
+pub fn read_archive_for_fuzzing(file: &std::fs::File, max_output: u64) {
+    let directory = Directory::read(file, file.metadata().expect("an open file").len());
+    let entries = directory.into_iter().flatten().flat_map(|directory| directory.entries);
+    for listed in entries.filter(|listed| listed.storage.len <= max_output) {
+        let _ = extract(file, &listed, crate::settings::Threads::ONE, &mut |_| Ok(()));
+    }
+}

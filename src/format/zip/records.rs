@@ -1,0 +1,212 @@
+//! An entry's two headers and its descriptor, and the end of an archive: to bytes and back.
+
+use super::entry::*;
+use super::fields::{Fields, from_dos_time, put, to_dos_time};
+use super::names::{Host, decode_name};
+use super::{CENTRAL_HEADER, DESCRIPTOR, END, END64, END64_LOCATOR, LOCAL_HEADER};
+use crate::error::{Damage, Result};
+use crate::io::Input;
+
+const ZIP64_EXTRA: u16 = 1;
+const TIME_EXTRA: u16 = 0x5455;
+/// From here on, a size or an offset needs Zip64.
+pub const NARROW_LIMIT: u64 = u32::MAX as u64;
+
+const UNIX: u64 = 3;
+const MACOS: u64 = 19;
+/// By Unix, to version 4.5 of the format.
+const MADE_BY: u64 = UNIX << 8 | 45;
+
+// The attributes: a Unix mode in the high half, and a bit of MS-DOS.
+const TYPE_MASK: u32 = 0o170000;
+const TYPE_FILE: u32 = 0o100000;
+const TYPE_DIRECTORY: u32 = 0o040000;
+const TYPE_LINK: u32 = 0o120000;
+const DOS_DIRECTORY: u32 = 0x10;
+
+/// The fields that both headers have, and the extra fields. `wide` are the numbers for Zip64's.
+fn shared_fields(entry: &Entry, storage: &Storage, wide: &[u64]) -> (Vec<u8>, Vec<u8>) {
+    let mut extra = Vec::new();
+    if !wide.is_empty() {
+        put(&mut extra, &[(ZIP64_EXTRA.into(), 2), (8 * wide.len() as u64, 2)]);
+        extra.extend(wide.iter().flat_map(|number| number.to_le_bytes()));
+    }
+    if let Some(seconds) = entry.modified.and_then(|seconds| u32::try_from(seconds).ok()) {
+        put(&mut extra, &[(TIME_EXTRA.into(), 2), (5, 2), (1, 1), (seconds.into(), 4)]);
+    }
+    let is_utf8 = !entry.name.is_ascii() && str::from_utf8(&entry.name).is_ok();
+    let size = |size| if wide.is_empty() { size } else { NARROW_LIMIT };
+    let mut fields = Vec::new();
+    put(
+        &mut fields,
+        &[
+            (if wide.is_empty() && !storage.is_wide { 20 } else { 45 }, 2),
+            ((storage.flags | if is_utf8 { HAS_UTF8_NAME } else { 0 }).into(), 2),
+            (storage.method.into(), 2),
+            (to_dos_time(entry.modified).into(), 4),
+            (storage.crc.into(), 4),
+            (size(storage.compressed_len), 4),
+            (size(storage.len), 4),
+            (entry.name.len() as u64, 2),
+            (extra.len() as u64, 2),
+        ],
+    );
+    (fields, extra)
+}
+
+pub fn local_header(entry: &Entry, storage: &Storage) -> Vec<u8> {
+    let sizes = [storage.len, storage.compressed_len];
+    let (fields, extra) = shared_fields(entry, storage, if storage.is_wide { &sizes } else { &[] });
+    [&LOCAL_HEADER[..], &fields, &entry.name, &extra].concat()
+}
+
+pub fn descriptor(storage: &Storage) -> Vec<u8> {
+    let (mut bytes, width) = (DESCRIPTOR.to_vec(), if storage.is_wide { 8 } else { 4 });
+    put(
+        &mut bytes,
+        &[(storage.crc.into(), 4), (storage.compressed_len, width), (storage.len, width)],
+    );
+    bytes
+}
+
+pub fn central_header(entry: &Entry, storage: &Storage, offset: u64) -> Vec<u8> {
+    let numbers = [storage.len, storage.compressed_len, offset];
+    let is_wide = numbers.iter().any(|&number| number >= NARROW_LIMIT);
+    let (fields, extra) = shared_fields(entry, storage, if is_wide { &numbers } else { &[] });
+    let attributes = match (entry.kind, entry.mode.unwrap_or(0o644)) {
+        (Kind::File, mode) => (TYPE_FILE | mode) << 16,
+        (Kind::Link, mode) => (TYPE_LINK | mode) << 16,
+        (Kind::Directory, mode) => (TYPE_DIRECTORY | mode) << 16 | DOS_DIRECTORY,
+    };
+    let mut bytes = [&CENTRAL_HEADER[..], &(MADE_BY as u16).to_le_bytes(), &fields].concat();
+    // No comment, the first disk, no hint at text.
+    put(
+        &mut bytes,
+        &[(0, 6), (attributes.into(), 4), (if is_wide { NARROW_LIMIT } else { offset }, 4)],
+    );
+    [&bytes[..], &entry.name, &extra].concat()
+}
+
+/// What follows a directory of `count` entries and `len` bytes at `offset`.
+pub fn end_records(count: u64, len: u64, offset: u64) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    if count >= u16::MAX.into() || len.max(offset) >= NARROW_LIMIT {
+        bytes.extend(END64);
+        put(
+            &mut bytes,
+            &[
+                (44, 8),
+                (MADE_BY, 2),
+                (45, 2),
+                (0, 8),
+                (count, 8),
+                (count, 8),
+                (len, 8),
+                (offset, 8),
+            ],
+        );
+        bytes.extend(END64_LOCATOR);
+        put(&mut bytes, &[(0, 4), (offset + len, 8), (1, 4)]);
+    }
+    bytes.extend(END);
+    put(&mut bytes, &[(0, 4), (count, 2), (count, 2), (len, 4), (offset, 4), (0, 2)]);
+    bytes
+}
+
+/// The fields that both headers have, as read.
+struct Shared {
+    storage: Storage,
+    dos_time: u32,
+    name_len: usize,
+    extra_len: usize,
+}
+
+impl Shared {
+    fn parse(fields: &mut Fields) -> Self {
+        let [_, flags, method, dos_time, crc, compressed_len, len, name_len, extra_len] =
+            [2, 2, 2, 4, 4, 4, 4, 2, 2].map(|len| fields.number(len));
+        let storage = Storage {
+            method: method as u16,
+            flags: flags as u16,
+            crc: crc as u32,
+            compressed_len,
+            len,
+            is_wide: false,
+        };
+        Self {
+            storage,
+            dos_time: dos_time as u32,
+            name_len: name_len as usize,
+            extra_len: extra_len as usize,
+        }
+    }
+
+    /// Takes the sizes, and `offset`, from Zip64's field where they say so.
+    fn widen(&mut self, extra: &[u8], offset: &mut u64) {
+        let Some(mut field) = Fields(extra).find_extra(ZIP64_EXTRA) else { return };
+        self.storage.is_wide = true;
+        let numbers = [&mut self.storage.len, &mut self.storage.compressed_len, offset];
+        numbers
+            .into_iter()
+            .filter(|number| **number == NARROW_LIMIT)
+            .for_each(|number| *number = field.number(8));
+    }
+}
+
+/// Reads the `N` bytes that follow `magic`.
+fn read_record<const N: usize>(input: &mut Input, magic: [u8; 4]) -> Result<[u8; N]> {
+    let offset = input.offset();
+    if input.read_array()? == magic { input.read_array() } else { Err(Damage::Header.at(offset)) }
+}
+
+pub fn read_local_header(input: &mut Input) -> Result<Storage> {
+    let mut shared = Shared::parse(&mut Fields(&read_record::<26>(input, LOCAL_HEADER)?));
+    input.read_slice(shared.name_len)?;
+    shared.widen(input.read_slice(shared.extra_len)?, &mut 0);
+    Ok(shared.storage)
+}
+
+/// Its magic may be left out.
+pub fn read_descriptor(input: &mut Input, storage: &mut Storage) -> Result<()> {
+    if input.peek(4)?.starts_with(&DESCRIPTOR) {
+        input.consume(4);
+    }
+    let width = if storage.is_wide { 8 } else { 4 };
+    let mut fields = Fields(input.read_slice(4 + 2 * width)?);
+    (storage.crc, storage.compressed_len, storage.len) =
+        (fields.number(4) as u32, fields.number(width), fields.number(width));
+    Ok(())
+}
+
+/// Returns the offset of the local header too.
+pub fn read_central_header(input: &mut Input) -> Result<(Entry, Storage, u64)> {
+    let fixed = read_record::<42>(input, CENTRAL_HEADER)?;
+    let mut fields = Fields(&fixed);
+    let host = if matches!(fields.number(2) >> 8, UNIX | MACOS) { Host::Unix } else { Host::Other };
+    let mut shared = Shared::parse(&mut fields);
+    let [comment_len, _, attributes, mut offset] = [2, 4, 4, 4].map(|len| fields.number(len));
+    let mut rest =
+        Fields(input.read_slice(shared.name_len + shared.extra_len + comment_len as usize)?);
+    let (raw_name, extra) = (rest.bytes(shared.name_len), rest.bytes(shared.extra_len));
+    shared.widen(extra, &mut offset);
+
+    let name = decode_name(raw_name, shared.storage.flags, host, extra);
+    let mode = Some((attributes >> 16) as u32).filter(|&mode| host == Host::Unix && mode != 0);
+    let kind = match mode.map(|mode| mode & TYPE_MASK) {
+        _ if name.ends_with(b"/") => Kind::Directory,
+        Some(TYPE_DIRECTORY) => Kind::Directory,
+        Some(TYPE_LINK) => Kind::Link,
+        _ => Kind::File,
+    };
+    let time_field = Fields(extra)
+        .find_extra(TIME_EXTRA)
+        .filter(|field| field.0.len() >= 5 && field.0[0] & 1 == 1);
+    let modified = time_field
+        .map(|mut field| (field.number(5) >> 8) as i64)
+        .or_else(|| from_dos_time(shared.dos_time));
+    Ok((
+        Entry { name, kind, mode: mode.map(|mode| mode & 0o7777), modified },
+        shared.storage,
+        offset,
+    ))
+}

@@ -1,0 +1,51 @@
+//! `--convert`.
+
+use std::fs;
+use std::os::unix::fs::MetadataExt;
+
+use super::{text, with_files};
+use crate::gzip::read_by_them;
+
+#[test]
+fn a_tree_is_converted_and_the_rest_left_alone() {
+    let sandbox = with_files(&["t/a", "t/b", "t/c", "t/d.tar", "t/plain", "t/misnamed"]);
+    sandbox.ok("cd t && chmod 640 a && touch -t 200101010101 a && rz a && bzip2 b && gzip c misnamed && mv misnamed.gz misnamed.Z");
+    sandbox.ok("cd t && rz -m lzss d.tar && rz -m zip plain && ln -s a.Z link && head -c 99 a.Z >.rzcompress-killed");
+    let attributes =
+        |name| fs::metadata(sandbox.path(name)).map(|file| (file.mode(), file.mtime())).unwrap();
+    let before = attributes("t/a.Z");
+    let totals = sandbox.text("rz --convert -g -r t");
+    assert!(
+        totals.starts_with("4 converted, ") && totals.ends_with("; 5 left alone, 0 failed\n"),
+        "{totals}"
+    );
+    let converted = ["t/a.gz", "t/b.gz", "t/c.gz", "t/d.tar.gz", "t/misnamed.gz"];
+    assert!(converted.iter().all(|name| read_by_them(&sandbox.read(name)) == text()));
+    assert_eq!((sandbox.files().len(), attributes("t/a.gz")), (9, before));
+    assert!(sandbox.text("rz --convert -g -r t").starts_with("0 converted"));
+}
+
+#[test]
+fn a_second_run_finishes_what_was_interrupted_but_overwrites_nothing() {
+    let sandbox = with_files(&["a", "b"]);
+    sandbox.ok("gzip -k a && rz a b && echo other | gzip >b.gz");
+    sandbox.says("rz --convert -g a.Z b.Z", 2, "b.gz already exists");
+    assert_eq!(sandbox.files(), ["a.gz", "b.Z", "b.gz"]);
+}
+
+#[test]
+fn a_file_may_keep_its_name() {
+    let sandbox = with_files(&["a"]);
+    sandbox.ok("gzip a && rz --convert -m bgzf a.gz");
+    assert_eq!((&sandbox.read("a.gz")[12..14], sandbox.files().len()), (&b"BC"[..], 1));
+    assert!(sandbox.text("rz --convert -m bgzf a.gz").starts_with("0 converted"));
+}
+
+#[test]
+fn damaged_and_doubtful_files_stay() {
+    let sandbox = with_files(&["a"]);
+    sandbox.ok("gzip a && head -c 99 a.gz >cut.gz && echo junk >>a.gz");
+    sandbox.says("rz --convert cut.gz", 1, "truncated");
+    sandbox.says("rz --convert a.gz", 2, "trailing garbage");
+    assert_eq!(sandbox.files(), ["a.gz", "cut.gz"]);
+}

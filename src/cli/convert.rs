@@ -9,6 +9,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::journal::{Journal, Left};
+use super::listing::Totals;
 use super::plan::Plan;
 use super::progress::Counted;
 use super::source::{Source, check_replaceable};
@@ -22,30 +23,6 @@ use crate::io::Input;
 use crate::options::Options;
 use crate::settings::Origin;
 use crate::stream::{compress, is_written_by};
-
-/// What the line at the end tells.
-#[derive(Clone, Copy, Default)]
-pub struct Totals {
-    pub converted: u64,
-    pub old_bytes: u64,
-    pub new_bytes: u64,
-}
-
-impl Totals {
-    pub fn add(&mut self, other: Self) {
-        self.converted += other.converted;
-        self.old_bytes += other.old_bytes;
-        self.new_bytes += other.new_bytes;
-    }
-
-    pub fn line(self, files: u64, failed: u64) -> String {
-        let Self { converted, old_bytes, new_bytes } = self;
-        let left = files - converted - failed;
-        format!(
-            "{converted} converted, {old_bytes} -> {new_bytes} bytes; {left} left alone, {failed} failed\n"
-        )
-    }
-}
 
 pub fn convert(
     plan: &Plan,

@@ -2,24 +2,12 @@
 
 use std::fmt::Display;
 
-use super::convert::Totals;
-use super::listing::Row;
+use super::listing::{Row, Totals};
 use super::personality::Personality;
 use super::plan::Verbosity;
+use super::status::Status;
 use super::{signals, stdio};
 use crate::error::Error;
-
-/// From best to worst.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Status {
-    #[default]
-    Done,
-    Warning,
-    Skipped,
-    Error,
-    /// An error in compressed data, which bzip2 tells apart.
-    Corrupt,
-}
 
 /// A reason to leave a file as it is, which travels like an error but is none.
 #[derive(Debug, thiserror::Error)]

@@ -1,4 +1,4 @@
-//! The table of `-l`, in gzip's columns.
+//! Sizes and their sums: the table of `-l` in gzip's columns, and the totals of `--convert`.
 
 use std::io;
 
@@ -51,6 +51,30 @@ pub struct Row {
     pub format: Option<Format>,
     pub crc: Option<u32>,
     pub modified: i64,
+}
+
+/// What the line at the end of `--convert` tells.
+#[derive(Clone, Copy, Default)]
+pub struct Totals {
+    pub converted: u64,
+    pub old_bytes: u64,
+    pub new_bytes: u64,
+}
+
+impl Totals {
+    pub fn add(&mut self, other: Self) {
+        self.converted += other.converted;
+        self.old_bytes += other.old_bytes;
+        self.new_bytes += other.new_bytes;
+    }
+
+    pub fn line(self, files: u64, failed: u64) -> String {
+        let Self { converted, old_bytes, new_bytes } = self;
+        let left = files - converted - failed;
+        format!(
+            "{converted} converted, {old_bytes} -> {new_bytes} bytes; {left} left alone, {failed} failed\n"
+        )
+    }
 }
 
 pub struct Listing {

@@ -16,9 +16,11 @@ mod personality;
 mod plan;
 mod progress;
 mod schedule;
+mod screen;
 mod signals;
 mod source;
 mod staged;
+mod status;
 mod stdio;
 mod suffix;
 mod sys;
@@ -34,12 +36,12 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use crate::error::Error;
-use convert::Totals;
-use journal::{Journal, Status, without_codes};
-use listing::Listing;
+use journal::{Journal, without_codes};
+use listing::{Listing, Totals};
 pub use memory::MeasuringAllocator;
 use personality::Personality;
 use plan::{Action, Plan, Verbosity};
+use status::Status;
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
@@ -49,7 +51,7 @@ pub fn run() -> ExitCode {
         stdio::print_message(&format!("{}: {}", personality.name, without_codes(&error)));
         Status::Error
     });
-    progress::close();
+    screen::close();
     signals::obey_pending();
     ExitCode::from(personality.exit_code(status))
 }

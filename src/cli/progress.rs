@@ -3,7 +3,6 @@
 use std::io::{self, IsTerminal, Read, Write};
 use std::os::fd::AsFd;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -15,24 +14,12 @@ use super::listing::Sizes;
 use super::operands::{Operand, Walk};
 use super::personality::Family;
 use super::plan::{Action, Destination, Plan, Verbosity};
+use super::screen;
 
 const DELAY: Duration = Duration::from_secs(1);
 const INTERVAL: Duration = Duration::from_millis(200);
-/// Goes to the start of the line, and clears it.
-const ERASE: &str = "\r\x1b[K";
-
 static READ: AtomicU64 = AtomicU64::new(0);
 static WRITTEN: AtomicU64 = AtomicU64::new(0);
-static SCREEN: Mutex<Screen> = Mutex::new(Screen::Blank);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Screen {
-    Blank,
-    Drawn,
-    /// The job is over.
-    Closed,
-}
-
 /// A reader or a writer whose bytes the bar counts.
 pub struct Counted<T>(pub T);
 
@@ -54,30 +41,6 @@ impl<W: Write> Write for Counted<W> {
 
 pub fn count_read(len: u64) {
     READ.fetch_add(len, Relaxed);
-}
-
-/// Takes the bar off the screen for as long as the guard lives.
-pub fn hide() -> MutexGuard<'static, Screen> {
-    let mut screen = SCREEN.lock().unwrap_or_else(PoisonError::into_inner);
-    if *screen == Screen::Drawn {
-        let _ = io::stderr().write_all(ERASE.as_bytes());
-        *screen = Screen::Blank;
-    }
-    screen
-}
-
-/// Takes the bar off for good. It does not wait for a question to be answered, and need not: then
-/// the bar is off already.
-pub fn close() {
-    for _ in 0..100 {
-        if let Ok(mut screen) = SCREEN.try_lock() {
-            if std::mem::replace(&mut *screen, Screen::Closed) == Screen::Drawn {
-                let _ = io::stderr().write_all(ERASE.as_bytes());
-            }
-            return;
-        }
-        thread::sleep(Duration::from_millis(1));
-    }
 }
 
 /// Starts the bar, if there is a person to see it and nothing for it to get in the way of.
@@ -109,19 +72,13 @@ pub fn start(plan: &Plan) {
     let (total, action, started) = (lens.sum::<Option<u64>>(), plan.action, Instant::now());
     let _ = thread::Builder::new().spawn(move || {
         thread::sleep(DELAY);
-        loop {
-            let mut screen = SCREEN.lock().unwrap_or_else(PoisonError::into_inner);
-            if *screen == Screen::Closed {
-                return;
-            }
-            let columns = tcgetwinsize(io::stderr())
+        let columns = || {
+            tcgetwinsize(io::stderr())
                 .ok()
                 .map(|size| size.ws_col.into())
-                .filter(|&columns| columns > 0);
-            let line = render(action, total, started.elapsed(), columns.unwrap_or(80));
-            let _ = io::stderr().write_all(format!("\r{line}\x1b[K").as_bytes());
-            *screen = Screen::Drawn;
-            drop(screen);
+                .filter(|&columns| columns > 0)
+        };
+        while screen::draw(&render(action, total, started.elapsed(), columns().unwrap_or(80))) {
             thread::sleep(INTERVAL);
         }
     });

@@ -10,7 +10,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::{flag, low_level};
 
-use super::{progress, sys};
+use super::{screen, sys};
 
 const FATAL: [c_int; 6] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ];
 
@@ -52,7 +52,7 @@ pub fn die_of(signal: c_int) -> ! {
     for path in unfinished.iter() {
         let _ = fs::remove_file(path);
     }
-    progress::close();
+    screen::close();
     let _ = low_level::emulate_default_handler(signal);
     process::exit(128 + signal)
 }

@@ -8,7 +8,7 @@ use std::os::fd::AsFd;
 use rustix::event::{PollFd, PollFlags, poll};
 use signal_hook::consts::SIGPIPE;
 
-use super::{progress, signals};
+use super::{screen, signals};
 
 pub fn stdin() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
@@ -58,19 +58,19 @@ impl<F: Borrow<File>> Write for Stream<F> {
 
 /// Writes `text` to standard output.
 pub fn print(text: &str) -> io::Result<()> {
-    let _screen = progress::hide();
+    let _screen = screen::hide();
     Stream(&stdout()?).write_all(text.as_bytes())
 }
 
 /// Writes a line to standard error. If that fails, there is nobody to tell.
 pub fn print_message(line: &str) {
-    let _screen = progress::hide();
+    let _screen = screen::hide();
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
 /// Asks, if there is someone to ask.
 pub fn user_agrees(question: &str) -> bool {
-    let (mut answer, _screen) = (String::new(), progress::hide());
+    let (mut answer, _screen) = (String::new(), screen::hide());
     io::stdin().is_terminal()
         && write!(io::stderr(), "{question} (y or n)? ").is_ok()
         && io::stdin().read_line(&mut answer).is_ok()

@@ -23,7 +23,7 @@ const KNOWN: &[(&str, &str, Method)] = &[
     (".bz", "", Method::Bzip2),
     (".tbz2", ".tar", Method::Bzip2),
     (".tbz", ".tar", Method::Bzip2),
-    (".rzc", "", Method::Huffman),
+    (".rzc", "", Method::Auto),
 ];
 
 /// What is tried after the name of a compressed file that does not exist.

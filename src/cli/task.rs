@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::convert::convert;
 use super::extract::Archive;
-use super::journal::{Journal, Left, Status};
+use super::journal::{Journal, Left};
 use super::listing::{Row, Sizes};
 use super::operands::{Found, Operand};
 use super::personality::Family;
@@ -17,6 +17,7 @@ use super::plan::{Action, Destination, Plan, Verbosity};
 use super::progress::Counted;
 use super::source::Source;
 use super::staged::Staged;
+use super::status::Status;
 use super::stdio::{self, Stream};
 use super::target::{Asking, Named, Target, check_stream};
 use super::text::printable;

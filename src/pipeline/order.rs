@@ -29,6 +29,8 @@ struct Queue<T> {
     parking_limit: usize,
     spares: Vec<T>,
     failure: Option<Error>,
+    /// How many threads wait for a change. With none, a system call is spared.
+    waiting: usize,
 }
 
 impl<T> Queue<T> {
@@ -53,6 +55,7 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
             parking_limit: 0,
             spares: Vec::new(),
             failure: None,
+            waiting: 0,
         };
         Self { sink: Mutex::new(sink), queue: Mutex::new(queue), changed: Condvar::new(), backlog }
     }
@@ -78,9 +81,18 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
         &self,
         ready: impl Fn(&Queue<P::Owned>) -> bool,
     ) -> MutexGuard<'_, Queue<P::Owned>> {
-        self.changed
-            .wait_while(lock(&self.queue), |queue| queue.failure.is_none() && !ready(queue))
-            .unwrap_or_else(PoisonError::into_inner)
+        let mut queue = lock(&self.queue);
+        queue.waiting += 1;
+        let is_blocked = |queue: &mut Queue<_>| queue.failure.is_none() && !ready(queue);
+        queue = self.changed.wait_while(queue, is_blocked).unwrap_or_else(PoisonError::into_inner);
+        queue.waiting -= 1;
+        queue
+    }
+
+    fn announce(&self, queue: &Queue<P::Owned>) {
+        if queue.waiting > 0 {
+            self.changed.notify_all();
+        }
     }
 
     fn deliver(&self, piece: &P) -> Result<()> {
@@ -95,7 +107,7 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
             let mut queue = lock(&self.queue);
             queue.parked -= 1;
             queue.spares.push(piece);
-            self.changed.notify_all();
+            self.announce(&queue);
         }
         Ok(())
     }
@@ -144,7 +156,7 @@ impl<P: ToOwned + ?Sized> Outlet<'_, '_, P> {
             drop(queue);
             let outcome = self.order.deliver_parked().and(result);
             queue = lock(&self.order.queue);
-            self.order.changed.notify_all();
+            self.order.announce(&queue);
             if let Err(error) = outcome {
                 queue.failure = Some(error);
                 return;

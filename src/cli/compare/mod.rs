@@ -10,10 +10,11 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::journal::{Journal, Status};
+use super::journal::Journal;
 use super::operands::Walk;
 use super::plan::Plan;
 use super::source::Source;
+use super::status::Status;
 use super::stdio::{self, Stream};
 use super::target::{Asking, Target};
 use super::text::printable;

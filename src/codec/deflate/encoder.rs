@@ -75,62 +75,72 @@ impl Deflater {
         ending: Ending,
         writer: &mut BitWriter<Lsb>,
     ) {
-        let Self { greedy, chains, refiner, tokens, blocks } = self;
         let mut code: fn(&Histogram) -> Coding = Coding::new;
-        let guess = Histogram::guess(&data[start..data.len().min(start + 2048)]);
         match level.get() {
             0 => return write_stored(&data[start..], ending, writer),
-            1 => {
-                let greedy = greedy.get_or_insert_default();
-                let key_len = |literals: &Histogram| if literals.suggests_text() { 6 } else { 4 };
-                greedy.reset(data, start, key_len(&guess));
-                parse_in_stretches(
-                    start..data.len(),
-                    FAST_STRETCH_LEN,
-                    tokens,
-                    blocks,
-                    #[inline(always)]
-                    |span, previous, tokens| {
-                        greedy.parse(
-                            data,
-                            span,
-                            key_len(previous.map_or(&guess, |previous| &previous.histogram)),
-                            tokens,
-                        )
-                    },
-                );
-            }
+            1 => self.parse_greedily(data, start),
             _ => {
-                let Recipe { key_len, lazy, passes, optimal_depth } = Recipe::of(level);
-                let chains = chains.get_or_insert_default();
-                chains.reset(Purpose::Glance { key_len });
-                let mut recent = guess;
-                parse_in_stretches(
-                    start..data.len(),
-                    STRETCH_LEN,
-                    tokens,
-                    blocks,
-                    #[inline(always)]
-                    |span, previous, tokens| {
-                        if let Some(previous) = previous {
-                            recent.fade();
-                            recent += &previous.histogram;
-                        }
-                        parse_lazily(chains, data, span, lazy, &Prices::ideal(&recent), tokens)
-                    },
-                );
-                let shrinks = |block: &Stretch| {
-                    Coding::new(&block.histogram).bits < stored_bits(block.bytes.len())
-                };
-                if passes > 0 && !tokens.is_empty() && blocks.iter().any(shrinks) {
-                    chains.reset(Purpose::Search);
-                    refiner.collect_matches(chains, data, start, optimal_depth);
-                    refiner.refine(data, passes, tokens, blocks);
+                let recipe = Recipe::of(level);
+                self.parse_lazily(data, start, &recipe);
+                if recipe.passes > 0 && self.shrinks() {
+                    self.parse_optimally(data, start, &recipe);
                     code = Coding::smallest;
                 }
             }
         }
-        write_blocks(data, tokens, blocks, code, ending, writer);
+        write_blocks(data, &self.tokens, &self.blocks, code, ending, writer);
+    }
+
+    fn parse_greedily(&mut self, data: &[u8], start: usize) {
+        let (greedy, guess) =
+            (self.greedy.get_or_insert_default(), Histogram::guess(&data[start..]));
+        let key_len = |literals: &Histogram| if literals.suggests_text() { 6 } else { 4 };
+        greedy.reset(data, start, key_len(&guess));
+        parse_in_stretches(
+            start..data.len(),
+            FAST_STRETCH_LEN,
+            &mut self.tokens,
+            &mut self.blocks,
+            #[inline(always)]
+            |span, previous, tokens| {
+                greedy.parse(data, span, key_len(previous.unwrap_or(&guess)), tokens)
+            },
+        );
+    }
+
+    fn parse_lazily(&mut self, data: &[u8], start: usize, recipe: &Recipe) {
+        let (chains, mut recent) =
+            (self.chains.get_or_insert_default(), Histogram::guess(&data[start..]));
+        chains.reset(Purpose::Glance { key_len: recipe.key_len });
+        parse_in_stretches(
+            start..data.len(),
+            STRETCH_LEN,
+            &mut self.tokens,
+            &mut self.blocks,
+            #[inline(always)]
+            |span, previous, tokens| {
+                if let Some(previous) = previous {
+                    recent.fade();
+                    recent += previous;
+                }
+                parse_lazily(chains, data, span, recipe.lazy, &Prices::ideal(&recent), tokens)
+            },
+        );
+    }
+
+    /// Improves on the parse that is there.
+    fn parse_optimally(&mut self, data: &[u8], start: usize, recipe: &Recipe) {
+        let chains = self.chains.get_or_insert_default();
+        chains.reset(Purpose::Search);
+        self.refiner.collect_matches(chains, data, start, recipe.optimal_depth);
+        self.refiner.refine(data, recipe.passes, &mut self.tokens, &mut self.blocks);
+    }
+
+    /// Whether any block is better coded than stored. If none is, more effort is wasted.
+    fn shrinks(&self) -> bool {
+        let shrinks =
+            |block: &Stretch| Coding::new(&block.histogram).bits < stored_bits(block.bytes.len());
+        !self.tokens.is_empty() && self.blocks.iter().any(shrinks)
     }
 }
 
@@ -140,7 +150,7 @@ fn parse_in_stretches(
     stretch_len: usize,
     tokens: &mut Vec<Token>,
     blocks: &mut Vec<Stretch>,
-    mut parse: impl FnMut(Range<usize>, Option<&Stretch>, &mut Vec<Token>) -> usize,
+    mut parse: impl FnMut(Range<usize>, Option<&Histogram>, &mut Vec<Token>) -> usize,
 ) {
     tokens.clear();
     blocks.clear();
@@ -150,8 +160,11 @@ fn parse_in_stretches(
             let (mut parsed, mut start) = (mem::take(tokens), span.start);
             while start < span.end || blocks.is_empty() {
                 let first = parsed.len();
-                let end =
-                    parse(start..span.end.min(start + stretch_len), blocks.last(), &mut parsed);
+                let end = parse(
+                    start..span.end.min(start + stretch_len),
+                    blocks.last().map(|last| &last.histogram),
+                    &mut parsed,
+                );
                 let histogram = Histogram::of(&parsed[first..]);
                 blocks.push(Stretch { bytes: start..end, tokens: first..parsed.len(), histogram });
                 start = end;

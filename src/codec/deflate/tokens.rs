@@ -85,8 +85,9 @@ impl Histogram {
         Self(counts)
     }
 
-    /// A first guess, for when only the bytes are known.
-    pub fn guess(sample: &[u8]) -> Self {
+    /// A first guess, for from the first of the `bytes`.
+    pub fn guess(bytes: &[u8]) -> Self {
+        let sample = &bytes[..bytes.len().min(2048)];
         let mut counts = [1 + sample.len() as u32 / 64; SYMBOLS];
         counts[..256].fill(0);
         // Short matches must start out cheap, or none is taken and they never become so.

@@ -1,7 +1,10 @@
 //! Runs rzcompress beside whichever peers are installed, and prints the tables of
 //! docs/performance.md.
 //!
-//! `cargo bench --bench peers -- FILE... [--only WORD]` measures on the files, joined.
+//! `cargo bench --bench peers -- FILE... [--only WORD] [--chart OUT.svg]` measures on the files,
+//! joined.
+
+mod chart;
 
 use std::fs::{self, File};
 use std::path::Path;
@@ -13,9 +16,9 @@ use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
 const OURS: &str = env!("CARGO_BIN_EXE_rzcompress");
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 7;
 /// A command that has used this many seconds sits out the remaining rounds.
-const PATIENCE: f64 = 8.0;
+const PATIENCE: f64 = 3.0;
 
 enum Race {
     /// Compressors, whose output we must restore.
@@ -38,9 +41,6 @@ const RACES: &[(&str, Race)] = &[
         "gzip -6", "pigz -6 -p2", "libdeflate-gzip -6", "rzcompress -g -T1", "rzcompress -g -T2",
         "gzip -9", "libdeflate-gzip -9", "rzcompress -g -9 -T1",
     ])),
-    ("gzip at the top levels", Race::Compress(&[
-        "zopfli -c /dev/stdin", "libdeflate-gzip -12", "rzcompress -g -10 -T1", "rzcompress -g -12 -T1",
-    ])),
     ("gzip decompression", Race::Decompress("gzip -6", &[
         "gzip -d", "pigz -d", "libdeflate-gzip -d", "igzip -dc", "rzcompress -d -T1", "rzcompress -d -T2",
     ])),
@@ -55,9 +55,21 @@ const RACES: &[(&str, Race)] = &[
     ])),
 ];
 
+/// These take minutes on a large input, and so run only when `--only` names them.
+#[rustfmt::skip]
+const SLOW_RACES: &[(&str, Race)] = &[
+    ("The top levels of DEFLATE", Race::Compress(&[
+        "zopfli -c /dev/stdin", "libdeflate-gzip -12", "rzcompress -g -10 -T1", "rzcompress -g -12 -T1",
+    ])),
+];
+
 fn main() -> Result<()> {
     let mut words: Vec<_> = env::args().skip(1).filter(|word| word != "--bench").collect();
-    let only = words.iter().position(|word| word == "--only").map(|at| words.split_off(at));
+    let mut option = |name| {
+        let at = words.iter().position(|word| word == name).filter(|at| at + 1 < words.len())?;
+        words.drain(at..at + 2).next_back()
+    };
+    let (only, chart_path) = (option("--only").unwrap_or_default(), option("--chart"));
     if words.is_empty() {
         println!("No files named; measuring on the rzcompress binary.");
         words.push(OURS.into());
@@ -66,23 +78,27 @@ fn main() -> Result<()> {
     for name in &words {
         io::copy(&mut File::open(name).with_context(|| name.clone())?, &mut input)?;
     }
-    for (title, race) in RACES {
-        if only.iter().flatten().skip(1).all(|word| title.contains(word)) {
-            println!("\n### {title}\n");
-            print_table(race, input.path())?;
-        }
+    let mut results = Vec::new();
+    for (title, race) in RACES
+        .iter()
+        .chain(SLOW_RACES.iter().filter(|_| !only.is_empty()))
+        .filter(|(title, _)| title.contains(&only))
+    {
+        println!("\n### {title}\n");
+        results.push((*title, print_table(race, input.path())?));
     }
-    Ok(())
+    Ok(chart_path.map_or(Ok(()), |path| fs::write(path, chart::draw(&results)))?)
 }
 
-fn print_table(race: &Race, plain: &Path) -> Result<()> {
+/// Returns each command's speed.
+fn print_table(race: &Race, plain: &Path) -> Result<Vec<(&'static str, f64)>> {
     let original = fs::read(plain)?;
     let (prepared, output) = (NamedTempFile::new()?, NamedTempFile::new()?);
     let (source, commands) = match *race {
         Race::Compress(commands) => (plain, commands),
         Race::Decompress(writer, _) if !is_installed(writer) => {
             println!("`{writer}` is not installed.");
-            return Ok(());
+            return Ok(Vec::new());
         }
         Race::Decompress(writer, commands) => {
             run(command(writer), plain, prepared.path())?;
@@ -100,6 +116,7 @@ fn print_table(race: &Race, plain: &Path) -> Result<()> {
         }
     }
     println!("| command | size | MB/s | MiB |\n| --- | ---: | ---: | ---: |");
+    let mut speeds = Vec::new();
     for (line, times) in commands.iter().zip(times) {
         let memory = peak_memory(line, source, output.path())?;
         let (restored, packed) = match race {
@@ -112,8 +129,9 @@ fn print_table(race: &Race, plain: &Path) -> Result<()> {
         let size = 100.0 * packed.metadata()?.len() as f64 / original.len() as f64;
         let speed = original.len() as f64 / 1e6 / times.into_iter().fold(f64::MAX, f64::min);
         println!("| `{line}` | {size:.2}% | {speed:.1} | {memory} |");
+        speeds.push((**line, speed));
     }
-    Ok(())
+    Ok(speeds)
 }
 
 fn command(line: &str) -> Command {

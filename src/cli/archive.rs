@@ -64,7 +64,7 @@ impl Packer<'_> {
             Named::Stream(stream) => {
                 check_stream(self.plan, &stream)?;
                 self.own_files.push(stream.metadata()?);
-                self.pack(Stream(&stream), None)?;
+                self.pack(Stream::new(&stream), None)?;
                 sys::close(stream).context("cannot write")
             }
             Named::File(path) => {
@@ -121,7 +121,7 @@ impl Packer<'_> {
     fn member(&mut self, operand: Operand) -> Result<Option<Member<'static>>> {
         let Operand::File { path, found, metadata } = operand else {
             let entry = Entry { name: b"-".into(), ..Entry::default() };
-            let content = Content::stream(Counted(Stream(stdio::stdin()?)));
+            let content = Content::stream(Counted(Stream::new(stdio::stdin()?)));
             return Ok(self.names.insert(entry.name.clone()).then_some(Member { entry, content }));
         };
         let (metadata, mut name) = (metadata?, entry_name(&path));

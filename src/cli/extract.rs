@@ -64,7 +64,7 @@ impl Archive<'_> {
                 for listed in entries {
                     self.record(
                         listed,
-                        self.decode(listed, self.threads, Stream(&stdout)),
+                        self.decode(listed, self.threads, Stream::new(&stdout)),
                         journal,
                     );
                 }

@@ -18,23 +18,41 @@ pub fn stdout() -> io::Result<File> {
     Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
 }
 
+/// A pipe of the usual size makes its ends wait for each other several times for each piece.
+const USUAL_PIPE_LEN: usize = 64 << 10;
+
 /// A file that may be a pipe. It waits even if someone made it non-blocking, and the process ends
 /// silently when its reader has gone.
-pub struct Stream<F>(pub F);
+pub struct Stream<F> {
+    file: F,
+    is_widened: bool,
+}
 
 impl<F: Borrow<File>> Stream<F> {
+    pub fn new(file: F) -> Self {
+        Self { file, is_widened: false }
+    }
+
+    /// Wide pipes count against a user's quota, so only one that has been filled is widened.
+    fn note_transfer(&mut self, len: usize) {
+        if len >= USUAL_PIPE_LEN && !std::mem::replace(&mut self.is_widened, true) {
+            #[cfg(target_os = "linux")]
+            let _ = rustix::pipe::fcntl_setpipe_size(self.file.borrow(), 1 << 20);
+        }
+    }
+
     fn when_ready(
-        &self,
+        &mut self,
         event: PollFlags,
         mut call: impl FnMut(&File) -> io::Result<usize>,
     ) -> io::Result<usize> {
         loop {
-            match call(self.0.borrow()) {
+            match call(self.file.borrow()) {
                 Err(error) if error.kind() == ErrorKind::BrokenPipe => signals::die_of(SIGPIPE),
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    poll(&mut [PollFd::new(self.0.borrow(), event)], None)?;
+                    poll(&mut [PollFd::new(self.file.borrow(), event)], None)?;
                 }
-                result => return result,
+                result => return result.inspect(|&len| self.note_transfer(len)),
             }
         }
     }
@@ -59,7 +77,7 @@ impl<F: Borrow<File>> Write for Stream<F> {
 /// Writes `text` to standard output.
 pub fn print(text: &str) -> io::Result<()> {
     let _screen = screen::hide();
-    Stream(&stdout()?).write_all(text.as_bytes())
+    Stream::new(&stdout()?).write_all(text.as_bytes())
 }
 
 /// Writes a line to standard error. If that fails, there is nobody to tell.

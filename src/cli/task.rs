@@ -123,6 +123,7 @@ impl Task<'_> {
                 Directory::read(file, metadata.len())?
                     .ok_or(Damage::Truncated.at(metadata.len()))?,
             ),
+            None if self.plan.force && self.plan.destination == Destination::Stdout => None,
             // A program may stand in front of the archive.
             None => Directory::read(file, metadata.len())?,
             Some(_) => None,
@@ -150,7 +151,7 @@ impl Task<'_> {
     }
 
     fn transcode(&mut self, writer: impl Write + Send) -> Result<Summary> {
-        let (reader, writer) = (Counted(Stream(&self.source.file)), Counted(writer));
+        let (reader, writer) = (Counted(Stream::new(&self.source.file)), Counted(writer));
         let summary = match self.plan.action {
             Action::Compress => compress(reader, writer, &self.options),
             _ => decompress(reader, writer, &self.options),
@@ -206,7 +207,7 @@ impl Task<'_> {
         if self.plan.force {
             self.options.foreign_data = ForeignData::Copied;
         }
-        let summary = self.transcode(Stream(&stream))?;
+        let summary = self.transcode(Stream::new(&stream))?;
         sys::close(stream).context("cannot write")?;
         self.note(&summary, "");
         Ok(())

@@ -87,7 +87,7 @@ fn sample(source: &Source) -> Result<(Vec<u8>, Option<u64>)> {
         return Ok((data, Some(len)));
     }
     let mut data = Vec::new();
-    let len = Stream(&source.file).take(limit + 1).read_to_end(&mut data)? as u64;
+    let len = Stream::new(&source.file).take(limit + 1).read_to_end(&mut data)? as u64;
     data.truncate(limit as usize);
     Ok((data, Some(len).filter(|&len| len <= limit)))
 }

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::{Match, TokenSink, WINDOW, bytes_at, hash, match_len, zeroed};
 
-const HASH_BITS: u32 = 15;
+/// One bit more is 1% smaller, but the table then leaves the fastest cache.
+const HASH_BITS: u32 = 14;
 /// After this many positions without a match the step grows by one, and so on.
 const MISSES_PER_STEP: usize = 64;
 
@@ -33,8 +34,8 @@ impl Greedy {
         }
     }
 
-    /// Parses the tokens that start in `span`, and returns where the last ends. A longer key finds
-    /// fewer and longer matches.
+    /// Parses the tokens that start in `span`, and returns where the last ends. Keys have 4 to 6 bytes;
+    /// a longer one finds fewer and longer matches.
     #[inline(always)]
     pub fn parse(
         &mut self,
@@ -45,7 +46,6 @@ impl Greedy {
     ) -> usize {
         let latest = &mut *self.latest;
         let slot = |word| hash(word, key_len, HASH_BITS);
-        let checked = u32::MAX >> (32 - 8 * key_len.min(4));
         let stop = span.end.min(data.len().saturating_sub(8));
         let (mut position, mut match_end) = (span.start, span.start);
         while position < stop {
@@ -54,7 +54,7 @@ impl Greedy {
             latest[slot(word)] = position as u16;
             let earlier = position - distance;
             // All in one test, so that there is one branch to mispredict.
-            let misfit = ((word_at(data, earlier) ^ word) as u32 & checked)
+            let misfit = (word_at(data, earlier) ^ word) as u32
                 | ((distance as u32).wrapping_sub(1) / WINDOW as u32);
             if misfit != 0 {
                 sink.literal(word as u8);

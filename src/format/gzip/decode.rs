@@ -11,7 +11,7 @@ use crate::pipeline::Pipeline;
 use crate::settings::Threads;
 
 /// So few that their output, if it must wait, stays in the cache.
-const BGZF_MEMBERS_PER_JOB: usize = 4;
+const BGZF_MEMBERS_PER_JOB: usize = 2;
 
 pub fn decode(
     input: &mut Input,
@@ -64,7 +64,7 @@ fn decode_bgzf(input: &mut Input, output: &mut Output, threads: Threads) -> Resu
         offset: u64,
         inflow: Option<Inflow>,
     }
-    Pipeline { threads, backlog: 4 * BGZF_MEMBERS_PER_JOB }.run(
+    Pipeline { threads, backlog: 8 * BGZF_MEMBERS_PER_JOB }.run(
         |Worker { members, offset, .. }| {
             members.clear();
             *offset = input.offset();

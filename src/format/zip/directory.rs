@@ -50,7 +50,7 @@ impl Directory {
             file_len.saturating_sub((END64_LEN + END_LEN + usize::from(u16::MAX)) as u64);
         let mut tail = Vec::new();
         Section { file, span: tail_start..file_len }.read_to_end(&mut tail).map_err(Error::Read)?;
-        let Some((end, len, stated_start)) =
+        let Some(End { at: end, len, stated_start, is_padded }) =
             (0..tail.len()).rev().find_map(|at| parse_end(&tail, at))
         else {
             return Ok(None);
@@ -60,6 +60,10 @@ impl Directory {
         let shift =
             len.checked_add(stated_start).and_then(|stated_end| end.checked_sub(stated_end));
         let shift = shift.ok_or(Damage::Header.at(end))?;
+        // With data before it and padding after it, this is the last member of a tar file.
+        if shift > 0 && is_padded {
+            return Ok(None);
+        }
         let start = end - len;
 
         let mut section = Section { file, span: start..end };
@@ -83,8 +87,16 @@ impl Directory {
     }
 }
 
-/// If an end record stands `at` that place: where the directory ends, its size and its stated offset.
-fn parse_end(tail: &[u8], at: usize) -> Option<(usize, u64, u64)> {
+/// What the end records say.
+struct End {
+    /// Where they start, which is where the directory ends.
+    at: usize,
+    len: u64,
+    stated_start: u64,
+    is_padded: bool,
+}
+
+fn parse_end(tail: &[u8], at: usize) -> Option<End> {
     let mut fields = Fields(tail[at..].strip_prefix(&END).filter(|_| at + END_LEN <= tail.len())?);
     let [disk, _, _, _, len, start, comment_len] =
         [2, 2, 2, 2, 4, 4, 2].map(|len| fields.number(len));
@@ -96,8 +108,8 @@ fn parse_end(tail: &[u8], at: usize) -> Option<(usize, u64, u64)> {
     let wide = at.checked_sub(END64_LEN).filter(|&wide| {
         tail[wide..].starts_with(&END64) && tail[wide + 56..].starts_with(&END64_LOCATOR)
     });
-    Some(wide.map_or((at, len, start), |wide| {
-        let mut fields = Fields(&tail[wide + 40..]);
-        (wide, fields.number(8), fields.number(8))
-    }))
+    let end = End { at, len, stated_start: start, is_padded: !padding.is_empty() };
+    let Some(at) = wide else { return Some(end) };
+    let mut fields = Fields(&tail[at + 40..]);
+    Some(End { at, len: fields.number(8), stated_start: fields.number(8), ..end })
 }

@@ -45,6 +45,14 @@ fn data_may_stand_before_the_archive_and_a_comment_after_it() {
 }
 
 #[test]
+fn a_file_that_merely_holds_an_archive_is_not_one() {
+    let bytes = [&[b'x'; 512][..], &archive(&[file("a", b"data")]), &[0; 1024]].concat();
+    let sandbox = Sandbox::new();
+    sandbox.write("a.tar", &bytes).says("rz -d a.tar", 2, "unknown suffix");
+    assert_eq!(sandbox.ok("rz -cdf a.tar"), bytes);
+}
+
+#[test]
 fn the_encodings_of_names() {
     let dos = |name: &[u8]| Built { host: 0, ..file(name, b"") };
     let unicode_path =

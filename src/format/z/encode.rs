@@ -12,7 +12,7 @@ use crate::settings::{Settings, TablePolicy};
 /// Each chunk starts with an empty table, which costs about 1% on even text at this size.
 const CHUNK_LEN: usize = 4 << 20;
 /// The search is after the last percent.
-const SEARCHED_CHUNK_LEN: usize = 16 << 20;
+const SEARCHED_CHUNK_LEN: usize = 8 << 20;
 /// Chunks that share a frozen table cost one code each.
 const FROZEN_CHUNK_LEN: usize = 256 << 10;
 

@@ -49,35 +49,59 @@ impl Dictionary {
         span: Range<usize>,
         parsed: &mut Vec<Node>,
     ) -> usize {
-        cpu::dispatch(
+        match parse.growing {
+            None => self.grow_with(input, span, parsed, |_, _, _| None),
+            Some(percent) => self.grow_with(
+                input,
+                span,
+                parsed,
+                #[inline(always)]
+                |phrases, start, longest| worth_an_entry(phrases, input, start, longest, percent),
+            ),
+        }
+    }
+
+    /// One loop for each way to `shorten` a phrase, so that the greedy one keeps its registers.
+    fn grow_with(
+        &mut self,
+        input: &[u8],
+        span: Range<usize>,
+        parsed: &mut Vec<Node>,
+        shorten: impl Fn(&Phrases, usize, Match) -> Option<Match>,
+    ) -> usize {
+        // An entry that the decoder makes but we cannot use gets a node that no parse yields.
+        let lost = self.node_count as Node;
+        let (made, earlier) = (self.entries.len(), parsed.len());
+        let room = (self.capacity + 1 - made).min(span.len());
+        self.entries.resize(made + room, lost);
+        parsed.resize(earlier + room, 0);
+        let (entries, nodes) = (&mut self.entries[made..], &mut parsed[earlier..]);
+        let (shared, usable) = (&mut self.phrases, self.capacity.saturating_sub(made));
+        let (position, count) = cpu::dispatch(
             #[inline(always)]
-            || {
-                let (mut phrases, capacity) = (mem::take(&mut self.phrases), self.capacity);
-                // An entry that the decoder makes but we cannot use gets a node that no parse yields.
-                let lost = self.node_count as Node;
-                let mut position = span.start;
-                while position < span.end && !self.is_frozen() {
+            move || {
+                let (mut phrases, mut position, mut count) = (mem::take(shared), span.start, 0);
+                for (entry, parsed) in entries.iter_mut().zip(nodes) {
+                    if position >= span.end {
+                        break;
+                    }
                     let longest = phrases.longest_match(input, position);
-                    let shorter = match parse.growing {
-                        None => None,
-                        Some(percent) => {
-                            worth_an_entry(&phrases, input, position, longest, percent)
-                        }
-                    };
+                    let shorter = shorten(&phrases, position, longest);
                     let Match { node, end } = shorter.unwrap_or(longest);
-                    let is_new = shorter.is_none() && self.entries.len() < capacity;
-                    let entry = input
-                        .get(end)
-                        .filter(|_| is_new)
-                        .and_then(|&byte| phrases.insert(node, byte));
-                    self.entries.push(entry.unwrap_or(lost));
-                    parsed.push(node);
-                    position = end;
+                    if let Some(&byte) =
+                        input.get(end).filter(|_| shorter.is_none() && count < usable)
+                    {
+                        *entry = phrases.insert(node, byte).unwrap_or(lost);
+                    }
+                    (*parsed, position, count) = (node, end, count + 1);
                 }
-                self.phrases = phrases;
-                position
+                *shared = phrases;
+                (position, count)
             },
-        )
+        );
+        self.entries.truncate(made + count);
+        parsed.truncate(earlier + count);
+        position
     }
 
     /// Like [`Self::grow`], for a frozen table.

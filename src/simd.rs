@@ -7,6 +7,18 @@ pub fn bytes_at<const N: usize>(data: &[u8], position: usize) -> [u8; N] {
     data[position..position + N].try_into().expect("N bytes")
 }
 
+/// Asks for the cache line where `value` begins, without waiting for it.
+#[inline(always)]
+pub fn prefetch<T>(value: &T) {
+    #[cfg(all(target_arch = "x86_64", not(portable)))]
+    {
+        use std::arch::x86_64::*;
+        // SAFETY: SSE is there, and a prefetch changes nothing that a program can see.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) }
+    }
+    let _ = value;
+}
+
 /// A mask with bit `i` set where `first[i] == second[i]`.
 #[inline(always)]
 pub fn equal_mask(first: &[u8; 16], second: &[u8; 16]) -> u32 {

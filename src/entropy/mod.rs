@@ -16,4 +16,4 @@ pub use integers::{StartStepStop, read_gamma, read_phased, write_gamma, write_ph
 pub use lengths::{fano_lengths, optimal_lengths};
 pub use prefix::{PrefixTable, write_lengths};
 pub use range::{RangeDecoder, RangeEncoder};
-pub use weights::{Weights, locate};
+pub use weights::{Weights, locate, sum_before};

@@ -49,6 +49,12 @@ impl RangeEncoder {
         }
     }
 
+    /// Passes on the words that no carry can reach any more.
+    pub fn flush(&mut self, writer: &mut BitWriter<Lsb>) {
+        let settled = self.words.iter().rposition(|&word| word != u32::MAX).unwrap_or(0);
+        self.words.drain(..settled).for_each(|word| writer.write(word.into(), WORD_BITS));
+    }
+
     /// The number of bytes that [`Self::finish`] would write.
     pub fn finished_len(&self) -> usize {
         size_of::<u32>() * (self.words.len() + 1)

@@ -1,12 +1,21 @@
 //! The last bytes of a phrase's children. Most phrases have few, which then take four bytes.
 
+use crate::simd::prefetch;
+
 #[derive(Clone, Copy, Default)]
+#[repr(align(32))]
 pub struct ByteSet([u64; 4]);
 
 impl ByteSet {
     #[inline(always)]
     fn toggle(&mut self, byte: u8) {
         self.0[usize::from(byte / 64)] ^= 1 << (byte % 64);
+    }
+
+    /// A bit for each of the 16 bytes from `16 * group` on.
+    #[inline(always)]
+    pub fn group(self, group: usize) -> u16 {
+        (self.0[group / 4] >> (16 * (group % 4))) as u16
     }
 
     #[inline(always)]
@@ -43,6 +52,13 @@ fn place([low, middle, high]: [u8; 3]) -> usize {
 }
 
 impl Pool {
+    #[inline(always)]
+    pub fn prefetch(&self, children: Children) {
+        if let Children::Many(index) = children {
+            prefetch(&self.sets[place(index)]);
+        }
+    }
+
     #[inline(always)]
     pub fn set_of(&self, children: Children) -> ByteSet {
         let mut set = ByteSet::default();

@@ -1,10 +1,21 @@
 //! How LZW's codes become bits.
 
 use super::table::Reserved;
-use super::trie::{Node, Trie};
+use super::trie::Node;
 use crate::bits::{BitReader, BitWriter, Lsb};
 use crate::entropy::{read_phased, write_phased};
 use crate::error::Damage;
+
+/// One phrase of the text, and what it did to the table.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub code: Node,
+    /// How many codes it was one of.
+    pub count: u32,
+    pub start: usize,
+    pub end: usize,
+    pub reserved: Option<Reserved>,
+}
 
 /// One side of a coder is a `Sink` or a `Source`; what both sides learn is in `Self`.
 pub trait Coder {
@@ -13,36 +24,20 @@ pub trait Coder {
 
     fn new() -> Self;
     fn sink(writer: &mut BitWriter<Lsb>) -> Self::Sink<'_>;
-    fn finish(_sink: Self::Sink<'_>) {}
     fn source(reader: BitReader<'_, Lsb>) -> Self::Source<'_>;
 
-    /// Writes one of `count` codes, whose phrase begins with `first`, after the bytes `before`.
-    fn write(
-        &mut self,
-        sink: &mut Self::Sink<'_>,
-        code: Node,
-        count: u32,
-        first: u8,
-        before: &[u8],
-    );
+    /// Writes the codes of `steps`, and learns from each.
+    fn write(&mut self, sink: &mut Self::Sink<'_>, steps: &[Step], text: &[u8]);
+    fn finish(_sink: Self::Sink<'_>) {}
+
+    /// Reads one of `count` codes, whose phrase comes after the bytes `before`.
     fn read(
         &mut self,
         source: &mut Self::Source<'_>,
         count: u32,
         before: &[u8],
     ) -> Result<Node, Damage>;
-
-    /// The phrase of `code` is the last `len` bytes of `text`, and the table has `reserved` its
-    /// next child.
-    fn learn(
-        &mut self,
-        _code: Node,
-        _text: &[u8],
-        _len: usize,
-        _reserved: Option<Reserved>,
-        _trie: &Trie,
-    ) {
-    }
+    fn learn(&mut self, _step: &Step, _text: &[u8]) {}
 }
 
 /// Every code is as likely as any other.
@@ -65,8 +60,8 @@ impl Coder for Phased {
     }
 
     #[inline(always)]
-    fn write(&mut self, writer: &mut Self::Sink<'_>, code: Node, count: u32, _: u8, _: &[u8]) {
-        write_phased(writer, code, count);
+    fn write(&mut self, writer: &mut Self::Sink<'_>, steps: &[Step], _: &[u8]) {
+        steps.iter().for_each(|step| write_phased(writer, step.code, step.count));
     }
 
     #[inline(always)]

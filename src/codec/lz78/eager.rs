@@ -117,21 +117,32 @@ impl Table {
 
     /// Gives the prefixes of `bytes` from `min_len` up a code each, if they have none and fit.
     fn add_prefixes(&mut self, bytes: &[u8], min_len: usize) {
-        let mut node = Node::from(bytes[0]);
-        for (&byte, len) in bytes[1..].iter().zip(2..=MAX_PHRASE_LEN) {
-            if self.is_full() {
-                return;
+        if self.is_full() {
+            return;
+        }
+        let bytes = &bytes[..bytes.len().min(MAX_PHRASE_LEN)];
+        self.trie.prefetch(bytes);
+        let (mut node, known_len) = self.trie.longest_match(&bytes[..min_len.min(bytes.len())]);
+        for len in known_len..=bytes.len() {
+            if len > known_len {
+                if self.is_full() {
+                    return;
+                }
+                let (parent, byte) = (node, bytes[len - 1]);
+                node = self.trie.child(parent, byte).unwrap_or_else(|| self.grow(parent, byte));
             }
-            node = self.trie.child(node, byte).unwrap_or_else(|| {
-                self.trie.insert(self.codes.len() as Node, node, byte);
-                self.codes.push(None);
-                self.codes.len() as Node - 1
-            });
             if len >= min_len && self.codes[node as usize].is_none() {
                 self.codes[node as usize] = Some(self.nodes.len() as Code);
                 self.nodes.push(node);
             }
         }
+    }
+
+    fn grow(&mut self, parent: Node, byte: u8) -> Node {
+        let node = self.codes.len() as Node;
+        self.trie.insert(node, parent, byte);
+        self.codes.push(None);
+        node
     }
 }
 

@@ -1,6 +1,6 @@
 //! Welch's LZW: code the longest phrase in the table, and add it with the byte that follows.
 
-use super::coder::Coder;
+use super::coder::{Coder, Step};
 use super::policy::Policy;
 use super::read_width;
 use super::table::{Reserved, Table};
@@ -10,28 +10,29 @@ use crate::cpu;
 use crate::error::Damage;
 use crate::settings::Settings;
 
+/// The parse runs so far ahead of the coder. Each then has the cache to itself for a while, and the
+/// coder can fetch what it is going to need.
+const STEPS_AHEAD: usize = 1 << 16;
+
 pub fn encode<P: Policy, C: Coder>(bytes: &[u8], settings: &Settings, writer: &mut BitWriter<Lsb>) {
     writer.write(settings.code_width.get().into(), 8);
     let (mut table, mut coder) = (Table::<P>::new(settings.code_width, bytes.len()), C::new());
-    let (mut sink, mut position) = (C::sink(writer), 0);
+    let (mut sink, mut steps, mut start) = (C::sink(writer), Vec::new(), 0);
     cpu::dispatch(
         #[inline(always)]
         || {
-            while position < bytes.len() {
-                let (code, len) = table.trie.longest_match(&bytes[position..]);
-                coder.write(
-                    &mut sink,
-                    code,
-                    table.code_count(),
-                    bytes[position],
-                    &bytes[..position],
-                );
-                position += len;
-                let reserved = table.reserve(code);
-                coder.learn(code, &bytes[..position], len, reserved, &table.trie);
-                if let (Some(reserved), Some(&next)) = (reserved, bytes.get(position)) {
+            while start < bytes.len() {
+                let (code, len) = table.trie.longest_match(&bytes[start..]);
+                let (count, end, reserved) = (table.code_count(), start + len, table.reserve(code));
+                if let (Some(reserved), Some(&next)) = (reserved, bytes.get(end)) {
                     table.complete(reserved, next);
                 }
+                steps.push(Step { code, count, start, end, reserved });
+                if steps.len() == STEPS_AHEAD || end == bytes.len() {
+                    coder.write(&mut sink, &steps, bytes);
+                    steps.clear();
+                }
+                start = end;
             }
         },
     );
@@ -47,7 +48,8 @@ pub fn decode<P: Policy, C: Coder>(payload: &[u8], block: Block) -> Result<(), D
         #[inline(always)]
         || {
             while position < bytes.len() {
-                let code = coder.read(&mut source, table.code_count(), &bytes[..position])?;
+                let count = table.code_count();
+                let code = coder.read(&mut source, count, &bytes[..position])?;
                 // If the code names the entry in the making, that begins like the previous phrase.
                 if let Some(entry) = reserved.take_if(|entry| entry.node == code) {
                     table.complete_checked(entry, bytes[previous])?;
@@ -58,7 +60,7 @@ pub fn decode<P: Policy, C: Coder>(payload: &[u8], block: Block) -> Result<(), D
                 }
                 (previous, position) = (position, position + len);
                 reserved = table.reserve(code);
-                coder.learn(code, &bytes[..position], len, reserved, &table.trie);
+                coder.learn(&Step { code, count, start: previous, end: position, reserved }, bytes);
             }
             Ok(())
         },

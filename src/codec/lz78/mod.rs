@@ -7,6 +7,7 @@
 mod children;
 mod coder;
 mod eager;
+mod first_bytes;
 mod lzw;
 mod pairs;
 mod policy;

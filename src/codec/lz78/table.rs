@@ -13,6 +13,8 @@ use crate::settings::CodeWidth;
 pub struct Reserved {
     pub node: Node,
     pub parent: Node,
+    /// The parent and the last byte of the leaf that had the node before.
+    pub evicted: Option<(Node, u8)>,
 }
 
 pub struct Table<P> {
@@ -42,8 +44,7 @@ impl<P: Policy> Table<P> {
     }
 
     /// Takes note that `parent` was coded, and finds a node for its next child: a new one, or one
-    /// that is evicted. There is none if `parent` is the only leaf of a full table. Until it is
-    /// completed, an evicted node still tells what it was.
+    /// that is evicted. There is none if `parent` is the only leaf of a full table.
     #[inline(always)]
     pub fn reserve(&mut self, parent: Node) -> Option<Reserved> {
         self.child_counts[parent as usize] += 1;
@@ -51,23 +52,23 @@ impl<P: Policy> Table<P> {
             self.policy.covered(parent);
         }
         self.policy.used(parent);
-        let node = if self.child_counts.len() < self.capacity {
+        let (node, evicted) = if self.child_counts.len() < self.capacity {
             self.child_counts.push(0);
-            self.code_count() - 1
+            (self.code_count() - 1, None)
         } else if let Some(leaf) = self.policy.evict() {
-            self.trie.remove(leaf);
-            self.lose_child(self.trie.parent(leaf));
-            leaf
+            let (old_parent, last_byte) = self.trie.remove(leaf);
+            self.lose_child(old_parent);
+            (leaf, Some((old_parent, last_byte)))
         } else {
             self.lose_child(parent);
             return None;
         };
         self.policy.born(node);
-        Some(Reserved { node, parent })
+        Some(Reserved { node, parent, evicted })
     }
 
     #[inline(always)]
-    pub fn complete(&mut self, Reserved { node, parent }: Reserved, byte: u8) {
+    pub fn complete(&mut self, Reserved { node, parent, .. }: Reserved, byte: u8) {
         self.trie.insert(node, parent, byte);
     }
 

@@ -1,6 +1,9 @@
 //! The tree of phrases. A phrase is its parent's and one byte more.
 
+use std::hash::{BuildHasher, RandomState};
+
 use crate::error::Damage;
+use crate::simd::prefetch;
 
 /// A node's number. The first 256 are the single bytes.
 pub type Node = u32;
@@ -19,28 +22,37 @@ struct Entry {
     hash: u32,
 }
 
-#[inline(always)]
-fn extended(hash: u32, byte: u8) -> u32 {
-    (hash.rotate_left(5) ^ u32::from(byte)).wrapping_mul(0x9E37_79B1).wrapping_add(1 << 8)
+/// Random, so that no input can be made to fill one bucket. The output does not depend on it.
+#[derive(Clone, Copy)]
+struct Salt(u32);
+
+impl Salt {
+    #[inline(always)]
+    fn extend(self, hash: u32, byte: u8) -> u32 {
+        (hash.rotate_left(5) ^ u32::from(byte)).wrapping_mul(0x9E37_79B1).wrapping_add(self.0)
+    }
 }
 
 pub struct Trie {
     entries: Vec<Entry>,
     buckets: Vec<Node>,
+    salt: Salt,
 }
 
 impl Trie {
     /// The single bytes, with buckets for about `expected` nodes.
     pub fn new(expected: usize) -> Self {
+        let salt = Salt(RandomState::new().hash_one(()) as u32);
         let entries = (0..=u8::MAX)
             .map(|byte| Entry {
                 key: EMPTY << 8 | u32::from(byte),
                 next: EMPTY,
-                hash: extended(0, byte),
+                hash: salt.extend(0, byte),
             })
             .collect();
         Self {
             entries,
+            salt,
             buckets: vec![EMPTY; (2 * expected).next_power_of_two().clamp(512, 1 << 21)],
         }
     }
@@ -51,23 +63,13 @@ impl Trie {
     }
 
     #[inline(always)]
-    pub fn parent(&self, node: Node) -> Node {
-        self.entries[node as usize].key >> 8
-    }
-
-    #[inline(always)]
-    pub fn last_byte(&self, node: Node) -> u8 {
-        self.entries[node as usize].key as u8
-    }
-
-    #[inline(always)]
     fn bucket(&self, hash: u32) -> usize {
         ((u64::from(hash) * self.buckets.len() as u64) >> 32) as usize
     }
 
     #[inline(always)]
     pub fn child(&self, parent: Node, byte: u8) -> Option<Node> {
-        self.find(parent, byte, extended(self.entries[parent as usize].hash, byte))
+        self.find(parent, byte, self.salt.extend(self.entries[parent as usize].hash, byte))
     }
 
     #[inline(always)]
@@ -83,50 +85,64 @@ impl Trie {
         }
     }
 
-    /// The phrases that `bytes` begin with, from the shortest.
+    /// The phrases that `bytes` begin with, from the shortest. There must be a byte.
     #[inline(always)]
     pub fn prefixes(&self, bytes: &[u8]) -> impl Iterator<Item = Node> {
-        let mut rest = bytes.iter();
-        std::iter::successors(rest.next().map(|&byte| byte.into()), move |&node| {
-            self.child(node, *rest.next()?)
-        })
+        let (mut node, mut hash) = (Node::from(bytes[0]), self.salt.extend(0, bytes[0]));
+        std::iter::once(node).chain(bytes[1..].iter().map_while(move |&byte| {
+            hash = self.salt.extend(hash, byte);
+            node = self.find(node, byte, hash)?;
+            Some(node)
+        }))
     }
 
-    /// The longest of those, and its length. There must be a byte.
+    /// The longest of those, and its length.
     #[inline(always)]
     pub fn longest_match(&self, bytes: &[u8]) -> (Node, usize) {
-        let (mut node, mut hash, mut len) = (bytes[0].into(), extended(0, bytes[0]), 1);
-        for &byte in &bytes[1..] {
-            hash = extended(hash, byte);
-            let Some(child) = self.find(node, byte, hash) else { break };
-            (node, len) = (child, len + 1);
-        }
-        (node, len)
+        self.prefixes(bytes).fold((EMPTY, 0), |(_, len), node| (node, len + 1))
+    }
+
+    /// Fetches the buckets of the phrases that `bytes` begin with.
+    #[inline(always)]
+    pub fn prefetch(&self, bytes: &[u8]) {
+        bytes.iter().fold(0, |hash, &byte| {
+            let hash = self.salt.extend(hash, byte);
+            prefetch(&self.buckets[self.bucket(hash)]);
+            hash
+        });
     }
 
     /// Makes `node`, which is the next new one or was removed, a child of `parent`.
     #[inline(always)]
     pub fn insert(&mut self, node: Node, parent: Node, byte: u8) {
         let key = parent << 8 | u32::from(byte);
-        let hash = extended(self.entries[parent as usize].hash, byte);
-        let bucket = self.bucket(hash);
-        let entry = Entry { key, hash, next: std::mem::replace(&mut self.buckets[bucket], node) };
+        let hash = self.salt.extend(self.entries[parent as usize].hash, byte);
+        // It goes last, so that the old phrases, which are the busy ones, are found first.
+        self.relink(hash, EMPTY, node);
+        let entry = Entry { key, hash, next: EMPTY };
         match self.entries.get_mut(node as usize) {
             Some(old) => *old = entry,
             None => self.entries.push(entry),
         }
     }
 
+    /// Returns its parent and its last byte.
     #[inline(always)]
-    pub fn remove(&mut self, leaf: Node) {
-        let Entry { hash, next, .. } = self.entries[leaf as usize];
+    pub fn remove(&mut self, leaf: Node) -> (Node, u8) {
+        let Entry { key, hash, next } = self.entries[leaf as usize];
+        self.relink(hash, leaf, next);
+        (key >> 8, key as u8)
+    }
+
+    #[inline(always)]
+    fn relink(&mut self, hash: u32, old: Node, new: Node) {
         let bucket = self.bucket(hash);
         let mut link = &mut self.buckets[bucket];
-        while *link != leaf {
+        while *link != old {
             let earlier = *link as usize;
             link = &mut self.entries[earlier].next;
         }
-        *link = next;
+        *link = new;
     }
 
     /// Writes the phrase at the start of `room`, and returns its length.

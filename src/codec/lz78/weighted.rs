@@ -4,87 +4,20 @@
 //! *Exclusion*: the previous phrase ended because it had no child for the next byte, so no phrase
 //! that begins with the byte of one of its children can follow.
 
-use std::array;
-
-use super::children::{ByteSet, Children, Pool};
-use super::coder::Coder;
+use super::children::{Children, Pool};
+use super::coder::{Coder, Step};
+use super::first_bytes::FirstBytes;
 use super::table::Reserved;
-use super::trie::{BYTES, Node, Trie};
+use super::trie::{BYTES, Node};
 use crate::bits::{BitReader, BitWriter, Lsb};
-use crate::entropy::{RangeDecoder, RangeEncoder, Weights, locate};
+use crate::entropy::{RangeDecoder, RangeEncoder, Weights};
 use crate::error::Damage;
+use crate::simd::prefetch;
 
-/// Contexts of two bytes are hashed into so many rows.
-const ROWS: usize = 1 << 14;
-
-/// The counts of a context are halved at this total, which favours recent bytes.
-const HALVING_TOTAL: u16 = 2048;
-/// The shorter context has the say of so many bytes in the longer.
-const BACKING: u32 = 12;
 const BIRTH_WEIGHT: u32 = 32;
 const USE_WEIGHT: u32 = 20;
-
-/// How often each byte has come in some context.
-#[derive(Clone)]
-struct Counts {
-    counts: [u16; BYTES],
-    total: u16,
-}
-
-impl Counts {
-    const NONE: Self = Self { counts: [0; BYTES], total: 0 };
-
-    #[inline(always)]
-    fn add(&mut self, byte: u8) {
-        self.counts[usize::from(byte)] += 1;
-        self.total += 1;
-        if self.total == HALVING_TOTAL {
-            self.counts.iter_mut().for_each(|count| *count /= 2);
-            self.total = self.counts.iter().sum();
-        }
-    }
-}
-
-/// Predicts a byte from the two before it, leaning on the one before it where those are rare.
-struct FirstBytes {
-    after_one: Vec<Counts>,
-    after_two: Vec<Counts>,
-    /// For each row, its place in `after_two`; 0, which stays empty, if it has not come yet.
-    places: Vec<u16>,
-    excluded: ByteSet,
-}
-
-fn context(before: &[u8]) -> (usize, usize) {
-    let [second, first] = before.last_chunk().copied().unwrap_or_default();
-    let pair = u16::from_le_bytes([first, second]);
-    (first.into(), (usize::from(pair.wrapping_mul(40_503)) * ROWS) >> 16)
-}
-
-impl FirstBytes {
-    #[inline(always)]
-    fn weights(&self, before: &[u8]) -> [u32; BYTES] {
-        let (one, row) = context(before);
-        let (one, two) = (&self.after_one[one], &self.after_two[usize::from(self.places[row])]);
-        let backing = (BACKING << 12) / (u32::from(one.total) + 8);
-        let floor = 1 + backing / 16;
-        let mut weights = array::from_fn(|byte| {
-            (u32::from(two.counts[byte]) << 12) + u32::from(one.counts[byte]) * backing + floor
-        });
-        self.excluded.for_each(|byte| weights[byte] = 0);
-        weights
-    }
-
-    #[inline(always)]
-    fn count(&mut self, before: &[u8], byte: u8) {
-        let (one, row) = context(before);
-        if self.places[row] == 0 {
-            self.places[row] = self.after_two.len() as u16;
-            self.after_two.push(Counts::NONE);
-        }
-        self.after_one[one].add(byte);
-        self.after_two[usize::from(self.places[row])].add(byte);
-    }
-}
+/// So many steps ahead the encoder fetches members; half as many, what they point to.
+const FORESIGHT: usize = 8;
 
 /// The phrases that begin with one byte.
 #[derive(Default)]
@@ -112,6 +45,27 @@ pub struct Weighted {
 }
 
 impl Weighted {
+    /// The members that a step changes, of those that are there by now.
+    #[inline(always)]
+    fn for_members(&self, step: &Step, mut visit: impl FnMut(&Member)) {
+        let evicted = step.reserved.and_then(|reserved| Some([reserved.node, reserved.evicted?.0]));
+        let [leaf, parent] = evicted.unwrap_or_default();
+        for node in [step.code, leaf, parent] {
+            self.members.get(node as usize).into_iter().for_each(&mut visit);
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, near: &Step, far: &Step, text: &[u8]) {
+        self.for_members(far, prefetch);
+        self.for_members(near, |member| {
+            self.classes[usize::from(member.first_byte)].weights.prefetch(member.index);
+            self.pool.prefetch(member.children);
+        });
+        self.first_bytes.prefetch(text, near.start..near.end);
+    }
+
+    #[inline(always)]
     fn enrol(&mut self, node: Node, first_byte: u8) {
         let class = &mut self.classes[usize::from(first_byte)];
         let index = class.vacant.pop().unwrap_or_else(|| {
@@ -127,13 +81,13 @@ impl Weighted {
         }
     }
 
-    fn expel(&mut self, leaf: Node, trie: &Trie) {
+    #[inline(always)]
+    fn expel(&mut self, leaf: Node, (parent, last_byte): (Node, u8)) {
         let Member { first_byte, index, .. } = self.members[leaf as usize];
         let class = &mut self.classes[usize::from(first_byte)];
         class.weights.set(index, 0);
         class.vacant.push(index);
-        self.pool
-            .toggle(&mut self.members[trie.parent(leaf) as usize].children, trie.last_byte(leaf));
+        self.pool.toggle(&mut self.members[parent as usize].children, last_byte);
     }
 }
 
@@ -142,14 +96,8 @@ impl Coder for Weighted {
     type Source<'a> = RangeDecoder<'a>;
 
     fn new() -> Self {
-        let first_bytes = FirstBytes {
-            after_one: vec![Counts::NONE; BYTES],
-            after_two: vec![Counts::NONE],
-            places: vec![0; ROWS],
-            excluded: ByteSet::default(),
-        };
         let mut coder = Self {
-            first_bytes,
+            first_bytes: FirstBytes::new(),
             classes: (0..BYTES).map(|_| Class::default()).collect(),
             members: Vec::new(),
             pool: Pool::default(),
@@ -172,19 +120,17 @@ impl Coder for Weighted {
     }
 
     #[inline(always)]
-    fn write(
-        &mut self,
-        (encoder, _): &mut Self::Sink<'_>,
-        code: Node,
-        _: u32,
-        first: u8,
-        before: &[u8],
-    ) {
-        let (weights, first) = (self.first_bytes.weights(before), usize::from(first));
-        let start: u32 = weights[..first].iter().sum();
-        encoder.encode(start..start + weights[first], weights.iter().sum());
-        let class = &self.classes[first].weights;
-        encoder.encode(class.share(self.members[code as usize].index), class.total());
+    fn write(&mut self, (encoder, writer): &mut Self::Sink<'_>, steps: &[Step], text: &[u8]) {
+        for (index, step) in steps.iter().enumerate() {
+            if let Some(far) = steps.get(index + FORESIGHT) {
+                self.prefetch(&steps[index + FORESIGHT / 2], far, text);
+            }
+            self.first_bytes.write(encoder, text[step.start], &text[..step.start]);
+            let class = &self.classes[usize::from(text[step.start])].weights;
+            encoder.encode(class.share(self.members[step.code as usize].index), class.total());
+            self.learn(step, text);
+        }
+        encoder.flush(writer);
     }
 
     #[inline(always)]
@@ -194,37 +140,16 @@ impl Coder for Weighted {
         _: u32,
         before: &[u8],
     ) -> Result<Node, Damage> {
-        let weights = self.first_bytes.weights(before);
-        let total =
-            Some(weights.iter().sum()).filter(|&total| total > 0).ok_or(Damage::UndefinedCode)?;
-        let first = decoder.decode(total, |value| {
-            let groups = weights.as_chunks::<16>().0;
-            let (group, start) =
-                locate(&array::from_fn(|group| groups[group].iter().sum()), 0, value);
-            let (place, start) = locate(&groups[group], start, value);
-            let first = 16 * group + place;
-            (first, start..start + weights[first])
-        });
-        let class = &self.classes[first];
+        let class = &self.classes[usize::from(self.first_bytes.read(decoder, before)?)];
         Ok(class.members
             [decoder.decode(class.weights.total(), |value| class.weights.find(value)) as usize])
     }
 
     #[inline(always)]
-    fn learn(
-        &mut self,
-        code: Node,
-        text: &[u8],
-        len: usize,
-        reserved: Option<Reserved>,
-        trie: &Trie,
-    ) {
-        // Bytes deep inside a phrase are unlike those that start one.
-        for position in (text.len() - len..text.len()).take(2) {
-            self.first_bytes.count(&text[..position], text[position]);
-        }
+    fn learn(&mut self, &Step { code, start, end, reserved, .. }: &Step, text: &[u8]) {
+        self.first_bytes.learn(text, start..end);
         if let Some(parent) = self.expecting.take() {
-            self.pool.toggle(&mut self.members[parent as usize].children, text[text.len() - len]);
+            self.pool.toggle(&mut self.members[parent as usize].children, text[start]);
         }
         let Member { first_byte, index, children } = self.members[code as usize];
         self.first_bytes.excluded = self.pool.set_of(children);
@@ -233,9 +158,9 @@ impl Coder for Weighted {
         // An eighth comes off, because the new child takes over some of its uses.
         let weight = (weights.get(index) + USE_WEIGHT) * 7 / 8;
         weights.set(index, weight);
-        if let Some(Reserved { node, .. }) = reserved {
-            if (node as usize) < self.members.len() {
-                self.expel(node, trie);
+        if let Some(Reserved { node, evicted, .. }) = reserved {
+            if let Some(evicted) = evicted {
+                self.expel(node, evicted);
             }
             self.enrol(node, first_byte);
             self.expecting = Some(code);

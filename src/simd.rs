@@ -7,16 +7,21 @@ pub fn bytes_at<const N: usize>(data: &[u8], position: usize) -> [u8; N] {
     data[position..position + N].try_into().expect("N bytes")
 }
 
-/// Asks for the cache line where `value` begins, without waiting for it.
+/// Asks for the cache line of `items[index]`, without waiting for it. Any index will do.
 #[inline(always)]
-pub fn prefetch<T>(value: &T) {
+pub fn prefetch_at<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
     #[cfg(all(target_arch = "x86_64", not(portable)))]
-    {
-        use std::arch::x86_64::*;
-        // SAFETY: SSE is there, and a prefetch changes nothing that a program can see.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) }
+    // SAFETY: SSE is there, and a prefetch of any address changes nothing that a program can see.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
-    let _ = value;
+    let _ = address;
+}
+
+#[inline(always)]
+pub fn prefetch<T>(item: &T) {
+    prefetch_at(std::slice::from_ref(item), 0);
 }
 
 /// A mask with bit `i` set where `first[i] == second[i]`.

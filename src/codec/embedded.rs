@@ -19,7 +19,7 @@ pub const BWT: BlockCodec = BlockCodec {
     encode: |bytes, _, writer| {
         let mut block = Vec::with_capacity(bytes.len());
         shorten_runs(bytes, bytes.len(), &mut block, bwt::MAX_BLOCK_LEN);
-        writer.in_order(|writer| bwt::Encoder::default().encode(&block, writer));
+        writer.in_order(|writer| bwt::Encoder::default().encode(&mut block, writer));
     },
     decode: |payload, block| {
         let (mut shortened, mut room) = (Vec::new(), block.bytes());

@@ -5,29 +5,27 @@ use super::tables::Tables;
 use super::{GROUP_LEN, MAX_CODE_LEN, mtf};
 use crate::bits::{BitWriter, Msb};
 use crate::cpu;
-use crate::entropy::{Codeword, codewords};
+use crate::entropy::{Codeword, codewords, count_bytes};
 
 /// The reusable state for encoding blocks.
 #[derive(Default)]
 pub struct Encoder {
     sorter: Sorter,
-    column: Vec<u8>,
     symbols: Vec<u16>,
 }
 
 impl Encoder {
-    /// `block` has its runs shortened, and is not empty.
-    pub fn encode(&mut self, block: &[u8], writer: &mut BitWriter<Msb>) {
-        let Self { sorter, column, symbols } = self;
-        writer.write(sorter.transform(block, column) as u64, 24);
-        let mut is_used = [false; 256];
-        block.iter().for_each(|&byte| is_used[usize::from(byte)] = true);
+    /// `block` has its runs shortened, and is not empty. It is left transformed.
+    pub fn encode(&mut self, block: &mut [u8], writer: &mut BitWriter<Msb>) {
+        let Self { sorter, symbols } = self;
+        let counts = count_bytes(block);
+        writer.write(sorter.transform(block, &counts) as u64, 24);
+        let is_used = counts.map(|count| count > 0);
         write_byte_map(&is_used, writer);
         let used: Vec<_> = (0..=u8::MAX).filter(|&byte| is_used[usize::from(byte)]).collect();
-        symbols.clear();
         cpu::dispatch(
             #[inline(always)]
-            || mtf::encode(column, &used, symbols),
+            || mtf::encode(block, &used, symbols),
         );
         symbols.push(used.len() as u16 + 1);
         let tables = cpu::dispatch(

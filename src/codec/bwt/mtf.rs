@@ -1,7 +1,7 @@
 //! Move-to-front: each byte is named by how many others have come since it last did.
 
 use super::{RUN_A, RUN_B};
-use crate::simd::{bytes_at, equal_mask, run_len};
+use crate::simd::{bytes_at, difference_mask, equal_mask};
 
 /// The list. Its first 16 bytes, where nearly all the action is, are one number.
 pub struct Recency {
@@ -62,24 +62,61 @@ impl Recency {
     }
 }
 
-/// Appends the symbols for `column`, whose distinct bytes are `used`.
+/// A run of zeros is counted in base two with the digits 1 and 2: the bits of one more, without the
+/// top one. These are four digits at a time.
+static DIGITS: [[u16; 4]; 16] = {
+    let (mut digits, mut index) = ([[RUN_A; 4]; 16], 0);
+    while index < 64 {
+        if (index / 4) >> (index % 4) & 1 == 1 {
+            digits[index / 4][index % 4] = RUN_B;
+        }
+        index += 1;
+    }
+    digits
+};
+
+/// Sets `symbols` to those for `column`, whose distinct bytes are `used`.
 #[inline(always)]
 pub fn encode(column: &[u8], used: &[u8], symbols: &mut Vec<u16>) {
-    let (mut recency, mut position) = (Recency::new(used), 0);
-    while position < column.len() {
-        let byte = column[position];
-        if byte != recency.first() {
-            let place = recency.find(byte);
-            recency.promote(place, byte);
-            symbols.push(place as u16 + 1);
-            position += 1;
-            continue;
+    symbols.resize(column.len() + 4, 0);
+    let (room, mut len) = (&mut symbols[..], 0);
+    let count_zeros = |room: &mut [u16], len: &mut usize, zeros: usize| {
+        let (mut bits, mut at) = (zeros + 1, *len);
+        *len += bits.ilog2() as usize;
+        loop {
+            room[at..at + 4].copy_from_slice(&DIGITS[bits % 16]);
+            (bits, at) = (bits / 16, at + 4);
+            if bits < 2 {
+                break;
+            }
         }
-        let run = run_len(&column[position..]);
-        // In base two with the digits 1 and 2: the bits of one more, without the top one.
-        symbols.extend(
-            (0..(run + 1).ilog2()).map(|bit| if (run + 1) >> bit & 1 == 0 { RUN_A } else { RUN_B }),
-        );
-        position += run;
+    };
+    let (mut recency, mut run_start) = (Recency::new(used), 0);
+    for (base, chunk) in (0..).step_by(64).zip(column.chunks(64)) {
+        let mut changes = changes(chunk, recency.first());
+        while changes != 0 {
+            let offset = changes.trailing_zeros() as usize;
+            count_zeros(room, &mut len, base + offset - run_start);
+            let place = recency.find(chunk[offset]);
+            recency.promote(place, chunk[offset]);
+            room[len] = place as u16 + 1;
+            (len, run_start, changes) = (len + 1, base + offset + 1, changes & (changes - 1));
+        }
     }
+    count_zeros(room, &mut len, column.len() - run_start);
+    symbols.truncate(len);
+}
+
+/// A mask of those of up to 64 `bytes` that differ from the one before.
+#[inline(always)]
+fn changes(bytes: &[u8], before: u8) -> u64 {
+    let Ok(bytes) = <&[u8; 64]>::try_from(bytes) else {
+        let differs = |index: usize| {
+            bytes[index] != index.checked_sub(1).map_or(before, |index| bytes[index])
+        };
+        return (0..bytes.len()).map(|index| u64::from(differs(index)) << index).sum();
+    };
+    let from =
+        |start| u64::from(difference_mask(&bytes_at(bytes, start), &bytes_at(bytes, start + 1)));
+    u64::from(bytes[0] != before) | from(0) << 1 | from(31) << 32
 }

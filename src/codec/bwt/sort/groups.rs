@@ -1,0 +1,162 @@
+//! The valleys in an order that is still coarse: in groups, whose members are equal as far as known.
+//!
+//! A group is refined by the ranks of the valleys that follow its members, as in Larsson and
+//! Sadakane's prefix doubling. Groups are taken up from the end of the text backwards. All that
+//! follows a valley is then settled, so one step settles it too, however long its repeat.
+
+use std::hint::select_unpredictable;
+
+use super::keys::{self, KEY_SHIFT, Keyed};
+use super::valleys::REPEATED;
+use crate::simd::prefetch_at;
+
+pub const INDEX_BITS: u32 = 20;
+/// Marks the member that ends its group.
+const LAST: u32 = 1 << INDEX_BITS;
+
+/// The valley that a member or an item stands for.
+#[inline(always)]
+pub fn index_of(item: impl Into<u64>) -> usize {
+    (item.into() % u64::from(LAST)) as usize
+}
+
+/// What is known of a valley: its rank, which is where its group starts, above the group's depth.
+/// That counts the further valleys up to which the members agree; it is 0 in a group of one.
+#[derive(Clone, Copy, Default)]
+struct Standing(u32);
+
+impl Standing {
+    const DEPTH_BITS: u32 = u32::BITS - INDEX_BITS;
+    /// Greater depths are rounded down to a multiple of `STRIDE`.
+    const EXACT: u32 = 1 << (Self::DEPTH_BITS - 1);
+    const STRIDE: u32 = LAST / Self::EXACT;
+
+    #[inline(always)]
+    fn new(rank: usize, depth: u32) -> Self {
+        let packed = depth.min(Self::EXACT + depth.saturating_sub(Self::EXACT) / Self::STRIDE);
+        Self((rank as u32) << Self::DEPTH_BITS | packed)
+    }
+
+    #[inline(always)]
+    fn rank(self) -> usize {
+        (self.0 >> Self::DEPTH_BITS) as usize
+    }
+
+    #[inline(always)]
+    fn depth(self) -> u32 {
+        let packed = self.0 % (1 << Self::DEPTH_BITS);
+        packed + packed.saturating_sub(Self::EXACT) * (Self::STRIDE - 1)
+    }
+
+    /// Where there is work to do, or else 0.
+    #[inline(always)]
+    fn open_rank(self) -> usize {
+        select_unpredictable(self.0 % (1 << Self::DEPTH_BITS) == 0, 0, self.rank())
+    }
+}
+
+#[derive(Default)]
+pub struct Groups {
+    /// By rank.
+    members: Vec<u32>,
+    /// By valley.
+    standings: Vec<Standing>,
+    spare: Vec<Keyed>,
+}
+
+impl Groups {
+    /// The valleys that come again stand for the end. No rotation is less, so they rank first.
+    pub fn reset(&mut self, count: usize) {
+        self.members.resize(count + REPEATED + 2, 0);
+        self.standings.resize(count, Standing::default());
+        self.standings.extend((0..REPEATED).rev().map(|rank| Standing::new(rank, 0)));
+    }
+
+    /// Makes a group of each run of equal keys in `sorted`, which starts at `first_rank`.
+    #[inline(always)]
+    pub fn enter(&mut self, sorted: &[Keyed], first_rank: usize, depth: impl Fn(Keyed) -> u32) {
+        let (members, standings) =
+            (&mut self.members[first_rank..][..sorted.len()], &mut self.standings[..]);
+        let mut start = 0;
+        for (offset, (&item, member)) in sorted.iter().zip(members).enumerate() {
+            let next = sorted.get(offset + 1).map_or(!item, |&next| next);
+            let is_last = (item ^ next) >> KEY_SHIFT != 0;
+            let depth = select_unpredictable(is_last & (start == offset), 0, depth(item));
+            standings[index_of(item)] = Standing::new(first_rank + start, depth);
+            *member = index_of(item) as u32 | (LAST * u32::from(is_last));
+            start = select_unpredictable(is_last, offset + 1, start);
+        }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, items: &[Keyed]) {
+        items.iter().for_each(|&item| prefetch_at(&self.standings, index_of(item)));
+    }
+
+    /// Refines until each valley is alone. Whenever that has moved `patience` members, all groups
+    /// are refined once, which doubles their least depth and so bounds the time.
+    #[inline(always)]
+    pub fn settle(&mut self, patience: usize, scratch: &mut [Keyed]) {
+        let mut moved = 0;
+        for index in (0..self.standings.len() - REPEATED).rev() {
+            let ahead = |steps| self.standings[index.saturating_sub(steps)].open_rank();
+            prefetch_at(&self.members, ahead(32));
+            for &member in &self.members[ahead(12)..][..3] {
+                prefetch_at(&self.standings, index_of(member));
+            }
+            let standing = self.standings[index];
+            if standing.depth() > 0 {
+                moved += self.refine(standing, scratch);
+                if moved > patience {
+                    self.refine_all(scratch);
+                    moved = 0;
+                }
+            }
+        }
+    }
+
+    #[cold]
+    fn refine_all(&mut self, scratch: &mut [Keyed]) {
+        let mut rank = REPEATED;
+        while rank < self.standings.len() {
+            let standing = self.standings[index_of(self.members[rank])];
+            rank += if standing.depth() > 0 { self.refine(standing, scratch) } else { 1 };
+        }
+    }
+
+    /// Returns the size that the group had.
+    #[inline(always)]
+    fn refine(&mut self, standing: Standing, scratch: &mut [Keyed]) -> usize {
+        let (rank, depth) = (standing.rank(), standing.depth());
+        let keyed = |member: u32| {
+            let follower = self.standings[index_of(member) + depth as usize];
+            Keyed::from(follower.0) << u32::BITS | index_of(member) as Keyed
+        };
+        let members = &self.members[rank..];
+        if members[1] & LAST != 0 {
+            let (first, second) = (keyed(members[0]), keyed(members[1]));
+            if (first ^ second) >> KEY_SHIFT != 0 {
+                for (rank, item) in (rank..).zip([first.min(second), first.max(second)]) {
+                    self.standings[index_of(item)] = Standing::new(rank, 0);
+                    self.members[rank] = index_of(item) as u32;
+                }
+                return 2;
+            }
+        }
+        let len = 1 + members.iter().take_while(|&member| member & LAST == 0).count();
+        let items = &mut scratch[..len];
+        items.iter_mut().zip(members).for_each(|(item, &member)| *item = keyed(member));
+        keys::sort::<3>(items, &mut self.spare);
+        self.enter(items, rank, |item| depth + Standing((item >> u32::BITS) as u32).depth());
+        len
+    }
+
+    /// Once all is settled: the `values` of the valleys, in their order.
+    #[inline(always)]
+    pub fn arrange(&mut self, values: impl Iterator<Item = u32>) -> &[u32] {
+        for (value, standing) in values.zip(&self.standings) {
+            self.members[standing.rank()] = value;
+        }
+        &self.members[REPEATED..self.standings.len()]
+    }
+}

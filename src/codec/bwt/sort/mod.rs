@@ -1,0 +1,133 @@
+//! The Burrows-Wheeler transform: the last bytes of a block's rotations, in their sorted order.
+//!
+//! Only the rotations that start with a [valley](valleys), about a third, are sorted: by their
+//! [first bytes](prefixes), then [group by group](groups). The order of the others
+//! [follows](induce) from theirs, as in Nong, Zhang and Chan's induced sorting.
+
+mod groups;
+mod induce;
+mod keys;
+mod prefixes;
+mod text;
+mod valleys;
+
+use bytemuck::cast_slice_mut;
+
+use crate::cpu;
+use groups::Groups;
+use keys::Keyed;
+use prefixes::Buckets;
+use text::Text;
+use valleys::{REPEATED, Valley};
+
+/// Periodic text, the hardest, moves each valley some 20 times.
+const MOVES_PER_VALLEY: usize = 24;
+
+#[derive(Default)]
+pub struct Sorter {
+    bytes: Vec<u8>,
+    valleys: Vec<Valley>,
+    buckets: Buckets,
+    groups: Groups,
+    /// Four bytes for each of the block's, which every step uses in its own way.
+    scratch: Vec<Keyed>,
+}
+
+impl Sorter {
+    /// Turns `block`, whose bytes have these `counts`, into the last bytes of its sorted rotations.
+    /// Returns the row of the block itself.
+    pub fn transform(&mut self, block: &mut [u8], counts: &[u32; 256]) -> usize {
+        cpu::dispatch(
+            #[inline(always)]
+            || self.transform_with_patience(block, counts, MOVES_PER_VALLEY),
+        )
+    }
+
+    #[inline(always)]
+    fn transform_with_patience(
+        &mut self,
+        block: &mut [u8],
+        counts: &[u32; 256],
+        moves_per_valley: usize,
+    ) -> usize {
+        let Self { bytes, valleys, buckets, groups, scratch } = self;
+        scratch.resize(block.len() / 2 + REPEATED + 1, 0);
+        let Some(text) = Text::least_rotation(block, cast_slice_mut(scratch), bytes) else {
+            return 0;
+        };
+        valleys::find(text, valleys);
+        let count = valleys.len() - REPEATED;
+        groups.reset(count);
+        buckets.fill(text, valleys, scratch);
+        buckets.sort(text, valleys, scratch, groups);
+        groups.settle(moves_per_valley * count, scratch);
+        // The first valley is taken from one turn further, where it has a predecessor.
+        let valleys = valleys[count..=count].iter().chain(&valleys[1..count]);
+        let sorted = groups.arrange(valleys.map(|valley| induce::row_at(text, valley.start())));
+        induce::complete(
+            text,
+            counts,
+            (sorted, &buckets.ends_by_byte()),
+            cast_slice_mut(scratch),
+            block,
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::entropy::count_bytes;
+
+    fn check(sorter: &mut Sorter, block: &[u8]) {
+        let twice = block.repeat(2);
+        let mut rows: Vec<_> = twice.windows(block.len()).take(block.len()).collect();
+        rows.sort_unstable();
+        for moves_per_valley in
+            [MOVES_PER_VALLEY, 0].into_iter().take(1 + usize::from(block.len() < 2000))
+        {
+            let mut column = block.to_vec();
+            assert_eq!(
+                rows[sorter.transform_with_patience(
+                    &mut column,
+                    &count_bytes(block),
+                    moves_per_valley
+                )],
+                block
+            );
+            assert!(rows.iter().map(|row| row.last().unwrap()).eq(&column), "{block:?}");
+        }
+    }
+
+    #[test]
+    fn agrees_with_sorting_the_rotations_of_every_short_block() {
+        let mut sorter = Sorter::default();
+        for len in 1..=8 {
+            for number in 0..3u32.pow(len) {
+                let digits = (0..len).map(|place| (number / 3u32.pow(place) % 3) as u8);
+                check(&mut sorter, &digits.collect::<Vec<_>>());
+            }
+        }
+    }
+
+    #[test]
+    fn agrees_on_runs_repeats_and_periods() {
+        let (mut rng, mut sorter) = (fastrand::Rng::with_seed(1), Sorter::default());
+        for round in 0..600 {
+            let (mut block, letters) = (Vec::new(), rng.choice([1, 2, 5, 255]).unwrap());
+            let scale = if round % 100 == 0 { 3000 } else { 80 };
+            for _ in 0..rng.usize(1..30) {
+                let len = rng.usize(1..scale);
+                match rng.u8(..4) {
+                    0 => block.resize(block.len() + len, rng.u8(..=letters)),
+                    1 if !block.is_empty() => {
+                        let from = rng.usize(..block.len());
+                        (from..from + len).for_each(|index| block.push(block[index]));
+                    }
+                    _ => block.extend((0..len % 9 + 1).map(|_| rng.u8(..=letters))),
+                }
+            }
+            check(&mut sorter, &block.repeat(rng.usize(1..3)));
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Groups the valleys by their first bytes, at least up to the next valley.
+
+use super::groups::{Groups, INDEX_BITS, index_of};
+use super::keys::{self, KEY_SHIFT, Keyed, counts_to_starts};
+use super::text::Text;
+use super::valleys::{REPEATED, Valley};
+use crate::simd::prefetch_at;
+
+/// Two bytes choose a bucket, and five more are the key.
+const SORTED_BYTES: usize = 7;
+const BUCKETS: usize = 1 << 16;
+
+/// Between an item's key and its index: how many further valleys show within the sorted bytes.
+#[inline(always)]
+fn depth_of(item: Keyed) -> u32 {
+    (item % (1 << KEY_SHIFT) >> INDEX_BITS) as u32
+}
+
+#[derive(Default)]
+pub struct Buckets {
+    ends: Vec<u32>,
+}
+
+impl Buckets {
+    #[inline(always)]
+    pub fn fill(&mut self, text: Text, valleys: &[Valley], items: &mut [Keyed]) {
+        self.ends.clear();
+        self.ends.resize(BUCKETS, 0);
+        let ends = &mut self.ends[..BUCKETS];
+        let bucket = |valley: &Valley| (text.word(valley.start()) >> 48) as usize;
+        valleys[..valleys.len() - REPEATED].iter().for_each(|valley| ends[bucket(valley)] += 1);
+        counts_to_starts(ends, REPEATED as u32);
+        for (index, [valley, next, after]) in (0..).zip(valleys.array_windows()) {
+            let shows =
+                |later: &Valley| Keyed::from(later.least_end() < valley.start() + SORTED_BYTES);
+            let (key, depth) = (text.word(valley.start()) >> 8, shows(next) + shows(after));
+            let end = &mut ends[bucket(valley)];
+            prefetch_at(items, *end as usize + 8);
+            items[*end as usize] = key << KEY_SHIFT | depth << INDEX_BITS | index;
+            *end += 1;
+        }
+    }
+
+    /// For each byte, how many valleys are of that byte or a lesser one.
+    pub fn ends_by_byte(&self) -> [usize; 256] {
+        std::array::from_fn(|byte| self.ends[byte << 8 | 0xFF] as usize - REPEATED)
+    }
+
+    #[inline(always)]
+    pub fn sort(&self, text: Text, valleys: &[Valley], items: &mut [Keyed], groups: &mut Groups) {
+        let (mut start, mut spare) = (REPEATED, Vec::new());
+        for &end in &self.ends {
+            if start == end as usize {
+                continue;
+            }
+            let bucket = &mut items[start..end as usize];
+            groups.prefetch(bucket);
+            keys::sort::<5>(bucket, &mut spare);
+            groups.enter(bucket, start, depth_of);
+            let mut offset = 0;
+            while let Some(skip) = bucket[offset..].iter().position(|&item| depth_of(item) == 0) {
+                let rest = &mut bucket[offset + skip..];
+                let len =
+                    rest.iter().take_while(|&item| (item ^ rest[0]) >> KEY_SHIFT == 0).count();
+                if len > 1 {
+                    sort_to_next_valley(&mut rest[..len], text, valleys);
+                    groups.enter(&rest[..len], start + offset + skip, |_| 1);
+                }
+                offset += skip + len;
+            }
+            start = end as usize;
+        }
+    }
+}
+
+/// For equal keys that end before the next valley shows. Sorts them, and gives them new keys.
+#[inline(always)]
+fn sort_to_next_valley(items: &mut [Keyed], text: Text, valleys: &[Valley]) {
+    let bytes = |item: Keyed| {
+        let (start, next) = (valleys[index_of(item)].start(), valleys[index_of(item) + 1]);
+        &text.from(start)[..=next.end(text) - start]
+    };
+    items.iter().for_each(|&item| prefetch_at(valleys, index_of(item)));
+    items.sort_unstable_by_key(|&item| bytes(item));
+    let (mut key, mut previous) = (0, bytes(items[0]));
+    for item in items {
+        key += Keyed::from(bytes(*item) != std::mem::replace(&mut previous, bytes(*item)));
+        *item = key << KEY_SHIFT | index_of(*item) as Keyed;
+    }
+}

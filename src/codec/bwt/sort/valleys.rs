@@ -1,0 +1,83 @@
+//! A valley is a run of equal bytes with greater ones on both sides.
+
+use std::array;
+
+use super::text::Text;
+use crate::simd::{bytes_at, equal_mask, run_len};
+
+/// Where it starts, above its width, which stops at 255.
+#[derive(Clone, Copy)]
+pub struct Valley(u32);
+
+impl Valley {
+    #[inline(always)]
+    fn new(start: u32, end: u32) -> Self {
+        Self(start << 8 | (end - start).min(0xFF))
+    }
+
+    #[inline(always)]
+    pub fn start(self) -> usize {
+        self.0 as usize >> 8
+    }
+
+    /// Where the greater byte after it is.
+    #[inline(always)]
+    pub fn end(self, text: Text) -> usize {
+        if self.0 as u8 == u8::MAX {
+            self.start() + run_len(text.from(self.start()))
+        } else {
+            self.least_end()
+        }
+    }
+
+    /// Likewise; but for a wide one, only a place before that.
+    #[inline(always)]
+    pub fn least_end(self) -> usize {
+        self.start() + usize::from(self.0 as u8)
+    }
+}
+
+/// So many of the first valleys come again after the last, one turn of the circle further.
+pub const REPEATED: usize = 2;
+
+/// Lists the valleys. The text begins with one.
+#[inline(always)]
+pub fn find(text: Text, valleys: &mut Vec<Valley>) {
+    valleys.clear();
+    let (mut is_falling, mut start) = (true, 0);
+    for base in (0..text.len).step_by(64) {
+        let (level, falls) = slopes(&bytes_at(text.from(base), 0));
+        // A fall reaches across level ground as a carry does across ones.
+        let sum;
+        (sum, is_falling) = falls.carrying_add(falls | level, is_falling);
+        let mut lasts = (sum ^ level) & !(falls | level);
+        let after = |falls: u64, start| match falls.leading_zeros() {
+            64 => start,
+            zeros => base as u32 + 64 - zeros,
+        };
+        valleys.extend((0..lasts.count_ones()).map(|_| {
+            let (last, before) = (lasts.trailing_zeros(), lasts - 1);
+            let start = after(falls & before & !lasts, start);
+            lasts &= before;
+            Valley::new(start, base as u32 + last + 1)
+        }));
+        start = after(falls, start);
+    }
+    valleys.truncate(valleys.partition_point(|valley| valley.start() < text.len));
+    for index in 0..REPEATED {
+        valleys.push(Valley(valleys[index].0 + ((text.len as u32) << 8)));
+    }
+}
+
+/// Masks of the bytes that equal the next, and of those that are greater.
+#[inline(always)]
+fn slopes(bytes: &[u8; 65]) -> (u64, u64) {
+    let (mut level, mut not_falling) = (0, 0);
+    for offset in [0, 16, 32, 48] {
+        let (here, next) = (bytes_at::<16>(bytes, offset), bytes_at(bytes, offset + 1));
+        level |= u64::from(equal_mask(&here, &next)) << offset;
+        let lesser = array::from_fn(|index| here[index].min(next[index]));
+        not_falling |= u64::from(equal_mask(&here, &lesser)) << offset;
+    }
+    (level, !not_falling)
+}

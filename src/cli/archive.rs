@@ -77,8 +77,8 @@ impl Packer<'_> {
                     !inputs.all(|input| input.is_ok_and(|input| self.is_own(&input))),
                     "is also the output"
                 );
-                let target = Target::claim(self.plan, &path, Asking::Allowed)?;
-                let staged = target.stage()?;
+                let target = Target::claim(self.plan, &path, Asking::Allowed, None)?;
+                let staged = target.stage(None)?;
                 self.own_files.push(staged.file.metadata()?);
                 self.pack(&staged.file, Some(&staged.file))?;
                 staged.take_default_mode()?;

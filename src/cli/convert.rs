@@ -89,9 +89,9 @@ fn write_new(plan: &Plan, source: &Source, path: &Path, options: &Options) -> Re
     let target = if source.path.as_deref() == Some(path) {
         Target::replacing(plan, path)
     } else {
-        Target::claim(plan, path, Asking::Never)?
+        Target::claim(plan, path, Asking::Never, None)?
     };
-    let staged = target.stage()?;
+    let staged = target.stage(source.len())?;
     let mut old = Decoder::new(Counted(rewound(source)?), options)?;
     compress(&mut old, Counted(&staged.file), options)?;
     if let Some(warning) = old.warnings().first() {

@@ -168,8 +168,8 @@ impl Archive<'_> {
 
     fn extract_file(&self, root: &Path, listed: &Listed, threads: Threads) -> Result<()> {
         let path = self.prepare(root, listed)?;
-        let target = Target::claim(self.plan, &path, Asking::Never)?;
-        let staged = target.stage()?;
+        let target = Target::claim(self.plan, &path, Asking::Never, None)?;
+        let staged = target.stage(Some(listed.storage.len))?;
         self.decode(listed, threads, &staged.file)?;
         set_attributes(&staged.file, listed, 0o666)?;
         target.commit(staged)
@@ -178,7 +178,7 @@ impl Archive<'_> {
     fn extract_link(&self, root: &Path, listed: &Listed) -> Result<()> {
         ensure!(listed.storage.len <= MAX_LINK_LEN, "the link's target is too long; skipped");
         let (path, mut text) = (self.prepare(root, listed)?, Vec::new());
-        Target::claim(self.plan, &path, Asking::Never)?;
+        Target::claim(self.plan, &path, Asking::Never, None)?;
         self.decode(listed, Threads::ONE, &mut text)?;
         if self.plan.force && path.symlink_metadata().is_ok() {
             fs::remove_file(&path).with_context(|| cannot_write(&path))?;

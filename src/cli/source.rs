@@ -44,6 +44,11 @@ impl Source {
         Ok(Self { metadata: file.metadata()?, file, path, found })
     }
 
+    /// The size, unless it is a stream.
+    pub fn len(&self) -> Option<u64> {
+        self.metadata.is_file().then_some(self.metadata.len())
+    }
+
     /// Whether `other` describes this very file, and not a device that can be both read and written.
     pub fn is_same_file(&self, other: &Metadata) -> bool {
         other.is_file() && (self.metadata.dev(), self.metadata.ino()) == (other.dev(), other.ino())

@@ -1,12 +1,12 @@
 //! An output file that gets its name only when it is whole.
 
 use std::fs::{File, Metadata, Permissions};
-use std::io;
+use std::io::{self, ErrorKind};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use filetime::FileTime;
-use tempfile::TempPath;
+use tempfile::{Builder, TempPath};
 
 use super::{signals, sys};
 
@@ -26,15 +26,39 @@ pub enum Durability {
     Synced,
 }
 
+/// A file of less than this is soon done, so nobody misses watching it grow.
+const SMALL_FILE: u64 = 1 << 20;
+
 /// A private temporary file. Dropping it removes it, and so does a fatal signal.
 pub struct Staged {
     pub file: File,
-    name: TemporaryName,
+    /// Small files go without, where the system allows: every name is a turn at the directory's lock.
+    name: Option<TemporaryName>,
 }
 
 struct TemporaryName(Option<TempPath>);
 
 impl TemporaryName {
+    /// Lets `create` make a file of some unused name in the directory of `target`, so that a rename
+    /// can finish it.
+    fn beside<T>(
+        target: &Path,
+        create: impl FnMut(&Path) -> io::Result<T>,
+    ) -> io::Result<(T, Self)> {
+        let mut unfinished = signals::unfinished_files();
+        let made = Builder::new().prefix(TEMPORARY_PREFIX).make_in(directory_of(target), create)?;
+        let (file, path) = made.into_parts();
+        unfinished.push(PathBuf::from(&*path));
+        Ok((file, Self(Some(path))))
+    }
+
+    fn rename(mut self, target: &Path, existing: Existing) -> io::Result<()> {
+        self.give_up(|path| match existing {
+            Existing::Keep => Ok(path.persist_noclobber(target)?),
+            Existing::Overwrite => Ok(path.persist(target)?),
+        })
+    }
+
     /// Hands the name to `last_use`, which renames or removes the file.
     fn give_up(&mut self, last_use: impl FnOnce(TempPath) -> io::Result<()>) -> io::Result<()> {
         let Some(path) = self.0.take() else { return Ok(()) };
@@ -51,20 +75,21 @@ impl Drop for TemporaryName {
 }
 
 impl Staged {
-    /// Creates the file in the directory of `target`, so that a rename can finish it.
-    pub fn beside(target: &Path) -> io::Result<Self> {
-        let mut unfinished = signals::unfinished_files();
-        let create = |path: &Path| {
+    /// `input_len` is the size of what the file is made from, if that is known.
+    pub fn beside(target: &Path, input_len: Option<u64>) -> io::Result<Self> {
+        if input_len.is_some_and(|len| len < SMALL_FILE)
+            && let Some(file) = sys::create_nameless(directory_of(target))
+        {
+            return Ok(Self { file, name: None });
+        }
+        let (file, name) = TemporaryName::beside(target, |path| {
             File::options().read(true).write(true).create_new(true).mode(0o600).open(path)
-        };
-        let builder =
-            tempfile::Builder::new().prefix(TEMPORARY_PREFIX).make_in(directory_of(target), create);
-        let (file, path) = builder?.into_parts();
-        unfinished.push(PathBuf::from(&*path));
-        Ok(Self { file, name: TemporaryName(Some(path)) })
+        })?;
+        Ok(Self { file, name: Some(name) })
     }
 
-    /// Copies owner, mode and times, but for a `modified` that is given. Only root may give a file away, so that part may fail.
+    /// Copies owner, mode and times, but for a `modified` that is given. Only root may give a file
+    /// away, so that part may fail.
     pub fn take_attributes(&self, original: &Metadata, modified: Option<i64>) -> io::Result<()> {
         let (owner, group) = (Some(original.uid()), Some(original.gid()));
         let mut mode = original.mode() & 0o1777;
@@ -94,17 +119,27 @@ impl Staged {
         existing: Existing,
         durability: Durability,
     ) -> io::Result<()> {
-        let Self { file, mut name } = self;
+        let Self { file, name } = self;
         if durability == Durability::Synced {
             file.sync_all()?;
         }
-        sys::close(file)?;
-        name.give_up(|path| {
-            Ok(match existing {
-                Existing::Keep => path.persist_noclobber(target),
-                Existing::Overwrite => path.persist(target),
-            }?)
-        })?;
+        if let Some(name) = name {
+            sys::close(file)?;
+            name.rename(target, existing)?;
+        } else {
+            sys::close(file.try_clone()?)?;
+            match sys::give_name(&file, target) {
+                Err(error)
+                    if error.kind() == ErrorKind::AlreadyExists
+                        && existing == Existing::Overwrite =>
+                {
+                    let ((), name) =
+                        TemporaryName::beside(target, |path| sys::give_name(&file, path))?;
+                    name.rename(target, existing)
+                }
+                result => result,
+            }?;
+        }
         if durability == Durability::Synced {
             File::open(directory_of(target))?.sync_all()?;
         }

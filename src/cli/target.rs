@@ -4,10 +4,11 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::journal::Left;
 use super::plan::{Action, Plan};
+use super::source::Source;
 use super::staged::{Durability, Existing, Staged};
 use super::stdio;
 use super::text::printable;
@@ -57,10 +58,19 @@ pub struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn claim(plan: &'a Plan, path: &'a Path, asking: Asking) -> Result<Self> {
+    /// Not even `-f` lets the output replace its `source`.
+    pub fn claim(
+        plan: &'a Plan,
+        path: &'a Path,
+        asking: Asking,
+        source: Option<&Source>,
+    ) -> Result<Self> {
         let question =
             || format!("{}: {} already exists; overwrite", plan.personality.name, printable(path));
         let existing = match fs::symlink_metadata(path) {
+            Ok(old) if source.is_some_and(|source| source.is_same_file(&old)) => {
+                bail!("is also the output")
+            }
             _ if plan.force => Existing::Overwrite,
             Err(error) if error.kind() == ErrorKind::NotFound => Existing::Keep,
             Err(error) => return Err(error).context(cannot_write(path)),
@@ -77,8 +87,8 @@ impl<'a> Target<'a> {
         Self { plan, path, existing: Existing::Overwrite }
     }
 
-    pub fn stage(&self) -> Result<Staged> {
-        Staged::beside(self.path).with_context(|| cannot_write(self.path))
+    pub fn stage(&self, input_len: Option<u64>) -> Result<Staged> {
+        Staged::beside(self.path, input_len).with_context(|| cannot_write(self.path))
     }
 
     pub fn commit(&self, staged: Staged) -> Result<()> {

@@ -214,13 +214,9 @@ impl Task<'_> {
     }
 
     fn write_file(&mut self, target: &Path, mut original: Original) -> Result<()> {
-        ensure!(
-            !target.symlink_metadata().is_ok_and(|old| self.source.is_same_file(&old)),
-            "is also the output"
-        );
         let asking = if self.source.path.is_some() { Asking::Allowed } else { Asking::Never };
-        let claimed = Target::claim(self.plan, target, asking)?;
-        let staged = claimed.stage()?;
+        let claimed = Target::claim(self.plan, target, asking, Some(&self.source))?;
+        let staged = claimed.stage(self.source.len())?;
         let summary = self.transcode(&staged.file)?;
         if !summary.warnings.is_empty() {
             original = Original::Kept;

@@ -27,7 +27,8 @@ const SLICE_LEN: u64 = 1 << 20;
 
 pub fn run(plan: &Plan, mut trials: Vec<Trial>, report: Option<&Path>) -> Result<Status> {
     // What is wrong with the report should be known before the work is done.
-    let claim = |path| Target::claim(plan, path, Asking::Allowed).with_context(|| printable(path));
+    let claim =
+        |path| Target::claim(plan, path, Asking::Allowed, None).with_context(|| printable(path));
     let report = report
         .map(|path| anyhow::Ok((renderer(path)?, claim(path)?, path.metadata().ok())))
         .transpose()?;
@@ -56,7 +57,7 @@ pub fn run(plan: &Plan, mut trials: Vec<Trial>, report: Option<&Path>) -> Result
     comparison.rank(&trials, plan.options.threads.count());
     stdio::print(&comparison.table())?;
     if let Some((render, target, _)) = report {
-        let staged = target.stage()?;
+        let staged = target.stage(None)?;
         (&staged.file).write_all(render(&comparison).as_bytes())?;
         staged.take_default_mode()?;
         target.commit(staged)?;

@@ -59,7 +59,6 @@ impl Recipe {
 #[derive(Default)]
 pub struct Deflater {
     greedy: Option<Greedy>,
-    chains: Option<Chains>,
     refiner: Refiner,
     tokens: Vec<Token>,
     blocks: Vec<Stretch>,
@@ -109,9 +108,8 @@ impl Deflater {
     }
 
     fn parse_lazily(&mut self, data: &[u8], start: usize, recipe: &Recipe) {
-        let (chains, mut recent) =
-            (self.chains.get_or_insert_default(), Histogram::guess(&data[start..]));
-        chains.reset(Purpose::Glance { key_len: recipe.key_len });
+        let mut recent = Histogram::guess(&data[start..]);
+        let mut chains = Chains::new(Purpose::Glance { key_len: recipe.key_len }, data.len());
         parse_in_stretches(
             start..data.len(),
             STRETCH_LEN,
@@ -123,16 +121,17 @@ impl Deflater {
                     recent.fade();
                     recent += previous;
                 }
-                parse_lazily(chains, data, span, recipe.lazy, &Prices::ideal(&recent), tokens)
+                parse_lazily(&mut chains, data, span, recipe.lazy, &Prices::ideal(&recent), tokens)
             },
         );
+        chains.recycle();
     }
 
     /// Improves on the parse that is there.
     fn parse_optimally(&mut self, data: &[u8], start: usize, recipe: &Recipe) {
-        let chains = self.chains.get_or_insert_default();
-        chains.reset(Purpose::Search);
-        self.refiner.collect_matches(chains, data, start, recipe.optimal_depth);
+        let mut chains = Chains::new(Purpose::Search, data.len());
+        self.refiner.collect_matches(&mut chains, data, start, recipe.optimal_depth);
+        chains.recycle();
         self.refiner.refine(data, recipe.passes, &mut self.tokens, &mut self.blocks);
     }
 

@@ -4,8 +4,11 @@
 //! indexed a stretch ahead of the parser, in a loop without branches. Tables hold the low 16 bits
 //! of a position.
 
+use std::cell::Cell;
 use std::hint::select_unpredictable;
 use std::mem;
+
+use bytemuck::Zeroable;
 
 use super::{MAX_LEN, MIN_LEN, Match, WINDOW, bytes_at, hash, match_len};
 use crate::cpu;
@@ -18,24 +21,34 @@ const COLLISIONS: u32 = 16;
 const OUT_OF_REACH: u16 = WINDOW as u16 + 1;
 
 /// For each recent position, the one before it that hashes alike.
-struct Links<const SLOTS: usize> {
-    latest: [u16; SLOTS],
+#[derive(Zeroable)]
+struct Links {
+    latest: [u16; 1 << u16::BITS],
+    /// Tells the part of `latest` in use, which alone is cleared.
+    hash_bits: u32,
     earlier: [u16; 1 << u16::BITS],
     /// One less than the part of `earlier` in use. A table whose chains are not followed needs
     /// little, and then stays out of the cache's way.
     ring_mask: u16,
 }
 
-impl<const SLOTS: usize> Links<SLOTS> {
+impl Links {
+    fn reset(&mut self, hash_bits: u32, ring_len: usize, nowhere: u16) {
+        (self.hash_bits, self.ring_mask) = (hash_bits, (ring_len - 1) as u16);
+        self.latest[..1 << hash_bits].fill(nowhere);
+    }
+
     /// A function that links the `index`th position of the stretch at `start` by a key of `len`.
     #[inline(always)]
     fn linker(&mut self, start: usize, len: u32) -> impl FnMut(usize, u64) {
         let earlier = &mut self.earlier.as_chunks_mut::<STRETCH>().0
             [usize::from(start as u16 & self.ring_mask) / STRETCH];
-        let latest = &mut self.latest;
+        let (latest, hash_bits) = (&mut self.latest, self.hash_bits);
         move |index, word| {
-            earlier[index] =
-                mem::replace(&mut latest[hash(word, len, SLOTS.ilog2())], (start + index) as u16);
+            earlier[index] = mem::replace(
+                &mut latest[usize::from(hash(word, len, hash_bits) as u16)],
+                (start + index) as u16,
+            );
         }
     }
 
@@ -70,10 +83,11 @@ fn chain(
     )
 }
 
+#[derive(Zeroable)]
 struct Tables {
-    long: Links<{ 1 << 16 }>,
-    four: Links<{ 1 << 16 }>,
-    three: Links<{ 1 << 15 }>,
+    long: Links,
+    four: Links,
+    three: Links,
 }
 
 /// What the chains are prepared for.
@@ -91,36 +105,33 @@ pub struct Chains {
     tables: Box<Tables>,
 }
 
-impl Default for Chains {
-    fn default() -> Self {
-        const fn empty<const SLOTS: usize>() -> Links<SLOTS> {
-            Links { latest: [0; SLOTS], earlier: [0; 1 << u16::BITS], ring_mask: 0 }
-        }
-        Self {
-            key_len: 0,
-            indexed: 0,
-            tables: Box::new(Tables { long: empty(), four: empty(), three: empty() }),
-        }
-    }
+thread_local! {
+    /// Making the tables takes longer than compressing a small file, so each thread keeps a set.
+    static SPARE: Cell<Option<Box<Tables>>> = const { Cell::new(None) };
 }
 
 impl Chains {
-    /// Prepares for new data.
-    pub fn reset(&mut self, purpose: Purpose) {
-        let Tables { long, four, three } = &mut *self.tables;
+    /// Empty chains for data of `len` bytes.
+    pub fn new(purpose: Purpose, len: usize) -> Self {
+        let mut tables =
+            SPARE.try_with(Cell::take).ok().flatten().unwrap_or_else(bytemuck::zeroed_box);
+        let Tables { long, four, three } = &mut *tables;
+        let whole_ring = long.earlier.len();
         let (key_len, short_ring) = match purpose {
             Purpose::Glance { key_len } => (key_len, 2 * STRETCH),
-            Purpose::Search => (5, three.earlier.len()),
+            Purpose::Search => (5, whole_ring),
         };
-        long.latest.fill(OUT_OF_REACH.wrapping_neg());
-        if self.indexed > 0 {
-            four.latest.fill(0);
-            three.latest.fill(0);
-            three.earlier[..short_ring].fill(0);
-        }
-        let ring_mask = (short_ring - 1) as u16;
-        (long.ring_mask, four.ring_mask, three.ring_mask) = (u16::MAX, ring_mask, ring_mask);
-        (self.key_len, self.indexed) = (key_len, 0);
+        let hash_bits = (len.max(1).ilog2() + 2).min(u16::BITS);
+        long.reset(hash_bits, whole_ring, OUT_OF_REACH.wrapping_neg());
+        four.reset(hash_bits, short_ring, 0);
+        three.reset(hash_bits.min(15), short_ring, 0);
+        three.earlier[..short_ring.min(len)].fill(0);
+        Self { key_len, indexed: 0, tables }
+    }
+
+    /// Leaves the tables to the next chains of this thread.
+    pub fn recycle(self) {
+        let _ = SPARE.try_with(|spare| spare.set(Some(self.tables)));
     }
 
     /// Makes `position` and a match's length after it searchable for matches of `min_len` and more.

@@ -82,11 +82,10 @@ impl Parser<'_> {
 fn encode(bytes: &[u8], writer: &mut BitWriter<Lsb>) {
     let mut parser = Parser {
         bytes,
-        chains: Chains::default(),
+        chains: Chains::new(Purpose::Glance { key_len: KEY_LEN as u32 }, bytes.len()),
         short: ShortRepeats::new(),
         tokens: vec![None; bytes.len()],
     };
-    parser.chains.reset(Purpose::Glance { key_len: KEY_LEN as u32 });
     let (mut starts, mut position, mut run) = (Starts::default(), 0, 0);
     while position < bytes.len() {
         let number = starts.positions.len() as u32;

@@ -47,8 +47,8 @@ impl<F: FnMut(Token)> TokenSink for F {
 pub fn cheapest(bytes: &[u8], prices: &impl Prices, mut emit: impl FnMut(Token)) {
     /// The matches of so many bytes are held at a time.
     const SPAN_LEN: usize = 64 << 10;
-    let (mut chains, mut matches) = (Chains::default(), MatchList::default());
-    chains.reset(Purpose::Search);
+    let (mut chains, mut matches) =
+        (Chains::new(Purpose::Search, bytes.len()), MatchList::default());
     for start in (0..bytes.len()).step_by(SPAN_LEN) {
         let span = start..bytes.len().min(start + SPAN_LEN);
         cpu::dispatch(

@@ -14,8 +14,7 @@ const DISTANCE_BITS: u32 = WINDOW.ilog2();
 const LENGTH_BITS: u32 = 5;
 
 fn encode(bytes: &[u8], writer: &mut BitWriter<Lsb>) {
-    let (mut chains, mut short) = (Chains::default(), ShortRepeats::new());
-    chains.reset(Purpose::Search);
+    let (mut chains, mut short) = (Chains::new(Purpose::Search, bytes.len()), ShortRepeats::new());
     let mut position = 0;
     while position < bytes.len() {
         // A triple costs the same whatever its length, so any match pays.

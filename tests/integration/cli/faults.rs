@@ -148,25 +148,35 @@ fn a_closed_pipe_ends_it_silently() {
 
 #[test]
 #[ignore = "needs strace"]
-fn a_full_disk_and_errors_at_sync_close_and_rename() {
-    let sandbox = with_files(&["a"]);
-    let trace =
-        sandbox.text("strace -o trace -y -e trace=close rz a && rz -d a && cat trace && rm trace");
-    let close = 1 + trace.lines().position(|line| line.contains(".rzcompress-")).unwrap();
-    for fault in ["write:when=1", "fsync", &format!("close:when={close}"), "renameat2"] {
+fn a_full_disk_and_errors_at_sync_close_and_naming() {
+    for (data, staged, naming) in
+        [(text(), "/#", "linkat"), (long_text(), ".rzcompress-", "renameat2")]
+    {
+        let sandbox = Sandbox::new();
+        sandbox.write("a", &data);
         let script =
-            format!("strace -o /dev/null -e inject={fault}:error=ENOSPC rz --synchronous a");
-        sandbox.says(&script, 1, "No space left");
-        assert!(sandbox.files() == ["a"] && sandbox.read("a") == text(), "{fault}");
+            "strace -o trace -y -e trace=close rz -T1 a && rz -d a && cat trace && rm trace";
+        let close =
+            1 + sandbox.text(script).lines().position(|line| line.contains(staged)).unwrap();
+        for fault in ["write:when=1", "fsync", &format!("close:when={close}"), naming] {
+            let script = format!(
+                "strace -o /dev/null -e inject={fault}:error=ENOSPC rz -T1 --synchronous a"
+            );
+            sandbox.says(&script, 1, "No space left");
+            assert!(sandbox.files() == ["a"] && sandbox.read("a") == data, "{fault}");
+        }
     }
 }
 
 #[test]
 #[ignore = "needs strace"]
 fn synchronous_syncs_file_and_directory_before_the_input_goes() {
-    let script =
-        "strace -o trace -e trace=fsync,renameat2,unlink,unlinkat rz --synchronous a && cat trace";
-    let trace = with_files(&["a"]).text(script);
-    let calls: Vec<_> = trace.lines().map(|line| &line[..5]).collect();
-    assert_eq!(calls, ["fsync", "renam", "fsync", "unlin", "+++ e"]);
+    let script = "strace -o trace -e trace=fsync,linkat,renameat2,unlink,unlinkat rz --synchronous a && cat trace";
+    for (data, naming) in [(text(), "linka"), (long_text(), "renam")] {
+        let sandbox = Sandbox::new();
+        sandbox.write("a", data);
+        let trace = sandbox.text(script);
+        let calls: Vec<_> = trace.lines().map(|line| &line[..5]).collect();
+        assert_eq!(calls, ["fsync", naming, "fsync", "unlin", "+++ e"]);
+    }
 }

@@ -51,7 +51,7 @@ impl Standing {
     /// Where there is work to do, or else 0.
     #[inline(always)]
     fn open_rank(self) -> usize {
-        select_unpredictable(self.0 % (1 << Self::DEPTH_BITS) == 0, 0, self.rank())
+        select_unpredictable(self.0 << INDEX_BITS == 0, 0, self.rank())
     }
 }
 

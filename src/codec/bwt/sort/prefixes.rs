@@ -13,7 +13,7 @@ const BUCKETS: usize = 1 << 16;
 /// Between an item's key and its index: how many further valleys show within the sorted bytes.
 #[inline(always)]
 fn depth_of(item: Keyed) -> u32 {
-    (item % (1 << KEY_SHIFT) >> INDEX_BITS) as u32
+    ((item % (1 << KEY_SHIFT)) >> INDEX_BITS) as u32
 }
 
 #[derive(Default)]

@@ -9,7 +9,7 @@ mod writer;
 
 pub use reader::{BitReader, Glimpse};
 pub use varint::{MAX_VARINT_LEN, put_varint, take_varint};
-pub use writer::BitWriter;
+pub use writer::{BitWriter, Burst};
 
 /// The number of bits that may be taken after one refill, or pushed before one spill.
 pub const BURST_BITS: u32 = 56;

@@ -9,10 +9,10 @@
 use std::array;
 
 use super::{Block, BlockCodec};
-use crate::bits::{BURST_BITS, BitReader, BitWriter, Glimpse, Lsb};
+use crate::bits::{BURST_BITS, BitReader, BitWriter, Burst, Glimpse, Lsb};
 use crate::cpu;
 use crate::entropy::{
-    PrefixTable, codewords, count_bytes, fano_lengths, optimal_lengths, write_lengths,
+Codeword, PrefixTable, codewords, count_bytes, fano_lengths, optimal_lengths, write_lengths,
 };
 use crate::error::Damage;
 
@@ -27,11 +27,8 @@ type Table = PrefixTable<{ 1 << 11 }>;
 /// So many codes fit one refill or spill.
 const GROUP: usize = BURST_BITS as usize / Table::LIMIT as usize;
 
-/// Each field in the width that the instruction using it can take straight from memory.
-struct Code {
-    codes: [u64; 256],
-    widths: [u32; 256],
-}
+/// For each byte its code at the top, and its length at the bottom, so that one load serves both.
+type Code = [u64; 256];
 
 fn encode(bytes: &[u8], find_lengths: fn(&[u32], u8, &mut [u8]), writer: &mut BitWriter<Lsb>) {
     for stretch in bytes.chunks(STRETCH_LEN) {
@@ -39,11 +36,10 @@ fn encode(bytes: &[u8], find_lengths: fn(&[u32], u8, &mut [u8]), writer: &mut Bi
         find_lengths(&count_bytes(stretch), Table::LIMIT, &mut lengths);
         write_lengths(&lengths, writer);
         writer.align();
-        let mut code = Code { codes: [0; 256], widths: lengths.map(u32::from) };
-        code.codes
-            .iter_mut()
-            .zip(codewords::<Lsb>(&lengths))
-            .for_each(|(slot, code)| *slot = u64::from(code.bits));
+        let mut code = [0; 256];
+        for (entry, Codeword { bits, len }) in code.iter_mut().zip(codewords::<Lsb>(&lengths)) {
+            *entry = u64::from(bits).rotate_right(len) | u64::from(len);
+        }
 
         let sizes_at = writer.bytes().len();
         writer.write_bytes(&[0; 2 * LANES]);
@@ -61,22 +57,24 @@ fn encode(bytes: &[u8], find_lengths: fn(&[u32], u8, &mut [u8]), writer: &mut Bi
 }
 
 #[inline(always)]
-fn encode_lane(lane: &[u8], Code { codes, widths }: &Code, writer: &mut BitWriter<Lsb>) {
+fn encode_lane(lane: &[u8], code: &Code, writer: &mut BitWriter<Lsb>) {
+    // Each code pushes the earlier ones down. The lengths add up in a byte, and end below the codes.
+    let write = |burst: &mut Burst<Lsb>, group: &[u8]| {
+        let entries = group.iter().map(|&byte| code[usize::from(byte)]);
+        let (bits, len) = entries.fold((0u64, 0u32), |(bits, len), entry| {
+            (bits.wrapping_shr(entry as u32) | entry, len.wrapping_add(entry as u32))
+        });
+        burst.write(bits.wrapping_shr(len.wrapping_neg()), len);
+    };
     writer.burst(
         lane.len() * usize::from(Table::LIMIT),
         #[inline(always)]
         |burst| {
-            let (groups, rest) = lane.as_chunks::<GROUP>();
-            for group in groups {
-                // Joined on their own, the codes of a group do not wait for the group before.
-                let join = |(bits, len), &byte| {
-                    (bits | codes[usize::from(byte)] << len, len + widths[usize::from(byte)])
-                };
-                let (bits, len) = group.iter().fold((0, 0), join);
-                burst.write(bits, len);
+            let (rounds, rest) = lane.as_chunks::<{ 4 * GROUP }>();
+            for round in rounds {
+                round.as_chunks::<GROUP>().0.iter().for_each(|group| write(burst, group));
             }
-            rest.iter()
-                .for_each(|&byte| burst.write(codes[usize::from(byte)], widths[usize::from(byte)]));
+            rest.chunks(GROUP).for_each(|group| write(burst, group));
         },
     );
     writer.align();

@@ -8,6 +8,7 @@ use super::phrases::{Match, Node, Phrases, root};
 use super::{CLEAR, Code, CodeSpace};
 use crate::cpu;
 use crate::settings::CodeWidth;
+use crate::simd::prefetch_at;
 
 /// The phrases of one segment.
 ///
@@ -137,14 +138,19 @@ impl Dictionary {
         self.parse(parse, input, grown..span.end, parsed)
     }
 
+    /// Brings the phrases back into the cache in one sweep, which is quicker than miss by miss.
+    pub fn prefetch(&self) { self.phrases.prefetch(); }
+
     /// Gives the entries made since the last call their codes.
     pub fn number_entries(&mut self) {
         if self.codes_by_node.len() <= self.node_count {
             self.codes_by_node.resize(self.node_count + 1, 0);
             (0..=u8::MAX).for_each(|byte| self.codes_by_node[root(byte) as usize] = byte.into());
         }
-        for (index, &node) in self.entries.iter().enumerate().skip(self.numbered) {
-            self.codes_by_node[node as usize] = (usize::from(CLEAR) + 1 + index) as Code;
+        let (entries, codes_by_node) = (&self.entries[..], &mut self.codes_by_node[..]);
+        for (index, &node) in entries.iter().enumerate().skip(self.numbered) {
+            prefetch_at(codes_by_node, entries.get(index + 32).map_or(0, |&node| node as usize));
+            codes_by_node[node as usize] = (usize::from(CLEAR) + 1 + index) as Code;
         }
         self.numbered = self.entries.len();
     }

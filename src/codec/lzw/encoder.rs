@@ -93,6 +93,7 @@ impl Encoder {
                 if codes.len() >= PIECE_CODES {
                     emit(codes)?;
                     codes.clear();
+                    dictionary.prefetch();
                 }
             }
         }

@@ -5,6 +5,7 @@ use std::{array, mem};
 
 use super::phrases::{Match, Node, Phrases, root};
 use crate::settings::Level;
+use crate::simd::prefetch_at;
 
 /// How phrases are chosen: always the longest, or with lookahead the one that lets the next phrase
 /// reach furthest.
@@ -71,6 +72,8 @@ fn parse_in_lanes(
     let mut ends: [usize; LANES] = array::from_fn(|lane| lane * LANE_LEN);
     let mut nodes = ends.map(|start| root(block[start]));
     for offset in 1..LANE_LEN {
+        // Lanes are too short for the processor to see the next block coming.
+        prefetch_at(block, BLOCK_LEN + LANES * offset);
         for lane in 0..LANES {
             let (next, ended) = step(nodes[lane], block[lane * LANE_LEN + offset]);
             parsed[ends[lane] % BLOCK_LEN] = mem::replace(&mut nodes[lane], next);

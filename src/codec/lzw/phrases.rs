@@ -7,6 +7,8 @@
 
 use std::hint::select_unpredictable;
 
+use crate::simd::prefetch;
+
 /// A phrase: the index of its slot.
 pub type Node = u32;
 
@@ -68,6 +70,8 @@ impl Phrases {
         (0..=u8::MAX).for_each(|byte| self.keys[root(byte) as usize] = RESERVED.to_le_bytes());
         slots
     }
+
+    pub fn prefetch(&self) { self.keys.iter().step_by(32).for_each(prefetch); }
 
     #[inline(always)]
     pub fn longest_match(&self, input: &[u8], start: usize) -> Match {

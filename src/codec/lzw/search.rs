@@ -16,6 +16,10 @@ const HORIZON_TABLES: usize = 16;
 /// How sure a shorter phrase must be to pay differs from one kind of data to the next.
 const MARGINS: [Option<u8>; 3] = [None, Some(30), Some(50)];
 
+/// Of each so many bytes under a frozen table, a trial parses one part in `SAMPLING`.
+const STRIDE: usize = 16 << 10;
+const SAMPLING: usize = 8;
+
 /// One segment of the result.
 pub struct Segment {
     pub end: usize,
@@ -119,8 +123,16 @@ impl<'a> Search<'a> {
         let count = |&parse: &Parse| {
             self.dictionary.reset(self.width, span.len());
             let mut position = span.start;
-            let stops = span.clone().step_by(1 << 16).skip(1).chain([span.end]);
-            stops.map(|stop| self.advance(parse, &mut position, stop)).sum::<usize>()
+            let stops = span.clone().step_by(STRIDE).skip(1).chain([span.end]);
+            let counts = stops.map(|stop| {
+                if !self.dictionary.is_frozen() || position + STRIDE / 2 > stop {
+                    return self.advance(parse, &mut position, stop);
+                }
+                // A frozen table does not change, so a sample tells how it fares.
+                position = stop - (stop - position) / SAMPLING;
+                SAMPLING * self.advance(parse, &mut position, stop)
+            });
+            counts.sum::<usize>()
         };
         let parses = MARGINS.map(|growing| Parse { growing, ..Parse::LOOKAHEAD });
         Segment {

@@ -1,6 +1,7 @@
 use std::marker::PhantomData;
 
 use super::{BURST_BITS, BitOrder};
+use crate::simd::bytes_at;
 
 /// Reads bit fields from a slice. Past its end come zeros, and [`Self::overran`] turns true.
 #[derive(Clone, Copy)]
@@ -42,8 +43,11 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
     /// Refills, unless the input is within a word of its end: no zeros are made up.
     #[inline(always)]
     pub fn refill_from_input(&mut self) -> bool {
-        let word = self.bytes.get(self.next_byte..).and_then(<[u8]>::first_chunk);
-        word.map(|&word| self.load(word)).is_some()
+        let has_word = self.next_byte < self.bytes.len().saturating_sub(7);
+        if has_word {
+            self.load(bytes_at(self.bytes, self.next_byte));
+        }
+        has_word
     }
 
     #[inline(always)]

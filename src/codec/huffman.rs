@@ -12,7 +12,7 @@ use super::{Block, BlockCodec};
 use crate::bits::{BURST_BITS, BitReader, BitWriter, Burst, Glimpse, Lsb};
 use crate::cpu;
 use crate::entropy::{
-Codeword, PrefixTable, codewords, count_bytes, fano_lengths, optimal_lengths, write_lengths,
+    Codeword, PrefixTable, codewords, count_bytes, fano_lengths, optimal_lengths, write_lengths,
 };
 use crate::error::Damage;
 

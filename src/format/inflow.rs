@@ -108,10 +108,13 @@ impl Inflow {
             |region, outlet| {
                 let is_resting =
                     rest.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_ok();
-                region.guess =
-                    if is_resting { None } else { Guess::make(&region.bytes, &mut region.steps) };
-                if !is_resting && region.guess.is_none() {
-                    rest.store(REST_REGIONS, Relaxed);
+                region.guess = None;
+                if !is_resting && !outlet.is_awaited() {
+                    region.guess =
+                        Guess::make(&region.bytes, &mut region.steps, || outlet.is_awaited());
+                    if region.guess.is_none() {
+                        rest.store(REST_REGIONS, Relaxed);
+                    }
                 }
                 outlet.emit(region)
             },

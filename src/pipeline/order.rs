@@ -120,6 +120,11 @@ pub struct Outlet<'order, 'a, P: ToOwned + ?Sized> {
 }
 
 impl<P: ToOwned + ?Sized> Outlet<'_, '_, P> {
+    /// Whether all earlier jobs are done, so that the sink is waiting for this one.
+    pub fn is_awaited(&self) -> bool {
+        lock(&self.order.queue).oldest == self.number
+    }
+
     /// Passes `piece` on. An error means that the job should stop and return it.
     pub fn emit(&mut self, piece: &P) -> Result<()> {
         let is_oldest = |queue: &Queue<_>| queue.oldest == self.number;

@@ -6,7 +6,7 @@ use super::alphabet::*;
 use super::header::{Header, complete_lengths};
 use super::split::Stretch;
 use super::tokens::{Histogram, NO_DISTANCE, Token};
-use crate::bits::{BitWriter, Lsb};
+use crate::bits::{BURST_BITS, BitWriter, Lsb};
 use crate::codec::lz77::MIN_LEN;
 use crate::cpu;
 use crate::entropy::{Codeword, codewords};
@@ -102,15 +102,28 @@ impl Coding {
                     self.bits,
                     #[inline(always)]
                     |writer| {
-                        for token in tokens {
+                        let field = |token: Token| {
                             let value = values[token.value()];
                             let (code, code_len, distance_len) = distances[token.distance_symbol()];
                             let distance = u64::from(code | token.distance_offset() << code_len);
-                            writer.write(
+                            (
                                 u64::from(value.bits) | distance << value.len,
                                 value.len + u32::from(distance_len),
-                            );
+                            )
+                        };
+                        let (pairs, rest) = tokens.as_chunks();
+                        for &[first, second] in pairs {
+                            let (first, second) = (field(first), field(second));
+                            writer.push(first.0, first.1);
+                            if first.1 + second.1 > BURST_BITS {
+                                std::hint::cold_path();
+                                writer.spill();
+                            }
+                            writer.write(second.0, second.1);
                         }
+                        rest.iter()
+                            .map(|&token| field(token))
+                            .for_each(|(bits, len)| writer.write(bits, len));
                     },
                 );
             },

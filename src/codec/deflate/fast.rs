@@ -1,7 +1,5 @@
 //! The decoder's hot loop.
 
-use std::mem;
-
 use super::tables::{DISTANCE_BITS, LITLEN_BITS, Run, Symbol, Tables};
 use super::target::{Cursor, Unit};
 use crate::bits::{BitReader, Lsb};
@@ -17,10 +15,13 @@ pub fn decode_runs<T: Unit>(
     cpu::dispatch(
         #[inline(always)]
         move || {
-            // As locals they can live in registers.
-            let (mut local_reader, mut local_cursor) = (*reader, mem::take(cursor));
-            let pending = rounds(tables, &mut local_reader, &mut local_cursor);
-            (*reader, *cursor) = (local_reader, local_cursor);
+            // As a local it can live in registers.
+            let mut local = *reader;
+            let pending = cursor.locally(
+                #[inline(always)]
+                |cursor| rounds(tables, &mut local, cursor),
+            );
+            *reader = local;
             pending
         },
     )

@@ -11,6 +11,7 @@ use crate::bits::{BitReader, Lsb};
 
 /// How many bytes to search. Writers that make larger blocks are read on one thread.
 const SEARCH_LEN: usize = 160 << 10;
+const STEPS_AT_A_TIME: usize = 4 << 10;
 
 /// What a region holds from its first block on. Positions are in bits.
 #[derive(Clone)]
@@ -24,12 +25,21 @@ pub struct Guess {
 }
 
 impl Guess {
-    pub fn make(region: &[u8], steps: &mut Vec<Step>) -> Option<Self> {
+    /// Stops early once it `is_awaited`: from then on, decoding directly is quicker.
+    pub fn make(
+        region: &[u8],
+        steps: &mut Vec<Step>,
+        is_awaited: impl Fn() -> bool,
+    ) -> Option<Self> {
         let start = find_block(region)?;
         let (mut inflater, mut reader) =
             (Inflater::new(Dialect::Deflate), BitReader::at(region, start));
-        let (step_count, pause) =
-            record(steps, region.len(), |cursor| inflater.inflate(&mut reader, cursor));
+        let (mut step_count, mut pause) = (0, Ok(Pause::Full));
+        while pause == Ok(Pause::Full) && step_count < region.len() && !is_awaited() {
+            let range = step_count..step_count + STEPS_AT_A_TIME;
+            (step_count, pause) =
+                record(steps, range, |cursor| inflater.inflate(&mut reader, cursor));
+        }
         Some(Self { start, end: reader.position(), step_count, inflater, pause: pause.ok()? })
     }
 }

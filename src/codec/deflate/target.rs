@@ -1,23 +1,34 @@
 //! Where the decoder puts what it reads: bytes, or steps to be replayed once the history is known.
 
+use std::ops::Range;
+
 use super::alphabet::Dialect;
 use super::tables::Run;
 use crate::codec::lz77::{COPY_SLACK, WINDOW, copy_match};
 use crate::cpu;
 
-/// Output is handed on in pieces that grow to this size, which leaves room in the cache for input
-/// and tables.
-const PIECE_LEN: usize = 256 << 10;
+/// The history and a piece of output. It leaves room in the cache for input and tables. Indices
+/// stay below it; taking them modulo this tells the compiler so, which spares its checks.
+const WINDOW_LEN: usize = 256 << 10;
 
 /// A place in a buffer that has room for three runs and a match whenever `filled < stop`.
-#[derive(Default)]
 pub struct Cursor<'a, T> {
     slots: &'a mut [T],
     filled: usize,
     stop: usize,
 }
 
-impl<T> Cursor<'_, T> {
+impl<T: Unit> Cursor<'_, T> {
+    /// Runs a hot loop on a copy that can live in registers.
+    #[inline(always)]
+    pub fn locally<R>(&mut self, hot_loop: impl FnOnce(&mut Cursor<T>) -> R) -> R {
+        let mut local =
+            Cursor { slots: T::bounded(self.slots), filled: self.filled, stop: self.stop };
+        let result = hot_loop(&mut local);
+        self.filled = local.filled;
+        result
+    }
+
     #[inline(always)]
     pub fn has_room(&self) -> bool {
         self.filled < self.stop
@@ -29,7 +40,12 @@ impl<T> Cursor<'_, T> {
 }
 
 /// What a buffer is made of.
-pub trait Unit: Default {
+pub trait Unit: Sized {
+    /// The same `slots`, with their number spelled out if it is fixed.
+    #[inline(always)]
+    fn bounded(slots: &mut [Self]) -> &mut [Self] {
+        slots
+    }
     fn put_literals(cursor: &mut Cursor<Self>, run: Run);
     fn put_stored(cursor: &mut Cursor<Self>, bytes: &[u8]);
     /// Follows a call of `put_literals`.
@@ -40,8 +56,13 @@ pub trait Unit: Default {
 
 impl Unit for u8 {
     #[inline(always)]
+    fn bounded(slots: &mut [u8]) -> &mut [u8] {
+        &mut slots[..WINDOW_LEN + COPY_SLACK]
+    }
+
+    #[inline(always)]
     fn put_literals(cursor: &mut Cursor<u8>, run: Run) {
-        cursor.slots[cursor.filled..cursor.filled + 2].copy_from_slice(&run.literals());
+        cursor.slots[cursor.filled % WINDOW_LEN..][..2].copy_from_slice(&run.literals());
         cursor.filled += run.literal_count();
     }
 
@@ -52,7 +73,8 @@ impl Unit for u8 {
 
     #[inline(always)]
     fn put_match(cursor: &mut Cursor<u8>, distance: usize, len: usize) {
-        copy_match(cursor.slots, cursor.filled, distance, len);
+        let from = cursor.filled.wrapping_sub(distance);
+        copy_match(cursor.slots, from % WINDOW_LEN, cursor.filled % WINDOW_LEN, len);
         cursor.filled += len;
     }
 
@@ -95,17 +117,14 @@ impl Unit for Step {
     }
 }
 
-/// Lets `decode` fill `steps` with up to `capacity` of them, and returns how many it did.
+/// Lets `decode` fill the `range` of `steps`, or a few more, and returns where it stopped.
 pub fn record<R>(
     steps: &mut Vec<Step>,
-    capacity: usize,
+    range: Range<usize>,
     decode: impl FnOnce(&mut Cursor<Step>) -> R,
 ) -> (usize, R) {
-    if steps.len() < capacity + 4 {
-        // Fresh memory, of which only the part in use is ever touched.
-        *steps = vec![Step::default(); capacity + 4];
-    }
-    let mut cursor = Cursor { slots: steps, filled: 0, stop: capacity };
+    steps.resize(steps.len().max(range.end + 4), Step::default());
+    let mut cursor = Cursor { slots: steps, filled: range.start, stop: range.end };
     let result = decode(&mut cursor);
     (cursor.filled, result)
 }
@@ -115,12 +134,11 @@ pub struct Window {
     dialect: Dialect,
     bytes: Vec<u8>,
     filled: usize,
-    stop: usize,
 }
 
 impl Window {
     pub fn new(dialect: Dialect) -> Self {
-        Self { dialect, bytes: Vec::new(), filled: 0, stop: 0 }
+        Self { dialect, bytes: vec![0; WINDOW_LEN + COPY_SLACK], filled: 0 }
     }
 
     /// Forgets the history.
@@ -136,15 +154,12 @@ impl Window {
     /// Lets `decode` write a piece, and returns that with its result.
     pub fn fill<R>(&mut self, decode: impl FnOnce(&mut Cursor<u8>) -> R) -> (&[u8], R) {
         let (history, longest) = self.dialect.limits();
-        if self.filled >= self.stop && self.stop < history + PIECE_LEN {
-            self.stop = (4 * self.filled).clamp(8 << 10, history + PIECE_LEN);
-            self.bytes.resize(self.stop + 8 + longest + COPY_SLACK, 0);
-        }
-        if self.filled >= self.stop {
+        let stop = WINDOW_LEN - 8 - longest;
+        if self.filled >= stop {
             self.bytes.copy_within(self.filled - history..self.filled, 0);
             self.filled = history;
         }
-        let mut cursor = Cursor { slots: &mut self.bytes, filled: self.filled, stop: self.stop };
+        let mut cursor = Cursor { slots: &mut self.bytes, filled: self.filled, stop };
         let result = decode(&mut cursor);
         let piece = self.filled..cursor.filled;
         self.filled = piece.end;
@@ -157,14 +172,19 @@ impl Window {
             cpu::dispatch(
                 #[inline(always)]
                 || {
-                    let (mut cursor, mut left) = (std::mem::take(shared), steps.iter());
-                    while cursor.has_room()
-                        && let Some(step) = left.next()
-                    {
-                        u8::put_literals(&mut cursor, step.run);
-                        u8::put_match(&mut cursor, step.distance.into(), step.len.into());
-                    }
-                    (*shared, *steps) = (cursor, left.as_slice());
+                    shared.locally(
+                        #[inline(always)]
+                        |cursor| {
+                            let mut left = steps.iter();
+                            while cursor.has_room()
+                                && let Some(step) = left.next()
+                            {
+                                u8::put_literals(cursor, step.run);
+                                u8::put_match(cursor, step.distance.into(), step.len.into());
+                            }
+                            *steps = left.as_slice();
+                        },
+                    )
                 },
             );
         };

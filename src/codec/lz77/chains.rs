@@ -248,7 +248,7 @@ impl Tables {
     ) {
         if start > 0 && start.is_multiple_of(AGING_INTERVAL) {
             // What has left the window stays just outside it, so that no chain's head wraps around.
-            for latest in &mut self.long.latest {
+            for latest in &mut self.long.latest[..1 << self.long.hash_bits] {
                 *latest = (start as u16)
                     .wrapping_sub((start as u16).wrapping_sub(*latest).min(OUT_OF_REACH));
             }

@@ -3,10 +3,10 @@
 /// A copy may write this many bytes past its end.
 pub const COPY_SLACK: usize = 32;
 
-/// Repeats `len` bytes from `distance` back at `output[start..]`; the two may overlap.
+/// Repeats `len` bytes of `output[from..]` at the later `start`; the two may overlap.
 #[inline(always)]
-pub fn copy_match(output: &mut [u8], start: usize, distance: usize, len: usize) {
-    let from = start - distance;
+pub fn copy_match(output: &mut [u8], from: usize, start: usize, len: usize) {
+    let distance = start.wrapping_sub(from);
     output.copy_within(from..from + COPY_SLACK, start);
     if len <= distance && len <= COPY_SLACK {
         return;

@@ -139,7 +139,9 @@ impl Dictionary {
     }
 
     /// Brings the phrases back into the cache in one sweep, which is quicker than miss by miss.
-    pub fn prefetch(&self) { self.phrases.prefetch(); }
+    pub fn prefetch(&self) {
+        self.phrases.prefetch();
+    }
 
     /// Gives the entries made since the last call their codes.
     pub fn number_entries(&mut self) {

@@ -71,7 +71,9 @@ impl Phrases {
         slots
     }
 
-    pub fn prefetch(&self) { self.keys.iter().step_by(32).for_each(prefetch); }
+    pub fn prefetch(&self) {
+        self.keys.iter().step_by(32).for_each(prefetch);
+    }
 
     #[inline(always)]
     pub fn longest_match(&self, input: &[u8], start: usize) -> Match {

@@ -1,4 +1,5 @@
-//! [`Read`] and [`Write`] adapters. Each runs [`compress`] or [`decompress`] on a thread of its own.
+//! [`Read`] and [`Write`] adapters. Each runs [`compress`] or [`decompress`] on a thread of its
+//! own.
 
 use std::io::{self, Read, Write};
 use std::mem;
@@ -127,8 +128,9 @@ impl<R: Read> Read for Decoder<R> {
 
 /// Compresses what is written to it into an inner writer.
 ///
-/// The bytes are those that [`compress`] gives. So [`Write::flush`] does not end a block: the output
-/// is whole only after [`Encoder::finish`]. Dropping finishes too, but cannot report an error.
+/// The bytes are those that [`compress`] gives. So [`Write::flush`] does not end a block: the
+/// output is whole only after [`Encoder::finish`]. Dropping finishes too, but cannot report an
+/// error.
 ///
 /// ```
 /// use std::io::Write;

@@ -1,10 +1,11 @@
 //! `-m auto`: chooses a method for each block.
 //!
-//! The bzip2 pipeline wins on most data, and by more the longer the data is, so a sample cannot rule
-//! it out. The sample names its most promising rival instead, and both are run on the block.
+//! The bzip2 pipeline wins on most data, and by more the longer the data is, so a sample cannot
+//! rule it out. It always runs; the sample names the one rival that may run too.
 
 use crate::bits::{BitWriter, Lsb};
-use crate::codec::{BlockCodec, embedded};
+use crate::codec::{BlockCodec, bwt, embedded};
+use crate::entropy::{count_bytes, entropy_bits};
 use crate::format::rzc::MethodId;
 use crate::method::{BWT, DEFLATE, Method, Writer};
 use crate::options::Options;
@@ -13,62 +14,85 @@ use crate::settings::Settings;
 const SLICES: usize = 3;
 const SLICE_LEN: usize = 16 << 10;
 
-/// The methods that are the best on some kind of data, each with the size in percent of the bzip2
-/// pipeline's that it must get under on the sample. The slow one must show a clear lead.
-const RIVALS: [(Method, usize); 8] = [
-    (Method::Huffman, 102),
-    (Method::Arith, 102),
-    (Method::Rle, 102),
-    (Method::TrimHigh, 102),
-    (Method::TrimLow, 102),
-    (Method::TrimInner, 102),
-    (Method::TrimEnds, 102),
-    (Method::LzwArith, 97),
-];
+/// Beside DEFLATE, the quick methods that are the best on some kind of data.
+const RIVALS: [Method; 7] = {
+    use Method::*;
+    [Huffman, Arith, Rle, TrimHigh, TrimLow, TrimInner, TrimEnds]
+};
 
-#[derive(Clone)]
-struct Candidate {
+// In percent of the bzip2 pipeline's size:
+/// What a rival must get under on the sample.
+const CLOSE: usize = 102;
+/// The same for `lzw-arith`, which is slow and so must show a clear lead.
+const CLEAR_LEAD: usize = 97;
+/// It has that only where context helps little, and the order-0 entropy is under this.
+const LITTLE_CONTEXT: usize = 125;
+
+struct Rival {
     id: MethodId,
     codec: BlockCodec,
     settings: Settings,
     percent: usize,
 }
 
-impl Candidate {
+impl Rival {
+    fn of(method: Method, percent: usize) -> Option<Self> {
+        let Writer::Blocks(id, codec, _) = method.row().writer else { return None };
+        Some(Self { id, codec, settings: Options::new(method).settings().ok()?, percent })
+    }
+
     fn encode(&self, data: &[u8]) -> BitWriter<Lsb> {
-        let mut payload = BitWriter::default();
-        (self.codec.encode)(data, &self.settings, &mut payload);
-        payload.align();
-        payload
+        payload_of(|payload| (self.codec.encode)(data, &self.settings, payload))
     }
 }
 
+fn payload_of(encode: impl FnOnce(&mut BitWriter<Lsb>)) -> BitWriter<Lsb> {
+    let mut payload = BitWriter::default();
+    encode(&mut payload);
+    payload.align();
+    payload
+}
+
 /// Writes the payload for `data`, and names its method.
-pub fn encode_block(data: &[u8], settings: &Settings, payload: &mut BitWriter<Lsb>) -> MethodId {
-    let embedded = |id, codec| Candidate { id, codec, settings: settings.clone(), percent: 102 };
-    let rivals = RIVALS.into_iter().filter_map(|(method, percent)| {
-        let Writer::Blocks(id, codec, _) = method.row().writer else { return None };
-        Some(Candidate { id, codec, settings: Options::new(method).settings().ok()?, percent })
-    });
-    let slices = data.chunks(data.len().div_ceil(SLICES).max(SLICE_LEN));
-    let sample: Vec<_> = slices
-        .flat_map(|third| third[third.len().saturating_sub(SLICE_LEN) / 2..].iter().take(SLICE_LEN))
-        .copied()
-        .collect();
-
-    let favourite = embedded(BWT, embedded::BWT);
-    let to_beat = favourite.encode(&sample).bytes().len();
-    let trials = rivals
-        .chain([embedded(DEFLATE, embedded::DEFLATE)])
-        .map(|rival| (rival.encode(&sample).bytes().len(), rival));
-    let rival = trials
-        .filter(|(len, rival)| 100 * len < rival.percent * to_beat)
-        .min_by_key(|trial| trial.0);
-
-    let finalists = rival.map(|trial| trial.1).into_iter().chain([favourite]);
-    let results = finalists.map(|candidate| (candidate.id, candidate.encode(data)));
-    let (id, best) =
-        results.min_by_key(|result| result.1.bytes().len()).expect("the favourite runs");
+pub fn encode_block(
+    favourite: &mut bwt::Encoder,
+    data: &[u8],
+    settings: &Settings,
+    payload: &mut BitWriter<Lsb>,
+) -> MethodId {
+    let mut by_favourite =
+        |data| payload_of(|payload| embedded::encode_bwt(favourite, data, payload));
+    let sample = sample_of(data);
+    let rival = best_rival(&sample, by_favourite(&sample).bytes().len(), settings);
+    let (mut id, mut best) = (BWT, by_favourite(data));
+    if let Some((rival_id, other)) = rival.map(|rival| (rival.id, rival.encode(data)))
+        && other.bytes().len() <= best.bytes().len()
+    {
+        (id, best) = (rival_id, other);
+    }
     payload.write_bytes(best.bytes());
     id
+}
+
+/// The middle of each of a few equal parts.
+fn sample_of(data: &[u8]) -> Vec<u8> {
+    let parts = data.chunks(data.len().div_ceil(SLICES).max(SLICE_LEN));
+    let middles = parts.map(|part| &part[part.len().saturating_sub(SLICE_LEN) / 2..]);
+    middles.flat_map(|middle| middle.iter().take(SLICE_LEN)).copied().collect()
+}
+
+fn best_rival(sample: &[u8], to_beat: usize, settings: &Settings) -> Option<Rival> {
+    let entropy = entropy_bits(&count_bytes(sample)) as usize / 8;
+    let may_lead = to_beat < sample.len() && 100 * entropy < LITTLE_CONTEXT * to_beat;
+    let deflate =
+        Rival { id: DEFLATE, codec: embedded::DEFLATE, settings: settings.clone(), percent: CLOSE };
+    let rivals = RIVALS.into_iter().filter_map(|method| Rival::of(method, CLOSE));
+    let slow = Rival::of(Method::LzwArith, CLEAR_LEAD).filter(|_| may_lead);
+    rivals
+        .chain(slow)
+        .chain([deflate])
+        .map(|rival| (rival.encode(sample).bytes().len(), rival))
+        .filter(|(len, rival)| 100 * len < rival.percent * to_beat)
+        .min_by_key(|(len, _)| *len)
+        .map(|(_, rival)| rival)
 }

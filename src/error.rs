@@ -33,7 +33,8 @@ pub enum Error {
         /// What the input seems to be instead.
         description: &'static str,
     },
-    /// The output would pass the limit set with [`Options::max_output`](crate::Options::max_output).
+    /// The output would pass the limit set with
+    /// [`Options::max_output`](crate::Options::max_output).
     #[error("the output grows past the limit of {0} bytes")]
     OutputLimit(u64),
     /// A setting is out of range, or does not apply to the method.

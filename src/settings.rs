@@ -59,7 +59,11 @@ impl WordSize {
     }
 
     /// The size in bits.
-    pub const fn bits(self) -> usize {
+    pub const fn get(self) -> u32 {
+        1 << self.0
+    }
+
+    pub(crate) const fn bits(self) -> usize {
         1 << self.0
     }
 

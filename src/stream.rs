@@ -49,17 +49,18 @@ fn encode(
             settings.word_size.map_or(settings.code_width.get(), |size| size.log() as u8);
         rzc::Header { method, parameter, origin: settings.origin.clone() }
     };
+    let threads = settings.threads;
     match method.row().writer {
         Writer::Stream(_, encode) => encode(input, output, settings),
         Writer::Blocks(id, codec, kib) => {
-            rzc::encode(input, output, &header(id), kib << 10, settings.threads, |data, payload| {
+            rzc::encode(input, output, &header(id), kib << 10, threads, |(), data, payload| {
                 (codec.encode)(data, settings, payload);
                 id
             })
         }
         Writer::Chosen(id, kib) => {
-            rzc::encode(input, output, &header(id), kib << 10, settings.threads, |data, payload| {
-                auto::encode_block(data, settings, payload)
+            rzc::encode(input, output, &header(id), kib << 10, threads, |state, data, payload| {
+                auto::encode_block(state, data, settings, payload)
             })
         }
     }

@@ -82,7 +82,8 @@ impl Packer<'_> {
                 self.own_files.push(staged.file.metadata()?);
                 self.pack(&staged.file, Some(&staged.file))?;
                 staged.take_default_mode()?;
-                // With nothing packed there was a message, and an old archive is better than an empty one.
+                // With nothing packed there was a message, and an old archive is better than an
+                // empty one.
                 if self.names.is_empty() && self.journal.has_problems() {
                     Ok(())
                 } else {

@@ -74,7 +74,8 @@ impl Archive<'_> {
                 let root =
                     if let Destination::Named(root) = destination { root } else { Path::new(".") };
                 fs::create_dir_all(root).with_context(|| cannot_write(root))?;
-                // The attributes of directories that were there before are not the archive's to change.
+                // The attributes of directories that were there before are not the archive's to
+                // change.
                 let is_new = |listed: &&Listed| {
                     path_within(root, listed).is_ok_and(|path| path.symlink_metadata().is_err())
                 };
@@ -188,7 +189,8 @@ impl Archive<'_> {
         Ok(time.map_or(Ok(()), |time| filetime::set_symlink_file_times(&path, time, time))?)
     }
 
-    /// Last, and from the deepest up, since filling a directory changes its time and needs its mode.
+    /// Last, and from the deepest up, since filling a directory changes its time and needs its
+    /// mode.
     fn finish_directories(
         &self,
         root: &Path,

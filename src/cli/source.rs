@@ -49,7 +49,8 @@ impl Source {
         self.metadata.is_file().then_some(self.metadata.len())
     }
 
-    /// Whether `other` describes this very file, and not a device that can be both read and written.
+    /// Whether `other` describes this very file, and not a device that can be both read and
+    /// written.
     pub fn is_same_file(&self, other: &Metadata) -> bool {
         other.is_file() && (self.metadata.dev(), self.metadata.ino()) == (other.dev(), other.ino())
     }

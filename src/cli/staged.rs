@@ -32,7 +32,8 @@ const SMALL_FILE: u64 = 1 << 20;
 /// A private temporary file. Dropping it removes it, and so does a fatal signal.
 pub struct Staged {
     pub file: File,
-    /// Small files go without, where the system allows: every name is a turn at the directory's lock.
+    /// Small files go without, where the system allows: every name is a turn at the directory's
+    /// lock.
     name: Option<TemporaryName>,
 }
 

@@ -3,7 +3,7 @@
 use super::bwt::{self, expand_runs, shorten_runs};
 use super::deflate::{Deflater, Dialect, Ending, Inflater, Pause, Window};
 use super::{Block, BlockCodec};
-use crate::bits::BitReader;
+use crate::bits::{BitReader, BitWriter, Lsb};
 use crate::error::Damage;
 use crate::settings::Level;
 
@@ -16,11 +16,7 @@ pub const DEFLATE: BlockCodec = BlockCodec {
 
 /// For blocks of up to 1 MiB.
 pub const BWT: BlockCodec = BlockCodec {
-    encode: |bytes, _, writer| {
-        let mut block = Vec::with_capacity(bytes.len());
-        shorten_runs(bytes, bytes.len(), &mut block, bwt::MAX_BLOCK_LEN);
-        writer.in_order(|writer| bwt::Encoder::default().encode(&mut block, writer));
-    },
+    encode: |bytes, _, writer| encode_bwt(&mut bwt::Encoder::default(), bytes, writer),
     decode: |payload, block| {
         let (mut shortened, mut room) = (Vec::new(), block.bytes());
         bwt::Decoder::default().decode(&mut BitReader::new(payload), &mut shortened)?;
@@ -28,6 +24,12 @@ pub const BWT: BlockCodec = BlockCodec {
         if room.is_empty() { Ok(()) } else { Err(Damage::Length) }
     },
 };
+
+pub fn encode_bwt(encoder: &mut bwt::Encoder, bytes: &[u8], writer: &mut BitWriter<Lsb>) {
+    let mut block = Vec::with_capacity(bytes.len());
+    shorten_runs(bytes, bytes.len(), &mut block, bwt::MAX_BLOCK_LEN);
+    writer.in_order(|writer| encoder.encode(&mut block, writer));
+}
 
 fn inflate(payload: &[u8], block: Block) -> Result<(), Damage> {
     let (mut inflater, mut window) =

@@ -1,9 +1,9 @@
 //! Adaptive Huffman coding after Faller, Gallager and Knuth: both sides update one tree after each
 //! symbol, so no code is stored.
 //!
-//! The nodes stand in order of falling weight, siblings side by side. A tree with that property is a
-//! Huffman tree, and a node keeps it by trading places with the first node of its weight before it
-//! gains one.
+//! The nodes stand in order of falling weight, siblings side by side. A tree with that property is
+//! a Huffman tree, and a node keeps it by trading places with the first node of its weight before
+//! it gains one.
 
 use std::collections::VecDeque;
 

@@ -1,7 +1,7 @@
 //! Run-length coding: stretches of literals and runs of one byte, in turn.
 //!
 //! ```text
-//! | literals, 4 bits | run - 3, 4 bits |  [more literals]  the literals  [more run]  the run's byte
+//! | literals, 4 bits | run - 3, 4 bits | [more literals] the literals [more run] the run's byte
 //! ```
 //!
 //! A field of 15 goes on in a varint. The last token of a block may end after its literals.

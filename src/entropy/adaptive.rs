@@ -77,7 +77,8 @@ impl NibbleModel {
     }
 }
 
-/// The probabilities of the 256 bytes: those of the high half, and for each of them of the low half.
+/// The probabilities of the 256 bytes: those of the high half, and for each of them of the low
+/// half.
 #[derive(Clone, Default)]
 pub struct ByteModel {
     high: NibbleModel,

@@ -43,8 +43,8 @@ pub fn read_phased(reader: &mut BitReader<Lsb>, count: u32) -> u32 {
     low + reader.take(u32::from(low >= short_codes)) * ((1 << width) - short_codes)
 }
 
-/// Fiala and Greene's code: a unary number picks a field of `start`, `start + step` ... `stop` bits.
-/// The widest needs no zero to end its ones.
+/// Fiala and Greene's code: a unary number picks a field of `start`, `start + step` ... `stop`
+/// bits. The widest needs no zero to end its ones.
 #[derive(Clone, Copy)]
 pub struct StartStepStop {
     pub start: u32,

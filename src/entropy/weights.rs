@@ -96,7 +96,8 @@ pub fn sum_before(weights: &[u32; FAN_OUT], place: usize) -> u32 {
     (0..FAN_OUT).map(|other| weights[other] & masks[other]).sum()
 }
 
-/// With `weights` laid end to end from `start`: the one that `value` falls into, and where it starts.
+/// With `weights` laid end to end from `start`: the one that `value` falls into, and where it
+/// starts.
 #[inline(always)]
 pub fn locate(weights: &[u32; FAN_OUT], mut start: u32, value: u32) -> (usize, u32) {
     let (mut place, mut end) = (0, start);

@@ -1,8 +1,9 @@
 //! Decodes one DEFLATE stream from the input, for gzip and ZIP.
 //!
-//! A long stream goes to all threads. Each worker reads a region and decodes it from a guessed block
-//! start, without knowing the bytes that matches refer to. In order, the gap before the guess is
-//! decoded and the guess replayed, checksummed and written, while others work on the next regions.
+//! A long stream goes to all threads. Each worker reads a region and decodes it from a guessed
+//! block start, without knowing the bytes that matches refer to. In order, the gap before the guess
+//! is decoded and the guess replayed, checksummed and written, while others work on the next
+//! regions.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 

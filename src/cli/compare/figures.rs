@@ -20,6 +20,30 @@ pub struct Figures {
     pub is_unbeaten: bool,
 }
 
+impl Figures {
+    fn table_line(&self, width: usize) -> String {
+        let Self { label, bytes, ratio, bits_per_byte, compress_speed, decompress_speed, .. } =
+            self;
+        let mark = if self.is_unbeaten { '*' } else { ' ' };
+        let decimals = if *ratio < 1000.0 { 2 } else { 0 };
+        let mib = self.memory as f64 / f64::from(1 << 20);
+        format!(
+            "{mark} {label:width$} {bytes:12} {ratio:8.decimals$} {bits_per_byte:10.3} \
+             {compress_speed:14.1} {decompress_speed:16.1} {mib:11.1}"
+        )
+    }
+
+    fn csv(&self) -> String {
+        let Self { label, bytes, ratio, bits_per_byte, compress_speed, decompress_speed, .. } =
+            self;
+        format!(
+            "{label},{bytes},{ratio:.4},{bits_per_byte:.4},{compress_speed:.1},\
+             {decompress_speed:.1},{},{}",
+            self.memory, self.is_unbeaten
+        )
+    }
+}
+
 #[derive(Default)]
 pub struct Comparison {
     pub files: Vec<String>,
@@ -89,11 +113,9 @@ impl Comparison {
     pub fn table(&self) -> String {
         let width = self.rows.iter().map(|row| row.label.len()).fold("method".len(), usize::max);
         let mut lines = [&[self.title()][..], &self.samples].concat();
-        lines.push(format!("\n  {:width$}        bytes    ratio  bits/byte  compress MB/s  decompress MB/s  memory MiB", "method"));
-        lines.extend(self.rows.iter().map(|Figures { label, bytes, ratio, bits_per_byte, compress_speed, decompress_speed, memory, is_unbeaten }| {
-            let (mark, memory) = (if *is_unbeaten { '*' } else { ' ' }, *memory as f64 / f64::from(1 << 20));
-            format!("{mark} {label:width$} {bytes:12} {ratio:8.*} {bits_per_byte:10.3} {compress_speed:14.1} {decompress_speed:16.1} {memory:11.1}", if *ratio < 1000.0 { 2 } else { 0 })
-        }));
+        let heads = "bytes    ratio  bits/byte  compress MB/s  decompress MB/s  memory MiB";
+        lines.push(format!("\n  {:width$}        {heads}", "method"));
+        lines.extend(self.rows.iter().map(|row| row.table_line(width)));
         lines.push("\n* no other method is both smaller and faster to compress".into());
         lines.push(format!(
             "order-0 entropy: {:.3} bits/byte, or {:.0} bytes\n",
@@ -105,10 +127,11 @@ impl Comparison {
 
     /// No field has a name that the user chose, so none needs quoting.
     pub fn csv(&self) -> String {
-        let rows = self.rows.iter().map(|Figures { label, bytes, ratio, bits_per_byte, compress_speed, decompress_speed, memory, is_unbeaten }| {
-            format!("{label},{bytes},{ratio:.4},{bits_per_byte:.4},{compress_speed:.1},{decompress_speed:.1},{memory},{is_unbeaten},{},{}\n", self.bytes, !self.samples.is_empty())
-        });
-        let header = "method,bytes,ratio,bits_per_byte,compress_mb_s,decompress_mb_s,memory_bytes,unbeaten,input_bytes,sampled\n";
+        let is_sampled = !self.samples.is_empty();
+        let rows =
+            self.rows.iter().map(|row| format!("{},{},{is_sampled}\n", row.csv(), self.bytes));
+        let header = "method,bytes,ratio,bits_per_byte,compress_mb_s,decompress_mb_s,\
+                      memory_bytes,unbeaten,input_bytes,sampled\n";
         [header.into()].into_iter().chain(rows).collect()
     }
 

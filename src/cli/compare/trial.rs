@@ -23,7 +23,8 @@ const USUAL_METHODS: [Method; 9] = [
     Method::Auto,
 ];
 
-/// A quick call is repeated, and its best time counts, until it has taken this long or run so often.
+/// A quick call is repeated, and its best time counts, until it has taken this long or run so
+/// often.
 const ENOUGH_TIME: Duration = Duration::from_millis(50);
 const ENOUGH_RUNS: usize = 3;
 

@@ -68,7 +68,8 @@ impl Inverter {
         let leg_count = (links.len() - phase).div_ceil(LEG_SPACING);
         legs.clear();
         legs.resize(leg_count, Leg::default());
-        // No row is visited twice, which bounds the steps. The odd length spreads the lanes over the cache.
+        // No row is visited twice, which bounds the steps. The odd length spreads the lanes over
+        // the cache.
         let lane_len = (links.len() / LANES + 1).next_multiple_of(128) + 64;
         trail.resize(LANES * lane_len, 0);
 

@@ -7,14 +7,17 @@ mod fast;
 mod guess;
 mod header;
 mod inflate;
+mod ranked;
 mod refine;
 mod split;
 mod tables;
 mod target;
 mod tokens;
+mod window;
 
 pub use alphabet::Dialect;
 pub use encoder::{Deflater, Ending};
 pub use guess::Guess;
 pub use inflate::{Inflater, Pause};
-pub use target::{Step, Window};
+pub use target::Step;
+pub use window::Window;

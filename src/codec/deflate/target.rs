@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
-use super::alphabet::Dialect;
 use super::tables::Run;
 use crate::codec::lz77::{COPY_SLACK, WINDOW, copy_match};
-use crate::cpu;
 
 /// The history and a piece of output. It leaves room in the cache for input and tables. Indices
 /// stay below it; taking them modulo this tells the compiler so, which spares its checks.
-const WINDOW_LEN: usize = 256 << 10;
+pub const WINDOW_LEN: usize = 256 << 10;
 
 /// A place in a buffer that has room for three runs and a match whenever `filled < stop`.
 pub struct Cursor<'a, T> {
@@ -19,6 +17,17 @@ pub struct Cursor<'a, T> {
 }
 
 impl<T: Unit> Cursor<'_, T> {
+    /// Lets `decode` fill the `range` of `slots`, or a little more, and returns where it stopped.
+    pub fn lend<R>(
+        slots: &mut [T],
+        range: Range<usize>,
+        decode: impl FnOnce(&mut Cursor<T>) -> R,
+    ) -> (usize, R) {
+        let mut cursor = Cursor { slots, filled: range.start, stop: range.end };
+        let result = decode(&mut cursor);
+        (cursor.filled, result)
+    }
+
     /// Runs a hot loop on a copy that can live in registers.
     #[inline(always)]
     pub fn locally<R>(&mut self, hot_loop: impl FnOnce(&mut Cursor<T>) -> R) -> R {
@@ -117,77 +126,32 @@ impl Unit for Step {
     }
 }
 
-/// Lets `decode` fill the `range` of `steps`, or a few more, and returns where it stopped.
+/// [`Cursor::lend`] for `steps`, which grow as needed.
 pub fn record<R>(
     steps: &mut Vec<Step>,
     range: Range<usize>,
     decode: impl FnOnce(&mut Cursor<Step>) -> R,
 ) -> (usize, R) {
     steps.resize(steps.len().max(range.end + 4), Step::default());
-    let mut cursor = Cursor { slots: steps, filled: range.start, stop: range.end };
-    let result = decode(&mut cursor);
-    (cursor.filled, result)
+    Cursor::lend(steps, range, decode)
 }
 
-/// The output, behind the history that matches may reach into.
-pub struct Window {
-    dialect: Dialect,
-    bytes: Vec<u8>,
-    filled: usize,
-}
-
-impl Window {
-    pub fn new(dialect: Dialect) -> Self {
-        Self { dialect, bytes: vec![0; WINDOW_LEN + COPY_SLACK], filled: 0 }
-    }
-
-    /// Forgets the history.
-    pub fn clear(&mut self) {
-        self.filled = 0;
-    }
-
-    /// Whether every distance of plain DEFLATE is valid, so that steps can be replayed unchecked.
-    pub fn can_replay(&self) -> bool {
-        self.dialect == Dialect::Deflate && self.filled >= WINDOW
-    }
-
-    /// Lets `decode` write a piece, and returns that with its result.
-    pub fn fill<R>(&mut self, decode: impl FnOnce(&mut Cursor<u8>) -> R) -> (&[u8], R) {
-        let (history, longest) = self.dialect.limits();
-        let stop = WINDOW_LEN - 8 - longest;
-        if self.filled >= stop {
-            self.bytes.copy_within(self.filled - history..self.filled, 0);
-            self.filled = history;
-        }
-        let mut cursor = Cursor { slots: &mut self.bytes, filled: self.filled, stop };
-        let result = decode(&mut cursor);
-        let piece = self.filled..cursor.filled;
-        self.filled = piece.end;
-        (&self.bytes[piece], result)
-    }
-
-    /// Replays some of `steps`, removes them, and returns their bytes.
-    pub fn replay(&mut self, steps: &mut &[Step]) -> &[u8] {
-        let replay = |shared: &mut Cursor<u8>| {
-            cpu::dispatch(
-                #[inline(always)]
-                || {
-                    shared.locally(
-                        #[inline(always)]
-                        |cursor| {
-                            let mut left = steps.iter();
-                            while cursor.has_room()
-                                && let Some(step) = left.next()
-                            {
-                                u8::put_literals(cursor, step.run);
-                                u8::put_match(cursor, step.distance.into(), step.len.into());
-                            }
-                            *steps = left.as_slice();
-                        },
-                    )
-                },
-            );
-        };
-        self.fill(replay).0
+impl Cursor<'_, u8> {
+    /// Replays as many of `steps` as there is room for, and removes them.
+    #[inline(always)]
+    pub fn replay(&mut self, steps: &mut &[Step]) {
+        let mut left = steps.iter();
+        self.locally(
+            #[inline(always)]
+            |cursor| {
+                while cursor.has_room()
+                    && let Some(step) = left.next()
+                {
+                    u8::put_literals(cursor, step.run);
+                    u8::put_match(cursor, step.distance.into(), step.len.into());
+                }
+            },
+        );
+        *steps = left.as_slice();
     }
 }

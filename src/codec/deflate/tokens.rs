@@ -63,7 +63,8 @@ pub struct Histogram(pub [u32; SYMBOLS]);
 impl Histogram {
     #[inline(always)]
     pub fn of(tokens: &[Token]) -> Self {
-        // Literals all have one distance symbol; spread out, their counts do not wait for each other.
+        // Literals all have one distance symbol; spread out, their counts do not wait for each
+        // other.
         let (mut values, mut distances) = ([0u32; 512], [[0u32; DISTANCE_SYMBOLS]; 4]);
         let mut count = |tokens: &[Token]| {
             for (token, distances) in tokens.iter().zip(&mut distances) {

@@ -34,8 +34,8 @@ impl Greedy {
         }
     }
 
-    /// Parses the tokens that start in `span`, and returns where the last ends. Keys have 4 to 6 bytes;
-    /// a longer one finds fewer and longer matches.
+    /// Parses the tokens that start in `span`, and returns where the last ends. Keys have 4 to 6
+    /// bytes; a longer one finds fewer and longer matches.
     #[inline(always)]
     pub fn parse(
         &mut self,

@@ -42,7 +42,8 @@ impl MatchList {
                 found
             };
             if longest.len >= MAX_LEN {
-                // Inside a long repeat, its rest will do. That keeps runs from costing a search each.
+                // Inside a long repeat, its rest will do. That keeps runs from costing a search
+                // each.
                 let next = position + longest.len - 1;
                 let goes_on =
                     data.get(next).is_some_and(|&byte| byte == data[next - longest.distance]);
@@ -67,7 +68,8 @@ impl MatchList {
         let length_prices: [u32; MAX_LEN + 1] =
             std::array::from_fn(|len| prices.length(len.max(MIN_LEN)));
         let (bytes, firsts) = (&data[span.clone()], &self.firsts[span.start - self.start..]);
-        // From the end backwards: the cost of the rest, and its first step. No path may pass the end.
+        // From the end backwards: the cost of the rest, and its first step. No path may pass the
+        // end.
         self.costs.resize(bytes.len() + MAX_LEN + 1, 0);
         self.costs[bytes.len()] = 0;
         self.costs[bytes.len() + 1..].fill(u32::MAX / 2);

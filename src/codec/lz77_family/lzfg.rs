@@ -1,13 +1,14 @@
-//! Fiala and Greene's LZFG, in their form B2: a match may start only where an earlier token did, and
-//! is named by counting tokens back, which takes fewer bits than counting bytes. Literals come in
-//! runs, and every number is in a start-step-stop code.
+//! Fiala and Greene's LZFG, in their form B2: a match may start only where an earlier token did,
+//! and is named by counting tokens back, which takes fewer bits than counting bytes. Literals come
+//! in runs, and every number is in a start-step-stop code.
 //!
 //! ```text
 //! 0 (LENGTH)           run - 1 (RUN)   the bytes
 //! length - 1 (LENGTH)  tokens back - 1
 //! ```
 //!
-//! Only a match can follow a run that is not of the greatest length, so its length is one less there.
+//! Only a match can follow a run that is not of the greatest length, so its length is one less
+//! there.
 
 use super::tokens::ShortRepeats;
 use super::tokens::{Token, expand};

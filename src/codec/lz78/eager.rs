@@ -206,7 +206,8 @@ pub fn decode<G: Growth>(payload: &[u8], block: Block) -> Result<(), Damage> {
         let waiting = code.checked_sub(state.table.nodes.len());
         let known_len = match waiting {
             None => Some(spell(&state.table, &mut bytes[position..])?),
-            // The first waiting entry begins where the previous phrase did, the second a byte before.
+            // The first waiting entry begins where the previous phrase did, the second a byte
+            // before.
             Some(back) => {
                 let first = state.previous.and_then(|previous| previous.start.checked_sub(back));
                 bytes[position] = bytes[first.ok_or(Damage::UndefinedCode)?];

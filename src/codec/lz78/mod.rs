@@ -1,13 +1,14 @@
 //! The LZ78 family in .rzc: the input is cut into phrases of a table that grows as it goes.
 //!
-//! A method is a way to grow the table ([`pairs`], [`lzw`], [`eager`]), a policy for when it is full
-//! ([`policy`]) and a coder ([`coder`], [`weighted`]). Every payload begins with the width of the
-//! table's codes, in one byte.
+//! A method is a way to grow the table ([`pairs`], [`lzw`], [`eager`]), a policy for when it is
+//! full ([`policy`]) and a coder ([`coder`], [`weighted`]). Every payload begins with the width of
+//! the table's codes, in one byte.
 
 mod children;
 mod coder;
 mod eager;
 mod first_bytes;
+mod lists;
 mod lzw;
 mod pairs;
 mod policy;

@@ -1,6 +1,7 @@
 //! Ziv and Lempel's LZ78: a phrase is coded as an earlier one and a new byte, and then added.
 //!
-//! Unlike in LZW, a single byte is a phrase only once it has been sent. Index 0 is the empty phrase.
+//! Unlike in LZW, a single byte is a phrase only once it has been sent. Index 0 is the empty
+//! phrase.
 
 use super::policy::Lru;
 use super::read_width;

@@ -1,5 +1,6 @@
 //! Which leaf makes room when the table is full. Encoder and decoder run this same code.
 
+use super::lists::Lists;
 use super::trie::{BYTES, Node};
 
 /// Keeps the leaves in the order in which they should go, in constant time for each call.
@@ -15,70 +16,6 @@ pub trait Policy {
     fn covered(&mut self, node: Node);
     /// Names a leaf and forgets it, unless there is none.
     fn evict(&mut self) -> Option<Node>;
-}
-
-/// Circular doubly linked lists of nodes. The first `LISTS` links are their heads.
-struct Lists<const LISTS: usize> {
-    links: Vec<Link>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Link {
-    before: u32,
-    after: u32,
-}
-
-impl<const LISTS: usize> Lists<LISTS> {
-    fn new() -> Self {
-        Self { links: (0..LISTS as u32).map(|head| Link { before: head, after: head }).collect() }
-    }
-
-    #[inline(always)]
-    fn join(&mut self, before: u32, after: u32) {
-        self.links[before as usize].after = after;
-        self.links[after as usize].before = before;
-    }
-
-    #[inline(always)]
-    fn insert_after(&mut self, before: u32, node: Node) {
-        let (index, after) = (node + LISTS as u32, self.links[before as usize].after);
-        if index as usize >= self.links.len() {
-            self.links.resize(index as usize + 1, Link::default());
-        }
-        self.join(before, index);
-        self.join(index, after);
-    }
-
-    #[inline(always)]
-    fn push_front(&mut self, list: usize, node: Node) {
-        self.insert_after(list as u32, node);
-    }
-
-    #[inline(always)]
-    fn push_back(&mut self, list: usize, node: Node) {
-        self.insert_after(self.links[list].before, node);
-    }
-
-    #[inline(always)]
-    fn remove(&mut self, node: Node) {
-        let Link { before, after } = self.links[node as usize + LISTS];
-        self.join(before, after);
-    }
-
-    #[inline(always)]
-    fn pop_front(&mut self, list: usize) -> Option<Node> {
-        self.links[list].after.checked_sub(LISTS as u32).inspect(|&node| self.remove(node))
-    }
-
-    /// Moves all of `from` to the front of `to`.
-    fn splice(&mut self, from: usize, to: usize) {
-        let Link { before: last, after: first } = self.links[from];
-        if first != from as u32 {
-            self.join(last, self.links[to].after);
-            self.join(to as u32, first);
-            self.join(from as u32, from as u32);
-        }
-    }
 }
 
 /// Tischer's LZT: the least recently used leaf goes.

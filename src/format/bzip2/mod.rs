@@ -2,6 +2,7 @@
 
 mod decode;
 mod encode;
+mod follow;
 mod scan;
 
 use crc_fast::{CrcAlgorithm, Digest};

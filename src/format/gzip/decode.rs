@@ -76,7 +76,7 @@ fn decode_bgzf(input: &mut Input, output: &mut Output, threads: Threads) -> Resu
         },
         |Worker { members, offset, inflow }, outlet| {
             let inflow = inflow.get_or_insert_with(|| Inflow::new(Dialect::Deflate));
-            members.as_input(*offset, |input| {
+            Input::of_chunk(members, *offset, |input| {
                 while starts_member(input)? {
                     read_header(input)?;
                     decode_body(input, inflow, Threads::ONE, &mut |bytes| outlet.emit(bytes))?;

@@ -1,7 +1,8 @@
 //! Reads a stream, one block for each job. No byte goes out before its block's checksum is right.
 
 use super::CodecLookup;
-use super::record::{BlockHeader, Header, Ledger, MethodId};
+use super::ledger::Ledger;
+use super::record::{BlockHeader, Header, MethodId};
 use crate::codec::Block;
 use crate::error::{Damage, Result};
 use crate::format::Findings;

@@ -1,64 +1,66 @@
 //! Writes a stream, one block for each job.
 
-use super::record::{BlockHeader, Header, Ledger, MethodId, POSITION_UNIT, Record};
+use super::ledger::Ledger;
+use super::record::{BlockHeader, Header, MethodId, POSITION_UNIT, Record};
 use crate::bits::{BitWriter, Lsb};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io::{Chunk, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::Threads;
 
 #[derive(Default)]
-struct Worker {
+struct Worker<S> {
     data: Chunk,
     position: u64,
-    payload: BitWriter<Lsb>,
+    /// The header, then the payload.
+    block: BitWriter<Lsb>,
+    state: S,
 }
 
-/// `encode_block` writes the payload for `block_len` bytes or the last few, and names its method.
-pub fn encode(
+/// `encode_block` appends the payload for `block_len` bytes or the last few, and names its method.
+/// Each thread has a state `S` for it.
+pub fn encode<S: Default>(
     input: &mut Input,
     output: &mut Output,
     header: &Header,
     block_len: usize,
     threads: Threads,
-    encode_block: impl Fn(&[u8], &mut BitWriter<Lsb>) -> MethodId + Sync,
+    encode_block: impl Fn(&mut S, &[u8], &mut BitWriter<Lsb>) -> MethodId + Sync,
 ) -> Result<()> {
     debug_assert!((block_len as u64).is_multiple_of(POSITION_UNIT) && block_len <= 1 << 24);
     output.write(&header.to_bytes())?;
-    let (mut ledger, mut is_payload) = (Ledger::new(header), false);
-    Pipeline { threads, backlog: 2 }.run(
+    let mut ledger = Ledger::new(header);
+    Pipeline { threads, backlog: 1 }.run(
         |Worker { data, position, .. }| {
             *position = input.offset();
             input.next_chunk(data, block_len)
         },
-        |Worker { data, position, payload }, outlet| {
+        |Worker { data, position, block, state }, outlet| {
             if data.is_empty() {
                 return Ok(());
             }
-            payload.drain();
-            let method = encode_block(data, payload);
-            payload.align();
-            let shrinks = method != MethodId::STORED && payload.bytes().len() < data.len();
-            let (method, payload) =
-                if shrinks { (method, payload.bytes()) } else { (MethodId::STORED, &data[..]) };
-            let data_crc = crc32fast::hash(data);
-            let header = BlockHeader {
-                method,
-                position: *position,
-                data_len: data.len(),
-                payload_len: payload.len(),
-                data_crc,
-            };
-            outlet.emit(&header.to_bytes()[..])?;
-            outlet.emit(payload)
-        },
-        // Headers and payloads come in turn.
-        |bytes| {
-            if !is_payload && let Ok((Record::Block(block), _)) = Record::parse(bytes) {
-                ledger.add(&block);
+            let stored = BlockHeader::of_stored(data, *position);
+            let stored_header = stored.to_bytes();
+            block.drain();
+            block.write_bytes(&stored_header);
+            let method = encode_block(state, data, block);
+            block.align();
+            let payload_len = block.bytes().len() - stored_header.len();
+            if payload_len < data.len() {
+                block.patch(0, &BlockHeader { method, payload_len, ..stored }.to_bytes());
+            } else {
+                block.drain();
+                block.write_bytes(&stored_header);
+                block.write_bytes(data);
             }
-            is_payload = !is_payload;
-            output.write(bytes)
+            outlet.emit(block.bytes())
+        },
+        |block| {
+            let Ok((Record::Block(header), _)) = Record::parse(block) else {
+                return Err(Error::Internal);
+            };
+            ledger.add(&header);
+            output.write(block)
         },
     )?;
     output.write(&ledger.end_record())

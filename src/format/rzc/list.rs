@@ -2,7 +2,8 @@
 
 use std::io::{Read, Seek};
 
-use super::record::{Header, Ledger};
+use super::ledger::Ledger;
+use super::record::Header;
 use crate::error::Result;
 use crate::format::Format;
 use crate::io::Input;

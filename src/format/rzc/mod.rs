@@ -2,6 +2,7 @@
 
 mod decode;
 mod encode;
+mod ledger;
 mod list;
 mod record;
 mod salvage;

@@ -1,7 +1,5 @@
 //! The three kinds of record, to bytes and back.
 
-use crc32fast::Hasher;
-
 use super::MAGIC;
 use crate::bits::{MAX_VARINT_LEN, put_varint, take_varint};
 use crate::error::{Damage, Result};
@@ -100,8 +98,13 @@ fn take_number<const LEN: usize>(bytes: &mut &[u8]) -> Result<u32, Damage> {
 }
 
 impl BlockHeader {
+    pub fn of_stored(data: &[u8], position: u64) -> Self {
+        let (len, data_crc) = (data.len(), crc32fast::hash(data));
+        Self { method: MethodId::STORED, position, data_len: len, payload_len: len, data_crc }
+    }
+
     /// All but the header's own check.
-    fn fields(&self) -> Vec<u8> {
+    pub fn fields(&self) -> Vec<u8> {
         let [data_len, payload_len] =
             [self.data_len, self.payload_len].map(|len| (len as u32 - 1).to_le_bytes());
         let position = varint(self.position / POSITION_UNIT);
@@ -123,6 +126,10 @@ impl BlockHeader {
 }
 
 impl Record {
+    pub fn end_bytes(data_len: u64, checksum: u32) -> Vec<u8> {
+        [&[END_TAG][..], &varint(data_len), &checksum.to_le_bytes()].concat()
+    }
+
     /// The record at the start of `bytes`, and its length.
     pub fn parse(bytes: &[u8]) -> Result<(Self, usize), Damage> {
         let mut rest = bytes;
@@ -151,56 +158,5 @@ impl Record {
         } else {
             Err(Damage::Header)
         }
-    }
-}
-
-/// Follows a stream's records, and knows what must come next.
-pub struct Ledger {
-    hasher: Hasher,
-    pub blocks: u64,
-    pub data_len: u64,
-}
-
-impl Ledger {
-    pub fn new(header: &Header) -> Self {
-        let mut hasher = Hasher::new();
-        hasher.update(&header.to_bytes());
-        Self { hasher, blocks: 0, data_len: 0 }
-    }
-
-    pub fn add(&mut self, block: &BlockHeader) {
-        self.hasher.update(&block.fields());
-        self.blocks += 1;
-        self.data_len += block.data_len as u64;
-    }
-
-    pub fn checksum(&self) -> u32 {
-        self.hasher.clone().finalize()
-    }
-
-    pub fn end_record(&self) -> Vec<u8> {
-        [&[END_TAG][..], &varint(self.data_len), &self.checksum().to_le_bytes()].concat()
-    }
-
-    /// Reads the next block's header, or the end record, and checks that it belongs here.
-    pub fn read_next(&mut self, input: &mut Input) -> Result<Option<BlockHeader>> {
-        let offset = input.offset();
-        let ahead = input.peek(MAX_RECORD_LEN)?;
-        let (record, len) = Record::parse(ahead).map_err(|damage| match damage {
-            Damage::Truncated => damage.in_block(self.blocks, offset + ahead.len() as u64),
-            _ => damage.in_block(self.blocks, offset),
-        })?;
-        input.consume(len);
-        match record {
-            Record::Block(block) if block.position == self.data_len => {
-                self.add(&block);
-                Ok(Some(block))
-            }
-            Record::Block(_) => Err(Damage::BlockOrder),
-            Record::End { data_len, .. } if data_len != self.data_len => Err(Damage::Length),
-            Record::End { checksum, .. } if checksum != self.checksum() => Err(Damage::Checksum),
-            Record::End { .. } => Ok(None),
-        }
-        .map_err(|damage| damage.in_block(self.blocks, offset))
     }
 }

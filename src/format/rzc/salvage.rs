@@ -4,7 +4,8 @@
 //! block can be found by trying every byte, and what lies between can be measured.
 
 use super::decode::decode_block;
-use super::record::{BlockHeader, Header, Ledger, MAX_RECORD_LEN, POSITION_UNIT, Record};
+use super::ledger::Ledger;
+use super::record::{BlockHeader, Header, MAX_RECORD_LEN, POSITION_UNIT, Record};
 use super::{CodecLookup, MAGIC};
 use crate::error::{Result, Warning};
 use crate::format::Findings;

@@ -1,5 +1,6 @@
 //! ZIP, by PKWARE's APPNOTE: entries behind local headers, then a directory of them all.
 
+mod assemble;
 mod directory;
 mod entry;
 mod fields;

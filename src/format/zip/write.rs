@@ -2,18 +2,16 @@
 //! small entries and within large ones.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
-use std::os::unix::fs::FileExt;
+use std::io::Read;
 use std::sync::Arc;
 
 use crc32fast::Hasher;
 
-use super::directory::Section;
+use super::assemble::{Assembler, Piece, Start};
 use super::entry::*;
-use super::records::{NARROW_LIMIT, central_header, descriptor, end_records, local_header};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::Deflater;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::chunker::{Chunker, PrimedChunk};
 use crate::io::{Flow, Input, Output};
 use crate::pipeline::Pipeline;
@@ -53,7 +51,7 @@ pub fn pack<'a>(
     settings: &Settings,
 ) -> Result<()> {
     let (mut chunker, mut open) = (Chunker::new(settings), None::<Input>);
-    let mut assembler = Assembler { output, file, open: None, directory: Vec::new(), count: 0 };
+    let mut assembler = Assembler::new(output, file);
     Pipeline { threads: settings.threads, backlog: 8 }.run(
         |Worker { chunk, piece, .. }| {
             piece.start = None;
@@ -81,27 +79,7 @@ pub fn pack<'a>(
         },
         |piece: &Piece| assembler.add(piece),
     )?;
-    let Assembler { output, directory, count, .. } = assembler;
-    let end = end_records(count, directory.len() as u64, output.written());
-    output.write(&[directory, end].concat())
-}
-
-#[derive(Clone)]
-struct Start {
-    entry: Entry,
-    source: Option<(Arc<File>, u64)>,
-}
-
-#[derive(Clone, Default)]
-struct Piece {
-    /// With an entry's first piece.
-    start: Option<Start>,
-    /// Whether the entry goes on; `None` after the last entry.
-    flow: Option<Flow>,
-    method: u16,
-    bytes: Vec<u8>,
-    hasher: Hasher,
-    len: u64,
+    assembler.finish()
 }
 
 #[derive(Default)]
@@ -125,106 +103,5 @@ impl Worker {
         let is_stored = is_whole && writer.bytes().len() >= chunk.fresh().len();
         piece.method = if is_stored { STORED } else { DEFLATE };
         if is_stored { chunk.fresh() } else { writer.bytes() }.clone_into(&mut piece.bytes);
-    }
-}
-
-/// The entry whose pieces are coming in.
-struct Open {
-    start: Start,
-    storage: Storage,
-    offset: u64,
-    hasher: Hasher,
-    /// Whether its header lacks the sizes.
-    is_provisional: bool,
-}
-
-struct Assembler<'a, 'o> {
-    output: &'a mut Output<'o>,
-    file: Option<&'a File>,
-    open: Option<Open>,
-    directory: Vec<u8>,
-    count: u64,
-}
-
-impl Assembler<'_, '_> {
-    fn add(&mut self, piece: &Piece) -> Result<()> {
-        let mut open = match &piece.start {
-            Some(start) => self.begin(start, piece)?,
-            None => self.open.take().expect("an entry's first piece comes first"),
-        };
-        self.output.write(&piece.bytes)?;
-        open.hasher.combine(&piece.hasher);
-        open.storage.len += piece.len;
-        open.storage.compressed_len += piece.bytes.len() as u64;
-        if piece.flow == Some(Flow::More) {
-            self.open = Some(open);
-            return Ok(());
-        }
-        open.storage.crc = open.hasher.clone().finalize();
-        if open.is_provisional {
-            self.settle(&mut open)?;
-        }
-        self.directory.extend(central_header(&open.start.entry, &open.storage, open.offset));
-        self.count += 1;
-        Ok(())
-    }
-
-    fn begin(&mut self, start: &Start, piece: &Piece) -> Result<Open> {
-        if start.entry.name.len() > u16::MAX.into() {
-            return Err(Error::InvalidOption(
-                "a name in a ZIP archive has at most 65,535 bytes".into(),
-            ));
-        }
-        let is_provisional = piece.flow == Some(Flow::More);
-        let mut storage = Storage { method: piece.method, ..Storage::default() };
-        let mut stated = Storage {
-            crc: piece.hasher.clone().finalize(),
-            len: piece.len,
-            compressed_len: piece.bytes.len() as u64,
-            ..storage
-        };
-        if is_provisional {
-            // With room for what DEFLATE may add.
-            storage.is_wide =
-                start.source.as_ref().is_none_or(|&(_, len)| len + len / 1000 >= NARROW_LIMIT);
-            storage.flags = if self.file.is_none() { HAS_DESCRIPTOR } else { 0 };
-            stated = storage;
-        }
-        let offset = self.output.written();
-        self.output.write(&local_header(&start.entry, &stated))?;
-        Ok(Open { start: start.clone(), storage, offset, hasher: Hasher::new(), is_provisional })
-    }
-
-    /// Tells the sizes that the header had to leave open.
-    fn settle(&mut self, Open { start, storage, offset, .. }: &mut Open) -> Result<()> {
-        if !storage.is_wide && storage.len.max(storage.compressed_len) >= NARROW_LIMIT {
-            return Err(Error::Read(std::io::Error::other(
-                "a file grew past 4 GiB while it was read",
-            )));
-        }
-        let Some(mut file) = self.file else { return self.output.write(&descriptor(storage)) };
-        if let Some((source, _)) =
-            start.source.as_ref().filter(|_| storage.compressed_len >= storage.len)
-        {
-            let data_start = self.output.written() - storage.compressed_len;
-            file.set_len(data_start)
-                .and(file.seek(SeekFrom::Start(data_start)))
-                .map_err(Error::Write)?;
-            self.output.forget(storage.compressed_len);
-            let mut hasher = Hasher::new();
-            Input::new(Section { file: source, span: 0..storage.len }).drain(|bytes| {
-                hasher.update(bytes);
-                self.output.write(bytes)
-            })?;
-            let len = self.output.written() - data_start;
-            *storage = Storage {
-                method: STORED,
-                crc: hasher.finalize(),
-                len,
-                compressed_len: len,
-                ..*storage
-            };
-        }
-        file.write_all_at(&local_header(&start.entry, storage), *offset).map_err(Error::Write)
     }
 }

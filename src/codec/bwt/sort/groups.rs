@@ -1,4 +1,5 @@
-//! The valleys in an order that is still coarse: in groups, whose members are equal as far as known.
+//! The valleys in an order that is still coarse: in groups, whose members are equal as far as
+//! known.
 //!
 //! A group is refined by the ranks of the valleys that follow its members, as in Larsson and
 //! Sadakane's prefix doubling. Groups are taken up from the end of the text backwards. All that

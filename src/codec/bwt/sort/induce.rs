@@ -85,8 +85,8 @@ pub fn complete(
     go_down(text, &buckets, heads, rows, column)
 }
 
-/// Places the predecessor of `row`. One that rises belongs to a bucket already passed, and is parked
-/// there behind the falling ones, which saves a branch.
+/// Places the predecessor of `row`. One that rises belongs to a bucket already passed, and is
+/// parked there behind the falling ones, which saves a branch.
 #[inline(always)]
 fn place_upwards(row: Row, coming: Option<Row>, text: Text, rows: &mut [Row], heads: &mut Cursors) {
     prefetch_at(text.behind(2), position_of(coming.unwrap_or(0)));

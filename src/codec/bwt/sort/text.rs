@@ -16,7 +16,8 @@ pub struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
-    /// There is none if all bytes of `block` are equal. `scratch` has room for it twice, and 16 bytes.
+    /// There is none if all bytes of `block` are equal. `scratch` has room for it twice, and 16
+    /// bytes.
     #[inline(always)]
     pub fn least_rotation(
         block: &[u8],

@@ -1,0 +1,157 @@
+//! Takes one operand from its input to its output.
+
+mod inspect;
+mod write;
+
+use std::io::{Seek, Write};
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::convert::convert;
+use super::extract::Archive;
+use super::journal::{Journal, Left};
+use super::operands::{Found, Operand};
+use super::origin;
+use super::personality::Family;
+use super::plan::{Action, Destination, Plan, Verbosity};
+use super::progress::Counted;
+use super::source::Source;
+use super::status::Status;
+use super::stdio::{self, Stream};
+use super::target::Named;
+use super::text::printable;
+use crate::error::Damage;
+use crate::format::Format;
+use crate::format::zip::Directory;
+use crate::io::Input;
+use crate::options::Options;
+use crate::settings::Threads;
+use crate::stream::{Summary, compress, decompress};
+use write::Original;
+
+pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
+    let (name, mut journal) = (operand.name(), Journal::default());
+    let options = Options { threads, ..plan.options.clone() };
+    let result = Source::open(plan, operand).and_then(|source| {
+        Task { plan, options, source, name: &name, journal: &mut journal }.run()
+    });
+    if let Err(error) = result {
+        journal.fail(&name, &error);
+    }
+    journal
+}
+
+struct Task<'a> {
+    plan: &'a Plan,
+    options: Options,
+    source: Source,
+    name: &'a str,
+    journal: &'a mut Journal,
+}
+
+impl Task<'_> {
+    fn run(&mut self) -> Result<()> {
+        let plan = self.plan;
+        if plan.action == Action::Convert {
+            return convert(plan, &self.source, self.options.clone(), self.journal);
+        }
+        // In a tree, only the files that are named like compressed ones are decoded.
+        if let (Some(path), Found::InDirectory) = (&self.source.path, self.source.found)
+            && plan.action != Action::Compress
+            && plan.suffixes.decompressed_name(path).is_none()
+        {
+            return Err(self.wrong_suffix(path));
+        }
+        if let Some(directory) = self.archive_directory()? {
+            let archive = Archive {
+                plan,
+                source: &self.source,
+                name: self.name,
+                directory,
+                threads: self.options.threads,
+            };
+            return archive.run(self.journal);
+        }
+        if plan.uses_origin && plan.action == Action::Compress {
+            self.options.origin = origin::of(&self.source, plan.personality);
+        }
+        match (&plan.destination, &self.source.path) {
+            (Destination::Nowhere, _) => self.inspect(),
+            (Destination::Stdout, _) | (Destination::Beside, None) => {
+                self.write_stream(stdio::stdout()?)
+            }
+            (Destination::Named(path), _) => match Named::open(path)? {
+                Named::File(target) => self.write_file(&target, Original::Kept),
+                Named::Stream(stream) => self.write_stream(stream),
+            },
+            (Destination::Beside, Some(path)) => {
+                let original = if plan.keep { Original::Kept } else { Original::Deleted };
+                let mut target = plan.name_beside(path).ok_or_else(|| self.wrong_suffix(path))?;
+                if plan.restores_origin() {
+                    target = origin::stored_name(&origin::read(&self.source.file)?, path)
+                        .unwrap_or(target);
+                }
+                self.write_file(&target, original)
+            }
+        }
+    }
+
+    /// The directory of a ZIP file. Under the name of a compressed file, or for a tool that we
+    /// stand in for, an archive is just a stream of data.
+    fn archive_directory(&self) -> Result<Option<Directory>> {
+        let Source { file, metadata, path: Some(path), .. } = &self.source else { return Ok(None) };
+        let is_open_to_archives =
+            self.plan.personality.family == Family::Native && self.plan.action != Action::Compress;
+        if !is_open_to_archives
+            || !metadata.is_file()
+            || self.plan.suffixes.decompressed_name(path).is_some()
+        {
+            return Ok(None);
+        }
+        let format = Format::detect(&mut Input::new(file))?;
+        (&*file).rewind()?;
+        Ok(match format {
+            Some(Format::Zip) => Some(
+                Directory::read(file, metadata.len())?
+                    .ok_or(Damage::Truncated.at(metadata.len()))?,
+            ),
+            None if self.plan.force && self.plan.destination == Destination::Stdout => None,
+            // A program may stand in front of the archive.
+            None => Directory::read(file, metadata.len())?,
+            Some(_) => None,
+        })
+    }
+
+    fn wrong_suffix(&self, path: &Path) -> anyhow::Error {
+        let (reason, status) = match self.plan.suffixes.already_on(path) {
+            Some(suffix) => {
+                let status = if self.plan.personality.family == Family::Bzip2 {
+                    Status::Skipped
+                } else {
+                    Status::Done
+                };
+                (format!("already has the {} suffix; unchanged", printable(suffix)), status)
+            }
+            None => ("unknown suffix; ignored".into(), Status::Skipped),
+        };
+        let is_hushed =
+            self.plan.personality.family == Family::Gzip && self.plan.verbosity == Verbosity::Quiet;
+        match self.source.found {
+            Found::OnCommandLine if !is_hushed => Left::with(status, reason),
+            _ => Left::in_passing(reason),
+        }
+    }
+
+    fn transcode(&mut self, writer: impl Write + Send) -> Result<Summary> {
+        let (reader, writer) = (Counted(Stream::new(&self.source.file)), Counted(writer));
+        let summary = match self.plan.action {
+            Action::Compress => compress(reader, writer, &self.options),
+            _ => decompress(reader, writer, &self.options),
+        }?;
+        for warning in &summary.warnings {
+            self.journal.warn(self.name, warning);
+        }
+        Ok(summary)
+    }
+}

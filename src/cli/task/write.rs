@@ -1,0 +1,129 @@
+//! Writes a stream or a file, and deletes the original if all is well.
+
+use std::fs::{self, File};
+use std::io::Seek;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::Task;
+use crate::cli::journal::Left;
+use crate::cli::listing::Sizes;
+use crate::cli::personality::Family;
+use crate::cli::plan::{Action, Destination};
+use crate::cli::staged::Staged;
+use crate::cli::status::Status;
+use crate::cli::stdio::Stream;
+use crate::cli::target::{Asking, Target, check_stream};
+use crate::cli::text::printable;
+use crate::cli::{sys, verify};
+use crate::format::Format;
+use crate::options::ForeignData;
+use crate::stream::Summary;
+
+/// What becomes of the input once the output file is whole.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Original {
+    Kept,
+    Deleted,
+}
+
+impl Task<'_> {
+    pub(super) fn write_stream(&mut self, stream: File) -> Result<()> {
+        check_stream(self.plan, &stream)?;
+        ensure!(!self.source.is_same_file(&stream.metadata()?), "is also the output");
+        if self.plan.force {
+            self.options.foreign_data = ForeignData::Copied;
+        }
+        let summary = self.transcode(Stream::new(&stream))?;
+        sys::close(stream).context("cannot write")?;
+        self.note(&summary, "");
+        Ok(())
+    }
+
+    pub(super) fn write_file(&mut self, target: &Path, mut original: Original) -> Result<()> {
+        let asking = if self.source.path.is_some() { Asking::Allowed } else { Asking::Never };
+        let claimed = Target::claim(self.plan, target, asking, Some(&self.source))?;
+        let staged = claimed.stage(self.source.len())?;
+        let summary = self.transcode(&staged.file)?;
+        if !summary.warnings.is_empty() {
+            original = Original::Kept;
+        }
+        if self.plan.action == Action::Compress {
+            self.check_worthwhile(&summary)?;
+        }
+        if original == Original::Deleted {
+            self.check_deletable(&staged)?;
+        }
+        self.copy_attributes(&staged, &summary, target);
+        claimed.commit(staged)?;
+        if self.source.has_changed() {
+            self.journal.warn(self.name, "changed while it was read; kept");
+            original = Original::Kept;
+        }
+        match (original, &self.source.path) {
+            (Original::Deleted, Some(path)) => {
+                fs::remove_file(path).context("cannot remove it")?;
+                self.note(&summary, &format!(" -- replaced with {}", printable(target)));
+            }
+            _ => self.note(&summary, &format!(" -- created {}", printable(target))),
+        }
+        Ok(())
+    }
+
+    /// Only .Z can grow by much, and only `compress` has this rule.
+    fn check_worthwhile(&self, summary: &Summary) -> Result<()> {
+        let &Summary { format, bytes_read, bytes_written, .. } = summary;
+        let is_compress =
+            format == Some(Format::Z) || self.plan.personality.family == Family::Compress;
+        let applies = is_compress && self.plan.destination == Destination::Beside;
+        if applies && bytes_written >= bytes_read && !self.plan.force {
+            let sizes = format!("{bytes_read} bytes would become {bytes_written}");
+            return Err(Left::with(
+                Status::Warning,
+                format!("{sizes}; unchanged, use -f to force"),
+            ));
+        }
+        Ok(())
+    }
+
+    fn check_deletable(&self, staged: &Staged) -> Result<()> {
+        let mut verdict = Ok(());
+        if self.plan.action == Action::Compress && self.plan.verify {
+            let (mut compressed, mut original) = (&staged.file, &self.source.file);
+            compressed.rewind()?;
+            original.rewind()?;
+            verdict = verify::verify(compressed, original, &self.options);
+        }
+        if self.source.has_changed() {
+            return Err(Left::skipped("changed while it was read; left as it is"));
+        }
+        verdict
+    }
+
+    fn copy_attributes(&mut self, staged: &Staged, summary: &Summary, target: &Path) {
+        let result = if self.source.path.is_some() && self.source.metadata.is_file() {
+            staged.take_attributes(
+                &self.source.metadata,
+                summary.findings.origin.modified.filter(|_| self.plan.restores_origin()),
+            )
+        } else {
+            staged.take_default_mode()
+        };
+        if let Err(error) = result {
+            self.journal.warn(&printable(target), format!("cannot set mode and times: {error}"));
+        }
+    }
+
+    fn note(&mut self, summary: &Summary, outcome: &str) {
+        let (name, sizes) = (self.name, Sizes::of_summary(summary, self.plan.action));
+        let &Summary { bytes_read, bytes_written, .. } = summary;
+        self.journal.note(match self.plan.personality.family {
+            Family::Gzip => format!("{name}:\t{:5.1}%{outcome}", sizes.saving_of_payload()),
+            _ => format!(
+                "{name}: {bytes_read} -> {bytes_written} bytes, {:.1}% saved{outcome}",
+                sizes.saving()
+            ),
+        });
+    }
+}

@@ -1,0 +1,205 @@
+//! Follows the true course of bzip2 streams, and takes the workers' blocks where they lie on it.
+
+use super::{BLOCK_LEN_UNIT, BLOCK_MAGIC, END_MAGIC, MAGIC, combine, new_digest};
+use crate::bits::{BitReader, Msb};
+use crate::codec::bwt::{Decoder, expand_runs};
+use crate::error::{Damage, Result};
+use crate::io::Sink;
+
+/// More than 900,000 codes of the greatest length take, with their tables.
+pub const MAX_CODED_LEN: usize = 3 << 20;
+
+#[derive(Clone, Default)]
+pub struct Piece {
+    /// From `offset` in the input, with some bytes that the next piece has too.
+    pub bytes: Vec<u8>,
+    pub offset: u64,
+    pub is_last: bool,
+    /// The bit of the first byte at which a magic starts.
+    pub magic_at: Option<usize>,
+    /// The checksum that the block there states, and the bit where it ends.
+    pub decoded: Option<(u32, usize)>,
+    pub block: Vec<u8>,
+}
+
+/// Reads what follows a block's magic, and returns the checksum that it states.
+pub fn read_block(
+    reader: &mut BitReader<Msb>,
+    decoder: &mut Decoder,
+    block: &mut Vec<u8>,
+) -> Result<u32, Damage> {
+    let crc = reader.read(32);
+    if reader.read(1) == 1 {
+        return Err(Damage::Randomised);
+    }
+    decoder.decode(reader, block).map(|()| crc)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    BetweenStreams,
+    InStream { max_block_len: usize, crc: u32 },
+    Finished,
+}
+
+pub struct Follower<'a, 'b> {
+    sink: &'a mut Sink<'b>,
+    state: State,
+    /// In bits from the start of the input.
+    position: u64,
+    /// The input from the byte of `position` on.
+    pending: Vec<u8>,
+    /// A block that proved incomplete is tried again only at twice the size, which bounds the work.
+    retry_len: usize,
+    decoder: Decoder,
+    block: Vec<u8>,
+    expanded: Vec<u8>,
+}
+
+impl<'a, 'b> Follower<'a, 'b> {
+    pub fn new(offset: u64, sink: &'a mut Sink<'b>) -> Self {
+        let (pending, block, expanded) = Default::default();
+        Self {
+            sink,
+            state: State::BetweenStreams,
+            position: 8 * offset,
+            pending,
+            retry_len: 0,
+            decoder: Decoder::default(),
+            block,
+            expanded,
+        }
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.state == State::Finished
+    }
+
+    /// What has come after the last stream.
+    pub fn unused(&self) -> &[u8] {
+        &self.pending
+    }
+
+    pub fn join(&mut self, piece: &Piece) -> Result<()> {
+        let is_next =
+            piece.magic_at.is_some_and(|start| self.position == 8 * piece.offset + start as u64);
+        match piece.decoded {
+            Some((crc, end)) if is_next && matches!(self.state, State::InStream { .. }) => {
+                self.deliver(&piece.block, crc)?;
+                self.position = 8 * piece.offset + end as u64;
+                self.pending.clear();
+                self.pending.extend_from_slice(&piece.bytes[end / 8..]);
+            }
+            _ => {
+                // The pieces share a byte, which the position may have passed.
+                let start = self.position / 8;
+                self.pending.truncate(piece.offset.saturating_sub(start) as usize);
+                self.pending
+                    .extend_from_slice(&piece.bytes[start.saturating_sub(piece.offset) as usize..]);
+            }
+        }
+        let is_due =
+            |follower: &Self| piece.is_last || follower.pending.len() >= follower.retry_len;
+        while is_due(self) && self.step(piece.is_last)? {}
+        Ok(())
+    }
+
+    /// Reads a header, a block or the end of a stream, if all of it is there.
+    fn step(&mut self, is_last: bool) -> Result<bool> {
+        let (pending, offset) = (std::mem::take(&mut self.pending), self.position / 8);
+        let mut reader = BitReader::<Msb>::at(&pending, (self.position % 8) as usize);
+        let record = self.read_record(&mut reader, is_last);
+        let (used, overran) = (reader.position(), reader.overran());
+        self.pending = pending;
+        self.retry_len = 0;
+        match record {
+            _ if overran && is_last => {
+                return Err(Damage::Truncated.at(offset + self.pending.len() as u64));
+            }
+            _ if overran && self.pending.len() > MAX_CODED_LEN => {
+                return Err(Damage::Length.at(offset));
+            }
+            _ if overran => {
+                // The first bytes of a block that a worker has are no reason to wait.
+                self.retry_len = if self.pending.len() > 64 { 2 * self.pending.len() } else { 0 };
+                return Ok(false);
+            }
+            Err(damage) => return Err(damage.at(offset + used.saturating_sub(1) as u64 / 8)),
+            Ok(Record::Block { crc }) => {
+                let block = std::mem::take(&mut self.block);
+                self.deliver(&block, crc)?;
+                self.block = block;
+            }
+            Ok(Record::Turn(state)) => self.state = state,
+        }
+        self.position = 8 * offset + used as u64;
+        self.pending.drain(..used / 8);
+        Ok(self.state != State::Finished)
+    }
+
+    fn read_record(
+        &mut self,
+        reader: &mut BitReader<Msb>,
+        is_last: bool,
+    ) -> Result<Record, Damage> {
+        let State::InStream { crc, .. } = self.state else {
+            let start = *reader;
+            let header = reader.read(32).to_be_bytes();
+            // What is no header is for the caller to judge.
+            if self.state == State::Finished
+                || header[..3] != MAGIC && (is_last || !reader.overran())
+            {
+                *reader = start;
+                return Ok(Record::Turn(State::Finished));
+            }
+            let digit = header[3]
+                .checked_sub(b'0')
+                .filter(|digit| (1..=9).contains(digit))
+                .ok_or(Damage::Header)?;
+            return Ok(Record::Turn(State::InStream {
+                max_block_len: usize::from(digit) * BLOCK_LEN_UNIT,
+                crc: 0,
+            }));
+        };
+        match u64::from(reader.read(24)) << 24 | u64::from(reader.read(24)) {
+            BLOCK_MAGIC => {
+                Ok(Record::Block { crc: read_block(reader, &mut self.decoder, &mut self.block)? })
+            }
+            END_MAGIC if reader.read(32) == crc => {
+                reader.align();
+                Ok(Record::Turn(State::BetweenStreams))
+            }
+            END_MAGIC => Err(Damage::Checksum),
+            _ => Err(Damage::BlockType),
+        }
+    }
+
+    /// Writes the block that starts at the present position.
+    fn deliver(&mut self, block: &[u8], stated_crc: u32) -> Result<()> {
+        let offset = self.position / 8;
+        if let State::InStream { max_block_len, crc } = &mut self.state {
+            if block.len() > *max_block_len {
+                return Err(Damage::Length.at(offset));
+            }
+            *crc = combine(*crc, stated_crc);
+        }
+        let mut digest = new_digest();
+        expand_runs(block, &mut self.expanded, |bytes| {
+            digest.update(bytes);
+            (self.sink)(bytes)
+        })?;
+        if digest.finalize() as u32 == stated_crc {
+            Ok(())
+        } else {
+            Err(Damage::Checksum.at(offset))
+        }
+    }
+}
+
+enum Record {
+    Block {
+        crc: u32,
+    },
+    /// A header or an end, and the state after it.
+    Turn(State),
+}

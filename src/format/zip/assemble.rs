@@ -1,0 +1,139 @@
+//! Puts compressed pieces between the records that describe them.
+
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom};
+use std::os::unix::fs::FileExt;
+use std::sync::Arc;
+
+use crc32fast::Hasher;
+
+use super::directory::Section;
+use super::entry::*;
+use super::records::{NARROW_LIMIT, central_header, descriptor, end_records, local_header};
+use crate::error::{Error, Result};
+use crate::io::{Flow, Input, Output};
+
+#[derive(Clone)]
+pub struct Start {
+    pub entry: Entry,
+    /// The regular file that the data comes from, and its size.
+    pub source: Option<(Arc<File>, u64)>,
+}
+
+#[derive(Clone, Default)]
+pub struct Piece {
+    /// With an entry's first piece.
+    pub start: Option<Start>,
+    /// Whether the entry goes on; `None` after the last entry.
+    pub flow: Option<Flow>,
+    pub method: u16,
+    pub bytes: Vec<u8>,
+    pub hasher: Hasher,
+    pub len: u64,
+}
+
+/// The entry whose pieces are coming in.
+struct Open {
+    start: Start,
+    storage: Storage,
+    offset: u64,
+    hasher: Hasher,
+    /// Whether its header lacks the sizes.
+    is_provisional: bool,
+}
+
+pub struct Assembler<'a, 'o> {
+    output: &'a mut Output<'o>,
+    file: Option<&'a File>,
+    open: Option<Open>,
+    directory: Vec<u8>,
+    count: u64,
+}
+
+impl<'a, 'o> Assembler<'a, 'o> {
+    pub fn new(output: &'a mut Output<'o>, file: Option<&'a File>) -> Self {
+        Self { output, file, open: None, directory: Vec::new(), count: 0 }
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        let end = end_records(self.count, self.directory.len() as u64, self.output.written());
+        self.directory.extend(end);
+        self.output.write(&self.directory)
+    }
+
+    pub fn add(&mut self, piece: &Piece) -> Result<()> {
+        let mut open = match &piece.start {
+            Some(start) => self.begin(start, piece)?,
+            None => self.open.take().expect("an entry's first piece comes first"),
+        };
+        self.output.write(&piece.bytes)?;
+        open.hasher.combine(&piece.hasher);
+        open.storage.len += piece.len;
+        open.storage.compressed_len += piece.bytes.len() as u64;
+        if piece.flow == Some(Flow::More) {
+            self.open = Some(open);
+            return Ok(());
+        }
+        open.storage.crc = open.hasher.clone().finalize();
+        if open.is_provisional {
+            self.settle(&mut open)?;
+        }
+        self.directory.extend(central_header(&open.start.entry, &open.storage, open.offset));
+        self.count += 1;
+        Ok(())
+    }
+
+    fn begin(&mut self, start: &Start, piece: &Piece) -> Result<Open> {
+        if start.entry.name.len() > u16::MAX.into() {
+            return Err(Error::InvalidOption(
+                "a name in a ZIP archive has at most 65,535 bytes".into(),
+            ));
+        }
+        let is_provisional = piece.flow == Some(Flow::More);
+        let mut storage = Storage { method: piece.method, ..Storage::default() };
+        let mut stated = Storage {
+            crc: piece.hasher.clone().finalize(),
+            len: piece.len,
+            compressed_len: piece.bytes.len() as u64,
+            ..storage
+        };
+        if is_provisional {
+            // With room for what DEFLATE may add.
+            storage.is_wide =
+                start.source.as_ref().is_none_or(|&(_, len)| len + len / 1000 >= NARROW_LIMIT);
+            storage.flags = if self.file.is_none() { HAS_DESCRIPTOR } else { 0 };
+            stated = storage;
+        }
+        let offset = self.output.written();
+        self.output.write(&local_header(&start.entry, &stated))?;
+        Ok(Open { start: start.clone(), storage, offset, hasher: Hasher::new(), is_provisional })
+    }
+
+    /// Tells the sizes that the header had to leave open.
+    fn settle(&mut self, Open { start, storage, offset, .. }: &mut Open) -> Result<()> {
+        if !storage.is_wide && storage.len.max(storage.compressed_len) >= NARROW_LIMIT {
+            return Err(Error::Read(io::Error::other("a file grew past 4 GiB while it was read")));
+        }
+        let Some(file) = self.file else { return self.output.write(&descriptor(storage)) };
+        if let Some((source, _)) = &start.source
+            && storage.compressed_len >= storage.len
+        {
+            *storage = self.store_instead(file, source, *storage)?;
+        }
+        file.write_all_at(&local_header(&start.entry, storage), *offset).map_err(Error::Write)
+    }
+
+    /// Replaces the data at the end of `file`, which has not shrunk, with that of `source`.
+    fn store_instead(&mut self, mut file: &File, source: &File, old: Storage) -> Result<Storage> {
+        let start = self.output.written() - old.compressed_len;
+        file.set_len(start).and(file.seek(SeekFrom::Start(start))).map_err(Error::Write)?;
+        self.output.forget(old.compressed_len);
+        let mut hasher = Hasher::new();
+        Input::new(Section { file: source, span: 0..old.len }).drain(|bytes| {
+            hasher.update(bytes);
+            self.output.write(bytes)
+        })?;
+        let len = self.output.written() - start;
+        Ok(Storage { method: STORED, crc: hasher.finalize(), len, compressed_len: len, ..old })
+    }
+}

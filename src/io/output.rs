@@ -1,0 +1,44 @@
+//! The writer's end of a job.
+
+use std::io::Write;
+
+use crate::error::{Error, Result};
+
+/// Takes a decoder's output.
+pub type Sink<'a> = dyn FnMut(&[u8]) -> Result<()> + Send + 'a;
+
+/// A writer that counts, and refuses to pass a limit.
+pub struct Output<'a> {
+    writer: &'a mut (dyn Write + Send),
+    written: u64,
+    limit: u64,
+    /// How many of the bytes are header and trailer.
+    pub framing: u64,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(writer: &'a mut (dyn Write + Send), limit: Option<u64>) -> Self {
+        Self { writer, written: 0, limit: limit.unwrap_or(u64::MAX), framing: 0 }
+    }
+
+    pub fn written(&self) -> u64 {
+        self.written
+    }
+
+    /// Writes `bytes`, or as many of them as the limit allows.
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let allowed = (self.limit - self.written).min(bytes.len() as u64);
+        self.writer.write_all(&bytes[..allowed as usize]).map_err(Error::Write)?;
+        self.written += allowed;
+        if allowed < bytes.len() as u64 { Err(Error::OutputLimit(self.limit)) } else { Ok(()) }
+    }
+
+    /// Takes note that the last `len` bytes were cut off behind the writer's back.
+    pub fn forget(&mut self, len: u64) {
+        self.written -= len;
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.writer.flush().map_err(Error::Write)
+    }
+}

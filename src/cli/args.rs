@@ -25,7 +25,7 @@ Examples:
 Exit status: 0 when all is done, 1 after an error, 2 after a warning or a file left as it was.";
 
 /// Compress or decompress each FILE in place, or standard input to output
-#[derive(Parser)]
+#[derive(Debug, Default, Parser)]
 #[command(version, args_override_self = true, infer_long_args = true, max_term_width = 100)]
 #[command(disable_help_flag = true, disable_version_flag = true, after_long_help = EXAMPLES)]
 pub struct Args {
@@ -51,17 +51,20 @@ pub struct Args {
     #[arg(short, long, help_heading = "Actions")]
     pub list: bool,
     /// Try methods on the files, and show sizes and speeds
-    #[arg(long, help_heading = "Actions", conflicts_with_all = ["decompress", "test", "list", "convert", "output", "stdout"])]
+    #[arg(long, help_heading = "Actions")]
+    #[arg(conflicts_with_all = ["decompress", "test", "list", "convert", "output", "stdout"])]
     pub compare: bool,
     /// Turn compressed files into the chosen format
-    #[arg(long, help_heading = "Actions", conflicts_with_all = ["decompress", "test", "list", "output", "stdout", "salvage"])]
+    #[arg(long, help_heading = "Actions")]
+    #[arg(conflicts_with_all = ["decompress", "test", "list", "output", "stdout", "salvage"])]
     pub convert: bool,
 
     /// Write to standard output, and keep the input
     #[arg(short = 'c', long, alias = "to-stdout", help_heading = "Files")]
     pub stdout: bool,
     /// Write to this file, or extract into this directory
-    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["stdout", "test", "list"], help_heading = "Files")]
+    #[arg(short, long, value_name = "FILE", help_heading = "Files")]
+    #[arg(conflicts_with_all = ["stdout", "test", "list"])]
     pub output: Option<PathBuf>,
     /// Keep the input
     #[arg(short, long, help_heading = "Files")]
@@ -99,10 +102,12 @@ pub struct Args {
     #[arg(long, value_name = "N", help_heading = "Compression")]
     pub level: Option<u8>,
     /// The widest LZW code: 9 to 16 in .Z, 9 to 22 in .rzc
-    #[arg(short, long, value_name = "N", value_parser = parse_bits, hide_short_help = true, help_heading = "Compression")]
+    #[arg(short, long, value_name = "N", hide_short_help = true, help_heading = "Compression")]
+    #[arg(value_parser = parse_bits)]
     pub bits: Option<List<u8>>,
     /// The word size of the trim methods, 8 to 8192 [default: the best for each block]
-    #[arg(long, value_name = "N", value_parser = parse_word_sizes, hide_short_help = true, help_heading = "Compression")]
+    #[arg(long, value_name = "N", hide_short_help = true, help_heading = "Compression")]
+    #[arg(value_parser = parse_word_sizes)]
     pub word_bits: Option<List<WordSize>>,
     /// When a full .Z table is cleared [default: flush]
     #[arg(long, value_name = "POLICY", hide_short_help = true, help_heading = "Compression")]
@@ -126,7 +131,8 @@ pub struct Args {
     threads: Option<u16>,
 
     /// Stop a decompression that grows past SIZE, such as 500M
-    #[arg(long, value_name = "SIZE", value_parser = parse_size, hide_short_help = true, help_heading = "Safety")]
+    #[arg(long, value_name = "SIZE", hide_short_help = true, help_heading = "Safety")]
+    #[arg(value_parser = parse_size)]
     pub max_output: Option<u64>,
     /// With -d, get what is intact out of a damaged .rzc file, and keep the file
     #[arg(long, hide_short_help = true, help_heading = "Safety")]
@@ -187,7 +193,7 @@ pub struct Args {
     repetitive_best: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum Table {
     Flush,
     Freeze,
@@ -195,7 +201,7 @@ pub enum Table {
 }
 
 /// Values with commas between them. Only `--compare` takes more than one.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct List<T>(pub Vec<T>);
 
 impl<T> List<T> {

@@ -2,6 +2,7 @@
 
 use std::env;
 use std::ffi::OsString;
+use std::os::unix::ffi::OsStrExt;
 
 use anyhow::{Result, anyhow, ensure};
 use clap::FromArgMatches;
@@ -12,7 +13,41 @@ use super::personality::{Family, Personality};
 use super::text::printable;
 
 pub fn parse(personality: Personality, words: Vec<OsString>) -> Result<Args> {
-    let matches = Args::definition(personality).try_get_matches_from(complete(personality, words)?);
+    let words = complete(personality, words)?;
+    parse_plain(&words).map_or_else(|| parse_fully(personality, words), Ok)
+}
+
+/// Scripts call us in loops, with file names and a few letters. For a small input, building the
+/// full parser takes longer than the job.
+fn parse_plain(words: &[OsString]) -> Option<Args> {
+    let mut args = Args::default();
+    for word in words {
+        let [b'-', letters @ ..] = word.as_bytes() else {
+            args.files.push(Some(word).filter(|word| !word.is_empty())?.into());
+            continue;
+        };
+        if letters.is_empty() {
+            args.files.push(word.into());
+        }
+        for letter in letters {
+            match letter {
+                b'c' => args.stdout = true,
+                b'd' => args.decompress = true,
+                b'f' => args.force = true,
+                b'g' => args.gzip = true,
+                b'k' => args.keep = true,
+                b'n' => args.no_name = true,
+                b'q' => args.quiet = true,
+                b'1'..=b'9' => args.level = Some(letter - b'0'),
+                _ => return None,
+            }
+        }
+    }
+    Some(args)
+}
+
+fn parse_fully(personality: Personality, words: Vec<OsString>) -> Result<Args> {
+    let matches = Args::definition(personality).try_get_matches_from(words);
     let matches = matches
         .map_err(|error| anyhow!("{}; try '{} --help'", one_line(&error), personality.name))?;
     let mut args = Args::from_arg_matches(&matches)?;
@@ -82,5 +117,32 @@ fn one_line(error: &clap::Error) -> String {
     match error.get(ContextKind::SuggestedArg) {
         Some(similar) => format!("{cause} (did you mean '{similar}'?)"),
         None => cause,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_plain_parser_agrees_with_the_full_one() {
+        let (mut rng, mut compared) = (fastrand::Rng::with_seed(1), 0);
+        let personality = Personality::of("rzcompress".as_ref());
+        for _ in 0..1000 {
+            let word = |_| match rng.u8(..4) {
+                0 => rng.choice(["", "-", "--", "a", "b-c", "--keep"]).unwrap().into(),
+                len => {
+                    let letters = (0..len).map(|_| rng.choice("cdfgknq159v".chars()).unwrap());
+                    format!("-{}", letters.collect::<String>()).into()
+                }
+            };
+            let words: Vec<OsString> = (0..compared % 5).map(word).collect();
+            if let Some(plain) = parse_plain(&words) {
+                let full = parse_fully(personality, words).unwrap();
+                assert_eq!(format!("{plain:?}"), format!("{full:?}"));
+                compared += 1;
+            }
+        }
+        assert!(compared > 300);
     }
 }

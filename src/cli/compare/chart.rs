@@ -1,13 +1,15 @@
 //! Size against speed, as SVG.
 
-use std::f64::consts::TAU;
+use std::ops::Range;
 
-use super::figures::Comparison;
+use super::figures::{Comparison, Figures};
+use crate::entropy::log2;
 
 const WIDTH: f64 = 960.0;
 const MARGIN: f64 = 64.0;
 /// Labels are in a font of fixed width, so their size is known.
 const LETTER: (f64, f64) = (7.4, 14.0);
+const CENTRED: &str = r#"text-anchor="middle""#;
 const DOT_RADIUS: f64 = 4.0;
 
 type Point = (f64, f64);
@@ -41,25 +43,21 @@ impl Rectangle {
 /// The nearest place to `dot` within `plot` that touches nothing `taken`, tried ring by ring.
 fn place_label(dot: Point, text: &str, plot: Rectangle, taken: &[Rectangle]) -> Rectangle {
     let size = (text.len() as f64 * LETTER.0 + 4.0, LETTER.1);
-    let at = |gap: f64, angle: f64| {
-        // Stretched to a square, so that the label clears the dot in every direction.
-        let (sin, cos) = angle.sin_cos();
-        let stretch = sin.abs().max(cos.abs());
-        Rectangle {
-            centre: (
-                dot.0 + cos / stretch * (size.0 / 2.0 + gap),
-                dot.1 + sin / stretch * (size.1 / 2.0 + gap),
-            ),
-            size,
-        }
+    let at = |gap: f64, (x, y): Point| Rectangle {
+        centre: (dot.0 + x * (size.0 / 2.0 + gap), dot.1 + y * (size.1 / 2.0 + gap)),
+        size,
     };
+    // On a square, so that the label clears the dot in every direction.
+    let directions = [0.0, 1.0, -1.0, 2.0, -2.0, 3.0, -3.0]
+        .map(|thirds: f64| thirds / 3.0)
+        .map(|along| [(1.0, along), (-1.0, along), (along, -1.0), (along, 1.0)]);
     let mut places = (1..400).flat_map(|ring| {
-        (0..24)
-            .map(move |turn| at(DOT_RADIUS + 3.0 * f64::from(ring), TAU * f64::from(turn) / 24.0))
+        let gap = DOT_RADIUS + 3.0 * f64::from(ring);
+        directions.as_flattened().iter().map(move |&direction| at(gap, direction))
     });
     places
         .find(|&place| plot.contains(place) && !taken.iter().any(|&other| place.overlaps(other)))
-        .unwrap_or(at(DOT_RADIUS, 0.0))
+        .unwrap_or(at(DOT_RADIUS, (1.0, 0.0)))
 }
 
 fn escaped(text: &str) -> String {
@@ -80,84 +78,103 @@ fn padded_range(values: impl Iterator<Item = f64> + Clone, least: f64) -> (f64, 
     (low - (high - low) * 0.08 - least, high + (high - low) * 0.08 + least)
 }
 
+/// Ours, because the system's would have every start of the program load one more library.
+fn logarithm(speed: f64) -> f64 {
+    log2(speed as f32).into()
+}
+
+fn percent(row: &Figures) -> f64 {
+    100.0 / row.ratio
+}
+
+/// 1, 2 and 5 times these powers of ten.
+fn round_numbers(powers: Range<i32>) -> impl Iterator<Item = f64> {
+    powers.flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)))
+}
+
+struct Axes {
+    height: f64,
+    /// As logarithms.
+    speeds: (f64, f64),
+    sizes: (f64, f64),
+}
+
+impl Axes {
+    fn plot(&self) -> Rectangle {
+        let size = (WIDTH - 2.0 * MARGIN, self.height - 2.0 * MARGIN);
+        Rectangle { centre: (WIDTH / 2.0, self.height / 2.0), size }
+    }
+
+    fn x(&self, speed: f64) -> f64 {
+        let (low, high) = self.speeds;
+        MARGIN + self.plot().size.0 * (logarithm(speed) - low) / (high - low)
+    }
+
+    fn y(&self, size: f64) -> f64 {
+        let (low, high) = self.sizes;
+        self.height - MARGIN - self.plot().size.1 * (size - low) / (high - low)
+    }
+
+    fn draw(&self, parts: &mut Vec<String>) {
+        let (bottom, (least, most)) = (self.height - MARGIN, self.sizes);
+        let number = |value: f64| (value as f32).to_string();
+        for speed in round_numbers(-6..6) {
+            if let x = self.x(speed)
+                && (MARGIN..WIDTH - MARGIN).contains(&x)
+            {
+                parts.push(line((x, MARGIN), (x, bottom), "#eee"));
+                parts.push(text((x, bottom + 18.0), CENTRED, &number(speed)));
+            }
+        }
+        let step = round_numbers(-3..6).find(|step| (most - least) / step < 10.0).unwrap_or(most);
+        let sizes = ((least / step) as u64..=(most / step) as u64).map(|index| index as f64 * step);
+        for size in sizes.filter(|&size| size >= least) {
+            let y = self.y(size);
+            parts.push(line((MARGIN, y), (WIDTH - MARGIN, y), "#eee"));
+            parts.push(text((MARGIN - 6.0, y + 4.0), r#"text-anchor="end""#, &number(size)));
+        }
+        let upright = format!(r#"{CENTRED} transform="rotate(-90)""#);
+        parts.push(text((WIDTH / 2.0, self.height - 18.0), CENTRED, "compression speed in MB/s"));
+        parts.push(text((-self.height / 2.0, 16.0), &upright, "size in % of the input"));
+    }
+}
+
 pub fn draw(comparison: &Comparison) -> String {
     let rows = &comparison.rows;
     let height = 560.0f64.max(2.0 * MARGIN + 16.0 * rows.len() as f64);
-    let plot = Rectangle {
-        centre: (WIDTH / 2.0, height / 2.0),
-        size: (WIDTH - 2.0 * MARGIN, height - 2.0 * MARGIN),
-    };
-    let speeds = padded_range(rows.iter().map(|row| row.compress_speed.log10()), 0.15);
-    let sizes = padded_range(rows.iter().map(|row| 100.0 / row.ratio), 0.01);
-    let x = |speed: f64| MARGIN + plot.size.0 * (speed.log10() - speeds.0) / (speeds.1 - speeds.0);
-    let y = |size: f64| height - MARGIN - plot.size.1 * (size - sizes.0) / (sizes.1 - sizes.0);
+    let speeds = padded_range(rows.iter().map(|row| logarithm(row.compress_speed)), 0.5);
+    let axes = Axes { height, speeds, sizes: padded_range(rows.iter().map(percent), 0.01) };
 
-    let title: String =
-        comparison.title().chars().rev().take(90).collect::<Vec<_>>().into_iter().rev().collect();
+    let title = comparison.title();
+    let title = &title[title.char_indices().nth_back(89).map_or(0, |(index, _)| index)..];
     let note = if comparison.samples.is_empty() { "" } else { " (sampled)" };
+    let legend = "Lower is smaller, right is faster. Blue: no other method is both.";
+    let size = format!(r#"width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}""#);
+    let font = r#"font-family="monospace" font-size="12""#;
     let mut parts = vec![
-        format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" font-family="monospace" font-size="12">"#
-        ),
+        format!(r#"<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>"#),
         r#"<rect width="100%" height="100%" fill="white"/>"#.into(),
-        text((MARGIN, 28.0), r#"font-size="14" font-weight="bold""#, &(title + note)),
-        text(
-            (MARGIN, 48.0),
-            r##"fill="#555""##,
-            "Lower is smaller, right is faster. Blue: no other method is both.",
-        ),
-        text((WIDTH / 2.0, height - 18.0), r#"text-anchor="middle""#, "compression speed in MB/s"),
-        text(
-            (-height / 2.0, 16.0),
-            r#"text-anchor="middle" transform="rotate(-90)""#,
-            "size in % of the input",
-        ),
+        text((MARGIN, 28.0), r#"font-size="14" font-weight="bold""#, &format!("{title}{note}")),
+        text((MARGIN, 48.0), r##"fill="#555""##, legend),
     ];
-    let round_numbers = |powers: std::ops::Range<i32>| {
-        powers.flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)))
-    };
-    let number = |value: f64| (value as f32).to_string();
-    for speed in round_numbers(-6..6).filter(|speed| (speeds.0..speeds.1).contains(&speed.log10()))
-    {
-        parts.push(line((x(speed), MARGIN), (x(speed), height - MARGIN), "#eee"));
-        parts.push(text(
-            (x(speed), height - MARGIN + 18.0),
-            r#"text-anchor="middle""#,
-            &number(speed),
-        ));
-    }
-    let step =
-        round_numbers(-3..6).find(|step| (sizes.1 - sizes.0) / step < 10.0).unwrap_or(sizes.1);
-    for size in ((sizes.0 / step).ceil().max(0.0) as i64..=(sizes.1 / step) as i64)
-        .map(|index| index as f64 * step)
-    {
-        parts.push(line((MARGIN, y(size)), (WIDTH - MARGIN, y(size)), "#eee"));
-        parts.push(text((MARGIN - 6.0, y(size) + 4.0), r#"text-anchor="end""#, &number(size)));
-    }
+    axes.draw(&mut parts);
+    draw_methods(rows, &axes, &mut parts);
+    parts.join("\n") + "\n</svg>\n"
+}
 
-    let dots: Vec<_> =
-        rows.iter().map(|row| (x(row.compress_speed), y(100.0 / row.ratio))).collect();
-    let mut taken: Vec<_> = dots
-        .iter()
-        .map(|&centre| Rectangle { centre, size: (2.0 * DOT_RADIUS, 2.0 * DOT_RADIUS) })
-        .collect();
+fn draw_methods(rows: &[Figures], axes: &Axes, parts: &mut Vec<String>) {
+    let dots = rows.iter().map(|row| (axes.x(row.compress_speed), axes.y(percent(row))));
+    let size = (2.0 * DOT_RADIUS, 2.0 * DOT_RADIUS);
+    let mut taken: Vec<_> = dots.clone().map(|centre| Rectangle { centre, size }).collect();
     let mut on_top = Vec::new();
-    for (row, dot) in rows.iter().zip(dots) {
-        let (label, colour) = (
-            place_label(dot, &row.label, plot, &taken),
-            if row.is_unbeaten { "#0b5cad" } else { "#666" },
-        );
+    for (row, dot @ (x, y)) in rows.iter().zip(dots) {
+        let label = place_label(dot, &row.label, axes.plot(), &taken);
+        let fill = format!(r#"fill="{}""#, if row.is_unbeaten { "#0b5cad" } else { "#666" });
         taken.push(label);
         parts.push(line(dot, label.nearest(dot), "#bbb"));
-        on_top.push(format!(
-            r#"<circle cx="{:.1}" cy="{:.1}" r="{DOT_RADIUS}" fill="{colour}"/>"#,
-            dot.0, dot.1
-        ));
-        on_top.push(text(
-            (label.centre.0, label.centre.1 + 4.0),
-            &format!(r#"class="label" text-anchor="middle" fill="{colour}""#),
-            &row.label,
-        ));
+        on_top.push(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{DOT_RADIUS}" {fill}/>"#));
+        let baseline = (label.centre.0, label.centre.1 + 4.0);
+        on_top.push(text(baseline, &format!(r#"class="label" {CENTRED} {fill}"#), &row.label));
     }
-    [parts, on_top, vec!["</svg>\n".into()]].concat().join("\n")
+    parts.extend(on_top);
 }

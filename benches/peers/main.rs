@@ -37,15 +37,18 @@ const RACES: &[(&str, Race)] = &[
         "compress -d", "gzip -d", "pigz -d", "rzcompress -d -T1", "rzcompress -d -T2",
     ])),
     ("gzip compression", Race::Compress(&[
-        "gzip -1", "igzip -1 -c", "libdeflate-gzip -1", "rzcompress -g -1 -T1", "rzcompress -g -1 -T2",
+        "gzip -1", "igzip -1 -c", "libdeflate-gzip -1",
+        "rzcompress -g -1 -T1", "rzcompress -g -1 -T2",
         "gzip -6", "pigz -6 -p2", "libdeflate-gzip -6", "rzcompress -g -T1", "rzcompress -g -T2",
         "gzip -9", "libdeflate-gzip -9", "rzcompress -g -9 -T1",
     ])),
     ("gzip decompression", Race::Decompress("gzip -6", &[
-        "gzip -d", "pigz -d", "libdeflate-gzip -d", "igzip -dc", "rzcompress -d -T1", "rzcompress -d -T2",
+        "gzip -d", "pigz -d", "libdeflate-gzip -d", "igzip -dc",
+        "rzcompress -d -T1", "rzcompress -d -T2",
     ])),
     ("bzip2 compression", Race::Compress(&[
-        "bzip2 -9", "lbzip2 -9 -n2", "pbz2 -9", "rzcompress -m bzip2 -T2", "rzcompress -m auto -T2",
+        "bzip2 -9", "lbzip2 -9 -n2", "pbz2 -9",
+        "rzcompress -m bzip2 -T2", "rzcompress -m auto -T2",
     ])),
     ("bzip2 decompression", Race::Decompress("bzip2 -9", &[
         "bzip2 -d", "lbzip2 -d -n2", "pbz2 -d", "rzcompress -d -T2",
@@ -59,7 +62,8 @@ const RACES: &[(&str, Race)] = &[
 #[rustfmt::skip]
 const SLOW_RACES: &[(&str, Race)] = &[
     ("The top levels of DEFLATE", Race::Compress(&[
-        "zopfli -c /dev/stdin", "libdeflate-gzip -12", "rzcompress -g -10 -T1", "rzcompress -g -12 -T1",
+        "zopfli -c /dev/stdin", "libdeflate-gzip -12",
+        "rzcompress -g -10 -T1", "rzcompress -g -12 -T1",
     ])),
 ];
 

@@ -3,6 +3,11 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
+use std::thread;
+
+use anyhow::{Context, Result};
+
+use crate::error::Error;
 
 static IS_MEASURING: AtomicBool = AtomicBool::new(false);
 static IN_USE: AtomicIsize = AtomicIsize::new(0);
@@ -45,12 +50,17 @@ unsafe impl GlobalAlloc for MeasuringAllocator {
     }
 }
 
-/// Runs `work`, and returns the most bytes that it had allocated at one time.
-pub fn peak_of<T>(work: impl FnOnce() -> T) -> (T, usize) {
+/// Runs `work`, and returns the most bytes that it had allocated at one time. It gets a new
+/// thread, which has kept nothing from earlier work.
+pub fn peak_of<T: Send>(work: impl FnOnce() -> T + Send) -> Result<(T, usize)> {
     IN_USE.store(0, Relaxed);
     PEAK.store(0, Relaxed);
     IS_MEASURING.store(true, Relaxed);
-    let result = work();
+    let result = thread::scope(|scope| {
+        let worker =
+            thread::Builder::new().spawn_scoped(scope, work).context("cannot start a thread")?;
+        anyhow::Ok(worker.join().or(Err(Error::Internal))?)
+    });
     IS_MEASURING.store(false, Relaxed);
-    (result, PEAK.load(Relaxed) as usize)
+    Ok((result?, PEAK.load(Relaxed) as usize))
 }

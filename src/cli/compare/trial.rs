@@ -126,7 +126,7 @@ impl Trial {
                 decompress(&packed[..], restored, &self.options)
             })?;
             anyhow::Ok(())
-        });
+        })?;
         ensure!(result.is_ok() && restored == data, "the round trip failed");
         self.bytes += packed.len() as u64;
         self.compress_time += compress_time;

@@ -1,5 +1,8 @@
 //! The decoder's buffer of bytes.
 
+use std::cell::Cell;
+use std::mem;
+
 use super::alphabet::Dialect;
 use super::target::{Cursor, Step, WINDOW_LEN};
 use crate::codec::lz77::{COPY_SLACK, WINDOW};
@@ -12,9 +15,25 @@ pub struct Window {
     filled: usize,
 }
 
+thread_local! {
+    /// Zeroing a window takes as long as decoding a small file, so each thread keeps one.
+    static SPARE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
+
+impl Drop for Window {
+    fn drop(&mut self) {
+        let _ = SPARE.try_with(|spare| spare.set(mem::take(&mut self.bytes)));
+    }
+}
+
 impl Window {
     pub fn new(dialect: Dialect) -> Self {
-        Self { dialect, bytes: vec![0; WINDOW_LEN + COPY_SLACK], filled: 0 }
+        let spare = SPARE.try_with(Cell::take).ok().filter(|bytes| !bytes.is_empty());
+        Self {
+            dialect,
+            bytes: spare.unwrap_or_else(|| vec![0; WINDOW_LEN + COPY_SLACK]),
+            filled: 0,
+        }
     }
 
     /// Forgets the history.
@@ -36,7 +55,7 @@ impl Window {
             self.filled = history;
         }
         let (end, result) = Cursor::lend(&mut self.bytes, self.filled..stop, decode);
-        let piece = std::mem::replace(&mut self.filled, end)..end;
+        let piece = mem::replace(&mut self.filled, end)..end;
         (&self.bytes[piece], result)
     }
 

@@ -76,11 +76,12 @@ fn least_start(repeated: &[u8], len: usize) -> usize {
     let mut best = candidate(0);
     let mut rival = candidate(best + 1);
     while rival < len {
-        let pairs = repeated[best..best + len].iter().zip(&repeated[rival..]);
-        let agreed = pairs.take_while(|(a, b)| a == b).count();
-        if agreed == len {
-            break;
-        }
+        let difference = (0..len).step_by(16).find_map(|done| {
+            let equal =
+                equal_mask(&bytes_at(repeated, best + done), &bytes_at(repeated, rival + done));
+            (equal != 0xFFFF).then(|| done + equal.trailing_ones() as usize)
+        });
+        let Some(agreed) = difference.filter(|&agreed| agreed < len) else { break };
         if repeated[best + agreed] < repeated[rival + agreed] {
             rival = candidate(rival + agreed + 1);
         } else {

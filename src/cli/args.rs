@@ -30,7 +30,7 @@ Exit status: 0 when all is done, 1 after an error, 2 after a warning or a file l
 #[command(disable_help_flag = true, disable_version_flag = true, after_long_help = EXAMPLES)]
 pub struct Args {
     #[arg(value_name = "FILE", hide = true)]
-    pub files: Vec<PathBuf>,
+    pub files: Vec<OsString>,
 
     /// Decompress or extract; the first bytes tell the format
     #[arg(

@@ -22,12 +22,9 @@ pub fn parse(personality: Personality, words: Vec<OsString>) -> Result<Args> {
 fn parse_plain(words: &[OsString]) -> Option<Args> {
     let mut args = Args::default();
     for word in words {
-        let [b'-', letters @ ..] = word.as_bytes() else {
-            args.files.push(Some(word).filter(|word| !word.is_empty())?.into());
-            continue;
-        };
+        let letters = word.as_bytes().strip_prefix(b"-").unwrap_or_default();
         if letters.is_empty() {
-            args.files.push(word.into());
+            args.files.push(word.clone());
         }
         for letter in letters {
             match letter {
@@ -113,7 +110,7 @@ fn is_harmless(word: &str) -> bool {
 fn one_line(error: &clap::Error) -> String {
     let text = error.to_string();
     let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-    let cause = printable(cause.replace("\n  ", " "));
+    let cause = printable(cause.trim_end().replace("\n  ", " "));
     match error.get(ContextKind::SuggestedArg) {
         Some(similar) => format!("{cause} (did you mean '{similar}'?)"),
         None => cause,
@@ -132,7 +129,8 @@ mod tests {
             let word = |_| match rng.u8(..4) {
                 0 => rng.choice(["", "-", "--", "a", "b-c", "--keep"]).unwrap().into(),
                 len => {
-                    let letters = (0..len).map(|_| rng.choice("cdfgknq159v".chars()).unwrap());
+                    let letters =
+                        (0..len).map(|_| char::from(*rng.choice(b"cdfgknq159v").unwrap()));
                     format!("-{}", letters.collect::<String>()).into()
                 }
             };

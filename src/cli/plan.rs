@@ -115,11 +115,7 @@ impl Plan {
         };
         Ok(Self {
             personality,
-            operands: if args.files.is_empty() {
-                vec!["-".into()]
-            } else {
-                args.files.iter().map(OsString::from).collect()
-            },
+            operands: if args.files.is_empty() { vec!["-".into()] } else { args.files.clone() },
             action,
             destination,
             suffixes: Suffixes::new(options.method.format(), args.suffix.clone())?,

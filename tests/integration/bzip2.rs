@@ -51,6 +51,20 @@ fn both_directions() {
 }
 
 #[test]
+fn whole_blocks_that_are_hard_to_sort() {
+    let (mut shorter, mut fibonacci) = (b"a".to_vec(), b"ab".to_vec());
+    while fibonacci.len() < 900_000 {
+        (shorter, fibonacci) = (fibonacci.clone(), [fibonacci, shorter].concat());
+    }
+    // With its count this byte stays one run, however long.
+    let wide_valleys = [&vec![251; 40_000][..], &[255], &vec![251; 40_000], &[254]].concat();
+    let most_valleys = [b"ab".repeat(450_000), b"c".to_vec()].concat();
+    for data in [fibonacci, wide_valleys, most_valleys, data::noise(300_001, 3).repeat(3)] {
+        assert!(read_by_them(BzDecoder::new(&ours(&data, 9)[..])) == data);
+    }
+}
+
+#[test]
 fn runs_at_the_end_of_a_block() {
     for lead in 99_972..99_984 {
         let data = [data::periodic(lead, 7), vec![9; 300], b"tail".to_vec()].concat();

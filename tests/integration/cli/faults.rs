@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::process::{Child, Stdio};
+use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -52,6 +53,9 @@ impl Paused {
 #[test]
 fn signals_leave_only_the_input() {
     for signal in [Signal::INT, Signal::TERM, Signal::HUP, Signal::XCPU] {
+        // In the background or under nohup some are ignored. A handler is not passed on.
+        signal_hook::flag::register_conditional_default(signal.as_raw(), Arc::new(true.into()))
+            .unwrap();
         let paused = Paused::after("ulimit -c 0");
         paused.send(signal);
         let (sandbox, outcome) = paused.finish();
@@ -179,4 +183,13 @@ fn synchronous_syncs_file_and_directory_before_the_input_goes() {
         let calls: Vec<_> = trace.lines().map(|line| &line[..5]).collect();
         assert_eq!(calls, ["fsync", naming, "fsync", "unlin", "+++ e"]);
     }
+}
+
+#[test]
+#[ignore = "needs valgrind"]
+fn it_runs_under_valgrind() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", long_text());
+    sandbox.ok("valgrind -q --tool=none rz -g -T2 a");
+    assert!(unpacked(&sandbox.read("a.gz")) == long_text());
 }

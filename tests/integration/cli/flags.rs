@@ -109,10 +109,12 @@ fn a_file_that_would_grow_is_left_alone() {
 #[test]
 fn one_bad_operand_does_not_stop_the_rest_and_errors_outrank_warnings() {
     let sandbox = with_files(&["a", "directory/b"]);
-    let outcome = sandbox.run("rz missing directory a");
-    assert_eq!((outcome.status, outcome.stderr.lines().count()), (1, 2));
+    let outcome = sandbox.run("rz missing '' directory a");
+    assert_eq!((outcome.status, outcome.stderr.lines().count()), (1, 3));
     assert_eq!(sandbox.files(), ["a.Z", "directory/b"]);
     sandbox.says("rz -q missing directory", 1, "rzcompress: missing: No such file or directory\n");
+    sandbox.says("rz -v ''", 1, "rzcompress: : No such file or directory\n");
+    sandbox.says("rz a.Z -o ''", 1, "none was supplied; try");
 }
 
 #[test]

@@ -9,9 +9,11 @@ use std::hint::select_unpredictable;
 
 use super::keys::{self, KEY_SHIFT, Keyed};
 use super::valleys::REPEATED;
+use crate::codec::bwt::MAX_BLOCK_LEN;
 use crate::simd::prefetch_at;
 
 pub const INDEX_BITS: u32 = 20;
+const _: () = assert!(MAX_BLOCK_LEN / 2 + REPEATED < 1 << INDEX_BITS);
 /// Marks the member that ends its group.
 const LAST: u32 = 1 << INDEX_BITS;
 

@@ -64,13 +64,8 @@ impl Sorter {
         // The first valley is taken from one turn further, where it has a predecessor.
         let valleys = valleys[count..=count].iter().chain(&valleys[1..count]);
         let sorted = groups.arrange(valleys.map(|valley| induce::row_at(text, valley.start())));
-        induce::complete(
-            text,
-            counts,
-            (sorted, &buckets.ends_by_byte()),
-            cast_slice_mut(scratch),
-            block,
-        )
+        let sorted = (sorted, &buckets.ends_by_byte());
+        induce::complete(text, counts, sorted, cast_slice_mut(scratch), block)
     }
 }
 
@@ -83,18 +78,10 @@ mod tests {
         let twice = block.repeat(2);
         let mut rows: Vec<_> = twice.windows(block.len()).take(block.len()).collect();
         rows.sort_unstable();
-        for moves_per_valley in
-            [MOVES_PER_VALLEY, 0].into_iter().take(1 + usize::from(block.len() < 2000))
-        {
-            let mut column = block.to_vec();
-            assert_eq!(
-                rows[sorter.transform_with_patience(
-                    &mut column,
-                    &count_bytes(block),
-                    moves_per_valley
-                )],
-                block
-            );
+        for moves_per_valley in [MOVES_PER_VALLEY, 0] {
+            let (mut column, counts) = (block.to_vec(), count_bytes(block));
+            let origin = sorter.transform_with_patience(&mut column, &counts, moves_per_valley);
+            assert_eq!(rows[origin], block);
             assert!(rows.iter().map(|row| row.last().unwrap()).eq(&column), "{block:?}");
         }
     }

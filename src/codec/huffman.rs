@@ -58,8 +58,8 @@ fn encode(bytes: &[u8], find_lengths: fn(&[u32], u8, &mut [u8]), writer: &mut Bi
 
 #[inline(always)]
 fn encode_lane(lane: &[u8], code: &Code, writer: &mut BitWriter<Lsb>) {
-    // Each code pushes the earlier ones down. The lengths add up in a byte, and end below the
-    // codes.
+    // Each code pushes the earlier ones down. The lengths add up in the low half, and their bits
+    // stay below the codes.
     let write = |burst: &mut Burst<Lsb>, group: &[u8]| {
         let entries = group.iter().map(|&byte| code[usize::from(byte)]);
         let (bits, len) = entries.fold((0u64, 0u32), |(bits, len), entry| {

@@ -27,8 +27,15 @@ fn golden_files_open() {
         assert!(stream.len() < plain.len(), "the golden file of {method} is merely stored");
         assert!(unpacked(&stream) == plain, "{method}");
     }
-    // The two codecs that only `auto` has. The checksum of a block vouches for its data.
-    for (name, id, len) in [("auto-deflate.rzc", 23, 1400), ("auto.rzc", 24, plain.len())] {
+    // The two codecs that only `auto` has, and two whose second code or halved counts come only
+    // with length. The checksum of a block vouches for its data.
+    let others = [
+        ("auto-deflate.rzc", 23, 1400),
+        ("auto.rzc", 24, plain.len()),
+        ("huffman-long.rzc", 1, 70_000),
+        ("lzw-arith-long.rzc", 12, 70_000),
+    ];
+    for (name, id, len) in others {
         let stream = std::fs::read(folder.join(name)).unwrap();
         assert_eq!((stream[8], unpacked(&stream).len()), (id, len));
     }

@@ -61,6 +61,23 @@ pub fn difference_mask(first: &[u8; 32], second: &[u8; 32]) -> u32 {
     !(equal_mask(&first[0], &second[0]) | equal_mask(&first[1], &second[1]) << 16)
 }
 
+/// Where the first `LEN` equal bytes start.
+#[inline(always)]
+pub fn find_run<const LEN: usize>(bytes: &[u8]) -> Option<usize> {
+    let mut position = 0;
+    while let Some(ahead) = bytes[position..].get(..32 + LEN - 1) {
+        let first = bytes_at(ahead, 0);
+        let misses = (1..LEN)
+            .fold(0, |misses, offset| misses | difference_mask(&first, &bytes_at(ahead, offset)));
+        if misses != u32::MAX {
+            return Some(position + misses.trailing_ones() as usize);
+        }
+        position += 32;
+    }
+    let found = bytes[position..].windows(LEN).position(|run| run[1..] == run[..LEN - 1]);
+    found.map(|offset| position + offset)
+}
+
 /// How many of `bytes` equal the first, from the start.
 #[inline(always)]
 pub fn run_len(bytes: &[u8]) -> usize {

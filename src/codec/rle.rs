@@ -10,7 +10,7 @@ use super::{Block, BlockCodec};
 use crate::bits::{BitWriter, Lsb, put_varint, take_varint};
 use crate::cpu;
 use crate::error::Damage;
-use crate::simd::{bytes_at, difference_mask, run_len};
+use crate::simd::{find_run, run_len};
 
 pub const CODEC: BlockCodec = BlockCodec {
     encode: |bytes, _, writer| {
@@ -42,7 +42,8 @@ fn encode(bytes: &[u8], writer: &mut BitWriter<Lsb>) {
         |room| {
             let (mut position, mut filled) = (0, 0);
             while position < bytes.len() {
-                let start = next_run(bytes, position);
+                let start = find_run::<MIN_RUN>(&bytes[position..])
+                    .map_or(bytes.len(), |offset| position + offset);
                 let end = start + run_len(&bytes[start..]);
                 let (literals, excess) = (start - position, (end - start).saturating_sub(MIN_RUN));
                 room[filled] = (literals.min(FIELD_MAX) << 4 | excess.min(FIELD_MAX)) as u8;
@@ -62,24 +63,6 @@ fn encode(bytes: &[u8], writer: &mut BitWriter<Lsb>) {
             filled
         },
     );
-}
-
-/// The start of the first run from `position` on, or the end of `bytes`.
-#[inline(always)]
-fn next_run(bytes: &[u8], mut position: usize) -> usize {
-    while let Some(ahead) = bytes[position..].first_chunk::<{ VECTOR + 2 }>() {
-        let middle = bytes_at(ahead, 1);
-        let misses = difference_mask(&bytes_at(ahead, 0), &middle)
-            | difference_mask(&middle, &bytes_at(ahead, 2));
-        if misses != u32::MAX {
-            return position + misses.trailing_ones() as usize;
-        }
-        position += VECTOR;
-    }
-    let found = bytes[position..]
-        .windows(MIN_RUN)
-        .position(|three| three[0] == three[1] && three[1] == three[2]);
-    found.map_or(bytes.len(), |offset| position + offset)
 }
 
 #[inline(always)]

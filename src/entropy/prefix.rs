@@ -54,16 +54,21 @@ impl<const SIZE: usize> PrefixTable<SIZE> {
         if filled > SYMBOLS || !is_trivial && completeness(&lengths) != Completeness::Complete {
             return Err(Damage::CodeLengths);
         }
+        Ok(Self::new(&lengths))
+    }
+
+    /// `lengths` must be within the limit, and not oversubscribed.
+    pub fn new(lengths: &[u8]) -> Self {
         let mut entries = [0; SIZE];
         for (symbol, Codeword { bits, len }) in
-            (0..).zip(codewords::<Lsb>(&lengths)).filter(|(_, code)| code.len > 0)
+            (0..).zip(codewords::<Lsb>(lengths)).filter(|(_, code)| code.len > 0)
         {
             entries[bits as usize..]
                 .iter_mut()
                 .step_by(1 << len)
                 .for_each(|entry| *entry = symbol << 6 | len as u16);
         }
-        Ok(Self { entries })
+        Self { entries }
     }
 
     /// Takes one symbol from the buffered bits.

@@ -7,6 +7,7 @@
 use std::array;
 use std::ops::Range;
 
+use super::counts_to_starts;
 use crate::cpu;
 
 /// A byte of the last column, below the number of equal bytes above it.
@@ -38,11 +39,8 @@ impl Inverter {
         origin: usize,
         block: &mut Vec<u8>,
     ) {
-        let mut sum = 0;
-        let first_rows = counts.map(|count| {
-            sum += count;
-            sum - count
-        });
+        let mut first_rows = *counts;
+        counts_to_starts(&mut first_rows, 0);
         cpu::dispatch(
             #[inline(always)]
             || self.walk(links, &first_rows, origin % LEG_SPACING),

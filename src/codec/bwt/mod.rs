@@ -26,3 +26,11 @@ const MAX_SYMBOLS: usize = 258;
 const GROUP_LEN: usize = 50;
 const MAX_TABLES: usize = 6;
 const MAX_CODE_LEN: u8 = 20;
+
+/// Lays buckets of these sizes end to end from `start`.
+#[inline(always)]
+fn counts_to_starts(counts: &mut [u32], mut start: u32) {
+    for count in counts {
+        start += std::mem::replace(count, start);
+    }
+}

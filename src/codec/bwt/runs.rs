@@ -1,26 +1,9 @@
 //! The first stage: after four equal bytes comes the number of further ones.
 
-use crate::simd::{bytes_at, difference_mask, run_len};
+use crate::simd::{find_run, run_len};
 
 const PREFIX: usize = 4;
 const LONGEST: usize = PREFIX + 251;
-
-/// Where the first four equal bytes start.
-#[inline(always)]
-fn find_run(bytes: &[u8]) -> Option<usize> {
-    let mut position = 0;
-    while let Some(ahead) = bytes[position..].first_chunk::<35>() {
-        let first = bytes_at(ahead, 0);
-        let misses = (1..PREFIX)
-            .fold(0, |misses, offset| misses | difference_mask(&first, &bytes_at(ahead, offset)));
-        if misses != u32::MAX {
-            return Some(position + misses.trailing_ones() as usize);
-        }
-        position += 32;
-    }
-    let found = bytes[position..].windows(PREFIX).position(|four| four[1..] == four[..PREFIX - 1]);
-    found.map(|offset| position + offset)
-}
 
 /// How many bytes ahead must be in sight for the result not to depend on how input arrives.
 pub const RUN_LOOKAHEAD: usize = LONGEST;
@@ -31,7 +14,7 @@ pub fn shorten_runs(bytes: &[u8], stop: usize, block: &mut Vec<u8>, capacity: us
     let mut position = 0;
     while position < stop {
         let end = stop.min(position + capacity - block.len());
-        let start = find_run(&bytes[position..bytes.len().min(end + PREFIX - 1)])
+        let start = find_run::<PREFIX>(&bytes[position..bytes.len().min(end + PREFIX - 1)])
             .map_or(end, |offset| position + offset);
         block.extend_from_slice(&bytes[position..start]);
         if start == end || block.len() + PREFIX + 1 > capacity {
@@ -53,7 +36,7 @@ pub fn expand_runs<E>(
 ) -> Result<(), E> {
     const PIECE_LEN: usize = 128 << 10;
     piece.clear();
-    while let Some(start) = find_run(block) {
+    while let Some(start) = find_run::<PREFIX>(block) {
         let Some(&more) = block.get(start + PREFIX) else { break };
         piece.extend_from_slice(&block[..start]);
         piece.resize(piece.len() + PREFIX + usize::from(more), block[start]);

@@ -2,7 +2,7 @@
 
 use super::alphabet::*;
 use crate::bits::{BitReader, BitWriter, Lsb};
-use crate::entropy::{Codeword, Completeness, codewords, completeness, optimal_lengths};
+use crate::entropy::{Completeness, PrefixTable, codewords, completeness, optimal_lengths};
 use crate::error::Damage;
 
 const PRECODE_SYMBOLS: usize = 19;
@@ -140,29 +140,20 @@ pub fn read_lengths(reader: &mut BitReader<Lsb>, dialect: Dialect) -> Result<Len
     if too_many || completeness(&precode) != Completeness::Complete {
         return Err(Damage::CodeLengths);
     }
-    let mut table = [(0, 0); 1 << PRECODE_LIMIT];
-    for (symbol, Codeword { bits, len }) in
-        codewords::<Lsb>(&precode).enumerate().filter(|(_, code)| code.len > 0)
-    {
-        table[bits as usize..]
-            .iter_mut()
-            .step_by(1 << len)
-            .for_each(|entry| *entry = (symbol as u8, len as u8));
-    }
+    let table = PrefixTable::<{ 1 << PRECODE_LIMIT }>::new(&precode);
 
     let (mut lengths, mut filled) = ([0; SYMBOLS], 0);
     while filled < litlen_count + distance_count {
         reader.refill();
-        let (symbol, len) = table[reader.peek(PRECODE_LIMIT.into()) as usize];
-        reader.skip(len.into());
-        if usize::from(symbol) < REPEAT_LAST {
-            lengths[filled] = symbol;
+        let symbol = table.take(reader);
+        if symbol < REPEAT_LAST {
+            lengths[filled] = symbol as u8;
             filled += 1;
             continue;
         }
-        let Bucket { base, extra_bits } = repeats(symbol.into());
+        let Bucket { base, extra_bits } = repeats(symbol);
         let count = (base + reader.take(extra_bits)) as usize;
-        let length = match symbol.into() {
+        let length = match symbol {
             REPEAT_LAST => *lengths[..filled].last().ok_or(Damage::CodeLengths)?,
             _ => 0,
         };

@@ -1,5 +1,7 @@
 //! Sorts numbers that hold a key above an index, in whichever way is quickest for so many.
 
+use crate::codec::bwt::counts_to_starts;
+
 /// A key in the top five bytes, and below it what tells equal keys apart.
 pub type Keyed = u64;
 pub const KEY_SHIFT: u32 = 24;
@@ -64,12 +66,5 @@ fn by_radix<const BYTES: usize>(items: &mut [Keyed], spare: &mut Vec<Keyed>) {
             *start += 1;
         }
         std::mem::swap(&mut from, &mut to);
-    }
-}
-
-#[inline(always)]
-pub fn counts_to_starts(counts: &mut [u32], mut start: u32) {
-    for count in counts {
-        start += std::mem::replace(count, start);
     }
 }

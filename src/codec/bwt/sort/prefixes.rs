@@ -1,9 +1,10 @@
 //! Groups the valleys by their first bytes, at least up to the next valley.
 
 use super::groups::{Groups, INDEX_BITS, index_of};
-use super::keys::{self, KEY_SHIFT, Keyed, counts_to_starts};
+use super::keys::{self, KEY_SHIFT, Keyed};
 use super::text::Text;
 use super::valleys::{REPEATED, Valley};
+use crate::codec::bwt::counts_to_starts;
 use crate::simd::prefetch_at;
 
 /// Two bytes choose a bucket, and five more are the key.

@@ -1,33 +1,10 @@
 //! The command line. It is not part of the library's API.
 
-mod about;
-mod archive;
-mod args;
-mod compare;
-mod convert;
-mod extract;
-mod journal;
-mod listing;
-mod memory;
-mod operands;
-mod origin;
-mod parse;
-mod personality;
-mod plan;
-mod progress;
-mod schedule;
-mod screen;
-mod signals;
-mod source;
-mod staged;
-mod status;
-mod stdio;
-mod suffix;
-mod sys;
-mod target;
-mod task;
-mod text;
-mod verify;
+mod actions;
+mod files;
+mod flags;
+mod report;
+mod system;
 
 use std::env;
 use std::ffi::OsString;
@@ -36,12 +13,16 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use crate::error::Error;
-use journal::{Journal, without_codes};
-use listing::{Listing, Totals};
-pub use memory::MeasuringAllocator;
-use personality::Personality;
-use plan::{Action, Plan, Verbosity};
-use status::Status;
+use actions::{about, compare, pack, schedule};
+use flags::parse;
+use flags::personality::Personality;
+use flags::plan::{Action, Plan, Verbosity};
+use report::journal::{Journal, without_codes};
+use report::listing::{Listing, Totals};
+use report::progress;
+use report::status::Status;
+pub use system::allocator::MeasuringAllocator;
+use system::{screen, signals, stdio};
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
@@ -87,7 +68,7 @@ fn process_operands(plan: &Plan) -> Result<Status> {
         listing.print_rows(&journal.rows).map_err(Error::Write)
     };
     progress::start(plan);
-    if plan.packs_archives() { archive::run(plan, report) } else { schedule::run(plan, report) }?;
+    if plan.packs_archives() { pack::run(plan, report) } else { schedule::run(plan, report) }?;
     listing.print_totals()?;
     if plan.action == Action::Convert && plan.verbosity > Verbosity::Quiet {
         stdio::print(&conversions.line(files, failed))?;

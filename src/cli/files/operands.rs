@@ -5,8 +5,8 @@ use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::plan::Plan;
-use super::text::printable;
+use crate::cli::flags::plan::Plan;
+use crate::cli::report::text::printable;
 
 /// How a file came to our notice.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -10,7 +10,8 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::{flag, low_level};
 
-use super::{screen, sys};
+use super::calls;
+use super::screen;
 
 const FATAL: [c_int; 6] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ];
 
@@ -31,7 +32,7 @@ fn watch() -> io::Result<()> {
     let mut signals = Signals::new([0; 0])?;
     let handle = signals.handle();
     thread::Builder::new().spawn(move || signals.forever().next().map(die_of))?;
-    for signal in FATAL.into_iter().filter(|&signal| !sys::is_ignored(signal)) {
+    for signal in FATAL.into_iter().filter(|&signal| !calls::is_ignored(signal)) {
         handle.add_signal(signal)?;
         flag::register_usize(signal, Arc::clone(&PENDING), signal as usize)?;
     }

@@ -8,10 +8,10 @@ use std::{env, fs};
 use anyhow::{Context, Result};
 use clap::builder::PossibleValuesParser;
 
-use super::args::Args;
-use super::journal::{Journal, Left};
-use super::personality::Personality;
-use super::text::printable;
+use crate::cli::flags::args::Args;
+use crate::cli::flags::personality::Personality;
+use crate::cli::report::journal::{Journal, Left};
+use crate::cli::report::text::printable;
 use crate::method::{Method, Scale};
 
 /// The text that the flags ask for, if they ask for one.
@@ -25,7 +25,7 @@ pub fn text(personality: Personality, args: &Args) -> Result<Option<String>> {
         }
         Args { help: true, .. } => definition().render_long_help().to_string(),
         Args { version: true, .. } => definition().render_version(),
-        Args { license: true, .. } => include_str!("../../LICENSE").into(),
+        Args { license: true, .. } => include_str!("../../../LICENSE").into(),
         Args { methods: true, .. } => method_table(),
         Args { man: true, .. } => {
             let command =

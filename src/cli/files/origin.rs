@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::personality::{Family, Personality};
 use super::source::Source;
+use crate::cli::flags::personality::{Family, Personality};
 use crate::format::Format;
 use crate::io::Input;
 use crate::settings::Origin;

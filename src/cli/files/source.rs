@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 
-use super::journal::Left;
 use super::operands::{Found, Operand};
-use super::plan::{Action, Destination, Plan};
-use super::stdio;
-use super::suffix::method_by_suffix;
+use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::report::journal::Left;
+use crate::cli::system::stdio;
 use crate::method::Method;
 
 const SET_USER_OR_GROUP_ID: u32 = 0o6000;

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
-use super::status::Status;
+use crate::cli::report::status::Status;
 use crate::method::Method;
 
 /// Whose conventions apply.

@@ -7,16 +7,17 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use super::Task;
-use crate::cli::journal::Left;
-use crate::cli::listing::Sizes;
-use crate::cli::personality::Family;
-use crate::cli::plan::{Action, Destination};
-use crate::cli::staged::Staged;
-use crate::cli::status::Status;
-use crate::cli::stdio::Stream;
-use crate::cli::target::{Asking, Target, check_stream};
-use crate::cli::text::printable;
-use crate::cli::{sys, verify};
+use crate::cli::files::staged::Staged;
+use crate::cli::files::target::{Asking, Target, check_stream};
+use crate::cli::files::verify;
+use crate::cli::flags::personality::Family;
+use crate::cli::flags::plan::{Action, Destination};
+use crate::cli::report::journal::Left;
+use crate::cli::report::listing::Sizes;
+use crate::cli::report::status::Status;
+use crate::cli::report::text::printable;
+use crate::cli::system::calls;
+use crate::cli::system::stdio::Stream;
 use crate::format::Format;
 use crate::options::ForeignData;
 use crate::stream::Summary;
@@ -36,7 +37,7 @@ impl Task<'_> {
             self.options.foreign_data = ForeignData::Copied;
         }
         let summary = self.transcode(Stream::new(&stream))?;
-        sys::close(stream).context("cannot write")?;
+        calls::close(stream).context("cannot write")?;
         self.note(&summary, "");
         Ok(())
     }

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use filetime::FileTime;
 use tempfile::{Builder, TempPath};
 
-use super::{signals, sys};
+use crate::cli::system::calls;
+use crate::cli::system::signals;
 
 pub const TEMPORARY_PREFIX: &str = ".rzcompress-";
 
@@ -79,7 +80,7 @@ impl Staged {
     /// `input_len` is the size of what the file is made from, if that is known.
     pub fn beside(target: &Path, input_len: Option<u64>) -> io::Result<Self> {
         if input_len.is_some_and(|len| len < SMALL_FILE)
-            && let Some(file) = sys::create_nameless(directory_of(target))
+            && let Some(file) = calls::create_nameless(directory_of(target))
         {
             return Ok(Self { file, name: None });
         }
@@ -109,7 +110,7 @@ impl Staged {
 
     /// Gives the file the mode that the shell's `>` would.
     pub fn take_default_mode(&self) -> io::Result<()> {
-        self.file.set_permissions(Permissions::from_mode(0o666 & !sys::umask()))
+        self.file.set_permissions(Permissions::from_mode(0o666 & !calls::umask()))
     }
 
     /// Names the file `target`. With [`Existing::Keep`], that fails even for a file that has
@@ -125,17 +126,17 @@ impl Staged {
             file.sync_all()?;
         }
         if let Some(name) = name {
-            sys::close(file)?;
+            calls::close(file)?;
             name.rename(target, existing)?;
         } else {
-            sys::close(file.try_clone()?)?;
-            match sys::give_name(&file, target) {
+            calls::close(file.try_clone()?)?;
+            match calls::give_name(&file, target) {
                 Err(error)
                     if error.kind() == ErrorKind::AlreadyExists
                         && existing == Existing::Overwrite =>
                 {
                     let ((), name) =
-                        TemporaryName::beside(target, |path| sys::give_name(&file, path))?;
+                        TemporaryName::beside(target, |path| calls::give_name(&file, path))?;
                     name.rename(target, existing)
                 }
                 result => result,

@@ -10,14 +10,14 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::journal::Journal;
-use super::operands::Walk;
-use super::plan::Plan;
-use super::source::Source;
-use super::status::Status;
-use super::stdio::{self, Stream};
-use super::target::{Asking, Target};
-use super::text::printable;
+use crate::cli::files::operands::Walk;
+use crate::cli::files::source::Source;
+use crate::cli::files::target::{Asking, Target};
+use crate::cli::flags::plan::Plan;
+use crate::cli::report::journal::Journal;
+use crate::cli::report::status::Status;
+use crate::cli::report::text::printable;
+use crate::cli::system::stdio::{self, Stream};
 use figures::Comparison;
 pub use trial::{Sweep, Trial};
 

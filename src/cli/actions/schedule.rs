@@ -8,11 +8,11 @@ use std::num::NonZeroUsize;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::journal::Journal;
-use super::operands::{Operand, Walk};
-use super::plan::{Action, Destination, Plan};
-use super::staged::directory_of;
 use super::task;
+use crate::cli::files::operands::{Operand, Walk};
+use crate::cli::files::staged::directory_of;
+use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::report::journal::Journal;
 use crate::error::Result;
 use crate::io::Flow;
 use crate::pipeline::Pipeline;

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::journal::Left;
-use super::plan::{Action, Plan};
 use super::source::Source;
 use super::staged::{Durability, Existing, Staged};
-use super::stdio;
-use super::text::printable;
+use crate::cli::flags::plan::{Action, Plan};
+use crate::cli::report::journal::Left;
+use crate::cli::report::text::printable;
+use crate::cli::system::stdio;
 
 /// What `-o` names.
 pub enum Named {

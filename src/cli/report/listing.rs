@@ -5,8 +5,8 @@ use std::io;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::plan::{Action, Plan, Verbosity};
-use super::stdio;
+use crate::cli::flags::plan::{Action, Plan, Verbosity};
+use crate::cli::system::stdio;
 use crate::format::Format;
 use crate::stream::Summary;
 

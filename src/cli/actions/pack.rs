@@ -11,14 +11,14 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
-use super::journal::{Journal, Left};
-use super::operands::{Found, Operand, Walk};
-use super::plan::{Destination, Plan};
-use super::progress::Counted;
-use super::stdio::{self, Stream};
-use super::sys;
-use super::target::{Asking, Named, Target, check_stream};
-use super::text::printable;
+use crate::cli::files::operands::{Found, Operand, Walk};
+use crate::cli::files::target::{Asking, Named, Target, check_stream};
+use crate::cli::flags::plan::{Destination, Plan};
+use crate::cli::report::journal::{Journal, Left};
+use crate::cli::report::progress::Counted;
+use crate::cli::report::text::printable;
+use crate::cli::system::calls;
+use crate::cli::system::stdio::{self, Stream};
 use crate::format::zip::{self, Content, Entry, Kind, Member};
 use crate::io::Output;
 
@@ -65,7 +65,7 @@ impl Packer<'_> {
                 check_stream(self.plan, &stream)?;
                 self.own_files.push(stream.metadata()?);
                 self.pack(Stream::new(&stream), None)?;
-                sys::close(stream).context("cannot write")
+                calls::close(stream).context("cannot write")
             }
             Named::File(path) => {
                 self.own_files.extend(fs::metadata(&path));

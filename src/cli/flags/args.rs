@@ -9,7 +9,7 @@ use clap::{Arg, ArgAction, Command, CommandFactory, Parser, ValueEnum};
 use clap_complete::Shell;
 
 use super::personality::Personality;
-use super::text::parse_size;
+use crate::cli::report::text::parse_size;
 use crate::method::Method;
 use crate::settings::WordSize;
 

@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use crate::cli::args::{Args, List};
-use crate::cli::memory::peak_of;
+use crate::cli::flags::args::{Args, List};
+use crate::cli::system::allocator::peak_of;
 use crate::method::Method;
 use crate::options::Options;
 use crate::settings::{CodeWidth, WordSize};

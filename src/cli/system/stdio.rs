@@ -8,7 +8,8 @@ use std::os::fd::AsFd;
 use rustix::event::{PollFd, PollFlags, poll};
 use signal_hook::consts::SIGPIPE;
 
-use super::{screen, signals};
+use super::screen;
+use super::signals;
 
 pub fn stdin() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())

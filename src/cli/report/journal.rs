@@ -3,10 +3,11 @@
 use std::fmt::Display;
 
 use super::listing::{Row, Totals};
-use super::personality::Personality;
-use super::plan::Verbosity;
 use super::status::Status;
-use super::{signals, stdio};
+use crate::cli::flags::personality::Personality;
+use crate::cli::flags::plan::Verbosity;
+use crate::cli::system::signals;
+use crate::cli::system::stdio;
 use crate::error::Error;
 
 /// A reason to leave a file as it is, which travels like an error but is none.

@@ -11,10 +11,10 @@ use rustix::fs::{FileType, fstat};
 use rustix::termios::tcgetwinsize;
 
 use super::listing::Sizes;
-use super::operands::{Operand, Walk};
-use super::personality::Family;
-use super::plan::{Action, Destination, Plan, Verbosity};
-use super::screen;
+use crate::cli::files::operands::{Operand, Walk};
+use crate::cli::flags::personality::Family;
+use crate::cli::flags::plan::{Action, Destination, Plan, Verbosity};
+use crate::cli::system::screen;
 
 const DELAY: Duration = Duration::from_secs(1);
 const INTERVAL: Duration = Duration::from_millis(200);

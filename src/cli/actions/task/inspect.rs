@@ -7,11 +7,11 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::Task;
-use crate::cli::listing::{Row, Sizes};
-use crate::cli::origin;
-use crate::cli::plan::Action;
-use crate::cli::source::Source;
-use crate::cli::text::printable;
+use crate::cli::files::origin;
+use crate::cli::files::source::Source;
+use crate::cli::flags::plan::Action;
+use crate::cli::report::listing::{Row, Sizes};
+use crate::cli::report::text::printable;
 use crate::stream::{Summary, measure};
 
 impl Task<'_> {

@@ -8,16 +8,16 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::journal::{Journal, Left};
-use super::listing::Totals;
-use super::plan::Plan;
-use super::progress::Counted;
-use super::source::{Source, check_replaceable};
-use super::staged::TEMPORARY_PREFIX;
-use super::target::{Asking, Target};
-use super::text::printable;
-use super::verify::verify;
 use crate::adapters::Decoder;
+use crate::cli::files::source::{Source, check_replaceable};
+use crate::cli::files::staged::TEMPORARY_PREFIX;
+use crate::cli::files::target::{Asking, Target};
+use crate::cli::files::verify::verify;
+use crate::cli::flags::plan::Plan;
+use crate::cli::report::journal::{Journal, Left};
+use crate::cli::report::listing::Totals;
+use crate::cli::report::progress::Counted;
+use crate::cli::report::text::printable;
 use crate::format::Format;
 use crate::io::Input;
 use crate::options::Options;

@@ -10,7 +10,7 @@ use clap::error::ContextKind;
 
 use super::args::{Args, LEVEL_FLAGS};
 use super::personality::{Family, Personality};
-use super::text::printable;
+use crate::cli::report::text::printable;
 
 pub fn parse(personality: Personality, words: Vec<OsString>) -> Result<Args> {
     let words = complete(personality, words)?;

@@ -14,15 +14,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use filetime::FileTime;
 
-use super::journal::Journal;
-use super::listing::{Row, Sizes};
-use super::plan::{Action, Destination, Plan};
-use super::progress::{Counted, count_read};
-use super::source::Source;
-use super::stdio::{self, Stream};
-use super::sys;
-use super::target::{Asking, Target, cannot_write};
-use super::text::printable;
+use crate::cli::files::source::Source;
+use crate::cli::files::target::{Asking, Target, cannot_write};
+use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::report::journal::Journal;
+use crate::cli::report::listing::{Row, Sizes};
+use crate::cli::report::progress::{Counted, count_read};
+use crate::cli::report::text::printable;
+use crate::cli::system::calls;
+use crate::cli::system::stdio::{self, Stream};
 use crate::error::Error;
 use crate::format::Format;
 use crate::format::zip::{self, Directory, Kind, Listed};
@@ -68,7 +68,7 @@ impl Archive<'_> {
                         journal,
                     );
                 }
-                sys::close(stdout).context("cannot write")
+                calls::close(stdout).context("cannot write")
             }
             destination => {
                 let root =
@@ -255,6 +255,6 @@ fn set_attributes(file: &File, listed: &Listed, default_mode: u32) -> io::Result
     let modified = listed.entry.modified.map(|seconds| FileTime::from_unix_time(seconds, 0));
     filetime::set_file_handle_times(file, None, modified)?;
     file.set_permissions(Permissions::from_mode(
-        listed.entry.mode.unwrap_or(default_mode & !sys::umask()) & 0o777,
+        listed.entry.mode.unwrap_or(default_mode & !calls::umask()) & 0o777,
     ))
 }

@@ -1,0 +1,9 @@
+//! One file for each thing that a user can ask for.
+
+pub mod about;
+pub mod compare;
+pub mod convert;
+pub mod extract;
+pub mod pack;
+pub mod schedule;
+pub mod task;

@@ -1,0 +1,7 @@
+//! From the words of the command line to one plan.
+
+pub mod args;
+pub mod parse;
+pub mod personality;
+pub mod plan;
+pub mod suffix;

@@ -1,0 +1,7 @@
+//! What the user is told: messages, tables, the progress bar and the exit status.
+
+pub mod journal;
+pub mod listing;
+pub mod progress;
+pub mod status;
+pub mod text;

@@ -1,0 +1,7 @@
+//! The process: its standard streams, signals, memory and the system calls that std lacks.
+
+pub mod allocator;
+pub mod calls;
+pub mod screen;
+pub mod signals;
+pub mod stdio;

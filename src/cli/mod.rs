@@ -10,15 +10,15 @@ use std::env;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use anyhow::Result;
-
+use crate::cli::report::status::Verbosity;
 use crate::error::Error;
 use actions::{about, compare, pack, schedule};
 use flags::parse;
 use flags::personality::Personality;
-use flags::plan::{Action, Plan, Verbosity};
-use report::journal::{Journal, without_codes};
+use flags::plan::{Action, Plan};
+use report::journal::Journal;
 use report::listing::{Listing, Totals};
+use report::outcome::Outcome;
 use report::progress;
 use report::status::Status;
 pub use system::allocator::MeasuringAllocator;
@@ -29,7 +29,7 @@ pub fn run() -> ExitCode {
     let mut words = env::args_os();
     let personality = Personality::of(&words.next().unwrap_or_default());
     let status = execute(personality, words.collect()).unwrap_or_else(|error| {
-        stdio::print_message(&format!("{}: {}", personality.name, without_codes(&error)));
+        stdio::print_message(&format!("{}: {}", personality.name, error.message()));
         Status::Error
     });
     screen::close();
@@ -37,7 +37,7 @@ pub fn run() -> ExitCode {
     ExitCode::from(personality.exit_code(status))
 }
 
-fn execute(personality: Personality, words: Vec<OsString>) -> Result<Status> {
+fn execute(personality: Personality, words: Vec<OsString>) -> Outcome<Status> {
     let args = parse::parse(personality, words)?;
     if let Some(text) = about::text(personality, &args)? {
         stdio::print(&text)?;
@@ -45,7 +45,7 @@ fn execute(personality: Personality, words: Vec<OsString>) -> Result<Status> {
     }
     let plan = Plan::new(personality, &args)?;
     if let Some(directory) = &args.link_as {
-        return Ok(about::link_as(directory)?.print(personality, plan.verbosity));
+        return Ok(about::link_as(directory)?.print(personality.name, plan.verbosity));
     }
     if args.compare {
         return compare::run(
@@ -57,11 +57,11 @@ fn execute(personality: Personality, words: Vec<OsString>) -> Result<Status> {
     process_operands(&plan)
 }
 
-fn process_operands(plan: &Plan) -> Result<Status> {
+fn process_operands(plan: &Plan) -> Outcome<Status> {
     let (mut worst, mut listing) = (Status::Done, Listing::new(plan));
     let (mut conversions, mut files, mut failed) = (Totals::default(), 0, 0);
     let report = |journal: &Journal| {
-        let status = journal.print(plan.personality, plan.verbosity);
+        let status = journal.print(plan.personality.name, plan.verbosity);
         (worst, files, failed) =
             (worst.max(status), files + 1, failed + u64::from(status >= Status::Error));
         conversions.add(journal.conversions);

@@ -10,7 +10,8 @@ use clap::builder::PossibleValuesParser;
 
 use crate::cli::flags::args::Args;
 use crate::cli::flags::personality::Personality;
-use crate::cli::report::journal::{Journal, Left};
+use crate::cli::report::journal::Journal;
+use crate::cli::report::outcome::Stop;
 use crate::cli::report::text::printable;
 use crate::method::{Method, Scale};
 
@@ -71,9 +72,9 @@ pub fn link_as(directory: &Path) -> Result<Journal> {
             Ok(()) => journal.note(format!("{} -> {}", printable(&link), printable(&program))),
             Err(_) if fs::read_link(&link).is_ok_and(|target| target == program) => {}
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                journal.fail(&printable(&link), &Left::skipped("already exists; not overwritten"));
+                journal.stop(&printable(&link), Stop::skipped("already exists; not overwritten"));
             }
-            Err(error) => journal.fail(&printable(&link), &error.into()),
+            Err(error) => journal.stop(&printable(&link), error),
         }
     }
     Ok(journal)

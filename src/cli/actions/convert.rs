@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Context;
 
 use crate::adapters::Decoder;
 use crate::cli::files::source::{Source, check_replaceable};
@@ -14,8 +14,9 @@ use crate::cli::files::staged::TEMPORARY_PREFIX;
 use crate::cli::files::target::{Asking, Target};
 use crate::cli::files::verify::verify;
 use crate::cli::flags::plan::Plan;
-use crate::cli::report::journal::{Journal, Left};
+use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::Totals;
+use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::progress::Counted;
 use crate::cli::report::text::printable;
 use crate::format::Format;
@@ -29,7 +30,7 @@ pub fn convert(
     source: &Source,
     mut options: Options,
     journal: &mut Journal,
-) -> Result<()> {
+) -> Outcome {
     let path = source.path.as_deref().context("--convert takes files, not a stream")?;
     let target = plan.suffixes.converted_name(path);
     // What a killed run left behind is the front part of a compressed file.
@@ -38,16 +39,16 @@ pub fn convert(
         .is_some_and(|name| name.as_bytes().starts_with(TEMPORARY_PREFIX.as_bytes()));
     match Format::detect(&mut Input::new(rewound(source)?))? {
         _ if is_leftover => {
-            return Err(Left::in_passing("is left over from an interrupted run; ignored"));
+            return Err(Stop::in_passing("is left over from an interrupted run; ignored"));
         }
         None | Some(Format::Zip) => {
-            return Err(Left::in_passing("is not a compressed stream; left alone"));
+            return Err(Stop::in_passing("is not a compressed stream; left alone"));
         }
         Some(_)
             if plan.suffixes.fits_format(path)
                 && is_written_by(options.method, &mut Input::new(rewound(source)?))? =>
         {
-            return Err(Left::in_passing("is in that format already"));
+            return Err(Stop::in_passing("is in that format already"));
         }
         Some(_) => {}
     }
@@ -66,7 +67,7 @@ pub fn convert(
     }
     if target != path && !plan.keep {
         if source.has_changed() {
-            return Err(Left::skipped("changed while it was read; kept"));
+            return Err(Stop::skipped("changed while it was read; kept"));
         }
         fs::remove_file(path).context("cannot remove it")?;
     }
@@ -80,12 +81,12 @@ pub fn convert(
     Ok(())
 }
 
-fn rewound(source: &Source) -> Result<&File> {
+fn rewound(source: &Source) -> Outcome<&File> {
     (&source.file).rewind()?;
     Ok(&source.file)
 }
 
-fn write_new(plan: &Plan, source: &Source, path: &Path, options: &Options) -> Result<()> {
+fn write_new(plan: &Plan, source: &Source, path: &Path, options: &Options) -> Outcome {
     let target = if source.path.as_deref() == Some(path) {
         Target::replacing(plan, path)
     } else {
@@ -95,22 +96,22 @@ fn write_new(plan: &Plan, source: &Source, path: &Path, options: &Options) -> Re
     let mut old = Decoder::new(Counted(rewound(source)?), options)?;
     compress(&mut old, Counted(&staged.file), options)?;
     if let Some(warning) = old.warnings().first() {
-        return Err(Left::skipped(format!("{warning}; left as it is")));
+        return Err(Stop::skipped(format!("{warning}; left as it is")));
     }
     if plan.verify {
         (&staged.file).rewind()?;
         matches_old(source, &staged.file, options)?;
     }
     if source.has_changed() {
-        return Err(Left::skipped("changed while it was read; left as it is"));
+        return Err(Stop::skipped("changed while it was read; left as it is"));
     }
     staged.take_attributes(&source.metadata, None)?;
     target.commit(staged)
 }
 
-fn matches_old(source: &Source, new: &File, options: &Options) -> Result<()> {
+fn matches_old(source: &Source, new: &File, options: &Options) -> Outcome {
     let mut old = Decoder::new(rewound(source)?, options)?;
     verify(new, &mut old, options)?;
-    anyhow::ensure!(old.warnings().is_empty(), "the old file is doubtful");
+    Stop::fail_if(!(old.warnings().is_empty()), "the old file is doubtful")?;
     Ok(())
 }

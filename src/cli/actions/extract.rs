@@ -11,7 +11,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::Context;
 use filetime::FileTime;
 
 use crate::cli::files::source::Source;
@@ -19,6 +19,7 @@ use crate::cli::files::target::{Asking, Target, cannot_write};
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::{Row, Sizes};
+use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::progress::{Counted, count_read};
 use crate::cli::report::text::printable;
 use crate::cli::system::calls;
@@ -41,7 +42,7 @@ pub struct Archive<'a> {
 }
 
 impl Archive<'_> {
-    pub fn run(&self, journal: &mut Journal) -> Result<()> {
+    pub fn run(&self, journal: &mut Journal) -> Outcome {
         let entries = &self.directory.entries;
         if self.plan.action == Action::List {
             journal.rows.extend(entries.iter().map(row));
@@ -51,7 +52,7 @@ impl Archive<'_> {
         let total =
             entries.iter().fold(0u64, |total, listed| total.saturating_add(listed.storage.len));
         if let Some(limit) = self.plan.options.max_output.filter(|&limit| total > limit) {
-            bail!(Error::OutputLimit(limit));
+            return Err(Error::OutputLimit(limit).into());
         }
         let of_kind = |kind| entries.iter().filter(move |listed| listed.entry.kind == kind);
         match &self.plan.destination {
@@ -60,7 +61,7 @@ impl Archive<'_> {
             }),
             Destination::Stdout => {
                 let stdout = stdio::stdout()?;
-                ensure!(!self.source.is_same_file(&stdout.metadata()?), "is also the output");
+                Stop::fail_if(self.source.is_same_file(&stdout.metadata()?), "is also the output")?;
                 for listed in entries {
                     self.record(
                         listed,
@@ -68,7 +69,7 @@ impl Archive<'_> {
                         journal,
                     );
                 }
-                calls::close(stdout).context("cannot write")
+                Ok(calls::close(stdout).context("cannot write")?)
             }
             destination => {
                 let root =
@@ -104,8 +105,8 @@ impl Archive<'_> {
         &self,
         entries: impl Iterator<Item = &'e Listed> + Clone + Send,
         journal: &mut Journal,
-        action: impl Fn(&Listed, Threads) -> Result<()> + Sync,
-    ) -> Result<()> {
+        action: impl Fn(&Listed, Threads) -> Outcome + Sync,
+    ) -> Outcome {
         let total: u64 = entries.clone().map(|listed| listed.storage.compressed_len).sum();
         let mut names = HashSet::new();
         // Of two entries with one name, the order decides.
@@ -138,15 +139,15 @@ impl Archive<'_> {
         )?)
     }
 
-    fn record(&self, listed: &Listed, result: Result<()>, journal: &mut Journal) {
+    fn record(&self, listed: &Listed, result: Outcome, journal: &mut Journal) {
         let name = format!("{}: {}", self.name, printable(OsStr::from_bytes(&listed.entry.name)));
         match result {
             Ok(()) => journal.note(format!("{name}: OK")),
-            Err(error) => journal.fail(&name, &error),
+            Err(error) => journal.stop(&name, error),
         }
     }
 
-    fn decode(&self, listed: &Listed, threads: Threads, writer: impl Write + Send) -> Result<()> {
+    fn decode(&self, listed: &Listed, threads: Threads, writer: impl Write + Send) -> Outcome {
         let (mut writer, input_per_byte) =
             (Counted(writer), listed.storage.compressed_len as f64 / listed.storage.len as f64);
         Ok(zip::extract(&self.source.file, listed, threads, &mut |bytes| {
@@ -156,18 +157,18 @@ impl Archive<'_> {
     }
 
     /// Where a file or a link goes, with the directories above it made.
-    fn prepare(&self, root: &Path, listed: &Listed) -> Result<PathBuf> {
+    fn prepare(&self, root: &Path, listed: &Listed) -> Outcome<PathBuf> {
         let path = path_within(root, listed)?;
-        ensure!(path != root, "has no name; skipped");
+        Stop::fail_if(path == root, "has no name; skipped")?;
         make_directories(root, path.parent().unwrap_or(root))?;
-        ensure!(
-            !path.symlink_metadata().is_ok_and(|old| self.source.is_same_file(&old)),
-            "would replace the archive; skipped"
-        );
+        Stop::fail_if(
+            path.symlink_metadata().is_ok_and(|old| self.source.is_same_file(&old)),
+            "would replace the archive; skipped",
+        )?;
         Ok(path)
     }
 
-    fn extract_file(&self, root: &Path, listed: &Listed, threads: Threads) -> Result<()> {
+    fn extract_file(&self, root: &Path, listed: &Listed, threads: Threads) -> Outcome {
         let path = self.prepare(root, listed)?;
         let target = Target::claim(self.plan, &path, Asking::Never, None)?;
         let staged = target.stage(Some(listed.storage.len))?;
@@ -176,8 +177,8 @@ impl Archive<'_> {
         target.commit(staged)
     }
 
-    fn extract_link(&self, root: &Path, listed: &Listed) -> Result<()> {
-        ensure!(listed.storage.len <= MAX_LINK_LEN, "the link's target is too long; skipped");
+    fn extract_link(&self, root: &Path, listed: &Listed) -> Outcome {
+        Stop::fail_if(listed.storage.len > MAX_LINK_LEN, "the link's target is too long; skipped")?;
         let (path, mut text) = (self.prepare(root, listed)?, Vec::new());
         Target::claim(self.plan, &path, Asking::Never, None)?;
         self.decode(listed, Threads::ONE, &mut text)?;
@@ -220,32 +221,33 @@ fn row(Listed { entry, storage, .. }: &Listed) -> Row {
     }
 }
 
-fn path_within(root: &Path, listed: &Listed) -> Result<PathBuf> {
+fn path_within(root: &Path, listed: &Listed) -> Outcome<PathBuf> {
     let name = &listed.entry.name[..];
     // A backslash counts here even where it is a letter, since the name may be meant for Windows.
     let climbs = name.split(|byte| b"/\\".contains(byte)).any(|part| part == b"..");
     let is_rooted =
         matches!(name, [b'/' | b'\\', ..] | [b'a'..=b'z' | b'A'..=b'Z', b':', b'/' | b'\\', ..]);
-    ensure!(!climbs && !is_rooted, "the name leads out of the target directory; skipped");
+    Stop::fail_if(!(!climbs && !is_rooted), "the name leads out of the target directory; skipped")?;
     let parts = name.split(|&byte| byte == b'/').filter(|part| !matches!(part, [] | [b'.']));
     Ok(parts.fold(root.into(), |path: PathBuf, part| path.join(OsStr::from_bytes(part))))
 }
 
 /// Makes sure that `path` and all between it and `root` are real directories.
-fn make_directories(root: &Path, path: &Path) -> Result<()> {
+fn make_directories(root: &Path, path: &Path) -> Outcome {
     let mut directory = PathBuf::from(root);
-    for part in path.strip_prefix(root)? {
+    for part in path.strip_prefix(root).map_err(Stop::failed)? {
         directory.push(part);
         let made = directory.symlink_metadata().or_else(|_| match fs::create_dir(&directory) {
             Err(error) if error.kind() != ErrorKind::AlreadyExists => Err(error),
             _ => directory.symlink_metadata(),
         });
         let metadata = made.with_context(|| cannot_write(&directory))?;
-        ensure!(
-            metadata.is_dir(),
-            "{} is a link or a file, not a directory; skipped",
-            printable(&directory)
-        );
+        if !metadata.is_dir() {
+            let name = printable(&directory);
+            return Err(Stop::failed(format!(
+                "{name} is a link or a file, not a directory; skipped"
+            )));
+        }
     }
     Ok(())
 }

@@ -9,12 +9,13 @@ use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Context;
 
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::target::{Asking, Named, Target, check_stream};
 use crate::cli::flags::plan::{Destination, Plan};
-use crate::cli::report::journal::{Journal, Left};
+use crate::cli::report::journal::Journal;
+use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::progress::Counted;
 use crate::cli::report::text::printable;
 use crate::cli::system::calls;
@@ -38,7 +39,7 @@ pub fn run(
         };
         if let Err(error) = packer.run() {
             let name = if operands[0] == "-" { "stdin".into() } else { printable(&operands[0]) };
-            packer.journal.fail(&name, &error);
+            packer.journal.stop(&name, error);
         }
         report(&packer.journal)
     })
@@ -54,7 +55,7 @@ struct Packer<'a> {
 }
 
 impl Packer<'_> {
-    fn run(&mut self) -> Result<()> {
+    fn run(&mut self) -> Outcome {
         let named = match &self.plan.destination {
             Destination::Named(path) => Named::open(path)?,
             Destination::Beside if self.operands[0] != "-" => Named::File(self.name_beside()?),
@@ -65,7 +66,7 @@ impl Packer<'_> {
                 check_stream(self.plan, &stream)?;
                 self.own_files.push(stream.metadata()?);
                 self.pack(Stream::new(&stream), None)?;
-                calls::close(stream).context("cannot write")
+                Ok(calls::close(stream).context("cannot write")?)
             }
             Named::File(path) => {
                 self.own_files.extend(fs::metadata(&path));
@@ -73,10 +74,10 @@ impl Packer<'_> {
                     b"-" => stdio::stdin()?.metadata(),
                     _ => fs::metadata(operand),
                 });
-                ensure!(
-                    !inputs.all(|input| input.is_ok_and(|input| self.is_own(&input))),
-                    "is also the output"
-                );
+                Stop::fail_if(
+                    inputs.all(|input| input.is_ok_and(|input| self.is_own(&input))),
+                    "is also the output",
+                )?;
                 let target = Target::claim(self.plan, &path, Asking::Allowed, None)?;
                 let staged = target.stage(None)?;
                 self.own_files.push(staged.file.metadata()?);
@@ -93,7 +94,7 @@ impl Packer<'_> {
         }
     }
 
-    fn name_beside(&self) -> Result<PathBuf> {
+    fn name_beside(&self) -> Outcome<PathBuf> {
         let path = Path::new(&self.operands[0]).components().as_path();
         let path = if path.file_name().is_some() { path.into() } else { fs::canonicalize(path)? };
         Ok(self.plan.suffixes.compressed_name(&path))
@@ -104,13 +105,13 @@ impl Packer<'_> {
             && self.own_files.iter().any(|own| (own.dev(), own.ino()) == (file.dev(), file.ino()))
     }
 
-    fn pack(&mut self, writer: impl Write + Send, file: Option<&File>) -> Result<()> {
+    fn pack(&mut self, writer: impl Write + Send, file: Option<&File>) -> Outcome {
         let (walk, settings) =
             (Walk::with_directories(self.plan, self.operands), self.plan.options.settings()?);
         let members = walk.filter_map(|operand| {
             let name = operand.name();
             let member = self.member(operand).unwrap_or_else(|error| {
-                self.journal.fail(&name, &error);
+                self.journal.stop(&name, error);
                 None
             })?;
             self.journal.note(format!("{name}: added"));
@@ -119,7 +120,7 @@ impl Packer<'_> {
         Ok(zip::pack(members, &mut Output::new(&mut Counted(writer), None), file, &settings)?)
     }
 
-    fn member(&mut self, operand: Operand) -> Result<Option<Member<'static>>> {
+    fn member(&mut self, operand: Operand) -> Outcome<Option<Member<'static>>> {
         let Operand::File { path, found, metadata } = operand else {
             let entry = Entry { name: b"-".into(), ..Entry::default() };
             let content = Content::stream(Counted(Stream::new(stdio::stdin()?)));
@@ -139,7 +140,7 @@ impl Packer<'_> {
                 (Kind::Directory, Content::stream(io::empty()))
             }
             kind if kind.is_dir() && found == Found::OnCommandLine => {
-                return Err(Left::skipped("is a directory; ignored without -r"));
+                return Err(Stop::skipped("is a directory; ignored without -r"));
             }
             kind if kind.is_file() => {
                 let file = File::options()
@@ -155,7 +156,7 @@ impl Packer<'_> {
                     },
                 )
             }
-            _ => return Err(Left::skipped("is not a regular file; ignored")),
+            _ => return Err(Stop::skipped("is not a regular file; ignored")),
         };
         let entry = Entry {
             name,

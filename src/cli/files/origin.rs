@@ -7,10 +7,9 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-
 use super::source::Source;
 use crate::cli::flags::personality::{Family, Personality};
+use crate::cli::report::outcome::Outcome;
 use crate::format::Format;
 use crate::io::Input;
 use crate::settings::Origin;
@@ -26,7 +25,7 @@ pub fn of(source: &Source, personality: Personality) -> Origin {
 }
 
 /// Reads the header of `file`, and goes back to its start.
-pub fn read(mut file: &File) -> Result<Origin> {
+pub fn read(mut file: &File) -> Outcome<Origin> {
     let origin = Format::read_origin(&mut Input::new(file))?;
     file.rewind()?;
     Ok(origin)

@@ -5,12 +5,10 @@ use std::io::{self, IsTerminal};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
-
 use super::operands::{Found, Operand};
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::suffix::method_by_suffix;
-use crate::cli::report::journal::Left;
+use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::system::stdio;
 use crate::method::Method;
 
@@ -27,14 +25,14 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn open(plan: &Plan, operand: Operand) -> Result<Self> {
+    pub fn open(plan: &Plan, operand: Operand) -> Outcome<Self> {
         let (file, path, found) = match operand {
             Operand::Stdin => {
                 let is_readable = plan.action == Action::Compress || plan.force;
-                ensure!(
-                    is_readable || !io::stdin().is_terminal(),
-                    "compressed data is not read from a terminal; use -f to force, or -h for help"
-                );
+                Stop::fail_if(
+                    !is_readable && io::stdin().is_terminal(),
+                    "compressed data is not read from a terminal; use -f to force, or -h for help",
+                )?;
                 (stdio::stdin()?, None, Found::OnCommandLine)
             }
             Operand::File { path, found, metadata } => {
@@ -70,10 +68,10 @@ impl Source {
     }
 }
 
-fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> Result<File> {
+fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> Outcome<File> {
     // In a tree, what --convert cannot replace is mostly none of its business.
     if plan.action == Action::Convert && found == Found::InDirectory && !metadata.is_file() {
-        return Err(Left::in_passing("is not a regular file; left alone"));
+        return Err(Stop::in_passing("is not a regular file; left alone"));
     }
     let is_archive =
         !plan.action.writes_compressed() && method_by_suffix(path) == Some(Method::Zip);
@@ -82,20 +80,20 @@ fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> 
     if !metadata.is_symlink() {
         flags |= libc::O_NOFOLLOW;
     } else if is_replaced && !plan.force {
-        bail!("is a symbolic link; not followed");
+        return Err(Stop::failed("is a symbolic link; not followed"));
     } else if found == Found::InDirectory || plan.recursive && path.is_dir() {
-        return Err(Left::skipped("is a symbolic link, which -r does not follow; ignored"));
+        return Err(Stop::skipped("is a symbolic link, which -r does not follow; ignored"));
     } else {
         metadata = fs::metadata(path)?;
     }
     if metadata.is_dir() {
-        return Err(Left::skipped("is a directory; ignored without -r"));
+        return Err(Stop::skipped("is a directory; ignored without -r"));
     }
     if metadata.is_file() {
         // Should a FIFO have taken its place just now, opening that must not hang.
         flags |= libc::O_NONBLOCK;
     } else if is_replaced || found == Found::InDirectory {
-        return Err(Left::skipped("is not a regular file; ignored"));
+        return Err(Stop::skipped("is not a regular file; ignored"));
     }
     if is_replaced && plan.action != Action::Convert {
         check_replaceable(&metadata, plan)?;
@@ -103,7 +101,7 @@ fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> 
     Ok(File::options().read(true).custom_flags(flags).open(path)?)
 }
 
-pub fn check_replaceable(metadata: &Metadata, plan: &Plan) -> Result<()> {
+pub fn check_replaceable(metadata: &Metadata, plan: &Plan) -> Outcome {
     let reason = match metadata.nlink() {
         _ if metadata.mode() & SET_USER_OR_GROUP_ID != 0 => "is setuid or setgid; ignored".into(),
         _ if plan.force => return Ok(()),
@@ -111,5 +109,5 @@ pub fn check_replaceable(metadata: &Metadata, plan: &Plan) -> Result<()> {
         0 | 1 => return Ok(()),
         links => format!("has {links} hard links; ignored without -f"),
     };
-    Err(Left::skipped(reason))
+    Err(Stop::skipped(reason))
 }

@@ -4,12 +4,12 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result};
 
 use super::source::Source;
 use super::staged::{Durability, Existing, Staged};
 use crate::cli::flags::plan::{Action, Plan};
-use crate::cli::report::journal::Left;
+use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio;
 
@@ -34,12 +34,12 @@ impl Named {
     }
 }
 
-pub fn check_stream(plan: &Plan, stream: &File) -> Result<()> {
+pub fn check_stream(plan: &Plan, stream: &File) -> Outcome {
     let is_wanted = plan.action != Action::Compress || plan.force;
-    ensure!(
-        is_wanted || !stream.is_terminal(),
-        "compressed data is not written to a terminal; use -f to force, or -h for help"
-    );
+    Stop::fail_if(
+        !is_wanted && stream.is_terminal(),
+        "compressed data is not written to a terminal; use -f to force, or -h for help",
+    )?;
     Ok(())
 }
 
@@ -64,16 +64,16 @@ impl<'a> Target<'a> {
         path: &'a Path,
         asking: Asking,
         source: Option<&Source>,
-    ) -> Result<Self> {
+    ) -> Outcome<Self> {
         let question =
             || format!("{}: {} already exists; overwrite", plan.personality.name, printable(path));
         let existing = match fs::symlink_metadata(path) {
             Ok(old) if source.is_some_and(|source| source.is_same_file(&old)) => {
-                bail!("is also the output")
+                return Err(Stop::failed("is also the output"));
             }
             _ if plan.force => Existing::Overwrite,
             Err(error) if error.kind() == ErrorKind::NotFound => Existing::Keep,
-            Err(error) => return Err(error).context(cannot_write(path)),
+            Err(error) => return Err(error).context(cannot_write(path))?,
             Ok(_) if asking == Asking::Allowed && stdio::user_agrees(&question()) => {
                 Existing::Overwrite
             }
@@ -87,18 +87,18 @@ impl<'a> Target<'a> {
         Self { plan, path, existing: Existing::Overwrite }
     }
 
-    pub fn stage(&self, input_len: Option<u64>) -> Result<Staged> {
-        Staged::beside(self.path, input_len).with_context(|| cannot_write(self.path))
+    pub fn stage(&self, input_len: Option<u64>) -> Outcome<Staged> {
+        Ok(Staged::beside(self.path, input_len).with_context(|| cannot_write(self.path))?)
     }
 
-    pub fn commit(&self, staged: Staged) -> Result<()> {
+    pub fn commit(&self, staged: Staged) -> Outcome {
         let durability =
             if self.plan.synchronous { Durability::Synced } else { Durability::Cached };
         match staged.commit(self.path, self.existing, durability) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 Err(not_overwritten(self.path))
             }
-            result => result.with_context(|| cannot_write(self.path)),
+            result => Ok(result.with_context(|| cannot_write(self.path))?),
         }
     }
 }
@@ -107,6 +107,6 @@ pub fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", printable(path))
 }
 
-fn not_overwritten(path: &Path) -> anyhow::Error {
-    Left::skipped(format!("{} already exists; not overwritten without -f", printable(path)))
+fn not_overwritten(path: &Path) -> Stop {
+    Stop::skipped(format!("{} already exists; not overwritten without -f", printable(path)))
 }

@@ -8,6 +8,7 @@ use anyhow::{Result, bail, ensure};
 use super::args::{Args, List, Table};
 use super::personality::{Family, Personality, Role};
 use super::suffix::{Suffixes, method_by_suffix};
+use crate::cli::report::status::Verbosity;
 use crate::format::Format;
 use crate::method::Method;
 use crate::options::Options;
@@ -35,13 +36,6 @@ pub enum Destination {
     Stdout,
     Named(PathBuf),
     Nowhere,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Verbosity {
-    Quiet,
-    Normal,
-    Verbose,
 }
 
 pub struct Plan {

@@ -5,7 +5,8 @@ use std::io;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use crate::cli::flags::plan::{Action, Plan, Verbosity};
+use crate::cli::flags::plan::{Action, Plan};
+use crate::cli::report::status::Verbosity;
 use crate::cli::system::stdio;
 use crate::format::Format;
 use crate::stream::Summary;

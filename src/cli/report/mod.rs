@@ -2,6 +2,7 @@
 
 pub mod journal;
 pub mod listing;
+pub mod outcome;
 pub mod progress;
 pub mod status;
 pub mod text;

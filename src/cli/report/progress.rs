@@ -13,7 +13,8 @@ use rustix::termios::tcgetwinsize;
 use super::listing::Sizes;
 use crate::cli::files::operands::{Operand, Walk};
 use crate::cli::flags::personality::Family;
-use crate::cli::flags::plan::{Action, Destination, Plan, Verbosity};
+use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::report::status::Verbosity;
 use crate::cli::system::screen;
 
 const DELAY: Duration = Duration::from_secs(1);

@@ -8,13 +8,14 @@ use std::io::{Read, Write};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 
 use crate::cli::files::operands::Walk;
 use crate::cli::files::source::Source;
 use crate::cli::files::target::{Asking, Target};
 use crate::cli::flags::plan::Plan;
 use crate::cli::report::journal::Journal;
+use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio::{self, Stream};
@@ -25,19 +26,21 @@ pub use trial::{Sweep, Trial};
 const SLICES: u64 = 8;
 const SLICE_LEN: u64 = 1 << 20;
 
-pub fn run(plan: &Plan, mut trials: Vec<Trial>, report: Option<&Path>) -> Result<Status> {
+pub fn run(plan: &Plan, mut trials: Vec<Trial>, report: Option<&Path>) -> Outcome<Status> {
     // What is wrong with the report should be known before the work is done.
-    let claim =
-        |path| Target::claim(plan, path, Asking::Allowed, None).with_context(|| printable(path));
+    let claim = |path| {
+        Target::claim(plan, path, Asking::Allowed, None)
+            .map_err(|stop| Stop::failed(format!("{}: {}", printable(path), stop.message())))
+    };
     let report = report
-        .map(|path| anyhow::Ok((renderer(path)?, claim(path)?, path.metadata().ok())))
+        .map(|path| Outcome::Ok((renderer(path)?, claim(path)?, path.metadata().ok())))
         .transpose()?;
     let (mut comparison, mut journal) = (Comparison::default(), Journal::default());
     for operand in Walk::new(plan) {
         let name = operand.name();
         let source = Source::open(plan, operand);
         if let (Ok(source), Some((.., Some(old)))) = (&source, &report) {
-            ensure!(!source.is_same_file(old), "{name}: is also the report");
+            Stop::fail_if(source.is_same_file(old), &format!("{name}: is also the report"))?;
         }
         match source.and_then(|source| sample(&source)) {
             Ok((data, len)) => {
@@ -46,12 +49,12 @@ pub fn run(plan: &Plan, mut trials: Vec<Trial>, report: Option<&Path>) -> Result
                 })?;
                 comparison.add_file(name, &data, len);
             }
-            Err(error) => journal.fail(&name, &error),
+            Err(error) => journal.stop(&name, error),
         }
     }
-    let status = journal.print(plan.personality, plan.verbosity);
+    let status = journal.print(plan.personality.name, plan.verbosity);
     if comparison.bytes == 0 {
-        ensure!(journal.has_problems(), "there is no data to compare on");
+        Stop::fail_if(!journal.has_problems(), "there is no data to compare on")?;
         return Ok(status);
     }
     comparison.rank(&trials, plan.options.threads.count());
@@ -75,7 +78,7 @@ fn renderer(path: &Path) -> Result<fn(&Comparison) -> String> {
 }
 
 /// The bytes to try, and the size of the whole input if that is known.
-fn sample(source: &Source) -> Result<(Vec<u8>, Option<u64>)> {
+fn sample(source: &Source) -> Outcome<(Vec<u8>, Option<u64>)> {
     let (len, limit) = (source.metadata.len(), SLICES * SLICE_LEN);
     if source.metadata.is_file() && len > limit {
         let mut data = vec![0; limit as usize];

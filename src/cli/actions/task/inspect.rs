@@ -4,19 +4,18 @@ use std::io::{self, Seek};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use anyhow::Result;
-
 use super::Task;
 use crate::cli::files::origin;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::Action;
 use crate::cli::report::listing::{Row, Sizes};
+use crate::cli::report::outcome::Outcome;
 use crate::cli::report::text::printable;
 use crate::stream::{Summary, measure};
 
 impl Task<'_> {
     /// What `-l` needs, if it can be had without decoding.
-    fn measure(&self) -> Result<Option<Summary>> {
+    fn measure(&self) -> Outcome<Option<Summary>> {
         let Source { file, metadata, .. } = &self.source;
         if self.plan.action != Action::List
             || !metadata.is_file()
@@ -29,7 +28,7 @@ impl Task<'_> {
         Ok(summary)
     }
 
-    pub(super) fn inspect(&mut self) -> Result<()> {
+    pub(super) fn inspect(&mut self) -> Outcome {
         let summary = match self.measure()? {
             Some(summary) => summary,
             None => self.transcode(io::sink())?,

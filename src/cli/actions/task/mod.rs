@@ -6,8 +6,6 @@ mod write;
 use std::io::{Seek, Write};
 use std::path::Path;
 
-use anyhow::Result;
-
 use super::convert::convert;
 use super::extract::Archive;
 use crate::cli::files::operands::{Found, Operand};
@@ -15,10 +13,12 @@ use crate::cli::files::origin;
 use crate::cli::files::source::Source;
 use crate::cli::files::target::Named;
 use crate::cli::flags::personality::Family;
-use crate::cli::flags::plan::{Action, Destination, Plan, Verbosity};
-use crate::cli::report::journal::{Journal, Left};
+use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::report::journal::Journal;
+use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::progress::Counted;
 use crate::cli::report::status::Status;
+use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio::{self, Stream};
 use crate::error::Damage;
@@ -37,7 +37,7 @@ pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
         Task { plan, options, source, name: &name, journal: &mut journal }.run()
     });
     if let Err(error) = result {
-        journal.fail(&name, &error);
+        journal.stop(&name, error);
     }
     journal
 }
@@ -51,7 +51,7 @@ struct Task<'a> {
 }
 
 impl Task<'_> {
-    fn run(&mut self) -> Result<()> {
+    fn run(&mut self) -> Outcome {
         let plan = self.plan;
         if plan.action == Action::Convert {
             return convert(plan, &self.source, self.options.clone(), self.journal);
@@ -99,7 +99,7 @@ impl Task<'_> {
 
     /// The directory of a ZIP file. Under the name of a compressed file, or for a tool that we
     /// stand in for, an archive is just a stream of data.
-    fn archive_directory(&self) -> Result<Option<Directory>> {
+    fn archive_directory(&self) -> Outcome<Option<Directory>> {
         let Source { file, metadata, path: Some(path), .. } = &self.source else { return Ok(None) };
         let is_open_to_archives =
             self.plan.personality.family == Family::Native && self.plan.action != Action::Compress;
@@ -123,7 +123,7 @@ impl Task<'_> {
         })
     }
 
-    fn wrong_suffix(&self, path: &Path) -> anyhow::Error {
+    fn wrong_suffix(&self, path: &Path) -> Stop {
         let (reason, status) = match self.plan.suffixes.already_on(path) {
             Some(suffix) => {
                 let status = if self.plan.personality.family == Family::Bzip2 {
@@ -138,12 +138,12 @@ impl Task<'_> {
         let is_hushed =
             self.plan.personality.family == Family::Gzip && self.plan.verbosity == Verbosity::Quiet;
         match self.source.found {
-            Found::OnCommandLine if !is_hushed => Left::with(status, reason),
-            _ => Left::in_passing(reason),
+            Found::OnCommandLine if !is_hushed => Stop::skipped_with(status, reason),
+            _ => Stop::in_passing(reason),
         }
     }
 
-    fn transcode(&mut self, writer: impl Write + Send) -> Result<Summary> {
+    fn transcode(&mut self, writer: impl Write + Send) -> Outcome<Summary> {
         let (reader, writer) = (Counted(Stream::new(&self.source.file)), Counted(writer));
         let summary = match self.plan.action {
             Action::Compress => compress(reader, writer, &self.options),

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::Seek;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Context;
 
 use super::Task;
 use crate::cli::files::staged::Staged;
@@ -12,8 +12,8 @@ use crate::cli::files::target::{Asking, Target, check_stream};
 use crate::cli::files::verify;
 use crate::cli::flags::personality::Family;
 use crate::cli::flags::plan::{Action, Destination};
-use crate::cli::report::journal::Left;
 use crate::cli::report::listing::Sizes;
+use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 use crate::cli::system::calls;
@@ -30,9 +30,9 @@ pub enum Original {
 }
 
 impl Task<'_> {
-    pub(super) fn write_stream(&mut self, stream: File) -> Result<()> {
+    pub(super) fn write_stream(&mut self, stream: File) -> Outcome {
         check_stream(self.plan, &stream)?;
-        ensure!(!self.source.is_same_file(&stream.metadata()?), "is also the output");
+        Stop::fail_if(self.source.is_same_file(&stream.metadata()?), "is also the output")?;
         if self.plan.force {
             self.options.foreign_data = ForeignData::Copied;
         }
@@ -42,7 +42,7 @@ impl Task<'_> {
         Ok(())
     }
 
-    pub(super) fn write_file(&mut self, target: &Path, mut original: Original) -> Result<()> {
+    pub(super) fn write_file(&mut self, target: &Path, mut original: Original) -> Outcome {
         let asking = if self.source.path.is_some() { Asking::Allowed } else { Asking::Never };
         let claimed = Target::claim(self.plan, target, asking, Some(&self.source))?;
         let staged = claimed.stage(self.source.len())?;
@@ -73,14 +73,14 @@ impl Task<'_> {
     }
 
     /// Only .Z can grow by much, and only `compress` has this rule.
-    fn check_worthwhile(&self, summary: &Summary) -> Result<()> {
+    fn check_worthwhile(&self, summary: &Summary) -> Outcome {
         let &Summary { format, bytes_read, bytes_written, .. } = summary;
         let is_compress =
             format == Some(Format::Z) || self.plan.personality.family == Family::Compress;
         let applies = is_compress && self.plan.destination == Destination::Beside;
         if applies && bytes_written >= bytes_read && !self.plan.force {
             let sizes = format!("{bytes_read} bytes would become {bytes_written}");
-            return Err(Left::with(
+            return Err(Stop::skipped_with(
                 Status::Warning,
                 format!("{sizes}; unchanged, use -f to force"),
             ));
@@ -88,7 +88,7 @@ impl Task<'_> {
         Ok(())
     }
 
-    fn check_deletable(&self, staged: &Staged) -> Result<()> {
+    fn check_deletable(&self, staged: &Staged) -> Outcome {
         let mut verdict = Ok(());
         if self.plan.action == Action::Compress && self.plan.verify {
             let (mut compressed, mut original) = (&staged.file, &self.source.file);
@@ -97,9 +97,9 @@ impl Task<'_> {
             verdict = verify::verify(compressed, original, &self.options);
         }
         if self.source.has_changed() {
-            return Err(Left::skipped("changed while it was read; left as it is"));
+            return Err(Stop::skipped("changed while it was read; left as it is"));
         }
-        verdict
+        Ok(verdict?)
     }
 
     fn copy_attributes(&mut self, staged: &Staged, summary: &Summary, target: &Path) {

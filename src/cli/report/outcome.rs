@@ -1,0 +1,98 @@
+//! The ways in which the work on a file can end early.
+
+use std::fmt::Display;
+use std::io;
+
+use super::status::{Status, Verbosity};
+use crate::error::Error;
+
+pub type Outcome<T = ()> = Result<T, Stop>;
+
+pub enum Stop {
+    /// The file is left as it is, on purpose.
+    Skipped {
+        reason: String,
+        status: Status,
+        shown_from: Verbosity,
+    },
+    /// The compressed data is at fault.
+    Corrupt(Error),
+    Failed(anyhow::Error),
+}
+
+impl Stop {
+    pub fn skipped(reason: impl Display) -> Self {
+        Self::skipped_with(Status::Skipped, reason)
+    }
+
+    pub fn skipped_with(status: Status, reason: impl Display) -> Self {
+        Self::Skipped { reason: reason.to_string(), status, shown_from: Verbosity::Normal }
+    }
+
+    /// For the files of a tree that the job is not about.
+    pub fn in_passing(reason: impl Display) -> Self {
+        let (status, shown_from) = (Status::Done, Verbosity::Verbose);
+        Self::Skipped { reason: reason.to_string(), status, shown_from }
+    }
+
+    pub fn failed(cause: impl Display) -> Self {
+        Self::Failed(anyhow::Error::msg(cause.to_string()))
+    }
+
+    pub fn fail_if(is_wrong: bool, cause: &str) -> Outcome {
+        if is_wrong { Err(Self::failed(cause)) } else { Ok(()) }
+    }
+
+    pub fn status(&self) -> Status {
+        match self {
+            Self::Skipped { status, .. } => *status,
+            Self::Corrupt(_) => Status::Corrupt,
+            Self::Failed(_) => Status::Error,
+        }
+    }
+
+    pub fn shown_from(&self) -> Verbosity {
+        if let Self::Skipped { shown_from, .. } = self { *shown_from } else { Verbosity::Quiet }
+    }
+
+    pub fn message(&self) -> String {
+        match self {
+            Self::Skipped { reason, .. } => reason.clone(),
+            Self::Corrupt(error) => error.to_string(),
+            Self::Failed(error) => {
+                let words = |cause: &(dyn std::error::Error + 'static)| {
+                    cause.downcast_ref().map_or_else(|| cause.to_string(), system_words)
+                };
+                error.chain().map(words).collect::<Vec<_>>().join(": ")
+            }
+        }
+    }
+}
+
+/// What the system calls `error`, without the number that Rust appends.
+pub fn system_words(error: &io::Error) -> String {
+    error.raw_os_error().map_or_else(|| error.to_string(), |code| errno::Errno(code).to_string())
+}
+
+impl From<anyhow::Error> for Stop {
+    fn from(error: anyhow::Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Damaged { .. } | Error::UnknownFormat { .. } => Self::Corrupt(error),
+            Error::Read(cause) => anyhow::Error::new(cause).context("cannot read").into(),
+            Error::Write(cause) => anyhow::Error::new(cause).context("cannot write").into(),
+            _ => Self::Failed(error.into()),
+        }
+    }
+}

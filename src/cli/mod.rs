@@ -12,14 +12,14 @@ use std::process::ExitCode;
 
 use crate::cli::report::status::Verbosity;
 use crate::error::Error;
-use actions::{about, compare, pack, schedule};
+use actions::{about, compare, pack, progress, schedule};
 use flags::parse;
-use flags::personality::Personality;
 use flags::plan::{Action, Plan};
+use flags::tools::Personality;
 use report::journal::Journal;
 use report::listing::{Listing, Totals};
 use report::outcome::Outcome;
-use report::progress;
+
 use report::status::Status;
 pub use system::allocator::MeasuringAllocator;
 use system::{screen, signals, stdio};
@@ -34,7 +34,7 @@ pub fn run() -> ExitCode {
     });
     screen::close();
     signals::obey_pending();
-    ExitCode::from(personality.exit_code(status))
+    ExitCode::from(personality.tool.exit_codes.of(status))
 }
 
 fn execute(personality: Personality, words: Vec<OsString>) -> Outcome<Status> {
@@ -58,7 +58,7 @@ fn execute(personality: Personality, words: Vec<OsString>) -> Outcome<Status> {
 }
 
 fn process_operands(plan: &Plan) -> Outcome<Status> {
-    let (mut worst, mut listing) = (Status::Done, Listing::new(plan));
+    let (mut worst, mut listing) = (Status::Done, Listing::new(plan.verbosity));
     let (mut conversions, mut files, mut failed) = (Totals::default(), 0, 0);
     let report = |journal: &Journal| {
         let status = journal.print(plan.personality.name, plan.verbosity);

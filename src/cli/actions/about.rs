@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use clap::builder::PossibleValuesParser;
 
 use crate::cli::flags::args::Args;
-use crate::cli::flags::personality::Personality;
+use crate::cli::flags::tools::Personality;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Stop;
 use crate::cli::report::text::printable;

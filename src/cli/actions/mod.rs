@@ -5,5 +5,6 @@ pub mod compare;
 pub mod convert;
 pub mod extract;
 pub mod pack;
+pub mod progress;
 pub mod schedule;
 pub mod task;

@@ -8,7 +8,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::source::Source;
-use crate::cli::flags::personality::{Family, Personality};
+use crate::cli::flags::tools::Personality;
 use crate::cli::report::outcome::Outcome;
 use crate::format::Format;
 use crate::io::Input;
@@ -20,7 +20,7 @@ pub fn of(source: &Source, personality: Personality) -> Origin {
     let name =
         source.path.as_deref().and_then(Path::file_name).map(|name| name.as_bytes().to_vec());
     let has_time =
-        source.metadata.is_file() && (name.is_some() || personality.family == Family::Gzip);
+        source.metadata.is_file() && (name.is_some() || personality.tool.stores_time_of_stdin);
     Origin { name, modified: has_time.then(|| source.metadata.mtime()) }
 }
 

@@ -8,7 +8,7 @@ use std::str::FromStr;
 use clap::{Arg, ArgAction, Command, CommandFactory, Parser, ValueEnum};
 use clap_complete::Shell;
 
-use super::personality::Personality;
+use super::tools::Personality;
 use crate::cli::report::text::parse_size;
 use crate::method::Method;
 use crate::settings::WordSize;

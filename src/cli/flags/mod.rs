@@ -2,6 +2,6 @@
 
 pub mod args;
 pub mod parse;
-pub mod personality;
 pub mod plan;
 pub mod suffix;
+pub mod tools;

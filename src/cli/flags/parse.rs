@@ -1,19 +1,18 @@
-//! From the words of the command line and the environment to flags.
+//! From the words of the command line  to flags.
 
-use std::env;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow};
 use clap::FromArgMatches;
 use clap::error::ContextKind;
 
 use super::args::{Args, LEVEL_FLAGS};
-use super::personality::{Family, Personality};
+use super::tools::Personality;
 use crate::cli::report::text::printable;
 
 pub fn parse(personality: Personality, words: Vec<OsString>) -> Result<Args> {
-    let words = complete(personality, words)?;
+    let words = (personality.tool.translate)(words)?;
     parse_plain(&words).map_or_else(|| parse_fully(personality, words), Ok)
 }
 
@@ -53,58 +52,6 @@ fn parse_fully(personality: Personality, words: Vec<OsString>) -> Result<Args> {
     let levels = flags.chain(args.level.map(|level| ("level", level)));
     args.level = levels.max_by_key(|(id, _)| matches.index_of(id)).map(|(_, level)| level);
     Ok(args)
-}
-
-/// Adds what the environment says, and spells out what the parser would misread.
-fn complete(personality: Personality, mut words: Vec<OsString>) -> Result<Vec<OsString>> {
-    match personality.family {
-        Family::Gzip => {
-            let variable = env::var_os("GZIP").unwrap_or_default().to_string_lossy().into_owned();
-            // Our own flags would make this abbreviation of gzip's ambiguous.
-            for word in words.iter_mut().take_while(|word| *word != "--") {
-                if word == "--re" {
-                    *word = "--recursive".into();
-                }
-            }
-            for word in variable.split_whitespace().rev() {
-                ensure!(
-                    is_harmless(word),
-                    "{}: not valid in the GZIP environment variable",
-                    printable(word)
-                );
-                words.insert(0, word.into());
-            }
-        }
-        Family::Bzip2 => {
-            let variables =
-                ["BZIP2", "BZIP"].map(|name| env::var(name).unwrap_or_default()).join(" ");
-            words.splice(..0, variables.split_whitespace().map(OsString::from));
-        }
-        // Taken letter by letter, -12 would quietly mean level 2.
-        Family::Native => {
-            let flags = words.iter_mut().take_while(|word| *word != "--");
-            for word in
-                flags.filter(|word| ["-0", "-10", "-11", "-12"].iter().any(|level| word == level))
-            {
-                *word = format!("--level={}", &word.to_string_lossy()[1..]).into();
-            }
-        }
-        Family::Compress => {}
-    }
-    Ok(words)
-}
-
-/// Whether a flag cannot change which files a script reads, writes or deletes.
-fn is_harmless(word: &str) -> bool {
-    const LONG: [&str; 6] = ["fast", "best", "rsyncable", "synchronous", "name", "no-name"];
-    match (word.strip_prefix("--"), word.strip_prefix('-')) {
-        (Some(name), _) => name.len() > 1 && LONG.iter().any(|long| long.starts_with(name)),
-        (_, Some(letters)) => {
-            !letters.is_empty()
-                && letters.chars().all(|letter| matches!(letter, '1'..='9' | 'n' | 'N'))
-        }
-        _ => false,
-    }
 }
 
 fn one_line(error: &clap::Error) -> String {

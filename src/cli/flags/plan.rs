@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use super::args::{Args, List, Table};
-use super::personality::{Family, Personality, Role};
 use super::suffix::{Suffixes, method_by_suffix};
+use super::tools::{Personality, Role};
+use crate::cli::report::listing::Sizes;
 use crate::cli::report::status::Verbosity;
 use crate::format::Format;
 use crate::method::Method;
 use crate::options::Options;
 use crate::settings::{CodeWidth, Cuts, Level, TablePolicy};
+use crate::stream::Summary;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Action {
@@ -26,6 +28,19 @@ pub enum Action {
 impl Action {
     pub fn writes_compressed(self) -> bool {
         matches!(self, Self::Compress | Self::Convert)
+    }
+
+    pub fn sizes(self, read: u64, written: u64) -> Sizes {
+        let (plain, compressed) =
+            if self.writes_compressed() { (read, written) } else { (written, read) };
+        Sizes { compressed, plain, framing: 0 }
+    }
+
+    pub fn sizes_of(self, summary: &Summary) -> Sizes {
+        Sizes {
+            framing: summary.findings.framing,
+            ..self.sizes(summary.bytes_read, summary.bytes_written)
+        }
     }
 }
 
@@ -139,7 +154,7 @@ impl Plan {
             Action::Convert => Some(self.suffixes.converted_name(path)),
             Action::Compress => Some(self.suffixes.compressed_name(path)),
             _ => self.suffixes.decompressed_name(path).or_else(|| {
-                (self.personality.family == Family::Bzip2).then(|| path.with_added_extension("out"))
+                Some(path.with_added_extension(self.personality.tool.fallback_extension?))
             }),
         }
     }
@@ -149,12 +164,11 @@ fn options(personality: Personality, args: &Args) -> Result<Options> {
     let by_output = || args.output.as_deref().and_then(method_by_suffix);
     let method =
         args.gzip.then_some(Method::Gzip).or(single(args, &args.method, "-m")?).or_else(by_output);
-    let method = method.unwrap_or(personality.default_method());
+    let method = method.unwrap_or(personality.tool.default_method);
     let bits = single(args, &args.bits, "-b")?;
-    // POSIX has no other flag for gzip's level.
-    let (level, bits) = match personality.family {
-        Family::Compress if method.format() == Format::Gzip => (bits.or(args.level), None),
-        _ if args.small && method == Method::Bzip2 => (Some(args.level.unwrap_or(2).min(2)), bits),
+    let (level, bits) = match method.format() {
+        Format::Gzip if personality.tool.bits_set_level => (bits.or(args.level), None),
+        Format::Bzip2 if args.small => (Some(args.level.unwrap_or(2).min(2)), bits),
         _ => (args.level, bits),
     };
     let options = Options {

@@ -5,11 +5,9 @@ use std::io;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use crate::cli::flags::plan::{Action, Plan};
 use crate::cli::report::status::Verbosity;
 use crate::cli::system::stdio;
 use crate::format::Format;
-use crate::stream::Summary;
 
 #[derive(Clone, Copy, Default)]
 pub struct Sizes {
@@ -20,19 +18,6 @@ pub struct Sizes {
 }
 
 impl Sizes {
-    pub fn of(read: u64, written: u64, action: Action) -> Self {
-        let (plain, compressed) =
-            if action.writes_compressed() { (read, written) } else { (written, read) };
-        Self { compressed, plain, framing: 0 }
-    }
-
-    pub fn of_summary(summary: &Summary, action: Action) -> Self {
-        Self {
-            framing: summary.findings.framing,
-            ..Self::of(summary.bytes_read, summary.bytes_written, action)
-        }
-    }
-
     /// In percent.
     pub fn saving(self) -> f64 {
         let plain = self.plain as f64;
@@ -85,8 +70,8 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub fn new(plan: &Plan) -> Self {
-        Self { verbosity: plan.verbosity, rows: 0, totals: Sizes::default() }
+    pub fn new(verbosity: Verbosity) -> Self {
+        Self { verbosity, rows: 0, totals: Sizes::default() }
     }
 
     pub fn print_rows(&mut self, rows: &[Row]) -> io::Result<()> {

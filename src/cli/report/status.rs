@@ -18,3 +18,23 @@ pub enum Verbosity {
     Normal,
     Verbose,
 }
+
+/// The exit codes on which tools differ. All have 0 for success and 1 for an error.
+#[derive(Clone, Copy)]
+pub struct ExitCodes {
+    pub warning: u8,
+    pub skipped: u8,
+    pub corrupt: u8,
+}
+
+impl ExitCodes {
+    pub fn of(self, status: Status) -> u8 {
+        match status {
+            Status::Done => 0,
+            Status::Warning => self.warning,
+            Status::Skipped => self.skipped,
+            Status::Error => 1,
+            Status::Corrupt => self.corrupt,
+        }
+    }
+}

@@ -8,7 +8,7 @@ use super::Task;
 use crate::cli::files::origin;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::Action;
-use crate::cli::report::listing::{Row, Sizes};
+use crate::cli::report::listing::Row;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::text::printable;
 use crate::stream::{Summary, measure};
@@ -42,7 +42,7 @@ impl Task<'_> {
         let stored_name = origin.and_then(|origin| origin::stored_name(origin, path));
         let name = stored_name.or(self.plan.suffixes.decompressed_name(path));
         self.journal.rows.push(Row {
-            sizes: Sizes::of_summary(&summary, self.plan.action),
+            sizes: self.plan.action.sizes_of(&summary),
             name: printable(name.as_deref().unwrap_or(path)),
             format: summary.format,
             crc: summary.findings.crc,

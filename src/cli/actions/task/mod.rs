@@ -12,11 +12,10 @@ use crate::cli::files::operands::{Found, Operand};
 use crate::cli::files::origin;
 use crate::cli::files::source::Source;
 use crate::cli::files::target::Named;
-use crate::cli::flags::personality::Family;
 use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::progress::Counted;
 use crate::cli::report::status::Status;
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
@@ -102,7 +101,7 @@ impl Task<'_> {
     fn archive_directory(&self) -> Outcome<Option<Directory>> {
         let Source { file, metadata, path: Some(path), .. } = &self.source else { return Ok(None) };
         let is_open_to_archives =
-            self.plan.personality.family == Family::Native && self.plan.action != Action::Compress;
+            self.plan.personality.tool.extracts_archives && self.plan.action != Action::Compress;
         if !is_open_to_archives
             || !metadata.is_file()
             || self.plan.suffixes.decompressed_name(path).is_some()
@@ -124,19 +123,15 @@ impl Task<'_> {
     }
 
     fn wrong_suffix(&self, path: &Path) -> Stop {
+        let tool = self.plan.personality.tool;
         let (reason, status) = match self.plan.suffixes.already_on(path) {
-            Some(suffix) => {
-                let status = if self.plan.personality.family == Family::Bzip2 {
-                    Status::Skipped
-                } else {
-                    Status::Done
-                };
-                (format!("already has the {} suffix; unchanged", printable(suffix)), status)
-            }
+            Some(suffix) => (
+                format!("already has the {} suffix; unchanged", printable(suffix)),
+                tool.has_suffix,
+            ),
             None => ("unknown suffix; ignored".into(), Status::Skipped),
         };
-        let is_hushed =
-            self.plan.personality.family == Family::Gzip && self.plan.verbosity == Verbosity::Quiet;
+        let is_hushed = tool.quiet_forgives_suffix && self.plan.verbosity == Verbosity::Quiet;
         match self.source.found {
             Found::OnCommandLine if !is_hushed => Stop::skipped_with(status, reason),
             _ => Stop::in_passing(reason),

@@ -10,9 +10,8 @@ use super::Task;
 use crate::cli::files::staged::Staged;
 use crate::cli::files::target::{Asking, Target, check_stream};
 use crate::cli::files::verify;
-use crate::cli::flags::personality::Family;
 use crate::cli::flags::plan::{Action, Destination};
-use crate::cli::report::listing::Sizes;
+use crate::cli::flags::tools::Growth;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
@@ -72,12 +71,11 @@ impl Task<'_> {
         Ok(())
     }
 
-    /// Only .Z can grow by much, and only `compress` has this rule.
     fn check_worthwhile(&self, summary: &Summary) -> Outcome {
         let &Summary { format, bytes_read, bytes_written, .. } = summary;
-        let is_compress =
-            format == Some(Format::Z) || self.plan.personality.family == Family::Compress;
-        let applies = is_compress && self.plan.destination == Destination::Beside;
+        let is_refused =
+            format == Some(Format::Z) || self.plan.personality.tool.growth == Growth::Refused;
+        let applies = is_refused && self.plan.destination == Destination::Beside;
         if applies && bytes_written >= bytes_read && !self.plan.force {
             let sizes = format!("{bytes_read} bytes would become {bytes_written}");
             return Err(Stop::skipped_with(
@@ -117,14 +115,10 @@ impl Task<'_> {
     }
 
     fn note(&mut self, summary: &Summary, outcome: &str) {
-        let (name, sizes) = (self.name, Sizes::of_summary(summary, self.plan.action));
+        let (name, sizes) = (self.name, self.plan.action.sizes_of(summary));
         let &Summary { bytes_read, bytes_written, .. } = summary;
-        self.journal.note(match self.plan.personality.family {
-            Family::Gzip => format!("{name}:\t{:5.1}%{outcome}", sizes.saving_of_payload()),
-            _ => format!(
-                "{name}: {bytes_read} -> {bytes_written} bytes, {:.1}% saved{outcome}",
-                sizes.saving()
-            ),
-        });
+        let figures =
+            (self.plan.personality.tool.verbose_figures)(bytes_read, bytes_written, sizes);
+        self.journal.note(format!("{name}:{figures}{outcome}"));
     }
 }

@@ -1,0 +1,12 @@
+//! `compress`, by POSIX.
+
+use super::tool::{Growth, Tool};
+use crate::cli::report::status::ExitCodes;
+
+pub const TOOL: Tool = Tool {
+    // POSIX keeps 2 for a file that would have grown.
+    exit_codes: ExitCodes { warning: 2, skipped: 1, corrupt: 1 },
+    growth: Growth::Refused,
+    bits_set_level: true,
+    ..Tool::STAND_IN
+};

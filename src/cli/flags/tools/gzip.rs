@@ -1,0 +1,42 @@
+//! GNU `gzip`.
+
+use std::env;
+use std::ffi::OsString;
+
+use anyhow::{Result, bail};
+
+use super::tool::{Tool, flags_of};
+use crate::cli::report::text::printable;
+use crate::method::Method;
+
+pub const TOOL: Tool = Tool {
+    default_method: Method::Gzip,
+    translate,
+    quiet_forgives_suffix: true,
+    stores_time_of_stdin: true,
+    verbose_figures: |_, _, sizes| format!("\t{:5.1}%", sizes.saving_of_payload()),
+    ..Tool::STAND_IN
+};
+
+fn translate(mut words: Vec<OsString>) -> Result<Vec<OsString>> {
+    // Our own flags would make this abbreviation ambiguous.
+    flags_of(&mut words).filter(|word| *word == "--re").for_each(|word| word.push("cursive"));
+    let variable = env::var_os("GZIP").unwrap_or_default().to_string_lossy().into_owned();
+    if let Some(word) = variable.split_whitespace().find(|word| !is_harmless(word)) {
+        bail!("{}: not valid in the GZIP environment variable", printable(word));
+    }
+    Ok(variable.split_whitespace().map(OsString::from).chain(words).collect())
+}
+
+/// Whether a flag cannot change which files a script reads, writes or deletes.
+fn is_harmless(word: &str) -> bool {
+    const LONG: [&str; 6] = ["fast", "best", "rsyncable", "synchronous", "name", "no-name"];
+    match (word.strip_prefix("--"), word.strip_prefix('-')) {
+        (Some(name), _) => name.len() > 1 && LONG.iter().any(|long| long.starts_with(name)),
+        (_, Some(letters)) => {
+            !letters.is_empty()
+                && letters.chars().all(|letter| matches!(letter, '1'..='9' | 'n' | 'N'))
+        }
+        _ => false,
+    }
+}

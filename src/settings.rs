@@ -95,6 +95,8 @@ pub enum Threads {
     /// One for each core that the process may use.
     #[default]
     AllCores,
+    /// One for every so many cores.
+    PerCores(usize),
     /// This many.
     Exactly(NonZeroUsize),
 }
@@ -102,12 +104,24 @@ pub enum Threads {
 impl Threads {
     pub const ONE: Self = Self::Exactly(NonZeroUsize::MIN);
 
+    /// What each of so many `parts` gets: at least one.
+    pub fn share(self, parts: usize) -> Self {
+        match self {
+            Self::AllCores => Self::PerCores(parts),
+            Self::PerCores(cores) => Self::PerCores(cores * parts),
+            Self::Exactly(count) => {
+                Self::Exactly(NonZeroUsize::new(count.get() / parts).unwrap_or(NonZeroUsize::MIN))
+            }
+        }
+    }
+
     /// Asking the system takes several calls, so small jobs do not get here.
     pub fn count(self) -> usize {
         static CORES: LazyLock<usize> =
             LazyLock::new(|| thread::available_parallelism().map_or(1, NonZeroUsize::get));
         match self {
             Self::AllCores => *CORES,
+            Self::PerCores(cores) => (*CORES / cores).max(1),
             Self::Exactly(count) => count.get(),
         }
     }

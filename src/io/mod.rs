@@ -3,10 +3,12 @@
 mod chunk;
 mod input;
 mod output;
+mod section;
 
 pub use chunk::Chunk;
 pub use input::Input;
 pub use output::{Output, Sink};
+pub use section::Section;
 
 /// Whether more follows what was just taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! `--convert`: replaces a compressed file by one in the chosen format.
 
 use std::fs::{self, File};
-use std::io::Seek;
+use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
@@ -10,9 +10,11 @@ use anyhow::Context;
 
 use crate::adapters::Decoder;
 use crate::cli::files::source::{Source, check_replaceable};
-use crate::cli::files::staged::TEMPORARY_PREFIX;
-use crate::cli::files::target::{Asking, Target};
-use crate::cli::files::verify::verify;
+
+use crate::cli::files::output::{
+    Asking, Attributes, Shortfall, TEMPORARY_PREFIX, Target, verify, write_verified,
+};
+
 use crate::cli::flags::plan::Plan;
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
@@ -20,7 +22,7 @@ use crate::cli::report::listing::Totals;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::format::Format;
-use crate::io::Input;
+use crate::io::{Input, Section};
 use crate::options::Options;
 use crate::settings::Origin;
 use crate::stream::{compress, is_written_by};
@@ -37,7 +39,7 @@ pub fn convert(
     let is_leftover = path
         .file_name()
         .is_some_and(|name| name.as_bytes().starts_with(TEMPORARY_PREFIX.as_bytes()));
-    match Format::detect(&mut Input::new(rewound(source)?))? {
+    match Format::detect(&mut input_of(source))? {
         _ if is_leftover => {
             return Err(Stop::in_passing("is left over from an interrupted run; ignored"));
         }
@@ -46,7 +48,7 @@ pub fn convert(
         }
         Some(_)
             if plan.suffixes.fits_format(path)
-                && is_written_by(options.method, &mut Input::new(rewound(source)?))? =>
+                && is_written_by(options.method, &mut input_of(source))? =>
         {
             return Err(Stop::in_passing("is in that format already"));
         }
@@ -56,16 +58,19 @@ pub fn convert(
     // An interrupted run may have named the new file, and not yet removed the old.
     let is_done = target != path
         && target.symlink_metadata().is_ok_and(|new| new.is_file())
-        && matches_old(source, &File::open(&target)?, &options).is_ok();
+        && File::open(&target).is_ok_and(|new| holds_the_same(source, &new, &options));
+    let mut is_kept = plan.keep;
     if !is_done {
-        let stored = Format::read_origin(&mut Input::new(rewound(source)?))?;
+        let stored = Format::read_origin(&mut input_of(source))?;
         if plan.uses_origin {
             options.origin =
                 Origin { modified: stored.modified.or(Some(source.metadata.mtime())), ..stored };
         }
-        write_new(plan, source, &target, &options)?;
+        is_kept |= write_new(plan, source, &target, &options, journal)?
+            .iter()
+            .any(|shortfall| shortfall.is_avoidable);
     }
-    if target != path && !plan.keep {
+    if target != path && !is_kept {
         if source.has_changed() {
             return Err(Stop::skipped("changed while it was read; kept"));
         }
@@ -81,37 +86,47 @@ pub fn convert(
     Ok(())
 }
 
-fn rewound(source: &Source) -> Outcome<&File> {
-    (&source.file).rewind()?;
-    Ok(&source.file)
+fn input_of(source: &Source) -> Input<'_> {
+    Input::new(Section::whole(&source.file))
 }
 
-fn write_new(plan: &Plan, source: &Source, path: &Path, options: &Options) -> Outcome {
+fn write_new(
+    plan: &Plan,
+    source: &Source,
+    path: &Path,
+    options: &Options,
+    journal: &mut Journal,
+) -> Outcome<Vec<Shortfall>> {
     let target = if source.path.as_deref() == Some(path) {
         Target::replacing(plan, path)
     } else {
         Target::claim(plan, path, Asking::Never, None)?
     };
-    let staged = target.stage(source.len())?;
-    let mut old = Decoder::new(Counted(rewound(source)?), options)?;
-    compress(&mut old, Counted(&staged.file), options)?;
+    let attributes = Attributes::Copied { original: source, modified: None };
+    let staged = target.stage(&attributes)?;
+
+    let mut old = Decoder::new(Counted(Section::whole(&source.file)), options)?;
+    let mut encode =
+        |writer: &mut (dyn Write + Send)| Ok(compress(&mut old, Counted(writer), options)?);
+    let (_, verdict) = if plan.verify {
+        let again = Decoder::new(Section::whole(&source.file), options)?;
+        write_verified(&staged, again, options.threads, encode)?
+    } else {
+        (encode(&mut &staged.file)?, Ok(()))
+    };
     if let Some(warning) = old.warnings().first() {
         return Err(Stop::skipped(format!("{warning}; left as it is")));
     }
-    if plan.verify {
-        (&staged.file).rewind()?;
-        matches_old(source, &staged.file, options)?;
-    }
+
     if source.has_changed() {
         return Err(Stop::skipped("changed while it was read; left as it is"));
     }
-    staged.take_attributes(&source.metadata, None)?;
-    target.commit(staged)
+    verdict?;
+    target.commit(staged, &attributes, journal)
 }
 
-fn matches_old(source: &Source, new: &File, options: &Options) -> Outcome {
-    let mut old = Decoder::new(rewound(source)?, options)?;
-    verify(new, &mut old, options)?;
-    Stop::fail_if(!(old.warnings().is_empty()), "the old file is doubtful")?;
-    Ok(())
+fn holds_the_same(source: &Source, new: &File, options: &Options) -> bool {
+    Decoder::new(Section::whole(&source.file), options).is_ok_and(|mut old| {
+        verify(new, &mut old, options.threads).is_ok() && old.warnings().is_empty()
+    })
 }

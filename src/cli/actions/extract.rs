@@ -5,23 +5,23 @@
 
 use std::collections::HashSet;
 use std::ffi::OsStr;
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use filetime::FileTime;
 
+use crate::cli::files::output::{Asking, Attributes, Shortfall, Target, cannot_write};
 use crate::cli::files::source::Source;
-use crate::cli::files::target::{Asking, Target, cannot_write};
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::{Row, Sizes};
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::text::printable;
+use crate::cli::report::outcome::{Outcome, Stop, system_words};
+use crate::cli::report::text::{printable, printable_bytes};
 use crate::cli::system::calls;
 use crate::cli::system::stdio::{self, Stream};
 use crate::error::Error;
@@ -56,7 +56,7 @@ impl Archive<'_> {
         }
         let of_kind = |kind| entries.iter().filter(move |listed| listed.entry.kind == kind);
         match &self.plan.destination {
-            Destination::Nowhere => self.for_each(entries.iter(), journal, |listed, threads| {
+            Destination::Nowhere => self.for_each(entries.iter(), journal, |listed, threads, _| {
                 self.decode(listed, threads, io::sink())
             }),
             Destination::Stdout => {
@@ -88,11 +88,11 @@ impl Archive<'_> {
                         journal,
                     );
                 }
-                self.for_each(of_kind(Kind::File), journal, |listed, threads| {
-                    self.extract_file(root, listed, threads)
+                self.for_each(of_kind(Kind::File), journal, |listed, threads, journal| {
+                    self.extract_file(root, listed, threads, journal)
                 })?;
                 for listed in of_kind(Kind::Link) {
-                    self.record(listed, self.extract_link(root, listed), journal);
+                    self.record(listed, self.extract_link(root, listed, journal), journal);
                 }
                 self.finish_directories(root, new_directories, journal);
                 Ok(())
@@ -105,7 +105,7 @@ impl Archive<'_> {
         &self,
         entries: impl Iterator<Item = &'e Listed> + Clone + Send,
         journal: &mut Journal,
-        action: impl Fn(&Listed, Threads) -> Outcome + Sync,
+        action: impl Fn(&Listed, Threads, &mut Journal) -> Outcome + Sync,
     ) -> Outcome {
         let total: u64 = entries.clone().map(|listed| listed.storage.compressed_len).sum();
         let mut names = HashSet::new();
@@ -129,7 +129,7 @@ impl Archive<'_> {
                     Threads::ONE
                 };
                 let mut journal = Journal::default();
-                self.record(listed, action(listed, threads), &mut journal);
+                self.record(listed, action(listed, threads, &mut journal), &mut journal);
                 outlet.emit(&journal)
             },
             |part: &Journal| {
@@ -140,7 +140,7 @@ impl Archive<'_> {
     }
 
     fn record(&self, listed: &Listed, result: Outcome, journal: &mut Journal) {
-        let name = format!("{}: {}", self.name, printable(OsStr::from_bytes(&listed.entry.name)));
+        let name = format!("{}: {}", self.name, printable_bytes(&listed.entry.name));
         match result {
             Ok(()) => journal.note(format!("{name}: OK")),
             Err(error) => journal.stop(&name, error),
@@ -168,16 +168,21 @@ impl Archive<'_> {
         Ok(path)
     }
 
-    fn extract_file(&self, root: &Path, listed: &Listed, threads: Threads) -> Outcome {
+    fn extract_file(
+        &self,
+        root: &Path,
+        listed: &Listed,
+        threads: Threads,
+        journal: &mut Journal,
+    ) -> Outcome {
         let path = self.prepare(root, listed)?;
         let target = Target::claim(self.plan, &path, Asking::Never, None)?;
-        let staged = target.stage(Some(listed.storage.len))?;
+        let staged = target.stage(&attributes(listed))?;
         self.decode(listed, threads, &staged.file)?;
-        set_attributes(&staged.file, listed, 0o666)?;
-        target.commit(staged)
+        target.commit(staged, &attributes(listed), journal).map(drop)
     }
 
-    fn extract_link(&self, root: &Path, listed: &Listed) -> Outcome {
+    fn extract_link(&self, root: &Path, listed: &Listed, journal: &mut Journal) -> Outcome {
         Stop::fail_if(listed.storage.len > MAX_LINK_LEN, "the link's target is too long; skipped")?;
         let (path, mut text) = (self.prepare(root, listed)?, Vec::new());
         Target::claim(self.plan, &path, Asking::Never, None)?;
@@ -187,7 +192,13 @@ impl Archive<'_> {
         }
         symlink(OsStr::from_bytes(&text), &path).with_context(|| cannot_write(&path))?;
         let time = listed.entry.modified.map(|seconds| FileTime::from_unix_time(seconds, 0));
-        Ok(time.map_or(Ok(()), |time| filetime::set_symlink_file_times(&path, time, time))?)
+        if let Some(Err(error)) =
+            time.map(|time| filetime::set_symlink_file_times(&path, time, time))
+        {
+            journal
+                .warn(&printable(&path), format!("cannot set the time: {}", system_words(&error)));
+        }
+        Ok(())
     }
 
     /// Last, and from the deepest up, since filling a directory changes its time and needs its
@@ -202,7 +213,12 @@ impl Archive<'_> {
         for listed in directories {
             let finish = |path: PathBuf| {
                 make_directories(root, &path)?;
-                Ok(set_attributes(&File::open(path)?, listed, 0o777)?)
+                Shortfall::report(
+                    &attributes(listed).give_to(&File::open(&path)?)?,
+                    &path,
+                    journal,
+                );
+                Ok(())
             };
             if let Err(error) = path_within(root, listed).and_then(finish) {
                 self.record(listed, Err(error), journal);
@@ -214,7 +230,7 @@ impl Archive<'_> {
 fn row(Listed { entry, storage, .. }: &Listed) -> Row {
     Row {
         sizes: Sizes { compressed: storage.compressed_len, plain: storage.len, framing: 0 },
-        name: printable(OsStr::from_bytes(&entry.name)),
+        name: printable_bytes(&entry.name),
         format: Some(Format::Zip),
         crc: Some(storage.crc),
         modified: entry.modified.unwrap_or(0),
@@ -252,11 +268,6 @@ fn make_directories(root: &Path, path: &Path) -> Outcome {
     Ok(())
 }
 
-/// The setuid, setgid and sticky bits are dropped.
-fn set_attributes(file: &File, listed: &Listed, default_mode: u32) -> io::Result<()> {
-    let modified = listed.entry.modified.map(|seconds| FileTime::from_unix_time(seconds, 0));
-    filetime::set_file_handle_times(file, None, modified)?;
-    file.set_permissions(Permissions::from_mode(
-        listed.entry.mode.unwrap_or(default_mode & !calls::umask()) & 0o777,
-    ))
+fn attributes(Listed { entry, .. }: &Listed) -> Attributes<'static> {
+    Attributes::New { mode: entry.mode, modified: entry.modified }
 }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use anyhow::Context;
 
 use crate::cli::files::operands::{Found, Operand, Walk};
-use crate::cli::files::target::{Asking, Named, Target, check_stream};
+use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
 use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
@@ -20,7 +20,7 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::calls;
 use crate::cli::system::stdio::{self, Stream};
-use crate::format::zip::{self, Content, Entry, Kind, Member};
+use crate::format::zip::{self, Content, Entry, Kind, Member, Regular};
 use crate::io::Output;
 
 /// With `-o` or `-c` all operands go into one archive, and else each into its own.
@@ -79,16 +79,16 @@ impl Packer<'_> {
                     "is also the output",
                 )?;
                 let target = Target::claim(self.plan, &path, Asking::Allowed, None)?;
-                let staged = target.stage(None)?;
+                let staged = target.stage(&Attributes::DEFAULT)?;
                 self.own_files.push(staged.file.metadata()?);
                 self.pack(&staged.file, Some(&staged.file))?;
-                staged.take_default_mode()?;
+
                 // With nothing packed there was a message, and an old archive is better than an
                 // empty one.
                 if self.names.is_empty() && self.journal.has_problems() {
                     Ok(())
                 } else {
-                    target.commit(staged)
+                    target.commit(staged, &Attributes::DEFAULT, &mut self.journal).map(drop)
                 }
             }
         }
@@ -143,16 +143,14 @@ impl Packer<'_> {
                 return Err(Stop::skipped("is a directory; ignored without -r"));
             }
             kind if kind.is_file() => {
-                let file = File::options()
-                    .read(true)
-                    .custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK)
-                    .open(&path)?;
-                let file = Arc::new(file);
+                let (file, len) = (open_again(&path, &metadata)?, metadata.len());
+                let metadata = metadata.clone();
+                let reopen = Arc::new(move || open_again(&path, &metadata));
                 (
                     Kind::File,
                     Content {
-                        file: Some((file.clone(), metadata.len())),
-                        ..Content::stream(Counted(file))
+                        file: Some(Regular { len, reopen }),
+                        reader: Box::new(Counted(file)),
                     },
                 )
             }
@@ -166,6 +164,17 @@ impl Packer<'_> {
         };
         Ok(self.names.insert(entry.name.clone()).then_some(Member { entry, content }))
     }
+}
+
+/// Opens the regular file that was found at `path`, and nothing that has taken its place.
+fn open_again(path: &Path, found: &Metadata) -> io::Result<File> {
+    let file =
+        File::options().read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK).open(path)?;
+    let now = file.metadata()?;
+    if (now.dev(), now.ino()) != (found.dev(), found.ino()) {
+        return Err(io::Error::other("was replaced while it was read"));
+    }
+    Ok(file)
 }
 
 /// The path, less whatever would lead out of the directory where it is extracted.

@@ -4,19 +4,17 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs;
 use std::io::{self, IsTerminal};
-use std::num::NonZeroUsize;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::task;
 use crate::cli::files::operands::{Operand, Walk};
-use crate::cli::files::staged::directory_of;
+use crate::cli::files::paths::directory_of;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::error::Result;
 use crate::io::Flow;
 use crate::pipeline::Pipeline;
-use crate::settings::Threads;
 
 /// A file of this size has enough chunks for several threads.
 const LARGE_FILE: u64 = 8 << 20;
@@ -51,12 +49,7 @@ fn run_group(
     report: impl FnMut(&Journal) -> Result<()> + Send,
 ) -> Result<()> {
     let threads = plan.options.threads;
-    let threads_each = match group.len() {
-        1 => threads,
-        files => Threads::Exactly(
-            NonZeroUsize::new(threads.count() / files).unwrap_or(NonZeroUsize::MIN),
-        ),
-    };
+    let threads_each = threads.share(group.len());
     let mut operands = group.into_iter();
     Pipeline { threads, backlog: 64 }.run(
         |operand: &mut Option<Operand>| {

@@ -2,7 +2,6 @@
 
 pub mod operands;
 pub mod origin;
+pub mod output;
+pub mod paths;
 pub mod source;
-pub mod staged;
-pub mod target;
-pub mod verify;

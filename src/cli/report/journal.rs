@@ -54,7 +54,7 @@ impl Journal {
 
     /// Prints the lines, and returns the worst that they tell of.
     pub fn print(&self, program: &str, verbosity: Verbosity) -> Status {
-        // A write that failed because of SIGXFSZ is the signal's to report.
+        // A write that failed with SIGXFSZ is the signal's to report.
         signals::obey_pending();
         for line in &self.lines {
             match line {

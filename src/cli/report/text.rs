@@ -27,6 +27,10 @@ pub fn printable(name: impl AsRef<OsStr>) -> String {
     text
 }
 
+pub fn printable_bytes(name: &[u8]) -> String {
+    printable(OsStr::from_bytes(name))
+}
+
 /// Reads `4096`, `64K`, `10MiB` (powers of 1024) or `10MB` (powers of 1000), as coreutils do.
 pub fn parse_size(text: &str) -> Result<u64, &'static str> {
     const EXPECTED: &str = "expected a number of bytes, perhaps with K, M, G or T";

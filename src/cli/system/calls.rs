@@ -4,12 +4,9 @@
 use std::ffi::c_int;
 use std::fs::File;
 use std::mem::MaybeUninit;
-use std::os::fd::{AsRawFd, IntoRawFd};
-use std::path::Path;
-use std::sync::LazyLock;
-use std::{io, ptr};
+use std::os::fd::IntoRawFd;
 
-use rustix::fs::{AtFlags, CWD, Mode};
+use std::{io, ptr};
 
 /// Closes `file`, and reports what dropping it would hide: network file systems may tell of a full
 /// disk only now.
@@ -19,32 +16,6 @@ pub fn close(file: File) -> io::Result<()> {
         0 => Ok(()),
         _ => Err(io::Error::last_os_error()),
     }
-}
-
-/// Where a file without a name can still be pointed at.
-const OPEN_FILES: &str = "/proc/self/fd";
-
-/// A private file that is in no directory yet, if the system can make one and name it later.
-pub fn create_nameless(directory: &Path) -> Option<File> {
-    #[cfg(target_os = "linux")]
-    {
-        use rustix::fs::OFlags;
-        static CAN_NAME: LazyLock<bool> = LazyLock::new(|| Path::new(OPEN_FILES).is_dir());
-        if *CAN_NAME {
-            let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
-            return rustix::fs::open(directory, flags, Mode::RUSR | Mode::WUSR)
-                .ok()
-                .map(File::from);
-        }
-    }
-    let _ = directory;
-    None
-}
-
-/// Names a file from [`create_nameless`], unless `path` exists.
-pub fn give_name(file: &File, path: &Path) -> io::Result<()> {
-    let handle = format!("{OPEN_FILES}/{}", file.as_raw_fd());
-    Ok(rustix::fs::linkat(CWD, handle, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }
 
 /// Whether our parent set `signal` to be ignored, as `nohup` does.
@@ -57,14 +28,11 @@ pub fn is_ignored(signal: c_int) -> bool {
     }
 }
 
-/// The permission bits that new files go without.
-pub fn umask() -> u32 {
-    // It can only be read by setting it; for that moment, new files are private.
-    static UMASK: LazyLock<Mode> = LazyLock::new(|| {
-        let mask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
-        rustix::process::umask(mask);
-        mask
-    });
-    #[allow(clippy::useless_conversion, reason = "modes are 16 bits wide on some systems")]
-    UMASK.bits().into()
+/// Has `handler` called when `signal` arrives, unless that is ignored. The handler may interrupt
+/// anything, so it must neither allocate nor wait for a lock.
+pub fn handle(signal: c_int, handler: fn(c_int)) {
+    if !is_ignored(signal) {
+        // SAFETY: the one handler, in `signals`, uses atomics, `try_lock` and plain system calls.
+        let _ = unsafe { signal_hook::low_level::register(signal, move || handler(signal)) };
+    }
 }

@@ -44,7 +44,7 @@ pub fn close() {
     for _ in 0..100 {
         if let Ok(mut screen) = SCREEN.try_lock() {
             if std::mem::replace(&mut *screen, Screen::Closed) == Screen::Drawn {
-                let _ = io::stderr().write_all(ERASE.as_bytes());
+                let _ = rustix::io::write(io::stderr(), ERASE.as_bytes());
             }
             return;
         }

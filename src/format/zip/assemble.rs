@@ -7,17 +7,22 @@ use std::sync::Arc;
 
 use crc32fast::Hasher;
 
-use super::directory::Section;
 use super::entry::*;
 use super::records::{NARROW_LIMIT, central_header, descriptor, end_records, local_header};
 use crate::error::{Error, Result};
-use crate::io::{Flow, Input, Output};
+use crate::io::{Flow, Input, Output, Section};
+
+/// A regular file that an entry is made from. It is not held open while its pieces wait.
+#[derive(Clone)]
+pub struct Regular {
+    pub len: u64,
+    pub reopen: Arc<dyn Fn() -> io::Result<File> + Send + Sync>,
+}
 
 #[derive(Clone)]
 pub struct Start {
     pub entry: Entry,
-    /// The regular file that the data comes from, and its size.
-    pub source: Option<(Arc<File>, u64)>,
+    pub source: Option<Regular>,
 }
 
 #[derive(Clone, Default)]
@@ -99,9 +104,11 @@ impl<'a, 'o> Assembler<'a, 'o> {
         };
         if is_provisional {
             // With room for what DEFLATE may add.
-            storage.is_wide =
-                start.source.as_ref().is_none_or(|&(_, len)| len + len / 1000 >= NARROW_LIMIT);
-            storage.flags = if self.file.is_none() { HAS_DESCRIPTOR } else { 0 };
+            storage.is_wide = start
+                .source
+                .as_ref()
+                .is_none_or(|&Regular { len, .. }| len + len / 1000 >= NARROW_LIMIT);
+            storage.flags = HAS_DESCRIPTOR;
             stated = storage;
         }
         let offset = self.output.written();
@@ -114,19 +121,28 @@ impl<'a, 'o> Assembler<'a, 'o> {
         if !storage.is_wide && storage.len.max(storage.compressed_len) >= NARROW_LIMIT {
             return Err(Error::Read(io::Error::other("a file grew past 4 GiB while it was read")));
         }
+        let settled = Storage { flags: 0, ..*storage };
+        let rewrite = |file: &File, storage: &Storage| {
+            file.write_all_at(&local_header(&start.entry, storage), *offset)
+        };
+        // Some file systems take a file only from front to back, like a pipe.
+        self.file = self.file.filter(|file| rewrite(file, &settled).is_ok());
         let Some(file) = self.file else { return self.output.write(&descriptor(storage)) };
-        if let Some((source, _)) = &start.source
-            && storage.compressed_len >= storage.len
+        *storage = settled;
+        if storage.compressed_len >= storage.len
+            && let Some(Ok(source)) = start.source.as_ref().map(|source| (source.reopen)())
+            && file.set_len(self.output.written() - storage.compressed_len).is_ok()
         {
-            *storage = self.store_instead(file, source, *storage)?;
+            *storage = self.store_instead(file, &source, settled)?;
+            rewrite(file, storage).map_err(Error::Write)?;
         }
-        file.write_all_at(&local_header(&start.entry, storage), *offset).map_err(Error::Write)
+        Ok(())
     }
 
-    /// Replaces the data at the end of `file`, which has not shrunk, with that of `source`.
+    /// Puts the data of `source` in the place of that which has been cut off `file`.
     fn store_instead(&mut self, mut file: &File, source: &File, old: Storage) -> Result<Storage> {
         let start = self.output.written() - old.compressed_len;
-        file.set_len(start).and(file.seek(SeekFrom::Start(start))).map_err(Error::Write)?;
+        file.seek(SeekFrom::Start(start)).map_err(Error::Write)?;
         self.output.forget(old.compressed_len);
         let mut hasher = Hasher::new();
         Input::new(Section { file: source, span: 0..old.len }).drain(|bytes| {

@@ -1,36 +1,20 @@
 //! Finds and reads the directory of an archive in a file.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 
 use super::entry::{Entry, Storage};
 use super::fields::Fields;
 use super::records::read_central_header;
 use super::{END, END64, END64_LOCATOR};
 use crate::error::{Damage, Error, Result};
-use crate::io::Input;
+use crate::io::{Input, Section};
 
 const END_LEN: usize = 22;
 /// Zip64's end record, and its locator.
 const END64_LEN: usize = 56 + 20;
 const LOCAL_HEADER_LEN: u64 = 30;
-
-/// A part of a file. Many can be read at once.
-pub struct Section<'a> {
-    pub file: &'a File,
-    pub span: Range<u64>,
-}
-
-impl Read for Section<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = (self.span.end - self.span.start).min(buffer.len() as u64) as usize;
-        self.file
-            .read_at(&mut buffer[..len], self.span.start)
-            .inspect(|&count| self.span.start += count as u64)
-    }
-}
 
 pub struct Listed {
     pub entry: Entry,

@@ -9,6 +9,7 @@ mod read;
 mod records;
 mod write;
 
+pub use assemble::Regular;
 pub use directory::{Directory, Listed};
 pub use entry::{Entry, Kind};
 pub use read::{decode, extract};

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use super::directory::{Listed, Section};
+use super::directory::Listed;
 use super::entry::*;
 use super::fields::Fields;
 use super::records::{NARROW_LIMIT, read_central_header, read_descriptor, read_local_header};
@@ -11,7 +11,7 @@ use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
 use crate::format::bzip2;
 use crate::format::inflow::Inflow;
-use crate::io::{Input, Sink};
+use crate::io::{Input, Section, Sink};
 use crate::settings::Threads;
 
 /// Passes the data of an entry to `sink`, but never more than it declares.

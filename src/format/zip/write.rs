@@ -3,11 +3,10 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::sync::Arc;
 
 use crc32fast::Hasher;
 
-use super::assemble::{Assembler, Piece, Start};
+use super::assemble::{Assembler, Piece, Regular, Start};
 use super::entry::*;
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::Deflater;
@@ -20,8 +19,8 @@ use crate::settings::Settings;
 /// Where an entry's data comes from.
 pub struct Content<'a> {
     pub reader: Box<dyn Read + Send + 'a>,
-    /// If a regular file is behind that, the file and its size.
-    pub file: Option<(Arc<File>, u64)>,
+    /// The file behind that, if it can be read twice.
+    pub file: Option<Regular>,
 }
 
 impl<'a> Content<'a> {

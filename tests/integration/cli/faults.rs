@@ -52,7 +52,9 @@ impl Paused {
 
 #[test]
 fn signals_leave_only_the_input() {
-    for signal in [Signal::INT, Signal::TERM, Signal::HUP, Signal::XCPU] {
+    for signal in
+        [Signal::INT, Signal::TERM, Signal::HUP, Signal::XCPU, Signal::ALARM, Signal::USR1]
+    {
         // In the background or under nohup some are ignored. A handler is not passed on.
         signal_hook::flag::register_conditional_default(signal.as_raw(), Arc::new(true.into()))
             .unwrap();
@@ -153,16 +155,17 @@ fn a_closed_pipe_ends_it_silently() {
 #[test]
 #[ignore = "needs strace"]
 fn a_full_disk_and_errors_at_sync_close_and_naming() {
-    for (data, staged, naming) in
-        [(text(), "/#", "linkat"), (long_text(), ".rzcompress-", "renameat2")]
-    {
+    for data in [text(), long_text()] {
         let sandbox = Sandbox::new();
         sandbox.write("a", &data);
         let script =
             "strace -o trace -y -e trace=close rz -T1 a && rz -d a && cat trace && rm trace";
-        let close =
-            1 + sandbox.text(script).lines().position(|line| line.contains(staged)).unwrap();
-        for fault in ["write:when=1", "fsync", &format!("close:when={close}"), naming] {
+        let close = 1 + sandbox
+            .text(script)
+            .lines()
+            .position(|line| line.contains(".rzcompress-"))
+            .unwrap();
+        for fault in ["write:when=1", "fsync", &format!("close:when={close}"), "renameat2"] {
             let script = format!(
                 "strace -o /dev/null -e inject={fault}:error=ENOSPC rz -T1 --synchronous a"
             );
@@ -176,12 +179,12 @@ fn a_full_disk_and_errors_at_sync_close_and_naming() {
 #[ignore = "needs strace"]
 fn synchronous_syncs_file_and_directory_before_the_input_goes() {
     let script = "strace -o trace -e trace=fsync,linkat,renameat2,unlink,unlinkat rz --synchronous a && cat trace";
-    for (data, naming) in [(text(), "linka"), (long_text(), "renam")] {
+    for data in [text(), long_text()] {
         let sandbox = Sandbox::new();
         sandbox.write("a", data);
         let trace = sandbox.text(script);
         let calls: Vec<_> = trace.lines().map(|line| &line[..5]).collect();
-        assert_eq!(calls, ["fsync", naming, "fsync", "unlin", "+++ e"]);
+        assert_eq!(calls, ["fsync", "renam", "fsync", "unlin", "+++ e"]);
     }
 }
 

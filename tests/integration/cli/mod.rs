@@ -1,5 +1,6 @@
 //! The command.
 
+mod attributes;
 mod compare;
 mod convert;
 mod faults;
@@ -7,6 +8,7 @@ mod files;
 mod flags;
 mod gzip;
 mod install;
+mod mounts;
 mod names;
 mod terminal;
 
@@ -14,6 +16,13 @@ use crate::support::{Sandbox, data};
 
 fn text() -> Vec<u8> {
     data::text(20_000, 1)
+}
+
+/// A command prefix under which system calls fail, each given as in `link,linkat:EPERM`.
+fn refusing(calls: &str) -> String {
+    let faults =
+        calls.split(' ').map(|call| format!(" -e inject={}", call.replace(':', ":error=")));
+    format!("strace -fqq -o /dev/null{}", faults.collect::<String>())
 }
 
 /// A sandbox with that text under each of `names`.

@@ -11,8 +11,8 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 
 use crate::cli::files::operands::Walk;
+use crate::cli::files::output::{Asking, Attributes, Target};
 use crate::cli::files::source::Source;
-use crate::cli::files::target::{Asking, Target};
 use crate::cli::flags::plan::Plan;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -60,10 +60,9 @@ pub fn run(plan: &Plan, mut trials: Vec<Trial>, report: Option<&Path>) -> Outcom
     comparison.rank(&trials, plan.options.threads.count());
     stdio::print(&comparison.table())?;
     if let Some((render, target, _)) = report {
-        let staged = target.stage(None)?;
+        let staged = target.stage(&Attributes::DEFAULT)?;
         (&staged.file).write_all(render(&comparison).as_bytes())?;
-        staged.take_default_mode()?;
-        target.commit(staged)?;
+        target.commit(staged, &Attributes::DEFAULT, &mut journal)?;
     }
     Ok(status)
 }

@@ -16,7 +16,7 @@ use crate::stream::{Summary, measure};
 impl Task<'_> {
     /// What `-l` needs, if it can be had without decoding.
     fn measure(&self) -> Outcome<Option<Summary>> {
-        let Source { file, metadata, .. } = &self.source;
+        let Source { file, metadata, .. } = self.source;
         if self.plan.action != Action::List
             || !metadata.is_file()
             || (&*file).stream_position()? > 0

@@ -10,8 +10,8 @@ use super::convert::convert;
 use super::extract::Archive;
 use crate::cli::files::operands::{Found, Operand};
 use crate::cli::files::origin;
+use crate::cli::files::output::Named;
 use crate::cli::files::source::Source;
-use crate::cli::files::target::Named;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
@@ -33,7 +33,7 @@ pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
     let (name, mut journal) = (operand.name(), Journal::default());
     let options = Options { threads, ..plan.options.clone() };
     let result = Source::open(plan, operand).and_then(|source| {
-        Task { plan, options, source, name: &name, journal: &mut journal }.run()
+        Task { plan, options, source: &source, name: &name, journal: &mut journal }.run()
     });
     if let Err(error) = result {
         journal.stop(&name, error);
@@ -44,7 +44,7 @@ pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
 struct Task<'a> {
     plan: &'a Plan,
     options: Options,
-    source: Source,
+    source: &'a Source,
     name: &'a str,
     journal: &'a mut Journal,
 }
@@ -53,7 +53,7 @@ impl Task<'_> {
     fn run(&mut self) -> Outcome {
         let plan = self.plan;
         if plan.action == Action::Convert {
-            return convert(plan, &self.source, self.options.clone(), self.journal);
+            return convert(plan, self.source, self.options.clone(), self.journal);
         }
         // In a tree, only the files that are named like compressed ones are decoded.
         if let (Some(path), Found::InDirectory) = (&self.source.path, self.source.found)
@@ -65,7 +65,7 @@ impl Task<'_> {
         if let Some(directory) = self.archive_directory()? {
             let archive = Archive {
                 plan,
-                source: &self.source,
+                source: self.source,
                 name: self.name,
                 directory,
                 threads: self.options.threads,
@@ -73,7 +73,7 @@ impl Task<'_> {
             return archive.run(self.journal);
         }
         if plan.uses_origin && plan.action == Action::Compress {
-            self.options.origin = origin::of(&self.source, plan.personality);
+            self.options.origin = origin::of(self.source, plan.personality);
         }
         match (&plan.destination, &self.source.path) {
             (Destination::Nowhere, _) => self.inspect(),
@@ -99,7 +99,7 @@ impl Task<'_> {
     /// The directory of a ZIP file. Under the name of a compressed file, or for a tool that we
     /// stand in for, an archive is just a stream of data.
     fn archive_directory(&self) -> Outcome<Option<Directory>> {
-        let Source { file, metadata, path: Some(path), .. } = &self.source else { return Ok(None) };
+        let Source { file, metadata, path: Some(path), .. } = self.source else { return Ok(None) };
         let is_open_to_archives =
             self.plan.personality.tool.extracts_archives && self.plan.action != Action::Compress;
         if !is_open_to_archives

@@ -1,15 +1,13 @@
 //! Writes a stream or a file, and deletes the original if all is well.
 
 use std::fs::{self, File};
-use std::io::Seek;
 use std::path::Path;
 
 use anyhow::Context;
 
 use super::Task;
-use crate::cli::files::staged::Staged;
-use crate::cli::files::target::{Asking, Target, check_stream};
-use crate::cli::files::verify;
+
+use crate::cli::files::output::{Asking, Attributes, Target, check_stream, write_verified};
 use crate::cli::flags::plan::{Action, Destination};
 use crate::cli::flags::tools::Growth;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -18,6 +16,7 @@ use crate::cli::report::text::printable;
 use crate::cli::system::calls;
 use crate::cli::system::stdio::Stream;
 use crate::format::Format;
+use crate::io::Section;
 use crate::options::ForeignData;
 use crate::stream::Summary;
 
@@ -28,7 +27,7 @@ pub enum Original {
     Deleted,
 }
 
-impl Task<'_> {
+impl<'a> Task<'a> {
     pub(super) fn write_stream(&mut self, stream: File) -> Outcome {
         check_stream(self.plan, &stream)?;
         Stop::fail_if(self.source.is_same_file(&stream.metadata()?), "is also the output")?;
@@ -43,25 +42,38 @@ impl Task<'_> {
 
     pub(super) fn write_file(&mut self, target: &Path, mut original: Original) -> Outcome {
         let asking = if self.source.path.is_some() { Asking::Allowed } else { Asking::Never };
-        let claimed = Target::claim(self.plan, target, asking, Some(&self.source))?;
-        let staged = claimed.stage(self.source.len())?;
-        let summary = self.transcode(&staged.file)?;
+        let claimed = Target::claim(self.plan, target, asking, Some(self.source))?;
+        let (source, plan) = (self.source, self.plan);
+        let staged = claimed.stage(&self.attributes(None))?;
+        let is_verified =
+            original == Original::Deleted && plan.action == Action::Compress && plan.verify;
+        let (summary, verdict) = if is_verified {
+            let (again, threads) = (Section::whole(&source.file), self.options.threads);
+            write_verified(&staged, again, threads, |writer| self.transcode(writer))?
+        } else {
+            (self.transcode(&staged.file)?, Ok(()))
+        };
+        if plan.action == Action::Compress {
+            self.check_worthwhile(&summary)?;
+        }
         if !summary.warnings.is_empty() {
             original = Original::Kept;
         }
-        if self.plan.action == Action::Compress {
-            self.check_worthwhile(&summary)?;
+        if original == Original::Deleted && source.has_changed() {
+            return Err(Stop::skipped("changed while it was read; left as it is"));
         }
-        if original == Original::Deleted {
-            self.check_deletable(&staged)?;
+        verdict?;
+        let attributes =
+            self.attributes(summary.findings.origin.modified.filter(|_| plan.restores_origin()));
+        let shortfalls = claimed.commit(staged, &attributes, self.journal)?;
+        if shortfalls.iter().any(|shortfall| shortfall.is_avoidable) {
+            original = Original::Kept;
         }
-        self.copy_attributes(&staged, &summary, target);
-        claimed.commit(staged)?;
-        if self.source.has_changed() {
+        if source.has_changed() {
             self.journal.warn(self.name, "changed while it was read; kept");
             original = Original::Kept;
         }
-        match (original, &self.source.path) {
+        match (original, &source.path) {
             (Original::Deleted, Some(path)) => {
                 fs::remove_file(path).context("cannot remove it")?;
                 self.note(&summary, &format!(" -- replaced with {}", printable(target)));
@@ -86,31 +98,11 @@ impl Task<'_> {
         Ok(())
     }
 
-    fn check_deletable(&self, staged: &Staged) -> Outcome {
-        let mut verdict = Ok(());
-        if self.plan.action == Action::Compress && self.plan.verify {
-            let (mut compressed, mut original) = (&staged.file, &self.source.file);
-            compressed.rewind()?;
-            original.rewind()?;
-            verdict = verify::verify(compressed, original, &self.options);
-        }
-        if self.source.has_changed() {
-            return Err(Stop::skipped("changed while it was read; left as it is"));
-        }
-        Ok(verdict?)
-    }
-
-    fn copy_attributes(&mut self, staged: &Staged, summary: &Summary, target: &Path) {
-        let result = if self.source.path.is_some() && self.source.metadata.is_file() {
-            staged.take_attributes(
-                &self.source.metadata,
-                summary.findings.origin.modified.filter(|_| self.plan.restores_origin()),
-            )
+    fn attributes(&self, modified: Option<i64>) -> Attributes<'a> {
+        if self.source.path.is_some() && self.source.metadata.is_file() {
+            Attributes::Copied { original: self.source, modified }
         } else {
-            staged.take_default_mode()
-        };
-        if let Err(error) = result {
-            self.journal.warn(&printable(target), format!("cannot set mode and times: {error}"));
+            Attributes::DEFAULT
         }
     }
 

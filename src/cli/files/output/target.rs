@@ -6,9 +6,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::source::Source;
+use super::attributes::{Attributes, Shortfall};
 use super::staged::{Durability, Existing, Staged};
+use crate::cli::files::paths::link_chain;
+use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Plan};
+use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio;
@@ -27,7 +30,9 @@ impl Named {
                 File::options().write(true).open(path).map(Self::Stream)
             }
             // Through a link such as /dev/stdout, it is the file behind it that is meant.
-            Ok(_) if path.is_symlink() => fs::canonicalize(path).map(Self::File),
+            Ok(_) if path.is_symlink() => {
+                Ok(Self::File(link_chain(path).last().unwrap_or(path.into())))
+            }
             _ => Ok(Self::File(path.into())),
         };
         named.with_context(|| cannot_write(path))
@@ -84,22 +89,31 @@ impl<'a> Target<'a> {
 
     /// For an output that takes the place of its own input.
     pub fn replacing(plan: &'a Plan, path: &'a Path) -> Self {
-        Self { plan, path, existing: Existing::Overwrite }
+        Self { plan, path, existing: Existing::Supersede }
     }
 
-    pub fn stage(&self, input_len: Option<u64>) -> Outcome<Staged> {
-        Ok(Staged::beside(self.path, input_len).with_context(|| cannot_write(self.path))?)
+    pub fn stage(&self, attributes: &Attributes) -> Outcome<Staged> {
+        Ok(Staged::beside(self.path, attributes.first_mode())
+            .with_context(|| cannot_write(self.path))?)
     }
 
-    pub fn commit(&self, staged: Staged) -> Outcome {
+    /// Names the file, warns of the attributes that it lacks, and returns those.
+    pub fn commit(
+        &self,
+        staged: Staged,
+        attributes: &Attributes,
+        journal: &mut Journal,
+    ) -> Outcome<Vec<Shortfall>> {
         let durability =
             if self.plan.synchronous { Durability::Synced } else { Durability::Cached };
-        match staged.commit(self.path, self.existing, durability) {
+        let shortfalls = match staged.commit(self.path, attributes, self.existing, durability) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                Err(not_overwritten(self.path))
+                return Err(not_overwritten(self.path));
             }
-            result => Ok(result.with_context(|| cannot_write(self.path))?),
-        }
+            result => result.with_context(|| cannot_write(self.path))?,
+        };
+        Shortfall::report(&shortfalls, self.path, journal);
+        Ok(shortfalls)
     }
 }
 

@@ -1,0 +1,15 @@
+//! The one way in which any output file is made: claimed, staged, verified, given its attributes,
+//! closed and named.
+
+mod acl;
+mod attributes;
+mod naming;
+mod staged;
+mod target;
+mod verify;
+mod xattr;
+
+pub use attributes::{Attributes, Shortfall};
+pub use staged::TEMPORARY_PREFIX;
+pub use target::{Asking, Named, Target, cannot_write, check_stream};
+pub use verify::{verify, write_verified};

@@ -1,0 +1,155 @@
+//! An output file that gets its name only when it is whole.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::iter;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
+
+use super::attributes::{Attributes, Shortfall};
+use super::naming::{is_refusal, move_to_vacant};
+use crate::cli::files::paths::directory_of;
+use crate::cli::report::outcome::system_words;
+use crate::cli::report::text::printable;
+use crate::cli::system::calls;
+use crate::cli::system::signals::{Unfinished, in_one_step};
+
+pub const TEMPORARY_PREFIX: &str = ".rzcompress-";
+
+/// What to do about a file that has the target's name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Existing {
+    Keep,
+    Overwrite,
+    /// It is the input, so its data must be in some file at every moment.
+    Supersede,
+}
+
+/// Whether the data must be on the disk before we go on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Durability {
+    Cached,
+    Synced,
+}
+
+/// A file beside its target, open for writing only. Dropping it removes it, and so does a signal.
+pub struct Staged {
+    pub file: File,
+    name: Unfinished,
+}
+
+impl Staged {
+    /// `mode` is narrowed by the umask or a default ACL, as for any new file.
+    pub(super) fn beside(target: &Path, mode: u32) -> io::Result<Self> {
+        loop {
+            let letters: String = iter::repeat_with(fastrand::alphanumeric).take(6).collect();
+            match Self::at(&target.with_file_name(format!("{TEMPORARY_PREFIX}{letters}")), mode) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                // Some servers take no hidden files.
+                Err(error) if is_refusal(&error) => return Self::at(target, mode).or(Err(error)),
+                result => return result,
+            }
+        }
+    }
+
+    fn at(path: &Path, mode: u32) -> io::Result<Self> {
+        let create = || File::options().write(true).create_new(true).mode(mode).open(path);
+        Unfinished::create(path, create).map(|(file, name)| Self { file, name })
+    }
+
+    /// Another handle on the file, to read it.
+    pub(super) fn reopen(&self) -> io::Result<File> {
+        File::open(self.name.path())
+    }
+
+    /// Names the file `target`, and returns what it has not got of the `attributes`.
+    pub(super) fn commit(
+        self,
+        target: &Path,
+        attributes: &Attributes,
+        existing: Existing,
+        durability: Durability,
+    ) -> io::Result<Vec<Shortfall>> {
+        let (mut name, mut shortfalls) = self.close(attributes, durability)?;
+        let mut take_name = |name: &mut Unfinished| {
+            let temporary = name.path();
+            if temporary == target {
+                return Ok(());
+            }
+            if existing != Existing::Keep {
+                match fs::rename(temporary, target) {
+                    Err(error) if is_refusal(&error) => remove_if_there(target)?,
+                    result => return result,
+                }
+            }
+            let result = match move_to_vacant(temporary, target) {
+                Err(error) if is_refusal(&error) => {
+                    Self::copy(temporary, target, attributes, durability).map(|of_copy| {
+                        shortfalls = of_copy;
+                        let _ = fs::remove_file(temporary);
+                    })
+                }
+                result => result,
+            };
+            match result {
+                Err(error) if existing == Existing::Supersede => {
+                    let words = format!(
+                        "{}; the data is in {}",
+                        system_words(&error),
+                        printable(temporary)
+                    );
+                    name.keep();
+                    Err(io::Error::other(words))
+                }
+                result => result,
+            }
+        };
+        in_one_step(|| take_name(&mut name).map(|()| name.keep()))?;
+        if durability == Durability::Synced {
+            sync_directory(directory_of(target))?;
+        }
+        Ok(shortfalls)
+    }
+
+    fn close(
+        self,
+        attributes: &Attributes,
+        durability: Durability,
+    ) -> io::Result<(Unfinished, Vec<Shortfall>)> {
+        let shortfalls = attributes.give_to(&self.file)?;
+        if durability == Durability::Synced {
+            self.file.sync_all()?;
+        }
+        calls::close(self.file)?;
+        Ok((self.name, shortfalls))
+    }
+
+    /// Writes under the final name, where nothing can be renamed or linked.
+    fn copy(
+        temporary: &Path,
+        target: &Path,
+        attributes: &Attributes,
+        durability: Durability,
+    ) -> io::Result<Vec<Shortfall>> {
+        let mut copy = Self::at(target, attributes.first_mode())?;
+        io::copy(&mut File::open(temporary)?, &mut copy.file)?;
+        let (mut name, shortfalls) = copy.close(attributes, durability)?;
+        name.keep();
+        Ok(shortfalls)
+    }
+}
+
+fn remove_if_there(path: &Path) -> io::Result<()> {
+    fs::remove_file(path)
+        .or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(()) } else { Err(error) })
+}
+
+fn sync_directory(directory: &Path) -> io::Result<()> {
+    match File::open(directory).and_then(|directory| directory.sync_all()) {
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => rustix::fs::sync(),
+        // The file system has no directories of its own to sync.
+        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => {}
+        result => result?,
+    }
+    Ok(())
+}

@@ -1,0 +1,27 @@
+//! Reading a file at an offset.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+
+/// A part of a file. Many can be read at once.
+pub struct Section<'a> {
+    pub file: &'a File,
+    pub span: Range<u64>,
+}
+
+impl Read for Section<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = (self.span.end - self.span.start).min(buffer.len() as u64) as usize;
+        self.file
+            .read_at(&mut buffer[..len], self.span.start)
+            .inspect(|&count| self.span.start += count as u64)
+    }
+}
+
+impl<'a> Section<'a> {
+    pub fn whole(file: &'a File) -> Self {
+        Self { file, span: 0..u64::MAX }
+    }
+}

@@ -40,6 +40,12 @@ pub enum Error {
     /// A setting is out of range, or does not apply to the method.
     #[error("{0}")]
     InvalidOption(String),
+    /// The command was to replace a ZIP archive of several entries by one file.
+    #[doc(hidden)]
+    #[error(
+        "is a ZIP archive of several entries; unchanged. Extract it with unzip, or name it *.zip for rzcompress -d"
+    )]
+    SeveralEntries,
     /// A bug in this library was caught before it could do harm.
     #[error("internal error: a worker thread panicked")]
     Internal,

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 
 use crate::error::{Error, Result};
+use crate::format::zip::Entries;
 use crate::method::{Method, Scale};
 use crate::settings::{CodeWidth, Cuts, Level, Origin, Settings, TablePolicy, Threads, WordSize};
 
@@ -22,6 +23,7 @@ pub struct Options {
     pub(crate) cuts: Cuts,
     pub(crate) origin: Origin,
     pub(crate) foreign_data: ForeignData,
+    pub(crate) entries: Entries,
     pub(crate) threads: Threads,
     pub(crate) max_output: Option<u64>,
 }

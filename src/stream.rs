@@ -95,6 +95,7 @@ pub fn decompress(
 
 fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> Result<Summary> {
     let (mut first_format, mut findings) = (None, Findings::default());
+    let mut entries = options.entries;
     // The damage may be in the magic, too.
     if options.salvage
         && let format @ (Some(Format::Rzc) | None) = Format::detect(input)?
@@ -114,7 +115,9 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
             Format::Bzip2 => {
                 bzip2::decode(input, options.threads, &mut |bytes| output.write(bytes))
             }
-            Format::Zip => zip::decode(input, options.threads, &mut |bytes| output.write(bytes)),
+            Format::Zip => {
+                zip::decode(input, &mut entries, options.threads, &mut |bytes| output.write(bytes))
+            }
             Format::Pack => pack::decode(input, output),
             Format::Rzc => rzc::decode(input, output, options.threads, codec_of, &mut findings),
         }?;

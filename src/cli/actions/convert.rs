@@ -1,7 +1,8 @@
 //! `--convert`: replaces a compressed file by one in the chosen format.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
+
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
@@ -10,6 +11,7 @@ use anyhow::Context;
 
 use crate::adapters::Decoder;
 use crate::cli::files::source::{Source, check_replaceable};
+use crate::format::zip::Entries;
 
 use crate::cli::files::output::{
     Asking, Attributes, Shortfall, TEMPORARY_PREFIX, Target, verify, write_verified,
@@ -25,7 +27,7 @@ use crate::format::Format;
 use crate::io::{Input, Section};
 use crate::options::Options;
 use crate::settings::Origin;
-use crate::stream::{compress, is_written_by};
+use crate::stream::{compress, decompress, is_written_by};
 
 pub fn convert(
     plan: &Plan,
@@ -35,13 +37,19 @@ pub fn convert(
 ) -> Outcome {
     let path = source.path.as_deref().context("--convert takes files, not a stream")?;
     let target = plan.suffixes.converted_name(path);
+    options.entries = Entries::One;
     // What a killed run left behind is the front part of a compressed file.
     let is_leftover = path
         .file_name()
         .is_some_and(|name| name.as_bytes().starts_with(TEMPORARY_PREFIX.as_bytes()));
+    let has_suffix = plan.suffixes.decompressed_name(path).is_some();
     match Format::detect(&mut input_of(source))? {
         _ if is_leftover => {
             return Err(Stop::in_passing("is left over from an interrupted run; ignored"));
+        }
+        Some(Format::Zip) if has_suffix => {
+            decompress(Section::whole(&source.file), io::sink(), &options)?;
+            return Err(Stop::in_passing("is a ZIP archive; left alone"));
         }
         None | Some(Format::Zip) => {
             return Err(Stop::in_passing("is not a compressed stream; left alone"));

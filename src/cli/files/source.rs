@@ -101,8 +101,9 @@ fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> 
     if plan.action == Action::Convert && found == Found::InDirectory && !metadata.is_file() {
         return Err(Stop::in_passing("is not a regular file; left alone"));
     }
-    let is_archive =
-        !plan.action.writes_compressed() && method_by_suffix(path) == Some(Method::Zip);
+    let is_archive = !plan.action.writes_compressed()
+        && method_by_suffix(path) == Some(Method::Zip)
+        && plan.name_beside(path).is_none();
     let is_replaced = plan.destination == Destination::Beside && !is_archive;
     let mut flags = libc::O_NOCTTY;
     if !metadata.is_symlink() {

@@ -90,7 +90,11 @@ impl From<Error> for Stop {
     fn from(error: Error) -> Self {
         match error {
             Error::Damaged { .. } | Error::UnknownFormat { .. } => Self::Corrupt(error),
-            Error::Read(cause) => anyhow::Error::new(cause).context("cannot read").into(),
+            // The reader may be a decoder.
+            Error::Read(cause) => match cause.downcast::<Error>() {
+                Ok(inner) => inner.into(),
+                Err(cause) => anyhow::Error::new(cause).context("cannot read").into(),
+            },
             Error::Write(cause) => anyhow::Error::new(cause).context("cannot write").into(),
             _ => Self::Failed(error.into()),
         }

@@ -12,7 +12,7 @@ mod write;
 pub use assemble::Regular;
 pub use directory::{Directory, Listed};
 pub use entry::{Entry, Kind};
-pub use read::{decode, extract};
+pub use read::{Entries, decode, extract};
 pub use write::{Content, Member, encode, pack};
 
 const LOCAL_HEADER: [u8; 4] = *b"PK\x03\x04";

@@ -8,7 +8,7 @@ use super::fields::Fields;
 use super::records::{NARROW_LIMIT, read_central_header, read_descriptor, read_local_header};
 use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER};
 use crate::codec::deflate::Dialect;
-use crate::error::{Damage, Result};
+use crate::error::{Damage, Error, Result};
 use crate::format::bzip2;
 use crate::format::inflow::Inflow;
 use crate::io::{Input, Section, Sink};
@@ -23,13 +23,43 @@ pub fn extract(file: &File, listed: &Listed, threads: Threads, sink: &mut Sink) 
     check(&actual, &listed.storage, input.offset())
 }
 
+/// How many entries of an archive in a stream may be joined to one output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Entries {
+    #[default]
+    Any,
+    One,
+    NoMore,
+}
+
+impl Entries {
+    fn take_one(&mut self) -> Result<()> {
+        match self {
+            Self::Any => {}
+            Self::One => *self = Self::NoMore,
+            Self::NoMore => return Err(Error::SeveralEntries),
+        }
+        Ok(())
+    }
+}
+
 /// Passes the data of all entries to `sink`, going by their local headers.
-pub fn decode(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()> {
+pub fn decode(
+    input: &mut Input,
+    allowed: &mut Entries,
+    threads: Threads,
+    sink: &mut Sink,
+) -> Result<()> {
+    let mut listed = *allowed;
     loop {
         let offset = input.offset();
         match input.peek(4)?.first_chunk().copied() {
-            Some(LOCAL_HEADER) => decode_entry(input, threads, sink)?,
-            Some(CENTRAL_HEADER) => _ = read_central_header(input)?,
+            Some(LOCAL_HEADER) => {
+                allowed.take_one().and_then(|()| decode_entry(input, threads, sink))?
+            }
+            Some(CENTRAL_HEADER) => {
+                _ = listed.take_one().and_then(|()| read_central_header(input))?
+            }
             Some(END64) => _ = input.read_slice(56)?,
             Some(END64_LOCATOR) => _ = input.read_slice(20)?,
             Some(END) => {

@@ -8,6 +8,7 @@ mod files;
 mod flags;
 mod gzip;
 mod install;
+mod loss;
 mod mounts;
 mod names;
 mod terminal;

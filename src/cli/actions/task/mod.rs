@@ -22,7 +22,7 @@ use crate::cli::report::text::printable;
 use crate::cli::system::stdio::{self, Stream};
 use crate::error::Damage;
 use crate::format::Format;
-use crate::format::zip::Directory;
+use crate::format::zip::{Directory, Entries};
 use crate::io::Input;
 use crate::options::Options;
 use crate::settings::Threads;
@@ -91,6 +91,7 @@ impl Task<'_> {
                     target = origin::stored_name(&origin::read(&self.source.file)?, path)
                         .unwrap_or(target);
                 }
+                self.options.entries = Entries::One;
                 self.write_file(&target, original)
             }
         }

@@ -10,6 +10,7 @@ use std::path::Path;
 use anyhow::Context;
 
 use crate::adapters::Decoder;
+use crate::cli::files::operands::Found;
 use crate::cli::files::source::{Source, check_replaceable};
 use crate::format::zip::Entries;
 
@@ -59,6 +60,18 @@ pub fn convert(
                 && is_written_by(options.method, &mut input_of(source))? =>
         {
             return Err(Stop::in_passing("is in that format already"));
+        }
+        // A .bam or an .svgz is gzip inside, and no use under another name or in another format.
+        Some(_) if !has_suffix => {
+            let reason = "has no suffix of a compressed file; left alone";
+            return Err(if source.found == Found::InDirectory {
+                Stop::in_passing(reason)
+            } else {
+                Stop::skipped(reason)
+            });
+        }
+        Some(_) if plan.keep && target == path => {
+            return Err(Stop::skipped("its new form would take its name; kept, as -k asks"));
         }
         Some(_) => {}
     }

@@ -24,3 +24,16 @@ fn an_archive_of_several_entries_is_never_flattened() {
     }
     assert_eq!(sandbox.ok("cp one.zip u.gz && gunzip u.gz && cat u"), text());
 }
+
+#[test]
+fn convert_goes_by_the_suffix_and_keeps_what_it_is_told_to() {
+    let sandbox = with_files(&["a"]);
+    sandbox.ok("mkdir t && for n in logo.svgz model.rds initrd.img-6.1; do gzip <a >t/$n; done");
+    let before = sandbox.ok("rz -m bgzf <a | tee t/reads.bam >t/calls.vcf.gz && cksum t/*");
+    assert!(sandbox.text("rz --convert -gr t").starts_with("0 converted"));
+    sandbox.says("rz --convert -m bzip2 t/reads.bam", 2, "no suffix of a compressed file");
+    assert_eq!(sandbox.ok("cksum t/*"), before);
+    let before = sandbox.ok("gzip a && cat a.gz");
+    sandbox.says("rz --convert -kf -m bgzf a.gz", 2, "kept");
+    assert_eq!(sandbox.ok("rz --convert -qk a.gz && cat a.gz"), before);
+}

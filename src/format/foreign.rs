@@ -1,17 +1,68 @@
 //! Says what a file is when it is not what its name promised.
 
+use std::path::Path;
+
 /// Enough to reach the magic of a tar archive.
 pub const SAMPLE_LEN: usize = 512;
 
+/// A compressed format that we neither write nor read.
+pub struct Foreign {
+    /// Empty if it has none.
+    magic: &'static [u8],
+    extensions: &'static [&'static str],
+    pub name: &'static str,
+    /// Names the tool that reads it.
+    pub description: &'static str,
+}
+
+macro_rules! foreign {
+    ($magic:literal, $extensions:expr, $name:literal, $tool:literal) => {
+        Foreign {
+            magic: $magic,
+            extensions: &$extensions,
+            name: $name,
+            description: concat!("it is ", $name, " data, which ", $tool, " reads"),
+        }
+    };
+}
+
+const FOREIGN: &[Foreign] = &[
+    foreign!(b"\xFD7zXZ\0", ["xz", "txz"], "xz", "xz -d"),
+    foreign!(b"\x5D\0\0", ["lzma", "tlz"], "LZMA", "xz -d"),
+    foreign!(b"\x28\xB5\x2F\xFD", ["zst", "zstd", "tzst"], "zstd", "zstd -d"),
+    foreign!(b"\x04\x22\x4D\x18", ["lz4"], "LZ4", "lz4 -d"),
+    foreign!(b"\x02\x21\x4C\x18", [], "LZ4", "lz4 -d"),
+    foreign!(b"7z\xBC\xAF\x27\x1C", ["7z"], "7z", "7z x"),
+    foreign!(b"LZIP", ["lz"], "lzip", "lzip -d"),
+    foreign!(b"\x89LZO\0", ["lzo", "tzo"], "lzop", "lzop -d"),
+    foreign!(b"Rar!\x1A\x07", ["rar"], "RAR", "unrar x"),
+    foreign!(b"BZ3v1", ["bz3"], "bzip3", "bzip3 -d"),
+    foreign!(b"LRZI\0", ["lrz"], "lrzip", "lrzip -d"),
+    foreign!(b"7kSt\xA0", ["zpaq"], "ZPAQ", "zpaq x"),
+    foreign!(b"MSCF\0", ["cab"], "cabinet", "cabextract"),
+    foreign!(b"\xFF\x06\0\0sNaPpY", ["sz", "snappy"], "Snappy", "snzip -d"),
+    foreign!(b"\x1F\xA0", [], "SCO LZH", "GNU gzip"),
+    foreign!(b"", ["br"], "Brotli", "brotli -d"),
+    foreign!(b"", ["zz"], "zlib", "pigz -d"),
+    foreign!(b"", ["lzh", "lha"], "LHA", "lha x"),
+    foreign!(b"", ["arj"], "ARJ", "arj x"),
+];
+
+impl Foreign {
+    pub fn by_content(head: &[u8]) -> Option<&'static Self> {
+        FOREIGN.iter().find(|known| !known.magic.is_empty() && head.starts_with(known.magic))
+    }
+
+    pub fn by_name(path: &Path) -> Option<&'static Self> {
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        FOREIGN.iter().find(|known| known.extensions.contains(&&*extension))
+    }
+}
+
+pub const UNKNOWN: &str = "no known magic at offset 0";
+
 /// The offset of a magic, the magic, and what it means.
 const SIGNATURES: &[(usize, &[u8], &str)] = &[
-    (0, b"\xFD7zXZ\0", "it is xz data"),
-    (0, b"\x28\xB5\x2F\xFD", "it is zstd data"),
-    (0, b"7z\xBC\xAF\x27\x1C", "it is a 7z archive"),
-    (0, b"\x1F\xA0", "it is SCO LZH data"),
-    (0, b"\x04\x22\x4D\x18", "it is LZ4 data"),
-    (0, b"LZIP", "it is lzip data"),
-    (0, b"Rar!\x1A\x07", "it is a RAR archive"),
     (0, b"%PDF-", "it is a PDF document"),
     (0, b"\x89PNG", "it is a PNG image"),
     (0, b"\xFF\xD8\xFF", "it is a JPEG image"),
@@ -24,6 +75,9 @@ const SIGNATURES: &[(usize, &[u8], &str)] = &[
 /// Describes the file that begins with `head`.
 pub fn describe(head: &[u8]) -> &'static str {
     let head = &head[..head.len().min(SAMPLE_LEN)];
+    if let Some(foreign) = Foreign::by_content(head) {
+        return foreign.description;
+    }
     let has = |offset: usize, magic| head.get(offset..).is_some_and(|rest| rest.starts_with(magic));
     if let Some((.., name)) = SIGNATURES.iter().find(|(offset, magic, _)| has(*offset, magic)) {
         return name;
@@ -38,6 +92,6 @@ pub fn describe(head: &[u8]) -> &'static str {
         }
         _ if is_text => "it is plain text",
         _ if head.iter().all(|&byte| byte == 0) => "it begins with zeros",
-        _ => "no known magic at offset 0",
+        _ => UNKNOWN,
     }
 }

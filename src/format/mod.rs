@@ -2,7 +2,7 @@
 
 pub mod bzip2;
 mod chunker;
-mod foreign;
+pub mod foreign;
 pub mod gzip;
 mod inflow;
 pub mod pack;

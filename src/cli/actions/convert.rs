@@ -52,6 +52,11 @@ pub fn convert(
             decompress(Section::whole(&source.file), io::sink(), &options)?;
             return Err(Stop::in_passing("is a ZIP archive; left alone"));
         }
+        None if source.found == Found::OnCommandLine
+            && let Some(description) = source.foreign_format() =>
+        {
+            return Err(Stop::skipped(format!("left alone: {description}")));
+        }
         None | Some(Format::Zip) => {
             return Err(Stop::in_passing("is not a compressed stream; left alone"));
         }

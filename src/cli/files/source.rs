@@ -10,6 +10,9 @@ use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::system::stdio;
+use crate::format::Format;
+use crate::format::foreign::{self, Foreign};
+use crate::io::{Input, Section};
 use crate::method::Method;
 
 const SET_USER_OR_GROUP_ID: u32 = 0o6000;
@@ -46,6 +49,20 @@ impl Source {
             path.is_some() && metadata.is_file() && plan.destination != Destination::Nowhere;
         let baseline = is_watched.then(|| settled_metadata(&file, &metadata)).transpose()?;
         Ok(Self { file, metadata, baseline, path, found })
+    }
+
+    /// Which tool reads the file, if it is in a compressed format that we do not.
+    pub fn foreign_format(&self) -> Option<&'static str> {
+        let mut input = Input::new(Section::whole(&self.file));
+        if !self.metadata.is_file() || Format::detect(&mut input).ok()?.is_some() {
+            return None;
+        }
+        let head = input.peek(foreign::SAMPLE_LEN).ok()?;
+        let by_name = || {
+            Foreign::by_name(self.path.as_deref()?)
+                .filter(|_| foreign::describe(head) == foreign::UNKNOWN)
+        };
+        Foreign::by_content(head).or_else(by_name).map(|foreign| foreign.description)
     }
 
     /// Whether `other` describes this very file, and not a device that can be both read and

@@ -10,7 +10,9 @@ use super::suffix::{Suffixes, method_by_suffix};
 use super::tools::{Personality, Role};
 use crate::cli::report::listing::Sizes;
 use crate::cli::report::status::Verbosity;
+use crate::cli::report::text::printable;
 use crate::format::Format;
+use crate::format::foreign::Foreign;
 use crate::method::Method;
 use crate::options::Options;
 use crate::settings::{CodeWidth, Cuts, Level, TablePolicy};
@@ -97,6 +99,15 @@ impl Plan {
             ensure!(
                 args.files.len() <= 1 && !args.recursive,
                 "-o takes one input file, unless it makes a ZIP archive"
+            );
+        }
+        if let (Action::Compress, Destination::Named(path)) = (action, &destination)
+            && let Some(Foreign { name, .. }) =
+                Foreign::by_name(path).filter(|_| args.method.is_none() && !args.gzip)
+        {
+            bail!(
+                "{}: rzcompress does not write {name}; choose another suffix, or a method with -m",
+                printable(path)
             );
         }
         // `tar -I` passes the same flags both ways, so decompression ignores these.

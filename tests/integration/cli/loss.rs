@@ -37,3 +37,26 @@ fn convert_goes_by_the_suffix_and_keeps_what_it_is_told_to() {
     sandbox.says("rz --convert -kf -m bgzf a.gz", 2, "kept");
     assert_eq!(sandbox.ok("rz --convert -qk a.gz && cat a.gz"), before);
 }
+
+#[test]
+fn the_suffix_of_another_format_is_not_filled_with_ours() {
+    let sandbox = with_files(&["a"]);
+    for name in ["x.xz", "x.tar.zst", "x.LZ4", "x.7z", "x.br", "x.txz"] {
+        sandbox.says(&format!("rz a -o {name}"), 1, "does not write");
+    }
+    assert_eq!(sandbox.files(), ["a"]);
+    assert_eq!(sandbox.ok("rz -g a -o x.xz && rz -d x.xz -o y.xz && cat y.xz"), text());
+}
+
+#[test]
+fn input_in_another_format_is_sent_to_its_tool() {
+    let sandbox = with_files(&[]);
+    sandbox
+        .write("a.xz", b"\xFD7zXZ\0\0\x04")
+        .write("b.br", b"\x1B\x03\0\xF8")
+        .write("c.gz", b"\x28\xB5\x2F\xFD\0");
+    sandbox.says("rz -d a.xz", 2, "xz -d");
+    sandbox.says("rz --convert -q a.xz || rz --convert a.xz", 2, "xz -d");
+    sandbox.says("rz -t b.br", 1, "brotli -d");
+    sandbox.says("gunzip c.gz", 1, "zstd -d");
+}

@@ -20,7 +20,7 @@ use crate::cli::report::status::Status;
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio::{self, Stream};
-use crate::error::Damage;
+use crate::error::{Damage, Error};
 use crate::format::Format;
 use crate::format::zip::{Directory, Entries};
 use crate::io::Input;
@@ -130,7 +130,11 @@ impl Task<'_> {
                 format!("already has the {} suffix; unchanged", printable(suffix)),
                 tool.has_suffix,
             ),
-            None => ("unknown suffix; ignored".into(), Status::Skipped),
+            None => {
+                let hint =
+                    self.source.foreign_format().map(|description| format!(": {description}"));
+                (format!("unknown suffix; ignored{}", hint.unwrap_or_default()), Status::Skipped)
+            }
         };
         let is_hushed = tool.quiet_forgives_suffix && self.plan.verbosity == Verbosity::Quiet;
         match self.source.found {
@@ -143,7 +147,12 @@ impl Task<'_> {
         let (reader, writer) = (Counted(Stream::new(&self.source.file)), Counted(writer));
         let summary = match self.plan.action {
             Action::Compress => compress(reader, writer, &self.options),
-            _ => decompress(reader, writer, &self.options),
+            _ => decompress(reader, writer, &self.options).map_err(|error| match error {
+                Error::UnknownFormat { description } => Error::UnknownFormat {
+                    description: self.source.foreign_format().unwrap_or(description),
+                },
+                other => other,
+            }),
         }?;
         for warning in &summary.warnings {
             self.journal.warn(self.name, warning);

@@ -3,6 +3,7 @@
 pub mod about;
 pub mod compare;
 pub mod convert;
+mod entry_names;
 pub mod extract;
 pub mod pack;
 pub mod progress;

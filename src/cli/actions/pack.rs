@@ -1,23 +1,24 @@
 //! Packs operands into ZIP archives. The inputs are always kept.
 
-use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Context;
 
+use super::entry_names::{Claim, Names, entry_name};
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
+use crate::cli::files::paths::{directory_of, link_chain};
 use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::text::printable;
+use crate::cli::report::text::{printable, printable_bytes};
 use crate::cli::system::calls;
 use crate::cli::system::stdio::{self, Stream};
 use crate::format::zip::{self, Content, Entry, Kind, Member, Regular};
@@ -35,7 +36,8 @@ pub fn run(
             operands,
             journal: Journal::default(),
             own_files: Vec::new(),
-            names: HashSet::new(),
+            names: Names::default(),
+            has_clash: false,
         };
         if let Err(error) = packer.run() {
             let name = if operands[0] == "-" { "stdin".into() } else { printable(&operands[0]) };
@@ -51,7 +53,9 @@ struct Packer<'a> {
     journal: Journal,
     /// The archive, and the file that it will replace.
     own_files: Vec<Metadata>,
-    names: HashSet<Vec<u8>>,
+    names: Names,
+    /// Two files have met under one name.
+    has_clash: bool,
 }
 
 impl Packer<'_> {
@@ -83,9 +87,8 @@ impl Packer<'_> {
                 self.own_files.push(staged.file.metadata()?);
                 self.pack(&staged.file, Some(&staged.file))?;
 
-                // With nothing packed there was a message, and an old archive is better than an
-                // empty one.
-                if self.names.is_empty() && self.journal.has_problems() {
+                // There was a message, and an old archive is better than an empty or a doubtful one.
+                if self.has_clash || self.names.is_empty() && self.journal.has_problems() {
                     Ok(())
                 } else {
                     target.commit(staged, &Attributes::DEFAULT, &mut self.journal).map(drop)
@@ -122,14 +125,22 @@ impl Packer<'_> {
 
     fn member(&mut self, operand: Operand) -> Outcome<Option<Member<'static>>> {
         let Operand::File { path, found, metadata } = operand else {
-            let entry = Entry { name: b"-".into(), ..Entry::default() };
-            let content = Content::stream(Counted(Stream::new(stdio::stdin()?)));
-            return Ok(self.names.insert(entry.name.clone()).then_some(Member { entry, content }));
+            let (entry, stdin) = (Entry { name: b"-".into(), ..Entry::default() }, stdio::stdin()?);
+            let metadata = stdin.metadata()?;
+            let content = Content::stream(Counted(Stream::new(stdin)));
+            return self.admit(Member { entry, content }, Path::new("stdin"), &metadata);
         };
-        let (metadata, mut name) = (metadata?, entry_name(&path));
+        let (mut metadata, mut name) = (metadata?, entry_name(&path));
+        let stream =
+            if found == Found::OnCommandLine { stream_behind(&path, &metadata) } else { None };
+        let is_stream = stream.map(|behind| metadata = behind).is_some();
         let (kind, content) = match metadata.file_type() {
             _ if self.is_own(&metadata) || name.is_empty() && self.plan.recursive => {
                 return Ok(None);
+            }
+            _ if is_stream => {
+                let file = File::options().read(true).custom_flags(libc::O_NOCTTY).open(&path)?;
+                (Kind::File, Content::stream(Counted(Stream::new(file))))
             }
             kind if kind.is_symlink() => {
                 let target = fs::read_link(&path)?.into_os_string().into_vec();
@@ -144,7 +155,7 @@ impl Packer<'_> {
             }
             kind if kind.is_file() => {
                 let (file, len) = (open_again(&path, &metadata)?, metadata.len());
-                let metadata = metadata.clone();
+                let (path, metadata) = (path.clone(), metadata.clone());
                 let reopen = Arc::new(move || open_again(&path, &metadata));
                 (
                     Kind::File,
@@ -162,8 +173,43 @@ impl Packer<'_> {
             mode: Some(metadata.mode() & 0o7777),
             modified: Some(metadata.mtime()),
         };
-        Ok(self.names.insert(entry.name.clone()).then_some(Member { entry, content }))
+        self.admit(Member { entry, content }, &path, &metadata)
     }
+
+    /// `None` if the same file is in the archive already.
+    fn admit<'m>(
+        &mut self,
+        member: Member<'m>,
+        path: &Path,
+        file: &Metadata,
+    ) -> Outcome<Option<Member<'m>>> {
+        match self.names.claim(&member.entry.name, path, file) {
+            Claim::Granted => Ok(Some(member)),
+            Claim::Repeated => Ok(None),
+            Claim::TakenBy(other, name) => {
+                self.has_clash = true;
+                Err(Stop::failed(format!(
+                    "would have the name {} in the archive, as {} has",
+                    printable_bytes(&name),
+                    printable(other)
+                )))
+            }
+        }
+    }
+}
+
+/// What `path` stands for if that is a pipe, a device, or an open file such as /dev/stdin. A link
+/// to one of those would be worthless in an archive.
+fn stream_behind(path: &Path, own: &Metadata) -> Option<Metadata> {
+    let behind = if own.is_symlink() { fs::metadata(path).ok()? } else { own.clone() };
+    let names_descriptor = |link: PathBuf| {
+        let directory = fs::canonicalize(directory_of(&link)).unwrap_or_default();
+        directory.ends_with("fd")
+            && (directory.starts_with("/proc") || directory.starts_with("/dev"))
+    };
+    let is_special =
+        !behind.is_file() || own.is_symlink() && link_chain(path).any(names_descriptor);
+    (is_special && !behind.is_dir()).then_some(behind)
 }
 
 /// Opens the regular file that was found at `path`, and nothing that has taken its place.
@@ -175,17 +221,4 @@ fn open_again(path: &Path, found: &Metadata) -> io::Result<File> {
         return Err(io::Error::other("was replaced while it was read"));
     }
     Ok(file)
-}
-
-/// The path, less whatever would lead out of the directory where it is extracted.
-fn entry_name(path: &Path) -> Vec<u8> {
-    let mut parts = Vec::new();
-    for component in path.components() {
-        match component {
-            Component::Normal(part) => parts.push(part.as_bytes()),
-            Component::CurDir => {}
-            _ => parts.clear(),
-        }
-    }
-    parts.join(&b'/')
 }

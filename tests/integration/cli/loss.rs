@@ -60,3 +60,34 @@ fn input_in_another_format_is_sent_to_its_tool() {
     sandbox.says("rz -t b.br", 1, "brotli -d");
     sandbox.says("gunzip c.gz", 1, "zstd -d");
 }
+
+#[test]
+fn two_files_cannot_share_an_entry() {
+    let sandbox =
+        with_files(&["conf/app.ini", "new/conf/app.ini", "new/conf/b", "other/conf", "new/-"]);
+    for (operands, both) in [
+        (
+            "conf ../conf",
+            "../conf/app.ini: would have the name conf/app.ini in the archive, as conf/app.ini has",
+        ),
+        ("./- -", "stdin: would have the name - in the archive, as ./- has"),
+    ] {
+        sandbox.says(&format!("cd new && rz -r -o ../a.zip {operands}"), 1, both);
+    }
+    sandbox.says("cd other && rz -o ../a.zip conf ../conf/app.ini", 1, "the name conf in");
+    sandbox.says("cd other && rz -o ../a.zip ../conf/app.ini conf", 1, "as ../conf has");
+    assert!(!sandbox.path("a.zip").exists());
+    assert_eq!(sandbox.ok("cd new && rz -o ../a.zip conf/b ./conf/b && rz -dc ../a.zip"), text());
+}
+
+#[test]
+fn a_pipe_on_the_command_line_is_packed_as_its_data() {
+    for script in [
+        "cat a | rz -o z.zip /dev/stdin",
+        "rz -o z.zip /dev/stdin <a",
+        "cat a | rz -ro z.zip /dev/fd/5 /dev/null 5<&0",
+        "mkfifo p && ln -s p l && (cat a >p &) && rz -o z.zip l",
+    ] {
+        assert!(with_files(&["a"]).ok(&format!("{script} && rz -dc z.zip")) == text(), "{script}");
+    }
+}

@@ -1,8 +1,20 @@
 //! The `rzcompress` command.
+//!
+//! It starts as a C program does. Rust's own start would ignore SIGPIPE before we can see what our
+//! parent chose, and takes a good part of the time for a small file.
+#![no_main]
+#![allow(unsafe_code)]
+
+use std::ffi::{CStr, OsStr, c_char, c_int};
+use std::os::unix::ffi::OsStrExt;
 
 #[global_allocator]
-static ALLOCATOR: rzcompress::cli::MeasuringAllocator = rzcompress::cli::MeasuringAllocator;
+static ALLOCATOR: rzcompress::cli::Allocator = rzcompress::cli::Allocator;
 
-fn main() -> std::process::ExitCode {
-    rzcompress::cli::run()
+#[unsafe(no_mangle)]
+extern "C" fn main(count: c_int, words: *const *const c_char) -> c_int {
+    // SAFETY: the system passes so many strings, each ended by a NUL.
+    let word = |index| unsafe { CStr::from_ptr(*words.add(index)) };
+    let words = (0..count as usize).map(|index| OsStr::from_bytes(word(index).to_bytes()).into());
+    rzcompress::cli::run(words.collect()).into()
 }

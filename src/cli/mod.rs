@@ -6,9 +6,7 @@ mod flags;
 mod report;
 mod system;
 
-use std::env;
 use std::ffi::OsString;
-use std::process::ExitCode;
 
 use crate::cli::report::status::Verbosity;
 use crate::error::Error;
@@ -21,20 +19,21 @@ use report::listing::{Listing, Totals};
 use report::outcome::Outcome;
 
 use report::status::Status;
-pub use system::allocator::MeasuringAllocator;
-use system::{screen, signals, stdio};
+pub use system::allocator::Allocator;
+use system::{fatal, screen, signals, stdio};
 
-/// Runs the command that the process was started with.
-pub fn run() -> ExitCode {
-    let mut words = env::args_os();
+/// Runs the command of `words`, the first of which names the program, and returns its exit code.
+pub fn run(words: Vec<OsString>) -> u8 {
+    let mut words = words.into_iter();
     let personality = Personality::of(&words.next().unwrap_or_default());
+    fatal::prepare(personality.name);
     let status = execute(personality, words.collect()).unwrap_or_else(|error| {
         stdio::print_message(&format!("{}: {}", personality.name, error.message()));
         Status::Error
     });
     screen::close();
     signals::obey_pending();
-    ExitCode::from(personality.tool.exit_codes.of(status))
+    personality.tool.exit_codes.of(status)
 }
 
 fn execute(personality: Personality, words: Vec<OsString>) -> Outcome<Status> {
@@ -44,6 +43,9 @@ fn execute(personality: Personality, words: Vec<OsString>) -> Outcome<Status> {
         return Ok(Status::Done);
     }
     let plan = Plan::new(personality, &args)?;
+    if let (Verbosity::Quiet, Some(code)) = (plan.verbosity, personality.tool.quiet_closed_pipe) {
+        fatal::answer_closed_pipe_with(code);
+    }
     if let Some(directory) = &args.link_as {
         return Ok(about::link_as(directory)?.print(personality.name, plan.verbosity));
     }

@@ -20,6 +20,7 @@ use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::{printable, printable_bytes};
 use crate::cli::system::calls;
+use crate::cli::system::fatal;
 use crate::cli::system::stdio::{self, Stream};
 use crate::format::zip::{self, Content, Entry, Kind, Member, Regular};
 use crate::io::Output;
@@ -113,6 +114,7 @@ impl Packer<'_> {
             (Walk::with_directories(self.plan, self.operands), self.plan.options.settings()?);
         let members = walk.filter_map(|operand| {
             let name = operand.name();
+            fatal::note_operand(&name);
             let member = self.member(operand).unwrap_or_else(|error| {
                 self.journal.stop(&name, error);
                 None

@@ -14,7 +14,7 @@ static IN_USE: AtomicIsize = AtomicIsize::new(0);
 static PEAK: AtomicIsize = AtomicIsize::new(0);
 
 /// For the binary to install.
-pub struct MeasuringAllocator;
+pub struct Allocator;
 
 #[inline]
 fn record(change: isize) {
@@ -24,7 +24,7 @@ fn record(change: isize) {
 }
 
 // SAFETY: every call goes to the system's allocator as it came.
-unsafe impl GlobalAlloc for MeasuringAllocator {
+unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         record(layout.size() as isize);
         // SAFETY: the caller's promises are passed on.

@@ -19,13 +19,19 @@ pub fn close(file: File) -> io::Result<()> {
 }
 
 /// Whether our parent set `signal` to be ignored, as `nohup` does.
-pub fn is_ignored(signal: c_int) -> bool {
+fn is_ignored(signal: c_int) -> bool {
     let mut action = MaybeUninit::<libc::sigaction>::zeroed();
     // SAFETY: a null action changes nothing, and all zeros are a valid `sigaction`.
     unsafe {
         libc::sigaction(signal, ptr::null(), action.as_mut_ptr());
         action.assume_init().sa_sigaction == libc::SIG_IGN
     }
+}
+
+/// Ignores `signal` from now on, and returns whether it was so before.
+pub fn ignore(signal: c_int) -> bool {
+    // SAFETY: no code of ours is installed.
+    unsafe { libc::signal(signal, libc::SIG_IGN) == libc::SIG_IGN }
 }
 
 /// Has `handler` called when `signal` arrives, unless that is ignored. The handler may interrupt

@@ -2,6 +2,7 @@
 
 pub mod allocator;
 pub mod calls;
+pub mod fatal;
 pub mod screen;
 pub mod signals;
 pub mod stdio;

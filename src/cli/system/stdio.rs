@@ -6,10 +6,9 @@ use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::os::fd::AsFd;
 
 use rustix::event::{PollFd, PollFlags, poll};
-use signal_hook::consts::SIGPIPE;
 
+use super::fatal;
 use super::screen;
-use super::signals;
 
 pub fn stdin() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
@@ -23,7 +22,7 @@ pub fn stdout() -> io::Result<File> {
 const USUAL_PIPE_LEN: usize = 64 << 10;
 
 /// A file that may be a pipe. It waits even if someone made it non-blocking, and the process ends
-/// silently when its reader has gone.
+/// when its reader has gone.
 pub struct Stream<F> {
     file: F,
     is_widened: bool,
@@ -49,7 +48,7 @@ impl<F: Borrow<File>> Stream<F> {
     ) -> io::Result<usize> {
         loop {
             match call(self.file.borrow()) {
-                Err(error) if error.kind() == ErrorKind::BrokenPipe => signals::die_of(SIGPIPE),
+                Err(error) if error.kind() == ErrorKind::BrokenPipe => fatal::closed_pipe(),
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
                     poll(&mut [PollFd::new(self.file.borrow(), event)], None)?;
                 }

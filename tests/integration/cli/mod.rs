@@ -11,6 +11,7 @@ mod install;
 mod loss;
 mod mounts;
 mod names;
+mod scripts;
 mod terminal;
 
 use crate::support::{Sandbox, data};

@@ -18,6 +18,7 @@ use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
+use crate::cli::system::fatal;
 use crate::cli::system::stdio::{self, Stream};
 use figures::Comparison;
 pub use trial::{Sweep, Trial};
@@ -38,6 +39,7 @@ pub fn run(plan: &Plan, mut trials: Vec<Trial>, report: Option<&Path>) -> Outcom
     let (mut comparison, mut journal) = (Comparison::default(), Journal::default());
     for operand in Walk::new(plan) {
         let name = operand.name();
+        fatal::note_operand(&name);
         let source = Source::open(plan, operand);
         if let (Ok(source), Some((.., Some(old)))) = (&source, &report) {
             Stop::fail_if(source.is_same_file(old), &format!("{name}: is also the report"))?;

@@ -19,6 +19,7 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
+use crate::cli::system::fatal;
 use crate::cli::system::stdio::{self, Stream};
 use crate::error::{Damage, Error};
 use crate::format::Format;
@@ -31,6 +32,7 @@ use write::Original;
 
 pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
     let (name, mut journal) = (operand.name(), Journal::default());
+    fatal::note_operand(&name);
     let options = Options { threads, ..plan.options.clone() };
     let result = Source::open(plan, operand).and_then(|source| {
         Task { plan, options, source: &source, name: &name, journal: &mut journal }.run()

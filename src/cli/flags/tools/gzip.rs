@@ -13,6 +13,8 @@ pub const TOOL: Tool = Tool {
     default_method: Method::Gzip,
     translate,
     quiet_forgives_suffix: true,
+    // zgrep forgives no other.
+    quiet_closed_pipe: Some(2),
     stores_time_of_stdin: true,
     verbose_figures: |_, _, sizes| format!("\t{:5.1}%", sizes.saving_of_payload()),
     ..Tool::STAND_IN

@@ -27,6 +27,8 @@ pub struct Tool {
     pub fallback_extension: Option<&'static str>,
     /// Whether `-q` makes a wrong suffix count for nothing.
     pub quiet_forgives_suffix: bool,
+    /// With `-q`, the exit code that takes the place of SIGPIPE.
+    pub quiet_closed_pipe: Option<u8>,
     pub growth: Growth,
     /// Whether `-b` is the level of gzip output.
     pub bits_set_level: bool,
@@ -55,6 +57,7 @@ impl Tool {
         has_suffix: Status::Done,
         fallback_extension: None,
         quiet_forgives_suffix: false,
+        quiet_closed_pipe: None,
         growth: Growth::RefusedForZ,
         bits_set_level: false,
         stores_time_of_stdin: false,

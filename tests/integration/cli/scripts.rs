@@ -1,0 +1,34 @@
+//! What scripts rely on.
+
+use super::with_files;
+
+#[test]
+fn a_closed_pipe_is_answered_as_the_caller_expects() {
+    let sandbox = with_files(&[]);
+    sandbox.ok("seq 900000 | gzip >a.gz");
+    let piped = |job: &str| {
+        format!("{{ {job} a.gz a.gz; echo $? >status; }} | head -c 1; exit $(cat status)")
+    };
+    for (job, status) in
+        [("gzip -dc", 141), ("gzip -dcq", 2), ("rz -dcq", 141), ("trap '' PIPE; gzip -dcq", 2)]
+    {
+        let outcome = sandbox.run(&piped(job));
+        assert_eq!((outcome.status, &*outcome.stderr), (status, ""), "{job}");
+    }
+    sandbox.says(&piped("trap '' PIPE; gzip -dc"), 1, "a.gz: cannot write: Broken pipe");
+}
+
+#[test]
+#[ignore = "needs zgrep"]
+fn zgrep_may_stop_at_the_first_match() {
+    assert_eq!(
+        with_files(&[]).text("seq 900000 | gzip >a.gz; zgrep -q 1 a.gz && zgrep -m1 7 a.gz"),
+        "7\n"
+    );
+}
+
+#[test]
+fn messages_do_not_go_into_files_when_streams_are_closed() {
+    let sandbox = with_files(&["a", "b"]);
+    assert_eq!(sandbox.ok("rz -v a b <&- >&- 2>&- && rz -dc a.Z b.Z"), super::text().repeat(2));
+}

@@ -32,12 +32,22 @@ fn translate(mut words: Vec<OsString>) -> Result<Vec<OsString>> {
 
 /// Whether a flag cannot change which files a script reads, writes or deletes.
 fn is_harmless(word: &str) -> bool {
-    const LONG: [&str; 6] = ["fast", "best", "rsyncable", "synchronous", "name", "no-name"];
+    const LONG: [&str; 9] = [
+        "quiet",
+        "silent",
+        "verbose",
+        "fast",
+        "best",
+        "rsyncable",
+        "synchronous",
+        "name",
+        "no-name",
+    ];
     match (word.strip_prefix("--"), word.strip_prefix('-')) {
         (Some(name), _) => name.len() > 1 && LONG.iter().any(|long| long.starts_with(name)),
         (_, Some(letters)) => {
             !letters.is_empty()
-                && letters.chars().all(|letter| matches!(letter, '1'..='9' | 'n' | 'N'))
+                && letters.chars().all(|letter| matches!(letter, '1'..='9' | 'n' | 'N' | 'q' | 'v'))
         }
         _ => false,
     }

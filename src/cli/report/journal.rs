@@ -29,6 +29,11 @@ impl Journal {
         self.lines.push(Line::Progress(line));
     }
 
+    /// Adds a line that even `-q` shows, and that leaves the status alone.
+    pub fn remark(&mut self, name: &str, words: impl Display) {
+        self.add(Status::Done, Verbosity::Quiet, name, words);
+    }
+
     pub fn warn(&mut self, name: &str, cause: impl Display) {
         self.add(Status::Warning, Verbosity::Normal, name, cause);
     }

@@ -32,3 +32,14 @@ fn messages_do_not_go_into_files_when_streams_are_closed() {
     let sandbox = with_files(&["a", "b"]);
     assert_eq!(sandbox.ok("rz -v a b <&- >&- 2>&- && rz -dc a.Z b.Z"), super::text().repeat(2));
 }
+
+#[test]
+fn a_log_that_grows_while_it_is_read_is_told_of() {
+    let sandbox = with_files(&[]);
+    sandbox.write("log", crate::support::data::noise(8 << 20, 1));
+    for input in ["<log", "-qc log"] {
+        let script = format!("gzip -T1 {input} | {{ head -c 1; echo more >>log; cat; }} >out");
+        sandbox.says(&script, 0, "file size changed while zipping");
+    }
+    sandbox.ok("{ head -c 9; gzip; } <log >out");
+}

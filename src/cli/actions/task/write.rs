@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::Context;
 
 use super::Task;
+use crate::cli::files::source::Source;
 
 use crate::cli::files::output::{Asking, Attributes, Target, check_stream, write_verified};
 use crate::cli::flags::plan::{Action, Destination};
@@ -35,6 +36,7 @@ impl<'a> Task<'a> {
             self.options.foreign_data = ForeignData::Copied;
         }
         let summary = self.transcode(Stream::new(&stream))?;
+        self.note_growth();
         calls::close(stream).context("cannot write")?;
         self.note(&summary, "");
         Ok(())
@@ -63,6 +65,9 @@ impl<'a> Task<'a> {
             return Err(Stop::skipped("changed while it was read; left as it is"));
         }
         verdict?;
+        if source.path.is_none() {
+            self.note_growth();
+        }
         let attributes =
             self.attributes(summary.findings.origin.modified.filter(|_| plan.restores_origin()));
         let shortfalls = claimed.commit(staged, &attributes, self.journal)?;
@@ -81,6 +86,15 @@ impl<'a> Task<'a> {
             _ => self.note(&summary, &format!(" -- created {}", printable(target))),
         }
         Ok(())
+    }
+
+    /// In gzip's words, which logrotate passes on: the lines that a log has gained may be lost.
+    fn note_growth(&mut self) {
+        let Source { file, metadata, .. } = self.source;
+        let is_watched = self.plan.action == Action::Compress && metadata.is_file();
+        if is_watched && file.metadata().is_ok_and(|now| now.len() != metadata.len()) {
+            self.journal.remark(self.name, "file size changed while zipping");
+        }
     }
 
     fn check_worthwhile(&self, summary: &Summary) -> Outcome {

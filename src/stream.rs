@@ -107,7 +107,11 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
         }
         first_format = Some(Format::Rzc);
     }
-    while let Some(format) = Format::detect(input)? {
+    let detect = match options.foreign_data {
+        ForeignData::Refused => Format::detect,
+        ForeignData::Copied => Format::detect_strictly,
+    };
+    while let Some(format) = detect(input)? {
         first_format.get_or_insert(format);
         match format {
             Format::Z => z::decode(input, output, options.threads, &mut findings),

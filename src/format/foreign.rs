@@ -72,6 +72,10 @@ const SIGNATURES: &[(usize, &[u8], &str)] = &[
     (257, b"ustar", "it is an uncompressed tar archive"),
 ];
 
+pub fn is_text(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
+}
+
 /// Describes the file that begins with `head`.
 pub fn describe(head: &[u8]) -> &'static str {
     let head = &head[..head.len().min(SAMPLE_LEN)];
@@ -82,7 +86,7 @@ pub fn describe(head: &[u8]) -> &'static str {
     if let Some((.., name)) = SIGNATURES.iter().find(|(offset, magic, _)| has(*offset, magic)) {
         return name;
     }
-    let is_text = head.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace());
+
     let text = String::from_utf8_lossy(head).to_ascii_lowercase();
     let is_markup = text.trim_start_matches('\u{FEFF}').trim_start().starts_with('<');
     match head {
@@ -90,7 +94,7 @@ pub fn describe(head: &[u8]) -> &'static str {
         _ if is_markup && ["html", "<head", "<body"].iter().any(|tag| text.contains(tag)) => {
             "it is an HTML page, perhaps from a failed download"
         }
-        _ if is_text => "it is plain text",
+        _ if is_text(head) => "it is plain text",
         _ if head.iter().all(|&byte| byte == 0) => "it begins with zeros",
         _ => UNKNOWN,
     }

@@ -69,12 +69,25 @@ impl Format {
     /// Tells the format from the bytes ahead, and consumes none of them.
     pub(crate) fn detect(input: &mut Input) -> Result<Option<Self>> {
         for &(magic, format) in Self::MAGICS {
-            let ahead = input.peek(magic.len())?;
-            if ahead.starts_with(magic) {
+            if input.starts_with(magic)?
+                && (format != Self::Bzip2 || bzip2::starts_stream(input.peek(4)?))
+            {
                 return Ok(Some(format));
             }
         }
         Ok(None)
+    }
+
+    /// Like [`Self::detect`], where the input may as well be plain, and start like a magic by chance.
+    pub(crate) fn detect_strictly(input: &mut Input) -> Result<Option<Self>> {
+        let Some(format) = Self::detect(input)? else { return Ok(None) };
+        let is_meant = match format {
+            Self::Z | Self::Gzip | Self::Pack => true,
+            Self::Bzip2 => bzip2::goes_on_as_stream(input.peek(bzip2::TELLING_LEN)?),
+            Self::Rzc => input.peek(5)?.get(4..5).is_some_and(|version| !foreign::is_text(version)),
+            Self::Zip => input.peek(10)?.get(4..10).is_some_and(|fields| fields.contains(&0)),
+        };
+        Ok(is_meant.then_some(format))
     }
 
     /// Fails if the input ends in the middle of a magic.

@@ -69,6 +69,16 @@ impl<'a> Input<'a> {
         Ok(&self.buffer[self.start..])
     }
 
+    /// Waits for no more bytes than it takes to tell.
+    pub fn starts_with(&mut self, magic: &[u8]) -> Result<bool> {
+        for (index, byte) in magic.iter().enumerate() {
+            if self.peek(index + 1)?.get(index) != Some(byte) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// Moves past `len` bytes that `peek` has shown.
     pub fn consume(&mut self, len: usize) {
         debug_assert!(self.start + len <= self.buffer.len());

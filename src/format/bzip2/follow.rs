@@ -1,6 +1,6 @@
 //! Follows the true course of bzip2 streams, and takes the workers' blocks where they lie on it.
 
-use super::{BLOCK_LEN_UNIT, BLOCK_MAGIC, END_MAGIC, MAGIC, combine, new_digest};
+use super::{BLOCK_LEN_UNIT, BLOCK_MAGIC, END_MAGIC, combine, new_digest, starts_stream};
 use crate::bits::{BitReader, Msb};
 use crate::codec::bwt::{Decoder, expand_runs};
 use crate::error::{Damage, Result};
@@ -147,15 +147,12 @@ impl<'a, 'b> Follower<'a, 'b> {
             let header = reader.read(32).to_be_bytes();
             // What is no header is for the caller to judge.
             if self.state == State::Finished
-                || header[..3] != MAGIC && (is_last || !reader.overran())
+                || !starts_stream(&header) && (is_last || !reader.overran())
             {
                 *reader = start;
                 return Ok(Record::Turn(State::Finished));
             }
-            let digit = header[3]
-                .checked_sub(b'0')
-                .filter(|digit| (1..=9).contains(digit))
-                .ok_or(Damage::Header)?;
+            let digit = header[3].wrapping_sub(b'0');
             return Ok(Record::Turn(State::InStream {
                 max_block_len: usize::from(digit) * BLOCK_LEN_UNIT,
                 crc: 0,

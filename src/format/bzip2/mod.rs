@@ -9,6 +9,8 @@ use crc_fast::{CrcAlgorithm, Digest};
 pub use decode::decode;
 pub use encode::encode;
 
+use super::foreign::is_text;
+
 pub const MAGIC: [u8; 3] = *b"BZh";
 
 const BLOCK_MAGIC: u64 = 0x3141_5926_5359;
@@ -16,6 +18,26 @@ const END_MAGIC: u64 = 0x1772_4538_5090;
 const MAGIC_BITS: u32 = 48;
 /// The digit after the magic counts these.
 const BLOCK_LEN_UNIT: usize = 100_000;
+
+/// So many bytes reach into a block's origin pointer, whose top byte is never a letter.
+pub const TELLING_LEN: usize = 15;
+
+/// Whether `bytes` start with the magic and a block size.
+pub fn starts_stream(bytes: &[u8]) -> bool {
+    matches!(bytes.strip_prefix(&MAGIC), Some([b'1'..=b'9', ..]))
+}
+
+/// Whether a block or an end follows the header, if perhaps a damaged one. Even the block magic
+/// can be typed: `1AY&SY`.
+pub fn goes_on_as_stream(head: &[u8]) -> bool {
+    let resembles = |magic: u64| {
+        let pairs =
+            head.iter().skip(4).zip(&magic.to_be_bytes()[2..]).filter(|(a, b)| a == b).count();
+        pairs >= 4
+    };
+    (resembles(BLOCK_MAGIC) || resembles(END_MAGIC))
+        && !is_text(&head[..head.len().min(TELLING_LEN)])
+}
 
 fn new_digest() -> Digest {
     Digest::new(CrcAlgorithm::Crc32Bzip2)

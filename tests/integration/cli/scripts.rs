@@ -43,3 +43,27 @@ fn a_log_that_grows_while_it_is_read_is_told_of() {
     }
     sandbox.ok("{ head -c 9; gzip; } <log >out");
 }
+
+#[test]
+fn text_that_starts_like_a_magic_is_copied() {
+    let sandbox = with_files(&["a"]);
+    let texts: [&[u8]; 8] = [
+        b"BZh",
+        b"BZh is no word\n",
+        b"BZh9\x1b[1m",
+        b"BZh91AY&SY is how it starts\n",
+        b"BZh\0\x01",
+        b"\x89RZC is ours\n",
+        b"PK\x05\x06 ends an archive, they say\n",
+        b"PK",
+    ];
+    for text in texts {
+        let copies = sandbox.write("t", text).ok("zcat -f t && rz -cdf t && rz -cdf <t");
+        assert_eq!(copies, text.repeat(3), "{}", text.escape_ascii());
+    }
+    assert_eq!(
+        sandbox.ok("{ bzip2 <a; bzip2 </dev/null; echo BZh no; } | zcat -f"),
+        [&super::text()[..], b"BZh no\n"].concat()
+    );
+    sandbox.says("bzip2 <a | head -c 99 | zcat -f", 1, "truncated");
+}

@@ -3,7 +3,7 @@
 mod inspect;
 mod write;
 
-use std::io::{Seek, Write};
+use std::io::Write;
 use std::path::Path;
 
 use super::convert::convert;
@@ -24,7 +24,7 @@ use crate::cli::system::stdio::{self, Stream};
 use crate::error::{Damage, Error};
 use crate::format::Format;
 use crate::format::zip::{Directory, Entries};
-use crate::io::Input;
+use crate::io::{Input, Section};
 use crate::options::Options;
 use crate::settings::Threads;
 use crate::stream::{Summary, compress, decompress};
@@ -111,14 +111,15 @@ impl Task<'_> {
         {
             return Ok(None);
         }
-        let format = Format::detect(&mut Input::new(file))?;
-        (&*file).rewind()?;
+        let is_copied = self.plan.force && self.plan.destination == Destination::Stdout;
+        let detect = if is_copied { Format::detect_strictly } else { Format::detect };
+        let format = detect(&mut Input::new(Section::whole(file)))?;
         Ok(match format {
             Some(Format::Zip) => Some(
                 Directory::read(file, metadata.len())?
                     .ok_or(Damage::Truncated.at(metadata.len()))?,
             ),
-            None if self.plan.force && self.plan.destination == Destination::Stdout => None,
+            None if is_copied => None,
             // A program may stand in front of the archive.
             None => Directory::read(file, metadata.len())?,
             Some(_) => None,

@@ -38,11 +38,15 @@ impl Inflow {
         self.inflater.restart();
         self.window.clear();
         self.bit_offset = 0;
-        let (start, mut wanted) = (input.offset(), 1);
+        let (mut start, mut wanted) = (input.offset(), 1);
         loop {
             let offset = input.offset();
             if offset - start > SOLO_LEN && threads.count() > 1 {
-                return self.decode_on_threads(input, threads, sink);
+                if self.decode_on_threads(input, threads, sink)? == Flow::Last {
+                    return Ok(());
+                }
+                (start, wanted) = (input.offset(), 1);
+                continue;
             }
             let bytes = input.peek(wanted)?;
             if bytes.len() < wanted {
@@ -83,12 +87,13 @@ impl Inflow {
         }
     }
 
+    /// Goes on until the stream ends, or the input ends or pauses.
     fn decode_on_threads(
         &mut self,
         input: &mut Input,
         threads: Threads,
         sink: &mut Sink,
-    ) -> Result<()> {
+    ) -> Result<Flow> {
         let (is_finished, rest) = (AtomicBool::new(false), AtomicUsize::new(0));
         let mut joiner = Joiner {
             inflow: self,
@@ -104,7 +109,7 @@ impl Inflow {
                     region.bytes.clear();
                     return Ok(Flow::Last);
                 }
-                input.next_chunk(&mut region.bytes, REGION_LEN)
+                input.next_arrived(&mut region.bytes, REGION_LEN)
             },
             |region, outlet| {
                 let is_resting =
@@ -125,11 +130,8 @@ impl Inflow {
                 Ok(())
             },
         )?;
-        if joiner.flow == Flow::More {
-            return Err(Damage::Truncated.at(input.offset()));
-        }
         input.unread(&joiner.pending);
-        Ok(())
+        Ok(joiner.flow)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::{ErrorKind, Read};
 
+use super::Paused;
 use crate::error::{Error, Result};
 
 /// Bytes from the input, in storage that is zeroed only once however often it is refilled.
@@ -38,13 +39,17 @@ impl Chunk {
         &mut self.storage[self.len..end]
     }
 
-    /// Appends what one read of up to `len` bytes gives, and returns its size.
-    pub(super) fn read_from(&mut self, reader: &mut dyn Read, len: usize) -> Result<usize> {
+    /// Appends what one read of up to `len` bytes gives, and returns its size, or `None` if
+    /// the reader has [`Paused`].
+    pub(super) fn read_from(&mut self, reader: &mut dyn Read, len: usize) -> Result<Option<usize>> {
         loop {
             match reader.read(self.spare(len)) {
                 Ok(count) => {
                     self.len += count;
-                    return Ok(count);
+                    return Ok(Some(count));
+                }
+                Err(error) if error.get_ref().is_some_and(|cause| cause.is::<Paused>()) => {
+                    return Ok(None);
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(Error::Read(error)),

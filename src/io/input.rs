@@ -10,6 +10,24 @@ const FIRST_READ: usize = 8 << 10;
 /// Large enough to hide the cost of a system call, small enough to stay in the cache.
 const LARGEST_READ: usize = 128 << 10;
 
+/// What the last read has shown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Flowing,
+    Paused,
+    Ended,
+}
+
+impl State {
+    fn after(read: Option<usize>) -> Self {
+        match read {
+            None => Self::Paused,
+            Some(0) => Self::Ended,
+            Some(_) => Self::Flowing,
+        }
+    }
+}
+
 /// A buffered reader that knows its offset.
 pub struct Input<'a> {
     reader: Box<dyn Read + Send + 'a>,
@@ -17,7 +35,7 @@ pub struct Input<'a> {
     start: usize,
     offset: u64,
     first_offset: u64,
-    ended: bool,
+    state: State,
 }
 
 impl<'a> Input<'a> {
@@ -33,7 +51,7 @@ impl<'a> Input<'a> {
             start: 0,
             offset,
             first_offset: offset,
-            ended: false,
+            state: State::Flowing,
         }
     }
 
@@ -45,8 +63,11 @@ impl<'a> Input<'a> {
 
     /// Lets `read` take `chunk` as an input that begins at `offset`.
     pub fn of_chunk<T>(chunk: &mut Chunk, offset: u64, read: impl FnOnce(&mut Input) -> T) -> T {
-        let mut input =
-            Input { buffer: std::mem::take(chunk), ended: true, ..Input::at(io::empty(), offset) };
+        let mut input = Input {
+            buffer: std::mem::take(chunk),
+            state: State::Ended,
+            ..Input::at(io::empty(), offset)
+        };
         let result = read(&mut input);
         *chunk = input.buffer;
         result
@@ -59,14 +80,32 @@ impl<'a> Input<'a> {
 
     /// The bytes ahead: `wanted` or more, unless the input ends first.
     pub fn peek(&mut self, wanted: usize) -> Result<&[u8]> {
-        while self.buffer.len() - self.start < wanted && !self.ended {
-            if self.start > 0 {
-                self.unread(&[]);
-            }
-            let len = self.next_read_len().min(LARGEST_READ);
-            self.ended = self.buffer.read_from(&mut self.reader, len)? == 0;
+        while self.buffer.len() - self.start < wanted && self.state != State::Ended {
+            self.read_more()?;
         }
         Ok(&self.buffer[self.start..])
+    }
+
+    /// The bytes ahead that are read already.
+    pub fn buffered(&self) -> &[u8] {
+        &self.buffer[self.start..]
+    }
+
+    /// Whether `peek` can show `wanted` bytes, or the end, without waiting through a pause.
+    pub fn has_arrived(&mut self, wanted: usize) -> Result<bool> {
+        while self.buffer.len() - self.start < wanted && self.state == State::Flowing {
+            self.read_more()?;
+        }
+        Ok(self.buffer.len() - self.start >= wanted || self.state == State::Ended)
+    }
+
+    fn read_more(&mut self) -> Result<()> {
+        if self.start > 0 {
+            self.unread(&[]);
+        }
+        let len = self.next_read_len().min(LARGEST_READ);
+        self.state = State::after(self.buffer.read_from(&mut self.reader, len)?);
+        Ok(())
     }
 
     /// Waits for no more bytes than it takes to tell.
@@ -100,14 +139,31 @@ impl<'a> Input<'a> {
     /// Appends the next `len` bytes to `chunk`, or all that are left. The chunk grows only as
     /// bytes arrive, so `len` may come from a header.
     pub fn read_into(&mut self, chunk: &mut Chunk, len: usize) -> Result<()> {
+        self.read_while(chunk, len, |state| state != State::Ended)
+    }
+
+    /// Replaces the contents of `chunk` with the next `len` bytes. A pause counts as the end.
+    pub fn next_arrived(&mut self, chunk: &mut Chunk, len: usize) -> Result<Flow> {
+        chunk.clear();
+        self.read_while(chunk, len, |state| state == State::Flowing)?;
+        Ok(Flow::last_if(!self.has_arrived(1)? || self.is_at_end()?))
+    }
+
+    fn read_while(
+        &mut self,
+        chunk: &mut Chunk,
+        len: usize,
+        goes_on: fn(State) -> bool,
+    ) -> Result<()> {
         let buffered = len.min(self.buffer.len() - self.start);
         chunk.extend(&self.buffer[self.start..][..buffered]);
         self.consume(buffered);
         let mut missing = len - buffered;
-        while missing > 0 && !self.ended {
+        while missing > 0 && goes_on(self.state) {
             let len = missing.min(self.next_read_len());
-            let count = chunk.read_from(&mut self.reader, len)?;
-            self.ended = count == 0;
+            let read = chunk.read_from(&mut self.reader, len)?;
+            self.state = State::after(read);
+            let count = read.unwrap_or(0);
             self.offset += count as u64;
             missing -= count;
         }

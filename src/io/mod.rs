@@ -22,3 +22,9 @@ impl Flow {
         if ended { Self::Last } else { Self::More }
     }
 }
+
+/// What a reader may fail with, once, when it has kept us waiting. Decoders then write what they
+/// have before they read on.
+#[derive(Debug, thiserror::Error)]
+#[error("the input has paused")]
+pub struct Paused;

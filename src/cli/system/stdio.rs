@@ -4,11 +4,13 @@ use std::borrow::Borrow;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::os::fd::AsFd;
+use std::time::{Duration, Instant};
 
-use rustix::event::{PollFd, PollFlags, poll};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::fatal;
 use super::screen;
+use crate::io::Paused;
 
 pub fn stdin() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
@@ -21,16 +23,45 @@ pub fn stdout() -> io::Result<File> {
 /// A pipe of the usual size makes its ends wait for each other several times for each piece.
 const USUAL_PIPE_LEN: usize = 64 << 10;
 
+/// A pause is one wait of this length, or so much waiting in all. Each costs the threads a restart.
+const PAUSE: Duration = Duration::from_millis(50);
+const PATIENCE: Duration = Duration::from_millis(400);
+
 /// A file that may be a pipe. It waits even if someone made it non-blocking, and the process ends
 /// when its reader has gone.
 pub struct Stream<F> {
     file: F,
     is_widened: bool,
+    /// How much longer reads may wait before they tell of a pause; `None` if they never do.
+    patience: Option<Duration>,
 }
 
 impl<F: Borrow<File>> Stream<F> {
     pub fn new(file: F) -> Self {
-        Self { file, is_widened: false }
+        Self { file, is_widened: false, patience: None }
+    }
+
+    /// For a decoder, which is told when the pipe has [`Paused`].
+    pub fn telling_pauses(file: F) -> Self {
+        Self { patience: Some(PATIENCE), ..Self::new(file) }
+    }
+
+    fn has_paused(&mut self) -> bool {
+        let Some(patience) = &mut self.patience else { return false };
+        // The read after a pause waits for as long as it takes.
+        if patience.is_zero() {
+            *patience = PATIENCE;
+            return false;
+        }
+        let (start, timeout) = (Instant::now(), Timespec::try_from(PAUSE.min(*patience)).ok());
+        let has_paused =
+            poll(&mut [PollFd::new(self.file.borrow(), PollFlags::IN)], timeout.as_ref()) == Ok(0);
+        *patience = if has_paused {
+            Duration::ZERO
+        } else {
+            patience.saturating_sub(start.elapsed()).max(Duration::from_nanos(1))
+        };
+        has_paused
     }
 
     /// Wide pipes count against a user's quota, so only one that has been filled is widened.
@@ -50,7 +81,7 @@ impl<F: Borrow<File>> Stream<F> {
             match call(self.file.borrow()) {
                 Err(error) if error.kind() == ErrorKind::BrokenPipe => fatal::closed_pipe(),
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    poll(&mut [PollFd::new(self.file.borrow(), event)], None)?;
+                    let _ = poll(&mut [PollFd::new(self.file.borrow(), event)], None);
                 }
                 result => return result.inspect(|&len| self.note_transfer(len)),
             }
@@ -60,6 +91,9 @@ impl<F: Borrow<File>> Stream<F> {
 
 impl<F: Borrow<File>> Read for Stream<F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.has_paused() {
+            return Err(io::Error::other(Paused));
+        }
         self.when_ready(PollFlags::IN, |mut file| file.read(buffer))
     }
 }

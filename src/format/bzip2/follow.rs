@@ -9,12 +9,24 @@ use crate::io::Sink;
 /// More than 900,000 codes of the greatest length take, with their tables.
 pub const MAX_CODED_LEN: usize = 3 << 20;
 
+/// What comes after a piece.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Ending {
+    /// Another, which has this one's last byte too.
+    #[default]
+    Shared,
+    /// The streams seem to be over.
+    Streams,
+    Pause,
+    Input,
+}
+
 #[derive(Clone, Default)]
 pub struct Piece {
-    /// From `offset` in the input, with some bytes that the next piece has too.
+    /// From `offset` in the input.
     pub bytes: Vec<u8>,
     pub offset: u64,
-    pub is_last: bool,
+    pub ending: Ending,
     /// The bit of the first byte at which a magic starts.
     pub magic_at: Option<usize>,
     /// The checksum that the block there states, and the bit where it ends.
@@ -47,8 +59,9 @@ pub struct Follower<'a, 'b> {
     state: State,
     /// In bits from the start of the input.
     position: u64,
-    /// The input from the byte of `position` on.
+    /// The input from the byte of `position` on, after `used` bytes that are done with.
     pending: Vec<u8>,
+    used: usize,
     /// A block that proved incomplete is tried again only at twice the size, which bounds the work.
     retry_len: usize,
     decoder: Decoder,
@@ -64,6 +77,7 @@ impl<'a, 'b> Follower<'a, 'b> {
             state: State::BetweenStreams,
             position: 8 * offset,
             pending,
+            used: 0,
             retry_len: 0,
             decoder: Decoder::default(),
             block,
@@ -98,30 +112,36 @@ impl<'a, 'b> Follower<'a, 'b> {
                     .extend_from_slice(&piece.bytes[start.saturating_sub(piece.offset) as usize..]);
             }
         }
-        let is_due =
-            |follower: &Self| piece.is_last || follower.pending.len() >= follower.retry_len;
-        while is_due(self) && self.step(piece.is_last)? {}
+        let is_urgent = matches!(piece.ending, Ending::Pause | Ending::Input);
+        while (is_urgent || self.pending.len() - self.used >= self.retry_len)
+            && self.step(piece.ending == Ending::Input)?
+        {}
+        if is_urgent {
+            self.retry_len = 0;
+        }
+        self.pending.drain(..std::mem::take(&mut self.used));
         Ok(())
     }
 
     /// Reads a header, a block or the end of a stream, if all of it is there.
     fn step(&mut self, is_last: bool) -> Result<bool> {
         let (pending, offset) = (std::mem::take(&mut self.pending), self.position / 8);
-        let mut reader = BitReader::<Msb>::at(&pending, (self.position % 8) as usize);
+        let left = pending.len() - self.used;
+        let mut reader = BitReader::<Msb>::at(&pending[self.used..], (self.position % 8) as usize);
         let record = self.read_record(&mut reader, is_last);
         let (used, overran) = (reader.position(), reader.overran());
         self.pending = pending;
         self.retry_len = 0;
         match record {
             _ if overran && is_last => {
-                return Err(Damage::Truncated.at(offset + self.pending.len() as u64));
+                return Err(Damage::Truncated.at(offset + left as u64));
             }
-            _ if overran && self.pending.len() > MAX_CODED_LEN => {
+            _ if overran && left > MAX_CODED_LEN => {
                 return Err(Damage::Length.at(offset));
             }
             _ if overran => {
                 // The first bytes of a block that a worker has are no reason to wait.
-                self.retry_len = if self.pending.len() > 64 { 2 * self.pending.len() } else { 0 };
+                self.retry_len = if left > 64 { 2 * left } else { 0 };
                 return Ok(false);
             }
             Err(damage) => return Err(damage.at(offset + used.saturating_sub(1) as u64 / 8)),
@@ -133,7 +153,7 @@ impl<'a, 'b> Follower<'a, 'b> {
             Ok(Record::Turn(state)) => self.state = state,
         }
         self.position = 8 * offset + used as u64;
-        self.pending.drain(..used / 8);
+        self.used += used / 8;
         Ok(self.state != State::Finished)
     }
 

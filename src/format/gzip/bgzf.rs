@@ -61,14 +61,21 @@ fn append_member(members: &mut Vec<u8>, stream: &[u8], data: &[u8]) {
     members.extend(digest.trailer());
 }
 
-/// The size of the member ahead, if it states one that fits what follows.
+/// The size of the member ahead, if it states one that fits what follows, and has arrived.
 pub fn member_len(input: &mut Input) -> Result<Option<usize>> {
-    let Some((header, &[low, high, ..])) = input.peek(HEADER.len() + 2)?.split_first_chunk::<16>()
+    if !input.has_arrived(HEADER.len() + 2)? {
+        return Ok(None);
+    }
+    let Some((&header, &[low, high, ..])) = input.peek(HEADER.len() + 2)?.split_first_chunk::<16>()
     else {
         return Ok(None);
     };
     let len = usize::from(u16::from_le_bytes([low, high])) + 1;
-    if header[..4] != HEADER[..4] || header[12..] != HEADER[12..] || len < FRAMING_LEN {
+    if header[..4] != HEADER[..4]
+        || header[12..] != HEADER[12..]
+        || len < FRAMING_LEN
+        || !input.has_arrived(len + MAGIC.len())?
+    {
         return Ok(None);
     }
     let Some((member, next)) = input.peek(len + MAGIC.len())?.split_at_checked(len) else {

@@ -2,7 +2,7 @@
 
 use super::CodecLookup;
 use super::ledger::Ledger;
-use super::record::{BlockHeader, Header, MethodId};
+use super::record::{BlockHeader, END_TAG, Header, MethodId};
 use crate::codec::Block;
 use crate::error::{Damage, Result};
 use crate::format::Findings;
@@ -31,6 +31,7 @@ pub fn decode(
     if is_first {
         findings.origin = header.origin;
     }
+    let mut is_before_end = false;
     Pipeline { threads, backlog: 1 }.run(
         |Worker { block, payload, .. }| {
             let (number, offset) = (ledger.blocks, input.offset());
@@ -41,7 +42,9 @@ pub fn decode(
             if payload.len() < header.payload_len {
                 return Err(Damage::Truncated.in_block(number, input.offset()));
             }
-            Ok(Flow::More)
+            // A stream of one block needs no thread.
+            is_before_end = input.buffered().first() == Some(&END_TAG);
+            Ok(Flow::last_if(is_before_end))
         },
         |Worker { block, payload, storage }, outlet| {
             let Some((header, number, offset)) = block else { return Ok(()) };
@@ -51,7 +54,11 @@ pub fn decode(
             )
         },
         |bytes| output.write(bytes),
-    )
+    )?;
+    if is_before_end {
+        ledger.read_next(input)?;
+    }
+    Ok(())
 }
 
 pub fn decode_block<'a>(

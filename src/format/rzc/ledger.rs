@@ -2,7 +2,7 @@
 
 use crc32fast::Hasher;
 
-use super::record::{BlockHeader, Header, MAX_RECORD_LEN, Record};
+use super::record::{BlockHeader, Header, Record};
 use crate::error::{Damage, Result};
 use crate::io::Input;
 
@@ -37,7 +37,14 @@ impl Ledger {
     /// Reads the next block's header, or the end record, and checks that it belongs here.
     pub fn read_next(&mut self, input: &mut Input) -> Result<Option<BlockHeader>> {
         let offset = input.offset();
-        let ahead = input.peek(MAX_RECORD_LEN)?;
+        // A short record must not wait for bytes that are no part of it.
+        let mut len = input.peek(1)?.len();
+        while matches!(Record::parse(input.peek(len)?), Err(Damage::Truncated))
+            && input.peek(len + 1)?.len() > len
+        {
+            len += 1;
+        }
+        let ahead = input.peek(len)?;
         let (record, len) = Record::parse(ahead).map_err(|damage| match damage {
             Damage::Truncated => damage.in_block(self.blocks, offset + ahead.len() as u64),
             _ => damage.in_block(self.blocks, offset),

@@ -9,7 +9,7 @@ use crate::settings::Origin;
 const VERSION: u8 = 1;
 const HAS_TIME: u8 = 1;
 const HAS_NAME: u8 = 2;
-const END_TAG: u8 = 0xFF;
+pub const END_TAG: u8 = 0xFF;
 
 /// Every block starts at a multiple of this in the data.
 pub const POSITION_UNIT: u64 = 64 << 10;

@@ -2,6 +2,7 @@
 //!
 //! The codes are unpacked in order and cut into batches: at a CLEAR where there is one, or else
 //! anywhere after the table has frozen. Such a batch carries the codes that built its table.
+//! When the input pauses, a batch ends at once, and the next grows the unfinished table again.
 
 use std::sync::Arc;
 
@@ -26,7 +27,7 @@ pub fn decode(
 ) -> Result<()> {
     let unpacker = Unpacker::new(input, &mut findings.warnings)?;
     let space = unpacker.space();
-    let mut cutter = Cutter { unpacker, open_table: None };
+    let mut cutter = Cutter { unpacker, open_table: None, unfinished: Vec::new() };
     Pipeline { threads, backlog: 24 }.run(
         |worker: &mut Worker| Ok(cutter.fill(input, &mut worker.batch)),
         |worker, outlet| worker.expand(space, outlet),
@@ -39,6 +40,8 @@ struct Batch {
     /// The growth codes of the first segment, if that began in an earlier batch.
     table: Option<Arc<[Code]>>,
     codes: Vec<Code>,
+    /// How many of the codes an earlier batch has written already.
+    repeated: usize,
     segment_ends: Vec<usize>,
     /// Reported once the codes before it are out.
     error: Option<Error>,
@@ -47,39 +50,53 @@ struct Batch {
 struct Cutter {
     unpacker: Unpacker,
     open_table: Option<Arc<[Code]>>,
+    /// The codes of a segment that was cut while its table grew.
+    unfinished: Vec<Code>,
 }
 
 impl Cutter {
     fn fill(&mut self, input: &mut Input, batch: &mut Batch) -> Flow {
-        let Batch { table, codes, segment_ends, error } = batch;
-        table.clone_from(&self.open_table);
-        codes.clear();
-        segment_ends.clear();
-        let flow = loop {
-            let end = self.unpacker.unpack_run(input, codes).unwrap_or_else(|cause| {
-                *error = Some(cause);
-                RunEnd::EndOfInput
-            });
-            match end {
-                RunEnd::EndOfInput => break Flow::Last,
+        batch.table.clone_from(&self.open_table);
+        batch.codes.clear();
+        batch.codes.append(&mut self.unfinished);
+        batch.repeated = batch.codes.len();
+        batch.segment_ends.clear();
+        let flow = self.unpack(input, batch).unwrap_or_else(|error| {
+            batch.error = Some(error);
+            Flow::Last
+        });
+        batch.segment_ends.push(batch.codes.len());
+        flow
+    }
+
+    fn unpack(&mut self, input: &mut Input, batch: &mut Batch) -> Result<Flow> {
+        let Batch { codes, repeated, segment_ends, .. } = batch;
+        while codes.len() < MAX_BATCH
+            && (codes.len() == *repeated || self.unpacker.can_go_on(input)?)
+        {
+            match self.unpacker.unpack_run(input, codes)? {
+                RunEnd::GoesOn => {}
+                RunEnd::EndOfInput => return Ok(Flow::Last),
                 RunEnd::Clear => {
                     self.open_table = None;
                     if codes.len() + segment_ends.len() >= MIN_BATCH {
-                        break Flow::More;
+                        return Ok(Flow::More);
                     }
                     segment_ends.push(codes.len());
                 }
-                RunEnd::Paused if codes.len() >= MAX_BATCH => {
-                    let segment = &codes[segment_ends.last().map_or(0, |&end| end)..];
-                    let growth_len = self.unpacker.space().growth_len();
-                    self.open_table.get_or_insert_with(|| segment[..growth_len].into());
-                    break Flow::More;
-                }
-                RunEnd::Paused => {}
             }
-        };
-        segment_ends.push(codes.len());
-        flow
+        }
+        self.leave_open(&codes[segment_ends.last().map_or(0, |&end| end)..]);
+        Ok(Flow::More)
+    }
+
+    /// Keeps what the next batch needs of a `segment` that goes on there.
+    fn leave_open(&mut self, segment: &[Code]) {
+        match segment.get(..self.unpacker.space().growth_len()) {
+            _ if self.open_table.is_some() => {}
+            Some(growth) => self.open_table = Some(growth.into()),
+            None => self.unfinished = segment.into(),
+        }
     }
 }
 
@@ -94,7 +111,18 @@ struct Worker {
 impl Worker {
     fn expand(&mut self, space: CodeSpace, outlet: &mut Outlet<[u8]>) -> Result<()> {
         let Self { batch, expander, built } = self;
-        let mut emit = |bytes: &[u8]| outlet.emit(bytes);
+        let mut written = 0;
+        if batch.repeated > 0 {
+            expander.grow(space, &batch.codes[..batch.repeated], &mut |bytes| {
+                written += bytes.len();
+                Ok::<_, Error>(())
+            })?;
+        }
+        let mut emit = |bytes: &[u8]| {
+            let (old, new) = bytes.split_at(written.min(bytes.len()));
+            written -= old.len();
+            outlet.emit(new)
+        };
         let mut start = 0;
         for &end in &batch.segment_ends {
             let mut codes = &batch.codes[start..end];

@@ -15,7 +15,7 @@ const DIALECT_SAMPLE: usize = 600;
 /// What ended a run of codes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RunEnd {
-    Paused,
+    GoesOn,
     Clear,
     EndOfInput,
 }
@@ -51,6 +51,11 @@ impl Unpacker {
             }
         }
         Ok(classic)
+    }
+
+    /// Whether the next run can be unpacked without waiting through a pause.
+    pub fn can_go_on(&self, input: &mut Input) -> Result<bool> {
+        input.has_arrived(self.schedule.width as usize)
     }
 
     pub fn space(&self) -> CodeSpace {
@@ -106,7 +111,7 @@ impl Unpacker {
             return Ok(RunEnd::EndOfInput);
         } else {
             self.schedule.advance(run_len);
-            RunEnd::Paused
+            RunEnd::GoesOn
         };
         input.consume(consumed);
         Ok(end)
@@ -116,7 +121,7 @@ impl Unpacker {
         let (mut input, mut codes) = (Input::new(sample), Vec::new());
         loop {
             match self.unpack_run(&mut input, &mut codes) {
-                Ok(RunEnd::Paused | RunEnd::Clear) => {}
+                Ok(RunEnd::GoesOn | RunEnd::Clear) => {}
                 end => {
                     return matches!(end, Err(Error::Damaged { cause: Damage::UndefinedCode, .. }));
                 }

@@ -67,3 +67,53 @@ fn text_that_starts_like_a_magic_is_copied() {
     );
     sandbox.says("bzip2 <a | head -c 99 | zcat -f", 1, "truncated");
 }
+
+/// Sends `stream` in `parts`, and after each waits for as much as its end allows.
+fn decode_with_pauses(threads: usize, stream: &[u8], parts: &[(usize, usize)]) -> Vec<u8> {
+    use std::io::Write;
+    use std::time::{Duration, Instant};
+    let sandbox = with_files(&[]);
+    let mut command = sandbox.write("out", "").command(&format!("rz -d -T{threads} >>out"));
+    let (mut child, mut sent) = (command.stdin(std::process::Stdio::piped()).spawn().unwrap(), 0);
+    for &(end, expected) in parts {
+        child.stdin.as_ref().unwrap().write_all(&stream[sent..end]).unwrap();
+        sent = end;
+        let deadline = Instant::now() + Duration::from_secs(60);
+        while sandbox.path("out").metadata().unwrap().len() < expected as u64 {
+            assert!(Instant::now() < deadline, "held back at {end} of {:?}", &stream[..4]);
+            std::thread::sleep(Duration::from_millis(5));
+        }
+    }
+    assert!(child.wait().unwrap().success());
+    sandbox.read("out")
+}
+
+#[test]
+fn what_has_arrived_is_written_when_a_pipe_pauses() {
+    use rzcompress::{Method::*, Options};
+
+    use crate::support::{data, level, packed, try_unpack};
+    let plain = data::text(4_000_000, 1);
+    for method in [Lzw, Gzip, Bgzf, Bzip2, Zip, Huffman] {
+        let options = if method == Huffman {
+            Options::new(method)
+        } else {
+            Options::new(method).level(level(1))
+        };
+        let (mut stream, mut whole) = (packed(&plain, &options), plain.clone());
+        let mut ends =
+            vec![700, 5000, 6000, stream.len() * 2 / 3, stream.len() * 2 / 3 + 999, stream.len()];
+        if method != Lzw {
+            stream.extend(packed(b"x", &options));
+            whole.push(b'x');
+            ends.push(stream.len());
+        }
+        // .Z is read in groups of eight codes.
+        let slack = if method == Lzw { 200 } else { 0 };
+        let part = |&end: &usize| (end, try_unpack(&stream[..end]).0.len().saturating_sub(slack));
+        let parts: Vec<_> = ends.iter().map(part).collect();
+        for threads in [1, 4] {
+            assert!(decode_with_pauses(threads, &stream, &parts) == whole, "{method}");
+        }
+    }
+}

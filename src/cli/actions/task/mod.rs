@@ -147,7 +147,9 @@ impl Task<'_> {
     }
 
     fn transcode(&mut self, writer: impl Write + Send) -> Outcome<Summary> {
-        let (reader, writer) = (Counted(Stream::new(&self.source.file)), Counted(writer));
+        let may_pause = self.plan.action != Action::Compress && !self.source.metadata.is_file();
+        let stream = if may_pause { Stream::telling_pauses } else { Stream::new };
+        let (reader, writer) = (Counted(stream(&self.source.file)), Counted(writer));
         let summary = match self.plan.action {
             Action::Compress => compress(reader, writer, &self.options),
             _ => decompress(reader, writer, &self.options).map_err(|error| match error {

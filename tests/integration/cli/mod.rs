@@ -8,6 +8,7 @@ mod files;
 mod flags;
 mod gzip;
 mod install;
+mod limits;
 mod loss;
 mod mounts;
 mod names;

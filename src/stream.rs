@@ -97,12 +97,10 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
     let (mut first_format, mut findings) = (None, Findings::default());
     let mut entries = options.entries;
     // The damage may be in the magic, too.
-    if options.salvage
-        && let format @ (Some(Format::Rzc) | None) = Format::detect(input)?
-    {
+    if options.salvage && Format::detect(input)?.is_none() {
         let description = Format::describe(input)?;
-        rzc::salvage(input, output, codec_of, &mut findings)?;
-        if format.is_none() && output.written() == 0 {
+        rzc::salvage(input, output, codec_of, &mut findings.warnings)?;
+        if output.written() == 0 {
             return Err(Error::UnknownFormat { description });
         }
         first_format = Some(Format::Rzc);
@@ -123,6 +121,9 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
                 zip::decode(input, &mut entries, options.threads, &mut |bytes| output.write(bytes))
             }
             Format::Pack => pack::decode(input, output),
+            Format::Rzc if options.salvage => {
+                rzc::salvage(input, output, codec_of, &mut findings.warnings)
+            }
             Format::Rzc => rzc::decode(input, output, options.threads, codec_of, &mut findings),
         }?;
     }

@@ -7,6 +7,7 @@ use crate::error::{Damage, Result};
 use crate::io::Input;
 
 /// Follows a stream's records, and knows what must come next.
+#[derive(Clone)]
 pub struct Ledger {
     hasher: Hasher,
     pub blocks: u64,

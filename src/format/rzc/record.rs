@@ -13,6 +13,7 @@ pub const END_TAG: u8 = 0xFF;
 
 /// Every block starts at a multiple of this in the data.
 pub const POSITION_UNIT: u64 = 64 << 10;
+pub const MAX_HEADER_LEN: usize = 18 + Origin::MAX_NAME_LEN;
 /// No block header or end record is longer.
 pub const MAX_RECORD_LEN: usize = 14 + MAX_VARINT_LEN;
 
@@ -45,6 +46,12 @@ impl Header {
         bytes
     }
 
+    /// More than a thread needs for blocks of `block_len` bytes with any method, in MiB.
+    pub fn memory(&self, block_len: usize) -> usize {
+        let tables = if self.parameter > 0 { 64 << self.parameter.min(22) } else { 0 };
+        (24 * block_len.min(1 << 20) + 6 * block_len + tables).div_ceil(1 << 20)
+    }
+
     pub fn read(input: &mut Input) -> Result<Self> {
         let offset = input.offset();
         let [_, _, _, _, version, method, parameter, flags] = input.read_array()?;
@@ -69,7 +76,7 @@ impl Header {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct BlockHeader {
     pub method: MethodId,
     /// Of the block's data within the stream's.

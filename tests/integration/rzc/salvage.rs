@@ -1,9 +1,13 @@
 //! `--salvage`.
 
-use rzcompress::{Options, Warning, decompress};
+use std::iter::successors;
+use std::ops::Range;
+
+use fastrand::Rng;
+use rzcompress::{Method, Options, Warning, decompress};
 
 use super::{BLOCK_LEN, sparse, sparse_stream};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, data, packed};
 
 /// The output, and each lost range. Something must have been said.
 #[track_caller]
@@ -73,4 +77,155 @@ fn the_command_lists_the_losses_keeps_the_input_and_exits_2() {
     assert!(sandbox.read("a") == without_block(1).0);
     sandbox.write("b.rzc", "words").says("rz -d --salvage b.rzc", 1, "plain text");
     assert_eq!(sandbox.files(), ["a", "a.rzc", "b.rzc", "whole", "whole.rzc"]);
+}
+
+/// Joined streams, with the truth about each block.
+#[derive(Default)]
+struct Known {
+    file: Vec<u8>,
+    plain: Vec<u8>,
+    /// Where a block stands in the file, and its data in the plain text.
+    blocks: Vec<(Range<usize>, Range<usize>)>,
+}
+
+impl Known {
+    fn add(&mut self, method: Method, data: &[u8]) {
+        let (mut at, base) = (self.file.len() + 8, self.plain.len());
+        self.file.extend(packed(data, &Options::new(method)));
+        self.plain.extend(data);
+        for start in (0..data.len()).step_by(BLOCK_LEN) {
+            let sizes = at + 2 + usize::from(self.file[at + 1] >= 0x80);
+            let payload = [self.file[sizes + 3], self.file[sizes + 4], self.file[sizes + 5], 0];
+            let end = sizes + 14 + u32::from_le_bytes(payload) as usize;
+            self.blocks.push((at..end, base + start..base + data.len().min(start + BLOCK_LEN)));
+            at = end;
+        }
+    }
+
+    /// Some of the data is .rzc itself.
+    fn seeded(rng: &mut Rng) -> Self {
+        let mut known = Self::default();
+        for _ in 0..rng.usize(1..4) {
+            let method = rng.choice([Method::Rle, Method::Huffman]).unwrap();
+            // A stream that is gone without a trace could not be missed.
+            let mut bytes = data::noise(5000, rng.u64(..));
+            for _ in 0..rng.usize(2..7) {
+                let (len, seed) = (rng.usize(1..400_000), rng.u64(..));
+                bytes.extend(match rng.u8(..5) {
+                    0 => packed(&data::text(len / 50, seed), &Options::new(Method::Huffman)),
+                    1 => packed(&data::two_letters(3 * len, seed), &Options::new(Method::Huffman)),
+                    2 => data::text(len, seed),
+                    _ => data::noise(len, seed),
+                });
+            }
+            known.add(method, &bytes);
+        }
+        known
+    }
+
+    /// Every block that `damaged` still has must come out, shifted only by losses that are said to
+    /// be of unknown size. All else must be zeros that are listed as lost.
+    fn check(
+        &self,
+        damaged: &[u8],
+        is_intact: impl Fn(&Range<usize>) -> bool,
+    ) -> Result<(), String> {
+        let (output, lost) = salvaged(damaged);
+        let (mut at, mut plain_at) = (0, 0);
+        let accounts_for = |gap: Range<usize>, true_len: usize| {
+            let within =
+                |&&(start, _): &&(u64, _)| (gap.start..=gap.end).contains(&(start as usize));
+            let listed: Vec<_> = lost.iter().filter(within).map(|&(_, len)| len).collect();
+            listed.iter().flatten().sum::<u64>() == gap.len() as u64
+                && (gap.len() == true_len || listed.contains(&None) && gap.len() < true_len)
+                && output[gap].iter().all(|&byte| byte == 0)
+        };
+        for (_, place) in self.blocks.iter().filter(|(span, _)| is_intact(span)) {
+            let next_gap = |at| lost.iter().find_map(|&(start, len)| len.filter(|_| start == at));
+            let start = successors(Some(at as u64), |&at| Some(at + next_gap(at)?)).last().unwrap()
+                as usize;
+            let is_there =
+                output.get(start..start + place.len()) == Some(&self.plain[place.clone()]);
+            if !is_there || !accounts_for(at..start, place.start - plain_at) {
+                return Err(format!("{place:?} is not at {start}; lost: {lost:?}"));
+            }
+            (at, plain_at) = (start + place.len(), place.end);
+        }
+        accounts_for(at..output.len(), self.plain.len() - plain_at)
+            .then_some(())
+            .ok_or(format!("the end; lost: {lost:?}"))
+    }
+}
+
+#[test]
+fn seeded_damage_costs_only_the_blocks_that_it_touches() {
+    let mut failures = Vec::new();
+    for seed in 0..150 {
+        let mut rng = Rng::with_seed(seed);
+        let known = Known::seeded(&mut rng);
+        for round in 0..12 {
+            let (file, block) = (&known.file, &known.blocks[rng.usize(..known.blocks.len())].0);
+            let start = match rng.u8(..3) {
+                0 => block.start + rng.usize(..15),
+                1 => block.end - rng.usize(3..block.len().min(300)),
+                _ => rng.usize(block.clone()),
+            };
+            let len = rng.choice([1, 7, 512, 4096]).unwrap();
+            let (end, filler) = match round % 6 {
+                0 => (start + 1, vec![file[start] ^ 1 << rng.u8(..8)]),
+                1 => (start + len, vec![0; len]),
+                2 => (start + len, data::noise(len, seed)),
+                3 => (start + len, Vec::new()),
+                4 => (start, data::noise(len, seed)),
+                _ => (file.len(), Vec::new()),
+            };
+            let (front, back) = (&file[..start], &file[end.min(file.len())..]);
+            let damaged = [front, &filler, back].concat();
+            let is_intact = |span: &Range<usize>| {
+                let places = [span.start, (span.start + filler.len()).wrapping_sub(end - start)];
+                places.iter().any(|&at| {
+                    damaged.get(at..).is_some_and(|rest| rest.starts_with(&file[span.clone()]))
+                })
+            };
+            // Nothing shows a cut between streams, and one before the first block leaves nothing.
+            let is_near_seam = |(span, _): &(Range<usize>, _)| {
+                (span.start.saturating_sub(16)..span.start + 16).contains(&start)
+            };
+            if damaged != *file && !(round % 6 == 5 && known.blocks.iter().any(is_near_seam)) {
+                failures.extend(
+                    known.check(&damaged, is_intact).err().map(|error| {
+                        format!("{seed}/{round} {start}..{end} of {block:?}: {error}")
+                    }),
+                );
+            }
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn blocks_may_be_swapped_or_repeated() {
+    let (stream, blocks) = sparse_stream();
+    for order in
+        [&[1, 0, 2, 3][..], &[0, 2, 1, 3], &[0, 1, 3, 2], &[0, 1, 1, 2, 3], &[0, 1, 2, 1, 2, 3]]
+    {
+        let middle = order.iter().flat_map(|&number| &stream[blocks[number].clone()]);
+        let shuffled: Vec<_> =
+            stream[..8].iter().chain(middle).chain(&stream[blocks[3].end..]).copied().collect();
+        assert!(salvaged(&shuffled) == (sparse(), vec![]), "{order:?}");
+    }
+}
+
+#[test]
+fn a_file_may_be_longer_than_the_window_or_have_very_many_streams() {
+    let mut known = Known::default();
+    known.add(Method::Rle, &data::noise(1 << 20, 1).repeat(26));
+    (0..3000).for_each(|seed| known.add(Method::Rle, &data::noise(40, seed)));
+    (0..2).for_each(|seed| known.add(Method::Rle, &data::noise(1_000_001, seed).repeat(26)));
+    let (mut damaged, spots) = (
+        known.file.clone(),
+        [63, 64, 2000, 3150, 3250].map(|number| known.blocks[number].0.start + 2),
+    );
+    spots.iter().for_each(|&spot| damaged[spot] ^= 1);
+    known.check(&damaged, |span| !spots.iter().any(|spot| span.contains(spot))).unwrap();
 }

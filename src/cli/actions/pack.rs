@@ -156,9 +156,9 @@ impl Packer<'_> {
                 return Err(Stop::skipped("is a directory; ignored without -r"));
             }
             kind if kind.is_file() => {
-                let (file, len) = (open_again(&path, &metadata)?, metadata.len());
-                let (path, metadata) = (path.clone(), metadata.clone());
-                let reopen = Arc::new(move || open_again(&path, &metadata));
+                let file = open_regular(&path)?;
+                let (opened, path) = (file.metadata()?, path.clone());
+                let (len, reopen) = (opened.len(), Arc::new(move || open_again(&path, &opened)));
                 (
                     Kind::File,
                     Content {
@@ -214,10 +214,13 @@ fn stream_behind(path: &Path, own: &Metadata) -> Option<Metadata> {
     (is_special && !behind.is_dir()).then_some(behind)
 }
 
-/// Opens the regular file that was found at `path`, and nothing that has taken its place.
+/// Should a link or a FIFO have taken the file's place, that is neither followed nor waited for.
+fn open_regular(path: &Path) -> io::Result<File> {
+    File::options().read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK).open(path)
+}
+
 fn open_again(path: &Path, found: &Metadata) -> io::Result<File> {
-    let file =
-        File::options().read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK).open(path)?;
+    let file = open_regular(path)?;
     let now = file.metadata()?;
     if (now.dev(), now.ino()) != (found.dev(), found.ino()) {
         return Err(io::Error::other("was replaced while it was read"));

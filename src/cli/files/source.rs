@@ -68,7 +68,10 @@ impl Source {
     /// Whether `other` describes this very file, and not a device that can be both read and
     /// written.
     pub fn is_same_file(&self, other: &Metadata) -> bool {
-        other.is_file() && (self.metadata.dev(), self.metadata.ino()) == (other.dev(), other.ino())
+        // On rclone, the number of a file that was renamed changes when it is looked at afresh.
+        let is_it = |own: &Metadata| (own.dev(), own.ino()) == (other.dev(), other.ino());
+        other.is_file()
+            && (is_it(&self.metadata) || self.file.metadata().is_ok_and(|now| is_it(&now)))
     }
 
     /// Whether the file was written to, or its name given to another, since it was opened.

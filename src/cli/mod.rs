@@ -20,13 +20,14 @@ use report::outcome::Outcome;
 
 use report::status::Status;
 pub use system::allocator::Allocator;
-use system::{fatal, screen, signals, stdio};
+use system::{allocator, fatal, screen, signals, stdio};
 
 /// Runs the command of `words`, the first of which names the program, and returns its exit code.
 pub fn run(words: Vec<OsString>) -> u8 {
     let mut words = words.into_iter();
     let personality = Personality::of(&words.next().unwrap_or_default());
     fatal::prepare(personality.name);
+    allocator::respect_limits();
     let status = execute(personality, words.collect()).unwrap_or_else(|error| {
         stdio::print_message(&format!("{}: {}", personality.name, error.message()));
         Status::Error

@@ -95,3 +95,8 @@ fn content_cut(ahead: &[u8], max_len: usize) -> usize {
     };
     rolled.find(is_cut).map_or(max_len, |(index, _)| index + 1)
 }
+
+/// What a thread needs to compress chunks, in MiB.
+pub fn deflate_memory(level: Level) -> usize {
+    if level.get() < 10 { 4 } else { 32 }
+}

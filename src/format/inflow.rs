@@ -103,7 +103,7 @@ impl Inflow {
             flow: Flow::More,
         };
         // A region is too large to park, so its worker waits for its turn.
-        Pipeline { threads, backlog: 0 }.run(
+        Pipeline { threads, backlog: 0, memory: 6 }.run(
             |region: &mut Region| {
                 if is_finished.load(Relaxed) {
                     region.bytes.clear();

@@ -8,6 +8,7 @@
 mod bridge;
 mod order;
 mod placement;
+mod ration;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -20,6 +21,8 @@ pub use bridge::{Bridge, Event};
 use order::Order;
 pub use order::Outlet;
 use placement::Placement;
+use ration::Ration;
+pub use ration::limit_memory_to;
 
 /// How much may go on at once.
 #[derive(Clone, Copy)]
@@ -27,6 +30,8 @@ pub struct Pipeline {
     pub threads: Threads,
     /// The pieces that may be parked for each thread.
     pub backlog: usize,
+    /// The most that one thread may need, in MiB.
+    pub memory: usize,
 }
 
 impl Pipeline {
@@ -34,7 +39,7 @@ impl Pipeline {
     ///
     /// `load` fills a worker's reusable state `W` with the next job, one call at a time. `work`
     /// runs in parallel. `sink` gets the emitted pieces in the order of their jobs. A thread starts
-    /// only when there is a job for it, and one that cannot start is done without.
+    /// only when there is a job and memory for it, and one that cannot start is done without.
     pub fn run<W: Default, P: ToOwned<Owned: Send> + ?Sized>(
         self,
         mut load: impl FnMut(&mut W) -> Result<Flow> + Send,
@@ -43,11 +48,13 @@ impl Pipeline {
     ) -> Result<()> {
         let crew = Crew {
             threads: self.threads,
+            memory: self.memory << 20,
             intake: Mutex::new(Intake { load: &mut load, flow: Flow::More, workers: 1 }),
             work: &work,
             order: Order::new(&mut sink, self.backlog),
             placement: Mutex::default(),
         };
+        let _ration = Ration::take(crew.memory);
         thread::scope(|scope| crew.serve(scope, 0));
         crew.order.into_result()
     }
@@ -63,6 +70,7 @@ type Work<'a, W, P> = dyn Fn(&mut W, &mut Outlet<P>) -> Result<()> + Sync + 'a;
 
 struct Crew<'a, W, P: ToOwned + ?Sized> {
     threads: Threads,
+    memory: usize,
     intake: Mutex<Intake<'a, W>>,
     work: &'a Work<'a, W, P>,
     order: Order<'a, P>,
@@ -82,10 +90,16 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Crew<'_, W, P> {
             let loaded = guarded(|| (intake.load)(&mut state));
             intake.flow = *loaded.as_ref().unwrap_or(&Flow::Last);
             let mut is_hiring = false;
-            if intake.flow == Flow::More && intake.workers < self.threads.count() {
+            if intake.flow == Flow::More
+                && intake.workers < self.threads.count()
+                && let Some(ration) = Ration::ask_for(self.memory)
+            {
                 let number = intake.workers;
                 is_hiring = thread::Builder::new()
-                    .spawn_scoped(scope, move || self.serve(scope, number))
+                    .spawn_scoped(scope, move || {
+                        self.serve(scope, number);
+                        drop(ration);
+                    })
                     .is_ok();
                 intake.workers += usize::from(is_hiring);
             }

@@ -9,7 +9,7 @@ const JOBS: u32 = 60;
 fn run(threads: usize, hook: impl Fn(u32) -> Result<()> + Sync) -> (Vec<u32>, Result<()>) {
     let threads = Threads::Exactly(NonZeroUsize::new(threads).unwrap());
     let (mut loaded, mut delivered) = (0, Vec::new());
-    let result = Pipeline { threads, backlog: 2 }.run(
+    let result = Pipeline { threads, backlog: 2, memory: 1 }.run(
         |job: &mut u32| {
             (*job, loaded) = (loaded, loaded + 1);
             Ok(Flow::last_if(loaded == JOBS))

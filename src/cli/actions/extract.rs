@@ -15,6 +15,7 @@ use anyhow::Context;
 use filetime::FileTime;
 
 use crate::cli::files::output::{Asking, Attributes, Shortfall, Target, cannot_write};
+use crate::cli::files::side_by_side;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::bar::{Counted, count_read};
@@ -113,8 +114,9 @@ impl Archive<'_> {
         let is_distinct = entries.clone().all(|listed| names.insert(&listed.entry.name));
         let mut entries = entries.peekable();
         let pipeline = Pipeline {
-            threads: if is_distinct { self.threads } else { Threads::ONE },
+            threads: if is_distinct { side_by_side(self.threads) } else { Threads::ONE },
             backlog: 64,
+            memory: 16,
         };
         Ok(pipeline.run(
             |next: &mut Option<&Listed>| {

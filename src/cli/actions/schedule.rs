@@ -10,15 +10,19 @@ use std::path::{Path, PathBuf};
 use super::task;
 use crate::cli::files::operands::{Operand, Walk};
 use crate::cli::files::paths::directory_of;
+use crate::cli::files::side_by_side;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::error::Result;
 use crate::io::Flow;
 use crate::pipeline::Pipeline;
+use crate::settings::Threads;
 
 /// A file of this size has enough chunks for several threads.
 const LARGE_FILE: u64 = 8 << 20;
 const MAX_GROUP: usize = 4096;
+/// A file's own work is granted its memory later, so room for that is asked for in advance, in MiB.
+const MEMORY_PER_FILE: usize = 48;
 
 /// Performs every operand, and passes their journals to `report` in order.
 pub fn run(plan: &Plan, mut report: impl FnMut(&Journal) -> Result<()> + Send) -> Result<()> {
@@ -48,10 +52,11 @@ fn run_group(
     group: Vec<Operand>,
     report: impl FnMut(&Journal) -> Result<()> + Send,
 ) -> Result<()> {
-    let threads = plan.options.threads;
-    let threads_each = threads.share(group.len());
+    let threads = if group.len() > 1 { side_by_side(plan.options.threads) } else { Threads::ONE };
+    let threads_each = plan.options.threads.share(group.len());
+    let memory = if group.len() > 1 { MEMORY_PER_FILE } else { 0 };
     let mut operands = group.into_iter();
-    Pipeline { threads, backlog: 64 }.run(
+    Pipeline { threads, backlog: 64, memory }.run(
         |operand: &mut Option<Operand>| {
             *operand = operands.next();
             Ok(Flow::last_if(operands.len() == 0))

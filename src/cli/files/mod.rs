@@ -5,3 +5,21 @@ pub mod origin;
 pub mod output;
 pub mod paths;
 pub mod source;
+
+use std::num::NonZeroUsize;
+
+use crate::cli::system::limits::spare_descriptors;
+use crate::settings::Threads;
+
+/// The input, the output, and two for a moment.
+const DESCRIPTORS_PER_FILE: usize = 4;
+const MAX_SIDE_BY_SIDE: usize = 64;
+
+/// How many of the `threads` may each work on a file of their own.
+pub fn side_by_side(threads: Threads) -> Threads {
+    let wanted = threads.count().min(MAX_SIDE_BY_SIDE) * DESCRIPTORS_PER_FILE;
+    Threads::Exactly(
+        NonZeroUsize::new(spare_descriptors(wanted) / DESCRIPTORS_PER_FILE)
+            .unwrap_or(NonZeroUsize::MIN),
+    )
+}

@@ -1,13 +1,25 @@
-//! The system's allocator, which can be asked how much a piece of work takes.
+//! The system's allocator, with one clear line when memory runs out, and a meter for `--compare`.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
 use anyhow::{Context, Result};
 
+use super::{fatal, limits};
 use crate::error::Error;
+use crate::pipeline::limit_memory_to;
+
+/// Smaller blocks are too few to matter, and asking about the limit takes only such.
+const LARGE_BLOCK: usize = 128 << 10;
+/// Below this, the limit is not worth the time that it takes to find.
+const ALWAYS_FITS: usize = 4 << 20;
+/// For the kernel's tables, and the pages of files on their way.
+const MARGIN: usize = 2 << 20;
+const OUT_OF_MEMORY: &str = "out of memory";
+
+static IN_LARGE_BLOCKS: AtomicUsize = AtomicUsize::new(0);
 
 static IS_MEASURING: AtomicBool = AtomicBool::new(false);
 static IN_USE: AtomicIsize = AtomicIsize::new(0);
@@ -16,35 +28,72 @@ static PEAK: AtomicIsize = AtomicIsize::new(0);
 /// For the binary to install.
 pub struct Allocator;
 
+/// Makes threads start only where there is memory for them.
+pub fn respect_limits() {
+    limit_memory_to(limits::memory_for_threads);
+    // Each thread's arena would take 64 MiB of addresses.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if limits::address_space().is_some() {
+        // SAFETY: no other thread runs yet.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+}
+
+/// Takes note of a block that goes from `old` to `new` bytes.
 #[inline]
-fn record(change: isize) {
+fn record(old: usize, new: usize) {
     if IS_MEASURING.load(Relaxed) {
+        let change = new as isize - old as isize;
         PEAK.fetch_max(IN_USE.fetch_add(change, Relaxed) + change, Relaxed);
     }
+    if old.max(new) >= LARGE_BLOCK {
+        let [old, new] = [old, new].map(|size| if size >= LARGE_BLOCK { size } else { 0 });
+        let change = new.wrapping_sub(old);
+        let total = IN_LARGE_BLOCKS.fetch_add(change, Relaxed).wrapping_add(change);
+        if new > old && total > ALWAYS_FITS {
+            check_cgroup(total, change);
+        }
+    }
+}
+
+/// A control group refuses nothing: it kills, with no time to clean up. So we stop before that.
+#[cold]
+fn check_cgroup(total: usize, growth: usize) {
+    let Some(room) = limits::room_in_cgroup().filter(|&room| total + MARGIN > room) else { return };
+    // Some of what is allocated may never be touched.
+    let touched = limits::resident().map_or(total, |resident| resident + growth);
+    if touched.max(total / 3 * 2) + MARGIN > room && !limits::has_swap() {
+        fatal::fail(OUT_OF_MEMORY);
+    }
+}
+
+#[inline]
+fn granted(pointer: *mut u8) -> *mut u8 {
+    if pointer.is_null() { fatal::fail(OUT_OF_MEMORY) } else { pointer }
 }
 
 // SAFETY: every call goes to the system's allocator as it came.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        record(layout.size() as isize);
+        record(0, layout.size());
         // SAFETY: the caller's promises are passed on.
-        unsafe { System.alloc(layout) }
+        granted(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        record(layout.size() as isize);
+        record(0, layout.size());
         // SAFETY: the caller's promises are passed on.
-        unsafe { System.alloc_zeroed(layout) }
+        granted(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        record(size as isize - layout.size() as isize);
+        record(layout.size(), size);
         // SAFETY: the caller's promises are passed on.
-        unsafe { System.realloc(pointer, layout, size) }
+        granted(unsafe { System.realloc(pointer, layout, size) })
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        record(-(layout.size() as isize));
+        record(layout.size(), 0);
         // SAFETY: the caller's promises are passed on.
         unsafe { System.dealloc(pointer, layout) }
     }

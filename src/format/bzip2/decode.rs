@@ -30,7 +30,7 @@ pub fn decode(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()
 /// Goes on until the input pauses, or the streams seem to be over.
 fn decode_arrived(input: &mut Input, threads: Threads, follower: &mut Follower) -> Result<()> {
     let is_finished = AtomicBool::new(false);
-    Pipeline { threads, backlog: 1 }.run(
+    Pipeline { threads, backlog: 1, memory: 16 }.run(
         |(piece, _): &mut (Piece, Decoder)| cut(input, piece, is_finished.load(Relaxed)),
         |(piece, decoder), outlet| {
             piece.decoded = piece.magic_at.and_then(|start| {

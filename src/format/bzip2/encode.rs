@@ -28,7 +28,12 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
     let capacity = usize::from(settings.level.get()) * BLOCK_LEN_UNIT - 19;
     let (mut stream, mut stream_crc) = (BitWriter::<Msb>::default(), 0);
     stream.write_bytes(&[&MAGIC[..], &[b'0' + settings.level.get()]].concat());
-    Pipeline { threads: settings.threads, backlog: 1 }.run(
+    Pipeline {
+        threads: settings.threads,
+        backlog: 1,
+        memory: 4 + 2 * usize::from(settings.level.get()),
+    }
+    .run(
         |Worker { block, crc, .. }| {
             *crc = fill_block(input, block, capacity)?;
             Ok(Flow::last_if(input.is_at_end()?))

@@ -5,6 +5,7 @@ use super::member::{Digest, HAS_EXTRA};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::{Deflater, Ending};
 use crate::error::Result;
+use crate::format::chunker::deflate_memory;
 use crate::io::{Chunk, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::{Level, Settings};
@@ -28,24 +29,27 @@ struct Worker {
 }
 
 pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
-    Pipeline { threads: settings.threads, backlog: 2 }.run(
-        |worker: &mut Worker| input.next_chunk(&mut worker.chunk, MEMBERS_PER_JOB * MEMBER_DATA),
-        |Worker { chunk, deflater, stream, members }, outlet| {
-            members.clear();
-            for data in chunk.chunks(MEMBER_DATA) {
-                for level in [settings.level, Level(0)] {
-                    stream.drain();
-                    deflater.compress(data, 0, level, Ending::Final, stream);
-                    if stream.bytes().len() + FRAMING_LEN <= MAX_MEMBER {
-                        break;
+    Pipeline { threads: settings.threads, backlog: 2, memory: deflate_memory(settings.level) }
+        .run(
+            |worker: &mut Worker| {
+                input.next_chunk(&mut worker.chunk, MEMBERS_PER_JOB * MEMBER_DATA)
+            },
+            |Worker { chunk, deflater, stream, members }, outlet| {
+                members.clear();
+                for data in chunk.chunks(MEMBER_DATA) {
+                    for level in [settings.level, Level(0)] {
+                        stream.drain();
+                        deflater.compress(data, 0, level, Ending::Final, stream);
+                        if stream.bytes().len() + FRAMING_LEN <= MAX_MEMBER {
+                            break;
+                        }
                     }
+                    append_member(members, stream.bytes(), data);
                 }
-                append_member(members, stream.bytes(), data);
-            }
-            outlet.emit(&members[..])
-        },
-        |bytes| output.write(bytes),
-    )?;
+                outlet.emit(&members[..])
+            },
+            |bytes| output.write(bytes),
+        )?;
     // Readers know that the file is whole by this very member: an empty fixed block.
     let mut end = Vec::new();
     append_member(&mut end, &[3, 0], &[]);

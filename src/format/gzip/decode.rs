@@ -64,7 +64,7 @@ fn decode_bgzf(input: &mut Input, output: &mut Output, threads: Threads) -> Resu
         offset: u64,
         inflow: Option<Inflow>,
     }
-    Pipeline { threads, backlog: 8 * BGZF_MEMBERS_PER_JOB }.run(
+    Pipeline { threads, backlog: 8 * BGZF_MEMBERS_PER_JOB, memory: 3 }.run(
         |Worker { members, offset, .. }| {
             members.clear();
             *offset = input.offset();

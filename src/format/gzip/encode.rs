@@ -5,6 +5,7 @@ use super::member::{self, Digest};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::Deflater;
 use crate::error::Result;
+use crate::format::chunker::deflate_memory;
 use crate::format::chunker::{Chunker, PrimedChunk};
 use crate::io::{Flow, Input, Output};
 use crate::pipeline::Pipeline;
@@ -23,7 +24,7 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
     let mut header = member::header(&settings.origin, settings.level);
     output.framing += header.len() as u64 + 8;
     let (mut chunker, mut digest) = (Chunker::new(settings), Digest::default());
-    Pipeline { threads: settings.threads, backlog: 2 }.run(
+    Pipeline { threads: settings.threads, backlog: 2, memory: deflate_memory(settings.level) }.run(
         |worker: &mut Worker| {
             let flow = chunker.next(input, &mut worker.chunk)?;
             // Here the bytes are still in the cache, and in order.

@@ -2,7 +2,7 @@
 
 use super::CodecLookup;
 use super::ledger::Ledger;
-use super::record::{BlockHeader, END_TAG, Header, MethodId};
+use super::record::{BlockHeader, END_TAG, Header, MethodId, Record};
 use crate::codec::Block;
 use crate::error::{Damage, Result};
 use crate::format::Findings;
@@ -28,11 +28,15 @@ pub fn decode(
     let is_first = input.offset() == 0;
     let header = Header::read(input)?;
     let mut ledger = Ledger::new(&header);
+    let memory = match Record::parse(input.buffered()) {
+        Ok((Record::Block(first), _)) => header.memory(first.data_len),
+        _ => header.memory(8 << 20),
+    };
     if is_first {
         findings.origin = header.origin;
     }
     let mut is_before_end = false;
-    Pipeline { threads, backlog: 1 }.run(
+    Pipeline { threads, backlog: 1, memory }.run(
         |Worker { block, payload, .. }| {
             let (number, offset) = (ledger.blocks, input.offset());
             *block = ledger.read_next(input)?.map(|header| (header, number, offset));

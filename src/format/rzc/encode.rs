@@ -30,7 +30,7 @@ pub fn encode<S: Default>(
     debug_assert!((block_len as u64).is_multiple_of(POSITION_UNIT) && block_len <= 1 << 24);
     output.write(&header.to_bytes())?;
     let mut ledger = Ledger::new(header);
-    Pipeline { threads, backlog: 1 }.run(
+    Pipeline { threads, backlog: 1, memory: header.memory(block_len) }.run(
         |Worker { data, position, .. }| {
             *position = input.offset();
             input.next_chunk(data, block_len)

@@ -28,7 +28,7 @@ pub fn decode(
     let unpacker = Unpacker::new(input, &mut findings.warnings)?;
     let space = unpacker.space();
     let mut cutter = Cutter { unpacker, open_table: None, unfinished: Vec::new() };
-    Pipeline { threads, backlog: 24 }.run(
+    Pipeline { threads, backlog: 24, memory: 14 }.run(
         |worker: &mut Worker| Ok(cutter.fill(input, &mut worker.batch)),
         |worker, outlet| worker.expand(space, outlet),
         |bytes| output.write(bytes),

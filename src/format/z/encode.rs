@@ -45,7 +45,7 @@ fn with_clears(
         _ => CHUNK_LEN,
     };
     let parse = Parse::at(settings.level);
-    Pipeline { threads: settings.threads, backlog: 48 }.run(
+    Pipeline { threads: settings.threads, backlog: 48, memory: 8 + (chunk_len >> 20) }.run(
         |worker: &mut Worker| {
             worker.follows_another = input.offset() > 0;
             input.next_chunk(&mut worker.chunk, chunk_len)
@@ -77,7 +77,7 @@ fn with_one_table(
     let mut growing = Dictionary::default();
     growing.reset(settings.code_width, usize::MAX);
     let (frozen, parse) = (OnceLock::new(), Parse::at(settings.level));
-    Pipeline { threads: settings.threads, backlog: 2 }.run(
+    Pipeline { threads: settings.threads, backlog: 2, memory: 4 }.run(
         |Worker { chunk, grown, parsed, codes }| {
             let flow = input.next_chunk(chunk, FROZEN_CHUNK_LEN)?;
             codes.clear();

@@ -11,6 +11,7 @@ use super::entry::*;
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::Deflater;
 use crate::error::Result;
+use crate::format::chunker::deflate_memory;
 use crate::format::chunker::{Chunker, PrimedChunk};
 use crate::io::{Flow, Input, Output};
 use crate::pipeline::Pipeline;
@@ -51,33 +52,34 @@ pub fn pack<'a>(
 ) -> Result<()> {
     let (mut chunker, mut open) = (Chunker::new(settings), None::<Input>);
     let mut assembler = Assembler::new(output, file);
-    Pipeline { threads: settings.threads, backlog: 8 }.run(
-        |Worker { chunk, piece, .. }| {
-            piece.start = None;
-            let input = match &mut open {
-                Some(input) => input,
-                None => {
-                    let Some(Member { entry, content }) = members.next() else {
-                        piece.flow = None;
-                        return Ok(Flow::Last);
-                    };
-                    piece.start = Some(Start { entry, source: content.file });
-                    open.insert(Input::new(content.reader))
+    Pipeline { threads: settings.threads, backlog: 8, memory: 4 + deflate_memory(settings.level) }
+        .run(
+            |Worker { chunk, piece, .. }| {
+                piece.start = None;
+                let input = match &mut open {
+                    Some(input) => input,
+                    None => {
+                        let Some(Member { entry, content }) = members.next() else {
+                            piece.flow = None;
+                            return Ok(Flow::Last);
+                        };
+                        piece.start = Some(Start { entry, source: content.file });
+                        open.insert(Input::new(content.reader))
+                    }
+                };
+                piece.flow = Some(chunker.next(input, chunk)?);
+                open.take_if(|_| piece.flow == Some(Flow::Last));
+                Ok(Flow::More)
+            },
+            |worker, outlet| {
+                if worker.piece.flow.is_none() {
+                    return Ok(());
                 }
-            };
-            piece.flow = Some(chunker.next(input, chunk)?);
-            open.take_if(|_| piece.flow == Some(Flow::Last));
-            Ok(Flow::More)
-        },
-        |worker, outlet| {
-            if worker.piece.flow.is_none() {
-                return Ok(());
-            }
-            worker.compress(settings);
-            outlet.emit(&worker.piece)
-        },
-        |piece: &Piece| assembler.add(piece),
-    )?;
+                worker.compress(settings);
+                outlet.emit(&worker.piece)
+            },
+            |piece: &Piece| assembler.add(piece),
+        )?;
     assembler.finish()
 }
 

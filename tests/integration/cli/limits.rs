@@ -40,3 +40,60 @@ fn the_calling_thread_is_never_moved() {
         ""
     );
 }
+
+#[test]
+fn open_files_are_bounded_whatever_the_threads() {
+    let sandbox = with_files(&[]);
+    (0..300)
+        .for_each(|number| _ = sandbox.write(format!("t/{number}"), data::text(30_000, number)));
+    sandbox.write("t/0", data::text(3 << 20, 0));
+    let jobs = "rz -T64 -rc -m zip t | { sleep 1; cat; } >t.zip && rz -T64 -d t.zip -o out && rz -T64 -gr t && rz -T64 -dr t";
+    sandbox.ok(&format!("(ulimit -n 20 && {jobs}) && diff -r t out/t"));
+}
+
+const JOBS: [&str; 4] = ["", "-g", "-m bzip2 -3", "-m huffman"];
+
+/// Each job must finish after `enough` has run, and fail cleanly after `too_little`.
+fn finishes_or_fails_cleanly(enough: &str, too_little: &str) {
+    let (sandbox, text) = with_long_text();
+    for job in JOBS {
+        sandbox.ok(&format!("{enough} && rz -T32 {job} a && rz -T32 -d a"));
+        assert!(sandbox.read("a") == text, "{job}");
+    }
+    sandbox.says(&format!("{too_little} && rz -T32 -m lzw-lru -b22 a"), 1, "a: out of memory");
+    assert_eq!(sandbox.files(), ["a"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_limit_on_addresses_means_fewer_threads() {
+    for mib in [64, 200] {
+        finishes_or_fails_cleanly(&format!("ulimit -v {}", mib << 10), "ulimit -v 24000");
+    }
+}
+
+#[test]
+#[ignore = "needs root, and the memory controller of cgroups"]
+fn a_limit_of_the_control_group_means_fewer_threads() {
+    let is_old = std::path::Path::new("/sys/fs/cgroup/memory").is_dir();
+    let (root, limit) =
+        if is_old { ("/memory", "memory.limit_in_bytes") } else { ("", "memory.max") };
+    let own = if is_old { "$(sed -n 's/^[0-9]*:memory://p' /proc/self/cgroup)" } else { "" };
+    let group = Sandbox::new()
+        .text(&format!("printf %s /sys/fs/cgroup{root}{own}/rzcompress-{}", std::process::id()));
+    let enter = |mib| {
+        format!("mkdir -p {group} && echo {mib}M >{group}/{limit} && echo $$ >{group}/cgroup.procs")
+    };
+    let result = std::panic::catch_unwind(|| finishes_or_fails_cleanly(&enter(40), &enter(14)));
+    std::fs::remove_dir(&group).unwrap();
+    result.unwrap();
+}
+
+#[test]
+fn very_many_streams_are_read() {
+    let sandbox = with_files(&[]);
+    let [empty, gzip, rzc] =
+        ["bzip2 </dev/null", "echo | gzip", "echo | rz -m rle"].map(|job| sandbox.ok(job));
+    let mixed = [&empty[..], &gzip, &rzc].concat().repeat(30_000);
+    assert_eq!(unpacked(&[empty.repeat(300_000), mixed].concat()), [b'\n'; 60_000]);
+}

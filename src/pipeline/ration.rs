@@ -1,0 +1,38 @@
+//! Keeps the threads of all pipelines together within a limit on memory, if the program sets one.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// So much is granted unasked, since finding the limit takes a good part of a small job's time.
+const ALWAYS_GRANTED: usize = 8 << 20;
+
+static FIND_LIMIT: OnceLock<fn() -> usize> = OnceLock::new();
+static GRANTED: AtomicUsize = AtomicUsize::new(0);
+
+pub fn limit_memory_to(find_limit: fn() -> usize) {
+    FIND_LIMIT.get_or_init(|| find_limit);
+}
+
+/// The memory that one worker may need. Dropping it gives it back.
+pub struct Ration(usize);
+
+impl Ration {
+    /// For a first worker, which must run whatever the limit.
+    pub fn take(bytes: usize) -> Self {
+        GRANTED.fetch_add(bytes, Relaxed);
+        Self(bytes)
+    }
+
+    pub fn ask_for(bytes: usize) -> Option<Self> {
+        static LIMIT: OnceLock<usize> = OnceLock::new();
+        let (ration, total) = (Self::take(bytes), GRANTED.load(Relaxed));
+        let fits = |find_limit| total <= ALWAYS_GRANTED || total <= *LIMIT.get_or_init(find_limit);
+        FIND_LIMIT.get().is_none_or(fits).then_some(ration)
+    }
+}
+
+impl Drop for Ration {
+    fn drop(&mut self) {
+        GRANTED.fetch_sub(self.0, Relaxed);
+    }
+}

@@ -4,7 +4,7 @@
 //! rule it out. It always runs; the sample names the one rival that may run too.
 
 use crate::bits::{BitWriter, Lsb};
-use crate::codec::{BlockCodec, bwt, embedded};
+use crate::codec::{BlockCodec, bzip2, embedded};
 use crate::entropy::{count_bytes, entropy_bits};
 use crate::format::rzc::MethodId;
 use crate::method::{BWT, DEFLATE, Method, Writer};
@@ -55,7 +55,7 @@ fn payload_of(encode: impl FnOnce(&mut BitWriter<Lsb>)) -> BitWriter<Lsb> {
 
 /// Writes the payload for `data`, and names its method.
 pub fn encode_block(
-    favourite: &mut bwt::Encoder,
+    favourite: &mut bzip2::Encoder,
     data: &[u8],
     settings: &Settings,
     payload: &mut BitWriter<Lsb>,

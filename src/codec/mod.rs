@@ -1,17 +1,17 @@
 //! Bytes to bits and back. Codecs work on slices and know no files, flags or threads.
+//!
+//! [`methods`] has the small methods of .rzc. The other folders are the engines that they and the
+//! formats are built on.
 
-pub mod arith;
 mod block;
-pub mod bwt;
+pub mod block_sort;
+pub mod bzip2;
 pub mod deflate;
 pub mod embedded;
-pub mod fgk;
-pub mod huffman;
 pub mod lz77;
-pub mod lz77_family;
 pub mod lz78;
 pub mod lzw;
-pub mod rle;
+pub mod methods;
 pub mod trim;
 
 pub use block::{Block, BlockCodec};

@@ -7,6 +7,7 @@ mod copy;
 mod greedy;
 mod lazy;
 mod optimal;
+pub mod tokens;
 
 pub use chains::{Chains, Purpose};
 pub use copy::{COPY_SLACK, copy_match};

@@ -12,13 +12,13 @@ use crate::settings::Settings;
 /// No longer phrase is added. That bounds the bytes looked at in vain, and so keeps time linear.
 const MAX_PHRASE_LEN: usize = 1 << 10;
 
-type Code = u32;
+pub type Code = u32;
 
 /// Where the previous phrase began and ended in the text. Before the first, it is empty.
 #[derive(Clone, Copy, Default)]
 pub struct Phrase {
-    start: usize,
-    end: usize,
+    pub start: usize,
+    pub end: usize,
 }
 
 /// A way to grow the table.
@@ -38,47 +38,6 @@ pub trait Growth {
             .map_while(|(code, len)| Some((code?, len)))
             .last()
             .expect("a single byte")
-    }
-}
-
-/// Besides LZW's entry, adds that with the byte before it in front.
-pub struct Previous;
-
-impl Growth for Previous {
-    const WAITING: u32 = 2;
-
-    fn on_first_byte(table: &mut Table, text: &[u8], previous: Phrase) {
-        table.add(&text[previous.start..]);
-        if let Some(start) = previous.start.checked_sub(1) {
-            table.add(&text[start..]);
-        }
-    }
-}
-
-/// Miller and Wegman: adds the previous phrase followed by the current one.
-pub struct Lzmw;
-
-impl Growth for Lzmw {
-    fn on_phrase(table: &mut Table, text: &[u8], previous: Phrase) {
-        table.add(&text[previous.start..]);
-    }
-
-    /// The table lacks the prefixes of its phrases, so the walk goes on, and comes back.
-    fn parse(table: &Table, bytes: &[u8]) -> (Code, usize) {
-        table
-            .prefixes(bytes)
-            .filter_map(|(code, len)| Some((code?, len)))
-            .last()
-            .expect("a single byte")
-    }
-}
-
-/// Storer's "all prefixes": adds the previous phrase followed by each prefix of the current one.
-pub struct Lzap;
-
-impl Growth for Lzap {
-    fn on_phrase(table: &mut Table, text: &[u8], previous: Phrase) {
-        table.add_prefixes(&text[previous.start..], previous.end - previous.start + 1);
     }
 }
 
@@ -105,18 +64,18 @@ impl Table {
         self.trie.len() == self.capacity
     }
 
-    fn prefixes(&self, bytes: &[u8]) -> impl Iterator<Item = (Option<Code>, usize)> {
+    pub fn prefixes(&self, bytes: &[u8]) -> impl Iterator<Item = (Option<Code>, usize)> {
         self.trie.prefixes(bytes).map(|node| self.codes[node as usize]).zip(1..)
     }
 
-    fn add(&mut self, phrase: &[u8]) {
+    pub fn add(&mut self, phrase: &[u8]) {
         if phrase.len() <= MAX_PHRASE_LEN {
             self.add_prefixes(phrase, phrase.len());
         }
     }
 
     /// Gives the prefixes of `bytes` from `min_len` up a code each, if they have none and fit.
-    fn add_prefixes(&mut self, bytes: &[u8], min_len: usize) {
+    pub fn add_prefixes(&mut self, bytes: &[u8], min_len: usize) {
         if self.is_full() {
             return;
         }
@@ -223,34 +182,16 @@ pub fn decode<G: Growth>(payload: &[u8], block: Block) -> Result<(), Damage> {
 }
 
 #[cfg(test)]
-mod tests {
+pub mod tests {
     use super::*;
 
     /// The codes for `text`, renumbered for a table that starts with `alphabet` as 1, 2, 3 ...
-    fn codes<G: Growth>(text: &str, alphabet: &str) -> Vec<usize> {
+    pub fn codes<G: Growth>(text: &str, alphabet: &str) -> Vec<usize> {
         let mut codes = Vec::new();
         parse::<G>(text.as_bytes(), 512, |code, _| {
             let letter = alphabet.bytes().position(|letter| Code::from(letter) == code);
             codes.push(1 + letter.unwrap_or_else(|| code as usize - BYTES + alphabet.len()));
         });
         codes
-    }
-
-    #[test]
-    fn lzw_prev_gives_the_published_codes() {
-        let expected = [5, 2, 3, 3, 2, 1, 8, 14, 17, 16, 4, 4, 15, 28, 5, 25];
-        assert_eq!(codes::<Previous>("wabba wabba wabba woo woo woo", " abow"), expected);
-    }
-
-    #[test]
-    fn lzmw_phrases_grow_like_fibonacci_numbers() {
-        // Of 1, 1, 2, 3, 5 and 8 letters.
-        assert_eq!(codes::<Lzmw>(&"a".repeat(20), "a"), [1, 1, 2, 3, 4, 5]);
-    }
-
-    #[test]
-    fn lzap_adds_every_prefix() {
-        // a b ab adds ab, ba and bab; then come ba, which adds abb and abba, and abb.
-        assert_eq!(codes::<Lzap>("ababbaabb", "ab"), [1, 2, 3, 4, 6]);
     }
 }

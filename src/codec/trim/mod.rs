@@ -11,22 +11,17 @@
 //!             the rest
 //! ```
 
-mod ways;
+pub mod ways;
 mod word;
 
 use std::ops::Range;
 
-use super::{Block, BlockCodec};
+use super::Block;
 use crate::bits::{BitReader, BitWriter, Lsb, Msb};
 use crate::error::Damage;
 use crate::settings::{Settings, WordSize};
-use ways::{Ends, High, Inner, Low, Trim, Trimmed};
+use ways::{Trim, Trimmed};
 use word::{Restorer, Word};
-
-pub const HIGH: BlockCodec = BlockCodec { encode: encode::<High>, decode: decode::<High> };
-pub const LOW: BlockCodec = BlockCodec { encode: encode::<Low>, decode: decode::<Low> };
-pub const INNER: BlockCodec = BlockCodec { encode: encode::<Inner>, decode: decode::<Inner> };
-pub const ENDS: BlockCodec = BlockCodec { encode: encode::<Ends>, decode: decode::<Ends> };
 
 /// The word size is chosen on pieces of the largest word's size, at most so many of them.
 const SAMPLED_PIECES: usize = 47;
@@ -65,7 +60,7 @@ fn best_word_size<T: Trim>(bytes: &[u8]) -> WordSize {
     if is_open && cost::<T>(bytes, second, 1) < cost::<T>(bytes, best, 1) { second } else { best }
 }
 
-fn encode<T: Trim>(bytes: &[u8], settings: &Settings, writer: &mut BitWriter<Lsb>) {
+pub fn encode<T: Trim>(bytes: &[u8], settings: &Settings, writer: &mut BitWriter<Lsb>) {
     let size = settings.word_size.unwrap_or_else(|| best_word_size::<T>(bytes));
     writer.in_order(|writer: &mut BitWriter<Msb>| {
         writer.write(size.log().into(), 4);
@@ -81,7 +76,7 @@ fn encode<T: Trim>(bytes: &[u8], settings: &Settings, writer: &mut BitWriter<Lsb
     });
 }
 
-fn decode<T: Trim>(payload: &[u8], block: Block) -> Result<(), Damage> {
+pub fn decode<T: Trim>(payload: &[u8], block: Block) -> Result<(), Damage> {
     let mut restorer = Restorer { reader: BitReader::new(payload), writer: BitWriter::default() };
     let size = WordSize::new(1 << restorer.read(4)).ok_or(Damage::Header)?;
     for part in block.bytes().chunks_mut(16 * PIECE_LEN) {

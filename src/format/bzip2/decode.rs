@@ -10,7 +10,7 @@ use super::follow::{Ending, Follower, MAX_CODED_LEN, Piece, read_block};
 use super::scan::{Found, find_magic};
 use super::{MAGIC_BITS, starts_stream};
 use crate::bits::BitReader;
-use crate::codec::bwt::Decoder;
+use crate::codec::bzip2::Decoder;
 use crate::error::Result;
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::Pipeline;

@@ -2,7 +2,7 @@
 
 use super::{BLOCK_LEN_UNIT, BLOCK_MAGIC, END_MAGIC, MAGIC, MAGIC_BITS, combine, new_digest};
 use crate::bits::{BitReader, BitWriter, Msb};
-use crate::codec::bwt::{Encoder, RUN_LOOKAHEAD, shorten_runs};
+use crate::codec::bzip2::{Encoder, RUN_LOOKAHEAD, shorten_runs};
 use crate::error::Result;
 use crate::io::{Flow, Input, Output};
 use crate::pipeline::Pipeline;

@@ -2,7 +2,7 @@
 
 use super::{BLOCK_LEN_UNIT, BLOCK_MAGIC, END_MAGIC, combine, new_digest, starts_stream};
 use crate::bits::{BitReader, Msb};
-use crate::codec::bwt::{Decoder, expand_runs};
+use crate::codec::bzip2::{Decoder, expand_runs};
 use crate::error::{Damage, Result};
 use crate::io::Sink;
 

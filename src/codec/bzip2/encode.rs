@@ -1,9 +1,9 @@
 //! Writes a block, from its origin pointer to its last symbol.
 
-use super::sort::Sorter;
 use super::tables::Tables;
 use super::{GROUP_LEN, MAX_CODE_LEN, mtf};
 use crate::bits::{BitWriter, Msb};
+use crate::codec::block_sort::Sorter;
 use crate::cpu;
 use crate::entropy::{Codeword, codewords, count_bytes};
 

@@ -1,4 +1,4 @@
-//! Static prefix codes over bytes, by Huffman's lengths or by Fano's.
+//! Static prefix codes over bytes, by Huffman's lengths. [`super::shannon_fano`] has the same layout.
 //!
 //! Each stretch has its own code, and is cut into lanes that decode side by side:
 //!
@@ -8,18 +8,16 @@
 
 use std::array;
 
-use super::{Block, BlockCodec};
 use crate::bits::{BURST_BITS, BitReader, BitWriter, Burst, Glimpse, Lsb};
+use crate::codec::{Block, BlockCodec};
 use crate::cpu;
 use crate::entropy::{
-    Codeword, PrefixTable, codewords, count_bytes, fano_lengths, optimal_lengths, write_lengths,
+    Codeword, PrefixTable, codewords, count_bytes, optimal_lengths, write_lengths,
 };
 use crate::error::Damage;
 
-pub const HUFFMAN: BlockCodec =
+pub const CODEC: BlockCodec =
     BlockCodec { encode: |bytes, _, writer| encode(bytes, optimal_lengths, writer), decode };
-pub const SHANNON_FANO: BlockCodec =
-    BlockCodec { encode: |bytes, _, writer| encode(bytes, fano_lengths, writer), decode };
 
 const STRETCH_LEN: usize = 64 << 10;
 const LANES: usize = 6;
@@ -30,7 +28,11 @@ const GROUP: usize = BURST_BITS as usize / Table::LIMIT as usize;
 /// For each byte its code at the top, and its length at the bottom, so that one load serves both.
 type Code = [u64; 256];
 
-fn encode(bytes: &[u8], find_lengths: fn(&[u32], u8, &mut [u8]), writer: &mut BitWriter<Lsb>) {
+pub(super) fn encode(
+    bytes: &[u8],
+    find_lengths: fn(&[u32], u8, &mut [u8]),
+    writer: &mut BitWriter<Lsb>,
+) {
     for stretch in bytes.chunks(STRETCH_LEN) {
         let mut lengths = [0; 256];
         find_lengths(&count_bytes(stretch), Table::LIMIT, &mut lengths);
@@ -81,7 +83,7 @@ fn encode_lane(lane: &[u8], code: &Code, writer: &mut BitWriter<Lsb>) {
     writer.align();
 }
 
-fn decode(payload: &[u8], block: Block) -> Result<(), Damage> {
+pub(super) fn decode(payload: &[u8], block: Block) -> Result<(), Damage> {
     let mut reader = BitReader::new(payload);
     for stretch in block.bytes().chunks_mut(STRETCH_LEN) {
         let table = Table::read::<256>(&mut reader)?;

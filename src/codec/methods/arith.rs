@@ -3,8 +3,8 @@
 //! Even and odd bytes share the model but go to two range coders, so that the decoder's divisions
 //! overlap. The payload is the size of the first stream in 32 bits, then both streams.
 
-use super::{Block, BlockCodec};
 use crate::bits::{BitReader, BitWriter, Lsb};
+use crate::codec::{Block, BlockCodec};
 use crate::cpu;
 use crate::entropy::{ByteModel, RangeDecoder, RangeEncoder};
 use crate::error::Damage;

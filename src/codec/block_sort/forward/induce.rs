@@ -8,7 +8,7 @@ use std::mem;
 use std::ops::Range;
 
 use super::text::Text;
-use crate::codec::bwt::counts_to_starts;
+use crate::codec::block_sort::counts_to_starts;
 use crate::simd::prefetch_at;
 
 /// A rotation: where it starts, above its last byte, which is the bucket of its predecessor.

@@ -1,6 +1,6 @@
 //! Sorts numbers that hold a key above an index, in whichever way is quickest for so many.
 
-use crate::codec::bwt::counts_to_starts;
+use crate::codec::block_sort::counts_to_starts;
 
 /// A key in the top five bytes, and below it what tells equal keys apart.
 pub type Keyed = u64;

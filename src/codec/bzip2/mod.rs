@@ -3,10 +3,8 @@
 
 mod decode;
 mod encode;
-mod inverse;
 mod mtf;
 mod runs;
-mod sort;
 mod tables;
 
 pub use decode::Decoder;
@@ -16,6 +14,7 @@ pub use runs::{RUN_LOOKAHEAD, expand_runs, shorten_runs};
 /// The most bytes that a block holds once its runs are shortened: what 1 MiB can become. The bzip2
 /// format has a lower limit of its own.
 pub const MAX_BLOCK_LEN: usize = (1 << 20) / 4 * 5;
+const _: () = assert!(MAX_BLOCK_LEN <= super::block_sort::MAX_BLOCK_LEN);
 
 /// The two digits in which runs of the front byte are counted. Symbol `n + 1` is place `n`.
 const RUN_A: u16 = 0;
@@ -26,11 +25,3 @@ const MAX_SYMBOLS: usize = 258;
 const GROUP_LEN: usize = 50;
 const MAX_TABLES: usize = 6;
 const MAX_CODE_LEN: u8 = 20;
-
-/// Lays buckets of these sizes end to end from `start`.
-#[inline(always)]
-fn counts_to_starts(counts: &mut [u32], mut start: u32) {
-    for count in counts {
-        start += std::mem::replace(count, start);
-    }
-}

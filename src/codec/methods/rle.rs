@@ -6,8 +6,8 @@
 //!
 //! A field of 15 goes on in a varint. The last token of a block may end after its literals.
 
-use super::{Block, BlockCodec};
 use crate::bits::{BitWriter, Lsb, put_varint, take_varint};
+use crate::codec::{Block, BlockCodec};
 use crate::cpu;
 use crate::error::Damage;
 use crate::simd::{find_run, run_len};

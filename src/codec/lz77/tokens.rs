@@ -1,9 +1,9 @@
 //! What the methods share: the way from bytes to tokens, and back.
 
-use crate::codec::Block;
-use crate::codec::lz77::{
+use super::{
     BIT, Chains, MIN_LEN, Match, MatchList, Prices, Purpose, TokenSink, WINDOW, copy_match,
 };
+use crate::codec::Block;
 use crate::cpu;
 use crate::error::Damage;
 

@@ -1,9 +1,9 @@
 //! Reads a block, from its origin pointer to its last symbol.
 
-use super::inverse::{Inverter, Link};
 use super::mtf::Recency;
 use super::{GROUP_LEN, MAX_BLOCK_LEN, MAX_CODE_LEN, MAX_TABLES, RUN_B};
 use crate::bits::{BitReader, Msb};
+use crate::codec::block_sort::{Inverter, Link};
 use crate::cpu;
 use crate::entropy::{Codeword, Completeness, codewords, completeness};
 use crate::error::Damage;

@@ -9,7 +9,7 @@ use std::hint::select_unpredictable;
 
 use super::keys::{self, KEY_SHIFT, Keyed};
 use super::valleys::REPEATED;
-use crate::codec::bwt::MAX_BLOCK_LEN;
+use crate::codec::block_sort::MAX_BLOCK_LEN;
 use crate::simd::prefetch_at;
 
 pub const INDEX_BITS: u32 = 20;

@@ -3,15 +3,17 @@
 //! Unlike in LZW, a single byte is a phrase only once it has been sent. Index 0 is the empty
 //! phrase.
 
-use super::policy::Lru;
-use super::read_width;
-use super::table::Table;
-use super::trie::{BYTES, Node};
 use crate::bits::{BitReader, BitWriter, Lsb};
-use crate::codec::Block;
+use crate::codec::lz78::policy::Lru;
+use crate::codec::lz78::read_width;
+use crate::codec::lz78::table::Table;
+use crate::codec::lz78::trie::{BYTES, Node};
+use crate::codec::{Block, BlockCodec};
 use crate::entropy::{read_phased, write_phased};
 use crate::error::Damage;
 use crate::settings::Settings;
+
+pub const CODEC: BlockCodec = BlockCodec { encode, decode };
 
 /// All phrases hang under this one node of the trie, whose own byte is not part of them.
 const ROOT: Node = BYTES as Node - 1;
@@ -47,7 +49,7 @@ impl Alphabet {
     }
 }
 
-pub fn encode(mut bytes: &[u8], settings: &Settings, writer: &mut BitWriter<Lsb>) {
+fn encode(mut bytes: &[u8], settings: &Settings, writer: &mut BitWriter<Lsb>) {
     writer.write(settings.code_width.get().into(), 8);
     let mut table = Table::<Lru>::new(settings.code_width, bytes.len());
     let (mut node, mut alphabet) = (ROOT, Alphabet::new());
@@ -66,7 +68,7 @@ pub fn encode(mut bytes: &[u8], settings: &Settings, writer: &mut BitWriter<Lsb>
     }
 }
 
-pub fn decode(payload: &[u8], block: Block) -> Result<(), Damage> {
+fn decode(payload: &[u8], block: Block) -> Result<(), Damage> {
     let ((width, mut reader), mut room) = (read_width(payload)?, block.bytes());
     let mut table = Table::<Lru>::new(width, room.len());
     let mut alphabet = Alphabet::new();

@@ -4,7 +4,7 @@ use super::groups::{Groups, INDEX_BITS, index_of};
 use super::keys::{self, KEY_SHIFT, Keyed};
 use super::text::Text;
 use super::valleys::{REPEATED, Valley};
-use crate::codec::bwt::counts_to_starts;
+use crate::codec::block_sort::counts_to_starts;
 use crate::simd::prefetch_at;
 
 /// Two bytes choose a bucket, and five more are the key.

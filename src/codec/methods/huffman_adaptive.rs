@@ -7,8 +7,8 @@
 
 use std::collections::VecDeque;
 
-use super::{Block, BlockCodec};
 use crate::bits::{BitReader, BitWriter, Lsb};
+use crate::codec::{Block, BlockCodec};
 use crate::error::Damage;
 
 pub const CODEC: BlockCodec =

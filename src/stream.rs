@@ -4,7 +4,7 @@ use std::io::{Read, Seek, Write};
 
 use crate::auto;
 use crate::error::{Error, Result, Warning};
-use crate::format::{Findings, Format, bzip2, gzip, pack, rzc, z, zip};
+use crate::format::{Details, Format, bzip2, gzip, pack, rzc, z, zip};
 use crate::io::{Input, Output};
 use crate::method::{Method, Writer, codec_of};
 use crate::options::{ForeignData, Options};
@@ -22,7 +22,7 @@ pub struct Summary {
     pub warnings: Vec<Warning>,
     /// `None` if the input was passed through.
     pub(crate) format: Option<Format>,
-    pub(crate) findings: Findings,
+    pub(crate) details: Details,
 }
 
 /// Compresses all of `reader` into `writer`, in bounded memory. Neither needs a buffer.
@@ -34,8 +34,8 @@ pub fn compress(
     let settings = options.settings()?;
     let (mut input, mut output) = (Input::new(&mut reader), Output::new(&mut writer, None));
     encode(options.method, &mut input, &mut output, &settings)?;
-    let findings = Findings { framing: output.framing, ..Findings::default() };
-    finish(Some(options.method.format()), &input, &mut output, findings)
+    let details = Details { framing: output.framing, ..Details::default() };
+    finish(Some(options.method.format()), &input, &mut output, details)
 }
 
 fn encode(
@@ -94,12 +94,12 @@ pub fn decompress(
 }
 
 fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> Result<Summary> {
-    let (mut first_format, mut findings) = (None, Findings::default());
+    let (mut first_format, mut details) = (None, Details::default());
     let mut entries = options.entries;
     // The damage may be in the magic, too.
     if options.salvage && Format::detect(input)?.is_none() {
         let description = Format::describe(input)?;
-        rzc::salvage(input, output, codec_of, &mut findings.warnings)?;
+        rzc::salvage(input, output, codec_of, &mut details.warnings)?;
         if output.written() == 0 {
             return Err(Error::UnknownFormat { description });
         }
@@ -112,8 +112,8 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
     while let Some(format) = detect(input)? {
         first_format.get_or_insert(format);
         match format {
-            Format::Z => z::decode(input, output, options.threads, &mut findings),
-            Format::Gzip => gzip::decode(input, output, options.threads, &mut findings),
+            Format::Z => z::decode(input, output, options.threads, &mut details),
+            Format::Gzip => gzip::decode(input, output, options.threads, &mut details),
             Format::Bzip2 => {
                 bzip2::decode(input, options.threads, &mut |bytes| output.write(bytes))
             }
@@ -122,9 +122,9 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
             }
             Format::Pack => pack::decode(input, output),
             Format::Rzc if options.salvage => {
-                rzc::salvage(input, output, codec_of, &mut findings.warnings)
+                rzc::salvage(input, output, codec_of, &mut details.warnings)
             }
-            Format::Rzc => rzc::decode(input, output, options.threads, codec_of, &mut findings),
+            Format::Rzc => rzc::decode(input, output, options.threads, codec_of, &mut details),
         }?;
     }
     let offset = input.offset();
@@ -143,10 +143,10 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
                 let len = input.peek(1)?.len();
                 is_padding = input.read_slice(len)?.iter().all(|&byte| byte == 0);
             }
-            findings.warnings.extend((!is_padding).then_some(Warning::TrailingGarbage { offset }));
+            details.warnings.extend((!is_padding).then_some(Warning::TrailingGarbage { offset }));
         }
     }
-    finish(first_format, input, output, findings)
+    finish(first_format, input, output, details)
 }
 
 /// The summary of decompressing `file`, if its headers tell that.
@@ -155,16 +155,14 @@ pub(crate) fn measure(
     file_len: u64,
 ) -> Result<Option<Summary>> {
     let Some(bytes_written) = rzc::plain_len(file, file_len)? else { return Ok(None) };
-    let findings = Findings {
-        origin: Format::read_origin(&mut Input::seek(file, 0)?)?,
-        ..Findings::default()
-    };
+    let details =
+        Details { origin: Format::read_origin(&mut Input::seek(file, 0)?)?, ..Details::default() };
     Ok(Some(Summary {
         bytes_read: file_len,
         bytes_written,
         warnings: Vec::new(),
         format: Some(Format::Rzc),
-        findings,
+        details,
     }))
 }
 
@@ -172,15 +170,15 @@ fn finish(
     format: Option<Format>,
     input: &Input,
     output: &mut Output,
-    mut findings: Findings,
+    mut details: Details,
 ) -> Result<Summary> {
     output.flush()?;
-    let warnings = std::mem::take(&mut findings.warnings);
+    let warnings = std::mem::take(&mut details.warnings);
     Ok(Summary {
         bytes_read: input.offset(),
         bytes_written: output.written(),
         warnings,
         format,
-        findings,
+        details,
     })
 }

@@ -4,7 +4,7 @@ pub mod bzip2;
 mod chunker;
 pub mod foreign;
 pub mod gzip;
-mod inflow;
+mod inflate;
 pub mod pack;
 pub mod rzc;
 pub mod z;
@@ -34,7 +34,7 @@ pub enum Format {
 
 /// What a decoder has learned besides the data.
 #[derive(Clone, Debug, Default)]
-pub struct Findings {
+pub struct Details {
     pub warnings: Vec<Warning>,
     /// From the first header.
     pub origin: Origin,

@@ -6,9 +6,9 @@
 //! before an error and the error itself do not depend on the number of threads.
 
 mod bridge;
+mod budget;
 mod order;
 mod placement;
-mod ration;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -18,11 +18,11 @@ use crate::error::{Error, Result};
 use crate::io::Flow;
 use crate::settings::Threads;
 pub use bridge::{Bridge, Event};
+use budget::Reservation;
+pub use budget::limit_memory_to;
+pub use order::Emitter;
 use order::Order;
-pub use order::Outlet;
 use placement::Placement;
-use ration::Ration;
-pub use ration::limit_memory_to;
 
 /// How much may go on at once.
 #[derive(Clone, Copy)]
@@ -43,75 +43,75 @@ impl Pipeline {
     pub fn run<W: Default, P: ToOwned<Owned: Send> + ?Sized>(
         self,
         mut load: impl FnMut(&mut W) -> Result<Flow> + Send,
-        work: impl Fn(&mut W, &mut Outlet<P>) -> Result<()> + Sync,
+        work: impl Fn(&mut W, &mut Emitter<P>) -> Result<()> + Sync,
         mut sink: impl FnMut(&P) -> Result<()> + Send,
     ) -> Result<()> {
-        let crew = Crew {
+        let workers = Workers {
             threads: self.threads,
             memory: self.memory << 20,
-            intake: Mutex::new(Intake { load: &mut load, flow: Flow::More, workers: 1 }),
+            loader: Mutex::new(Loader { load: &mut load, flow: Flow::More, started: 1 }),
             work: &work,
             order: Order::new(&mut sink, self.backlog),
             placement: Mutex::default(),
         };
-        let _ration = Ration::take(crew.memory);
-        thread::scope(|scope| crew.serve(scope, 0));
-        crew.order.into_result()
+        let _reservation = Reservation::take(workers.memory);
+        thread::scope(|scope| workers.serve(scope, 0));
+        workers.order.into_result()
     }
 }
 
-struct Intake<'a, W> {
+struct Loader<'a, W> {
     load: &'a mut (dyn FnMut(&mut W) -> Result<Flow> + Send),
     flow: Flow,
-    workers: usize,
+    started: usize,
 }
 
-type Work<'a, W, P> = dyn Fn(&mut W, &mut Outlet<P>) -> Result<()> + Sync + 'a;
+type Work<'a, W, P> = dyn Fn(&mut W, &mut Emitter<P>) -> Result<()> + Sync + 'a;
 
-struct Crew<'a, W, P: ToOwned + ?Sized> {
+struct Workers<'a, W, P: ToOwned + ?Sized> {
     threads: Threads,
     memory: usize,
-    intake: Mutex<Intake<'a, W>>,
+    loader: Mutex<Loader<'a, W>>,
     work: &'a Work<'a, W, P>,
     order: Order<'a, P>,
     placement: Mutex<Placement>,
 }
 
-impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Crew<'_, W, P> {
+impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
     fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, worker: usize) {
         let mut state = W::default();
         loop {
             lock(&self.placement).settle(worker);
-            let mut intake = lock(&self.intake);
-            if intake.flow == Flow::Last {
+            let mut loader = lock(&self.loader);
+            if loader.flow == Flow::Last {
                 return;
             }
-            let Some(mut outlet) = self.order.next_outlet(intake.workers) else { return };
-            let loaded = guarded(|| (intake.load)(&mut state));
-            intake.flow = *loaded.as_ref().unwrap_or(&Flow::Last);
-            let mut is_hiring = false;
-            if intake.flow == Flow::More
-                && intake.workers < self.threads.count()
-                && let Some(ration) = Ration::ask_for(self.memory)
+            let Some(mut emitter) = self.order.next_emitter(loader.started) else { return };
+            let loaded = guarded(|| (loader.load)(&mut state));
+            loader.flow = *loaded.as_ref().unwrap_or(&Flow::Last);
+            let mut has_started = false;
+            if loader.flow == Flow::More
+                && loader.started < self.threads.count()
+                && let Some(reservation) = Reservation::ask_for(self.memory)
             {
-                let number = intake.workers;
-                is_hiring = thread::Builder::new()
+                let number = loader.started;
+                has_started = thread::Builder::new()
                     .spawn_scoped(scope, move || {
                         self.serve(scope, number);
-                        drop(ration);
+                        drop(reservation);
                     })
                     .is_ok();
-                intake.workers += usize::from(is_hiring);
+                loader.started += usize::from(has_started);
             }
-            drop(intake);
-            if is_hiring {
+            drop(loader);
+            if has_started {
                 // If the new thread is queued behind us, this lets it run far enough to move away.
                 thread::yield_now();
             }
-            // Waiting for the intake may have moved us.
+            // Waiting for the loader may have moved us.
             lock(&self.placement).settle(worker);
-            let result = loaded.and_then(|_| guarded(|| (self.work)(&mut state, &mut outlet)));
-            outlet.close(result);
+            let result = loaded.and_then(|_| guarded(|| (self.work)(&mut state, &mut emitter)));
+            emitter.close(result);
         }
     }
 }

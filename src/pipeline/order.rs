@@ -1,4 +1,9 @@
 //! Puts the pieces that workers emit back into the order of their jobs.
+//!
+//! Jobs are numbered as they are loaded, and only the oldest open one may use the sink. Say job 1
+//! ends while job 0 still runs: its pieces are parked, and its worker goes on to job 2. The worker
+//! of job 0, when that ends, delivers them, and so makes job 2 the oldest. That then delivers what
+//! it has parked so far with its next piece, and parks no more.
 
 use std::borrow::Borrow;
 use std::collections::VecDeque;
@@ -61,7 +66,7 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
     }
 
     /// Opens the next job, unless one has failed.
-    pub fn next_outlet(&self, workers: usize) -> Option<Outlet<'_, 'a, P>> {
+    pub fn next_emitter(&self, workers: usize) -> Option<Emitter<'_, 'a, P>> {
         let mut queue = self.wait_until(|queue| queue.jobs.len() < OPEN_JOBS_PER_WORKER * workers);
         if queue.failure.is_some() {
             return None;
@@ -69,7 +74,7 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
         queue.parking_limit = self.backlog * workers;
         let number = queue.oldest + queue.jobs.len() as u64;
         queue.jobs.push_back(Job { parked: Vec::new(), result: None });
-        Some(Outlet { order: self, number })
+        Some(Emitter { order: self, number })
     }
 
     pub fn into_result(self) -> Result<()> {
@@ -114,12 +119,12 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
 }
 
 /// Where a worker puts the result of one job.
-pub struct Outlet<'order, 'a, P: ToOwned + ?Sized> {
+pub struct Emitter<'order, 'a, P: ToOwned + ?Sized> {
     order: &'order Order<'a, P>,
     number: u64,
 }
 
-impl<P: ToOwned + ?Sized> Outlet<'_, '_, P> {
+impl<P: ToOwned + ?Sized> Emitter<'_, '_, P> {
     /// Whether all earlier jobs are done, so that the sink is waiting for this one.
     pub fn is_awaited(&self) -> bool {
         lock(&self.order.queue).oldest == self.number

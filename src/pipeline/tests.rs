@@ -14,11 +14,11 @@ fn run(threads: usize, hook: impl Fn(u32) -> Result<()> + Sync) -> (Vec<u32>, Re
             (*job, loaded) = (loaded, loaded + 1);
             Ok(Flow::last_if(loaded == JOBS))
         },
-        |&mut job, outlet| {
+        |&mut job, emitter| {
             thread::sleep(Duration::from_micros(u64::from(job * 37 % 5) * 100));
             (10 * job..10 * job + 3).try_for_each(|piece| {
                 hook(piece)?;
-                outlet.emit(&piece)
+                emitter.emit(&piece)
             })
         },
         |&piece: &u32| {

@@ -123,7 +123,7 @@ impl Archive<'_> {
                 *next = entries.next();
                 Ok(Flow::last_if(entries.peek().is_none()))
             },
-            |next, outlet| {
+            |next, emitter| {
                 let Some(listed) = next else { return Ok(()) };
                 let threads = if listed.storage.compressed_len > total / 2 {
                     self.threads
@@ -132,7 +132,7 @@ impl Archive<'_> {
                 };
                 let mut journal = Journal::default();
                 self.record(listed, action(listed, threads, &mut journal), &mut journal);
-                outlet.emit(&journal)
+                emitter.emit(&journal)
             },
             |part: &Journal| {
                 journal.append(part);

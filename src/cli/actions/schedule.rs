@@ -61,10 +61,10 @@ fn run_group(
             *operand = operands.next();
             Ok(Flow::last_if(operands.len() == 0))
         },
-        |operand, outlet| {
+        |operand, emitter| {
             operand
                 .take()
-                .map_or(Ok(()), |operand| outlet.emit(&task::perform(plan, operand, threads_each)))
+                .map_or(Ok(()), |operand| emitter.emit(&task::perform(plan, operand, threads_each)))
         },
         report,
     )

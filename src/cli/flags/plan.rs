@@ -40,7 +40,7 @@ impl Action {
 
     pub fn sizes_of(self, summary: &Summary) -> Sizes {
         Sizes {
-            framing: summary.findings.framing,
+            framing: summary.details.framing,
             ..self.sizes(summary.bytes_read, summary.bytes_written)
         }
     }

@@ -1,24 +1,28 @@
 //! Decodes from the middle of a stream, starting where a block seems to start.
 //!
+//! Blocks have no mark and start at any bit, but hardly any other bits make a valid header. From
+//! there the symbols can be read; what matches copy cannot be known yet. So they are recorded as
+//! sequences of literals and a match, to be replayed when the 32 KiB before them are there.
+//!
 //! Nothing here can make the output wrong: a guess is used only if the decoder that comes from the
 //! true start arrives, between two blocks, at the very same bit.
 
 use super::alphabet::Dialect;
 use super::header::read_lengths;
 use super::inflate::{Inflater, Pause};
-use super::target::{Step, record};
+use super::target::{Sequence, record};
 use crate::bits::{BitReader, Lsb};
 
 /// How many bytes to search. Writers that make larger blocks are read on one thread.
 const SEARCH_LEN: usize = 160 << 10;
-const STEPS_AT_A_TIME: usize = 4 << 10;
+const SEQUENCES_AT_A_TIME: usize = 4 << 10;
 
 /// What a region holds from its first block on. Positions are in bits.
 #[derive(Clone)]
 pub struct Guess {
     pub start: usize,
     pub end: usize,
-    pub step_count: usize,
+    pub sequence_count: usize,
     /// The decoder as it was at `end`, and why it stopped there.
     pub inflater: Inflater,
     pub pause: Pause,
@@ -28,19 +32,19 @@ impl Guess {
     /// Stops early once it `is_awaited`: from then on, decoding directly is quicker.
     pub fn make(
         region: &[u8],
-        steps: &mut Vec<Step>,
+        sequences: &mut Vec<Sequence>,
         is_awaited: impl Fn() -> bool,
     ) -> Option<Self> {
         let start = find_block(region)?;
         let (mut inflater, mut reader) =
             (Inflater::new(Dialect::Deflate), BitReader::at(region, start));
-        let (mut step_count, mut pause) = (0, Ok(Pause::Full));
-        while pause == Ok(Pause::Full) && step_count < region.len() && !is_awaited() {
-            let range = step_count..step_count + STEPS_AT_A_TIME;
-            (step_count, pause) =
-                record(steps, range, |cursor| inflater.inflate(&mut reader, cursor));
+        let (mut sequence_count, mut pause) = (0, Ok(Pause::Full));
+        while pause == Ok(Pause::Full) && sequence_count < region.len() && !is_awaited() {
+            let range = sequence_count..sequence_count + SEQUENCES_AT_A_TIME;
+            (sequence_count, pause) =
+                record(sequences, range, |cursor| inflater.inflate(&mut reader, cursor));
         }
-        Some(Self { start, end: reader.position(), step_count, inflater, pause: pause.ok()? })
+        Some(Self { start, end: reader.position(), sequence_count, inflater, pause: pause.ok()? })
     }
 }
 

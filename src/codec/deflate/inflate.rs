@@ -1,9 +1,9 @@
 //! The decoder. It can pause between any two symbols, for more input or for room.
 
 use super::alphabet::{DYNAMIC, Dialect, FIXED, FIXED_LENGTHS, STORED};
-use super::fast::decode_runs;
+use super::fast::decode_fast;
 use super::header::read_lengths;
-use super::tables::{Run, Symbol, Tables};
+use super::tables::{LitlenEntry, Symbol, Tables};
 use super::target::{Cursor, Unit};
 use crate::bits::{BitReader, Lsb};
 use crate::cpu;
@@ -70,7 +70,7 @@ impl Inflater {
                 return Ok(Pause::Finished);
             }
             if matches!(self.state, State::Coded)
-                && let Some(len) = decode_runs(&self.tables, reader, cursor)
+                && let Some(len) = decode_fast(&self.tables, reader, cursor)
             {
                 self.state = State::AfterLength { len };
             }
@@ -107,14 +107,14 @@ impl Inflater {
                 _ if reader.overran() => {}
                 Symbol::EndOfBlock => self.state = State::BetweenBlocks,
                 Symbol::Length(len) => self.state = State::AfterLength { len },
-                Symbol::Literal(byte) => T::put_literals(cursor, Run::of_literal(byte)),
+                Symbol::Literal(byte) => T::put_literals(cursor, LitlenEntry::of_literal(byte)),
             },
             State::AfterLength { len } => {
                 match self.tables.take_distance(reader).ok_or(Damage::UndefinedCode)? {
                     _ if reader.overran() => {}
                     distance if distance > T::reach(cursor) => return Err(Damage::Distance),
                     distance => {
-                        T::put_literals(cursor, Run::OTHER);
+                        T::put_literals(cursor, LitlenEntry::OTHER);
                         T::put_match(cursor, distance, len);
                         self.state = State::Coded;
                     }

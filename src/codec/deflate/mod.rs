@@ -19,5 +19,5 @@ pub use alphabet::Dialect;
 pub use encoder::{Deflater, Ending};
 pub use guess::Guess;
 pub use inflate::{Inflater, Pause};
-pub use target::Step;
+pub use target::Sequence;
 pub use window::Window;

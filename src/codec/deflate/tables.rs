@@ -1,4 +1,15 @@
-//! The decoder's tables. The fast ones settle most tokens in one lookup; the rest go the slow way.
+//! The decoder's tables, which are indexed by the next bits of the input.
+//!
+//! A code of n bits fills every entry whose index begins with it. Codes are mostly much shorter
+//! than the index, so an entry holds all that fits. With the codes `0` for `e`, `10` for `t` and
+//! `110` for length 3, in the order in which they are read:
+//!
+//! ```text
+//! 0 10 110 .....   "et", then length 3; 6 bits
+//! 110 ........     length 3; 3 bits
+//! ```
+//!
+//! Longer codes are rare. Their entries are zero, and send the decoder to [`Ranked`].
 
 use super::alphabet::*;
 use super::ranked::Ranked;
@@ -15,9 +26,9 @@ pub const DISTANCE_BITS: u32 = 10;
 /// | length or 0 | literal 2 | literal 1 | literals | bits used |
 /// ```
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Run(u32);
+pub struct LitlenEntry(u32);
 
-impl Run {
+impl LitlenEntry {
     pub const OTHER: Self = Self(0);
 
     /// A literal whose bits are taken already.
@@ -51,7 +62,7 @@ impl Run {
         (self.0 >> 24) as usize
     }
 
-    /// What this run, of one literal at most, adds to a literal before it.
+    /// What this entry, of one literal at most, adds to a literal before it.
     #[inline(always)]
     fn after_literal(self) -> u32 {
         self.0 & 0xFF00_00FF | (self.0 & 0xFF00) << 8
@@ -65,9 +76,9 @@ impl Run {
 /// | base | code length | with the extra bits |
 /// ```
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Reach(u32);
+pub struct DistanceEntry(u32);
 
-impl Reach {
+impl DistanceEntry {
     const OTHER: Self = Self(0);
 
     #[inline(always)]
@@ -90,9 +101,9 @@ pub enum Symbol {
 
 #[derive(Clone)]
 pub struct Tables {
-    pub runs: [Run; 1 << LITLEN_BITS],
-    pub reaches: [Reach; 1 << DISTANCE_BITS],
-    /// Scratch space for building `runs`.
+    pub litlen_table: [LitlenEntry; 1 << LITLEN_BITS],
+    pub distance_table: [DistanceEntry; 1 << DISTANCE_BITS],
+    /// Scratch space for building `litlen_table`.
     tails: Vec<(u32, u32)>,
     litlen: Ranked,
     distance: Ranked,
@@ -101,10 +112,11 @@ pub struct Tables {
 
 impl Tables {
     pub fn new(dialect: Dialect) -> Box<Self> {
-        let (runs, reaches) = ([Run::OTHER; 1 << LITLEN_BITS], [Reach::OTHER; 1 << DISTANCE_BITS]);
+        let (litlen_table, distance_table) =
+            ([LitlenEntry::OTHER; 1 << LITLEN_BITS], [DistanceEntry::OTHER; 1 << DISTANCE_BITS]);
         Box::new(Self {
-            runs,
-            reaches,
+            litlen_table,
+            distance_table,
             tails: Vec::new(),
             litlen: Ranked::new(&[]),
             distance: Ranked::new(&[]),
@@ -117,36 +129,36 @@ impl Tables {
     pub fn build(&mut self, lengths: &Lengths) {
         let (litlen, distance) = lengths.split_at(LITLEN_SYMBOLS);
         (self.litlen, self.distance) = (Ranked::new(litlen), Ranked::new(distance));
-        self.build_runs();
-        self.reaches[0] = Reach::OTHER;
+        self.build_litlen();
+        self.distance_table[0] = DistanceEntry::OTHER;
         for len in 1..=DISTANCE_BITS {
-            self.reaches.copy_within(..1 << (len - 1), 1 << (len - 1));
+            self.distance_table.copy_within(..1 << (len - 1), 1 << (len - 1));
             for &(symbol, bits) in self.distance.of_length(len as usize).0 {
                 if let Some(Bucket { base, extra_bits }) = self.distance_bucket(symbol.into()) {
-                    self.reaches[usize::from(bits)] =
-                        Reach(base << 16 | len << 8 | (len + extra_bits));
+                    self.distance_table[usize::from(bits)] =
+                        DistanceEntry(base << 16 | len << 8 | (len + extra_bits));
                 }
             }
         }
     }
 
     /// Grows the table a bit at a time: the table for `width` bits is two copies of the one before,
-    /// and the runs that take exactly `width` bits.
+    /// and the entries that take exactly `width` bits.
     #[inline(always)]
-    fn build_runs(&mut self) {
-        // The runs with room for a literal in front, each with its bits, in order of their widths.
-        let Self { runs, tails, litlen, .. } = self;
+    fn build_litlen(&mut self) {
+        // The entries with room for a literal in front, each with its bits, in order of their widths.
+        let Self { litlen_table, tails, litlen, .. } = self;
         let mut tails_up_to = [0; LITLEN_BITS as usize + 1];
         let by_length: [_; LITLEN_BITS as usize + 1] =
             std::array::from_fn(|len| litlen.of_length(len.max(1)));
         tails.clear();
-        runs[0] = Run::OTHER;
+        litlen_table[0] = LitlenEntry::OTHER;
         for width in 1..=LITLEN_BITS as usize {
-            runs.copy_within(..1 << (width - 1), 1 << (width - 1));
-            let mut add = |tails: &mut Vec<_>, bits: usize, run: Run| {
-                runs[bits % (1 << LITLEN_BITS)] = run;
-                if width < LITLEN_BITS as usize && run.literal_count() < 2 {
-                    tails.push((bits as u32, run.after_literal()));
+            litlen_table.copy_within(..1 << (width - 1), 1 << (width - 1));
+            let mut add = |tails: &mut Vec<_>, bits: usize, entry: LitlenEntry| {
+                litlen_table[bits % (1 << LITLEN_BITS)] = entry;
+                if width < LITLEN_BITS as usize && entry.literal_count() < 2 {
+                    tails.push((bits as u32, entry.after_literal()));
                 }
             };
             for (len, &(literals, lengths)) in by_length.iter().enumerate().take(width + 1).skip(1)
@@ -159,14 +171,14 @@ impl Tables {
                         add(
                             tails,
                             usize::from(bits) | (tail_bits as usize) << len,
-                            Run(literal(symbol) + tail),
+                            LitlenEntry(literal(symbol) + tail),
                         );
                     }
                 }
                 if len == width {
-                    literals
-                        .iter()
-                        .for_each(|&(symbol, bits)| add(tails, bits.into(), Run(literal(symbol))));
+                    literals.iter().for_each(|&(symbol, bits)| {
+                        add(tails, bits.into(), LitlenEntry(literal(symbol)))
+                    });
                 }
                 for &(symbol, bits) in lengths {
                     let Bucket { base, extra_bits } =
@@ -176,7 +188,7 @@ impl Tables {
                             add(
                                 tails,
                                 usize::from(bits) | ((length - base) as usize) << len,
-                                Run(length << 24 | width as u32),
+                                LitlenEntry(length << 24 | width as u32),
                             );
                         }
                     }

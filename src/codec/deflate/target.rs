@@ -1,15 +1,15 @@
-//! Where the decoder puts what it reads: bytes, or steps to be replayed once the history is known.
+//! Where the decoder puts what it reads: bytes, or sequences to be replayed once the history is known.
 
 use std::ops::Range;
 
-use super::tables::Run;
+use super::tables::LitlenEntry;
 use crate::codec::lz77::{COPY_SLACK, WINDOW, copy_match};
 
 /// The history and a piece of output. It leaves room in the cache for input and tables. Indices
 /// stay below it; taking them modulo this tells the compiler so, which spares its checks.
 pub const WINDOW_LEN: usize = 256 << 10;
 
-/// A place in a buffer that has room for three runs and a match whenever `filled < stop`.
+/// A place in a buffer that has room for three entries and a match whenever `filled < stop`.
 pub struct Cursor<'a, T> {
     slots: &'a mut [T],
     filled: usize,
@@ -55,7 +55,7 @@ pub trait Unit: Sized {
     fn bounded(slots: &mut [Self]) -> &mut [Self] {
         slots
     }
-    fn put_literals(cursor: &mut Cursor<Self>, run: Run);
+    fn put_literals(cursor: &mut Cursor<Self>, entry: LitlenEntry);
     fn put_stored(cursor: &mut Cursor<Self>, bytes: &[u8]);
     /// Follows a call of `put_literals`.
     fn put_match(cursor: &mut Cursor<Self>, distance: usize, len: usize);
@@ -70,9 +70,9 @@ impl Unit for u8 {
     }
 
     #[inline(always)]
-    fn put_literals(cursor: &mut Cursor<u8>, run: Run) {
-        cursor.slots[cursor.filled % WINDOW_LEN..][..2].copy_from_slice(&run.literals());
-        cursor.filled += run.literal_count();
+    fn put_literals(cursor: &mut Cursor<u8>, entry: LitlenEntry) {
+        cursor.slots[cursor.filled % WINDOW_LEN..][..2].copy_from_slice(&entry.literals());
+        cursor.filled += entry.literal_count();
     }
 
     fn put_stored(cursor: &mut Cursor<u8>, bytes: &[u8]) {
@@ -96,62 +96,62 @@ impl Unit for u8 {
 /// Up to two literals, then a match that may be empty.
 #[derive(Clone, Copy, Default)]
 #[repr(align(8))]
-pub struct Step {
-    run: Run,
+pub struct Sequence {
+    entry: LitlenEntry,
     distance: u16,
     len: u16,
 }
 
-impl Unit for Step {
+impl Unit for Sequence {
     #[inline(always)]
-    fn put_literals(cursor: &mut Cursor<Step>, run: Run) {
+    fn put_literals(cursor: &mut Cursor<Sequence>, entry: LitlenEntry) {
         // Far enough back that the empty copy does not wait for the latest stores.
-        cursor.slots[cursor.filled] = Step { run, distance: 512, len: 0 };
+        cursor.slots[cursor.filled] = Sequence { entry, distance: 512, len: 0 };
         cursor.filled += 1;
     }
 
-    fn put_stored(cursor: &mut Cursor<Step>, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| Self::put_literals(cursor, Run::of_literal(byte)));
+    fn put_stored(cursor: &mut Cursor<Sequence>, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| Self::put_literals(cursor, LitlenEntry::of_literal(byte)));
     }
 
     #[inline(always)]
-    fn put_match(cursor: &mut Cursor<Step>, distance: usize, len: usize) {
-        let step = &mut cursor.slots[cursor.filled - 1];
-        (step.distance, step.len) = (distance as u16, len as u16);
+    fn put_match(cursor: &mut Cursor<Sequence>, distance: usize, len: usize) {
+        let sequence = &mut cursor.slots[cursor.filled - 1];
+        (sequence.distance, sequence.len) = (distance as u16, len as u16);
     }
 
     #[inline(always)]
-    fn reach(_: &Cursor<Step>) -> usize {
+    fn reach(_: &Cursor<Sequence>) -> usize {
         WINDOW
     }
 }
 
-/// [`Cursor::lend`] for `steps`, which grow as needed.
+/// [`Cursor::lend`] for `sequences`, which grow as needed.
 pub fn record<R>(
-    steps: &mut Vec<Step>,
+    sequences: &mut Vec<Sequence>,
     range: Range<usize>,
-    decode: impl FnOnce(&mut Cursor<Step>) -> R,
+    decode: impl FnOnce(&mut Cursor<Sequence>) -> R,
 ) -> (usize, R) {
-    steps.resize(steps.len().max(range.end + 4), Step::default());
-    Cursor::lend(steps, range, decode)
+    sequences.resize(sequences.len().max(range.end + 4), Sequence::default());
+    Cursor::lend(sequences, range, decode)
 }
 
 impl Cursor<'_, u8> {
-    /// Replays as many of `steps` as there is room for, and removes them.
+    /// Replays as many of `sequences` as there is room for, and removes them.
     #[inline(always)]
-    pub fn replay(&mut self, steps: &mut &[Step]) {
-        let mut left = steps.iter();
+    pub fn replay(&mut self, sequences: &mut &[Sequence]) {
+        let mut left = sequences.iter();
         self.locally(
             #[inline(always)]
             |cursor| {
                 while cursor.has_room()
-                    && let Some(step) = left.next()
+                    && let Some(sequence) = left.next()
                 {
-                    u8::put_literals(cursor, step.run);
-                    u8::put_match(cursor, step.distance.into(), step.len.into());
+                    u8::put_literals(cursor, sequence.entry);
+                    u8::put_match(cursor, sequence.distance.into(), sequence.len.into());
                 }
             },
         );
-        *steps = left.as_slice();
+        *sequences = left.as_slice();
     }
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::mem;
 
 use super::alphabet::Dialect;
-use super::target::{Cursor, Step, WINDOW_LEN};
+use super::target::{Cursor, Sequence, WINDOW_LEN};
 use crate::codec::lz77::{COPY_SLACK, WINDOW};
 use crate::cpu;
 
@@ -41,7 +41,7 @@ impl Window {
         self.filled = 0;
     }
 
-    /// Whether every distance of plain DEFLATE is valid, so that steps can be replayed unchecked.
+    /// Whether every distance of plain DEFLATE is valid, so that sequences can be replayed unchecked.
     pub fn can_replay(&self) -> bool {
         self.dialect == Dialect::Deflate && self.filled >= WINDOW
     }
@@ -59,12 +59,12 @@ impl Window {
         (&self.bytes[piece], result)
     }
 
-    /// Replays some of `steps`, removes them, and returns their bytes.
-    pub fn replay(&mut self, steps: &mut &[Step]) -> &[u8] {
+    /// Replays some of `sequences`, removes them, and returns their bytes.
+    pub fn replay(&mut self, sequences: &mut &[Sequence]) -> &[u8] {
         self.fill(|cursor| {
             cpu::dispatch(
                 #[inline(always)]
-                || cursor.replay(steps),
+                || cursor.replay(sequences),
             )
         })
         .0

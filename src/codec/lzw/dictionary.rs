@@ -1,4 +1,12 @@
 //! The encoder's table, and the loops that cut input into its phrases.
+//!
+//! Each step takes the longest phrase that the table has, and adds it with the byte that follows:
+//!
+//! ```text
+//! input   a       b       ab       aba
+//! code    97      98      257      259
+//! adds    ab=257  ba=258  aba=259
+//! ```
 
 use std::mem;
 use std::ops::Range;

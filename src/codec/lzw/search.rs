@@ -1,4 +1,8 @@
 //! Finds the best places to clear the table: a shortest path over a grid of places.
+//!
+//! An edge from one place to a later one is a segment, and costs the bits of its codes. One trial
+//! from a place prices all its edges as it passes their ends, and is given up when it falls too far
+//! behind. If 0→1 costs 50, 1→2 costs 60 and 0→2 costs 120, the table is cleared at 1.
 
 use std::iter;
 use std::ops::Range;

@@ -32,13 +32,13 @@ fn decode_arrived(input: &mut Input, threads: Threads, follower: &mut Follower) 
     let is_finished = AtomicBool::new(false);
     Pipeline { threads, backlog: 1, memory: 16 }.run(
         |(piece, _): &mut (Piece, Decoder)| cut(input, piece, is_finished.load(Relaxed)),
-        |(piece, decoder), outlet| {
+        |(piece, decoder), emitter| {
             piece.decoded = piece.magic_at.and_then(|start| {
                 let mut reader = BitReader::at(&piece.bytes, start + MAGIC_BITS as usize);
                 let crc = read_block(&mut reader, decoder, &mut piece.block).ok()?;
                 Some((crc, reader.position()))
             });
-            outlet.emit(piece)
+            emitter.emit(piece)
         },
         |piece: &Piece| {
             follower.join(piece)?;

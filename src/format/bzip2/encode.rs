@@ -38,7 +38,7 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
             *crc = fill_block(input, block, capacity)?;
             Ok(Flow::last_if(input.is_at_end()?))
         },
-        |Worker { block, crc, encoder, writer }, outlet| {
+        |Worker { block, crc, encoder, writer }, emitter| {
             if block.is_empty() {
                 return Ok(());
             }
@@ -49,7 +49,7 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
             encoder.encode(block, writer);
             let bits = writer.bit_len();
             writer.align();
-            outlet.emit(&Coded { bytes: writer.bytes().to_vec(), bits, crc: *crc })
+            emitter.emit(&Coded { bytes: writer.bytes().to_vec(), bits, crc: *crc })
         },
         |coded: &Coded| {
             stream_crc = combine(stream_crc, coded.crc);

@@ -34,7 +34,7 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
             |worker: &mut Worker| {
                 input.next_chunk(&mut worker.chunk, MEMBERS_PER_JOB * MEMBER_DATA)
             },
-            |Worker { chunk, deflater, stream, members }, outlet| {
+            |Worker { chunk, deflater, stream, members }, emitter| {
                 members.clear();
                 for data in chunk.chunks(MEMBER_DATA) {
                     for level in [settings.level, Level(0)] {
@@ -46,7 +46,7 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
                     }
                     append_member(members, stream.bytes(), data);
                 }
-                outlet.emit(&members[..])
+                emitter.emit(&members[..])
             },
             |bytes| output.write(bytes),
         )?;

@@ -4,8 +4,8 @@ use super::member::{Digest, read_header};
 use super::{MAGIC, bgzf};
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
-use crate::format::Findings;
-use crate::format::inflow::Inflow;
+use crate::format::Details;
+use crate::format::inflate::StreamInflater;
 use crate::io::{Chunk, Flow, Input, Output, Sink};
 use crate::pipeline::Pipeline;
 use crate::settings::Threads;
@@ -17,9 +17,9 @@ pub fn decode(
     input: &mut Input,
     output: &mut Output,
     threads: Threads,
-    findings: &mut Findings,
+    details: &mut Details,
 ) -> Result<()> {
-    let mut inflow = Inflow::new(Dialect::Deflate);
+    let mut stream = StreamInflater::new(Dialect::Deflate);
     while starts_member(input)? {
         let start = input.offset();
         // The first member goes the ordinary way, which takes note of its header.
@@ -29,10 +29,10 @@ pub fn decode(
         }
         let origin = read_header(input)?;
         if start == 0 {
-            (findings.origin, findings.framing) = (origin, input.offset() + 8);
+            (details.origin, details.framing) = (origin, input.offset() + 8);
         }
-        findings.crc =
-            Some(decode_body(input, &mut inflow, threads, &mut |bytes| output.write(bytes))?);
+        details.crc =
+            Some(decode_body(input, &mut stream, threads, &mut |bytes| output.write(bytes))?);
     }
     Ok(())
 }
@@ -44,12 +44,12 @@ fn starts_member(input: &mut Input) -> Result<bool> {
 /// Decodes what follows a header, and returns its checksum.
 fn decode_body(
     input: &mut Input,
-    inflow: &mut Inflow,
+    stream: &mut StreamInflater,
     threads: Threads,
     sink: &mut Sink,
 ) -> Result<u32> {
     let mut digest = Digest::default();
-    inflow.decode(input, threads, &mut |bytes| {
+    stream.decode(input, threads, &mut |bytes| {
         digest.update(bytes);
         sink(bytes)
     })?;
@@ -62,7 +62,7 @@ fn decode_bgzf(input: &mut Input, output: &mut Output, threads: Threads) -> Resu
     struct Worker {
         members: Chunk,
         offset: u64,
-        inflow: Option<Inflow>,
+        stream: Option<StreamInflater>,
     }
     Pipeline { threads, backlog: 8 * BGZF_MEMBERS_PER_JOB, memory: 3 }.run(
         |Worker { members, offset, .. }| {
@@ -74,12 +74,12 @@ fn decode_bgzf(input: &mut Input, output: &mut Output, threads: Threads) -> Resu
             }
             Ok(Flow::More)
         },
-        |Worker { members, offset, inflow }, outlet| {
-            let inflow = inflow.get_or_insert_with(|| Inflow::new(Dialect::Deflate));
+        |Worker { members, offset, stream }, emitter| {
+            let stream = stream.get_or_insert_with(|| StreamInflater::new(Dialect::Deflate));
             Input::of_chunk(members, *offset, |input| {
                 while starts_member(input)? {
                     read_header(input)?;
-                    decode_body(input, inflow, Threads::ONE, &mut |bytes| outlet.emit(bytes))?;
+                    decode_body(input, stream, Threads::ONE, &mut |bytes| emitter.emit(bytes))?;
                 }
                 if input.is_at_end()? { Ok(()) } else { Err(Damage::Length.at(input.offset())) }
             })

@@ -33,12 +33,12 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
             worker.trailer = (flow == Flow::Last).then(|| digest.clone().trailer());
             Ok(flow)
         },
-        |Worker { chunk, header, trailer, deflater, writer }, outlet| {
+        |Worker { chunk, header, trailer, deflater, writer }, emitter| {
             writer.drain();
             writer.write_bytes(header);
             chunk.deflate(deflater, settings.level, writer);
             trailer.iter().for_each(|trailer| writer.write_bytes(trailer));
-            outlet.emit(writer.bytes())
+            emitter.emit(writer.bytes())
         },
         |bytes| output.write(bytes),
     )

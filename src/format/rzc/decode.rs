@@ -5,7 +5,7 @@ use super::ledger::Ledger;
 use super::record::{BlockHeader, END_TAG, Header, MethodId, Record};
 use crate::codec::Block;
 use crate::error::{Damage, Result};
-use crate::format::Findings;
+use crate::format::Details;
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::Threads;
@@ -23,7 +23,7 @@ pub fn decode(
     output: &mut Output,
     threads: Threads,
     codecs: CodecLookup,
-    findings: &mut Findings,
+    details: &mut Details,
 ) -> Result<()> {
     let is_first = input.offset() == 0;
     let header = Header::read(input)?;
@@ -33,7 +33,7 @@ pub fn decode(
         _ => header.memory(8 << 20),
     };
     if is_first {
-        findings.origin = header.origin;
+        details.origin = header.origin;
     }
     let mut is_before_end = false;
     Pipeline { threads, backlog: 1, memory }.run(
@@ -50,9 +50,9 @@ pub fn decode(
             is_before_end = input.buffered().first() == Some(&END_TAG);
             Ok(Flow::last_if(is_before_end))
         },
-        |Worker { block, payload, storage }, outlet| {
+        |Worker { block, payload, storage }, emitter| {
             let Some((header, number, offset)) = block else { return Ok(()) };
-            outlet.emit(
+            emitter.emit(
                 decode_block(header, payload, codecs, storage)
                     .map_err(|damage| damage.in_block(*number, *offset))?,
             )

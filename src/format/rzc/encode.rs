@@ -35,7 +35,7 @@ pub fn encode<S: Default>(
             *position = input.offset();
             input.next_chunk(data, block_len)
         },
-        |Worker { data, position, block, state }, outlet| {
+        |Worker { data, position, block, state }, emitter| {
             if data.is_empty() {
                 return Ok(());
             }
@@ -53,7 +53,7 @@ pub fn encode<S: Default>(
                 block.write_bytes(&stored_header);
                 block.write_bytes(data);
             }
-            outlet.emit(block.bytes())
+            emitter.emit(block.bytes())
         },
         |block| {
             let Ok((Record::Block(header), _)) = Record::parse(block) else {

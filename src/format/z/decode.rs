@@ -6,12 +6,12 @@
 
 use std::sync::Arc;
 
-use super::unpacker::{RunEnd, Unpacker};
+use super::unpacker::{Stop, Unpacker};
 use crate::codec::lzw::{Code, CodeSpace, Expander};
 use crate::error::{Error, Result};
-use crate::format::Findings;
+use crate::format::Details;
 use crate::io::{Flow, Input, Output};
-use crate::pipeline::{Outlet, Pipeline};
+use crate::pipeline::{Emitter, Pipeline};
 use crate::settings::Threads;
 
 /// A batch ends at the first CLEAR after this many codes and CLEARs.
@@ -23,14 +23,14 @@ pub fn decode(
     input: &mut Input,
     output: &mut Output,
     threads: Threads,
-    findings: &mut Findings,
+    details: &mut Details,
 ) -> Result<()> {
-    let unpacker = Unpacker::new(input, &mut findings.warnings)?;
+    let unpacker = Unpacker::new(input, &mut details.warnings)?;
     let space = unpacker.space();
     let mut cutter = Cutter { unpacker, open_table: None, unfinished: Vec::new() };
     Pipeline { threads, backlog: 24, memory: 14 }.run(
         |worker: &mut Worker| Ok(cutter.fill(input, &mut worker.batch)),
-        |worker, outlet| worker.expand(space, outlet),
+        |worker, emitter| worker.expand(space, emitter),
         |bytes| output.write(bytes),
     )
 }
@@ -74,10 +74,10 @@ impl Cutter {
         while codes.len() < MAX_BATCH
             && (codes.len() == *repeated || self.unpacker.can_go_on(input)?)
         {
-            match self.unpacker.unpack_run(input, codes)? {
-                RunEnd::GoesOn => {}
-                RunEnd::EndOfInput => return Ok(Flow::Last),
-                RunEnd::Clear => {
+            match self.unpacker.unpack_some(input, codes)? {
+                Stop::GoesOn => {}
+                Stop::EndOfInput => return Ok(Flow::Last),
+                Stop::Clear => {
                     self.open_table = None;
                     if codes.len() + segment_ends.len() >= MIN_BATCH {
                         return Ok(Flow::More);
@@ -109,7 +109,7 @@ struct Worker {
 }
 
 impl Worker {
-    fn expand(&mut self, space: CodeSpace, outlet: &mut Outlet<[u8]>) -> Result<()> {
+    fn expand(&mut self, space: CodeSpace, emitter: &mut Emitter<[u8]>) -> Result<()> {
         let Self { batch, expander, built } = self;
         let mut written = 0;
         if batch.repeated > 0 {
@@ -121,7 +121,7 @@ impl Worker {
         let mut emit = |bytes: &[u8]| {
             let (old, new) = bytes.split_at(written.min(bytes.len()));
             written -= old.len();
-            outlet.emit(new)
+            emitter.emit(new)
         };
         let mut start = 0;
         for &end in &batch.segment_ends {

@@ -50,11 +50,11 @@ fn with_clears(
             worker.follows_another = input.offset() > 0;
             input.next_chunk(&mut worker.chunk, chunk_len)
         },
-        |Worker { chunk, follows_another, encoder }, outlet| {
+        |Worker { chunk, follows_another, encoder }, emitter| {
             if *follows_another {
-                outlet.emit(&[CLEAR][..])?;
+                emitter.emit(&[CLEAR][..])?;
             }
-            encoder.encode(chunk, settings.code_width, strategy, parse, |codes| outlet.emit(codes))
+            encoder.encode(chunk, settings.code_width, strategy, parse, |codes| emitter.emit(codes))
         },
         sink,
     )
@@ -89,12 +89,12 @@ fn with_one_table(
             }
             Ok(flow)
         },
-        |Worker { chunk, grown, parsed, codes }, outlet| {
+        |Worker { chunk, grown, parsed, codes }, emitter| {
             if let Some(table) = frozen.get() {
                 table.parse(parse, chunk, *grown..chunk.len(), parsed);
                 table.translate(parsed, codes);
             }
-            outlet.emit(&codes[..])
+            emitter.emit(&codes[..])
         },
         sink,
     )

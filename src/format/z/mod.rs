@@ -64,7 +64,7 @@ impl Schedule {
 /// The index of the first code that satisfies `test`, which gets the index too.
 #[inline(always)]
 fn find_code(codes: &[u16], test: impl Fn(u16, u16) -> bool) -> Option<usize> {
-    debug_assert!(codes.len() <= RUN_CODES);
+    debug_assert!(codes.len() <= CODES_AT_A_TIME);
     // A pass without an early exit becomes vector code, and nearly always finds nothing.
     let mut index = 0u16;
     let any = codes.iter().fold(false, |any, &code| {
@@ -75,4 +75,4 @@ fn find_code(codes: &[u16], test: impl Fn(u16, u16) -> bool) -> Option<usize> {
 }
 
 /// The most codes that are packed or unpacked in one go.
-const RUN_CODES: usize = 2048;
+const CODES_AT_A_TIME: usize = 2048;

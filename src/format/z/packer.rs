@@ -1,6 +1,6 @@
 //! Codes to bytes.
 
-use super::{BLOCK_MODE, GROUP, MAGIC, RUN_CODES, Schedule, find_code};
+use super::{BLOCK_MODE, CODES_AT_A_TIME, GROUP, MAGIC, Schedule, find_code};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::lzw::{CLEAR, Code, CodeSpace};
 use crate::cpu;
@@ -29,7 +29,7 @@ impl Packer {
             #[inline(always)]
             || {
                 while !codes.is_empty() {
-                    codes = &codes[self.pack_run(codes)..];
+                    codes = &codes[self.pack_some(codes)..];
                 }
             },
         );
@@ -48,16 +48,16 @@ impl Packer {
     /// Packs some codes of one width, and returns how many. With CLEAR in the code space, every
     /// widening falls on the end of a group.
     #[inline(always)]
-    fn pack_run(&mut self, codes: &[Code]) -> usize {
+    fn pack_some(&mut self, codes: &[Code]) -> usize {
         let Self { schedule, writer } = self;
-        let run = &codes[..codes.len().min(RUN_CODES).min(schedule.codes_at_width())];
-        let Some(clear) = find_code(run, |_, code| code == CLEAR) else {
-            writer.pack(run, schedule.width);
-            schedule.advance(run.len());
-            return run.len();
+        let some = &codes[..codes.len().min(CODES_AT_A_TIME).min(schedule.codes_at_width())];
+        let Some(clear) = find_code(some, |_, code| code == CLEAR) else {
+            writer.pack(some, schedule.width);
+            schedule.advance(some.len());
+            return some.len();
         };
         let padding = GROUP - 1 - (schedule.count + clear) % GROUP;
-        writer.pack(&run[..=clear], schedule.width);
+        writer.pack(&some[..=clear], schedule.width);
         writer.pack(&[0; GROUP][..padding], schedule.width);
         schedule.clear();
         clear + 1

@@ -1,6 +1,6 @@
 //! Bytes to checked codes. The widths follow from counting codes, so no table is needed here.
 
-use super::{BLOCK_MODE, GROUP, RESERVED_FLAGS, RUN_CODES, Schedule, WIDTH_MASK, find_code};
+use super::{BLOCK_MODE, CODES_AT_A_TIME, GROUP, RESERVED_FLAGS, Schedule, WIDTH_MASK, find_code};
 use crate::bits::{BitReader, Lsb};
 use crate::codec::lzw::{CLEAR, Code, CodeSpace, FIRST_WIDTH};
 use crate::cpu;
@@ -12,9 +12,9 @@ use crate::settings::CodeWidth;
 /// codes more, each of which has an even chance to betray a wrong guess.
 const DIALECT_SAMPLE: usize = 600;
 
-/// What ended a run of codes.
+/// Why unpacking has stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum RunEnd {
+pub enum Stop {
     GoesOn,
     Clear,
     EndOfInput,
@@ -53,7 +53,7 @@ impl Unpacker {
         Ok(classic)
     }
 
-    /// Whether the next run can be unpacked without waiting through a pause.
+    /// Whether more codes can be unpacked without waiting through a pause.
     pub fn can_go_on(&self, input: &mut Input) -> Result<bool> {
         input.has_arrived(self.schedule.width as usize)
     }
@@ -64,18 +64,18 @@ impl Unpacker {
 
     /// Appends some codes, up to but without the next CLEAR. After an error, `codes` has all the
     /// good ones.
-    pub fn unpack_run(&mut self, input: &mut Input, codes: &mut Vec<Code>) -> Result<RunEnd> {
+    pub fn unpack_some(&mut self, input: &mut Input, codes: &mut Vec<Code>) -> Result<Stop> {
         let Schedule { space, width, count, .. } = self.schedule;
         let (offset, group_len) = (input.offset(), width as usize);
         let bytes = input.peek(group_len)?;
         let is_last = bytes.len() < group_len;
         let available =
             if is_last { bytes.len() * 8 / group_len } else { bytes.len() / group_len * GROUP };
-        let run_len = available.min(RUN_CODES).min(self.schedule.codes_at_width());
+        let wanted = available.min(CODES_AT_A_TIME).min(self.schedule.codes_at_width());
 
         let start = codes.len();
-        codes.resize(start + run_len, 0);
-        let run = &mut codes[start..];
+        codes.resize(start + wanted, 0);
+        let some = &mut codes[start..];
         // A code may name the entry that it completes, but none after it.
         let last_entry = (space.end - 1) as Code;
         let newest = (space.first_entry - 1 + count).min(space.end - 1) as Code;
@@ -86,32 +86,32 @@ impl Unpacker {
         let special = cpu::dispatch(
             #[inline(always)]
             || {
-                BitReader::<Lsb>::unpack(bytes, width, run);
-                find_code(run, is_special)
+                BitReader::<Lsb>::unpack(bytes, width, some);
+                find_code(some, is_special)
             },
         );
 
-        let taken = special.map_or(run_len, |index| index + 1);
+        let taken = special.map_or(wanted, |index| index + 1);
         let consumed = (taken.div_ceil(GROUP) * group_len).min(bytes.len());
         let end = if let Some(index) = special {
-            let is_clear = has_clear && run[index] == CLEAR;
+            let is_clear = has_clear && some[index] == CLEAR;
             codes.truncate(start + index);
             if !is_clear {
                 return Err(Damage::UndefinedCode.at(offset + (index * group_len / 8) as u64));
             }
             self.schedule.clear();
-            RunEnd::Clear
+            Stop::Clear
         } else if is_last {
-            let ends_in_padding = run_len == self.schedule.codes_at_width();
-            if !ends_in_padding && ends_inside_code(bytes, run_len * group_len) {
+            let ends_in_padding = wanted == self.schedule.codes_at_width();
+            if !ends_in_padding && ends_inside_code(bytes, wanted * group_len) {
                 return Err(Damage::Truncated.at(offset + bytes.len() as u64));
             }
             let rest = bytes.len();
             input.consume(rest);
-            return Ok(RunEnd::EndOfInput);
+            return Ok(Stop::EndOfInput);
         } else {
-            self.schedule.advance(run_len);
-            RunEnd::GoesOn
+            self.schedule.advance(wanted);
+            Stop::GoesOn
         };
         input.consume(consumed);
         Ok(end)
@@ -120,8 +120,8 @@ impl Unpacker {
     fn meets_undefined_code(mut self, sample: &[u8]) -> bool {
         let (mut input, mut codes) = (Input::new(sample), Vec::new());
         loop {
-            match self.unpack_run(&mut input, &mut codes) {
-                Ok(RunEnd::GoesOn | RunEnd::Clear) => {}
+            match self.unpack_some(&mut input, &mut codes) {
+                Ok(Stop::GoesOn | Stop::Clear) => {}
                 end => {
                     return matches!(end, Err(Error::Damaged { cause: Damage::UndefinedCode, .. }));
                 }

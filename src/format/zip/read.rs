@@ -10,7 +10,7 @@ use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER};
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Error, Result};
 use crate::format::bzip2;
-use crate::format::inflow::Inflow;
+use crate::format::inflate::StreamInflater;
 use crate::io::{Input, Section, Sink};
 use crate::settings::Threads;
 
@@ -118,8 +118,10 @@ fn decode_data(
                 sink(input.read_slice(len as usize)?)?;
             }
         }
-        DEFLATE => Inflow::new(Dialect::Deflate).decode(input, threads, &mut sink)?,
-        DEFLATE64 => Inflow::new(Dialect::Deflate64).decode(input, Threads::ONE, &mut sink)?,
+        DEFLATE => StreamInflater::new(Dialect::Deflate).decode(input, threads, &mut sink)?,
+        DEFLATE64 => {
+            StreamInflater::new(Dialect::Deflate64).decode(input, Threads::ONE, &mut sink)?
+        }
         BZIP2 => bzip2::decode(input, threads, &mut sink)?,
         method => return Err(Damage::UnknownMethod(method).at(start)),
     }

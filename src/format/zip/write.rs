@@ -71,12 +71,12 @@ pub fn pack<'a>(
                 open.take_if(|_| piece.flow == Some(Flow::Last));
                 Ok(Flow::More)
             },
-            |worker, outlet| {
+            |worker, emitter| {
                 if worker.piece.flow.is_none() {
                     return Ok(());
                 }
                 worker.compress(settings);
-                outlet.emit(&worker.piece)
+                emitter.emit(&worker.piece)
             },
             |piece: &Piece| assembler.add(piece),
         )?;

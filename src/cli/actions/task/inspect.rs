@@ -38,14 +38,14 @@ impl Task<'_> {
             return Ok(());
         }
         let path = self.source.path.as_deref().unwrap_or(Path::new("stdout"));
-        let origin = Some(&summary.findings.origin).filter(|_| self.plan.restores_origin());
+        let origin = Some(&summary.details.origin).filter(|_| self.plan.restores_origin());
         let stored_name = origin.and_then(|origin| origin::stored_name(origin, path));
         let name = stored_name.or(self.plan.suffixes.decompressed_name(path));
         self.journal.rows.push(Row {
             sizes: self.plan.action.sizes_of(&summary),
             name: printable(name.as_deref().unwrap_or(path)),
             format: summary.format,
-            crc: summary.findings.crc,
+            crc: summary.details.crc,
             modified: origin
                 .and_then(|origin| origin.modified)
                 .unwrap_or(self.source.metadata.mtime()),

@@ -69,7 +69,7 @@ impl<'a> Task<'a> {
             self.note_growth();
         }
         let attributes =
-            self.attributes(summary.findings.origin.modified.filter(|_| plan.restores_origin()));
+            self.attributes(summary.details.origin.modified.filter(|_| plan.restores_origin()));
         let shortfalls = claimed.commit(staged, &attributes, self.journal)?;
         if shortfalls.iter().any(|shortfall| shortfall.is_avoidable) {
             original = Original::Kept;

@@ -1,14 +1,14 @@
-//! The valleys in an order that is still coarse: in groups, whose members are equal as far as
+//! The LMS suffixes in an order that is still coarse: in groups, whose members are equal as far as
 //! known.
 //!
-//! A group is refined by the ranks of the valleys that follow its members, as in Larsson and
+//! A group is refined by the ranks of the LMS suffixes that follow its members, as in Larsson and
 //! Sadakane's prefix doubling. Groups are taken up from the end of the text backwards. All that
-//! follows a valley is then settled, so one step settles it too, however long its repeat.
+//! follows an LMS suffix is then settled, so one step settles it too, however long its repeat.
 
 use std::hint::select_unpredictable;
 
 use super::keys::{self, KEY_SHIFT, Keyed};
-use super::valleys::REPEATED;
+use super::lms::REPEATED;
 use crate::codec::block_sort::MAX_BLOCK_LEN;
 use crate::simd::prefetch_at;
 
@@ -17,14 +17,14 @@ const _: () = assert!(MAX_BLOCK_LEN / 2 + REPEATED < 1 << INDEX_BITS);
 /// Marks the member that ends its group.
 const LAST: u32 = 1 << INDEX_BITS;
 
-/// The valley that a member or an item stands for.
+/// The LMS suffix that a member or an item stands for.
 #[inline(always)]
 pub fn index_of(item: impl Into<u64>) -> usize {
     (item.into() % u64::from(LAST)) as usize
 }
 
-/// What is known of a valley: its rank, which is where its group starts, above the group's depth.
-/// That counts the further valleys up to which the members agree; it is 0 in a group of one.
+/// What is known of an LMS suffix: its rank, which is where its group starts, above the group's depth.
+/// That counts the further LMS suffixes up to which the members agree; it is 0 in a group of one.
 #[derive(Clone, Copy, Default)]
 struct Standing(u32);
 
@@ -62,13 +62,13 @@ impl Standing {
 pub struct Groups {
     /// By rank.
     members: Vec<u32>,
-    /// By valley.
+    /// By LMS suffix.
     standings: Vec<Standing>,
     spare: Vec<Keyed>,
 }
 
 impl Groups {
-    /// The valleys that come again stand for the end. No rotation is less, so they rank first.
+    /// The LMS suffixes that come again stand for the end. No rotation is less, so they rank first.
     pub fn reset(&mut self, count: usize) {
         self.members.resize(count + REPEATED + 2, 0);
         self.standings.resize(count, Standing::default());
@@ -96,7 +96,7 @@ impl Groups {
         items.iter().for_each(|&item| prefetch_at(&self.standings, index_of(item)));
     }
 
-    /// Refines until each valley is alone. Whenever that has moved `patience` members, all groups
+    /// Refines until each LMS suffix is alone. Whenever that has moved `patience` members, all groups
     /// are refined once, which doubles their least depth and so bounds the time.
     #[inline(always)]
     pub fn settle(&mut self, patience: usize, scratch: &mut [Keyed]) {
@@ -154,7 +154,7 @@ impl Groups {
         len
     }
 
-    /// Once all is settled: the `values` of the valleys, in their order.
+    /// Once all is settled: the `values` of the LMS suffixes, in their order.
     #[inline(always)]
     pub fn arrange(&mut self, values: impl Iterator<Item = u32>) -> &[u32] {
         for (value, standing) in values.zip(&self.standings) {

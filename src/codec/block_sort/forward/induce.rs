@@ -1,8 +1,8 @@
-//! The order of all rotations from that of the valleys.
+//! The order of all rotations from that of the LMS suffixes.
 //!
-//! Rotations with the same first byte, a bucket, are ordered as their successors are; those that
-//! fall to a lesser byte come before those that rise. So one pass upwards from the valleys places
-//! every falling rotation, and one pass downwards every rising one.
+//! Rotations with the same first byte, a bucket, are ordered as their successors are; L-type
+//! ones, which fall to a lesser byte, come before S-type ones, which rise. So one pass upwards from
+//! the LMS suffixes places every falling rotation, and one pass downwards every rising one.
 
 use std::mem;
 use std::ops::Range;
@@ -44,18 +44,18 @@ struct Bucket {
 }
 
 /// Fills `column` with the last bytes, and returns the row of the origin. `counts` are those of the
-/// bytes, and `valley_ends` says where in `valleys` those of each byte end.
+/// bytes, and `suffix_ends` says where in `suffixs` those of each byte end.
 #[inline(always)]
 pub fn complete(
     text: Text,
     counts: &[u32; 256],
-    (valleys, valley_ends): (&[Row], &[usize; 256]),
+    (suffixes, suffix_ends): (&[Row], &[usize; 256]),
     rows: &mut [Row],
     column: &mut [u8],
 ) -> usize {
     let mut starts = *counts;
     counts_to_starts(&mut starts, 0);
-    let (mut heads, mut valley, mut buckets) = (starts, 0, Vec::new());
+    let (mut heads, mut suffix, mut buckets) = (starts, 0, Vec::new());
     for byte in (0..256).filter(|&byte| counts[byte] > 0) {
         let (start, heads_before) = (starts[byte] as usize, heads);
         let mut next = start;
@@ -70,10 +70,10 @@ pub fn complete(
                 );
             }
         }
-        for index in mem::replace(&mut valley, valley_ends[byte])..valley {
+        for index in mem::replace(&mut suffix, suffix_ends[byte])..suffix {
             place_upwards(
-                valleys[index],
-                valleys.get(index + AHEAD).copied(),
+                suffixes[index],
+                suffixes.get(index + AHEAD).copied(),
                 text,
                 rows,
                 &mut heads,
@@ -96,7 +96,7 @@ fn place_upwards(row: Row, coming: Option<Row>, text: Text, rows: &mut [Row], he
     *head += 1;
 }
 
-/// Places the predecessors of the rising rows, and moves the parked ones in between. A valley's
+/// Places the predecessors of the rising rows, and moves the parked ones in between. An LMS suffix's
 /// predecessor falls: it lands in a bucket that has been read out, which saves a branch again.
 #[inline(always)]
 fn go_down(

@@ -1,32 +1,41 @@
-//! The Burrows-Wheeler transform: the last bytes of a block's rotations, in their sorted order.
+//! Sorts a block's rotations, by Nong, Zhang and Chan's induced sorting.
 //!
-//! Only the rotations that start with a [valley](valleys), about a third, are sorted: by their
-//! [first bytes](prefixes), then [group by group](groups). The order of the others
-//! [follows](induce) from theirs, as in Nong, Zhang and Chan's induced sorting.
+//! A suffix is *S-type* if it is less than the next one, and else *L-type*. An *LMS suffix* is an
+//! S-type one after an L-type one: it starts where the bytes stop falling. Only [those](lms), about
+//! a third, are really sorted: by their [first bytes](prefixes), then [group by group](groups). The
+//! order of all others is [induced](induce) from theirs.
+//!
+//! ```text
+//! a b a n a n     the block `banana`, read from its least rotation
+//! S L S L S L
+//! ^   ^   ^       the LMS suffixes
+//! ```
+//!
+//! The [text] starts at its least rotation, so that rotations sort as suffixes do.
 
 mod groups;
 mod induce;
 mod keys;
+mod lms;
 mod prefixes;
 mod text;
-mod valleys;
 
 use bytemuck::cast_slice_mut;
 
 use crate::cpu;
 use groups::Groups;
 use keys::Keyed;
+use lms::{LmsSuffix, REPEATED};
 use prefixes::Buckets;
 use text::Text;
-use valleys::{REPEATED, Valley};
 
-/// Periodic text, the hardest, moves each valley some 20 times.
-const MOVES_PER_VALLEY: usize = 24;
+/// Periodic text, the hardest, moves each LMS suffix some 20 times.
+const MOVES_PER_SUFFIX: usize = 24;
 
 #[derive(Default)]
 pub struct Sorter {
     bytes: Vec<u8>,
-    valleys: Vec<Valley>,
+    suffixes: Vec<LmsSuffix>,
     buckets: Buckets,
     groups: Groups,
     /// Four bytes for each of the block's, which every step uses in its own way.
@@ -39,7 +48,7 @@ impl Sorter {
     pub fn transform(&mut self, block: &mut [u8], counts: &[u32; 256]) -> usize {
         cpu::dispatch(
             #[inline(always)]
-            || self.transform_with_patience(block, counts, MOVES_PER_VALLEY),
+            || self.transform_with_patience(block, counts, MOVES_PER_SUFFIX),
         )
     }
 
@@ -48,22 +57,22 @@ impl Sorter {
         &mut self,
         block: &mut [u8],
         counts: &[u32; 256],
-        moves_per_valley: usize,
+        moves_per_suffix: usize,
     ) -> usize {
-        let Self { bytes, valleys, buckets, groups, scratch } = self;
+        let Self { bytes, suffixes, buckets, groups, scratch } = self;
         scratch.resize(block.len() / 2 + REPEATED + 1, 0);
         let Some(text) = Text::least_rotation(block, cast_slice_mut(scratch), bytes) else {
             return 0;
         };
-        valleys::find(text, valleys);
-        let count = valleys.len() - REPEATED;
+        lms::find(text, suffixes);
+        let count = suffixes.len() - REPEATED;
         groups.reset(count);
-        buckets.fill(text, valleys, scratch);
-        buckets.sort(text, valleys, scratch, groups);
-        groups.settle(moves_per_valley * count, scratch);
-        // The first valley is taken from one turn further, where it has a predecessor.
-        let valleys = valleys[count..=count].iter().chain(&valleys[1..count]);
-        let sorted = groups.arrange(valleys.map(|valley| induce::row_at(text, valley.start())));
+        buckets.fill(text, suffixes, scratch);
+        buckets.sort(text, suffixes, scratch, groups);
+        groups.settle(moves_per_suffix * count, scratch);
+        // The first LMS suffix is taken from one turn further, where it has a predecessor.
+        let suffixes = suffixes[count..=count].iter().chain(&suffixes[1..count]);
+        let sorted = groups.arrange(suffixes.map(|suffix| induce::row_at(text, suffix.start())));
         let sorted = (sorted, &buckets.ends_by_byte());
         induce::complete(text, counts, sorted, cast_slice_mut(scratch), block)
     }
@@ -78,9 +87,9 @@ mod tests {
         let twice = block.repeat(2);
         let mut rows: Vec<_> = twice.windows(block.len()).take(block.len()).collect();
         rows.sort_unstable();
-        for moves_per_valley in [MOVES_PER_VALLEY, 0] {
+        for moves_per_suffix in [MOVES_PER_SUFFIX, 0] {
             let (mut column, counts) = (block.to_vec(), count_bytes(block));
-            let origin = sorter.transform_with_patience(&mut column, &counts, moves_per_valley);
+            let origin = sorter.transform_with_patience(&mut column, &counts, moves_per_suffix);
             assert_eq!(rows[origin], block);
             assert!(rows.iter().map(|row| row.last().unwrap()).eq(&column), "{block:?}");
         }

@@ -1,9 +1,9 @@
-//! Groups the valleys by their first bytes, at least up to the next valley.
+//! Groups the LMS suffixes by their first bytes, at least up to the next LMS suffix.
 
 use super::groups::{Groups, INDEX_BITS, index_of};
 use super::keys::{self, KEY_SHIFT, Keyed};
+use super::lms::{LmsSuffix, REPEATED};
 use super::text::Text;
-use super::valleys::{REPEATED, Valley};
 use crate::codec::block_sort::counts_to_starts;
 use crate::simd::prefetch_at;
 
@@ -11,7 +11,7 @@ use crate::simd::prefetch_at;
 const SORTED_BYTES: usize = 7;
 const BUCKETS: usize = 1 << 16;
 
-/// Between an item's key and its index: how many further valleys show within the sorted bytes.
+/// Between an item's key and its index: how many more LMS suffixes show in the sorted bytes.
 #[inline(always)]
 fn depth_of(item: Keyed) -> u32 {
     ((item % (1 << KEY_SHIFT)) >> INDEX_BITS) as u32
@@ -24,31 +24,37 @@ pub struct Buckets {
 
 impl Buckets {
     #[inline(always)]
-    pub fn fill(&mut self, text: Text, valleys: &[Valley], items: &mut [Keyed]) {
+    pub fn fill(&mut self, text: Text, suffixes: &[LmsSuffix], items: &mut [Keyed]) {
         self.ends.clear();
         self.ends.resize(BUCKETS, 0);
         let ends = &mut self.ends[..BUCKETS];
-        let bucket = |valley: &Valley| (text.word(valley.start()) >> 48) as usize;
-        valleys[..valleys.len() - REPEATED].iter().for_each(|valley| ends[bucket(valley)] += 1);
+        let bucket = |suffix: &LmsSuffix| (text.word(suffix.start()) >> 48) as usize;
+        suffixes[..suffixes.len() - REPEATED].iter().for_each(|suffix| ends[bucket(suffix)] += 1);
         counts_to_starts(ends, REPEATED as u32);
-        for (index, [valley, next, after]) in (0..).zip(valleys.array_windows()) {
+        for (index, [suffix, next, after]) in (0..).zip(suffixes.array_windows()) {
             let shows =
-                |later: &Valley| Keyed::from(later.least_end() < valley.start() + SORTED_BYTES);
-            let (key, depth) = (text.word(valley.start()) >> 8, shows(next) + shows(after));
-            let end = &mut ends[bucket(valley)];
+                |later: &LmsSuffix| Keyed::from(later.least_end() < suffix.start() + SORTED_BYTES);
+            let (key, depth) = (text.word(suffix.start()) >> 8, shows(next) + shows(after));
+            let end = &mut ends[bucket(suffix)];
             prefetch_at(items, *end as usize + 8);
             items[*end as usize] = key << KEY_SHIFT | depth << INDEX_BITS | index;
             *end += 1;
         }
     }
 
-    /// For each byte, how many valleys are of that byte or a lesser one.
+    /// For each byte, how many LMS suffixes are of that byte or a lesser one.
     pub fn ends_by_byte(&self) -> [usize; 256] {
         std::array::from_fn(|byte| self.ends[byte << 8 | 0xFF] as usize - REPEATED)
     }
 
     #[inline(always)]
-    pub fn sort(&self, text: Text, valleys: &[Valley], items: &mut [Keyed], groups: &mut Groups) {
+    pub fn sort(
+        &self,
+        text: Text,
+        suffixes: &[LmsSuffix],
+        items: &mut [Keyed],
+        groups: &mut Groups,
+    ) {
         let (mut start, mut spare) = (REPEATED, Vec::new());
         for &end in &self.ends {
             if start == end as usize {
@@ -64,7 +70,7 @@ impl Buckets {
                 let len =
                     rest.iter().take_while(|&item| (item ^ rest[0]) >> KEY_SHIFT == 0).count();
                 if len > 1 {
-                    sort_to_next_valley(&mut rest[..len], text, valleys);
+                    sort_to_next_suffix(&mut rest[..len], text, suffixes);
                     groups.enter(&rest[..len], start + offset + skip, |_| 1);
                 }
                 offset += skip + len;
@@ -74,14 +80,14 @@ impl Buckets {
     }
 }
 
-/// For equal keys that end before the next valley shows. Sorts them, and gives them new keys.
+/// For equal keys that end before the next LMS suffix shows. Sorts them, and gives them new keys.
 #[inline(always)]
-fn sort_to_next_valley(items: &mut [Keyed], text: Text, valleys: &[Valley]) {
+fn sort_to_next_suffix(items: &mut [Keyed], text: Text, suffixes: &[LmsSuffix]) {
     let bytes = |item: Keyed| {
-        let (start, next) = (valleys[index_of(item)].start(), valleys[index_of(item) + 1]);
+        let (start, next) = (suffixes[index_of(item)].start(), suffixes[index_of(item) + 1]);
         &text.from(start)[..=next.end(text) - start]
     };
-    items.iter().for_each(|&item| prefetch_at(valleys, index_of(item)));
+    items.iter().for_each(|&item| prefetch_at(suffixes, index_of(item)));
     items.sort_unstable_by_key(|&item| bytes(item));
     let (mut key, mut previous) = (0, bytes(items[0]));
     for item in items {

@@ -31,7 +31,7 @@ impl<'a> Text<'a> {
         scratch[..len].copy_from_slice(block);
         scratch[len..2 * len].copy_from_slice(block);
         let shift = least_start(scratch, len);
-        // The first valley can be read again, whole, after the end.
+        // The first LMS suffix can be read again, whole, after the end.
         let wanted = LEAD + len + run_len(&scratch[shift..2 * len]) + TRAIL;
         bytes.clear();
         bytes.extend_from_slice(&scratch[(shift + len - LEAD) % len..][..len]);

@@ -8,7 +8,7 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use crate::bits::BitReader;
-use crate::codec::deflate::{Dialect, Guess, Inflater, Pause, Step, Window};
+use crate::codec::deflate::{Dialect, Guess, Inflater, Pause, Sequence, Window};
 use crate::error::{Damage, Result};
 use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::Pipeline;
@@ -21,14 +21,14 @@ const REGION_LEN: usize = 512 << 10;
 const REST_REGIONS: usize = 8;
 
 /// The reusable state for decoding streams.
-pub struct Inflow {
+pub struct StreamInflater {
     inflater: Inflater,
     window: Window,
     /// How many bits of the next byte are used.
     bit_offset: usize,
 }
 
-impl Inflow {
+impl StreamInflater {
     pub fn new(dialect: Dialect) -> Self {
         Self { inflater: Inflater::new(dialect), window: Window::new(dialect), bit_offset: 0 }
     }
@@ -96,7 +96,7 @@ impl Inflow {
     ) -> Result<Flow> {
         let (is_finished, rest) = (AtomicBool::new(false), AtomicUsize::new(0));
         let mut joiner = Joiner {
-            inflow: self,
+            stream: self,
             sink,
             pending: Vec::new(),
             offset: input.offset(),
@@ -111,18 +111,18 @@ impl Inflow {
                 }
                 input.next_arrived(&mut region.bytes, REGION_LEN)
             },
-            |region, outlet| {
+            |region, emitter| {
                 let is_resting =
                     rest.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_ok();
                 region.guess = None;
-                if !is_resting && !outlet.is_awaited() {
+                if !is_resting && !emitter.is_awaited() {
                     region.guess =
-                        Guess::make(&region.bytes, &mut region.steps, || outlet.is_awaited());
+                        Guess::make(&region.bytes, &mut region.sequences, || emitter.is_awaited());
                     if region.guess.is_none() {
                         rest.store(REST_REGIONS, Relaxed);
                     }
                 }
-                outlet.emit(region)
+                emitter.emit(region)
             },
             |region: &Region| {
                 joiner.join(region)?;
@@ -138,13 +138,13 @@ impl Inflow {
 #[derive(Clone, Default)]
 struct Region {
     bytes: Chunk,
-    steps: Vec<Step>,
+    sequences: Vec<Sequence>,
     guess: Option<Guess>,
 }
 
 /// Follows the true course of the stream through the regions.
 struct Joiner<'a, 'b> {
-    inflow: &'a mut Inflow,
+    stream: &'a mut StreamInflater,
     sink: &'a mut Sink<'b>,
     /// The input that is not used yet, and its offset.
     pending: Vec<u8>,
@@ -158,20 +158,20 @@ impl Joiner<'_, '_> {
         // Given no more than the first byte of a block, the decoder must stop in front of it.
         let (gap, rest) = region.bytes.split_at(guess.start / 8 + 1);
         self.feed(gap)?;
-        let Inflow { inflater, window, bit_offset } = self.inflow;
+        let StreamInflater { inflater, window, bit_offset } = self.stream;
         let has_arrived = self.pending.len() == 1
             && *bit_offset == guess.start % 8
             && inflater.is_between_blocks();
         if self.flow == Flow::Last || !has_arrived || !window.can_replay() {
             return self.feed(rest);
         }
-        let mut steps = &region.steps[..guess.step_count];
-        while !steps.is_empty() {
-            (self.sink)(window.replay(&mut steps))?;
+        let mut sequences = &region.sequences[..guess.sequence_count];
+        while !sequences.is_empty() {
+            (self.sink)(window.replay(&mut sequences))?;
         }
         inflater.clone_from(&guess.inflater);
         let used;
-        (used, self.flow) = self.inflow.stop_at(guess.end, guess.pause);
+        (used, self.flow) = self.stream.stop_at(guess.end, guess.pause);
         self.offset += (used - guess.start / 8) as u64;
         self.pending.clear();
         self.feed(&region.bytes[used..])
@@ -181,7 +181,7 @@ impl Joiner<'_, '_> {
         self.pending.extend_from_slice(bytes);
         if self.flow == Flow::More {
             let used;
-            (used, self.flow) = self.inflow.feed(&self.pending, self.offset, self.sink)?;
+            (used, self.flow) = self.stream.feed(&self.pending, self.offset, self.sink)?;
             self.pending.drain(..used);
             self.offset += used as u64;
         }

@@ -14,9 +14,9 @@ pub fn limit_memory_to(find_limit: fn() -> usize) {
 }
 
 /// The memory that one worker may need. Dropping it gives it back.
-pub struct Ration(usize);
+pub struct Reservation(usize);
 
-impl Ration {
+impl Reservation {
     /// For a first worker, which must run whatever the limit.
     pub fn take(bytes: usize) -> Self {
         GRANTED.fetch_add(bytes, Relaxed);
@@ -25,13 +25,13 @@ impl Ration {
 
     pub fn ask_for(bytes: usize) -> Option<Self> {
         static LIMIT: OnceLock<usize> = OnceLock::new();
-        let (ration, total) = (Self::take(bytes), GRANTED.load(Relaxed));
+        let (reservation, total) = (Self::take(bytes), GRANTED.load(Relaxed));
         let fits = |find_limit| total <= ALWAYS_GRANTED || total <= *LIMIT.get_or_init(find_limit);
-        FIND_LIMIT.get().is_none_or(fits).then_some(ration)
+        FIND_LIMIT.get().is_none_or(fits).then_some(reservation)
     }
 }
 
-impl Drop for Ration {
+impl Drop for Reservation {
     fn drop(&mut self) {
         GRANTED.fetch_sub(self.0, Relaxed);
     }

@@ -1,15 +1,27 @@
-//! A valley is a run of equal bytes with greater ones on both sides.
+//! Finds the LMS suffixes. Each starts with a run of equal bytes that has greater ones on both
+//! sides.
+//!
+//! The text is taken 64 bytes at a time, as two masks: where it stays level, and where it falls. An
+//! LMS run ends where it first rises after a fall. Adding the falls to both masks carries each of
+//! them over the level bytes that follow, to just that place:
+//!
+//! ```text
+//! bytes   c a a a b
+//! falls   1 0 0 0
+//! level   0 1 1 0
+//! carry   0 1 1 1    and the one that lands on neither mask is the run's last byte
+//! ```
 
 use std::array;
 
 use super::text::Text;
 use crate::simd::{bytes_at, equal_mask, run_len};
 
-/// Where it starts, above its width, which stops at 255.
+/// Where it starts, above the length of its first run, which stops at 255.
 #[derive(Clone, Copy)]
-pub struct Valley(u32);
+pub struct LmsSuffix(u32);
 
-impl Valley {
+impl LmsSuffix {
     #[inline(always)]
     fn new(start: u32, end: u32) -> Self {
         Self(start << 8 | (end - start).min(0xFF))
@@ -20,7 +32,7 @@ impl Valley {
         self.0 as usize >> 8
     }
 
-    /// Where the greater byte after it is.
+    /// Where the greater byte after that run is.
     #[inline(always)]
     pub fn end(self, text: Text) -> usize {
         if self.0 as u8 == u8::MAX {
@@ -30,20 +42,20 @@ impl Valley {
         }
     }
 
-    /// Likewise; but for a wide one, only a place before that.
+    /// Likewise; but for a long run, only a place before that.
     #[inline(always)]
     pub fn least_end(self) -> usize {
         self.start() + usize::from(self.0 as u8)
     }
 }
 
-/// So many of the first valleys come again after the last, one turn of the circle further.
+/// So many of the first LMS suffixes come again after the last, one turn of the circle further.
 pub const REPEATED: usize = 2;
 
-/// Lists the valleys. The text begins with one.
+/// Lists the LMS suffixes. The text begins with one.
 #[inline(always)]
-pub fn find(text: Text, valleys: &mut Vec<Valley>) {
-    valleys.clear();
+pub fn find(text: Text, suffixes: &mut Vec<LmsSuffix>) {
+    suffixes.clear();
     let (mut is_falling, mut start) = (true, 0);
     for base in (0..text.len).step_by(64) {
         let (level, falls) = slopes(&bytes_at(text.from(base), 0));
@@ -55,17 +67,17 @@ pub fn find(text: Text, valleys: &mut Vec<Valley>) {
             64 => start,
             zeros => base as u32 + 64 - zeros,
         };
-        valleys.extend((0..lasts.count_ones()).map(|_| {
+        suffixes.extend((0..lasts.count_ones()).map(|_| {
             let (last, before) = (lasts.trailing_zeros(), lasts - 1);
             let start = after(falls & before & !lasts, start);
             lasts &= before;
-            Valley::new(start, base as u32 + last + 1)
+            LmsSuffix::new(start, base as u32 + last + 1)
         }));
         start = after(falls, start);
     }
-    valleys.truncate(valleys.partition_point(|valley| valley.start() < text.len));
+    suffixes.truncate(suffixes.partition_point(|suffix| suffix.start() < text.len));
     for index in 0..REPEATED {
-        valleys.push(Valley(valleys[index].0 + ((text.len as u32) << 8)));
+        suffixes.push(LmsSuffix(suffixes[index].0 + ((text.len as u32) << 8)));
     }
 }
 

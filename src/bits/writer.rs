@@ -3,7 +3,7 @@ use std::marker::PhantomData;
 use super::{BitOrder, BitReader};
 
 /// Collects bit fields in a buffer that grows as needed and is meant to be reused.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct BitWriter<O> {
     /// The first `state.filled` bytes are output; the rest is room for whole-word stores.
     storage: Vec<u8>,

@@ -26,11 +26,18 @@ impl PrimedChunk {
         &self.bytes[self.start..]
     }
 
+    pub fn is_first(&self) -> bool {
+        self.start == 0
+    }
+
+    pub fn is_last(&self) -> bool {
+        self.ending == Ending::Final
+    }
+
     pub fn deflate(&self, deflater: &mut Deflater, level: Level, writer: &mut BitWriter<Lsb>) {
         // A short stream takes a moment at any level, and has little history to make up for a
         // hasty search.
-        let is_short =
-            self.start == 0 && self.ending == Ending::Final && self.bytes.len() < SHORT_STREAM;
+        let is_short = self.is_first() && self.is_last() && self.bytes.len() < SHORT_STREAM;
         let level =
             if is_short && matches!(level.get(), 1..=9) { Level(level.get() + 1) } else { level };
         deflater.compress(&self.bytes, self.start, level, self.ending, writer);

@@ -2,6 +2,7 @@
 
 pub mod bzip2;
 mod chunker;
+mod chunks;
 pub mod foreign;
 pub mod gzip;
 mod inflate;

@@ -118,6 +118,13 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
     }
 }
 
+/// Where the next piece goes.
+enum Room<T> {
+    InSink,
+    /// With a used piece, if there is one.
+    Parked(Option<T>),
+}
+
 /// Where a worker puts the result of one job.
 pub struct Emitter<'order, 'a, P: ToOwned + ?Sized> {
     order: &'order Order<'a, P>,
@@ -132,26 +139,42 @@ impl<P: ToOwned + ?Sized> Emitter<'_, '_, P> {
 
     /// Passes `piece` on. An error means that the job should stop and return it.
     pub fn emit(&mut self, piece: &P) -> Result<()> {
+        match self.wait_for_room()? {
+            Room::InSink => self.order.deliver(piece),
+            Room::Parked(None) => self.park(piece.to_owned()),
+            Room::Parked(Some(mut spare)) => {
+                piece.clone_into(&mut spare);
+                self.park(spare)
+            }
+        }
+    }
+
+    /// Like [`Self::emit`], but without a copy: `piece` may be exchanged for a used one.
+    pub fn hand_over(&mut self, piece: &mut P) -> Result<()>
+    where
+        P: ToOwned<Owned = P> + Default,
+    {
+        match self.wait_for_room()? {
+            Room::InSink => self.order.deliver(piece),
+            Room::Parked(spare) => self.park(mem::replace(piece, spare.unwrap_or_default())),
+        }
+    }
+
+    fn wait_for_room(&self) -> Result<Room<P::Owned>> {
         let is_oldest = |queue: &Queue<_>| queue.oldest == self.number;
         let mut queue =
             self.order.wait_until(|queue| is_oldest(queue) || queue.parked < queue.parking_limit);
         queue.check()?;
         if is_oldest(&queue) {
             drop(queue);
-            self.order.deliver_parked()?;
-            return self.order.deliver(piece);
+            return self.order.deliver_parked().map(|()| Room::InSink);
         }
         queue.parked += 1;
-        let spare = queue.spares.pop();
-        drop(queue);
-        let copy = match spare {
-            Some(mut spare) => {
-                piece.clone_into(&mut spare);
-                spare
-            }
-            None => piece.to_owned(),
-        };
-        self.job(&mut lock(&self.order.queue)).parked.push(copy);
+        Ok(Room::Parked(queue.spares.pop()))
+    }
+
+    fn park(&self, piece: P::Owned) -> Result<()> {
+        self.job(&mut lock(&self.order.queue)).parked.push(piece);
         Ok(())
     }
 

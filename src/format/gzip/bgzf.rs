@@ -6,6 +6,7 @@ use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::{Deflater, Ending};
 use crate::error::Result;
 use crate::format::chunker::deflate_memory;
+use crate::format::chunks::encode_chunks;
 use crate::io::{Chunk, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::{Level, Settings};
@@ -20,49 +21,36 @@ const MAX_MEMBER: usize = 1 << 16;
 const MEMBER_DATA: usize = 0xFF00;
 const MEMBERS_PER_JOB: usize = 4;
 
-#[derive(Default)]
-struct Worker {
-    chunk: Chunk,
-    deflater: Deflater,
-    stream: BitWriter<Lsb>,
-    members: Vec<u8>,
-}
-
 pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
-    Pipeline { threads: settings.threads, backlog: 2, memory: deflate_memory(settings.level) }
-        .run(
-            |worker: &mut Worker| {
-                input.next_chunk(&mut worker.chunk, MEMBERS_PER_JOB * MEMBER_DATA)
-            },
-            |Worker { chunk, deflater, stream, members }, emitter| {
-                members.clear();
-                for data in chunk.chunks(MEMBER_DATA) {
-                    for level in [settings.level, Level(0)] {
-                        stream.drain();
-                        deflater.compress(data, 0, level, Ending::Final, stream);
-                        if stream.bytes().len() + FRAMING_LEN <= MAX_MEMBER {
-                            break;
-                        }
+    encode_chunks(
+        Pipeline { threads: settings.threads, backlog: 2, memory: deflate_memory(settings.level) },
+        |chunk| input.next_chunk(chunk, MEMBERS_PER_JOB * MEMBER_DATA),
+        |chunk: &mut Chunk, (deflater, stream): &mut (Deflater, BitWriter<Lsb>), members| {
+            for data in chunk.chunks(MEMBER_DATA) {
+                for level in [settings.level, Level(0)] {
+                    stream.drain();
+                    deflater.compress(data, 0, level, Ending::Final, stream);
+                    if stream.bytes().len() + FRAMING_LEN <= MAX_MEMBER {
+                        break;
                     }
-                    append_member(members, stream.bytes(), data);
                 }
-                emitter.emit(&members[..])
-            },
-            |bytes| output.write(bytes),
-        )?;
+                append_member(members, stream.bytes(), data);
+            }
+            Some(())
+        },
+        |bytes, ()| output.write(bytes),
+    )?;
     // Readers know that the file is whole by this very member: an empty fixed block.
-    let mut end = Vec::new();
+    let mut end = BitWriter::default();
     append_member(&mut end, &[3, 0], &[]);
-    output.write(&end)
+    output.write(end.bytes())
 }
 
-fn append_member(members: &mut Vec<u8>, stream: &[u8], data: &[u8]) {
-    let mut digest = Digest::default();
-    digest.update(data);
-    members.extend(HEADER);
-    members.extend(((FRAMING_LEN + stream.len() - 1) as u16).to_le_bytes());
-    members.extend_from_slice(stream);
-    members.extend(digest.trailer());
+fn append_member(members: &mut BitWriter<Lsb>, stream: &[u8], data: &[u8]) {
+    let size = ((FRAMING_LEN + stream.len() - 1) as u16).to_le_bytes();
+    for part in [&HEADER, &size[..], stream, &Digest::of(data).trailer()] {
+        members.write_bytes(part);
+    }
 }
 
 /// The size of the member ahead, if it states one that fits what follows, and has arrived.

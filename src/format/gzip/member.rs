@@ -90,6 +90,17 @@ pub struct Digest {
 }
 
 impl Digest {
+    pub fn of(bytes: &[u8]) -> Self {
+        let mut digest = Self::default();
+        digest.update(bytes);
+        digest
+    }
+
+    pub fn append(&mut self, later: &Self) {
+        self.hasher.combine(&later.hasher);
+        self.len = self.len.wrapping_add(later.len);
+    }
+
     pub fn update(&mut self, bytes: &[u8]) {
         self.hasher.update(bytes);
         self.len = self.len.wrapping_add(bytes.len() as u32);

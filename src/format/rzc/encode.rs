@@ -1,21 +1,13 @@
 //! Writes a stream, one block for each job.
 
 use super::ledger::Ledger;
-use super::record::{BlockHeader, Header, MethodId, POSITION_UNIT, Record};
+use super::record::{BlockHeader, Header, MethodId, POSITION_UNIT};
 use crate::bits::{BitWriter, Lsb};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::format::chunks::encode_chunks;
 use crate::io::{Chunk, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::Threads;
-
-#[derive(Default)]
-struct Worker<S> {
-    data: Chunk,
-    position: u64,
-    /// The header, then the payload.
-    block: BitWriter<Lsb>,
-    state: S,
-}
 
 /// `encode_block` appends the payload for `block_len` bytes or the last few, and names its method.
 /// Each thread has a state `S` for it.
@@ -30,36 +22,31 @@ pub fn encode<S: Default>(
     debug_assert!((block_len as u64).is_multiple_of(POSITION_UNIT) && block_len <= 1 << 24);
     output.write(&header.to_bytes())?;
     let mut ledger = Ledger::new(header);
-    Pipeline { threads, backlog: 1, memory: header.memory(block_len) }.run(
-        |Worker { data, position, .. }| {
+    encode_chunks(
+        Pipeline { threads, backlog: 1, memory: header.memory(block_len) },
+        |(data, position): &mut (Chunk, u64)| {
             *position = input.offset();
             input.next_chunk(data, block_len)
         },
-        |Worker { data, position, block, state }, emitter| {
-            if data.is_empty() {
-                return Ok(());
-            }
-            let stored = BlockHeader::of_stored(data, *position);
+        |(data, position), state, block| {
+            let stored = (!data.is_empty()).then(|| BlockHeader::of_stored(data, *position))?;
             let stored_header = stored.to_bytes();
-            block.drain();
             block.write_bytes(&stored_header);
             let method = encode_block(state, data, block);
             block.align();
             let payload_len = block.bytes().len() - stored_header.len();
             if payload_len < data.len() {
-                block.patch(0, &BlockHeader { method, payload_len, ..stored }.to_bytes());
-            } else {
-                block.drain();
-                block.write_bytes(&stored_header);
-                block.write_bytes(data);
+                let coded = BlockHeader { method, payload_len, ..stored };
+                block.patch(0, &coded.to_bytes());
+                return Some(coded);
             }
-            emitter.emit(block.bytes())
+            block.drain();
+            block.write_bytes(&stored_header);
+            block.write_bytes(data);
+            Some(stored)
         },
-        |block| {
-            let Ok((Record::Block(header), _)) = Record::parse(block) else {
-                return Err(Error::Internal);
-            };
-            ledger.add(&header);
+        |block, header| {
+            ledger.add(header);
             output.write(block)
         },
     )?;

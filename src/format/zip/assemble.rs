@@ -25,14 +25,15 @@ pub struct Start {
     pub source: Option<Regular>,
 }
 
-#[derive(Clone, Default)]
+/// What is known of some bytes of an entry.
+#[derive(Clone)]
 pub struct Piece {
     /// With an entry's first piece.
     pub start: Option<Start>,
-    /// Whether the entry goes on; `None` after the last entry.
-    pub flow: Option<Flow>,
+    /// Whether the entry goes on.
+    pub flow: Flow,
     pub method: u16,
-    pub bytes: Vec<u8>,
+
     pub hasher: Hasher,
     pub len: u64,
 }
@@ -66,16 +67,16 @@ impl<'a, 'o> Assembler<'a, 'o> {
         self.output.write(&self.directory)
     }
 
-    pub fn add(&mut self, piece: &Piece) -> Result<()> {
+    pub fn add(&mut self, piece: &Piece, bytes: &[u8]) -> Result<()> {
         let mut open = match &piece.start {
-            Some(start) => self.begin(start, piece)?,
+            Some(start) => self.begin(start, piece, bytes)?,
             None => self.open.take().expect("an entry's first piece comes first"),
         };
-        self.output.write(&piece.bytes)?;
+        self.output.write(bytes)?;
         open.hasher.combine(&piece.hasher);
         open.storage.len += piece.len;
-        open.storage.compressed_len += piece.bytes.len() as u64;
-        if piece.flow == Some(Flow::More) {
+        open.storage.compressed_len += bytes.len() as u64;
+        if piece.flow == Flow::More {
             self.open = Some(open);
             return Ok(());
         }
@@ -88,18 +89,18 @@ impl<'a, 'o> Assembler<'a, 'o> {
         Ok(())
     }
 
-    fn begin(&mut self, start: &Start, piece: &Piece) -> Result<Open> {
+    fn begin(&mut self, start: &Start, piece: &Piece, bytes: &[u8]) -> Result<Open> {
         if start.entry.name.len() > u16::MAX.into() {
             return Err(Error::InvalidOption(
                 "a name in a ZIP archive has at most 65,535 bytes".into(),
             ));
         }
-        let is_provisional = piece.flow == Some(Flow::More);
+        let is_provisional = piece.flow == Flow::More;
         let mut storage = Storage { method: piece.method, ..Storage::default() };
         let mut stated = Storage {
             crc: piece.hasher.clone().finalize(),
             len: piece.len,
-            compressed_len: piece.bytes.len() as u64,
+            compressed_len: bytes.len() as u64,
             ..storage
         };
         if is_provisional {

@@ -13,9 +13,10 @@ use crate::codec::deflate::Deflater;
 use crate::error::Result;
 use crate::format::chunker::deflate_memory;
 use crate::format::chunker::{Chunker, PrimedChunk};
+use crate::format::chunks::encode_chunks;
 use crate::io::{Flow, Input, Output};
 use crate::pipeline::Pipeline;
-use crate::settings::Settings;
+use crate::settings::{Level, Settings};
 
 /// Where an entry's data comes from.
 pub struct Content<'a> {
@@ -52,57 +53,51 @@ pub fn pack<'a>(
 ) -> Result<()> {
     let (mut chunker, mut open) = (Chunker::new(settings), None::<Input>);
     let mut assembler = Assembler::new(output, file);
-    Pipeline { threads: settings.threads, backlog: 8, memory: 4 + deflate_memory(settings.level) }
-        .run(
-            |Worker { chunk, piece, .. }| {
-                piece.start = None;
-                let input = match &mut open {
-                    Some(input) => input,
-                    None => {
-                        let Some(Member { entry, content }) = members.next() else {
-                            piece.flow = None;
-                            return Ok(Flow::Last);
-                        };
-                        piece.start = Some(Start { entry, source: content.file });
-                        open.insert(Input::new(content.reader))
-                    }
-                };
-                piece.flow = Some(chunker.next(input, chunk)?);
-                open.take_if(|_| piece.flow == Some(Flow::Last));
-                Ok(Flow::More)
-            },
-            |worker, emitter| {
-                if worker.piece.flow.is_none() {
-                    return Ok(());
+    let memory = 4 + deflate_memory(settings.level);
+    encode_chunks(
+        Pipeline { threads: settings.threads, backlog: 8, memory },
+        |(chunk, start): &mut (Option<PrimedChunk>, Option<Start>)| {
+            let input = match &mut open {
+                Some(input) => input,
+                None => {
+                    let Some(Member { entry, content }) = members.next() else {
+                        *chunk = None;
+                        return Ok(Flow::Last);
+                    };
+                    *start = Some(Start { entry, source: content.file });
+                    open.insert(Input::new(content.reader))
                 }
-                worker.compress(settings);
-                emitter.emit(&worker.piece)
-            },
-            |piece: &Piece| assembler.add(piece),
-        )?;
+            };
+            let flow = chunker.next(input, chunk.get_or_insert_default())?;
+            open.take_if(|_| flow == Flow::Last);
+            Ok(Flow::More)
+        },
+        |(chunk, start), deflater, writer| {
+            Some(compress(chunk.as_ref()?, start.take(), deflater, settings.level, writer))
+        },
+        |bytes, piece| assembler.add(piece, bytes),
+    )?;
     assembler.finish()
 }
 
-#[derive(Default)]
-struct Worker {
-    chunk: PrimedChunk,
-    deflater: Deflater,
-    writer: BitWriter<Lsb>,
-    piece: Piece,
-}
-
-impl Worker {
-    fn compress(&mut self, settings: &Settings) {
-        let Self { chunk, deflater, writer, piece } = self;
-        (piece.hasher, piece.len) = (Hasher::new(), chunk.fresh().len() as u64);
-        piece.hasher.update(chunk.fresh());
-        writer.drain();
-        let is_whole = piece.start.is_some() && piece.flow == Some(Flow::Last);
-        if piece.len > 0 || !is_whole {
-            chunk.deflate(deflater, settings.level, writer);
-        }
-        let is_stored = is_whole && writer.bytes().len() >= chunk.fresh().len();
-        piece.method = if is_stored { STORED } else { DEFLATE };
-        if is_stored { chunk.fresh() } else { writer.bytes() }.clone_into(&mut piece.bytes);
+fn compress(
+    chunk: &PrimedChunk,
+    start: Option<Start>,
+    deflater: &mut Deflater,
+    level: Level,
+    writer: &mut BitWriter<Lsb>,
+) -> Piece {
+    let (data, mut hasher) = (chunk.fresh(), Hasher::new());
+    hasher.update(data);
+    let is_whole = start.is_some() && chunk.is_last();
+    if !data.is_empty() || !is_whole {
+        chunk.deflate(deflater, level, writer);
     }
+    let is_stored = is_whole && writer.bytes().len() >= data.len();
+    if is_stored {
+        writer.drain();
+        writer.write_bytes(data);
+    }
+    let (flow, method) = (Flow::last_if(chunk.is_last()), if is_stored { STORED } else { DEFLATE });
+    Piece { start, flow, method, hasher, len: data.len() as u64 }
 }

@@ -2,7 +2,7 @@
 //! own.
 
 use std::io::{self, Read, Write};
-use std::mem;
+use std::{fmt, mem};
 
 use crate::error::{Result, Warning};
 use crate::options::Options;
@@ -91,6 +91,15 @@ pub struct Decoder<R> {
     piece: io::Cursor<Vec<u8>>,
 }
 
+impl<R> fmt::Debug for Decoder<R> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter
+            .debug_struct("Decoder")
+            .field("outcome", &self.call.outcome)
+            .finish_non_exhaustive()
+    }
+}
+
 impl<R: Read> Decoder<R> {
     /// Fails only if no thread can be started.
     pub fn new(inner: R, options: &Options) -> io::Result<Self> {
@@ -149,6 +158,15 @@ pub struct Encoder<W: Write> {
     piece: Vec<u8>,
 }
 
+impl<W: Write> fmt::Debug for Encoder<W> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter
+            .debug_struct("Encoder")
+            .field("has_failed", &self.inner.is_none())
+            .finish_non_exhaustive()
+    }
+}
+
 impl<W: Write> Encoder<W> {
     /// Fails if the options do not fit their method, or if no thread can be started.
     pub fn new(inner: W, options: &Options) -> io::Result<Self> {
@@ -162,22 +180,25 @@ impl<W: Write> Encoder<W> {
 
     fn end(&mut self) -> io::Result<W> {
         while !self.hand_over()? {}
-        self.inner()?.flush()?;
+        self.flush()?;
         self.inner.take().ok_or_else(|| io::ErrorKind::BrokenPipe.into())
     }
 
-    fn inner(&mut self) -> io::Result<&mut W> {
-        self.inner.as_mut().ok_or_else(|| io::Error::other("an earlier write has failed"))
+    /// The writer comes back only from a `step` that neither fails nor panics.
+    fn with_inner(&mut self, step: impl FnOnce(&mut W) -> io::Result<()>) -> io::Result<()> {
+        let mut inner =
+            self.inner.take().ok_or_else(|| io::Error::other("an earlier write has failed"))?;
+        step(&mut inner)?;
+        self.inner = Some(inner);
+        Ok(())
     }
 
     /// Passes output on until the call takes the piece, which if empty ends its input. Returns
     /// whether the call is over.
     fn hand_over(&mut self) -> io::Result<bool> {
         loop {
-            match self.call.advance()? {
-                Progress::Output(bytes) => {
-                    self.inner()?.write_all(&bytes).inspect_err(|_| self.inner = None)?
-                }
+            match self.call.advance().inspect_err(|_| self.inner = None)? {
+                Progress::Output(bytes) => self.with_inner(|inner| inner.write_all(&bytes))?,
                 Progress::Finished => return Ok(true),
                 Progress::Hungry => {
                     self.call.feed(mem::take(&mut self.piece));
@@ -190,6 +211,7 @@ impl<W: Write> Encoder<W> {
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.with_inner(|_| Ok(()))?;
         if self.piece.len() == PIECE_LEN {
             self.hand_over()?;
         }
@@ -197,7 +219,13 @@ impl<W: Write> Write for Encoder<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.inner()?.flush()
+        // Nothing is lost by a flush that fails, so it may be tried again.
+        let mut flushed = Ok(());
+        self.with_inner(|inner| {
+            flushed = inner.flush();
+            Ok(())
+        })?;
+        flushed
     }
 }
 

@@ -5,7 +5,7 @@ use std::io::{Read, Seek, Write};
 use crate::auto;
 use crate::error::{Error, Result, Warning};
 use crate::format::{Details, Format, bzip2, gzip, pack, rzc, z, zip};
-use crate::io::{Input, Output};
+use crate::io::{Input, Output, Shield};
 use crate::method::{Method, Writer, codec_of};
 use crate::options::{ForeignData, Options};
 use crate::settings::Settings;
@@ -26,16 +26,32 @@ pub struct Summary {
 }
 
 /// Compresses all of `reader` into `writer`, in bounded memory. Neither needs a buffer.
+///
+/// A panic in either of them reaches the caller as that panic.
 pub fn compress(
-    mut reader: impl Read + Send,
-    mut writer: impl Write + Send,
+    reader: impl Read + Send,
+    writer: impl Write + Send,
     options: &Options,
 ) -> Result<Summary> {
     let settings = options.settings()?;
-    let (mut input, mut output) = (Input::new(&mut reader), Output::new(&mut writer, None));
-    encode(options.method, &mut input, &mut output, &settings)?;
-    let details = Details { framing: output.framing, ..Details::default() };
-    finish(Some(options.method.format()), &input, &mut output, details)
+    between(reader, writer, None, |input, output| {
+        encode(options.method, input, output, &settings)?;
+        let details = Details { framing: output.framing, ..Details::default() };
+        finish(Some(options.method.format()), input, output, details)
+    })
+}
+
+fn between(
+    reader: impl Read + Send,
+    writer: impl Write + Send,
+    max_output: Option<u64>,
+    job: impl FnOnce(&mut Input, &mut Output) -> Result<Summary>,
+) -> Result<Summary> {
+    let (mut reader, mut writer) = (Shield::new(reader), Shield::new(writer));
+    let result = job(&mut Input::new(&mut reader), &mut Output::new(&mut writer, max_output));
+    reader.finish();
+    writer.finish();
+    result
 }
 
 fn encode(
@@ -82,15 +98,13 @@ pub(crate) fn is_written_by(method: Method, input: &mut Input) -> Result<bool> {
 ///
 /// After an error, `writer` has the data that came before the damage showed.
 pub fn decompress(
-    mut reader: impl Read + Send,
-    mut writer: impl Write + Send,
+    reader: impl Read + Send,
+    writer: impl Write + Send,
     options: &Options,
 ) -> Result<Summary> {
-    decode_streams(
-        &mut Input::new(&mut reader),
-        &mut Output::new(&mut writer, options.max_output),
-        options,
-    )
+    between(reader, writer, options.max_output, |input, output| {
+        decode_streams(input, output, options)
+    })
 }
 
 fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> Result<Summary> {

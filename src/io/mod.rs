@@ -4,11 +4,13 @@ mod chunk;
 mod input;
 mod output;
 mod section;
+mod shield;
 
 pub use chunk::Chunk;
 pub use input::Input;
 pub use output::{Output, Sink};
 pub use section::Section;
+pub use shield::Shield;
 
 /// Whether more follows what was just taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,6 +4,7 @@
 
 use std::io::{self, Read, Write};
 use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
+use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use super::guarded;
@@ -21,7 +22,8 @@ pub enum Event<T> {
 
 /// The caller's end. Dropping it makes the call fail, which ends the thread.
 pub struct Bridge<T> {
-    events: Receiver<Event<T>>,
+    /// Never locked; it makes the adapters `Sync`.
+    events: Mutex<Receiver<Event<T>>>,
     input: Sender<Vec<u8>>,
 }
 
@@ -36,11 +38,12 @@ impl<T: Send + 'static> Bridge<T> {
             let result = guarded(|| call(&mut reader, &mut FarWriter(reporter.clone())));
             let _ = reporter.send(Event::Finished(result));
         })?;
-        Ok(Self { events, input })
+        Ok(Self { events: Mutex::new(events), input })
     }
 
-    pub fn next_event(&self) -> Event<T> {
-        self.events.recv().unwrap_or(Event::Finished(Err(Error::Internal)))
+    pub fn next_event(&mut self) -> Event<T> {
+        let events = self.events.get_mut().unwrap_or_else(PoisonError::into_inner);
+        events.recv().unwrap_or(Event::Finished(Err(Error::Internal)))
     }
 
     /// Answers [`Event::NeedsInput`]. No bytes mean the end.

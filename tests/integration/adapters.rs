@@ -51,3 +51,22 @@ fn errors_come_through_and_stay() {
     assert!(encoder.write_all(&data::noise(20 << 20, 2)).is_err() && encoder.finish().is_err());
     assert!(Encoder::new(Vec::new(), &Options::new(Method::Rle).level(level(3))).is_err());
 }
+
+#[test]
+fn after_a_failed_write_none_succeeds() {
+    let mut room = [0; 1000];
+    let mut encoder = Encoder::new(&mut room[..], &Options::new(Method::Rle)).unwrap();
+    let noise = data::noise(1 << 20, 1);
+    assert!((0..64).any(|_| encoder.write_all(&noise).is_err()));
+    assert!(encoder.write(b"x").is_err() && encoder.write(b"").is_err());
+    assert!(encoder.flush().is_err() && encoder.finish().is_err());
+}
+
+#[test]
+fn they_are_debug_and_sync() {
+    fn show(adapter: &(impl std::fmt::Debug + Send + Sync)) -> String {
+        format!("{adapter:?}")
+    }
+    assert!(show(&Encoder::new(Vec::new(), &Options::default()).unwrap()).starts_with("Encoder"));
+    assert!(show(&Decoder::new(io::empty(), &Options::default()).unwrap()).starts_with("Decoder"));
+}

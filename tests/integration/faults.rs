@@ -31,7 +31,7 @@ impl<T> Faulty<T> {
             Fault::Fail => Err(ErrorKind::TimedOut.into()),
             Fault::Interrupt => Err(ErrorKind::Interrupted.into()),
             Fault::Short => Ok(len.min(1)),
-            Fault::Panic => resume_unwind(Box::new(())),
+            Fault::Panic => resume_unwind(Box::new(Fault::Panic)),
         }
     }
 }
@@ -88,7 +88,7 @@ fn try_every_call(
                 (Fault::Fail, Ok(Err(Error::Write(error)))) => {
                     !in_reader && error.kind() == ErrorKind::TimedOut
                 }
-                (Fault::Panic, Err(_) | Ok(Err(Error::Internal))) => true,
+                (Fault::Panic, Err(panic)) => panic.downcast_ref() == Some(&Fault::Panic),
                 _ => false,
             };
             assert!(

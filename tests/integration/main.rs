@@ -8,6 +8,7 @@ mod cli;
 mod faults;
 mod gzip;
 mod methods;
+mod released_api;
 mod rzc;
 mod support;
 mod z;

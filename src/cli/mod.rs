@@ -10,7 +10,7 @@ use std::ffi::OsString;
 
 use crate::cli::report::status::Verbosity;
 use crate::error::Error;
-use actions::{about, compare, pack, progress, schedule};
+use actions::{about, compare, install, pack, progress, schedule};
 use flags::parse;
 use flags::plan::{Action, Plan};
 use flags::tools::Personality;
@@ -48,7 +48,7 @@ fn execute(personality: Personality, words: Vec<OsString>) -> Outcome<Status> {
         fatal::answer_closed_pipe_with(code);
     }
     if let Some(directory) = &args.link_as {
-        return Ok(about::link_as(directory)?.print(personality.name, plan.verbosity));
+        return Ok(install::link_as(directory)?.print(personality.name, plan.verbosity));
     }
     if args.compare {
         return compare::run(

@@ -1,18 +1,10 @@
-//! What the program says about itself, and its installation.
+//! What the program says about itself.
 
-use std::io::ErrorKind;
-use std::os::unix::fs::symlink;
-use std::path::Path;
-use std::{env, fs};
-
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 
 use crate::cli::flags::args::Args;
 use crate::cli::flags::tools::Personality;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::Stop;
-use crate::cli::report::text::printable;
 use crate::method::{Method, Scale};
 
 /// The text that the flags ask for, if they ask for one.
@@ -61,21 +53,4 @@ fn method_table() -> String {
         line(method.name(), method.format().suffix(), &flags.join(", "), method.summary())
     });
     [line("method", "suffix", "flags", "good for")].into_iter().chain(rows).collect()
-}
-
-/// Links each name of the tools that we replace to this program.
-pub fn link_as(directory: &Path) -> Result<Journal> {
-    let (program, mut journal) = (env::current_exe()?, Journal::default());
-    fs::create_dir_all(directory).with_context(|| printable(directory))?;
-    for link in Personality::REPLACED.iter().map(|personality| directory.join(personality.name)) {
-        match symlink(&program, &link) {
-            Ok(()) => journal.note(format!("{} -> {}", printable(&link), printable(&program))),
-            Err(_) if fs::read_link(&link).is_ok_and(|target| target == program) => {}
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                journal.stop(&printable(&link), Stop::skipped("already exists; not overwritten"));
-            }
-            Err(error) => journal.stop(&printable(&link), error),
-        }
-    }
-    Ok(journal)
 }

@@ -3,9 +3,13 @@
 pub mod about;
 pub mod compare;
 pub mod convert;
+mod dispatch;
 mod entry_names;
 pub mod extract;
+mod inspect;
+pub mod install;
 pub mod pack;
 pub mod progress;
 pub mod schedule;
-pub mod task;
+mod task;
+mod transcode;

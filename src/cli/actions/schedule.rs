@@ -7,7 +7,7 @@ use std::io::{self, IsTerminal};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::task;
+use super::dispatch;
 use crate::cli::files::operands::{Operand, Walk};
 use crate::cli::files::paths::directory_of;
 use crate::cli::files::side_by_side;
@@ -62,9 +62,9 @@ fn run_group(
             Ok(Flow::last_if(operands.len() == 0))
         },
         |operand, emitter| {
-            operand
-                .take()
-                .map_or(Ok(()), |operand| emitter.emit(&task::perform(plan, operand, threads_each)))
+            operand.take().map_or(Ok(()), |operand| {
+                emitter.emit(&dispatch::perform(plan, operand, threads_each))
+            })
         },
         report,
     )

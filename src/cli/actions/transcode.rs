@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::Context;
 
-use super::Task;
+use super::task::Task;
 use crate::cli::files::source::Source;
 
 use crate::cli::files::output::{Asking, Attributes, Target, check_stream, write_verified};

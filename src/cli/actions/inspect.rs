@@ -4,7 +4,7 @@ use std::io::{self, Seek};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use super::Task;
+use super::task::Task;
 use crate::cli::files::origin;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::Action;

@@ -1,34 +1,29 @@
-//! Takes one operand from its input to its output.
+//! Opens one operand, and chooses the action for it.
 
-mod inspect;
-mod write;
-
-use std::io::Write;
 use std::path::Path;
 
 use super::convert::convert;
 use super::extract::Archive;
+use super::task::Task;
+use super::transcode::Original;
 use crate::cli::files::operands::{Found, Operand};
 use crate::cli::files::origin;
 use crate::cli::files::output::Named;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination, Plan};
-use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
 use crate::cli::system::fatal;
-use crate::cli::system::stdio::{self, Stream};
-use crate::error::{Damage, Error};
+use crate::cli::system::stdio::{self};
+use crate::error::Damage;
 use crate::format::Format;
 use crate::format::zip::{Directory, Entries};
 use crate::io::{Input, Section};
 use crate::options::Options;
 use crate::settings::Threads;
-use crate::stream::{Summary, compress, decompress};
-use write::Original;
 
 pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
     let (name, mut journal) = (operand.name(), Journal::default());
@@ -41,14 +36,6 @@ pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
         journal.stop(&name, error);
     }
     journal
-}
-
-struct Task<'a> {
-    plan: &'a Plan,
-    options: Options,
-    source: &'a Source,
-    name: &'a str,
-    journal: &'a mut Journal,
 }
 
 impl Task<'_> {
@@ -144,24 +131,5 @@ impl Task<'_> {
             Found::OnCommandLine if !is_hushed => Stop::skipped_with(status, reason),
             _ => Stop::in_passing(reason),
         }
-    }
-
-    fn transcode(&mut self, writer: impl Write + Send) -> Outcome<Summary> {
-        let may_pause = self.plan.action != Action::Compress && !self.source.metadata.is_file();
-        let stream = if may_pause { Stream::telling_pauses } else { Stream::new };
-        let (reader, writer) = (Counted(stream(&self.source.file)), Counted(writer));
-        let summary = match self.plan.action {
-            Action::Compress => compress(reader, writer, &self.options),
-            _ => decompress(reader, writer, &self.options).map_err(|error| match error {
-                Error::UnknownFormat { description } => Error::UnknownFormat {
-                    description: self.source.foreign_format().unwrap_or(description),
-                },
-                other => other,
-            }),
-        }?;
-        for warning in &summary.warnings {
-            self.journal.warn(self.name, warning);
-        }
-        Ok(summary)
     }
 }

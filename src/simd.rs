@@ -1,4 +1,5 @@
-//! Vector primitives, each with a portable twin. They need only SSE2, which every x86-64 CPU has.
+//! Vector primitives, each with a portable twin. They need only SSE2 or NEON, which every
+//! x86-64 or 64-bit ARM CPU has.
 #![allow(unsafe_code)]
 
 /// The `N` bytes at `position`, for one load.
@@ -15,6 +16,11 @@ pub fn prefetch_at<T>(items: &[T], index: usize) {
     // SAFETY: SSE is there, and a prefetch of any address changes nothing that a program can see.
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(all(target_arch = "aarch64", not(portable)))]
+    // SAFETY: a prefetch of any address changes nothing that a program can see.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
     }
     let _ = address;
 }
@@ -37,7 +43,23 @@ pub fn equal_mask(first: &[u8; 16], second: &[u8; 16]) -> u32 {
             _mm_movemask_epi8(_mm_cmpeq_epi8(first, second)) as u32
         }
     }
-    #[cfg(not(all(target_arch = "x86_64", not(portable))))]
+    #[cfg(all(target_arch = "aarch64", target_endian = "little", not(portable)))]
+    {
+        use std::arch::aarch64::*;
+        // NEON cannot gather top bits, so each lane keeps the bit of its place, and they are added.
+        const PLACES: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
+        // SAFETY: NEON is there, and each load covers the 16 bytes of its array.
+        unsafe {
+            let [first, second, places] =
+                [first, second, &PLACES].map(|bytes| vld1q_u8(bytes.as_ptr()));
+            let bits = vandq_u8(vceqq_u8(first, second), places);
+            vaddvq_u16(vreinterpretq_u16_u8(vzip1q_u8(bits, vextq_u8::<8>(bits, bits)))).into()
+        }
+    }
+    #[cfg(any(
+        portable,
+        not(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))
+    ))]
     portable_equal_mask(first, second)
 }
 

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use filetime::FileTime;
 
-use crate::cli::files::output::{Asking, Attributes, Shortfall, Target, cannot_write};
+use crate::cli::files::output::{Asking, Attributes, Shortfall, Sparse, Target, cannot_write};
 use crate::cli::files::side_by_side;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination, Plan};
@@ -180,7 +180,9 @@ impl Archive<'_> {
         let path = self.prepare(root, listed)?;
         let target = Target::claim(self.plan, &path, Asking::Never, None)?;
         let staged = target.stage(&attributes(listed))?;
-        self.decode(listed, threads, &staged.file)?;
+        let mut writer = Sparse::new(&staged.file, self.plan);
+        self.decode(listed, threads, &mut writer)?;
+        writer.flush().map_err(Error::Write)?;
         target.commit(staged, &attributes(listed), journal).map(drop)
     }
 

@@ -8,7 +8,7 @@ use anyhow::Context;
 use super::task::Task;
 use crate::cli::files::source::Source;
 
-use crate::cli::files::output::{Asking, Attributes, Target, check_stream, write_verified};
+use crate::cli::files::output::{Asking, Attributes, Sparse, Target, check_stream, write_verified};
 use crate::cli::flags::plan::{Action, Destination};
 use crate::cli::flags::tools::Growth;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -53,7 +53,7 @@ impl<'a> Task<'a> {
             let (again, threads) = (Section::whole(&source.file), self.options.threads);
             write_verified(&staged, again, threads, |writer| self.transcode(writer))?
         } else {
-            (self.transcode(&staged.file)?, Ok(()))
+            (self.transcode(Sparse::new(&staged.file, plan))?, Ok(()))
         };
         if plan.action == Action::Compress {
             self.check_worthwhile(&summary)?;

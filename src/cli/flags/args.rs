@@ -92,6 +92,10 @@ pub struct Args {
     #[arg(short = 'N', long, hide_short_help = true, help_heading = "Files")]
     pub name: bool,
 
+    /// With -d, write long runs of zeros, and leave no holes
+    #[arg(long, hide_short_help = true, help_heading = "Files")]
+    pub no_sparse: bool,
+
     /// How to compress; see --methods [default: lzw]
     #[arg(short, long, value_parser = parse_methods, help_heading = "Compression")]
     pub method: Option<List<Method>>,

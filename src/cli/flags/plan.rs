@@ -69,6 +69,7 @@ pub struct Plan {
     pub force: bool,
     pub keep: bool,
     pub verify: bool,
+    pub sparse: bool,
     pub synchronous: bool,
 }
 
@@ -146,6 +147,7 @@ impl Plan {
             force: args.force,
             keep: args.keep || args.salvage,
             verify: !args.no_verify,
+            sparse: action == Action::Decompress && !args.no_sparse,
             synchronous: args.synchronous,
         })
     }

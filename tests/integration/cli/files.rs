@@ -115,3 +115,30 @@ fn operands_that_depend_on_each_other_run_in_turn() {
     assert_eq!(sandbox.files(), ["a.Z.Z", "b.Z"]);
     assert_eq!(sandbox.ok("rz -d -T8 b.Z a.Z.Z a.Z && cat a"), text());
 }
+
+/// Data between runs of zeros of many lengths, with one at the end.
+pub fn disk_image() -> Vec<u8> {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let part = |number| {
+        [&text()[..rng.usize(1..9000)], &vec![0; rng.usize(..1 << (8 + number % 14))]].concat()
+    };
+    (0..42).flat_map(part).chain(vec![0; 1 << 20]).collect()
+}
+
+#[test]
+fn long_runs_of_zeros_come_back_as_holes() {
+    let (sandbox, image) = (with_files(&[]), disk_image());
+    sandbox.write("a", &image).ok("rz -k a && rz -gk a && rz -o a.zip a && rm a");
+    for (job, is_sparse) in [
+        ("rz -dk a.Z", true),
+        ("gunzip -k a.gz", true),
+        ("rz -d a.zip", true),
+        ("rz -d -o a <a.gz", true),
+        ("rz -dk --no-sparse a.Z", false),
+        ("rz -dc a.gz >a", false),
+    ] {
+        assert!(sandbox.ok(&format!("rm -f a && {job} && cat a")) == image, "{job}");
+        let stored = 512 * fs::metadata(sandbox.path("a")).unwrap().blocks() as usize;
+        assert_eq!(stored < image.len() / 4, is_sparse, "{job}");
+    }
+}

@@ -30,7 +30,7 @@ fn every_job(rz: &str) -> String {
 
 fn with_small_and_large() -> (Sandbox, String) {
     let sandbox = with_files(&["small"]);
-    sandbox.write("large", data::text(1_500_000, 1));
+    sandbox.write("large", [data::text(1_500_000, 1), super::files::disk_image()].concat());
     let sums = sandbox.text("cat small large | cksum").repeat(2);
     (sandbox, sums)
 }

@@ -4,12 +4,14 @@
 mod acl;
 mod attributes;
 mod naming;
+mod sparse;
 mod staged;
 mod target;
 mod verify;
 mod xattr;
 
 pub use attributes::{Attributes, Shortfall};
+pub use sparse::Sparse;
 pub use staged::TEMPORARY_PREFIX;
 pub use target::{Asking, Named, Target, cannot_write, check_stream};
 pub use verify::{verify, write_verified};

@@ -1,0 +1,99 @@
+//! Leaves holes for long runs of zeros, so that a disk image takes no more room than it did.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::unix::fs::FileExt;
+
+use crate::cli::flags::plan::Plan;
+use crate::simd::run_len;
+
+/// Zeros are looked for at the starts of such blocks.
+const BLOCK_LEN: u64 = 4096;
+/// A shorter hole costs more in system calls and extents than it saves.
+const MIN_HOLE: u64 = 32 << 10;
+
+/// Writes a new file. It is whole only after a flush.
+pub struct Sparse<'a> {
+    file: &'a File,
+    leaves_holes: bool,
+    /// The size of the file, and the zeros after that which are held back.
+    len: u64,
+    held: u64,
+    /// After a hole, the file's own position is left behind.
+    has_jumped: bool,
+}
+
+impl<'a> Sparse<'a> {
+    pub fn new(file: &'a File, plan: &Plan) -> Self {
+        Self { file, leaves_holes: plan.sparse, len: 0, held: 0, has_jumped: false }
+    }
+
+    /// Writes `data` behind the zeros that are held back.
+    fn put(&mut self, data: &[u8]) -> io::Result<()> {
+        if self.held >= MIN_HOLE {
+            // A file system that takes data only from front to back refuses this.
+            if self.file.write_all_at(&data[..1], self.len + self.held).is_ok() {
+                (self.len, self.held, self.has_jumped) = (self.len + self.held + 1, 0, true);
+                return self.append(&data[1..]);
+            }
+            self.leaves_holes = false;
+        }
+        static ZEROS: [u8; MIN_HOLE as usize] = [0; _];
+        while self.held > 0 {
+            let len = self.held.min(MIN_HOLE);
+            self.append(&ZEROS[..len as usize])?;
+            self.held -= len;
+        }
+        self.append(data)
+    }
+
+    fn append(&mut self, data: &[u8]) -> io::Result<()> {
+        if self.has_jumped {
+            self.file.write_all_at(data, self.len)
+        } else {
+            self.file.write_all(data)
+        }?;
+        self.len += data.len() as u64;
+        Ok(())
+    }
+
+    /// Where in `bytes` the first zeros start that are a hole, or may become one.
+    fn data_len(&self, bytes: &[u8]) -> usize {
+        let mut start = ((self.len + self.held).wrapping_neg() % BLOCK_LEN) as usize;
+        while start < bytes.len() {
+            let len = zeros_len(&bytes[start..]);
+            if len as u64 >= MIN_HOLE || start + len == bytes.len() {
+                return start;
+            }
+            start += (len + 1).next_multiple_of(BLOCK_LEN as usize);
+        }
+        bytes.len()
+    }
+}
+
+fn zeros_len(bytes: &[u8]) -> usize {
+    if bytes.first() == Some(&0) { run_len(bytes) } else { 0 }
+}
+
+impl Write for Sparse<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if !self.leaves_holes || bytes.is_empty() {
+            return self.append(bytes).map(|()| bytes.len());
+        }
+        let len = zeros_len(bytes);
+        if len > 0 && (self.held > 0 || self.data_len(bytes) == 0) {
+            self.held += len as u64;
+            return Ok(len);
+        }
+        let len = self.data_len(bytes);
+        self.put(&bytes[..len]).map(|()| len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        if self.held == 0 {
+            return Ok(());
+        }
+        self.held -= 1;
+        self.put(&[0])
+    }
+}

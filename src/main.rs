@@ -8,6 +8,11 @@
 use std::ffi::{CStr, OsStr, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
 
+// The unwinder, linked in: loading libgcc_s takes a tenth of the time for a small file.
+#[cfg(all(target_os = "linux", target_env = "gnu", not(target_feature = "crt-static")))]
+#[link(name = "gcc_eh", kind = "static", modifiers = "+whole-archive")]
+unsafe extern "C" {}
+
 #[global_allocator]
 static ALLOCATOR: rzcompress::cli::Allocator = rzcompress::cli::Allocator;
 

@@ -24,6 +24,8 @@ pub struct Options {
     pub(crate) origin: Origin,
     pub(crate) foreign_data: ForeignData,
     pub(crate) entries: Entries,
+    /// The size that the input will probably have. It decides nothing about the output.
+    pub(crate) expected_len: Option<u64>,
     pub(crate) threads: Threads,
     pub(crate) max_output: Option<u64>,
 }

@@ -115,6 +115,17 @@ impl Threads {
         }
     }
 
+    /// Whether there may be `count`. Two are granted without asking about a quota, which takes a
+    /// good part of a small job's time.
+    pub fn allow(self, count: usize) -> bool {
+        let cores = match self {
+            Self::Exactly(most) => return count <= most.get(),
+            Self::AllCores => count,
+            Self::PerCores(cores) => count * cores,
+        };
+        count == 1 || cores <= usable_cores() && (cores == 2 || count <= self.count())
+    }
+
     /// Asking the system takes several calls, so small jobs do not get here.
     pub fn count(self) -> usize {
         static CORES: LazyLock<usize> =
@@ -125,6 +136,20 @@ impl Threads {
             Self::Exactly(count) => count.get(),
         }
     }
+}
+
+/// The cores that the process may run on.
+fn usable_cores() -> usize {
+    #[cfg(target_os = "linux")]
+    {
+        static CORES: LazyLock<Option<u32>> = LazyLock::new(|| {
+            rustix::thread::sched_getaffinity(None).ok().map(|cores| cores.count())
+        });
+        if let Some(cores) = *CORES {
+            return cores as usize;
+        }
+    }
+    Threads::AllCores.count()
 }
 
 /// Where the input of a DEFLATE stream is cut into chunks.

@@ -35,6 +35,7 @@ pub fn compress(
 ) -> Result<Summary> {
     let settings = options.settings()?;
     between(reader, writer, None, |input, output| {
+        input.expect(options.expected_len);
         encode(options.method, input, output, &settings)?;
         let details = Details { framing: output.framing, ..Details::default() };
         finish(Some(options.method.format()), input, output, details)
@@ -103,6 +104,7 @@ pub fn decompress(
     options: &Options,
 ) -> Result<Summary> {
     between(reader, writer, options.max_output, |input, output| {
+        input.expect(options.expected_len);
         decode_streams(input, output, options)
     })
 }

@@ -41,7 +41,7 @@ impl StreamInflater {
         let (mut start, mut wanted) = (input.offset(), 1);
         loop {
             let offset = input.offset();
-            if offset - start > SOLO_LEN && threads.count() > 1 {
+            if offset - start > SOLO_LEN && threads.allow(2) {
                 if self.decode_on_threads(input, threads, sink)? == Flow::Last {
                     return Ok(());
                 }

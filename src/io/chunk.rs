@@ -33,7 +33,10 @@ impl Chunk {
 
     fn spare(&mut self, len: usize) -> &mut [u8] {
         let end = self.len + len;
-        if self.storage.len() < end {
+        if self.storage.is_empty() {
+            // Fresh memory is zero already, and need not be touched twice.
+            self.storage = vec![0; end];
+        } else if self.storage.len() < end {
             self.storage.resize(end, 0);
         }
         &mut self.storage[self.len..end]

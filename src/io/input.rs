@@ -10,6 +10,9 @@ const FIRST_READ: usize = 8 << 10;
 /// Large enough to hide the cost of a system call, small enough to stay in the cache.
 const LARGEST_READ: usize = 128 << 10;
 
+/// Enough to learn whether the input goes on.
+const PROBE_LEN: usize = 512;
+
 /// What the last read has shown.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -35,6 +38,7 @@ pub struct Input<'a> {
     start: usize,
     offset: u64,
     first_offset: u64,
+    expected_len: Option<u64>,
     state: State,
 }
 
@@ -51,6 +55,7 @@ impl<'a> Input<'a> {
             start: 0,
             offset,
             first_offset: offset,
+            expected_len: None,
             state: State::Flowing,
         }
     }
@@ -73,6 +78,15 @@ impl<'a> Input<'a> {
         result
     }
 
+    /// Lets buffers have their size at once, if the input will probably have `len` bytes.
+    pub fn expect(&mut self, len: Option<u64>) {
+        self.expected_len = len;
+    }
+
+    pub fn expected_len(&self) -> Option<u64> {
+        self.expected_len
+    }
+
     /// The number of bytes consumed.
     pub fn offset(&self) -> u64 {
         self.offset
@@ -81,7 +95,7 @@ impl<'a> Input<'a> {
     /// The bytes ahead: `wanted` or more, unless the input ends first.
     pub fn peek(&mut self, wanted: usize) -> Result<&[u8]> {
         while self.buffer.len() - self.start < wanted && self.state != State::Ended {
-            self.read_more()?;
+            self.read_more(LARGEST_READ)?;
         }
         Ok(&self.buffer[self.start..])
     }
@@ -94,16 +108,16 @@ impl<'a> Input<'a> {
     /// Whether `peek` can show `wanted` bytes, or the end, without waiting through a pause.
     pub fn has_arrived(&mut self, wanted: usize) -> Result<bool> {
         while self.buffer.len() - self.start < wanted && self.state == State::Flowing {
-            self.read_more()?;
+            self.read_more(LARGEST_READ)?;
         }
         Ok(self.buffer.len() - self.start >= wanted || self.state == State::Ended)
     }
 
-    fn read_more(&mut self) -> Result<()> {
+    fn read_more(&mut self, most: usize) -> Result<()> {
         if self.start > 0 {
             self.unread(&[]);
         }
-        let len = self.next_read_len().min(LARGEST_READ);
+        let len = self.next_read_len().min(most);
         self.state = State::after(self.buffer.read_from(&mut self.reader, len)?);
         Ok(())
     }
@@ -174,7 +188,15 @@ impl<'a> Input<'a> {
     pub fn next_chunk(&mut self, chunk: &mut Chunk, len: usize) -> Result<Flow> {
         chunk.clear();
         self.read_into(chunk, len)?;
-        Ok(Flow::last_if(self.is_at_end()?))
+        self.flow()
+    }
+
+    /// Whether more follows. It reads little, since that will be copied once more.
+    pub fn flow(&mut self) -> Result<Flow> {
+        while self.buffered().is_empty() && self.state != State::Ended {
+            self.read_more(PROBE_LEN)?;
+        }
+        Ok(Flow::last_if(self.buffered().is_empty()))
     }
 
     /// Consumes `len` bytes, which must be there.
@@ -199,9 +221,14 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    /// As much as has been read so far, so that the sizes double.
+    /// What is expected, or else as much as has been read so far, so that the sizes double.
     fn next_read_len(&self) -> usize {
-        ((self.offset - self.first_offset) as usize + self.buffer.len()).max(FIRST_READ)
+        let fetched = self.offset - self.first_offset + self.buffered().len() as u64;
+        match self.expected_len.and_then(|len| len.checked_sub(fetched)) {
+            Some(0) => PROBE_LEN,
+            Some(rest) => rest as usize,
+            None => (fetched as usize).max(FIRST_READ),
+        }
     }
 }
 

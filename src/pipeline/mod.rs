@@ -23,6 +23,7 @@ pub use budget::limit_memory_to;
 pub use order::Emitter;
 use order::Order;
 use placement::Placement;
+pub use placement::spawn_apart;
 
 /// How much may go on at once.
 #[derive(Clone, Copy)]
@@ -91,7 +92,7 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
             loader.flow = *loaded.as_ref().unwrap_or(&Flow::Last);
             let mut has_started = false;
             if loader.flow == Flow::More
-                && loader.started < self.threads.count()
+                && self.threads.allow(loader.started + 1)
                 && let Some(reservation) = Reservation::ask_for(self.memory)
             {
                 let number = loader.started;

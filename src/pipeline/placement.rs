@@ -3,6 +3,9 @@
 //! In a virtual machine Linux may start or wake a thread on a busy core while another is idle, and
 //! leave it there for most of a second, which is longer than many jobs last.
 
+use std::io;
+use std::thread::{self, Scope, ScopedJoinHandle};
+
 /// The core that each worker was last seen on.
 #[derive(Default)]
 #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
@@ -36,6 +39,21 @@ impl Placement {
 
     #[cfg(not(target_os = "linux"))]
     pub fn settle(&mut self, _worker: usize) {}
+}
+
+/// Starts `work` on another core than the caller's, if there is one.
+pub fn spawn_apart<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> io::Result<ScopedJoinHandle<'scope, T>> {
+    let mut placement = Placement::default();
+    placement.settle(0);
+    let handle = thread::Builder::new().spawn_scoped(scope, move || {
+        placement.settle(1);
+        work()
+    })?;
+    thread::yield_now();
+    Ok(handle)
 }
 
 /// A system-call filter may punish a call with death, and does not tell which. Even `prctl` is

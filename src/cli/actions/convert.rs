@@ -39,6 +39,7 @@ pub fn convert(
     let path = source.path.as_deref().context("--convert takes files, not a stream")?;
     let target = plan.suffixes.converted_name(path);
     options.entries = Entries::One;
+    options.expected_len = None;
     // What a killed run left behind is the front part of a compressed file.
     let is_leftover = path
         .file_name()

@@ -16,8 +16,8 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
-use crate::cli::system::fatal;
 use crate::cli::system::stdio::{self};
+use crate::cli::system::{allocator, fatal};
 use crate::error::Damage;
 use crate::format::Format;
 use crate::format::zip::{Directory, Entries};
@@ -41,6 +41,14 @@ pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
 impl Task<'_> {
     fn run(&mut self) -> Outcome {
         let plan = self.plan;
+        let len = self.source.metadata.is_file().then_some(self.source.metadata.len());
+        self.options.expected_len = len;
+        // Encoders have tables to fill; decoders need little besides their output.
+        if len.is_some_and(|len| {
+            len > if plan.action.writes_compressed() { 12 << 10 } else { 32 << 10 }
+        }) {
+            allocator::expect_large_job();
+        }
         if plan.action == Action::Convert {
             return convert(plan, self.source, self.options.clone(), self.journal);
         }

@@ -39,6 +39,35 @@ pub fn respect_limits() {
     }
 }
 
+/// Puts the heap into huge pages from here on, for a job that will touch some hundred KiB or more.
+///
+/// In a virtual machine a page fault takes microseconds, and a huge page as long as some 60 of
+/// those. Freed memory then stays in the heap too, so that what comes next need not fault it in.
+pub fn expect_large_job() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        const HEAP_LEN: usize = 30 << 20;
+        static IS_DONE: AtomicBool = AtomicBool::new(false);
+        if IS_DONE.swap(true, Relaxed) || limits::address_space().is_some() {
+            return;
+        }
+        // SAFETY: these calls tune the allocator, and advise on a block of our own. Shrinking that
+        // leaves the rest to later blocks; its front is kept so that they start on a huge page.
+        unsafe {
+            libc::mallopt(libc::M_ARENA_MAX, 1);
+            libc::mallopt(libc::M_MMAP_THRESHOLD, (HEAP_LEN + HUGE_PAGE) as _);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * HEAP_LEN as libc::c_int);
+            let heap = libc::malloc(HEAP_LEN);
+            let front_len = heap.addr().wrapping_neg() % HUGE_PAGE;
+            if !heap.is_null() {
+                libc::madvise(heap.byte_add(front_len), HEAP_LEN - HUGE_PAGE, libc::MADV_HUGEPAGE);
+                libc::realloc(heap, front_len + 1);
+            }
+        }
+    }
+}
+
 /// Takes note of a block that goes from `old` to `new` bytes.
 #[inline]
 fn record(old: usize, new: usize) {

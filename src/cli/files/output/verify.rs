@@ -14,6 +14,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use super::staged::Staged;
 use crate::cli::report::outcome::Outcome;
 use crate::options::Options;
+use crate::pipeline::spawn_apart;
 use crate::settings::Threads;
 use crate::stream::decompress;
 
@@ -69,8 +70,7 @@ impl Tee<'_, '_> {
             State::Held(held) => {
                 let ((sender, pieces), check) = (sync_channel(QUEUED_PIECES), self.check);
                 let mut queue = Queue { pieces, current: Cursor::new(mem::take(held)) };
-                let started =
-                    thread::Builder::new().spawn_scoped(self.scope, move || check(&mut queue));
+                let started = spawn_apart(self.scope, move || check(&mut queue));
                 self.state =
                     started.map_or(State::PutOff, |decoder| State::Decoding(sender, decoder));
                 self.pass_on(bytes);
@@ -149,7 +149,7 @@ struct Comparer<R> {
 
 impl<R: Read> Write for Comparer<R> {
     fn write(&mut self, decoded: &[u8]) -> io::Result<usize> {
-        let decoded = &decoded[..decoded.len().min(128 << 10)];
+        let decoded = &decoded[..decoded.len().min(PIECE_LEN)];
         self.expected.resize(decoded.len().max(self.expected.len()), 0);
         let expected = &mut self.expected[..decoded.len()];
         self.original.read_exact(expected)?;

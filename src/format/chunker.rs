@@ -12,6 +12,9 @@ const MIN_CONTENT_CHUNK: usize = 8 << 10;
 const CUT_HASH_BITS: u32 = 14;
 
 const SHORT_STREAM: usize = 250 << 10;
+const STORED_BLOCK: usize = u16::MAX as usize;
+/// A chunk is about one part in so many of what came before it.
+const RAMP: usize = 8;
 
 /// A chunk behind the window that precedes it.
 #[derive(Default)]
@@ -46,6 +49,7 @@ impl PrimedChunk {
 
 pub struct Chunker {
     chunk_len: usize,
+    shortest_len: usize,
     cuts: Cuts,
     history: Vec<u8>,
 }
@@ -60,15 +64,26 @@ impl Chunker {
             10.. => 16,
         };
         Self {
-            chunk_len: stored_blocks * usize::from(u16::MAX),
+            chunk_len: stored_blocks * STORED_BLOCK,
+            // The top levels are there for the last byte.
+            shortest_len: STORED_BLOCK * if settings.level.get() < 9 { 1 } else { stored_blocks },
             cuts: settings.cuts,
             history: Vec::new(),
         }
     }
 
+    /// Chunks start small and grow, so that a file of a few hundred KB has work for all threads.
+    fn even_len(&self, input: &mut Input) -> Result<usize> {
+        let done = input.offset() as usize;
+        if done == 0 && input.peek(SHORT_STREAM)?.len() < SHORT_STREAM {
+            return Ok(SHORT_STREAM);
+        }
+        Ok((done / RAMP).next_multiple_of(STORED_BLOCK).clamp(self.shortest_len, self.chunk_len))
+    }
+
     pub fn next(&mut self, input: &mut Input, chunk: &mut PrimedChunk) -> Result<Flow> {
         let len = match self.cuts {
-            Cuts::Even => self.chunk_len,
+            Cuts::Even => self.even_len(input)?,
             Cuts::ByContent => content_cut(input.peek(self.chunk_len / 4)?, self.chunk_len / 4),
         };
         chunk.bytes.clear();
@@ -76,7 +91,7 @@ impl Chunker {
         chunk.start = self.history.len();
         input.read_into(&mut chunk.bytes, len)?;
         self.history.clear();
-        if input.is_at_end()? {
+        if input.flow()? == Flow::Last {
             chunk.ending = Ending::Final;
             return Ok(Flow::Last);
         }

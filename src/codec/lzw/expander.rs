@@ -57,13 +57,22 @@ pub struct Expander {
     spans: Vec<Span>,
     /// The 256 single bytes, then the output of the growth phase, then room.
     history: Vec<u8>,
+    /// How many of the segment's codes have grown the table, and the end of their output.
+    grown: usize,
+    filled: usize,
     piece: Vec<u8>,
     /// Replaces `spans` and `history` when the segment outgrew the limit.
     linked: Option<LinkedTable>,
 }
 
 impl Expander {
-    /// Builds the table from a segment's first codes, and passes their bytes to `emit`.
+    /// Begins a segment.
+    pub fn restart(&mut self) {
+        (self.grown, self.filled, self.linked) = (0, 256, None);
+    }
+
+    /// Builds the table from a segment's first codes, and passes their bytes to `emit`. It may be
+    /// called again with more of them, and goes on where it was.
     pub fn grow<E>(
         &mut self,
         space: CodeSpace,
@@ -77,8 +86,7 @@ impl Expander {
         }
         let span_count = space.first_entry + codes.len() + 1;
         self.spans.resize(self.spans.len().max(span_count), Span(0));
-        self.linked = None;
-        let (mut done, mut filled) = (0, 256);
+        let (mut done, mut filled) = (self.grown, self.filled);
         while done < codes.len() && filled < HISTORY_LIMIT {
             let start = filled;
             let stop = start + PIECE_LEN.min(4 * (codes.len() - done));
@@ -96,6 +104,7 @@ impl Expander {
             self.linked = Some(LinkedTable::new(space, codes));
             self.expand(&codes[done..], emit)?;
         }
+        (self.grown, self.filled) = (codes.len(), filled);
         Ok(())
     }
 

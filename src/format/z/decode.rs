@@ -2,7 +2,7 @@
 //!
 //! The codes are unpacked in order and cut into batches: at a CLEAR where there is one, or else
 //! anywhere after the table has frozen. Such a batch carries the codes that built its table.
-//! When the input pauses, a batch ends at once, and the next grows the unfinished table again.
+//! A batch may also end while its table grows; the next then carries the codes so far.
 
 use std::sync::Arc;
 
@@ -17,7 +17,9 @@ use crate::settings::Threads;
 /// A batch ends at the first CLEAR after this many codes and CLEARs.
 const MIN_BATCH: usize = 64 << 10;
 /// It ends here at the latest; every table is frozen by then.
-const MAX_BATCH: usize = 256 << 10;
+const MAX_BATCH: usize = 128 << 10;
+/// One thread never builds a table twice, so it takes what stays in the cache, as it arrives.
+const SOLO_BATCH: usize = 16 << 10;
 
 pub fn decode(
     input: &mut Input,
@@ -27,7 +29,9 @@ pub fn decode(
 ) -> Result<()> {
     let unpacker = Unpacker::new(input, &mut details.warnings)?;
     let space = unpacker.space();
-    let mut cutter = Cutter { unpacker, open_table: None, unfinished: Vec::new() };
+    let max_batch = if threads.allow(2) { MAX_BATCH } else { SOLO_BATCH };
+    let mut cutter =
+        Cutter { unpacker, max_batch, segment: 0, open_table: None, unfinished: Vec::new() };
     Pipeline { threads, backlog: 24, memory: 14 }.run(
         |worker: &mut Worker| Ok(cutter.fill(input, &mut worker.batch)),
         |worker, emitter| worker.expand(space, emitter),
@@ -37,6 +41,8 @@ pub fn decode(
 
 #[derive(Default)]
 struct Batch {
+    /// The number of CLEARs before it.
+    first_segment: u64,
     /// The growth codes of the first segment, if that began in an earlier batch.
     table: Option<Arc<[Code]>>,
     codes: Vec<Code>,
@@ -49,6 +55,8 @@ struct Batch {
 
 struct Cutter {
     unpacker: Unpacker,
+    max_batch: usize,
+    segment: u64,
     open_table: Option<Arc<[Code]>>,
     /// The codes of a segment that was cut while its table grew.
     unfinished: Vec<Code>,
@@ -57,6 +65,7 @@ struct Cutter {
 impl Cutter {
     fn fill(&mut self, input: &mut Input, batch: &mut Batch) -> Flow {
         batch.table.clone_from(&self.open_table);
+        batch.first_segment = self.segment;
         batch.codes.clear();
         batch.codes.append(&mut self.unfinished);
         batch.repeated = batch.codes.len();
@@ -71,14 +80,14 @@ impl Cutter {
 
     fn unpack(&mut self, input: &mut Input, batch: &mut Batch) -> Result<Flow> {
         let Batch { codes, repeated, segment_ends, .. } = batch;
-        while codes.len() < MAX_BATCH
+        while codes.len() < *repeated + self.max_batch
             && (codes.len() == *repeated || self.unpacker.can_go_on(input)?)
         {
             match self.unpacker.unpack_some(input, codes)? {
                 Stop::GoesOn => {}
                 Stop::EndOfInput => return Ok(Flow::Last),
                 Stop::Clear => {
-                    self.open_table = None;
+                    (self.open_table, self.segment) = (None, self.segment + 1);
                     if codes.len() + segment_ends.len() >= MIN_BATCH {
                         return Ok(Flow::More);
                     }
@@ -104,41 +113,31 @@ impl Cutter {
 struct Worker {
     batch: Batch,
     expander: Expander,
-    /// The carried table that the expander still has from an earlier batch.
-    built: Option<Arc<[Code]>>,
+    /// The segment whose table the expander has, as far as it has got.
+    segment: Option<u64>,
 }
 
 impl Worker {
     fn expand(&mut self, space: CodeSpace, emitter: &mut Emitter<[u8]>) -> Result<()> {
-        let Self { batch, expander, built } = self;
-        let mut written = 0;
-        if batch.repeated > 0 {
-            expander.grow(space, &batch.codes[..batch.repeated], &mut |bytes| {
-                written += bytes.len();
-                Ok::<_, Error>(())
-            })?;
-        }
-        let mut emit = |bytes: &[u8]| {
-            let (old, new) = bytes.split_at(written.min(bytes.len()));
-            written -= old.len();
-            emitter.emit(new)
-        };
-        let mut start = 0;
-        for &end in &batch.segment_ends {
-            let mut codes = &batch.codes[start..end];
-            if let Some(table) = batch.table.take() {
-                if !built.as_ref().is_some_and(|built| Arc::ptr_eq(built, &table)) {
-                    expander.grow(space, &table, &mut |_| Ok::<_, Error>(()))?;
-                    *built = Some(table);
-                }
+        let Self { batch, expander, segment } = self;
+        let (mut start, mut emit) = (0, |bytes: &[u8]| emitter.emit(bytes));
+        let mut discard = |_: &[u8]| Ok::<_, Error>(());
+        for (number, &end) in (batch.first_segment..).zip(&batch.segment_ends) {
+            if segment.replace(number) != Some(number) {
+                expander.restart();
+            }
+            let mut codes = &batch.codes[std::mem::replace(&mut start, end)..end];
+            if let Some(table) = &batch.table.take() {
+                expander.grow(space, table, &mut discard)?;
             } else {
                 let growth;
                 (growth, codes) = codes.split_at(codes.len().min(space.growth_len()));
-                *built = None;
+                if number == batch.first_segment {
+                    expander.grow(space, &growth[..batch.repeated], &mut discard)?;
+                }
                 expander.grow(space, growth, &mut emit)?;
             }
             expander.expand(codes, &mut emit)?;
-            start = end;
         }
         batch.error.take().map_or(Ok(()), Err)
     }

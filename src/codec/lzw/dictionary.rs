@@ -11,7 +11,7 @@
 use std::mem;
 use std::ops::Range;
 
-use super::parse::{Parse, look_ahead, take_longest, worth_an_entry};
+use super::parse::{BLOCK_LEN, Parse, look_ahead, take_longest, worth_an_entry};
 use super::phrases::{Match, Node, Phrases, root};
 use super::{CLEAR, Code, CodeSpace};
 use crate::cpu;
@@ -144,6 +144,17 @@ impl Dictionary {
     ) -> usize {
         let grown = self.grow(parse, input, span.clone(), parsed);
         self.parse(parse, input, grown..span.end, parsed)
+    }
+
+    /// Appends the greedy codes of `block`, for a frozen table whose entries are numbered.
+    pub fn code_block(
+        &self,
+        block: &[u8; BLOCK_LEN],
+        parsed: &mut Vec<Node>,
+        codes: &mut Vec<Code>,
+    ) {
+        self.parse(Parse::GREEDY, block, 0..BLOCK_LEN, parsed);
+        self.translate(parsed, codes);
     }
 
     /// Brings the phrases back into the cache in one sweep, which is quicker than miss by miss.

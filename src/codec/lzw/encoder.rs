@@ -1,12 +1,35 @@
 //! Turns a chunk into segments, by one of the strategies for clearing the table.
 
+use super::parse::BLOCK_LEN;
 use super::search::{Search, Segment};
 use super::watch::{Probe, Watch};
 use super::{CLEAR, Code, Dictionary, Node, Parse};
 use crate::settings::{CodeWidth, Level};
 
 /// Codes are handed on in pieces of about this many.
-const PIECE_CODES: usize = 32 << 10;
+const PIECE_CODES: usize = 16 << 10;
+/// A frozen table is offered to other threads once it has lasted so many bytes, if four times as
+/// many are left.
+const PROVEN_LEN: usize = 64 << 10;
+
+/// Where the codes of a chunk go.
+pub trait CodeSink {
+    type Error;
+
+    fn emit(&mut self, codes: &[Code]) -> Result<(), Self::Error>;
+
+    /// Whether [`Self::share`] has threads to spare.
+    fn has_helpers(&self) -> bool;
+
+    /// Emits the codes of one block of `blocks` after another, as [`Dictionary::code_block`] gives
+    /// them, until `is_last` says so for a block with so many codes.
+    fn share(
+        &mut self,
+        table: &Dictionary,
+        blocks: &[[u8; BLOCK_LEN]],
+        is_last: impl FnMut(usize) -> bool + Send,
+    ) -> Result<(), Self::Error>;
+}
 
 /// When to clear the table.
 #[derive(Clone, Copy, Debug)]
@@ -42,15 +65,15 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// Passes the codes for `input` to `emit`, starting from an empty table.
-    pub fn encode<E>(
+    /// Passes the codes for `input` to `sink`, starting from an empty table.
+    pub fn encode<S: CodeSink>(
         &mut self,
         input: &[u8],
         width: CodeWidth,
         strategy: Strategy,
         parse: Parse,
-        mut emit: impl FnMut(&[Code]) -> Result<(), E>,
-    ) -> Result<(), E> {
+        sink: &mut S,
+    ) -> Result<(), S::Error> {
         let Self { dictionary, probe, parsed, codes } = self;
         let mut planned = match strategy {
             Strategy::Searched { places_per_table } => {
@@ -68,35 +91,59 @@ impl Encoder {
             let Segment { end, parse } =
                 planned.next().unwrap_or(Segment { end: input.len(), parse });
             let (input, mut watch) = (&input[..end], Watch::new(width));
+            let stride = watch.stride();
             dictionary.reset(width, end - position);
-            let mut is_over = false;
-            while !is_over {
-                let (span, earlier) = (position..end.min(position + watch.stride()), parsed.len());
-                position = if dictionary.is_frozen() {
-                    dictionary.parse(parse, input, span.clone(), parsed)
-                } else {
-                    dictionary.grow(parse, input, span.clone(), parsed)
-                };
-                watch.record(position - span.start, parsed.len() - earlier);
-                is_over = match strategy {
+            let mut is_over_at = |position, bytes, codes, is_frozen| {
+                watch.record(bytes, codes);
+                match strategy {
                     _ if position == end => true,
-                    Strategy::WhenFull => dictionary.is_frozen(),
+                    Strategy::WhenFull => is_frozen,
                     Strategy::WhenStale { checks_per_probe } => {
                         watch.is_stale(input, position, checks_per_probe, probe)
                     }
                     Strategy::Searched { .. } => false,
+                }
+            };
+            let (mut is_over, mut frozen_len) = (false, 0);
+            while !is_over {
+                let (span, earlier) = (position..end.min(position + stride), parsed.len());
+                position = if dictionary.is_frozen() {
+                    frozen_len += stride;
+                    dictionary.parse(parse, input, span.clone(), parsed)
+                } else {
+                    dictionary.grow(parse, input, span.clone(), parsed)
                 };
-                if is_over || parsed.len() >= PIECE_CODES {
+                is_over = is_over_at(
+                    position,
+                    position - span.start,
+                    parsed.len() - earlier,
+                    dictionary.is_frozen(),
+                );
+                // Greedy parsing ends a phrase with each block, so blocks can be parsed in any order.
+                let is_shared = frozen_len == PROVEN_LEN
+                    && !is_over
+                    && stride == BLOCK_LEN
+                    && !parse.frozen
+                    && end - position >= 4 * PROVEN_LEN
+                    && sink.has_helpers();
+                if is_over || is_shared || parsed.len() >= PIECE_CODES {
                     dictionary.number_entries();
                     dictionary.translate(parsed, codes);
                 }
-                if codes.len() >= PIECE_CODES {
-                    emit(codes)?;
+                if is_shared || codes.len() >= PIECE_CODES {
+                    sink.emit(codes)?;
                     codes.clear();
                     dictionary.prefetch();
                 }
+                if is_shared {
+                    sink.share(dictionary, input[position..].as_chunks().0, |count| {
+                        position += BLOCK_LEN;
+                        is_over = is_over_at(position, BLOCK_LEN, count, true);
+                        is_over
+                    })?;
+                }
             }
         }
-        emit(codes)
+        sink.emit(codes)
     }
 }

@@ -13,9 +13,9 @@ mod search;
 mod watch;
 
 pub use dictionary::Dictionary;
-pub use encoder::{Encoder, Strategy};
+pub use encoder::{CodeSink, Encoder, Strategy};
 pub use expander::Expander;
-pub use parse::Parse;
+pub use parse::{BLOCK_LEN, Parse};
 pub use phrases::Node;
 
 use crate::settings::CodeWidth;

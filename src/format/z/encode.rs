@@ -2,12 +2,13 @@
 
 use std::sync::OnceLock;
 
+use super::helpers::Helped;
 use super::packer::Packer;
 use crate::codec::lzw::{CLEAR, Code, Dictionary, Encoder, Node, Parse, Strategy};
 use crate::error::Result;
-use crate::io::{Chunk, Input, Output};
+use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
-use crate::settings::{Settings, TablePolicy};
+use crate::settings::{Settings, TablePolicy, Threads};
 
 /// Each chunk starts with an empty table, which costs about 1% on even text at this size.
 const CHUNK_LEN: usize = 4 << 20;
@@ -38,6 +39,7 @@ fn with_clears(
     struct Worker {
         chunk: Chunk,
         follows_another: bool,
+        threads: Threads,
         encoder: Encoder,
     }
     let chunk_len = match strategy {
@@ -45,16 +47,21 @@ fn with_clears(
         _ => CHUNK_LEN,
     };
     let parse = Parse::at(settings.level);
-    Pipeline { threads: settings.threads, backlog: 48, memory: 8 + (chunk_len >> 20) }.run(
+    Pipeline { threads: settings.threads, backlog: 96, memory: 8 + (chunk_len >> 20) }.run(
         |worker: &mut Worker| {
             worker.follows_another = input.offset() > 0;
-            input.next_chunk(&mut worker.chunk, chunk_len)
+            let flow = input.next_chunk(&mut worker.chunk, chunk_len)?;
+            let len = if flow == Flow::Last { Some(input.offset()) } else { input.expected_len() };
+            let chunks = len.map(|len| (len as usize).div_ceil(chunk_len).max(1));
+            worker.threads = chunks.map_or(Threads::ONE, |chunks| settings.threads.share(chunks));
+            Ok(flow)
         },
-        |Worker { chunk, follows_another, encoder }, emitter| {
+        |Worker { chunk, follows_another, threads, encoder }, emitter| {
             if *follows_another {
                 emitter.emit(&[CLEAR][..])?;
             }
-            encoder.encode(chunk, settings.code_width, strategy, parse, |codes| emitter.emit(codes))
+            let mut sink = Helped { emit: |codes: &[Code]| emitter.emit(codes), threads: *threads };
+            encoder.encode(chunk, settings.code_width, strategy, parse, &mut sink)
         },
         sink,
     )

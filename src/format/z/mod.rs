@@ -2,6 +2,7 @@
 
 mod decode;
 mod encode;
+mod helpers;
 mod packer;
 mod unpacker;
 

@@ -120,7 +120,7 @@ fn operands_that_depend_on_each_other_run_in_turn() {
 pub fn disk_image() -> Vec<u8> {
     let mut rng = fastrand::Rng::with_seed(1);
     let part = |number| {
-        [&text()[..rng.usize(1..9000)], &vec![0; rng.usize(..1 << (8 + number % 14))]].concat()
+        [&text()[..rng.usize(1..9000)], &vec![0; rng.usize(..1usize << (8 + number % 14))]].concat()
     };
     (0..42).flat_map(part).chain(vec![0; 1 << 20]).collect()
 }

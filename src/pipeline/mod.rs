@@ -9,10 +9,10 @@ mod bridge;
 mod budget;
 mod order;
 mod placement;
+mod scope;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::thread::{self, Scope};
 
 use crate::error::{Error, Result};
 use crate::io::Flow;
@@ -22,8 +22,8 @@ use budget::Reservation;
 pub use budget::limit_memory_to;
 pub use order::Emitter;
 use order::Order;
-use placement::Placement;
-pub use placement::spawn_apart;
+pub use placement::Placement;
+pub use scope::{Scope, scope};
 
 /// How much may go on at once.
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ impl Pipeline {
             placement: Mutex::default(),
         };
         let _reservation = Reservation::take(workers.memory);
-        thread::scope(|scope| workers.serve(scope, 0));
+        scope(|scope| workers.serve(scope, 0));
         workers.order.into_result()
     }
 }
@@ -79,7 +79,7 @@ struct Workers<'a, W, P: ToOwned + ?Sized> {
 }
 
 impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
-    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, worker: usize) {
+    fn serve<'env>(&'env self, scope: &Scope<'env>, worker: usize) {
         let mut state = W::default();
         loop {
             lock(&self.placement).settle(worker);
@@ -90,25 +90,20 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
             let Some(mut emitter) = self.order.next_emitter(loader.started) else { return };
             let loaded = guarded(|| (loader.load)(&mut state));
             loader.flow = *loaded.as_ref().unwrap_or(&Flow::Last);
-            let mut has_started = false;
+
             if loader.flow == Flow::More
                 && self.threads.allow(loader.started + 1)
                 && let Some(reservation) = Reservation::ask_for(self.memory)
             {
                 let number = loader.started;
-                has_started = thread::Builder::new()
-                    .spawn_scoped(scope, move || {
-                        self.serve(scope, number);
-                        drop(reservation);
-                    })
-                    .is_ok();
-                loader.started += usize::from(has_started);
+                let vacant = lock(&self.placement).for_new_thread(worker);
+                let serve = move |scope: &Scope<'env>| {
+                    self.serve(scope, number);
+                    drop(reservation);
+                };
+                loader.started += usize::from(scope.spawn(vacant, serve).is_ok());
             }
             drop(loader);
-            if has_started {
-                // If the new thread is queued behind us, this lets it run far enough to move away.
-                thread::yield_now();
-            }
             // Waiting for the loader may have moved us.
             lock(&self.placement).settle(worker);
             let result = loaded.and_then(|_| guarded(|| (self.work)(&mut state, &mut emitter)));

@@ -3,8 +3,17 @@
 //! In a virtual machine Linux may start or wake a thread on a busy core while another is idle, and
 //! leave it there for most of a second, which is longer than many jobs last.
 
-use std::io;
-use std::thread::{self, Scope, ScopedJoinHandle};
+#[cfg(target_os = "linux")]
+use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
+
+/// The cores that a thread may run on, and those of them that have no worker.
+#[derive(Clone, Copy)]
+pub struct Cores {
+    #[cfg(target_os = "linux")]
+    pub allowed: CpuSet,
+    #[cfg(target_os = "linux")]
+    pub vacant: CpuSet,
+}
 
 /// The core that each worker was last seen on.
 #[derive(Default)]
@@ -14,46 +23,53 @@ pub struct Placement {
     may_move: Option<bool>,
 }
 
+#[cfg(target_os = "linux")]
 impl Placement {
-    /// Moves this thread, if it shares a core and the process may use one that has no worker. It
-    /// stays free to run anywhere. Worker 0 is the caller's own thread, and is never moved.
-    #[cfg(target_os = "linux")]
-    pub fn settle(&mut self, worker: usize) {
-        use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
-        self.cores.resize(self.cores.len().max(worker + 1), None);
-        self.cores[worker] = None;
-        if worker > 0
-            && self.cores.contains(&Some(sched_getcpu()))
-            && *self.may_move.get_or_insert_with(is_unfiltered)
-            && let Ok(allowed) = sched_getaffinity(None)
-        {
-            let mut vacant = allowed;
-            let taken = self.cores.iter().flatten().filter(|&&core| core < CpuSet::MAX_CPU);
-            taken.for_each(|&core| vacant.unset(core));
-            if vacant.count() > 0 && sched_setaffinity(None, &vacant).is_ok() {
-                let _ = sched_setaffinity(None, &allowed);
-            }
-        }
-        self.cores[worker] = Some(sched_getcpu());
+    /// Where a thread should go that `worker` starts.
+    pub fn for_new_thread(&mut self, worker: usize) -> Option<Cores> {
+        self.note(worker, Some(sched_getcpu()));
+        self.vacancies()
     }
 
-    #[cfg(not(target_os = "linux"))]
-    pub fn settle(&mut self, _worker: usize) {}
+    /// Moves this thread, if it shares a core and the process may use one that has no worker. It
+    /// stays free to run anywhere. Worker 0 is the caller's own thread, and is never moved.
+    pub fn settle(&mut self, worker: usize) {
+        if self.cores.is_empty() {
+            return;
+        }
+        self.note(worker, None);
+        if worker > 0
+            && self.cores.contains(&Some(sched_getcpu()))
+            && let Some(Cores { allowed, vacant }) = self.vacancies()
+            && sched_setaffinity(None, &vacant).is_ok()
+        {
+            let _ = sched_setaffinity(None, &allowed);
+        }
+        self.note(worker, Some(sched_getcpu()));
+    }
+
+    fn note(&mut self, worker: usize, core: Option<usize>) {
+        self.cores.resize(self.cores.len().max(worker + 1), None);
+        self.cores[worker] = core;
+    }
+
+    fn vacancies(&mut self) -> Option<Cores> {
+        let allowed = sched_getaffinity(None).ok()?;
+        let mut vacant = allowed;
+        let taken = self.cores.iter().flatten().filter(|&&core| core < CpuSet::MAX_CPU);
+        taken.for_each(|&core| vacant.unset(core));
+        (vacant.count() > 0 && *self.may_move.get_or_insert_with(is_unfiltered))
+            .then_some(Cores { allowed, vacant })
+    }
 }
 
-/// Starts `work` on another core than the caller's, if there is one.
-pub fn spawn_apart<'scope, T: Send + 'scope>(
-    scope: &'scope Scope<'scope, '_>,
-    work: impl FnOnce() -> T + Send + 'scope,
-) -> io::Result<ScopedJoinHandle<'scope, T>> {
-    let mut placement = Placement::default();
-    placement.settle(0);
-    let handle = thread::Builder::new().spawn_scoped(scope, move || {
-        placement.settle(1);
-        work()
-    })?;
-    thread::yield_now();
-    Ok(handle)
+#[cfg(not(target_os = "linux"))]
+impl Placement {
+    pub fn for_new_thread(&mut self, _worker: usize) -> Option<Cores> {
+        None
+    }
+
+    pub fn settle(&mut self, _worker: usize) {}
 }
 
 /// A system-call filter may punish a call with death, and does not tell which. Even `prctl` is

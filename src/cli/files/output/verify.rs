@@ -7,14 +7,13 @@ use std::io::{self, Cursor, Read, Write};
 use std::mem;
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
-use std::thread::{self, Scope, ScopedJoinHandle};
 
 use anyhow::{Context, Result, anyhow, ensure};
 
 use super::staged::Staged;
 use crate::cli::report::outcome::Outcome;
 use crate::options::Options;
-use crate::pipeline::spawn_apart;
+use crate::pipeline::{Placement, Scope, scope};
 use crate::settings::Threads;
 use crate::stream::decompress;
 
@@ -38,7 +37,7 @@ pub fn write_verified<T>(
     let check = |compressed: &mut (dyn Read + Send)| {
         verify(compressed, &mut *original.lock().or(Err(anyhow!(FAILED)))?, threads.share(3))
     };
-    thread::scope(|scope| {
+    scope(|scope| {
         let mut tee =
             Tee { staged, written: 0, check: &check, scope, state: State::Held(Vec::new()) };
         let result = encode(&mut tee)?;
@@ -52,13 +51,13 @@ struct Tee<'scope, 'env> {
     staged: &'env Staged,
     written: u64,
     check: &'env Check<'env>,
-    scope: &'scope Scope<'scope, 'env>,
-    state: State<'scope>,
+    scope: &'scope Scope<'env>,
+    state: State,
 }
 
-enum State<'scope> {
+enum State {
     Held(Vec<u8>),
-    Decoding(SyncSender<Vec<u8>>, ScopedJoinHandle<'scope, Result<()>>),
+    Decoding(SyncSender<Vec<u8>>, Receiver<Result<()>>),
     /// No thread could be had, so the file is read back after all, through a handle of its own.
     PutOff,
 }
@@ -70,9 +69,11 @@ impl Tee<'_, '_> {
             State::Held(held) => {
                 let ((sender, pieces), check) = (sync_channel(QUEUED_PIECES), self.check);
                 let mut queue = Queue { pieces, current: Cursor::new(mem::take(held)) };
-                let started = spawn_apart(self.scope, move || check(&mut queue));
-                self.state =
-                    started.map_or(State::PutOff, |decoder| State::Decoding(sender, decoder));
+                let (reporter, verdict) = sync_channel(1);
+                let started = self.scope.spawn(Placement::default().for_new_thread(0), move |_| {
+                    _ = reporter.send(check(&mut queue))
+                });
+                self.state = started.map_or(State::PutOff, |()| State::Decoding(sender, verdict));
                 self.pass_on(bytes);
             }
             // If the decoder has given up, it says why in the end.
@@ -86,9 +87,9 @@ impl Tee<'_, '_> {
     fn finish(self) -> Result<()> {
         match self.state {
             State::Held(held) => (self.check)(&mut &held[..]),
-            State::Decoding(sender, decoder) => {
+            State::Decoding(sender, verdict) => {
                 drop(sender);
-                decoder.join().unwrap_or_else(|_| Err(anyhow!(FAILED)))
+                verdict.recv().unwrap_or_else(|_| Err(anyhow!(FAILED)))
             }
             State::PutOff => (self.check)(&mut self.staged.reopen().context(FAILED)?),
         }?;

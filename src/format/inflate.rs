@@ -16,7 +16,11 @@ use crate::settings::Threads;
 
 /// A stream goes to the threads after this many bytes of input.
 const SOLO_LEN: u64 = 512 << 10;
-const REGION_LEN: usize = 512 << 10;
+/// Or at once, if it starts so early in a file that is so long.
+const FIRST_STREAM: u64 = 1 << 10;
+const LONG_FILE: u64 = 192 << 10;
+/// Regions start small, and are then about a quarter of what came before.
+const REGION_LENS: (usize, usize) = (96 << 10, 512 << 10);
 /// After a guess that failed, so many regions go without: the search costs more than stored data.
 const REST_REGIONS: usize = 8;
 
@@ -38,14 +42,17 @@ impl StreamInflater {
         self.inflater.restart();
         self.window.clear();
         self.bit_offset = 0;
-        let (mut start, mut wanted) = (input.offset(), 1);
+        let (mut start, mut wanted, mut is_first_try) = (input.offset(), 1, true);
         loop {
             let offset = input.offset();
-            if offset - start > SOLO_LEN && threads.allow(2) {
+            // Of a file, the first stream is probably the only one.
+            let is_long =
+                start < FIRST_STREAM && input.expected_len().is_some_and(|len| len > LONG_FILE);
+            if (offset - start > SOLO_LEN || is_long && is_first_try) && threads.allow(2) {
                 if self.decode_on_threads(input, threads, sink)? == Flow::Last {
                     return Ok(());
                 }
-                (start, wanted) = (input.offset(), 1);
+                (start, wanted, is_first_try) = (input.offset(), 1, false);
                 continue;
             }
             let bytes = input.peek(wanted)?;
@@ -94,6 +101,7 @@ impl StreamInflater {
         threads: Threads,
         sink: &mut Sink,
     ) -> Result<Flow> {
+        let start = input.offset();
         let (is_finished, rest) = (AtomicBool::new(false), AtomicUsize::new(0));
         let mut joiner = Joiner {
             stream: self,
@@ -109,7 +117,8 @@ impl StreamInflater {
                     region.bytes.clear();
                     return Ok(Flow::Last);
                 }
-                input.next_arrived(&mut region.bytes, REGION_LEN)
+                let len = (input.offset() - start) as usize / 4;
+                input.next_arrived(&mut region.bytes, len.clamp(REGION_LENS.0, REGION_LENS.1))
             },
             |region, emitter| {
                 let is_resting =

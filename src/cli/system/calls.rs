@@ -3,10 +3,10 @@
 
 use std::ffi::c_int;
 use std::fs::File;
-use std::mem::MaybeUninit;
+
 use std::os::fd::IntoRawFd;
 
-use std::{io, ptr};
+use std::{io, mem, ptr};
 
 /// Closes `file`, and reports what dropping it would hide: network file systems may tell of a full
 /// disk only now.
@@ -18,16 +18,6 @@ pub fn close(file: File) -> io::Result<()> {
     }
 }
 
-/// Whether our parent set `signal` to be ignored, as `nohup` does.
-fn is_ignored(signal: c_int) -> bool {
-    let mut action = MaybeUninit::<libc::sigaction>::zeroed();
-    // SAFETY: a null action changes nothing, and all zeros are a valid `sigaction`.
-    unsafe {
-        libc::sigaction(signal, ptr::null(), action.as_mut_ptr());
-        action.assume_init().sa_sigaction == libc::SIG_IGN
-    }
-}
-
 /// Ignores `signal` from now on, and returns whether it was so before.
 pub fn ignore(signal: c_int) -> bool {
     // SAFETY: no code of ours is installed.
@@ -36,9 +26,16 @@ pub fn ignore(signal: c_int) -> bool {
 
 /// Has `handler` called when `signal` arrives, unless that is ignored. The handler may interrupt
 /// anything, so it must neither allocate nor wait for a lock.
-pub fn handle(signal: c_int, handler: fn(c_int)) {
-    if !is_ignored(signal) {
-        // SAFETY: the one handler, in `signals`, uses atomics, `try_lock` and plain system calls.
-        let _ = unsafe { signal_hook::low_level::register(signal, move || handler(signal)) };
+pub fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
+    // SAFETY: all zeros are a valid `sigaction`, and a null one changes nothing. The one handler, in
+    // `signals`, uses atomics, `try_lock` and plain system calls.
+    unsafe {
+        let mut action: libc::sigaction = mem::zeroed();
+        libc::sigaction(signal, ptr::null(), &mut action);
+        if action.sa_sigaction != libc::SIG_IGN {
+            (action.sa_sigaction, action.sa_flags) =
+                (handler as libc::sighandler_t, libc::SA_RESTART);
+            libc::sigaction(signal, &action, ptr::null_mut());
+        }
     }
 }

@@ -93,7 +93,7 @@ fn wait_for_the_end() -> ! {
     }
 }
 
-fn arrive(signal: c_int) {
+extern "C" fn arrive(signal: c_int) {
     if PENDING.compare_exchange(0, signal, SeqCst, SeqCst).is_ok() && STEPS.load(SeqCst) == 0 {
         die_of(signal);
     }

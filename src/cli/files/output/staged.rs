@@ -1,6 +1,7 @@
 //! An output file that gets its name only when it is whole.
 
 use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::iter;
 use std::os::unix::fs::OpenOptionsExt;
@@ -41,8 +42,9 @@ pub struct Staged {
 impl Staged {
     /// `mode` is narrowed by the umask or a default ACL, as for any new file.
     pub(super) fn beside(target: &Path, mode: u32) -> io::Result<Self> {
+        let mut rng = fastrand::Rng::with_seed(RandomState::new().hash_one(()));
         loop {
-            let letters: String = iter::repeat_with(fastrand::alphanumeric).take(6).collect();
+            let letters: String = iter::repeat_with(|| rng.alphanumeric()).take(6).collect();
             match Self::at(&target.with_file_name(format!("{TEMPORARY_PREFIX}{letters}")), mode) {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
                 // Some servers take no hidden files.

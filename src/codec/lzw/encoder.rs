@@ -6,8 +6,9 @@ use super::watch::{Probe, Watch};
 use super::{CLEAR, Code, Dictionary, Node, Parse};
 use crate::settings::{CodeWidth, Level};
 
-/// Codes are handed on in pieces of about this many.
-const PIECE_CODES: usize = 16 << 10;
+/// Codes are handed on in pieces of about this many. Each takes the table out of the cache, but a
+/// short input has smaller ones, so that little is left to verify at its end.
+const PIECE_CODES: (usize, usize) = (8 << 10, 32 << 10);
 /// A frozen table is offered to other threads once it has lasted so many bytes, if four times as
 /// many are left.
 const PROVEN_LEN: usize = 64 << 10;
@@ -83,6 +84,7 @@ impl Encoder {
         }
         .into_iter();
         codes.clear();
+        let piece_codes = (input.len() / 32).clamp(PIECE_CODES.0, PIECE_CODES.1);
         let mut position = 0;
         while position < input.len() {
             if position > 0 {
@@ -126,11 +128,11 @@ impl Encoder {
                     && !parse.frozen
                     && end - position >= 4 * PROVEN_LEN
                     && sink.has_helpers();
-                if is_over || is_shared || parsed.len() >= PIECE_CODES {
+                if is_over || is_shared || parsed.len() >= piece_codes {
                     dictionary.number_entries();
                     dictionary.translate(parsed, codes);
                 }
-                if is_shared || codes.len() >= PIECE_CODES {
+                if is_shared || codes.len() >= piece_codes {
                     sink.emit(codes)?;
                     codes.clear();
                     dictionary.prefetch();

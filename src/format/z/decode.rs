@@ -19,7 +19,7 @@ const MIN_BATCH: usize = 64 << 10;
 /// It ends here at the latest; every table is frozen by then.
 const MAX_BATCH: usize = 128 << 10;
 /// One thread never builds a table twice, so it takes what stays in the cache, as it arrives.
-const SOLO_BATCH: usize = 16 << 10;
+const SOLO_BATCH: usize = 8 << 10;
 
 pub fn decode(
     input: &mut Input,

@@ -9,7 +9,7 @@ use crate::io::Output;
 use crate::settings::CodeWidth;
 
 /// Fewer bytes than this wait for more, so that a small file takes one write.
-const MIN_WRITE: usize = 32 << 10;
+const MIN_WRITE: usize = 16 << 10;
 
 pub struct Packer {
     schedule: Schedule,

@@ -152,3 +152,18 @@ fn rclone_in_both_of_its_modes() {
         assert_eq!(sandbox.text(&script), format!("{sums}{}\n", RESULTS.len()), "{mode}");
     }
 }
+
+#[test]
+#[ignore = "needs strace"]
+fn a_wrong_byte_from_the_encoder_saves_the_original() {
+    // strace changes the buffer on its way to the file: the bytes right after the header.
+    for (flags, wrong) in [("", "1f9d907878"), ("-gn -0", "1f8b08000000000000030000ff")] {
+        let (sandbox, _) = with_small_and_large();
+        for name in ["small", "large"] {
+            let poke =
+                format!("strace -qq -o /dev/null -e inject=write:poke_enter=@arg2={wrong}:when=1");
+            sandbox.says(&format!("{poke} rz -T1 {flags} {name}"), 1, "failed verification");
+            assert_eq!(sandbox.files(), ["large", "small"]);
+        }
+    }
+}

@@ -19,10 +19,13 @@ use crate::stream::decompress;
 
 const FAILED: &str = "the output failed verification";
 /// An output of less than this is decoded when it is whole, which is quicker than a thread.
-const HELD_LEN: usize = 32 << 10;
-const PIECE_LEN: usize = 64 << 10;
-/// The decoder shares the cores with the encoder, so it may fall behind for a while.
-const QUEUED_PIECES: usize = 32;
+const HELD_LEN: usize = 24 << 10;
+/// Each piece wakes the decoder, which may take an encoder's core and cache. So pieces grow with
+/// the output, to one part in so many of it and at most to this size.
+const PIECES_PER_OUTPUT: u64 = 32;
+const MAX_PIECE_LEN: u64 = 512 << 10;
+const QUEUED_PIECES: usize = 8;
+const COMPARED_LEN: usize = 64 << 10;
 
 /// Lets `encode` write the `staged` file. Returns its result, and whether that decodes to
 /// `original`.
@@ -38,8 +41,14 @@ pub fn write_verified<T>(
         verify(compressed, &mut *original.lock().or(Err(anyhow!(FAILED)))?, threads.share(3))
     };
     scope(|scope| {
-        let mut tee =
-            Tee { staged, written: 0, check: &check, scope, state: State::Held(Vec::new()) };
+        let mut tee = Tee {
+            staged,
+            written: 0,
+            check: &check,
+            scope,
+            held: Vec::new(),
+            state: State::Waiting,
+        };
         let result = encode(&mut tee)?;
         Ok((result, tee.finish()))
     })
@@ -52,11 +61,13 @@ struct Tee<'scope, 'env> {
     written: u64,
     check: &'env Check<'env>,
     scope: &'scope Scope<'env>,
+    /// What the decoder has not been given yet.
+    held: Vec<u8>,
     state: State,
 }
 
 enum State {
-    Held(Vec<u8>),
+    Waiting,
     Decoding(SyncSender<Vec<u8>>, Receiver<Result<()>>),
     /// No thread could be had, so the file is read back after all, through a handle of its own.
     PutOff,
@@ -64,30 +75,37 @@ enum State {
 
 impl Tee<'_, '_> {
     fn pass_on(&mut self, bytes: &[u8]) {
-        match &mut self.state {
-            State::Held(held) if held.len() + bytes.len() < HELD_LEN => held.extend(bytes),
-            State::Held(held) => {
-                let ((sender, pieces), check) = (sync_channel(QUEUED_PIECES), self.check);
-                let mut queue = Queue { pieces, current: Cursor::new(mem::take(held)) };
-                let (reporter, verdict) = sync_channel(1);
-                let started = self.scope.spawn(Placement::default().for_new_thread(0), move |_| {
-                    _ = reporter.send(check(&mut queue))
-                });
-                self.state = started.map_or(State::PutOff, |()| State::Decoding(sender, verdict));
-                self.pass_on(bytes);
-            }
-            // If the decoder has given up, it says why in the end.
-            State::Decoding(sender, _) => {
-                let _ = bytes.chunks(PIECE_LEN).try_for_each(|piece| sender.send(piece.into()));
-            }
-            State::PutOff => {}
+        self.held.extend(bytes);
+        if matches!(self.state, State::Waiting) && self.held.len() >= HELD_LEN {
+            self.state = self.start_decoder().unwrap_or(State::PutOff);
         }
+        match &self.state {
+            // If the decoder has given up, it says why in the end.
+            State::Decoding(sender, _)
+                if self.held.len() as u64
+                    >= MAX_PIECE_LEN.min(self.written / PIECES_PER_OUTPUT) =>
+            {
+                let _ = sender.send(mem::take(&mut self.held));
+            }
+            State::PutOff => self.held.clear(),
+            _ => {}
+        }
+    }
+
+    fn start_decoder(&self) -> io::Result<State> {
+        let ((sender, pieces), (reporter, verdict)) =
+            (sync_channel(QUEUED_PIECES), sync_channel(1));
+        let (mut queue, check) = (Queue { pieces, current: Cursor::default() }, self.check);
+        let vacant = Placement::default().for_new_thread(0);
+        self.scope.spawn(vacant, move |_| _ = reporter.send(check(&mut queue)))?;
+        Ok(State::Decoding(sender, verdict))
     }
 
     fn finish(self) -> Result<()> {
         match self.state {
-            State::Held(held) => (self.check)(&mut &held[..]),
+            State::Waiting => (self.check)(&mut &self.held[..]),
             State::Decoding(sender, verdict) => {
+                let _ = sender.send(self.held);
                 drop(sender);
                 verdict.recv().unwrap_or_else(|_| Err(anyhow!(FAILED)))
             }
@@ -150,7 +168,7 @@ struct Comparer<R> {
 
 impl<R: Read> Write for Comparer<R> {
     fn write(&mut self, decoded: &[u8]) -> io::Result<usize> {
-        let decoded = &decoded[..decoded.len().min(PIECE_LEN)];
+        let decoded = &decoded[..decoded.len().min(COMPARED_LEN)];
         self.expected.resize(decoded.len().max(self.expected.len()), 0);
         let expected = &mut self.expected[..decoded.len()];
         self.original.read_exact(expected)?;
@@ -169,6 +187,7 @@ impl<R: Read> Write for Comparer<R> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::method::Method;
     use crate::stream::compress;
 
     #[test]
@@ -178,5 +197,28 @@ mod tests {
         let passes = |original: &[u8]| verify(&packed[..], original, Threads::ONE).is_ok();
         assert!(passes(b"abcabcabc"));
         assert!(!passes(b"abcabcabd") && !passes(b"abcabcab") && !passes(b"abcabcabca"));
+    }
+
+    #[test]
+    fn a_wrong_byte_from_the_encoder_is_caught_wherever_it_is() {
+        let (directory, mut rng) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
+        for (len, method) in [(900, Method::Lzw), (900_000, Method::Lzw), (900_000, Method::Gzip)] {
+            let (plain, mut packed): (Vec<_>, _) =
+                ((0..len).map(|_| rng.u8(..16)).collect(), Vec::new());
+            compress(&plain[..], &mut packed, &Options::new(method)).unwrap();
+            for wrong in [None, Some(12), Some(packed.len() / 2), Some(packed.len() - 2)] {
+                let mut written = packed.clone();
+                wrong.into_iter().for_each(|at| written[at] ^= 1);
+                let staged = Staged::beside(&directory.path().join("a"), 0o600).unwrap();
+                let encode = |writer: &mut (dyn Write + Send)| {
+                    Ok(written.chunks(5000).try_for_each(|piece| writer.write_all(piece))?)
+                };
+                let outcome = write_verified(&staged, &plain[..], Threads::ONE, encode);
+                assert!(
+                    outcome.is_ok_and(|((), verdict)| verdict.is_ok() == wrong.is_none()),
+                    "{len} {wrong:?}"
+                );
+            }
+        }
     }
 }

@@ -16,7 +16,6 @@ use crate::cli::report::journal::Journal;
 use crate::error::Result;
 use crate::io::Flow;
 use crate::pipeline::Pipeline;
-use crate::settings::Threads;
 
 /// A file of this size has enough chunks for several threads.
 const LARGE_FILE: u64 = 8 << 20;
@@ -28,19 +27,22 @@ const MEMORY_PER_FILE: usize = 48;
 pub fn run(plan: &Plan, mut report: impl FnMut(&Journal) -> Result<()> + Send) -> Result<()> {
     let mut walk = Walk::new(plan);
     while let Some(first) = walk.next() {
+        let claims = walk.has_more().then(|| Claims::new(plan));
+        let Some(mut claims) = claims.and_then(|mut claims| claims.admit(&first).then_some(claims))
+        else {
+            report(&dispatch::perform(plan, first, plan.options.threads))?;
+            continue;
+        };
         let mut group = vec![first];
-        let mut claims = Claims::new(plan);
-        if walk.has_more() && claims.admit(&group[0]) {
-            while group.len() < MAX_GROUP
-                && let Some(operand) = walk.next()
-            {
-                if !claims.admit(&operand) {
-                    // This group may yet change what the name stands for.
-                    walk.put_back();
-                    break;
-                }
-                group.push(operand);
+        while group.len() < MAX_GROUP
+            && let Some(operand) = walk.next()
+        {
+            if !claims.admit(&operand) {
+                // This group may yet change what the name stands for.
+                walk.put_back();
+                break;
             }
+            group.push(operand);
         }
         run_group(plan, group, &mut report)?;
     }
@@ -52,7 +54,7 @@ fn run_group(
     group: Vec<Operand>,
     report: impl FnMut(&Journal) -> Result<()> + Send,
 ) -> Result<()> {
-    let threads = if group.len() > 1 { side_by_side(plan.options.threads) } else { Threads::ONE };
+    let threads = side_by_side(plan.options.threads);
     let threads_each = plan.options.threads.share(group.len());
     let memory = if group.len() > 1 { MEMORY_PER_FILE } else { 0 };
     let mut operands = group.into_iter();

@@ -12,7 +12,7 @@ use crate::cli::files::output::{Asking, Attributes, Sparse, Target, check_stream
 use crate::cli::flags::plan::{Action, Destination};
 use crate::cli::flags::tools::Growth;
 use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
+use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;
 use crate::cli::system::calls;
 use crate::cli::system::stdio::Stream;
@@ -38,7 +38,7 @@ impl<'a> Task<'a> {
         let summary = self.transcode(Stream::new(&stream))?;
         self.note_growth();
         calls::close(stream).context("cannot write")?;
-        self.note(&summary, "");
+        self.note(&summary, None);
         Ok(())
     }
 
@@ -81,9 +81,9 @@ impl<'a> Task<'a> {
         match (original, &source.path) {
             (Original::Deleted, Some(path)) => {
                 fs::remove_file(path).context("cannot remove it")?;
-                self.note(&summary, &format!(" -- replaced with {}", printable(target)));
+                self.note(&summary, Some(("replaced with", target)));
             }
-            _ => self.note(&summary, &format!(" -- created {}", printable(target))),
+            _ => self.note(&summary, Some(("created", target))),
         }
         Ok(())
     }
@@ -120,7 +120,12 @@ impl<'a> Task<'a> {
         }
     }
 
-    fn note(&mut self, summary: &Summary, outcome: &str) {
+    fn note(&mut self, summary: &Summary, outcome: Option<(&str, &Path)>) {
+        if self.plan.verbosity < Verbosity::Verbose {
+            return;
+        }
+        let outcome = outcome
+            .map_or(String::new(), |(verb, target)| format!(" -- {verb} {}", printable(target)));
         let (name, sizes) = (self.name, self.plan.action.sizes_of(summary));
         let &Summary { bytes_read, bytes_written, .. } = summary;
         let figures =

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
-use std::iter;
+
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 
@@ -44,8 +44,9 @@ impl Staged {
     pub(super) fn beside(target: &Path, mode: u32) -> io::Result<Self> {
         let mut rng = fastrand::Rng::with_seed(RandomState::new().hash_one(()));
         loop {
-            let letters: String = iter::repeat_with(|| rng.alphanumeric()).take(6).collect();
-            match Self::at(&target.with_file_name(format!("{TEMPORARY_PREFIX}{letters}")), mode) {
+            let mut name = String::from(TEMPORARY_PREFIX);
+            (0..6).for_each(|_| name.push(rng.alphanumeric()));
+            match Self::at(&target.with_file_name(name), mode) {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
                 // Some servers take no hidden files.
                 Err(error) if is_refusal(&error) => return Self::at(target, mode).or(Err(error)),

@@ -5,10 +5,12 @@
 //! joined.
 
 mod chart;
+mod in_place;
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 use std::time::Instant;
 use std::{env, io};
 
@@ -16,6 +18,12 @@ use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
 const OURS: &str = env!("CARGO_BIN_EXE_rzcompress");
+/// A copy, as users have one. The linker's own file is cached in small pieces, and starts slower.
+static INSTALLED: LazyLock<PathBuf> = LazyLock::new(|| {
+    let copy = Path::new(env!("CARGO_TARGET_TMPDIR")).join("rzcompress");
+    let _ = fs::remove_file(&copy);
+    fs::copy(OURS, &copy).map_or(OURS.into(), |_| copy)
+});
 const ROUNDS: usize = 7;
 /// A command that has used this many seconds sits out the remaining rounds.
 const PATIENCE: f64 = 3.0;
@@ -82,6 +90,10 @@ fn main() -> Result<()> {
     for name in &words {
         io::copy(&mut File::open(name).with_context(|| name.clone())?, &mut input)?;
     }
+    if in_place::TITLE.contains(&only) {
+        println!("\n### {}\n", in_place::TITLE);
+        in_place::print_table(&fs::read(&input)?)?;
+    }
     let mut results = Vec::new();
     for (title, race) in RACES
         .iter()
@@ -139,7 +151,9 @@ fn print_table(race: &Race, plain: &Path) -> Result<Vec<(&'static str, f64)>> {
 }
 
 fn command(line: &str) -> Command {
-    let mut words = line.split(' ').map(|word| if word == "rzcompress" { OURS } else { word });
+    let mut words = line
+        .split(' ')
+        .map(|word| if word == "rzcompress" { INSTALLED.as_os_str() } else { word.as_ref() });
     let mut command = Command::new(words.next().unwrap_or_default());
     command.args(words);
     command

@@ -5,6 +5,7 @@ pub mod origin;
 pub mod output;
 pub mod paths;
 pub mod source;
+mod stamp;
 
 use std::num::NonZeroUsize;
 

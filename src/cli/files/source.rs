@@ -2,10 +2,11 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal};
-use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use super::operands::{Found, Operand};
+use super::stamp::Stamp;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -22,8 +23,7 @@ pub struct Source {
     pub file: File,
     /// As it was when the file was opened.
     pub metadata: Metadata,
-    /// What a change is measured against.
-    baseline: Option<Metadata>,
+    stamp: Option<Stamp>,
     /// `None` for standard input.
     pub path: Option<PathBuf>,
     pub found: Found,
@@ -47,8 +47,8 @@ impl Source {
         let metadata = file.metadata()?;
         let is_watched =
             path.is_some() && metadata.is_file() && plan.destination != Destination::Nowhere;
-        let baseline = is_watched.then(|| settled_metadata(&file, &metadata)).transpose()?;
-        Ok(Self { file, metadata, baseline, path, found })
+        let stamp = is_watched.then(|| Stamp::of(&file, &metadata)).transpose()?;
+        Ok(Self { file, metadata, stamp, path, found })
     }
 
     /// Which tool reads the file, if it is in a compressed format that we do not.
@@ -76,44 +76,9 @@ impl Source {
 
     /// Whether the file was written to, or its name given to another, since it was opened.
     pub fn has_changed(&self) -> bool {
-        let (Some(path), Some(then)) = (&self.path, &self.baseline) else { return false };
-        forget_cached_attributes(&self.file);
-
-        !fs::metadata(path).is_ok_and(|now| {
-            let has_time = |time: fn(&Metadata) -> (i64, i64)| is_same_time(time(then), time(&now));
-            self.is_same_file(&now)
-        && now.len() == then.len()
-        && has_time(|file| (file.mtime(), file.mtime_nsec()))
-        // The change time catches a writer that restores the other, but new links move it too.
-        && (then.nlink() > 1 || has_time(|file| (file.ctime(), file.ctime_nsec())))
-        })
+        let (Some(path), Some(stamp)) = (&self.path, &self.stamp) else { return false };
+        !stamp.unchanged(&self.file, path).is_some_and(|now| self.is_same_file(&now))
     }
-}
-
-/// A mount that uploads a file meanwhile may cut its times to the whole seconds of the server.
-fn is_same_time(then: (i64, i64), now: (i64, i64)) -> bool {
-    now == then || now == (then.0, 0)
-}
-
-/// The attributes once reading has begun. rclone opens its cached copy of a file only at the first
-/// read, and if that is not uploaded yet, sets its time to the present.
-fn settled_metadata(file: &File, opened: &Metadata) -> io::Result<Metadata> {
-    if opened.len() > 0 {
-        let _ = file.read_at(&mut [0], 0);
-    }
-    forget_cached_attributes(file);
-    file.metadata()
-}
-
-/// For a file on FUSE or a network, the kernel would answer from a cache.
-fn forget_cached_attributes(file: &File) {
-    #[cfg(target_os = "linux")]
-    {
-        use rustix::fs::{AtFlags, StatxFlags, statx};
-        let flags = AtFlags::EMPTY_PATH | AtFlags::STATX_FORCE_SYNC;
-        let _ = statx(file, c"", flags, StatxFlags::BASIC_STATS);
-    }
-    let _ = file;
 }
 
 fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> Outcome<File> {

@@ -67,8 +67,7 @@ impl Cutter {
         batch.table.clone_from(&self.open_table);
         batch.first_segment = self.segment;
         batch.codes.clear();
-        // Untouched, the room costs nothing; growing into it would copy.
-        batch.codes.reserve(MIN_BATCH);
+
         batch.codes.append(&mut self.unfinished);
         batch.repeated = batch.codes.len();
         batch.segment_ends.clear();

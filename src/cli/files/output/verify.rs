@@ -38,7 +38,7 @@ pub fn write_verified<T>(
     let original = Mutex::new(original);
     // Decoding is at least three times as fast as encoding.
     let check = |compressed: &mut (dyn Read + Send)| {
-        verify(compressed, &mut *original.lock().or(Err(anyhow!(FAILED)))?, threads.share(3))
+        verify(compressed, &mut *original.lock().map_err(|_| anyhow!(FAILED))?, threads.share(3))
     };
     scope(|scope| {
         let mut tee = Tee {

@@ -142,9 +142,15 @@ impl Inflater {
         if !reader.overran() {
             (self.state, self.is_last_block) = (state, is_last);
             if let Some(lengths) = lengths {
+                // Only a last block is known to end with the input. The fixed tables are kept.
+                let input_len = if is_last && lengths != FIXED_LENGTHS {
+                    reader.bytes_left()
+                } else {
+                    usize::MAX
+                };
                 cpu::dispatch(
                     #[inline(always)]
-                    || self.tables.build(&lengths),
+                    || self.tables.build(&lengths, input_len),
                 );
                 self.has_fixed_tables = lengths == FIXED_LENGTHS;
             }

@@ -17,6 +17,8 @@ use crate::bits::{BitReader, Lsb};
 
 pub const LITLEN_BITS: u32 = 11;
 pub const DISTANCE_BITS: u32 = 10;
+/// With fewer bytes than this, joining symbols takes longer than it saves.
+const SHORT_BLOCK: usize = 3000;
 
 /// All that fits into the next [`LITLEN_BITS`]: up to two literals, then perhaps a length with its
 /// extra bits. An entry of zero stands for anything else.
@@ -124,12 +126,13 @@ impl Tables {
         })
     }
 
-    /// `lengths` must not be oversubscribed.
+    /// `lengths` must not be oversubscribed. The block has at most `input_len` bytes, as far as is
+    /// known.
     #[inline(always)]
-    pub fn build(&mut self, lengths: &Lengths) {
+    pub fn build(&mut self, lengths: &Lengths, input_len: usize) {
         let (litlen, distance) = lengths.split_at(LITLEN_SYMBOLS);
         (self.litlen, self.distance) = (Ranked::new(litlen), Ranked::new(distance));
-        self.build_litlen();
+        self.build_litlen(if input_len < SHORT_BLOCK { 0 } else { LITLEN_BITS as usize });
         self.distance_table[0] = DistanceEntry::OTHER;
         for len in 1..=DISTANCE_BITS {
             self.distance_table.copy_within(..1 << (len - 1), 1 << (len - 1));
@@ -143,9 +146,9 @@ impl Tables {
     }
 
     /// Grows the table a bit at a time: the table for `width` bits is two copies of the one before,
-    /// and the entries that take exactly `width` bits.
+    /// and the entries that take exactly `width` bits. Symbols are joined within `joined_bits`.
     #[inline(always)]
-    fn build_litlen(&mut self) {
+    fn build_litlen(&mut self, joined_bits: usize) {
         // The entries with room for a literal in front, each with its bits, in order of their widths.
         let Self { litlen_table, tails, litlen, .. } = self;
         let mut tails_up_to = [0; LITLEN_BITS as usize + 1];
@@ -157,7 +160,7 @@ impl Tables {
             litlen_table.copy_within(..1 << (width - 1), 1 << (width - 1));
             let mut add = |tails: &mut Vec<_>, bits: usize, entry: LitlenEntry| {
                 litlen_table[bits % (1 << LITLEN_BITS)] = entry;
-                if width < LITLEN_BITS as usize && entry.literal_count() < 2 {
+                if width < joined_bits && entry.literal_count() < 2 {
                     tails.push((bits as u32, entry.after_literal()));
                 }
             };

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 use std::ffi::OsString;
-use std::fs;
 use std::io::{self, IsTerminal};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::{fs, iter};
 
 use super::dispatch;
 use crate::cli::files::operands::{Operand, Walk};
@@ -20,6 +20,9 @@ use crate::pipeline::Pipeline;
 /// A file of this size has enough chunks for several threads.
 const LARGE_FILE: u64 = 8 << 20;
 const MAX_GROUP: usize = 4096;
+/// Tiny files go to a thread in batches. A file weighs its size, and so much for being a file.
+const BATCH_WEIGHT: u64 = 32 << 10;
+const FILE_WEIGHT: u64 = 2 << 10;
 /// A file's own work is granted its memory later, so room for that is asked for in advance, in MiB.
 const MEMORY_PER_FILE: usize = 48;
 
@@ -33,42 +36,50 @@ pub fn run(plan: &Plan, mut report: impl FnMut(&Journal) -> Result<()> + Send) -
             report(&dispatch::perform(plan, first, plan.options.threads))?;
             continue;
         };
-        let mut group = vec![first];
-        while group.len() < MAX_GROUP
-            && let Some(operand) = walk.next()
-        {
+        let next_admitted = |walk: &mut Walk, claims: &mut Claims| {
+            let operand = walk.next_without_listing()?;
             if !claims.admit(&operand) {
                 // This group may yet change what the name stands for.
                 walk.put_back();
-                break;
+                return None;
             }
-            group.push(operand);
-        }
-        run_group(plan, group, &mut report)?;
+            Some(operand)
+        };
+        let group =
+            iter::once(first).chain(iter::from_fn(|| next_admitted(&mut walk, &mut claims)));
+        run_group(plan, group.take(MAX_GROUP).fuse(), &mut report)?;
     }
     Ok(())
 }
 
+/// Later files are looked up while earlier ones are worked on.
 fn run_group(
     plan: &Plan,
-    group: Vec<Operand>,
-    report: impl FnMut(&Journal) -> Result<()> + Send,
+    mut group: impl Iterator<Item = Operand> + Send,
+    mut report: impl FnMut(&Journal) -> Result<()> + Send,
 ) -> Result<()> {
     let threads = side_by_side(plan.options.threads);
-    let threads_each = plan.options.threads.share(group.len());
-    let memory = if group.len() > 1 { MEMORY_PER_FILE } else { 0 };
-    let mut operands = group.into_iter();
-    Pipeline { threads, backlog: 64, memory }.run(
-        |operand: &mut Option<Operand>| {
-            *operand = operands.next();
-            Ok(Flow::last_if(operands.len() == 0))
+    let first: Vec<_> = group.by_ref().take(threads.count()).collect();
+    let threads_each = plan.options.threads.share(first.len());
+    let memory = if first.len() > 1 { MEMORY_PER_FILE } else { 0 };
+    let mut operands = first.into_iter().chain(group).peekable();
+    Pipeline { threads, backlog: 16, memory }.run(
+        |batch: &mut Vec<Operand>| {
+            let mut weight = 0;
+            while weight < BATCH_WEIGHT
+                && let Some(operand) = operands.next()
+            {
+                weight += FILE_WEIGHT + operand.len();
+                batch.push(operand);
+            }
+            Ok(Flow::last_if(operands.peek().is_none()))
         },
-        |operand, emitter| {
-            operand.take().map_or(Ok(()), |operand| {
-                emitter.emit(&dispatch::perform(plan, operand, threads_each))
-            })
+        |batch, emitter| {
+            let journals =
+                batch.drain(..).map(|operand| dispatch::perform(plan, operand, threads_each));
+            emitter.hand_over(&mut journals.collect::<Vec<_>>())
         },
-        report,
+        |journals: &Vec<Journal>| journals.iter().try_for_each(&mut report),
     )
 }
 

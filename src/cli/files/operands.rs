@@ -27,6 +27,11 @@ pub enum Operand {
 }
 
 impl Operand {
+    /// The size, or 0 if that is not known.
+    pub fn len(&self) -> u64 {
+        if let Self::File { metadata: Ok(metadata), .. } = self { metadata.len() } else { 0 }
+    }
+
     pub fn name(&self) -> String {
         match self {
             Self::Stdin => "stdin".into(),
@@ -63,6 +68,37 @@ impl<'a> Walk<'a> {
         !self.pending.is_empty()
     }
 
+    /// The next operand, unless that means listing a directory of the command line: earlier
+    /// operands may be at work in there.
+    pub fn next_without_listing(&mut self) -> Option<Operand> {
+        loop {
+            let (path, found) = self.pending.last()?;
+            if self.plan.recursive && *found == Found::OnCommandLine && path.is_dir() {
+                return None;
+            }
+            if let Some(operand) = self.step()? {
+                return Some(operand);
+            }
+        }
+    }
+
+    /// `Some(None)` for a directory that is not shown.
+    fn step(&mut self) -> Option<Option<Operand>> {
+        let (path, found) = self.last.insert(self.pending.pop()?).clone();
+        if path.as_os_str() == "-" {
+            return Some(Some(Operand::Stdin));
+        }
+        let (path, mut metadata) = self.look_up(path);
+        if self.plan.recursive && metadata.as_ref().is_ok_and(Metadata::is_dir) {
+            match self.descend(&path) {
+                Ok(()) if !self.shows_directories => return Some(None),
+                Ok(()) => {}
+                Err(error) => metadata = Err(error),
+            }
+        }
+        Some(Some(Operand::File { path, found, metadata }))
+    }
+
     /// Makes the last operand the next again, to be looked up afresh.
     pub fn put_back(&mut self) {
         self.pending.extend(self.last.take());
@@ -96,20 +132,6 @@ impl Iterator for Walk<'_> {
     type Item = Operand;
 
     fn next(&mut self) -> Option<Operand> {
-        loop {
-            let (path, found) = self.last.insert(self.pending.pop()?).clone();
-            if path.as_os_str() == "-" {
-                return Some(Operand::Stdin);
-            }
-            let (path, mut metadata) = self.look_up(path);
-            if self.plan.recursive && metadata.as_ref().is_ok_and(Metadata::is_dir) {
-                match self.descend(&path) {
-                    Ok(()) if !self.shows_directories => continue,
-                    Ok(()) => {}
-                    Err(error) => metadata = Err(error),
-                }
-            }
-            return Some(Operand::File { path, found, metadata });
-        }
+        std::iter::from_fn(|| self.step()).flatten().next()
     }
 }

@@ -109,6 +109,14 @@ fn many_files_report_in_order() {
 }
 
 #[test]
+fn a_directory_is_not_listed_while_files_in_it_are_at_work() {
+    let names: Vec<_> = (100..300).map(|number| format!("d/{number}")).collect();
+    let sandbox = with_files(&names.iter().map(String::as_str).collect::<Vec<_>>());
+    sandbox.ok("rz -r -T8 d/1* d d");
+    assert_eq!(sandbox.files(), names.iter().map(|name| format!("{name}.Z")).collect::<Vec<_>>());
+}
+
+#[test]
 fn operands_that_depend_on_each_other_run_in_turn() {
     let sandbox = with_files(&["a", "a.Z", "b"]);
     sandbox.ok("rz -f -T8 b a ./a.Z");

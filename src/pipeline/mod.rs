@@ -13,6 +13,7 @@ mod scope;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::io::Flow;
@@ -110,6 +111,20 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
             emitter.close(result);
         }
     }
+}
+
+/// Gives `is_ready` a moment to come true, before the caller goes to sleep for it. A core that has
+/// gone idle can take half a millisecond to wake, which is much of a short job.
+pub fn linger_until(mut is_ready: impl FnMut() -> bool) -> bool {
+    const PATIENCE: Duration = Duration::from_micros(400);
+    let mut start = None;
+    while !is_ready() {
+        if start.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+            return false;
+        }
+        std::thread::yield_now();
+    }
+    true
 }
 
 /// Turns a panic into an error, so that nobody waits for a job that will never end.

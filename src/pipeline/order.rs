@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use std::mem;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::{guarded, lock};
+use super::{guarded, linger_until, lock};
 use crate::error::{Error, Result};
 
 /// How far the jobs may run ahead of the oldest, which matters when they emit nothing.
@@ -86,9 +86,14 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
         &self,
         ready: impl Fn(&Queue<P::Owned>) -> bool,
     ) -> MutexGuard<'_, Queue<P::Owned>> {
-        let mut queue = lock(&self.queue);
-        queue.waiting += 1;
         let is_blocked = |queue: &mut Queue<_>| queue.failure.is_none() && !ready(queue);
+        let mut queue = lock(&self.queue);
+        if is_blocked(&mut queue) {
+            drop(queue);
+            linger_until(|| !is_blocked(&mut lock(&self.queue)));
+            queue = lock(&self.queue);
+        }
+        queue.waiting += 1;
         queue = self.changed.wait_while(queue, is_blocked).unwrap_or_else(PoisonError::into_inner);
         queue.waiting -= 1;
         queue

@@ -7,10 +7,11 @@
 use std::io;
 use std::marker::PhantomData;
 use std::sync::Mutex;
+use std::sync::atomic::{Ordering, fence};
 use std::thread::{self, JoinHandle};
 
-use super::lock;
 use super::placement::Cores;
+use super::{linger_until, lock};
 
 /// Its threads may borrow what lives for `'env`.
 pub struct Scope<'env> {
@@ -27,7 +28,12 @@ pub fn scope<'env, T>(body: impl FnOnce(&Scope<'env>) -> T) -> T {
             // A thread lists those that it starts before it ends.
             let next = || lock(&self.0.threads).pop();
             while let Some(thread) = next() {
-                let _ = thread.join();
+                // Once its work has returned it borrows nothing, and need not be seen out.
+                if linger_until(|| thread.is_finished()) {
+                    fence(Ordering::Acquire);
+                } else {
+                    let _ = thread.join();
+                }
             }
         }
     }
@@ -49,7 +55,7 @@ impl<'env> Scope<'env> {
             work(self);
             drop(lock(&self.threads));
         };
-        // SAFETY: `scope` joins the thread before `self` or anything of `'env` is gone.
+        // SAFETY: `scope` waits for the end of `run` before `self` or anything of `'env` is gone.
         let thread = unsafe { thread::Builder::new().spawn_unchecked(run) }?;
         if let Some(cores) = vacant {
             put(&thread, cores);

@@ -1,6 +1,5 @@
 use std::num::NonZeroUsize;
 use std::thread;
-use std::time::Duration;
 
 use super::*;
 

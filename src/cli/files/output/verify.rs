@@ -13,7 +13,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use super::staged::Staged;
 use crate::cli::report::outcome::Outcome;
 use crate::options::Options;
-use crate::pipeline::{Placement, Scope, scope};
+use crate::pipeline::{Placement, Scope, linger_until, scope};
 use crate::settings::Threads;
 use crate::stream::decompress;
 
@@ -107,7 +107,9 @@ impl Tee<'_, '_> {
             State::Decoding(sender, verdict) => {
                 let _ = sender.send(self.held);
                 drop(sender);
-                verdict.recv().unwrap_or_else(|_| Err(anyhow!(FAILED)))
+                let mut early = None;
+                linger_until(|| verdict.try_recv().map(|verdict| early = Some(verdict)).is_ok());
+                early.or_else(|| verdict.recv().ok()).unwrap_or_else(|| Err(anyhow!(FAILED)))
             }
             State::PutOff => (self.check)(&mut self.staged.reopen().context(FAILED)?),
         }?;

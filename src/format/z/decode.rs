@@ -17,7 +17,7 @@ use crate::settings::Threads;
 /// A batch ends at the first CLEAR after this many codes and CLEARs.
 const MIN_BATCH: usize = 64 << 10;
 /// It ends here at the latest; every table is frozen by then.
-const MAX_BATCH: usize = 128 << 10;
+const MAX_BATCH: usize = 256 << 10;
 /// One thread never builds a table twice, so it takes what stays in the cache, as it arrives.
 const SOLO_BATCH: usize = 8 << 10;
 
@@ -30,8 +30,17 @@ pub fn decode(
     let unpacker = Unpacker::new(input, &mut details.warnings)?;
     let space = unpacker.space();
     let max_batch = if threads.allow(2) { MAX_BATCH } else { SOLO_BATCH };
-    let mut cutter =
-        Cutter { unpacker, max_batch, segment: 0, open_table: None, unfinished: Vec::new() };
+    // A short first batch gets the second thread started early.
+    let is_long = input.expected_len().is_some_and(|len| len > 2 * MAX_BATCH as u64);
+    let next_batch = if is_long { SOLO_BATCH / 8 } else { max_batch };
+    let mut cutter = Cutter {
+        unpacker,
+        max_batch,
+        next_batch,
+        segment: 0,
+        open_table: None,
+        unfinished: Vec::new(),
+    };
     Pipeline { threads, backlog: 24, memory: 14 }.run(
         |worker: &mut Worker| Ok(cutter.fill(input, &mut worker.batch)),
         |worker, emitter| worker.expand(space, emitter),
@@ -55,7 +64,9 @@ struct Batch {
 
 struct Cutter {
     unpacker: Unpacker,
+    /// The most codes that any batch may take, and the next.
     max_batch: usize,
+    next_batch: usize,
     segment: u64,
     open_table: Option<Arc<[Code]>>,
     /// The codes of a segment that was cut while its table grew.
@@ -81,9 +92,8 @@ impl Cutter {
 
     fn unpack(&mut self, input: &mut Input, batch: &mut Batch) -> Result<Flow> {
         let Batch { codes, repeated, segment_ends, .. } = batch;
-        while codes.len() < *repeated + self.max_batch
-            && (codes.len() == *repeated || self.unpacker.can_go_on(input)?)
-        {
+        let end = *repeated + std::mem::replace(&mut self.next_batch, self.max_batch);
+        while codes.len() < end && (codes.len() == *repeated || self.unpacker.can_go_on(input)?) {
             match self.unpacker.unpack_some(input, codes)? {
                 Stop::GoesOn => {}
                 Stop::EndOfInput => return Ok(Flow::Last),

@@ -1,7 +1,8 @@
-//! Leaves holes for long runs of zeros, so that a disk image takes no more room than it did.
+//! Writes a file in aligned pieces, and leaves holes for long runs of zeros, so that a disk image
+//! takes no more room than it did.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, IoSlice, Seek, SeekFrom, Write};
 use std::os::unix::fs::FileExt;
 
 use crate::cli::flags::plan::Plan;
@@ -12,28 +13,32 @@ const BLOCK_LEN: u64 = 4096;
 /// A shorter hole costs more in system calls and extents than it saves.
 const MIN_HOLE: u64 = 32 << 10;
 
+/// The system caches a file in large pieces, and much faster, if writes end on multiples of this.
+const ALIGNMENT: u64 = 64 << 10;
+
 /// Writes a new file. It is whole only after a flush.
 pub struct Sparse<'a> {
     file: &'a File,
     leaves_holes: bool,
-    /// The size of the file, and the zeros after that which are held back.
+    /// The size of the data so far, whose `tail` is not written yet, and the zeros held back after it.
     len: u64,
+    tail: Vec<u8>,
     held: u64,
-    /// After a hole, the file's own position is left behind.
-    has_jumped: bool,
 }
 
 impl<'a> Sparse<'a> {
     pub fn new(file: &'a File, plan: &Plan) -> Self {
-        Self { file, leaves_holes: plan.sparse, len: 0, held: 0, has_jumped: false }
+        Self { file, leaves_holes: plan.sparse, len: 0, tail: Vec::new(), held: 0 }
     }
 
     /// Writes `data` behind the zeros that are held back.
     fn put(&mut self, data: &[u8]) -> io::Result<()> {
         if self.held >= MIN_HOLE {
+            self.write_out(&[])?;
             // A file system that takes data only from front to back refuses this.
             if self.file.write_all_at(&data[..1], self.len + self.held).is_ok() {
-                (self.len, self.held, self.has_jumped) = (self.len + self.held + 1, 0, true);
+                (self.len, self.held) = (self.len + self.held + 1, 0);
+                self.file.seek(SeekFrom::Start(self.len))?;
                 return self.append(&data[1..]);
             }
             self.leaves_holes = false;
@@ -48,12 +53,35 @@ impl<'a> Sparse<'a> {
     }
 
     fn append(&mut self, data: &[u8]) -> io::Result<()> {
-        if self.has_jumped {
-            self.file.write_all_at(data, self.len)
-        } else {
-            self.file.write_all(data)
-        }?;
         self.len += data.len() as u64;
+        // A small file is in one piece anyway.
+        let excess = if self.len < ALIGNMENT { 0 } else { (self.len % ALIGNMENT) as usize };
+        let (now, later) = data.split_at(data.len().saturating_sub(excess));
+        if !now.is_empty() {
+            self.write_out(now)?;
+        }
+        self.tail.extend(later);
+        Ok(())
+    }
+
+    /// Writes the tail, and `more`.
+    fn write_out(&mut self, more: &[u8]) -> io::Result<()> {
+        let mut parts = [IoSlice::new(&self.tail), IoSlice::new(more)];
+        let mut parts = &mut parts[..];
+        IoSlice::advance_slices(&mut parts, 0);
+        while !parts.is_empty() {
+            match if let [only] = parts {
+                self.file.write(only)
+            } else {
+                self.file.write_vectored(parts)
+            } {
+                Ok(0) => return Err(ErrorKind::WriteZero.into()),
+                Ok(len) => IoSlice::advance_slices(&mut parts, len),
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        self.tail.clear();
         Ok(())
     }
 
@@ -90,10 +118,10 @@ impl Write for Sparse<'_> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if self.held == 0 {
-            return Ok(());
+        if self.held > 0 {
+            self.held -= 1;
+            self.put(&[0])?;
         }
-        self.held -= 1;
-        self.put(&[0])
+        self.write_out(&[])
     }
 }

@@ -35,10 +35,11 @@ fn a_system_call_filter_does_not_kill_us() {
 #[ignore = "needs strace"]
 fn the_calling_thread_is_never_moved() {
     let (sandbox, _) = with_long_text();
-    assert_eq!(
-        sandbox.text("strace -qq -e trace=sched_setaffinity -o trace rz -g1 -T8 a; cat trace"),
-        ""
-    );
+    let trace = sandbox
+        .text("sh -c 'echo $$; exec strace -Dqq -e trace=sched_setaffinity rz -g1 -T8 a' 2>&1");
+    // It may place the threads that it starts, by their ids.
+    let own_id = trace.lines().next().unwrap();
+    assert!(!trace.contains("(0,") && !trace.contains(&format!("({own_id},")), "{trace}");
 }
 
 #[test]

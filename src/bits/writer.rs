@@ -54,6 +54,22 @@ impl<O: BitOrder> Burst<'_, O> {
         *buffered %= 8;
     }
 
+    /// The bits that wait for a spill, and their number.
+    #[inline(always)]
+    #[cfg(target_arch = "x86_64")]
+    pub fn buffered(&self) -> (u64, u32) {
+        (self.state.buffer, self.state.buffered)
+    }
+
+    /// Writes `width` bits in their place: whole `bytes`, and the `rest`. It needs room for all 64.
+    #[inline(always)]
+    #[cfg(target_arch = "x86_64")]
+    pub fn replace_buffered(&mut self, bytes: &[u8; 64], width: usize, rest: u64) {
+        let filled = self.state.filled;
+        self.storage[filled..filled + bytes.len()].copy_from_slice(bytes);
+        self.state = State { filled: filled + width / 8, buffer: rest, buffered: width as u32 % 8 };
+    }
+
     /// Pushes one field and spills.
     #[inline(always)]
     pub fn write(&mut self, value: u64, width: u32) {

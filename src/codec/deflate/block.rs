@@ -1,15 +1,13 @@
 //! Writes blocks, each in whichever of the three kinds is smallest.
 
-use std::array;
-
 use super::alphabet::*;
+use super::codebook::Codebook;
 use super::header::{Header, complete_lengths};
 use super::split::Stretch;
-use super::tokens::{Histogram, NO_DISTANCE, Token};
-use crate::bits::{BURST_BITS, BitWriter, Lsb};
-use crate::codec::lz77::MIN_LEN;
-use crate::cpu;
-use crate::entropy::{Codeword, codewords};
+use super::tokens::{Histogram, Token};
+use crate::bits::{BitWriter, Lsb};
+
+use crate::entropy::codewords;
 
 const MAX_STORED: usize = u16::MAX as usize;
 
@@ -81,53 +79,7 @@ impl Coding {
         }
         let (litlen, distance) = self.lengths.split_at(LITLEN_SYMBOLS);
         let codes: Vec<_> = codewords::<Lsb>(litlen).chain(codewords::<Lsb>(distance)).collect();
-        let values: [Codeword; 512] = array::from_fn(|value| {
-            let symbol = usize::from(SYMBOL_OF_VALUE[value]);
-            let Some(index) = symbol.checked_sub(FIRST_LENGTH_SYMBOL) else { return codes[symbol] };
-            let Bucket { base, extra_bits } = length_bucket(index);
-            codes[symbol].followed_by((value - 256 + MIN_LEN) as u32 - base, extra_bits)
-        });
-        // Each code, its length, and its length with the extra bits.
-        let distances: [(u32, u16, u16); DISTANCE_SYMBOLS] =
-            array::from_fn(|symbol| match codes[LITLEN_SYMBOLS + symbol] {
-                _ if symbol == NO_DISTANCE => (0, 0, 0),
-                Codeword { bits, len } => {
-                    (bits, len as u16, (len + distance_bucket(symbol).extra_bits) as u16)
-                }
-            });
-        cpu::dispatch(
-            #[inline(always)]
-            || {
-                writer.burst(
-                    self.bits,
-                    #[inline(always)]
-                    |writer| {
-                        let field = |token: Token| {
-                            let value = values[token.value()];
-                            let (code, code_len, distance_len) = distances[token.distance_symbol()];
-                            let distance = u64::from(code | token.distance_offset() << code_len);
-                            (
-                                u64::from(value.bits) | distance << value.len,
-                                value.len + u32::from(distance_len),
-                            )
-                        };
-                        let (pairs, rest) = tokens.as_chunks();
-                        for &[first, second] in pairs {
-                            let (first, second) = (field(first), field(second));
-                            writer.push(first.0, first.1);
-                            if first.1 + second.1 > BURST_BITS {
-                                std::hint::cold_path();
-                                writer.spill();
-                            }
-                            writer.write(second.0, second.1);
-                        }
-                        rest.iter()
-                            .map(|&token| field(token))
-                            .for_each(|(bits, len)| writer.write(bits, len));
-                    },
-                );
-            },
-        );
+        Codebook::new(&codes).write(tokens, self.bits, writer);
         writer.write(codes[END_OF_BLOCK].bits.into(), codes[END_OF_BLOCK].len);
     }
 }

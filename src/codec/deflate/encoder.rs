@@ -7,15 +7,19 @@ pub use super::block::Ending;
 use super::block::{Coding, stored_bits, write_blocks, write_stored};
 use super::refine::Refiner;
 use super::split::{Stretch, merge_by_estimate};
+
 use super::tokens::{Histogram, Prices, Token};
 use crate::bits::{BitWriter, Lsb};
-use crate::codec::lz77::{Chains, Greedy, Lazy, Purpose, parse_lazily};
+use crate::codec::lz77::{
+    Chains, Greedy, Lazy, MAX_LEN, MIN_LEN, Match, Purpose, TokenSink, parse_lazily, repeat_len,
+};
 use crate::cpu;
 use crate::settings::Level;
 
 /// Blocks end, and prices are renewed, at multiples of about this many bytes.
 const STRETCH_LEN: usize = 8 << 10;
-const FAST_STRETCH_LEN: usize = 32 << 10;
+/// A repeat of so many bytes is neither searched nor indexed.
+const LONG_REPEAT: usize = 2 << 10;
 
 /// In bits; more than a header takes, since each block costs the decoder time as well.
 const BLOCK_OVERHEAD: f32 = 600.0;
@@ -58,7 +62,7 @@ impl Recipe {
 /// The reusable state for compressing chunks. Each level makes only the tables that it uses.
 #[derive(Default)]
 pub struct Deflater {
-    greedy: Option<Greedy>,
+    greedy: Option<Box<Greedy>>,
     refiner: Refiner,
     tokens: Vec<Token>,
     blocks: Vec<Stretch>,
@@ -81,7 +85,9 @@ impl Deflater {
             _ => {
                 let recipe = Recipe::of(level);
                 self.parse_lazily(data, start, &recipe);
-                if recipe.passes > 0 && self.shrinks() {
+                // Nor can anything be won where nearly all matches are the longest.
+                let is_repeat = self.tokens.len() < (data.len() - start) / (MAX_LEN - 8);
+                if recipe.passes > 0 && !is_repeat && self.shrinks() {
                     self.parse_optimally(data, start, &recipe);
                     code = Coding::smallest;
                 }
@@ -91,17 +97,21 @@ impl Deflater {
     }
 
     fn parse_greedily(&mut self, data: &[u8], start: usize) {
-        let (greedy, guess) =
-            (self.greedy.get_or_insert_default(), Histogram::guess(&data[start..]));
+        let (greedy, guess) = (
+            self.greedy.get_or_insert_with(bytemuck::zeroed_box),
+            Histogram::guess(&data[start..]),
+        );
         let key_len = |literals: &Histogram| if literals.suggests_text() { 6 } else { 4 };
-        greedy.reset(data, start, key_len(&guess));
+        greedy.reset();
         parse_in_stretches(
-            start..data.len(),
-            FAST_STRETCH_LEN,
+            data,
+            start,
+            Greedy::STRETCH_LEN,
             &mut self.tokens,
             &mut self.blocks,
             #[inline(always)]
-            |span, previous, tokens| {
+            |wanted_from, span, previous, tokens| {
+                greedy.skip_to(wanted_from);
                 greedy.parse(data, span, key_len(previous.unwrap_or(&guess)), tokens)
             },
         );
@@ -111,12 +121,14 @@ impl Deflater {
         let mut recent = Histogram::guess(&data[start..]);
         let mut chains = Chains::new(Purpose::Glance { key_len: recipe.key_len }, data.len());
         parse_in_stretches(
-            start..data.len(),
+            data,
+            start,
             STRETCH_LEN,
             &mut self.tokens,
             &mut self.blocks,
             #[inline(always)]
-            |span, previous, tokens| {
+            |wanted_from, span, previous, tokens| {
+                chains.skip_to(wanted_from);
                 if let Some(previous) = previous {
                     recent.fade();
                     recent += previous;
@@ -144,26 +156,41 @@ impl Deflater {
 }
 
 /// Fills `tokens` by calling `parse` on one stretch after another, and `blocks` by merging those.
+/// `parse` is told first from where on the data is worth indexing.
 fn parse_in_stretches(
-    span: Range<usize>,
+    data: &[u8],
+    mut start: usize,
     stretch_len: usize,
     tokens: &mut Vec<Token>,
     blocks: &mut Vec<Stretch>,
-    mut parse: impl FnMut(Range<usize>, Option<&Histogram>, &mut Vec<Token>) -> usize,
+    mut parse: impl FnMut(usize, Range<usize>, Option<&Histogram>, &mut Vec<Token>) -> usize,
 ) {
     tokens.clear();
     blocks.clear();
     cpu::dispatch(
         #[inline(always)]
         || {
-            let (mut parsed, mut start) = (mem::take(tokens), span.start);
-            while start < span.end || blocks.is_empty() {
+            let (mut parsed, mut wanted_from) = (mem::take(tokens), 0);
+            while start < data.len() || blocks.is_empty() {
                 let first = parsed.len();
-                let end = parse(
-                    start..span.end.min(start + stretch_len),
-                    blocks.last().map(|last| &last.histogram),
-                    &mut parsed,
-                );
+                let end = match long_repeat(data, start, parsed.last()) {
+                    Some(repeat) => {
+                        push_repeat(repeat, &mut parsed);
+                        wanted_from =
+                            (start + repeat.len).saturating_sub(repeat.distance + MAX_LEN);
+                        start + repeat.len
+                    }
+                    None => {
+                        let span = start..data.len().min(start + stretch_len);
+                        parse(
+                            wanted_from,
+                            span,
+                            blocks.last().map(|last| &last.histogram),
+                            &mut parsed,
+                        )
+                    }
+                };
+
                 let histogram = Histogram::of(&parsed[first..]);
                 blocks.push(Stretch { bytes: start..end, tokens: first..parsed.len(), histogram });
                 start = end;
@@ -172,4 +199,22 @@ fn parse_in_stretches(
         },
     );
     merge_by_estimate(blocks, BLOCK_OVERHEAD);
+}
+
+/// The run at `start`, or the rest of the `last` match, if it is long.
+fn long_repeat(data: &[u8], start: usize, last: Option<&Token>) -> Option<Match> {
+    let distances =
+        (start > 0).then_some(1).into_iter().chain(last.and_then(|last| last.distance()));
+    distances
+        .map(|distance| Match { len: repeat_len(data, start - distance, start), distance })
+        .find(|repeat| repeat.len >= LONG_REPEAT)
+}
+
+fn push_repeat(Match { len, distance }: Match, tokens: &mut Vec<Token>) {
+    let mut left = len;
+    while left > 0 {
+        let len = if left <= MAX_LEN { left } else { MAX_LEN.min(left - MIN_LEN) };
+        tokens.copy(Match { len, distance });
+        left -= len;
+    }
 }

@@ -2,6 +2,7 @@
 
 mod alphabet;
 mod block;
+mod codebook;
 mod encoder;
 mod fast;
 mod guess;

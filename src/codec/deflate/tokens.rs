@@ -4,55 +4,106 @@ use std::array;
 use std::ops::AddAssign;
 
 use super::alphabet::*;
-use crate::codec::lz77::{self, BIT, MIN_LEN, Match, TokenSink};
+use crate::codec::lz77::{self, BIT, MIN_LEN, Match, StepSink, TokenSink};
 use crate::entropy::{entropy_bits, log2};
 
-/// A literal or a match, laid out so that both are counted and written without a branch.
+/// One literal, two, or a match, laid out so that all are counted and written without a branch.
 ///
 /// ```text
-/// 31              16 15 14  13            9 8                        0
-/// | distance offset | 0 0 | distance symbol | literal or 253 + length |
+/// 31              19 18 17                               9 8                        0
+/// | distance offset | 0 | literal or 256 + distance symbol | literal or 253 + length |
 /// ```
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub struct Token(u32);
 
-/// The distance symbol of a literal.
+/// The distance symbol of a single literal.
 pub const NO_DISTANCE: usize = DISTANCE_SYMBOLS - 1;
+const NO_SECOND: u32 = 256 + NO_DISTANCE as u32;
 
 impl Token {
     #[inline(always)]
-    pub fn value(self) -> usize {
+    fn new(first: u32, second: u32, distance_offset: u32) -> Self {
+        Self(distance_offset << 19 | second << 9 | first)
+    }
+
+    #[inline(always)]
+    pub fn first(self) -> usize {
         self.0 as usize & 0x1FF
     }
 
     #[inline(always)]
-    pub fn distance_symbol(self) -> usize {
-        self.0 as usize >> 9 & 0x1F
+    pub fn second(self) -> usize {
+        self.0 as usize >> 9 & 0x1FF
     }
 
     /// The value of the distance's extra bits.
     #[inline(always)]
     pub fn distance_offset(self) -> u32 {
-        self.0 >> 16
+        self.0 >> 19
+    }
+
+    /// `None` for literals.
+    pub fn distance(self) -> Option<usize> {
+        (self.first() >= 256)
+            .then(|| (distance_bucket(self.second() - 256).base + self.distance_offset()) as usize)
     }
 
     /// The number of bytes that it stands for.
     pub fn len(self) -> usize {
-        self.value().checked_sub(256).map_or(1, |excess| excess + MIN_LEN)
+        self.first()
+            .checked_sub(256)
+            .map_or(1 + usize::from(self.second() < 256), |excess| excess + MIN_LEN)
     }
+}
+
+/// Both methods become vector code.
+impl StepSink for Vec<Token> {
+    #[inline(always)]
+    fn take(&mut self, lens: impl Fn(usize) -> u16, values: &[u16]) {
+        for (index, token) in grown(self, values.len()).iter_mut().enumerate() {
+            let (len, value) = (u32::from(lens(index)), u32::from(values[index]));
+            // A float's exponent and first bit are the distance's symbol. Vectors can convert, but
+            // not count zeros.
+            let gap = value.wrapping_sub(1);
+            let symbol =
+                if gap < 2 { gap } else { ((gap as i32 as f32).to_bits() >> 22).wrapping_sub(254) };
+            let offset = gap & !(u32::MAX << ((symbol / 2).saturating_sub(1) % 32));
+            let literals =
+                Token::new(value & 0xFF, if len == 1 { NO_SECOND } else { value >> 8 }, 0);
+            let copy = Token::new(256 - MIN_LEN as u32 + len, 256 + symbol, offset);
+            *token = if len < MIN_LEN as u32 { literals } else { copy };
+        }
+    }
+
+    #[inline(always)]
+    fn take_literals(&mut self, bytes: &[u8]) {
+        let (pairs, rest) = bytes.as_chunks();
+        for (token, &[first, second]) in grown(self, pairs.len()).iter_mut().zip(pairs) {
+            *token = Token::new(first.into(), second.into(), 0);
+        }
+        rest.iter().for_each(|&byte| self.literal(byte));
+    }
+}
+
+#[inline(always)]
+fn grown(tokens: &mut Vec<Token>, count: usize) -> &mut [Token] {
+    let start = tokens.len();
+    tokens.resize(start + count, Token(0));
+    &mut tokens[start..][..count]
 }
 
 impl TokenSink for Vec<Token> {
     #[inline(always)]
     fn literal(&mut self, byte: u8) {
-        self.push(Token((NO_DISTANCE as u32) << 9 | u32::from(byte)));
+        self.push(Token::new(byte.into(), NO_SECOND, 0));
     }
 
     #[inline(always)]
     fn copy(&mut self, Match { len, distance }: Match) {
         let symbol = distance_symbol(distance);
         let offset = (distance as u32 - 1) & ((1 << distance_bucket(symbol).extra_bits) - 1);
-        self.push(Token(offset << 16 | (symbol as u32) << 9 | (256 + len - MIN_LEN) as u32));
+        self.push(Token::new((256 + len - MIN_LEN) as u32, 256 + symbol as u32, offset));
     }
 }
 
@@ -63,30 +114,30 @@ pub struct Histogram(pub [u32; SYMBOLS]);
 impl Histogram {
     #[inline(always)]
     pub fn of(tokens: &[Token]) -> Self {
-        // Literals all have one distance symbol; spread out, their counts do not wait for each
-        // other.
-        let (mut values, mut distances) = ([0u32; 512], [[0u32; DISTANCE_SYMBOLS]; 4]);
+        // Single literals all have one second field. In two tables, they wait less for each other.
+        let (mut firsts, mut seconds) = ([0u32; 512], [[0u32; 512]; 2]);
         let mut count = |tokens: &[Token]| {
-            for (token, distances) in tokens.iter().zip(&mut distances) {
-                values[token.value()] += 1;
-                distances[token.distance_symbol()] += 1;
+            for (index, token) in tokens.iter().enumerate() {
+                firsts[token.first()] += 1;
+                seconds[index % 2][token.second()] += 1;
             }
         };
         let (fours, rest) = tokens.as_chunks::<4>();
         fours.iter().for_each(|four| count(four));
         count(rest);
-        let mut counts = [0; SYMBOLS];
-        counts[..256].copy_from_slice(&values[..256]);
-        for (&symbol, count) in SYMBOL_OF_VALUE.iter().zip(values).skip(256) {
+        let (mut counts, second) =
+            ([0; SYMBOLS], |index: usize| seconds[0][index] + seconds[1][index]);
+        for byte in 0..256 {
+            counts[byte] = firsts[byte] + second(byte);
+        }
+        for (&symbol, &count) in SYMBOL_OF_VALUE[256..].iter().zip(&firsts[256..]) {
             counts[usize::from(symbol)] += count;
         }
-        for symbol in 0..NO_DISTANCE {
-            counts[LITLEN_SYMBOLS + symbol] = distances.iter().map(|counts| counts[symbol]).sum();
-        }
+        (0..NO_DISTANCE).for_each(|symbol| counts[LITLEN_SYMBOLS + symbol] = second(256 + symbol));
         Self(counts)
     }
 
-    /// A first guess, for from the first of the `bytes`.
+    /// A first guess, from the first of the `bytes`.
     pub fn guess(bytes: &[u8]) -> Self {
         let sample = &bytes[..bytes.len().min(2048)];
         let mut counts = [1 + sample.len() as u32 / 64; SYMBOLS];

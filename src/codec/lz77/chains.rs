@@ -143,6 +143,14 @@ impl Chains {
         }
     }
 
+    /// Leaves most of the data before `position` out of the index.
+    pub fn skip_to(&mut self, position: usize) {
+        while self.indexed + STRETCH <= position {
+            self.tables.age(self.indexed);
+            self.indexed += STRETCH;
+        }
+    }
+
     #[inline(never)]
     fn index_stretch(&mut self, data: &[u8], min_len: usize) {
         let (start, key_len) = (self.indexed, self.key_len);
@@ -237,6 +245,17 @@ impl Chains {
 }
 
 impl Tables {
+    /// What has left the window stays just outside it, so that no chain's head wraps around.
+    #[inline(always)]
+    fn age(&mut self, start: usize) {
+        if start > 0 && start.is_multiple_of(AGING_INTERVAL) {
+            for latest in &mut self.long.latest[..1 << self.long.hash_bits] {
+                *latest = (start as u16)
+                    .wrapping_sub((start as u16).wrapping_sub(*latest).min(OUT_OF_REACH));
+            }
+        }
+    }
+
     /// Left out, the table for three bytes keeps old entries, which are merely useless.
     #[inline(always)]
     fn index<const THREE: bool>(
@@ -246,13 +265,7 @@ impl Tables {
         len: usize,
         key_len: u32,
     ) {
-        if start > 0 && start.is_multiple_of(AGING_INTERVAL) {
-            // What has left the window stays just outside it, so that no chain's head wraps around.
-            for latest in &mut self.long.latest[..1 << self.long.hash_bits] {
-                *latest = (start as u16)
-                    .wrapping_sub((start as u16).wrapping_sub(*latest).min(OUT_OF_REACH));
-            }
-        }
+        self.age(start);
         let mut long = self.long.linker(start, key_len);
         let (mut four, mut three) = (self.four.linker(start, 4), self.three.linker(start, 3));
         for index in 0..len.min(STRETCH) {

@@ -1,79 +1,182 @@
-//! The fastest parser: one candidate for each position, and the first match is taken.
+//! The fastest parser: one candidate for each two positions, and the first match is taken.
+//!
+//! A plain loop spends its time waiting: for the table, for the candidate's bytes, and for the
+//! branch on whether they match. So the work is done in two passes that have no such branch.
+//!
+//! 1. Every odd position of a stretch gets its candidate, whose distance the one before tries too.
+//! 2. The stretch is cut into lanes, which take one token each in turn, so that their waits overlap.
+//!
+//! A lane's last match may run into the next lane, whose first tokens are then dropped:
+//!
+//! ```text
+//! lane 0   a b [match of 9....]
+//! lane 1           | c [match of 10.......] d
+//! joined   a b [match of 9....][match of 6] d
+//! ```
 
+use std::array;
+use std::hint::{cold_path, select_unpredictable};
 use std::ops::Range;
 
-use super::{Match, TokenSink, WINDOW, bytes_at, hash, match_len, zeroed};
+use bytemuck::Zeroable;
 
-/// One bit more is 1% smaller, but the table then leaves the fastest cache.
-const HASH_BITS: u32 = 14;
-/// After this many positions without a match the step grows by one, and so on.
-const MISSES_PER_STEP: usize = 64;
+use super::candidates::{BATCH, Candidates, SIGHT, STRETCH_LEN, View};
+use super::{MIN_LEN, WINDOW, bytes_at};
+use crate::cpu;
 
+const LANES: usize = 4;
+const LANE_LEN: usize = STRETCH_LEN / LANES;
+/// Shorter matches seldom pay.
+const SHORTEST: u32 = 4;
+/// In data without matches, only so much of each stretch is searched.
+const SAMPLE_LEN: usize = 3 << 10;
+
+/// Takes what the parser decides on.
+pub trait StepSink {
+    /// Takes a step for each of the `values`, whose length `lens` gives by its index. A length of 1
+    /// or 2 stands for so many literals, the first in the low byte; any other value is a distance.
+    fn take(&mut self, lens: impl Fn(usize) -> u16, values: &[u16]);
+    fn take_literals(&mut self, bytes: &[u8]);
+}
+
+/// Where a lane's tokens start, and for each its bytes or its distance. The excess keeps the lanes
+/// from sharing sets of the cache.
+#[derive(Zeroable)]
+struct Lane {
+    starts: [u16; LANE_LEN + 80],
+    values: [u16; LANE_LEN + 80],
+}
+
+#[derive(Zeroable)]
 pub struct Greedy {
-    /// The low 16 bits of a position. A stale one points at bytes that will not match.
-    latest: Box<[u16; 1 << HASH_BITS]>,
-}
-
-impl Default for Greedy {
-    fn default() -> Self {
-        Self { latest: zeroed() }
-    }
-}
-
-#[inline(always)]
-fn word_at(data: &[u8], position: usize) -> u64 {
-    u64::from_le_bytes(bytes_at(data, position))
+    candidates: Candidates,
+    lanes: [Lane; LANES],
+    is_barren: bool,
 }
 
 impl Greedy {
-    /// Forgets all but the history, which is `data[..start]`.
-    pub fn reset(&mut self, data: &[u8], start: usize, key_len: u32) {
-        self.latest.fill(0);
-        for position in (0..start.min(data.len().saturating_sub(8))).step_by(2) {
-            self.latest[hash(word_at(data, position), key_len, HASH_BITS)] = position as u16;
-        }
+    pub const STRETCH_LEN: usize = STRETCH_LEN;
+
+    /// Prepares for other data.
+    pub fn reset(&mut self) {
+        self.candidates.reset();
+        self.is_barren = false;
     }
 
-    /// Parses the tokens that start in `span`, and returns where the last ends. Keys have 4 to 6
-    /// bytes; a longer one finds fewer and longer matches.
-    #[inline(always)]
+    /// Leaves the data before `position` out of the index.
+    pub fn skip_to(&mut self, position: usize) {
+        self.candidates.skip_to(position);
+    }
+
+    /// Parses tokens from the start of `span`, of at most [`Self::STRETCH_LEN`], and returns where
+    /// the last ends. Keys have 4 to 6 bytes; a longer one finds fewer and longer matches.
+    #[inline(never)]
     pub fn parse(
         &mut self,
         data: &[u8],
         span: Range<usize>,
         key_len: u32,
-        sink: &mut impl TokenSink,
+        sink: &mut impl StepSink,
     ) -> usize {
-        let latest = &mut *self.latest;
-        let slot = |word| hash(word, key_len, HASH_BITS);
-        let stop = span.end.min(data.len().saturating_sub(8));
-        let (mut position, mut match_end) = (span.start, span.start);
-        while position < stop {
-            let word = word_at(data, position);
-            let distance = usize::from((position as u16).wrapping_sub(latest[slot(word)]));
-            latest[slot(word)] = position as u16;
-            let earlier = position - distance;
-            // All in one test, so that there is one branch to mispredict.
-            let misfit = (word_at(data, earlier) ^ word) as u32
-                | ((distance as u32).wrapping_sub(1) / WINDOW as u32);
-            if misfit != 0 {
-                sink.literal(word as u8);
-                position += 1;
-                if position - match_end >= MISSES_PER_STEP {
-                    let next = stop.min(position + (position - match_end) / MISSES_PER_STEP);
-                    data[position..next].iter().for_each(|&byte| sink.literal(byte));
-                    position = next;
-                }
-                continue;
+        // The first byte has no candidate, and the last ones have no whole sight.
+        let mut position = span.start.max(1).min(span.end);
+        sink.take_literals(&data[span.start..position]);
+        let mut len = span.end.min(data.len().saturating_sub(SIGHT)).saturating_sub(position);
+        len = if self.is_barren { len.min(SAMPLE_LEN) } else { len } / BATCH * BATCH;
+        if len > 0 {
+            let view = self.candidates.find(data, position..position + len, key_len);
+
+            let bounds = array::from_fn(|lane| {
+                (WINDOW + len.min(lane * len.div_ceil(LANES).next_multiple_of(2))) as u16
+            });
+            let lanes = &mut self.lanes;
+            let rounds = cpu::dispatch(
+                #[inline(always)]
+                || walk(view, bounds, lanes),
+            );
+            let (end, token_count) = cpu::dispatch(
+                #[inline(always)]
+                || join(view, lanes, bounds, rounds, sink),
+            );
+            position += usize::from(end) - WINDOW;
+            self.is_barren = token_count > len / 2 - len / 512;
+            if !self.is_barren {
+                return position;
             }
-            let len = match_len(data, earlier, position);
-            sink.copy(Match { len, distance });
-            latest[slot(word >> 8)] = (position + 1) as u16;
-            latest[slot(word >> 16)] = (position + 2) as u16;
-            position += len;
-            match_end = position;
+            self.skip_to(span.end);
         }
-        data[position.min(span.end)..span.end].iter().for_each(|&byte| sink.literal(byte));
+        sink.take_literals(&data[position.min(span.end)..span.end]);
         position.max(span.end)
     }
+}
+
+/// Fills the `lanes` between their `bounds`, and returns the most tokens that one has.
+#[inline(always)]
+fn walk(view: View, bounds: [u16; LANES + 1], lanes: &mut [Lane; LANES]) -> usize {
+    let [mut a, mut b, mut c, mut d, _] = bounds.map(u32::from);
+    for round in 0..LANE_LEN + 1 {
+        // Spelled out, so that the positions stay in registers.
+        lanes[0].step(view, round, &mut a, bounds[1]);
+        lanes[1].step(view, round, &mut b, bounds[2]);
+        lanes[2].step(view, round, &mut c, bounds[3]);
+        lanes[3].step(view, round, &mut d, bounds[4]);
+
+        if lanes.iter().zip(&bounds[1..]).all(|(lane, &bound)| lane.starts[round] >= bound) {
+            return round;
+        }
+    }
+    unreachable!("every token takes a byte")
+}
+
+impl Lane {
+    /// Takes the token at `position`, unless that has reached the `bound`.
+    #[inline(always)]
+    fn step(&mut self, view: View, round: usize, position: &mut u32, bound: u16) {
+        let start = *position as u16;
+        self.starts[round] = start;
+        if start >= bound {
+            return;
+        }
+        let distance = view.distances[usize::from(start / 2)];
+        let differences = view.differences(start.wrapping_sub(distance), start);
+        let mut len = differences.trailing_zeros();
+        if differences == 0 {
+            cold_path();
+            len = view.long_match_len(start.wrapping_sub(distance), start);
+        }
+        // The next byte is a literal too, unless it has another candidate or starts a match.
+        let is_even = !*position % 2;
+        let literal_count =
+            1 + (is_even & u32::from(differences.rotate_right(is_even) & ((1 << SHORTEST) - 1) != 0));
+        let literals = u16::from_le_bytes(bytes_at(view.bytes, start.into()));
+        self.values[round] = select_unpredictable(len >= SHORTEST, distance, literals);
+        *position += select_unpredictable(len >= SHORTEST, len, literal_count);
+    }
+}
+
+/// Passes the lanes' tokens on without their overlaps. Returns where the last ends, and how many
+/// there are.
+#[inline(always)]
+fn join(
+    view: View,
+    lanes: &[Lane; LANES],
+    bounds: [u16; LANES + 1],
+    rounds: usize,
+    sink: &mut impl StepSink,
+) -> (u16, usize) {
+    let (mut end, mut token_count) = (bounds[0], 0);
+    for (Lane { starts, values }, &bound) in lanes.iter().zip(&bounds[1..]) {
+        let count = starts[..rounds].partition_point(|&start| start < bound);
+        let first = starts[..count].partition_point(|&start| start < end);
+        match starts[first].saturating_sub(end) {
+            len if usize::from(len) >= MIN_LEN => sink.take(|_| len, &values[first - 1..first]),
+            len => sink.take_literals(&view.bytes[end.into()..][..len.into()]),
+        }
+        end = end.max(starts[count]);
+        let (starts, ends, values) =
+            (&starts[first..count], &starts[first + 1..=count], &values[first..count]);
+        sink.take(|index| ends[index] - starts[index], values);
+        token_count += count;
+    }
+    (end, token_count)
 }

@@ -2,6 +2,7 @@
 //!
 //! Every function takes the `data` with its history in front, and a span of it to parse.
 
+mod candidates;
 mod chains;
 mod copy;
 mod greedy;
@@ -11,7 +12,7 @@ pub mod tokens;
 
 pub use chains::{Chains, Purpose};
 pub use copy::{COPY_SLACK, copy_match};
-pub use greedy::Greedy;
+pub use greedy::{Greedy, StepSink};
 pub use lazy::{Lazy, parse_lazily};
 pub use optimal::MatchList;
 
@@ -80,7 +81,10 @@ fn hash(word: u64, len: u32, bits: u32) -> usize {
     (word.wrapping_mul(0x9E37_79B1_85EB_CA87 << (64 - 8 * len)) >> (64 - bits)) as usize
 }
 
-/// A table on the heap whose size the compiler knows, which spares the bounds checks.
-fn zeroed<T: Copy + Default, const N: usize>() -> Box<[T; N]> {
-    vec![T::default(); N].try_into().ok().expect("N entries")
+/// The number of equal bytes at `earlier` and at `position`, however many.
+pub fn repeat_len(data: &[u8], earlier: usize, position: usize) -> usize {
+    const PIECE: usize = 256;
+    let pieces = data[earlier..].chunks(PIECE).zip(data[position..].chunks_exact(PIECE));
+    let len = PIECE * pieces.take_while(|(first, second)| first == second).count();
+    len + match_len(data, earlier + len, position + len)
 }

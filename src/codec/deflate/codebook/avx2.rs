@@ -1,0 +1,63 @@
+//! Eight tokens at a time: their codes are looked up and joined in pairs by vector code, and the
+//! four pairs are written one by one.
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::{Codebook, Token};
+use crate::bits::{BURST_BITS, BitWriter, Lsb};
+
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+pub fn write(book: &Codebook, tokens: &[Token], max_bits: usize, writer: &mut BitWriter<Lsb>) {
+    let (batches, rest) = tokens.as_chunks::<8>();
+    writer.burst(
+        max_bits,
+        #[inline(always)]
+        |burst| {
+            for batch in batches {
+                let (pairs, widths) = pairs(book, cast(*batch));
+                if _mm256_movemask_epi8(_mm256_cmpgt_epi64(
+                    widths,
+                    _mm256_set1_epi64x(BURST_BITS.into()),
+                )) != 0
+                {
+                    std::hint::cold_path();
+                    book.write_plainly(batch, burst);
+                    continue;
+                }
+                let (pairs, widths): ([u64; 4], [u64; 4]) = (cast(pairs), cast(widths));
+                (0..4).for_each(|lane| burst.write(pairs[lane], widths[lane] as u32));
+            }
+            book.write_plainly(rest, burst);
+        },
+    );
+}
+
+/// The bits of each two neighbours, and their number.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn pairs(book: &Codebook, tokens: __m256i) -> (__m256i, __m256i) {
+    let low = |vector, mask| _mm256_and_si256(vector, _mm256_set1_epi32(mask));
+    // SAFETY: the indices are below 512, the size of the table.
+    let look_up = |table: &[u32; 512], indices| unsafe {
+        _mm256_i32gather_epi32::<4>(table.as_ptr().cast(), low(indices, 0x1FF))
+    };
+    let (firsts, seconds) =
+        (look_up(&book.firsts, tokens), look_up(&book.seconds, _mm256_srli_epi32::<9>(tokens)));
+    let offsets = _mm256_sllv_epi32(
+        _mm256_srli_epi32::<19>(tokens),
+        low(_mm256_srli_epi32::<16>(seconds), 0xFF),
+    );
+    let (first_bits, second_bits) =
+        (low(firsts, 0xFF_FFFF), _mm256_or_si256(low(seconds, 0xFFFF), offsets));
+    let first_widths = _mm256_srli_epi32::<24>(firsts);
+    let widths = _mm256_add_epi32(first_widths, _mm256_srli_epi32::<24>(seconds));
+
+    let even = |vector| _mm256_blend_epi32::<0xAA>(vector, _mm256_setzero_si256());
+    let odd = |vector| _mm256_srli_epi64::<32>(vector);
+    let join = |front, width, back| _mm256_or_si256(front, _mm256_sllv_epi64(back, width));
+    let front = join(even(first_bits), even(first_widths), even(second_bits));
+    let back = join(odd(first_bits), odd(first_widths), odd(second_bits));
+    (join(front, even(widths), back), _mm256_add_epi64(even(widths), odd(widths)))
+}

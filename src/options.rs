@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 
 use crate::error::{Error, Result};
 use crate::format::zip::Entries;
+use crate::io::SharedFile;
 use crate::method::{Method, Scale};
 use crate::settings::{CodeWidth, Cuts, Level, Origin, Settings, TablePolicy, Threads, WordSize};
 
@@ -26,6 +27,8 @@ pub struct Options {
     pub(crate) entries: Entries,
     /// The size that the input will probably have. It decides nothing about the output.
     pub(crate) expected_len: Option<u64>,
+    /// The file behind the input, if workers may read it themselves.
+    pub(crate) shared_file: Option<SharedFile>,
     pub(crate) threads: Threads,
     pub(crate) max_output: Option<u64>,
 }

@@ -126,6 +126,11 @@ impl Threads {
         count == 1 || cores <= usable_cores() && (cores == 2 || count <= self.count())
     }
 
+    /// Whether there are so many that work is worth moving out of order, even if it then grows.
+    pub fn are_many(self) -> bool {
+        self.allow(4)
+    }
+
     /// Asking the system takes several calls, so small jobs do not get here.
     pub fn count(self) -> usize {
         static CORES: LazyLock<usize> =

@@ -36,6 +36,7 @@ pub fn compress(
     let settings = options.settings()?;
     between(reader, writer, None, |input, output| {
         input.expect(options.expected_len);
+        input.share(options.shared_file.clone());
         encode(options.method, input, output, &settings)?;
         let details = Details { framing: output.framing, ..Details::default() };
         finish(Some(options.method.format()), input, output, details)
@@ -105,6 +106,7 @@ pub fn decompress(
 ) -> Result<Summary> {
     between(reader, writer, options.max_output, |input, output| {
         input.expect(options.expected_len);
+        input.share(options.shared_file.clone());
         decode_streams(input, output, options)
     })
 }

@@ -10,6 +10,7 @@ use std::ffi::OsString;
 
 use crate::cli::report::status::Verbosity;
 use crate::error::Error;
+pub use crate::pipeline::account::measure_cpu_times;
 use actions::{about, compare, install, pack, progress, schedule};
 use flags::parse;
 use flags::plan::{Action, Plan};

@@ -25,6 +25,10 @@ pub struct PrimedChunk {
 }
 
 impl PrimedChunk {
+    pub fn complete(&mut self) -> Result<()> {
+        self.bytes.complete()
+    }
+
     pub fn fresh(&self) -> &[u8] {
         &self.bytes[self.start..]
     }
@@ -89,7 +93,8 @@ impl Chunker {
         chunk.bytes.clear();
         chunk.bytes.extend(&self.history);
         chunk.start = self.history.len();
-        input.read_into(&mut chunk.bytes, len)?;
+        // The next chunk must see the very bytes that this one has.
+        input.reserve_into(&mut chunk.bytes, len, WINDOW)?;
         self.history.clear();
         if input.flow()? == Flow::Last {
             chunk.ending = Ending::Final;

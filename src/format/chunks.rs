@@ -17,7 +17,7 @@ struct Coded<O, N> {
 pub fn encode_chunks<C, S, O, N>(
     pipeline: Pipeline,
     mut cut: impl FnMut(&mut C) -> Result<Flow> + Send,
-    code: impl Fn(&mut C, &mut S, &mut BitWriter<O>) -> Option<N> + Sync,
+    code: impl Fn(&mut C, &mut S, &mut BitWriter<O>) -> Result<Option<N>> + Sync,
     mut write: impl FnMut(&[u8], &N) -> Result<()> + Send,
 ) -> Result<()>
 where
@@ -30,7 +30,7 @@ where
         |(chunk, ..): &mut (C, S, Coded<O, Option<N>>)| cut(chunk),
         |(chunk, state, coded), emitter| {
             coded.bits.drain();
-            coded.note = code(chunk, state, &mut coded.bits);
+            coded.note = code(chunk, state, &mut coded.bits)?;
             coded.bits.align();
             emitter.hand_over(coded)
         },

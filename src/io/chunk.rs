@@ -1,6 +1,10 @@
 //! The buffer that input is read into.
 
-use std::io::{ErrorKind, Read};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+use std::sync::Arc;
 
 use super::Paused;
 use crate::error::{Error, Result};
@@ -10,11 +14,64 @@ use crate::error::{Error, Result};
 pub struct Chunk {
     storage: Vec<u8>,
     len: usize,
+    /// What is still to be read, by whichever thread [`Chunk::complete`]s it.
+    gaps: Vec<Gap>,
+}
+
+/// A regular file that an input's reader reads from, without a buffer in between.
+#[derive(Clone, Debug)]
+pub struct SharedFile {
+    pub file: Arc<File>,
+    /// Is told of the bytes that go past the reader.
+    pub on_bypass: fn(u64),
+}
+
+#[derive(Clone)]
+struct Gap {
+    file: Arc<File>,
+    offset: u64,
+    span: Range<usize>,
 }
 
 impl Chunk {
     pub fn clear(&mut self) {
         self.len = 0;
+        self.gaps.clear();
+    }
+
+    /// Reads what the input has left for later. Until then, those bytes are arbitrary.
+    pub fn complete(&mut self) -> Result<()> {
+        self.gaps.drain(..).try_for_each(|Gap { file, offset, span }| {
+            file.read_exact_at(&mut self.storage[span], offset).map_err(|error| {
+                match error.kind() {
+                    ErrorKind::UnexpectedEof => {
+                        Error::Read(io::Error::other("the file shrank while it was read"))
+                    }
+                    _ => Error::Read(error),
+                }
+            })
+        })
+    }
+
+    /// Appends the next `len` bytes of `file`, if it has them, but reads only the `tail` for now.
+    pub(super) fn reserve_from(
+        &mut self,
+        file: &Arc<File>,
+        len: usize,
+        tail: usize,
+    ) -> Result<bool> {
+        let offset = (&**file).stream_position().map_err(Error::Read)?;
+        let (end, front) = (offset + len as u64, len - tail);
+        // The length may come from a header.
+        if file.read_exact_at(&mut [0], end - 1).is_err()
+            || file.read_exact_at(&mut self.spare(len)[front..], end - tail as u64).is_err()
+        {
+            return Ok(false);
+        }
+        (&**file).seek(SeekFrom::Start(end)).map_err(Error::Read)?;
+        self.gaps.push(Gap { file: file.clone(), offset, span: self.len..self.len + front });
+        self.len += len;
+        Ok(true)
     }
 
     pub fn extend(&mut self, bytes: &[u8]) {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::{Chunk, Flow};
+use super::{Chunk, Flow, SharedFile};
 use crate::error::{Damage, Error, Result};
 
 /// Buffers start small and double, so that a tiny input touches little memory.
@@ -12,6 +12,9 @@ const LARGEST_READ: usize = 128 << 10;
 
 /// Enough to learn whether the input goes on.
 const PROBE_LEN: usize = 512;
+
+/// A shorter stretch is read sooner than it is left to a worker.
+const SHORTEST_GAP: usize = 8 << 10;
 
 /// What the last read has shown.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,6 +42,7 @@ pub struct Input<'a> {
     offset: u64,
     first_offset: u64,
     expected_len: Option<u64>,
+    shared: Option<SharedFile>,
     state: State,
 }
 
@@ -56,6 +60,7 @@ impl<'a> Input<'a> {
             offset,
             first_offset: offset,
             expected_len: None,
+            shared: None,
             state: State::Flowing,
         }
     }
@@ -81,6 +86,11 @@ impl<'a> Input<'a> {
     /// Lets buffers have their size at once, if the input will probably have `len` bytes.
     pub fn expect(&mut self, len: Option<u64>) {
         self.expected_len = len;
+    }
+
+    /// Lets workers read their own chunks from the `file`.
+    pub fn share(&mut self, file: Option<SharedFile>) {
+        self.shared = file;
     }
 
     pub fn expected_len(&self) -> Option<u64> {
@@ -156,11 +166,42 @@ impl<'a> Input<'a> {
         self.read_while(chunk, len, |state| state != State::Ended)
     }
 
-    /// Replaces the contents of `chunk` with the next `len` bytes. A pause counts as the end.
+    /// Like [`Self::read_into`], but all except the last `tail` bytes may be left to
+    /// [`Chunk::complete`].
+    pub fn reserve_into(&mut self, chunk: &mut Chunk, len: usize, tail: usize) -> Result<()> {
+        let missing = self.try_reserve(chunk, len, tail)?;
+        self.read_into(chunk, missing)
+    }
+
+    /// Returns how many bytes must still be read the usual way.
+    fn try_reserve(&mut self, chunk: &mut Chunk, len: usize, tail: usize) -> Result<usize> {
+        let missing = len.saturating_sub(self.buffered().len());
+        let Some(shared) = self
+            .shared
+            .clone()
+            .filter(|_| missing >= tail + SHORTEST_GAP && self.state == State::Flowing)
+        else {
+            return Ok(len);
+        };
+        self.read_into(chunk, len - missing)?;
+        if !chunk.reserve_from(&shared.file, missing, tail)? {
+            return Ok(missing);
+        }
+        (shared.on_bypass)(missing as u64);
+        self.offset += missing as u64;
+        Ok(0)
+    }
+
+    /// Replaces the contents of `chunk` with the next `len` bytes, which it must then
+    /// [`Chunk::complete`]. A pause counts as the end.
     pub fn next_arrived(&mut self, chunk: &mut Chunk, len: usize) -> Result<Flow> {
         chunk.clear();
-        self.read_while(chunk, len, |state| state == State::Flowing)?;
-        Ok(Flow::last_if(!self.has_arrived(1)? || self.is_at_end()?))
+        let missing = self.try_reserve(chunk, len, 0)?;
+        self.read_while(chunk, missing, |state| state == State::Flowing)?;
+        if self.buffered().is_empty() && self.state == State::Flowing {
+            self.read_more(PROBE_LEN)?;
+        }
+        Ok(Flow::last_if(self.buffered().is_empty()))
     }
 
     fn read_while(
@@ -184,10 +225,11 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    /// Replaces the contents of `chunk` with the next `len` bytes, or all that are left.
+    /// Replaces the contents of `chunk` with the next `len` bytes, or all that are left, which it
+    /// must then [`Chunk::complete`].
     pub fn next_chunk(&mut self, chunk: &mut Chunk, len: usize) -> Result<Flow> {
         chunk.clear();
-        self.read_into(chunk, len)?;
+        self.reserve_into(chunk, len, 0)?;
         self.flow()
     }
 

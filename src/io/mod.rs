@@ -6,7 +6,7 @@ mod output;
 mod section;
 mod shield;
 
-pub use chunk::Chunk;
+pub use chunk::{Chunk, SharedFile};
 pub use input::Input;
 pub use output::{Output, Sink};
 pub use section::Section;

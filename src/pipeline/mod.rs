@@ -5,6 +5,7 @@
 //! copies, up to a limit, and wait beyond it. Errors keep their place in that order, so the output
 //! before an error and the error itself do not depend on the number of threads.
 
+pub mod account;
 mod bridge;
 mod budget;
 mod order;
@@ -18,6 +19,7 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 use crate::io::Flow;
 use crate::settings::Threads;
+use account::Section;
 pub use bridge::{Bridge, Event};
 use budget::Reservation;
 pub use budget::limit_memory_to;
@@ -89,7 +91,7 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
                 return;
             }
             let Some(mut emitter) = self.order.next_emitter(loader.started) else { return };
-            let loaded = guarded(|| (loader.load)(&mut state));
+            let loaded = Section::Load.timed(|| guarded(|| (loader.load)(&mut state)));
             loader.flow = *loaded.as_ref().unwrap_or(&Flow::Last);
 
             if loader.flow == Flow::More
@@ -113,13 +115,18 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
     }
 }
 
+/// The size of a reader's job. The short inputs of a fuzzer must make several.
+pub const fn job_len(len: usize) -> usize {
+    if cfg!(fuzzing) { len / 512 } else { len }
+}
+
 /// Gives `is_ready` a moment to come true, before the caller goes to sleep for it. A core that has
 /// gone idle can take half a millisecond to wake, which is much of a short job.
 pub fn linger_until(mut is_ready: impl FnMut() -> bool) -> bool {
     const PATIENCE: Duration = Duration::from_micros(400);
     let mut start = None;
     while !is_ready() {
-        if start.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+        if account::is_kept() || start.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
             return false;
         }
         std::thread::yield_now();
@@ -133,7 +140,7 @@ fn guarded<T>(step: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 /// Locks `mutex`, even after a panic: that has become an error already.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use std::mem;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::{guarded, linger_until, lock};
+use super::{Section, guarded, linger_until, lock};
 use crate::error::{Error, Result};
 
 /// How far the jobs may run ahead of the oldest, which matters when they emit nothing.
@@ -29,6 +29,8 @@ struct Queue<T> {
     /// The number of the oldest open job, which is the first of `jobs`.
     oldest: u64,
     jobs: VecDeque<Job<T>>,
+    /// The job that may go through the turnstile.
+    turn: u64,
     /// How many pieces all jobs have parked, and how many they may.
     parked: usize,
     parking_limit: usize,
@@ -55,6 +57,7 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
     pub fn new(sink: Sink<'a, P>, backlog: usize) -> Self {
         let queue = Queue {
             oldest: 0,
+            turn: 0,
             jobs: VecDeque::new(),
             parked: 0,
             parking_limit: 0,
@@ -106,7 +109,7 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
     }
 
     fn deliver(&self, piece: &P) -> Result<()> {
-        guarded(|| lock(&self.sink)(piece))
+        Section::Sink.timed(|| guarded(|| lock(&self.sink)(piece)))
     }
 
     /// Delivers what the oldest job has parked. Only the thread in charge of that job calls this.
@@ -140,6 +143,17 @@ impl<P: ToOwned + ?Sized> Emitter<'_, '_, P> {
     /// Whether all earlier jobs are done, so that the sink is waiting for this one.
     pub fn is_awaited(&self) -> bool {
         lock(&self.order.queue).oldest == self.number
+    }
+
+    /// Runs `step` after the steps of all earlier jobs, and before those of later ones. If one job
+    /// calls this, every job must, once, or else fail.
+    pub fn in_turn<R>(&mut self, step: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+        self.order.wait_until(|queue| queue.turn == self.number).check()?;
+        let result = Section::Turn.timed(|| step(self))?;
+        let mut queue = lock(&self.order.queue);
+        queue.turn += 1;
+        self.order.announce(&queue);
+        Ok(result)
     }
 
     /// Passes `piece` on. An error means that the job should stop and return it.

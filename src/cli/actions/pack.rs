@@ -14,6 +14,7 @@ use super::entry_names::{Claim, Names, entry_name};
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
 use crate::cli::files::paths::{directory_of, link_chain};
+use crate::cli::files::source::share;
 use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
@@ -158,12 +159,14 @@ impl Packer<'_> {
             kind if kind.is_file() => {
                 let file = open_regular(&path)?;
                 let (opened, path) = (file.metadata()?, path.clone());
+                let shared = share(&file, &opened, self.plan.options.threads);
                 let (len, reopen) = (opened.len(), Arc::new(move || open_again(&path, &opened)));
                 (
                     Kind::File,
                     Content {
                         file: Some(Regular { len, reopen }),
                         reader: Box::new(Counted(file)),
+                        shared,
                     },
                 )
             }

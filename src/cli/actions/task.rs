@@ -1,6 +1,9 @@
 //! What the actions on one stream have in common.
 
-use crate::cli::files::source::Source;
+use std::io::Write;
+
+use crate::cli::files::source::{Source, share};
+
 use crate::cli::flags::plan::{Action, Plan};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
@@ -9,7 +12,6 @@ use crate::cli::system::stdio::Stream;
 use crate::error::Error;
 use crate::options::Options;
 use crate::stream::{Summary, compress, decompress};
-use std::io::Write;
 
 /// One open operand.
 pub struct Task<'a> {
@@ -26,9 +28,11 @@ impl Task<'_> {
         let may_pause = self.plan.action != Action::Compress && !self.source.metadata.is_file();
         let stream = if may_pause { Stream::telling_pauses } else { Stream::new };
         let (reader, writer) = (Counted(stream(&self.source.file)), Counted(writer));
+        let shared_file = share(&self.source.file, &self.source.metadata, self.options.threads);
+        let options = Options { shared_file, ..self.options.clone() };
         let summary = match self.plan.action {
-            Action::Compress => compress(reader, writer, &self.options),
-            _ => decompress(reader, writer, &self.options).map_err(|error| match error {
+            Action::Compress => compress(reader, writer, &options),
+            _ => decompress(reader, writer, &options).map_err(|error| match error {
                 Error::UnknownFormat { description } => Error::UnknownFormat {
                     description: self.source.foreign_format().unwrap_or(description),
                 },

@@ -6,18 +6,21 @@ use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use super::operands::{Found, Operand};
-use super::stamp::Stamp;
+use super::stamp::{Stamp, is_local};
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::report::bar::count_read;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::system::stdio;
 use crate::format::Format;
 use crate::format::foreign::{self, Foreign};
-use crate::io::{Input, Section};
+use crate::io::{Input, Section, SharedFile};
 use crate::method::Method;
+use crate::settings::Threads;
 
 const SET_USER_OR_GROUP_ID: u32 = 0o6000;
 const STICKY: u32 = 0o1000;
+const LONG_FILE: u64 = 8 << 20;
 
 pub struct Source {
     pub file: File,
@@ -79,6 +82,17 @@ impl Source {
         let (Some(path), Some(stamp)) = (&self.path, &self.stamp) else { return false };
         !stamp.unchanged(&self.file, path).is_some_and(|now| self.is_same_file(&now))
     }
+}
+
+/// The file for workers to read, if that pays. A few threads are fed soon enough in order, and a
+/// mount may read only from front to back.
+pub fn share(file: &File, metadata: &Metadata, threads: Threads) -> Option<SharedFile> {
+    let pays = metadata.is_file()
+        && metadata.len() >= LONG_FILE
+        && threads.are_many()
+        && is_local(file, metadata.dev());
+    let file = pays.then(|| file.try_clone().ok())??;
+    Some(SharedFile { file: file.into(), on_bypass: count_read })
 }
 
 fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> Outcome<File> {

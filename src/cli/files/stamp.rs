@@ -45,7 +45,7 @@ impl Stamp {
 
 /// Whether the file is on ext4, XFS, Btrfs or tmpfs, which need none of this care.
 #[cfg(target_os = "linux")]
-fn is_local(file: &File, device: u64) -> bool {
+pub fn is_local(file: &File, device: u64) -> bool {
     use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
     const MAGICS: [u32; 4] = [0xEF53, 0x5846_5342, 0x9123_683E, 0x0102_1994];
     static LAST_LOCAL: AtomicU64 = AtomicU64::new(u64::MAX);
@@ -59,7 +59,7 @@ fn is_local(file: &File, device: u64) -> bool {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn is_local(_: &File, _: u64) -> bool {
+pub fn is_local(_: &File, _: u64) -> bool {
     false
 }
 

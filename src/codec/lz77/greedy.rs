@@ -146,8 +146,8 @@ impl Lane {
         }
         // The next byte is a literal too, unless it has another candidate or starts a match.
         let is_even = !*position % 2;
-        let literal_count =
-            1 + (is_even & u32::from(differences.rotate_right(is_even) & ((1 << SHORTEST) - 1) != 0));
+        let literal_count = 1
+            + (is_even & u32::from(differences.rotate_right(is_even) & ((1 << SHORTEST) - 1) != 0));
         let literals = u16::from_le_bytes(bytes_at(view.bytes, start.into()));
         self.values[round] = select_unpredictable(len >= SHORTEST, distance, literals);
         *position += select_unpredictable(len >= SHORTEST, len, literal_count);

@@ -23,13 +23,13 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
         },
         |(block, crc), encoder: &mut Encoder, writer| {
             if block.is_empty() {
-                return None;
+                return Ok(None);
             }
             writer.write(BLOCK_MAGIC, MAGIC_BITS);
             // After the checksum, one bit says that the block is not randomised.
             writer.write(u64::from(*crc) << 1, 33);
             encoder.encode(block, writer);
-            Some((writer.bit_len(), *crc))
+            Ok(Some((writer.bit_len(), *crc)))
         },
         |bytes, &(bit_len, crc)| {
             stream_crc = combine(stream_crc, crc);

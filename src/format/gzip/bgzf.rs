@@ -26,6 +26,7 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
         Pipeline { threads: settings.threads, backlog: 2, memory: deflate_memory(settings.level) },
         |chunk| input.next_chunk(chunk, MEMBERS_PER_JOB * MEMBER_DATA),
         |chunk: &mut Chunk, (deflater, stream): &mut (Deflater, BitWriter<Lsb>), members| {
+            chunk.complete()?;
             for data in chunk.chunks(MEMBER_DATA) {
                 for level in [settings.level, Level(0)] {
                     stream.drain();
@@ -36,7 +37,7 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
                 }
                 append_member(members, stream.bytes(), data);
             }
-            Some(())
+            Ok(Some(()))
         },
         |bytes, ()| output.write(bytes),
     )?;

@@ -18,6 +18,7 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
         Pipeline { threads: settings.threads, backlog: 2, memory: deflate_memory(settings.level) },
         |chunk| chunker.next(input, chunk),
         |chunk: &mut PrimedChunk, deflater, writer| {
+            chunk.complete()?;
             let is_first = chunk.is_first();
             writer.write_bytes(if is_first { &header } else { &[] });
             let digest = Digest::of(chunk.fresh());
@@ -27,7 +28,7 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
             if is_whole {
                 writer.write_bytes(&digest.clone().trailer());
             }
-            Some((digest, chunk.is_last() && !is_whole))
+            Ok(Some((digest, chunk.is_last() && !is_whole)))
         },
         |bytes, (part, lacks_trailer)| {
             digest.append(part);

@@ -42,7 +42,7 @@ pub fn decode(
             *block = ledger.read_next(input)?.map(|header| (header, number, offset));
             let Some((header, ..)) = block else { return Ok(Flow::Last) };
             payload.clear();
-            input.read_into(payload, header.payload_len)?;
+            input.reserve_into(payload, header.payload_len, 0)?;
             if payload.len() < header.payload_len {
                 return Err(Damage::Truncated.in_block(number, input.offset()));
             }
@@ -52,6 +52,7 @@ pub fn decode(
         },
         |Worker { block, payload, storage }, emitter| {
             let Some((header, number, offset)) = block else { return Ok(()) };
+            payload.complete()?;
             emitter.emit(
                 decode_block(header, payload, codecs, storage)
                     .map_err(|damage| damage.in_block(*number, *offset))?,

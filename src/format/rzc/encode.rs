@@ -29,7 +29,11 @@ pub fn encode<S: Default>(
             input.next_chunk(data, block_len)
         },
         |(data, position), state, block| {
-            let stored = (!data.is_empty()).then(|| BlockHeader::of_stored(data, *position))?;
+            data.complete()?;
+            if data.is_empty() {
+                return Ok(None);
+            }
+            let stored = BlockHeader::of_stored(data, *position);
             let stored_header = stored.to_bytes();
             block.write_bytes(&stored_header);
             let method = encode_block(state, data, block);
@@ -38,12 +42,12 @@ pub fn encode<S: Default>(
             if payload_len < data.len() {
                 let coded = BlockHeader { method, payload_len, ..stored };
                 block.patch(0, &coded.to_bytes());
-                return Some(coded);
+                return Ok(Some(coded));
             }
             block.drain();
             block.write_bytes(&stored_header);
             block.write_bytes(data);
-            Some(stored)
+            Ok(Some(stored))
         },
         |block, header| {
             ledger.add(header);

@@ -57,6 +57,7 @@ fn with_clears(
             Ok(flow)
         },
         |Worker { chunk, follows_another, threads, encoder }, emitter| {
+            chunk.complete()?;
             if *follows_another {
                 emitter.emit(&[CLEAR][..])?;
             }
@@ -88,6 +89,9 @@ fn with_one_table(
         |Worker { chunk, grown, parsed, codes }| {
             let flow = input.next_chunk(chunk, FROZEN_CHUNK_LEN)?;
             codes.clear();
+            if frozen.get().is_none() {
+                chunk.complete()?;
+            }
             *grown = growing.grow(parse, chunk, 0..chunk.len(), parsed);
             growing.number_entries();
             growing.translate(parsed, codes);
@@ -97,6 +101,7 @@ fn with_one_table(
             Ok(flow)
         },
         |Worker { chunk, grown, parsed, codes }, emitter| {
+            chunk.complete()?;
             if let Some(table) = frozen.get() {
                 table.parse(parse, chunk, *grown..chunk.len(), parsed);
                 table.translate(parsed, codes);

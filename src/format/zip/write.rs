@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::format::chunker::deflate_memory;
 use crate::format::chunker::{Chunker, PrimedChunk};
 use crate::format::chunks::encode_chunks;
-use crate::io::{Flow, Input, Output};
+use crate::io::{Flow, Input, Output, SharedFile};
 use crate::pipeline::Pipeline;
 use crate::settings::{Level, Settings};
 
@@ -23,11 +23,12 @@ pub struct Content<'a> {
     pub reader: Box<dyn Read + Send + 'a>,
     /// The file behind that, if it can be read twice.
     pub file: Option<Regular>,
+    pub shared: Option<SharedFile>,
 }
 
 impl<'a> Content<'a> {
     pub fn stream(reader: impl Read + Send + 'a) -> Self {
-        Self { reader: Box::new(reader), file: None }
+        Self { reader: Box::new(reader), file: None, shared: None }
     }
 }
 
@@ -65,7 +66,9 @@ pub fn pack<'a>(
                         return Ok(Flow::Last);
                     };
                     *start = Some(Start { entry, source: content.file });
-                    open.insert(Input::new(content.reader))
+                    let input = open.insert(Input::new(content.reader));
+                    input.share(content.shared);
+                    input
                 }
             };
             let flow = chunker.next(input, chunk.get_or_insert_default())?;
@@ -73,7 +76,9 @@ pub fn pack<'a>(
             Ok(Flow::More)
         },
         |(chunk, start), deflater, writer| {
-            Some(compress(chunk.as_ref()?, start.take(), deflater, settings.level, writer))
+            let Some(chunk) = chunk else { return Ok(None) };
+            chunk.complete()?;
+            Ok(Some(compress(chunk, start.take(), deflater, settings.level, writer)))
         },
         |bytes, piece| assembler.add(piece, bytes),
     )?;

@@ -74,6 +74,11 @@ impl Chunk {
         Ok(true)
     }
 
+    /// `len` must leave all gaps whole.
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
     pub fn extend(&mut self, bytes: &[u8]) {
         self.spare(bytes.len()).copy_from_slice(bytes);
         self.len += bytes.len();
@@ -90,9 +95,11 @@ impl Chunk {
 
     fn spare(&mut self, len: usize) -> &mut [u8] {
         let end = self.len + len;
-        if self.storage.is_empty() {
+        if self.len < len && self.storage.len() < end {
             // Fresh memory is zero already, and need not be touched twice.
-            self.storage = vec![0; end];
+            let mut grown = vec![0; end];
+            grown[..self.len].copy_from_slice(self);
+            self.storage = grown;
         } else if self.storage.len() < end {
             self.storage.resize(end, 0);
         }
@@ -115,6 +122,12 @@ impl Chunk {
                 Err(error) => return Err(Error::Read(error)),
             }
         }
+    }
+}
+
+impl From<Vec<u8>> for Chunk {
+    fn from(storage: Vec<u8>) -> Self {
+        Self { len: storage.len(), storage, gaps: Vec::new() }
     }
 }
 

@@ -156,6 +156,11 @@ impl<'a> Input<'a> {
         self.offset -= bytes.len() as u64;
     }
 
+    /// Whether the reader is known to have nothing more.
+    pub fn has_ended(&self) -> bool {
+        self.state == State::Ended
+    }
+
     pub fn is_at_end(&mut self) -> Result<bool> {
         Ok(self.peek(1)?.is_empty())
     }
@@ -193,10 +198,10 @@ impl<'a> Input<'a> {
     }
 
     /// Replaces the contents of `chunk` with the next `len` bytes, which it must then
-    /// [`Chunk::complete`]. A pause counts as the end.
-    pub fn next_arrived(&mut self, chunk: &mut Chunk, len: usize) -> Result<Flow> {
+    /// [`Chunk::complete`], the `tail` aside. A pause counts as the end.
+    pub fn next_arrived(&mut self, chunk: &mut Chunk, len: usize, tail: usize) -> Result<Flow> {
         chunk.clear();
-        let missing = self.try_reserve(chunk, len, 0)?;
+        let missing = self.try_reserve(chunk, len, tail)?;
         self.read_while(chunk, missing, |state| state == State::Flowing)?;
         if self.buffered().is_empty() && self.state == State::Flowing {
             self.read_more(PROBE_LEN)?;

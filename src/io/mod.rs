@@ -1,11 +1,13 @@
 //! The two ends of a job: a reader that can look ahead, and a writer with a limit. Both count.
 
+mod carry;
 mod chunk;
 mod input;
 mod output;
 mod section;
 mod shield;
 
+pub use carry::Carry;
 pub use chunk::{Chunk, SharedFile};
 pub use input::Input;
 pub use output::{Output, Sink};

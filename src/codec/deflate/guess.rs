@@ -7,14 +7,18 @@
 //! Nothing here can make the output wrong: a guess is used only if the decoder that comes from the
 //! true start arrives, between two blocks, at the very same bit.
 
-use super::alphabet::Dialect;
+use super::alphabet::{DYNAMIC, Dialect};
 use super::header::read_lengths;
 use super::inflate::{Inflater, Pause};
 use super::target::{Sequence, record};
 use crate::bits::{BitReader, Lsb};
+use crate::cpu;
+use crate::simd::{bytes_at, difference_mask};
 
 /// How many bytes to search. Writers that make larger blocks are read on one thread.
 const SEARCH_LEN: usize = 160 << 10;
+/// The end of an empty stored block, with which parallel writers end their chunks.
+const FLUSH: [u8; 4] = [0, 0, 0xFF, 0xFF];
 const SEQUENCES_AT_A_TIME: usize = 4 << 10;
 
 /// What a region holds from its first block on. Positions are in bits.
@@ -35,7 +39,13 @@ impl Guess {
         sequences: &mut Vec<Sequence>,
         is_awaited: impl Fn() -> bool,
     ) -> Option<Self> {
-        let start = find_block(region)?;
+        let after_flush = region.starts_with(&FLUSH).then_some(8 * FLUSH.len());
+        let start = after_flush.filter(|&bit| starts_block(region, bit)).or_else(|| {
+            cpu::dispatch(
+                #[inline(always)]
+                || find_block(region),
+            )
+        })?;
         let (mut inflater, mut reader) =
             (Inflater::new(Dialect::Deflate), BitReader::at(region, start));
         let (mut sequence_count, mut pause) = (0, Ok(Pause::Full));
@@ -58,15 +68,35 @@ static SHARES: [u16; 1 << 12] = {
     shares
 };
 
-/// The first bit where a valid header of a dynamic block, not the last, stands.
+/// Where the last flush in `bytes` seems to be. A region that starts there needs no search.
+pub fn find_last_flush(bytes: &[u8]) -> Option<usize> {
+    let last_start = bytes.len().checked_sub(32 + FLUSH.len())?;
+    (0..=last_start).rev().step_by(32).find_map(|start| {
+        let misses = |at: usize| difference_mask(&bytes_at(bytes, start + at), &[FLUSH[at]; 32]);
+        let hits = !(misses(0) | misses(1) | misses(2) | misses(3));
+        hits.checked_ilog2().map(|offset| start + offset as usize)
+    })
+}
+
+/// Whether a valid header of a dynamic block, not the last, stands at `bit`.
+fn starts_block(region: &[u8], bit: usize) -> bool {
+    let mut reader = BitReader::<Lsb>::at(region, bit);
+    reader.read(3) == DYNAMIC << 1 && read_lengths(&mut reader, Dialect::Deflate).is_ok()
+}
+
+/// The first bit where such a block starts.
+#[inline(always)]
 fn find_block(region: &[u8]) -> Option<usize> {
     for (index, bytes) in region.windows(24).step_by(7).take(SEARCH_LEN / 7).enumerate() {
         let word_at = |bit: usize| {
             u64::from_le_bytes(bytes[bit / 8..][..8].try_into().expect("eight bytes")) >> (bit % 8)
         };
-        // 56 places at once: the first three bits must be 0, 0, 1.
-        let word = word_at(0);
-        let mut places = !word & !word >> 1 & word >> 2 & (u64::MAX >> 8);
+        // 56 places at once. The first three bits must be 0, 0, 1. Nearly every real block also has
+        // 17 to 30 distance codes and 12 lengths or more in its precode; missing one does no harm.
+        let [word, second, third] = [0, 8, 16].map(word_at);
+        let too_many = |count: u64| count >> 1 & count >> 2 & count >> 3 & count >> 4;
+        let is_usual = second >> 4 & third & !too_many(word >> 3) & !too_many(second);
+        let mut places = !word & !word >> 1 & word >> 2 & is_usual & (u64::MAX >> 8);
         while places != 0 {
             let bit = places.trailing_zeros() as usize;
             places &= places - 1;
@@ -74,10 +104,7 @@ fn find_block(region: &[u8]) -> Option<usize> {
             let share: u16 =
                 (0..5).map(|part| SHARES[(precode >> (12 * part)) as usize % SHARES.len()]).sum();
             let start = 56 * index + bit;
-            if share == 128
-                && read_lengths(&mut BitReader::<Lsb>::at(region, start + 3), Dialect::Deflate)
-                    .is_ok()
-            {
+            if share == 128 && starts_block(region, start) {
                 return Some(start);
             }
         }

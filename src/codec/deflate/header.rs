@@ -143,11 +143,17 @@ pub fn read_lengths(reader: &mut BitReader<Lsb>, dialect: Dialect) -> Result<Len
     let table = PrefixTable::<{ 1 << PRECODE_LIMIT }>::new(&precode);
 
     let (mut lengths, mut filled) = ([0; SYMBOLS], 0);
+    // In units of the longest code. Two codes have two wholes; most false headers soon want more.
+    let mut space = 0;
     while filled < litlen_count + distance_count {
+        if space > 2 << MAX_CODE_LEN {
+            return Err(Damage::CodeLengths);
+        }
         reader.refill();
         let symbol = table.take(reader);
         if symbol < REPEAT_LAST {
             lengths[filled] = symbol as u8;
+            space += (1 << MAX_CODE_LEN >> symbol) % (1 << MAX_CODE_LEN);
             filled += 1;
             continue;
         }

@@ -37,6 +37,8 @@ pub struct Inflater {
     is_last_block: bool,
     tables: Box<Tables>,
     has_fixed_tables: bool,
+    /// The size of the latest block with codes of its own, as far as the hot loop took it.
+    block_bits: usize,
 }
 
 impl Inflater {
@@ -47,6 +49,7 @@ impl Inflater {
             is_last_block: false,
             tables: Tables::new(dialect),
             has_fixed_tables: false,
+            block_bits: usize::MAX / 2,
         }
     }
 
@@ -69,10 +72,12 @@ impl Inflater {
             if self.is_last_block && self.is_between_blocks() {
                 return Ok(Pause::Finished);
             }
-            if matches!(self.state, State::Coded)
-                && let Some(len) = decode_fast(&self.tables, reader, cursor)
-            {
-                self.state = State::AfterLength { len };
+            if matches!(self.state, State::Coded) {
+                let start = reader.position();
+                if let Some(len) = decode_fast(&self.tables, reader, cursor) {
+                    self.state = State::AfterLength { len };
+                }
+                self.block_bits += reader.position() - start;
             }
             if !cursor.has_room() {
                 return Ok(Pause::Full);
@@ -142,11 +147,13 @@ impl Inflater {
         if !reader.overran() {
             (self.state, self.is_last_block) = (state, is_last);
             if let Some(lengths) = lengths {
-                // Only a last block is known to end with the input. The fixed tables are kept.
-                let input_len = if is_last && lengths != FIXED_LENGTHS {
-                    reader.bytes_left()
-                } else {
-                    usize::MAX
+                // A block is probably like the one before, and a last one ends with the input. The
+                // fixed tables are kept.
+                let like_last = std::mem::take(&mut self.block_bits) / 8;
+                let input_len = match is_last {
+                    _ if lengths == FIXED_LENGTHS => usize::MAX,
+                    true => reader.bytes_left().min(like_last),
+                    false => like_last,
                 };
                 cpu::dispatch(
                     #[inline(always)]

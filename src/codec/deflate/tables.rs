@@ -126,8 +126,7 @@ impl Tables {
         })
     }
 
-    /// `lengths` must not be oversubscribed. The block has at most `input_len` bytes, as far as is
-    /// known.
+    /// `lengths` must not be oversubscribed. The block is expected to have `input_len` bytes.
     #[inline(always)]
     pub fn build(&mut self, lengths: &Lengths, input_len: usize) {
         let (litlen, distance) = lengths.split_at(LITLEN_SYMBOLS);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::tables::LitlenEntry;
 use crate::codec::lz77::{COPY_SLACK, WINDOW, copy_match};
+use crate::cpu;
 
 /// The history and a piece of output. It leaves room in the cache for input and tables. Indices
 /// stay below it; taking them modulo this tells the compiler so, which spares its checks.
@@ -136,22 +137,41 @@ pub fn record<R>(
     Cursor::lend(sequences, range, decode)
 }
 
-impl Cursor<'_, u8> {
-    /// Replays as many of `sequences` as there is room for, and removes them.
+impl Sequence {
+    /// Writes its symbols at `filled`, and returns their end.
     #[inline(always)]
-    pub fn replay(&mut self, sequences: &mut &[Sequence]) {
-        let mut left = sequences.iter();
-        self.locally(
-            #[inline(always)]
-            |cursor| {
-                while cursor.has_room()
-                    && let Some(sequence) = left.next()
-                {
-                    u8::put_literals(cursor, sequence.entry);
-                    u8::put_match(cursor, sequence.distance.into(), sequence.len.into());
-                }
-            },
-        );
-        *sequences = left.as_slice();
+    fn replay_into<T: Copy + From<u8>>(
+        &self,
+        buffer: &mut [T; WINDOW_LEN + COPY_SLACK],
+        filled: usize,
+    ) -> usize {
+        buffer[filled % WINDOW_LEN..][..2].copy_from_slice(&self.entry.literals().map(T::from));
+        let start = filled + self.entry.literal_count();
+        let from = start.wrapping_sub(self.distance.into());
+        copy_match(buffer, from % WINDOW_LEN, start % WINDOW_LEN, self.len.into());
+        start + usize::from(self.len)
     }
+}
+
+/// Replays `sequences` from the start of `range` until that is full, removes them, and returns the
+/// end.
+pub fn replay<T: Copy + From<u8>>(
+    sequences: &mut &[Sequence],
+    buffer: &mut [T],
+    range: Range<usize>,
+) -> usize {
+    let buffer = buffer.first_chunk_mut().expect("a whole window");
+    cpu::dispatch(
+        #[inline(always)]
+        move || {
+            let (mut left, mut filled) = (sequences.iter(), range.start);
+            while filled < range.end
+                && let Some(sequence) = left.next()
+            {
+                filled = sequence.replay_into(buffer, filled);
+            }
+            *sequences = left.as_slice();
+            filled
+        },
+    )
 }

@@ -2,11 +2,13 @@
 
 use std::cell::Cell;
 use std::mem;
+use std::ops::Range;
 
 use super::alphabet::Dialect;
-use super::target::{Cursor, Sequence, WINDOW_LEN};
+use super::target::{Cursor, Sequence, WINDOW_LEN, replay};
 use crate::codec::lz77::{COPY_SLACK, WINDOW};
-use crate::cpu;
+
+const FIRST_MARKER: usize = 256;
 
 /// The output, behind the history that matches may reach into.
 pub struct Window {
@@ -48,25 +50,68 @@ impl Window {
 
     /// Lets `decode` write a piece, and returns that with its result.
     pub fn fill<R>(&mut self, decode: impl FnOnce(&mut Cursor<u8>) -> R) -> (&[u8], R) {
-        let (history, longest) = self.dialect.limits();
-        let stop = WINDOW_LEN - 8 - longest;
-        if self.filled >= stop {
-            self.bytes.copy_within(self.filled - history..self.filled, 0);
-            self.filled = history;
-        }
-        let (end, result) = Cursor::lend(&mut self.bytes, self.filled..stop, decode);
+        let room = make_room(&mut self.bytes, &mut self.filled, self.dialect);
+        let (end, result) = Cursor::lend(&mut self.bytes, room, decode);
         let piece = mem::replace(&mut self.filled, end)..end;
         (&self.bytes[piece], result)
     }
 
     /// Replays some of `sequences`, removes them, and returns their bytes.
     pub fn replay(&mut self, sequences: &mut &[Sequence]) -> &[u8] {
-        self.fill(|cursor| {
-            cpu::dispatch(
-                #[inline(always)]
-                || cursor.replay(sequences),
-            )
-        })
-        .0
+        let room = make_room(&mut self.bytes, &mut self.filled, self.dialect);
+        let end = replay(sequences, &mut self.bytes, room);
+        &self.bytes[mem::replace(&mut self.filled, end)..end]
     }
+
+    /// Takes the history of `other`, which [`Self::can_replay`], and moves that on to the `sequel`.
+    pub fn take_over(&mut self, other: &mut Self, sequel: &Sequel) {
+        // With the bytes in front of the history, one look-up resolves any symbol.
+        let symbols = &mut self.bytes[..1 << u16::BITS];
+        symbols.iter_mut().zip(0..=u8::MAX).for_each(|(symbol, byte)| *symbol = byte);
+        symbols[FIRST_MARKER..][..WINDOW]
+            .copy_from_slice(&other.bytes[other.filled - WINDOW..other.filled]);
+        for (byte, &symbol) in
+            other.bytes.iter_mut().zip(&sequel.symbols[sequel.filled - WINDOW..sequel.filled])
+        {
+            *byte = symbols[usize::from(symbol)];
+        }
+        (self.filled, other.filled) = (FIRST_MARKER + WINDOW, WINDOW);
+    }
+}
+
+/// The history after some sequences, in terms of the unknown one before them.
+///
+/// A symbol below 256 is a byte, and any other a marker for a place in the old history. Say that
+/// history ends with the markers `x y z`. The literal `a` and a match of 3 from 3 back then give
+/// `a y z a`. So the next history is known at once when the old one is, without the bytes between.
+#[derive(Default)]
+pub struct Sequel {
+    symbols: Vec<u16>,
+    filled: usize,
+}
+
+impl Sequel {
+    pub fn trace(&mut self, mut sequences: &[Sequence]) {
+        self.symbols.resize(WINDOW_LEN + COPY_SLACK, 0);
+        self.symbols[..WINDOW]
+            .iter_mut()
+            .zip(FIRST_MARKER..)
+            .for_each(|(symbol, marker)| *symbol = marker as u16);
+        self.filled = WINDOW;
+        while !sequences.is_empty() {
+            let room = make_room(&mut self.symbols, &mut self.filled, Dialect::Deflate);
+            self.filled = replay(&mut sequences, &mut self.symbols, room);
+        }
+    }
+}
+
+/// Where the next piece may start its matches. A full buffer first moves its history to the front.
+fn make_room<T: Copy>(buffer: &mut [T], filled: &mut usize, dialect: Dialect) -> Range<usize> {
+    let (history, longest) = dialect.limits();
+    let stop = WINDOW_LEN - 8 - longest;
+    if *filled >= stop {
+        buffer.copy_within(*filled - history..*filled, 0);
+        *filled = history;
+    }
+    *filled..stop
 }

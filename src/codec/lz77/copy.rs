@@ -5,7 +5,7 @@ pub const COPY_SLACK: usize = 32;
 
 /// Repeats `len` bytes of `output[from..]` at the later `start`; the two may overlap.
 #[inline(always)]
-pub fn copy_match(output: &mut [u8], from: usize, start: usize, len: usize) {
+pub fn copy_match<T: Copy>(output: &mut [T], from: usize, start: usize, len: usize) {
     let distance = start.wrapping_sub(from);
     output.copy_within(from..from + COPY_SLACK, start);
     if len <= distance && len <= COPY_SLACK {

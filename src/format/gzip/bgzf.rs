@@ -7,9 +7,10 @@ use crate::codec::deflate::{Deflater, Ending};
 use crate::error::Result;
 use crate::format::chunker::deflate_memory;
 use crate::format::chunks::encode_chunks;
-use crate::io::{Chunk, Input, Output};
+use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::{Level, Settings};
+use crate::simd::bytes_at;
 
 /// A member's header up to its size: no time, an unknown system, and the one extra field `BC`.
 const HEADER: [u8; 16] =
@@ -54,27 +55,56 @@ fn append_member(members: &mut BitWriter<Lsb>, stream: &[u8], data: &[u8]) {
     }
 }
 
-/// The size of the member ahead, if it states one that fits what follows, and has arrived.
-pub fn member_len(input: &mut Input) -> Result<Option<usize>> {
-    if !input.has_arrived(HEADER.len() + 2)? {
-        return Ok(None);
-    }
-    let Some((&header, &[low, high, ..])) = input.peek(HEADER.len() + 2)?.split_first_chunk::<16>()
-    else {
-        return Ok(None);
+/// What some bytes start with.
+enum Front {
+    /// A member of this size, which fits what follows.
+    Member(usize),
+    /// It takes so many bytes to tell.
+    Unclear(usize),
+    Other,
+}
+
+fn front(bytes: &[u8], flow: Flow) -> Front {
+    let Some((header, &[low, high, ..])) = bytes.split_first_chunk::<16>() else {
+        return Front::Unclear(HEADER.len() + 2);
     };
     let len = usize::from(u16::from_le_bytes([low, high])) + 1;
-    if header[..4] != HEADER[..4]
-        || header[12..] != HEADER[12..]
-        || len < FRAMING_LEN
-        || !input.has_arrived(len + MAGIC.len())?
-    {
-        return Ok(None);
+    if header[..4] != HEADER[..4] || header[12..] != HEADER[12..] || len < FRAMING_LEN {
+        return Front::Other;
     }
-    let Some((member, next)) = input.peek(len + MAGIC.len())?.split_at_checked(len) else {
-        return Ok(None);
-    };
-    let data_len = member.last_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes));
-    Ok((data_len as usize <= MAX_MEMBER && (next.is_empty() || next.starts_with(&MAGIC)))
-        .then_some(len))
+    let is_last = bytes.len() == len && flow == Flow::Last;
+    if bytes.len() < len + MAGIC.len() && !is_last {
+        return Front::Unclear(len + MAGIC.len());
+    }
+    let fits = u32::from_le_bytes(bytes_at(bytes, len - 4)) as usize <= MAX_MEMBER;
+    if fits && (is_last || bytes[len..].starts_with(&MAGIC)) {
+        Front::Member(len)
+    } else {
+        Front::Other
+    }
+}
+
+/// The size of the members at the start of `bytes`, and whether more may follow them.
+pub fn whole_members(bytes: &[u8], flow: Flow) -> (usize, bool) {
+    let mut end = 0;
+    loop {
+        match front(&bytes[end..], flow) {
+            Front::Member(len) => end += len,
+            rest => return (end, matches!(rest, Front::Unclear(_))),
+        }
+    }
+}
+
+/// The size of the member ahead, if it states one that fits what follows, and has arrived.
+pub fn member_len(input: &mut Input) -> Result<Option<usize>> {
+    let mut wanted = 1;
+    while input.has_arrived(wanted)? {
+        let flow = Flow::last_if(input.buffered().len() < wanted);
+        match front(input.buffered(), flow) {
+            Front::Member(len) => return Ok(Some(len)),
+            Front::Unclear(len) if flow == Flow::More => wanted = len,
+            _ => break,
+        }
+    }
+    Ok(None)
 }

@@ -1,17 +1,20 @@
 //! Reads gzip members for as long as they follow each other.
 
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use super::member::{Digest, read_header};
 use super::{MAGIC, bgzf};
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
 use crate::format::Details;
 use crate::format::inflate::StreamInflater;
-use crate::io::{Chunk, Flow, Input, Output, Sink};
-use crate::pipeline::Pipeline;
+use crate::io::{Carry, Chunk, Flow, Input, Output, Sink};
+use crate::pipeline::{Pipeline, job_len, lock};
 use crate::settings::Threads;
 
-/// So few that their output, if it must wait, stays in the cache.
-const BGZF_MEMBERS_PER_JOB: usize = 2;
+/// So little that its output, if it must wait, stays in the cache.
+const BGZF_REGION: usize = job_len(64 << 10);
 
 pub fn decode(
     input: &mut Input,
@@ -48,35 +51,42 @@ fn decode_body(
     threads: Threads,
     sink: &mut Sink,
 ) -> Result<u32> {
-    let mut digest = Digest::default();
-    stream.decode(input, threads, &mut |bytes| {
-        digest.update(bytes);
+    let mut len = 0;
+    let hasher = stream.decode(input, threads, &mut |bytes| {
+        len += bytes.len() as u64;
         sink(bytes)
     })?;
-    digest.check(input)
+    Digest::new(hasher, len).check(input)
 }
 
-/// Members that state their size need only be collected in order, and are decoded side by side.
+/// Members that state their size need only be parted in order, and are decoded side by side.
 fn decode_bgzf(input: &mut Input, output: &mut Output, threads: Threads) -> Result<()> {
     #[derive(Default)]
     struct Worker {
+        region: Chunk,
+        is_last: bool,
         members: Chunk,
-        offset: u64,
         stream: Option<StreamInflater>,
     }
-    Pipeline { threads, backlog: 8 * BGZF_MEMBERS_PER_JOB, memory: 3 }.run(
-        |Worker { members, offset, .. }| {
-            members.clear();
-            *offset = input.offset();
-            for _ in 0..BGZF_MEMBERS_PER_JOB {
-                let Some(len) = bgzf::member_len(input)? else { return Ok(Flow::Last) };
-                input.read_into(members, len)?;
-            }
-            Ok(Flow::More)
+    let (carry, is_over) = (Mutex::new(Carry::at(input.offset())), AtomicBool::new(false));
+    Pipeline { threads, backlog: 24, memory: 3 }.run(
+        |Worker { region, is_last, .. }| {
+            let is_over = is_over.load(Relaxed);
+            *is_last =
+                input.next_arrived(region, if is_over { 0 } else { BGZF_REGION }, 0)? == Flow::Last;
+            Ok(Flow::last_if(*is_last || is_over))
         },
-        |Worker { members, offset, stream }, emitter| {
+        |Worker { region, is_last, members, stream }, emitter| {
+            region.complete()?;
+            let offset = emitter.in_turn(|_| {
+                let mut carry = lock(&carry);
+                let (len, goes_on) =
+                    bgzf::whole_members(carry.extend(region), Flow::last_if(*is_last));
+                is_over.fetch_or(!goes_on, Relaxed);
+                Ok(carry.cut(len, members))
+            })?;
             let stream = stream.get_or_insert_with(|| StreamInflater::new(Dialect::Deflate));
-            Input::of_chunk(members, *offset, |input| {
+            Input::of_chunk(members, offset, |input| {
                 while starts_member(input)? {
                     read_header(input)?;
                     decode_body(input, stream, Threads::ONE, &mut |bytes| emitter.emit(bytes))?;
@@ -85,5 +95,7 @@ fn decode_bgzf(input: &mut Input, output: &mut Output, threads: Threads) -> Resu
             })
         },
         |bytes| output.write(bytes),
-    )
+    )?;
+    input.unread(lock(&carry).bytes());
+    Ok(())
 }

@@ -91,19 +91,18 @@ pub struct Digest {
 
 impl Digest {
     pub fn of(bytes: &[u8]) -> Self {
-        let mut digest = Self::default();
-        digest.update(bytes);
-        digest
+        let mut hasher = Hasher::new();
+        hasher.update(bytes);
+        Self::new(hasher, bytes.len() as u64)
+    }
+
+    pub fn new(hasher: Hasher, len: u64) -> Self {
+        Self { hasher, len: len as u32 }
     }
 
     pub fn append(&mut self, later: &Self) {
         self.hasher.combine(&later.hasher);
         self.len = self.len.wrapping_add(later.len);
-    }
-
-    pub fn update(&mut self, bytes: &[u8]) {
-        self.hasher.update(bytes);
-        self.len = self.len.wrapping_add(bytes.len() as u32);
     }
 
     pub fn trailer(self) -> [u8; 8] {

@@ -1,25 +1,28 @@
 //! Reads .Z on all threads, whoever wrote it.
 //!
-//! The codes are unpacked in order and cut into batches: at a CLEAR where there is one, or else
-//! anywhere after the table has frozen. Such a batch carries the codes that built its table.
-//! A batch may also end while its table grows; the next then carries the codes so far.
+//! Workers read regions. In its turn each only looks for CLEARs in its region, and takes the
+//! input up to the last as its job. A job of a long segment brings the head of that along, to
+//! build the table from. Unpacking and expanding are done side by side.
 
-use std::sync::Arc;
+use std::sync::Mutex;
 
+use super::cutter::{After, Cutter, Job, Start};
 use super::unpacker::{Stop, Unpacker};
-use crate::codec::lzw::{Code, CodeSpace, Expander};
+use crate::codec::lzw::{Code, Expander};
 use crate::error::{Error, Result};
 use crate::format::Details;
-use crate::io::{Flow, Input, Output};
-use crate::pipeline::{Emitter, Pipeline};
+use crate::io::{Chunk, Flow, Input, Output, Sink};
+use crate::pipeline::{Pipeline, job_len, lock};
 use crate::settings::Threads;
 
-/// A batch ends at the first CLEAR after this many codes and CLEARs.
-const MIN_BATCH: usize = 64 << 10;
-/// It ends here at the latest; every table is frozen by then.
-const MAX_BATCH: usize = 256 << 10;
-/// One thread never builds a table twice, so it takes what stays in the cache, as it arrives.
-const SOLO_BATCH: usize = 8 << 10;
+/// Regions start small, and are then half of what came before.
+const SHORTEST_REGION: usize = job_len(128 << 10);
+/// With many threads twice this, so that the carries are a smaller share.
+const LONGEST_REGION: usize = job_len(512 << 10);
+/// A file of this size has little more than one table, which threads cannot share out.
+const SHORT_FILE: u64 = job_len(192 << 10) as u64;
+/// So many codes are unpacked at a time. They stay in the cache, and make a write worth its call.
+const BATCH: usize = 32 << 10;
 
 pub fn decode(
     input: &mut Input,
@@ -27,129 +30,113 @@ pub fn decode(
     threads: Threads,
     details: &mut Details,
 ) -> Result<()> {
-    let unpacker = Unpacker::new(input, &mut details.warnings)?;
-    let space = unpacker.space();
-    let max_batch = if threads.allow(2) { MAX_BATCH } else { SOLO_BATCH };
-    // A short first batch gets the second thread started early.
-    let is_long = input.expected_len().is_some_and(|len| len > 2 * MAX_BATCH as u64);
-    let next_batch = if is_long { SOLO_BATCH / 8 } else { max_batch };
-    let mut cutter = Cutter {
-        unpacker,
-        max_batch,
-        next_batch,
-        segment: 0,
-        open_table: None,
-        unfinished: Vec::new(),
-    };
-    Pipeline { threads, backlog: 24, memory: 14 }.run(
-        |worker: &mut Worker| Ok(cutter.fill(input, &mut worker.batch)),
-        |worker, emitter| worker.expand(space, emitter),
-        |bytes| output.write(bytes),
-    )
-}
-
-#[derive(Default)]
-struct Batch {
-    /// The number of CLEARs before it.
-    first_segment: u64,
-    /// The growth codes of the first segment, if that began in an earlier batch.
-    table: Option<Arc<[Code]>>,
-    codes: Vec<Code>,
-    /// How many of the codes an earlier batch has written already.
-    repeated: usize,
-    segment_ends: Vec<usize>,
-    /// Reported once the codes before it are out.
-    error: Option<Error>,
-}
-
-struct Cutter {
-    unpacker: Unpacker,
-    /// The most codes that any batch may take, and the next.
-    max_batch: usize,
-    next_batch: usize,
-    segment: u64,
-    open_table: Option<Arc<[Code]>>,
-    /// The codes of a segment that was cut while its table grew.
-    unfinished: Vec<Code>,
-}
-
-impl Cutter {
-    fn fill(&mut self, input: &mut Input, batch: &mut Batch) -> Flow {
-        batch.table.clone_from(&self.open_table);
-        batch.first_segment = self.segment;
-        batch.codes.clear();
-
-        batch.codes.append(&mut self.unfinished);
-        batch.repeated = batch.codes.len();
-        batch.segment_ends.clear();
-        let flow = self.unpack(input, batch).unwrap_or_else(|error| {
-            batch.error = Some(error);
-            Flow::Last
-        });
-        batch.segment_ends.push(batch.codes.len());
-        flow
+    let mut unpacker = Unpacker::new(input, &mut details.warnings)?;
+    if input.expected_len().is_some_and(|len| len < SHORT_FILE) || !threads.allow(2) {
+        let mut reader = Reader::default();
+        reader.begin_segment(input.offset());
+        return reader.read(&mut unpacker, input, &mut |bytes| output.write(bytes));
     }
+    #[derive(Default)]
+    struct Worker {
+        region: Chunk,
+        after: After,
 
-    fn unpack(&mut self, input: &mut Input, batch: &mut Batch) -> Result<Flow> {
-        let Batch { codes, repeated, segment_ends, .. } = batch;
-        let end = *repeated + std::mem::replace(&mut self.next_batch, self.max_batch);
-        while codes.len() < end && (codes.len() == *repeated || self.unpacker.can_go_on(input)?) {
-            match self.unpacker.unpack_some(input, codes)? {
-                Stop::GoesOn => {}
-                Stop::EndOfInput => return Ok(Flow::Last),
-                Stop::Clear => {
-                    (self.open_table, self.segment) = (None, self.segment + 1);
-                    if codes.len() + segment_ends.len() >= MIN_BATCH {
-                        return Ok(Flow::More);
-                    }
-                    segment_ends.push(codes.len());
+        reader: Reader,
+    }
+    let (cutter, mut has_ended) = (Mutex::new(Cutter::new(unpacker, input.offset())), false);
+    let longest = LONGEST_REGION << u32::from(threads.are_many());
+    while !has_ended {
+        // After a pause, this is where we wait, with all that came before written.
+        input.peek(1)?;
+        Pipeline { threads, backlog: 32, memory: 14 }.run(
+            |Worker { region, after, .. }| {
+                let len = (input.offset() as usize / 2).clamp(SHORTEST_REGION, longest);
+                let flow = input.next_arrived(region, len, 0)?;
+                has_ended = flow == Flow::Last && input.has_ended();
+                *after = match flow {
+                    Flow::More => After::More,
+                    Flow::Last if has_ended => After::End,
+                    Flow::Last => After::Pause,
+                };
+                Ok(flow)
+            },
+            |Worker { region, after, reader }, emitter| {
+                region.complete()?;
+                let Job { mut start, carry, span } =
+                    emitter.in_turn(|_| Ok(lock(&cutter).cut(region, *after)))?;
+                if carry.is_empty() {
+                    return Ok(());
                 }
-            }
-        }
-        self.leave_open(&codes[segment_ends.last().map_or(0, |&end| end)..]);
-        Ok(Flow::More)
+                reader.catch_up(unpacker, &start)?;
+                let mut read = |input: &mut Input| {
+                    reader.read(&mut start.unpacker, input, &mut |bytes| emitter.emit(bytes))
+                };
+                let offset = start.offset + (carry.len() - span.start) as u64;
+                Input::of_chunk(&mut carry.into(), start.offset, &mut read)?;
+                region.truncate(span.end);
+                Input::of_chunk(region, offset, |input| {
+                    input.consume(span.start);
+                    read(input)
+                })
+            },
+            |bytes| output.write(bytes),
+        )?;
     }
-
-    /// Keeps what the next batch needs of a `segment` that goes on there.
-    fn leave_open(&mut self, segment: &[Code]) {
-        match segment.get(..self.unpacker.space().growth_len()) {
-            _ if self.open_table.is_some() => {}
-            Some(growth) => self.open_table = Some(growth.into()),
-            None => self.unfinished = segment.into(),
-        }
-    }
+    Ok(())
 }
 
 #[derive(Default)]
-struct Worker {
-    batch: Batch,
+struct Reader {
     expander: Expander,
-    /// The segment whose table the expander has, as far as it has got.
+    /// The offset of the segment whose table the expander has, and the codes that have grown it.
     segment: Option<u64>,
+    codes: Vec<Code>,
 }
 
-impl Worker {
-    fn expand(&mut self, space: CodeSpace, emitter: &mut Emitter<[u8]>) -> Result<()> {
-        let Self { batch, expander, segment } = self;
-        let (mut start, mut emit) = (0, |bytes: &[u8]| emitter.emit(bytes));
-        let mut discard = |_: &[u8]| Ok::<_, Error>(());
-        for (number, &end) in (batch.first_segment..).zip(&batch.segment_ends) {
-            if segment.replace(number) != Some(number) {
-                expander.restart();
-            }
-            let mut codes = &batch.codes[std::mem::replace(&mut start, end)..end];
-            if let Some(table) = &batch.table.take() {
-                expander.grow(space, table, &mut discard)?;
-            } else {
-                let growth;
-                (growth, codes) = codes.split_at(codes.len().min(space.growth_len()));
-                if number == batch.first_segment {
-                    expander.grow(space, &growth[..batch.repeated], &mut discard)?;
-                }
-                expander.grow(space, growth, &mut emit)?;
-            }
-            expander.expand(codes, &mut emit)?;
+impl Reader {
+    fn begin_segment(&mut self, offset: u64) {
+        self.segment = Some(offset);
+        self.codes.clear();
+        self.expander.restart();
+    }
+
+    /// Builds the table as it is at the start of `job`. `unpacker` is at the start of a segment.
+    fn catch_up(&mut self, mut unpacker: Unpacker, job: &Start) -> Result<()> {
+        let space = unpacker.space();
+        if self.segment != Some(job.segment) {
+            self.begin_segment(job.segment);
         }
-        batch.error.take().map_or(Ok(()), Err)
+        if self.codes.len() == space.growth_len() {
+            return Ok(());
+        }
+        self.codes.clear();
+        let mut head = Input::at(&job.head[..], job.segment);
+        while self.codes.len() < space.growth_len()
+            && unpacker.unpack_some(&mut head, &mut self.codes)? == Stop::GoesOn
+        {}
+        self.codes.truncate(space.growth_len());
+        self.expander.grow(space, &self.codes, &mut |_| Ok::<_, Error>(()))
+    }
+
+    /// Decodes all of `input`. The codes before an error are written.
+    fn read(
+        &mut self,
+        unpacker: &mut Unpacker,
+        input: &mut Input,
+        mut sink: &mut Sink,
+    ) -> Result<()> {
+        let space = unpacker.space();
+        loop {
+            let stop = unpacker.unpack_batch(input, &mut self.codes, BATCH);
+            let (growth, frozen) = self.codes.split_at(self.codes.len().min(space.growth_len()));
+            self.expander.grow(space, growth, &mut sink)?;
+            self.expander.expand(frozen, &mut sink)?;
+            self.codes.truncate(space.growth_len());
+            match stop? {
+                Stop::GoesOn => {}
+                Stop::Clear => self.begin_segment(input.offset()),
+                Stop::EndOfInput => return Ok(()),
+            }
+        }
     }
 }

@@ -7,6 +7,7 @@ use crate::cpu;
 use crate::error::{Damage, Error, Result, Warning};
 use crate::io::Input;
 use crate::settings::CodeWidth;
+use crate::simd::bytes_at;
 
 /// How much of a `-b9` stream decides its dialect: the 288 bytes that fill the table, and some 250
 /// codes more, each of which has an even chance to betray a wrong guess.
@@ -53,9 +54,49 @@ impl Unpacker {
         Ok(classic)
     }
 
-    /// Whether more codes can be unpacked without waiting through a pause.
-    pub fn can_go_on(&self, input: &mut Input) -> Result<bool> {
-        input.has_arrived(self.schedule.width as usize)
+    /// Appends `count` codes or a few more, unless a CLEAR, the end or a pause comes first.
+    pub fn unpack_batch(
+        &mut self,
+        input: &mut Input,
+        codes: &mut Vec<Code>,
+        count: usize,
+    ) -> Result<Stop> {
+        let end = codes.len() + count;
+        loop {
+            let stop = self.unpack_some(input, codes)?;
+            if stop != Stop::GoesOn || codes.len() >= end || !input.has_arrived(self.group_len())? {
+                return Ok(stop);
+            }
+        }
+    }
+
+    /// Moves `position` over the whole groups of `bytes`, up to the first with a CLEAR. Returns
+    /// whether there was one.
+    pub fn skip_to_clear(&mut self, bytes: &[u8], position: &mut usize) -> bool {
+        loop {
+            let (group_len, at_width) = (self.group_len(), self.schedule.codes_at_width());
+            let groups = ((bytes.len() - *position) / group_len).min(at_width.div_ceil(GROUP));
+            if groups == 0 {
+                return false;
+            }
+            if self.space().first_entry > CLEAR.into()
+                && let Some(group) = cpu::dispatch(
+                    #[inline(always)]
+                    || find_clear(&bytes[*position..][..groups * group_len], group_len),
+                )
+            {
+                *position += (group + 1) * group_len;
+                self.schedule.clear();
+                return true;
+            }
+            *position += groups * group_len;
+            self.schedule.advance(at_width.min(groups * GROUP));
+        }
+    }
+
+    /// The size of the next group of codes.
+    pub fn group_len(&self) -> usize {
+        self.schedule.width as usize
     }
 
     pub fn space(&self) -> CodeSpace {
@@ -128,6 +169,32 @@ impl Unpacker {
             }
         }
     }
+}
+
+/// The number of the first group with a CLEAR, among codes of this `width`.
+#[inline(always)]
+fn find_clear(groups: &[u8], width: usize) -> Option<usize> {
+    // Four codes at a time: less one, only a field of zeros gains its top bit.
+    let lows = (0..4).fold(0u64, |lows, field| lows | 1 << (field * width));
+    let has_clear = |four: u64| {
+        let fields = four ^ (lows * u64::from(CLEAR));
+        fields.wrapping_sub(lows) & !fields & lows << (width - 1) != 0
+    };
+    // The second four end with the group, and may start in the middle of a byte.
+    let word = |group: &[u8], at| u64::from_le_bytes(bytes_at(group, at));
+    let is_hit = |group: &[u8]| {
+        has_clear(word(group, 0)) | has_clear(word(group, width - 8) >> (64 - 4 * width))
+    };
+    let mut passed = 0;
+    if width == 16 {
+        // Whole codes make vector code.
+        let blocks = groups.as_chunks::<2>().0.as_chunks::<128>().0;
+        let is_plain = |block: &&[[u8; 2]; 128]| {
+            !block.iter().fold(false, |any, &code| any | (u16::from_le_bytes(code) == CLEAR))
+        };
+        passed = blocks.iter().take_while(is_plain).count() * 128 / GROUP;
+    }
+    groups[passed * width..].chunks_exact(width).position(is_hit).map(|group| passed + group)
 }
 
 /// Whether a byte or more follows the last whole code, and is not the zero padding of a tape.

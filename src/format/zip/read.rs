@@ -107,22 +107,28 @@ fn decode_data(
     let (start, mut hasher, mut len) = (input.offset(), crc32fast::Hasher::new(), 0);
     let mut sink = |bytes: &[u8]| {
         len += bytes.len() as u64;
-        hasher.update(bytes);
         if len > max_len { Err(Damage::Length.at(start)) } else { sink(bytes) }
+    };
+    let mut hashing = |bytes: &[u8]| {
+        hasher.update(bytes);
+        sink(bytes)
     };
     match stated.method {
         _ if stated.flags & IS_ENCRYPTED != 0 => return Err(Damage::Encrypted.at(start)),
         STORED => {
             while let left @ 1.. = stated.len - (input.offset() - start) {
                 let len = left.min(input.peek(1)?.len().max(1) as u64);
-                sink(input.read_slice(len as usize)?)?;
+                hashing(input.read_slice(len as usize)?)?;
             }
         }
-        DEFLATE => StreamInflater::new(Dialect::Deflate).decode(input, threads, &mut sink)?,
-        DEFLATE64 => {
-            StreamInflater::new(Dialect::Deflate64).decode(input, Threads::ONE, &mut sink)?
+        DEFLATE => {
+            hasher = StreamInflater::new(Dialect::Deflate).decode(input, threads, &mut sink)?
         }
-        BZIP2 => bzip2::decode(input, threads, &mut sink)?,
+        DEFLATE64 => {
+            hasher =
+                StreamInflater::new(Dialect::Deflate64).decode(input, Threads::ONE, &mut sink)?
+        }
+        BZIP2 => bzip2::decode(input, threads, &mut hashing)?,
         method => return Err(Damage::UnknownMethod(method).at(start)),
     }
     Ok(Storage { crc: hasher.finalize(), len, compressed_len: input.offset() - start, ..*stated })

@@ -98,3 +98,18 @@ fn very_many_streams_are_read() {
     let mixed = [&empty[..], &gzip, &rzc].concat().repeat(30_000);
     assert_eq!(unpacked(&[empty.repeat(300_000), mixed].concat()), [b'\n'; 60_000]);
 }
+
+/// From four threads on, workers read a long file at their own offsets.
+#[test]
+fn workers_read_what_a_pipe_would_give() {
+    let (sandbox, data) =
+        (with_files(&[]), [data::text(9 << 20, 1), data::noise(9 << 20, 1)].concat());
+    sandbox.write("a", &data);
+    for method in ["lzw", "lzw --table freeze", "gzip -1", "bgzf -1", "huffman", "zip -1"] {
+        sandbox.ok(&format!("rz -m {method} -T5 <a >b && cat a | rz -m {method} -T5 | cmp - b"));
+        assert!(sandbox.ok("rz -d -T5 <b") == data, "{method}");
+    }
+    let rest = sandbox.ok("(dd bs=77 count=1 of=/dev/null 2>/dev/null; rz -g1 -T5; cat) <a");
+    assert!(unpacked(&rest) == data[77..]);
+    assert!(sandbox.ok("rz -1 -T5 -o c.zip a && rz -dc c.zip") == data);
+}

@@ -5,7 +5,7 @@ use std::io::Read;
 use rzcompress::{Damage, Method, Options, compress, decompress};
 
 use super::{ours, read_by_them, theirs};
-use crate::support::{Trickle, damage, data, level, packed, threads, unpacked};
+use crate::support::{Trickle, damage, data, level, packed, threads, unpacked, unpacked_alike};
 
 #[test]
 fn they_read_every_level() {
@@ -128,21 +128,57 @@ fn threads_decode_alike_whatever_the_guesses_meet() {
     let (text, noise) = (data::text(5 << 20, 11), data::noise(1 << 20, 11));
     // Stored as they are, the inner stream's blocks look like the outer one's.
     let decoy = theirs(&text, 1);
-    for (data, number) in [(text.clone(), 6), ([&text[..], &noise, &text].concat(), 1), (decoy, 0)]
-    {
-        let stream = [theirs(&data, number), theirs(b"next", 6)].concat();
+    let (mixed, runs) = ([&text[..], &noise, &text].concat(), data::mixed(30 << 20, 11));
+    let streams = [
+        (&text, theirs(&text, 6)),
+        (&mixed, theirs(&mixed, 1)),
+        (&decoy, theirs(&decoy, 0)),
+        (&runs, theirs(&runs, 2)),
+        (&mixed, ours(&mixed, 1)),
+        (&mixed, packed(&mixed, &Options::new(Method::Bgzf))),
+    ];
+    for (data, stream) in streams {
+        let stream = [stream, theirs(b"next", 6)].concat();
         let mut damaged = stream.clone();
         damaged[stream.len() * 3 / 4..][..300].fill(0xFF);
-        let decode = |stream: &[u8], count| {
-            let mut restored = Vec::new();
-            let result =
-                decompress(stream, &mut restored, &Options::default().threads(threads(count)));
-            (restored, result.map(|summary| summary.bytes_read).map_err(|error| error.to_string()))
-        };
-        assert!(decode(&stream, 3) == ([&data[..], b"next"].concat(), Ok(stream.len() as u64)));
+
+        assert!(
+            unpacked_alike(&stream) == ([&data[..], b"next"].concat(), Ok(stream.len() as u64))
+        );
         for broken in [&damaged[..], &stream[..stream.len() - 1000]] {
-            let alone = decode(broken, 1);
-            assert!(alone.1.is_err() && decode(broken, 3) == alone);
+            assert!(unpacked_alike(broken).1.is_err());
+        }
+    }
+}
+
+#[test]
+fn long_repeats_cost_little_at_every_level() {
+    for (period, number) in
+        [1, 7].into_iter().flat_map(|period| (1..=12).map(move |number| (period, number)))
+    {
+        let data =
+            [data::text(3000, 1), data::periodic(6 << 20, period), data::text(3000, 2)].concat();
+        let stream = ours(&data, number);
+        assert!(read_by_them(&stream) == data);
+        // A match of 258 bytes takes two bits, and one more for this period's distance.
+        assert!(
+            stream.len() < 6000 + data.len() / if period == 1 { 900 } else { 600 },
+            "level {number}"
+        );
+    }
+}
+
+#[test]
+fn the_fastest_level_on_many_mixtures() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for seed in 0..40 {
+        // Only a short gzip stream gets a higher level than it asks for.
+        let data = data::mixed(1 + (rng.usize(..700_000) >> rng.u8(..12)), seed);
+        for method in [Method::Gzip, Method::Bgzf] {
+            assert!(
+                read_by_them(&packed(&data, &Options::new(method).level(level(1)))) == data,
+                "{seed}"
+            );
         }
     }
 }

@@ -34,6 +34,19 @@ pub fn try_unpack(packed: &[u8]) -> (Vec<u8>, Result<Summary, Error>) {
     (data, result)
 }
 
+/// Decoding must give the same output, and the same error if any, on one thread, few and many.
+#[track_caller]
+pub fn unpacked_alike(packed: &[u8]) -> (Vec<u8>, Result<u64, String>) {
+    let [one, few, many] = [1, 2, 9].map(|count| {
+        let mut data = Vec::new();
+        let result = decompress(packed, &mut data, &Options::default().threads(threads(count)));
+        (data, result.map(|summary| summary.bytes_read).map_err(|error| error.to_string()))
+    });
+    assert_eq!((&one.1, &one.1), (&few.1, &many.1));
+    assert!(one.0 == few.0 && one.0 == many.0);
+    one
+}
+
 /// Decodes a stream that must be beyond reproach.
 #[track_caller]
 pub fn unpacked(packed: &[u8]) -> Vec<u8> {

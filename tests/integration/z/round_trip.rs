@@ -3,7 +3,7 @@
 use rzcompress::{Options, TablePolicy, compress, decompress};
 
 use super::oracle;
-use crate::support::{Trickle, data, level, packed, threads, unpacked, width};
+use crate::support::{Trickle, data, level, packed, threads, unpacked, unpacked_alike, width};
 
 pub const POLICIES: [TablePolicy; 3] =
     [TablePolicy::Flush, TablePolicy::Freeze, TablePolicy::Reset];
@@ -86,4 +86,20 @@ fn long_runs_in_one_segment() {
         [vec![7; 8 << 20], data::periodic(4 << 20, 3), data::text(3 << 20, 15), vec![7; 1 << 20]]
             .concat();
     assert!(unpacked(&packed(&data, &Options::default().table(TablePolicy::Freeze))) == data);
+}
+
+#[test]
+fn threads_decode_alike_whole_damaged_or_cut() {
+    let (data, mut rng) =
+        ([data::text(4 << 20, 1), data::mixed(3 << 20, 1)].concat(), fastrand::Rng::with_seed(1));
+    for (policy, bits) in
+        POLICIES.into_iter().flat_map(|policy| [9, 13, 16].map(|bits| (policy, bits)))
+    {
+        let mut stream = packed(&data, &Options::default().table(policy).code_width(width(bits)));
+        assert!(unpacked_alike(&stream).0 == data);
+        assert!(data.starts_with(&unpacked_alike(&stream[..rng.usize(1000..stream.len())]).0));
+        let at = rng.usize(1000..stream.len() - 99);
+        rng.fill(&mut stream[at..][..99]);
+        assert!(unpacked_alike(&stream).0 != data);
+    }
 }

@@ -1,0 +1,98 @@
+//! Cuts a .Z stream into jobs: at a CLEAR where there is one, or else between any two groups.
+
+use std::mem;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::unpacker::Unpacker;
+
+use crate::pipeline::job_len;
+
+/// So much of a segment is rather left to the next job, which then need not build its table again.
+const LONGEST_CARRY: usize = job_len(256 << 10);
+/// More than the codes that grow the largest table take.
+const HEAD_LEN: usize = 128 << 10;
+
+/// What follows a region.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum After {
+    #[default]
+    More,
+    Pause,
+    End,
+}
+
+/// Where a job starts in the stream.
+#[derive(Clone)]
+pub struct Start {
+    pub offset: u64,
+    pub unpacker: Unpacker,
+    /// The offset of the segment, and its bytes before the job, up to [`HEAD_LEN`].
+    pub segment: u64,
+    pub head: Arc<[u8]>,
+}
+
+/// The bytes left over from the region before, and a `span` of this one.
+pub struct Job {
+    pub start: Start,
+    pub carry: Vec<u8>,
+    pub span: Range<usize>,
+}
+
+pub struct Cutter {
+    carry: Vec<u8>,
+    /// Where the carry starts.
+    next: Start,
+    /// How much of the carry is searched, and the state there.
+    scanned: usize,
+    scanner: Unpacker,
+}
+
+impl Cutter {
+    pub fn new(unpacker: Unpacker, offset: u64) -> Self {
+        let next = Start { offset, unpacker, segment: offset, head: Arc::default() };
+        Self { carry: Vec::new(), next, scanned: 0, scanner: unpacker }
+    }
+
+    pub fn cut(&mut self, region: &[u8], after: After) -> Job {
+        let (start, mut carry) = (self.next.clone(), mem::take(&mut self.carry));
+        // The group that has begun is completed, so that each part can be searched alone.
+        let first = region.len().min(self.scanner.group_len() - (carry.len() - self.scanned));
+        carry.extend(&region[..first]);
+        let parts = [&carry[..], &region[first..]];
+        let (mut len, mut scanned) = (0, 0);
+        for (part, base, mut position) in [(parts[0], 0, self.scanned), (parts[1], carry.len(), 0)]
+        {
+            while self.scanner.skip_to_clear(part, &mut position) {
+                (len, self.next.unpacker) = (base + position, self.scanner);
+            }
+            scanned = if position > 0 { base + position } else { scanned };
+        }
+        if len > 0 {
+            (self.next.segment, self.next.head) = (start.offset + len as u64, Arc::default());
+        }
+        if after != After::More || scanned - len > LONGEST_CARRY {
+            let head = &mut self.next.head;
+            if head.len() < HEAD_LEN {
+                let [front, back] = slices(parts, len..scanned.min(len + HEAD_LEN - head.len()));
+                *head = [head, front, back].concat().into();
+            }
+            (len, self.next.unpacker) = (scanned, self.scanner);
+        }
+        let total = parts[0].len() + parts[1].len();
+        (self.scanned, self.next.offset) = (scanned - len, start.offset + len as u64);
+        len = if after == After::End { total } else { len };
+        self.carry = slices(parts, len..total).concat();
+        carry.truncate(len);
+        Job { start, span: first..first + len - carry.len(), carry }
+    }
+}
+
+/// A `range` of two slices that count as one.
+fn slices([front, back]: [&[u8]; 2], range: Range<usize>) -> [&[u8]; 2] {
+    let seam = front.len();
+    [
+        &front[range.start.min(seam)..range.end.min(seam)],
+        &back[range.start.saturating_sub(seam)..range.end.saturating_sub(seam)],
+    ]
+}

@@ -5,6 +5,7 @@
 //! joined.
 
 mod chart;
+mod cores;
 mod in_place;
 
 use std::fs::{self, File};
@@ -77,6 +78,10 @@ const SLOW_RACES: &[(&str, Race)] = &[
 
 fn main() -> Result<()> {
     let mut words: Vec<_> = env::args().skip(1).filter(|word| word != "--bench").collect();
+    if words.first().is_some_and(|word| word == cores::CHILD) {
+        cores::run_child(&words[1..]);
+        return Ok(());
+    }
     let mut option = |name| {
         let at = words.iter().position(|word| word == name).filter(|at| at + 1 < words.len())?;
         words.drain(at..at + 2).next_back()
@@ -93,6 +98,10 @@ fn main() -> Result<()> {
     if in_place::TITLE.contains(&only) {
         println!("\n### {}\n", in_place::TITLE);
         in_place::print_table(&fs::read(&input)?)?;
+    }
+    if cores::TITLE.contains(&only) {
+        println!("\n### {}\n", cores::TITLE);
+        cores::print_table(&fs::read(&input)?)?;
     }
     let mut results = Vec::new();
     for (title, race) in RACES

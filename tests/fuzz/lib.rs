@@ -14,16 +14,27 @@ pub fn options() -> Options {
 /// Decodes `stream`, which may fail for any reason but a fault of ours.
 pub fn decode(stream: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let mut data = Vec::new();
-    let result = decompress(stream, &mut data, options);
+    checked(stream, &mut data, options).map(|()| data)
+}
+
+fn checked(stream: &[u8], data: &mut Vec<u8>, options: &Options) -> Result<(), Error> {
+let result = decompress(stream, data, options);
     match result {
         Err(Error::Damaged { offset, .. }) => assert!(offset <= stream.len() as u64),
         Ok(_) | Err(Error::UnknownFormat { .. } | Error::OutputLimit(_)) => {}
         Err(ref error) => panic!("{error}"),
     }
-    result.map(|_| data)
+    result.map(drop)
 }
 
-/// Decodes `body` behind a format's `magic`.
+/// Decodes `body` behind a format's `magic`: on one thread, on few and on many, with the same result.
 pub fn decode_behind(magic: &[u8], body: &[u8]) {
-    let _ = decode(&[magic, body].concat(), &options());
+    let stream = [magic, body].concat();
+    let [one, few, many] = [1, 2, 4].map(|count| {
+        let (mut data, threads) = (Vec::new(), NonZeroUsize::new(count).expect("not zero"));
+        let result = checked(&stream, &mut data, &options().threads(threads));
+        (result.map_err(|error| error.to_string()), data)
+    });
+    assert_eq!((&one.0, &one.0), (&few.0, &many.0));
+    assert!(one.1 == few.1 && one.1 == many.1);
 }

@@ -23,6 +23,8 @@ const LONG_REPEAT: usize = 2 << 10;
 
 /// In bits; more than a header takes, since each block costs the decoder time as well.
 const BLOCK_OVERHEAD: f32 = 600.0;
+/// At level 1, making a code takes as long as parsing a few KiB.
+const FAST_BLOCK_OVERHEAD: f32 = 2000.0;
 
 /// How the levels from 2 up search.
 struct Recipe {
@@ -115,6 +117,7 @@ impl Deflater {
                 greedy.parse(data, span, key_len(previous.unwrap_or(&guess)), tokens)
             },
         );
+        merge_by_estimate(&mut self.blocks, FAST_BLOCK_OVERHEAD);
     }
 
     fn parse_lazily(&mut self, data: &[u8], start: usize, recipe: &Recipe) {
@@ -137,6 +140,7 @@ impl Deflater {
             },
         );
         chains.recycle();
+        merge_by_estimate(&mut self.blocks, BLOCK_OVERHEAD);
     }
 
     /// Improves on the parse that is there.
@@ -155,7 +159,7 @@ impl Deflater {
     }
 }
 
-/// Fills `tokens` by calling `parse` on one stretch after another, and `blocks` by merging those.
+/// Fills `tokens` and `blocks` by calling `parse` on one stretch after another.
 /// `parse` is told first from where on the data is worth indexing.
 fn parse_in_stretches(
     data: &[u8],
@@ -198,7 +202,6 @@ fn parse_in_stretches(
             *tokens = parsed;
         },
     );
-    merge_by_estimate(blocks, BLOCK_OVERHEAD);
 }
 
 /// The run at `start`, or the rest of the `last` match, if it is long.

@@ -113,30 +113,37 @@ impl Greedy {
 /// Fills the `lanes` between their `bounds`, and returns the most tokens that one has.
 #[inline(always)]
 fn walk(view: View, bounds: [u16; LANES + 1], lanes: &mut [Lane; LANES]) -> usize {
-    let [mut a, mut b, mut c, mut d, _] = bounds.map(u32::from);
-    for round in 0..LANE_LEN + 1 {
-        // Spelled out, so that the positions stay in registers.
-        lanes[0].step(view, round, &mut a, bounds[1]);
-        lanes[1].step(view, round, &mut b, bounds[2]);
-        lanes[2].step(view, round, &mut c, bounds[3]);
-        lanes[3].step(view, round, &mut d, bounds[4]);
-
-        if lanes.iter().zip(&bounds[1..]).all(|(lane, &bound)| lane.starts[round] >= bound) {
+    let [mut a, mut b, mut c, mut d, _] = bounds;
+    let [first, second, third, fourth] = lanes;
+    let mut round = 0;
+    // Spelled out, so that the positions stay in registers.
+    while round < LANE_LEN && a < bounds[1] && b < bounds[2] && c < bounds[3] && d < bounds[4] {
+        a = first.step(view, round, a);
+        b = second.step(view, round, b);
+        c = third.step(view, round, c);
+        d = fourth.step(view, round, d);
+        round += 1;
+    }
+    let mut positions = [a, b, c, d];
+    loop {
+        let mut is_done = true;
+        for ((lane, position), &bound) in lanes.iter_mut().zip(&mut positions).zip(&bounds[1..]) {
+            lane.starts[round] = *position;
+            if *position < bound {
+                (*position, is_done) = (lane.step(view, round, *position), false);
+            }
+        }
+        if is_done {
             return round;
         }
+        round += 1;
     }
-    unreachable!("every token takes a byte")
 }
 
 impl Lane {
-    /// Takes the token at `position`, unless that has reached the `bound`.
+    /// Takes the token at `start`, and returns its end.
     #[inline(always)]
-    fn step(&mut self, view: View, round: usize, position: &mut u32, bound: u16) {
-        let start = *position as u16;
-        self.starts[round] = start;
-        if start >= bound {
-            return;
-        }
+    fn step(&mut self, view: View, round: usize, start: u16) -> u16 {
         let distance = view.distances[usize::from(start / 2)];
         let differences = view.differences(start.wrapping_sub(distance), start);
         let mut len = differences.trailing_zeros();
@@ -144,13 +151,16 @@ impl Lane {
             cold_path();
             len = view.long_match_len(start.wrapping_sub(distance), start);
         }
-        // The next byte is a literal too, unless it has another candidate or starts a match.
-        let is_even = !*position % 2;
-        let literal_count = 1
-            + (is_even & u32::from(differences.rotate_right(is_even) & ((1 << SHORTEST) - 1) != 0));
+        // Literals go up to the odd position, and include it unless a match starts there.
+        let odd = start | 1;
+        let literals_end = odd
+            + u16::from(
+                differences.rotate_right((odd - start).into()) << (u32::BITS - SHORTEST) != 0,
+            );
         let literals = u16::from_le_bytes(bytes_at(view.bytes, start.into()));
+        self.starts[round] = start;
         self.values[round] = select_unpredictable(len >= SHORTEST, distance, literals);
-        *position += select_unpredictable(len >= SHORTEST, len, literal_count);
+        select_unpredictable(len >= SHORTEST, start + len as u16, literals_end)
     }
 }
 

@@ -19,6 +19,7 @@ use std::ops::Range;
 
 use super::counts_to_starts;
 use crate::cpu;
+use crate::simd::prefetch_at;
 
 /// A byte of the last column, below the number of equal bytes above it.
 pub type Link = u32;
@@ -103,6 +104,7 @@ impl Inverter {
                     (walking[lane], *row) = (next_sublist, next_sublist * SUBLIST_SPACING + phase);
                     next_sublist += 1;
                 }
+                prefetch_at(links, *row);
             }
             steps += 1;
         }

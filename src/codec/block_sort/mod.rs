@@ -18,9 +18,6 @@ mod inverse;
 pub use forward::Sorter;
 pub use inverse::{Inverter, Link};
 
-/// The most bytes that a block may have.
-pub const MAX_BLOCK_LEN: usize = (1 << 20) / 4 * 5;
-
 /// Lays buckets of these sizes end to end from `start`.
 #[inline(always)]
 fn counts_to_starts(counts: &mut [u32], mut start: u32) {

@@ -1,16 +1,19 @@
 //! Writes a block, from its origin pointer to its last symbol.
 
 use super::tables::Tables;
-use super::{GROUP_LEN, MAX_CODE_LEN, mtf};
+use super::{GROUP_LEN, MAX_BLOCK_LEN, MAX_CODE_LEN, mtf};
 use crate::bits::{BitWriter, Msb};
 use crate::codec::block_sort::Sorter;
 use crate::cpu;
 use crate::entropy::{Codeword, codewords, count_bytes};
 
+type NarrowSorter = Sorter<20>;
+const _: () = assert!(MAX_BLOCK_LEN <= NarrowSorter::MAX_LEN);
+
 /// The reusable state for encoding blocks.
 #[derive(Default)]
 pub struct Encoder {
-    sorter: Sorter,
+    sorter: NarrowSorter,
     symbols: Vec<u16>,
 }
 

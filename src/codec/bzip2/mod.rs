@@ -14,7 +14,6 @@ pub use runs::{RUN_LOOKAHEAD, expand_runs, shorten_runs};
 /// The most bytes that a block holds once its runs are shortened: what 1 MiB can become. The bzip2
 /// format has a lower limit of its own.
 pub const MAX_BLOCK_LEN: usize = (1 << 20) / 4 * 5;
-const _: () = assert!(MAX_BLOCK_LEN <= super::block_sort::MAX_BLOCK_LEN);
 
 /// The two digits in which runs of the front byte are counted. Symbol `n + 1` is place `n`.
 const RUN_A: u16 = 0;

@@ -5,38 +5,33 @@
 //! Sadakane's prefix doubling. Groups are taken up from the end of the text backwards. All that
 //! follows an LMS suffix is then settled, so one step settles it too, however long its repeat.
 
-use std::hint::select_unpredictable;
+use std::hint::{cold_path, select_unpredictable};
 
 use super::keys::{self, KEY_SHIFT, Keyed};
 use super::lms::REPEATED;
-use crate::codec::block_sort::MAX_BLOCK_LEN;
+
 use crate::simd::prefetch_at;
-
-pub const INDEX_BITS: u32 = 20;
-const _: () = assert!(MAX_BLOCK_LEN / 2 + REPEATED < 1 << INDEX_BITS);
-/// Marks the member that ends its group.
-const LAST: u32 = 1 << INDEX_BITS;
-
-/// The LMS suffix that a member or an item stands for.
-#[inline(always)]
-pub fn index_of(item: impl Into<u64>) -> usize {
-    (item.into() % u64::from(LAST)) as usize
-}
 
 /// What is known of an LMS suffix: its rank, which is where its group starts, above the group's depth.
 /// That counts the further LMS suffixes up to which the members agree; it is 0 in a group of one.
 #[derive(Clone, Copy, Default)]
-struct Standing(u32);
+struct Standing<const INDEX_BITS: u32>(u32);
 
-impl Standing {
+impl<const INDEX_BITS: u32> Standing<INDEX_BITS> {
     const DEPTH_BITS: u32 = u32::BITS - INDEX_BITS;
-    /// Greater depths are rounded down to a multiple of `STRIDE`.
+    /// Greater depths keep only their first bits, as a float does, so that they can still double.
     const EXACT: u32 = 1 << (Self::DEPTH_BITS - 1);
-    const STRIDE: u32 = LAST / Self::EXACT;
+    const DROPPED_BITS: u32 = f32::MANTISSA_DIGITS - 1 - (Self::DEPTH_BITS - 5);
+    const FIRST_INEXACT: u32 = (Self::EXACT as f32).to_bits() >> Self::DROPPED_BITS;
 
     #[inline(always)]
     fn new(rank: usize, depth: u32) -> Self {
-        let packed = depth.min(Self::EXACT + depth.saturating_sub(Self::EXACT) / Self::STRIDE);
+        let mut packed = depth;
+        if depth > Self::EXACT {
+            cold_path();
+            packed = Self::EXACT + ((depth as f32).to_bits() >> Self::DROPPED_BITS)
+                - Self::FIRST_INEXACT;
+        }
         Self((rank as u32) << Self::DEPTH_BITS | packed)
     }
 
@@ -48,7 +43,13 @@ impl Standing {
     #[inline(always)]
     fn depth(self) -> u32 {
         let packed = self.0 % (1 << Self::DEPTH_BITS);
-        packed + packed.saturating_sub(Self::EXACT) * (Self::STRIDE - 1)
+        if packed > Self::EXACT {
+            cold_path();
+            return f32::from_bits(
+                (packed - Self::EXACT + Self::FIRST_INEXACT) << Self::DROPPED_BITS,
+            ) as u32;
+        }
+        packed
     }
 
     /// Where there is work to do, or else 0.
@@ -59,15 +60,24 @@ impl Standing {
 }
 
 #[derive(Default)]
-pub struct Groups {
+pub struct Groups<const INDEX_BITS: u32> {
     /// By rank.
     members: Vec<u32>,
     /// By LMS suffix.
-    standings: Vec<Standing>,
+    standings: Vec<Standing<INDEX_BITS>>,
     spare: Vec<Keyed>,
 }
 
-impl Groups {
+impl<const INDEX_BITS: u32> Groups<INDEX_BITS> {
+    /// Marks the member that ends its group.
+    const LAST: u32 = 1 << INDEX_BITS;
+
+    /// The LMS suffix that a member or an item stands for.
+    #[inline(always)]
+    pub fn index_of(item: impl Into<u64>) -> usize {
+        (item.into() % u64::from(Self::LAST)) as usize
+    }
+
     /// The LMS suffixes that come again stand for the end. No rotation is less, so they rank first.
     pub fn reset(&mut self, count: usize) {
         self.members.resize(count + REPEATED + 2, 0);
@@ -85,15 +95,15 @@ impl Groups {
             let next = sorted.get(offset + 1).map_or(!item, |&next| next);
             let is_last = (item ^ next) >> KEY_SHIFT != 0;
             let depth = select_unpredictable(is_last & (start == offset), 0, depth(item));
-            standings[index_of(item)] = Standing::new(first_rank + start, depth);
-            *member = index_of(item) as u32 | (LAST * u32::from(is_last));
+            standings[Self::index_of(item)] = Standing::new(first_rank + start, depth);
+            *member = Self::index_of(item) as u32 | (Self::LAST * u32::from(is_last));
             start = select_unpredictable(is_last, offset + 1, start);
         }
     }
 
     #[inline(always)]
     pub fn prefetch(&self, items: &[Keyed]) {
-        items.iter().for_each(|&item| prefetch_at(&self.standings, index_of(item)));
+        items.iter().for_each(|&item| prefetch_at(&self.standings, Self::index_of(item)));
     }
 
     /// Refines until each LMS suffix is alone. Whenever that has moved `patience` members, all groups
@@ -105,7 +115,7 @@ impl Groups {
             let ahead = |steps| self.standings[index.saturating_sub(steps)].open_rank();
             prefetch_at(&self.members, ahead(32));
             for &member in &self.members[ahead(12)..][..3] {
-                prefetch_at(&self.standings, index_of(member));
+                prefetch_at(&self.standings, Self::index_of(member));
             }
             let standing = self.standings[index];
             if standing.depth() > 0 {
@@ -122,35 +132,37 @@ impl Groups {
     fn refine_all(&mut self, scratch: &mut [Keyed]) {
         let mut rank = REPEATED;
         while rank < self.standings.len() {
-            let standing = self.standings[index_of(self.members[rank])];
+            let standing = self.standings[Self::index_of(self.members[rank])];
             rank += if standing.depth() > 0 { self.refine(standing, scratch) } else { 1 };
         }
     }
 
     /// Returns the size that the group had.
     #[inline(always)]
-    fn refine(&mut self, standing: Standing, scratch: &mut [Keyed]) -> usize {
+    fn refine(&mut self, standing: Standing<INDEX_BITS>, scratch: &mut [Keyed]) -> usize {
         let (rank, depth) = (standing.rank(), standing.depth());
         let keyed = |member: u32| {
-            let follower = self.standings[index_of(member) + depth as usize];
-            Keyed::from(follower.0) << u32::BITS | index_of(member) as Keyed
+            let follower = self.standings[Self::index_of(member) + depth as usize];
+            Keyed::from(follower.0) << u32::BITS | Self::index_of(member) as Keyed
         };
         let members = &self.members[rank..];
-        if members[1] & LAST != 0 {
+        if members[1] & Self::LAST != 0 {
             let (first, second) = (keyed(members[0]), keyed(members[1]));
             if (first ^ second) >> KEY_SHIFT != 0 {
                 for (rank, item) in (rank..).zip([first.min(second), first.max(second)]) {
-                    self.standings[index_of(item)] = Standing::new(rank, 0);
-                    self.members[rank] = index_of(item) as u32;
+                    self.standings[Self::index_of(item)] = Standing::new(rank, 0);
+                    self.members[rank] = Self::index_of(item) as u32;
                 }
                 return 2;
             }
         }
-        let len = 1 + members.iter().take_while(|&member| member & LAST == 0).count();
+        let len = 1 + members.iter().take_while(|&member| member & Self::LAST == 0).count();
         let items = &mut scratch[..len];
         items.iter_mut().zip(members).for_each(|(item, &member)| *item = keyed(member));
         keys::sort::<3>(items, &mut self.spare);
-        self.enter(items, rank, |item| depth + Standing((item >> u32::BITS) as u32).depth());
+        self.enter(items, rank, |item| {
+            depth + Standing::<INDEX_BITS>((item >> u32::BITS) as u32).depth()
+        });
         len
     }
 

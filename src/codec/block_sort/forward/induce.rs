@@ -44,7 +44,7 @@ struct Bucket {
 }
 
 /// Fills `column` with the last bytes, and returns the row of the origin. `counts` are those of the
-/// bytes, and `suffix_ends` says where in `suffixs` those of each byte end.
+/// bytes, and `suffix_ends` says where in `suffixes` those of each byte end.
 #[inline(always)]
 pub fn complete(
     text: Text,

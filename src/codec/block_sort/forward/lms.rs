@@ -76,8 +76,9 @@ pub fn find(text: Text, suffixes: &mut Vec<LmsSuffix>) {
         start = after(falls, start);
     }
     suffixes.truncate(suffixes.partition_point(|suffix| suffix.start() < text.len));
+    // Of the second, all that matters is whether it is near.
     for index in 0..REPEATED {
-        suffixes.push(LmsSuffix(suffixes[index].0 + ((text.len as u32) << 8)));
+        suffixes.push(LmsSuffix(suffixes[index].0.saturating_add((text.len as u32) << 8)));
     }
 }
 

@@ -32,20 +32,25 @@ use text::Text;
 /// Periodic text, the hardest, moves each LMS suffix some 20 times.
 const MOVES_PER_SUFFIX: usize = 24;
 
+/// `INDEX_BITS`, 23 at most, number the LMS suffixes. Fewer leave more bits for what speeds it up.
 #[derive(Default)]
-pub struct Sorter {
+pub struct Sorter<const INDEX_BITS: u32> {
     bytes: Vec<u8>,
     suffixes: Vec<LmsSuffix>,
-    buckets: Buckets,
-    groups: Groups,
+    buckets: Buckets<INDEX_BITS>,
+    groups: Groups<INDEX_BITS>,
     /// Four bytes for each of the block's, which every step uses in its own way.
     scratch: Vec<Keyed>,
 }
 
-impl Sorter {
+impl<const INDEX_BITS: u32> Sorter<INDEX_BITS> {
+    /// At most every other suffix is an LMS suffix.
+    pub const MAX_LEN: usize = 2 * ((1 << INDEX_BITS) - REPEATED - 1);
+
     /// Turns `block`, whose bytes have these `counts`, into the last bytes of its sorted rotations.
     /// Returns the row of the block itself.
     pub fn transform(&mut self, block: &mut [u8], counts: &[u32; 256]) -> usize {
+        assert!(block.len() <= Self::MAX_LEN);
         cpu::dispatch(
             #[inline(always)]
             || self.transform_with_patience(block, counts, MOVES_PER_SUFFIX),
@@ -83,7 +88,12 @@ mod tests {
     use super::*;
     use crate::entropy::count_bytes;
 
-    fn check(sorter: &mut Sorter, block: &[u8]) {
+    fn check((narrow, wide): &mut (Sorter<20>, Sorter<23>), block: &[u8]) {
+        check_one(narrow, block);
+        check_one(wide, block);
+    }
+
+    fn check_one<const INDEX_BITS: u32>(sorter: &mut Sorter<INDEX_BITS>, block: &[u8]) {
         let twice = block.repeat(2);
         let mut rows: Vec<_> = twice.windows(block.len()).take(block.len()).collect();
         rows.sort_unstable();
@@ -97,7 +107,7 @@ mod tests {
 
     #[test]
     fn agrees_with_sorting_the_rotations_of_every_short_block() {
-        let mut sorter = Sorter::default();
+        let mut sorter = Default::default();
         for len in 1..=8 {
             for number in 0..3u32.pow(len) {
                 let digits = (0..len).map(|place| (number / 3u32.pow(place) % 3) as u8);
@@ -107,8 +117,16 @@ mod tests {
     }
 
     #[test]
+    fn a_long_period_is_sorted_by_doubling() {
+        let mut block = b"ab".repeat(300_000);
+        let counts = count_bytes(&block);
+        Sorter::<23>::default().transform(&mut block, &counts);
+        assert!(block == [[b'b'].repeat(300_000), [b'a'].repeat(300_000)].concat());
+    }
+
+    #[test]
     fn agrees_on_runs_repeats_and_periods() {
-        let (mut rng, mut sorter) = (fastrand::Rng::with_seed(1), Sorter::default());
+        let (mut rng, mut sorter) = (fastrand::Rng::with_seed(1), Default::default());
         for round in 0..600 {
             let (mut block, letters) = (Vec::new(), rng.choice([1, 2, 5, 255]).unwrap());
             let scale = if round % 100 == 0 { 3000 } else { 80 };

@@ -1,6 +1,6 @@
 //! Groups the LMS suffixes by their first bytes, at least up to the next LMS suffix.
 
-use super::groups::{Groups, INDEX_BITS, index_of};
+use super::groups::Groups;
 use super::keys::{self, KEY_SHIFT, Keyed};
 use super::lms::{LmsSuffix, REPEATED};
 use super::text::Text;
@@ -11,18 +11,19 @@ use crate::simd::prefetch_at;
 const SORTED_BYTES: usize = 7;
 const BUCKETS: usize = 1 << 16;
 
-/// Between an item's key and its index: how many more LMS suffixes show in the sorted bytes.
-#[inline(always)]
-fn depth_of(item: Keyed) -> u32 {
-    ((item % (1 << KEY_SHIFT)) >> INDEX_BITS) as u32
-}
-
 #[derive(Default)]
-pub struct Buckets {
+pub struct Buckets<const INDEX_BITS: u32> {
     ends: Vec<u32>,
 }
 
-impl Buckets {
+impl<const INDEX_BITS: u32> Buckets<INDEX_BITS> {
+    /// Between an item's key and its index: how many more LMS suffixes show in the sorted bytes, as far
+    /// as there is room to say.
+    #[inline(always)]
+    fn depth_of(item: Keyed) -> u32 {
+        ((item % (1 << KEY_SHIFT)) >> INDEX_BITS) as u32
+    }
+
     #[inline(always)]
     pub fn fill(&mut self, text: Text, suffixes: &[LmsSuffix], items: &mut [Keyed]) {
         self.ends.clear();
@@ -35,6 +36,7 @@ impl Buckets {
             let shows =
                 |later: &LmsSuffix| Keyed::from(later.least_end() < suffix.start() + SORTED_BYTES);
             let (key, depth) = (text.word(suffix.start()) >> 8, shows(next) + shows(after));
+            let depth = depth.min((1 << (KEY_SHIFT - INDEX_BITS)) - 1);
             let end = &mut ends[bucket(suffix)];
             prefetch_at(items, *end as usize + 8);
             items[*end as usize] = key << KEY_SHIFT | depth << INDEX_BITS | index;
@@ -53,7 +55,7 @@ impl Buckets {
         text: Text,
         suffixes: &[LmsSuffix],
         items: &mut [Keyed],
-        groups: &mut Groups,
+        groups: &mut Groups<INDEX_BITS>,
     ) {
         let (mut start, mut spare) = (REPEATED, Vec::new());
         for &end in &self.ends {
@@ -63,14 +65,16 @@ impl Buckets {
             let bucket = &mut items[start..end as usize];
             groups.prefetch(bucket);
             keys::sort::<5>(bucket, &mut spare);
-            groups.enter(bucket, start, depth_of);
+            groups.enter(bucket, start, Self::depth_of);
             let mut offset = 0;
-            while let Some(skip) = bucket[offset..].iter().position(|&item| depth_of(item) == 0) {
+            while let Some(skip) =
+                bucket[offset..].iter().position(|&item| Self::depth_of(item) == 0)
+            {
                 let rest = &mut bucket[offset + skip..];
                 let len =
                     rest.iter().take_while(|&item| (item ^ rest[0]) >> KEY_SHIFT == 0).count();
                 if len > 1 {
-                    sort_to_next_suffix(&mut rest[..len], text, suffixes);
+                    sort_to_next_suffix::<INDEX_BITS>(&mut rest[..len], text, suffixes);
                     groups.enter(&rest[..len], start + offset + skip, |_| 1);
                 }
                 offset += skip + len;
@@ -82,7 +86,12 @@ impl Buckets {
 
 /// For equal keys that end before the next LMS suffix shows. Sorts them, and gives them new keys.
 #[inline(always)]
-fn sort_to_next_suffix(items: &mut [Keyed], text: Text, suffixes: &[LmsSuffix]) {
+fn sort_to_next_suffix<const INDEX_BITS: u32>(
+    items: &mut [Keyed],
+    text: Text,
+    suffixes: &[LmsSuffix],
+) {
+    let index_of = Groups::<INDEX_BITS>::index_of;
     let bytes = |item: Keyed| {
         let (start, next) = (suffixes[index_of(item)].start(), suffixes[index_of(item) + 1]);
         &text.from(start)[..=next.end(text) - start]

@@ -1,13 +1,13 @@
 //! `-m auto`: chooses a method for each block.
 //!
-//! The bzip2 pipeline wins on most data, and by more the longer the data is, so a sample cannot
+//! `bwt` wins on most data, and by more the longer the data is, so a sample cannot
 //! rule it out. It always runs; the sample names the one rival that may run too.
 
 use crate::bits::{BitWriter, Lsb};
-use crate::codec::{BlockCodec, bzip2, embedded};
+use crate::codec::{BlockCodec, embedded};
 use crate::entropy::{count_bytes, entropy_bits};
 use crate::format::rzc::MethodId;
-use crate::method::{BWT, DEFLATE, Method, Writer};
+use crate::method::{DEFLATE, Method, SORTED, Writer};
 use crate::options::Options;
 use crate::settings::Settings;
 
@@ -20,7 +20,7 @@ const RIVALS: [Method; 7] = {
     [Huffman, Arith, Rle, TrimHigh, TrimLow, TrimInner, TrimEnds]
 };
 
-// In percent of the bzip2 pipeline's size:
+// In percent of `bwt`'s size:
 /// What a rival must get under on the sample.
 const CLOSE: usize = 102;
 /// The same for `lzw-arith`, which is slow and so must show a clear lead.
@@ -55,16 +55,15 @@ fn payload_of(encode: impl FnOnce(&mut BitWriter<Lsb>)) -> BitWriter<Lsb> {
 
 /// Writes the payload for `data`, and names its method.
 pub fn encode_block(
-    favourite: &mut bzip2::Encoder,
+    mut favourite: impl FnMut(&[u8], &mut BitWriter<Lsb>),
     data: &[u8],
     settings: &Settings,
     payload: &mut BitWriter<Lsb>,
 ) -> MethodId {
-    let mut by_favourite =
-        |data| payload_of(|payload| embedded::encode_bwt(favourite, data, payload));
+    let mut by_favourite = |data: &[u8]| payload_of(|payload| favourite(data, payload));
     let sample = sample_of(data);
     let rival = best_rival(&sample, by_favourite(&sample).bytes().len(), settings);
-    let (mut id, mut best) = (BWT, by_favourite(data));
+    let (mut id, mut best) = (SORTED, by_favourite(data));
     if let Some((rival_id, other)) = rival.map(|rival| (rival.id, rival.encode(data)))
         && other.bytes().len() <= best.bytes().len()
     {

@@ -29,6 +29,7 @@ mod entropy;
 mod error;
 mod format;
 mod io;
+mod lanes;
 mod method;
 mod options;
 mod pipeline;

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::codec::methods::*;
-use crate::codec::{BlockCodec, embedded};
+use crate::codec::{BlockCodec, BlockDecoder, embedded};
 use crate::error::{Error, Result};
 use crate::format::rzc::MethodId;
 use crate::format::{Format, bzip2, gzip, z, zip};
@@ -73,6 +73,8 @@ pub enum Method {
     Lzfg,
     /// Chooses a method for each block.
     Auto,
+    /// The block sort on large blocks, through a modelled arithmetic coder.
+    Bwt,
 }
 
 /// The values that a numeric parameter may take.
@@ -88,8 +90,10 @@ pub(crate) enum Writer {
     Stream(Format, fn(&mut Input, &mut Output, &Settings) -> Result<()>),
     /// In .rzc blocks of so many KiB.
     Blocks(MethodId, BlockCodec, usize),
+    /// In large .rzc blocks, by the block sort.
+    Sorted(MethodId),
     /// In such blocks, each by a method of its own.
-    Chosen(MethodId, usize),
+    Chosen(MethodId),
 }
 
 pub(crate) struct Row {
@@ -139,9 +143,13 @@ static TABLE: &[Row] = {
         row(Bgzf, &["bgzf"], Stream(Format::Gzip, gzip::encode_bgzf),
             "gzip that can be indexed, split and read in parallel").levels(0..=12, 6),
         row(Bzip2, &["bzip2"], Stream(Format::Bzip2, bzip2::encode),
-            "the smallest for most text, and widely read").levels(1..=9, 9),
+            "smaller than gzip for most text, and widely read").levels(1..=9, 9),
         row(Zip, &["zip"], Stream(Format::Zip, zip::encode),
             "many files in one archive, for any system").levels(0..=12, 6),
+        row(Bwt, &["bwt"], Sorted(SORTED),
+            "the smallest; only rzcompress reads it").levels(1..=9, 6),
+        row(Auto, &["auto"], Chosen(MethodId(25)),
+            "bwt, or for odd data whichever method beats it"),
         row(Huffman, &["huffman"], Blocks(MethodId(1), huffman::CODEC, 256),
             "uneven bytes without repeats, at great speed"),
         row(ShannonFano, &["shannon-fano"], Blocks(MethodId(2), shannon_fano::CODEC, 256),
@@ -186,22 +194,26 @@ static TABLE: &[Row] = {
             "like lzh, but adapts and stores no code"),
         row(Lzfg, &["lzfg"], Blocks(MethodId(22), lzfg::CODEC, 1024),
             "between LZ77 and LZ78; needs no entropy coder"),
-        row(Auto, &["auto"], Chosen(MethodId(25), 1024),
-            "unknown or mixed data: the best method for each block"),
     ]
 };
 
-/// The methods that only `auto` uses.
+/// Only `auto` uses it.
 pub(crate) const DEFLATE: MethodId = MethodId(23);
-pub(crate) const BWT: MethodId = MethodId(24);
+/// Only the `auto` of version 0.1 wrote it.
+const BZIP2: MethodId = MethodId(24);
+pub(crate) const SORTED: MethodId = MethodId(26);
 
 /// The codec that reads the blocks of a method.
-pub(crate) fn codec_of(wanted: MethodId) -> Option<BlockCodec> {
+pub(crate) fn codec_of(wanted: MethodId) -> Option<BlockDecoder> {
     let listed = TABLE.iter().filter_map(|row| match row.writer {
-        Writer::Blocks(id, codec, _) => Some((id, codec)),
+        Writer::Blocks(id, codec, _) => Some((id, codec.decode)),
         _ => None,
     });
-    let mut codecs = listed.chain([(DEFLATE, embedded::DEFLATE), (BWT, embedded::BWT)]);
+    let mut codecs = listed.chain([
+        (DEFLATE, embedded::DEFLATE.decode),
+        (BZIP2, embedded::decode_bzip2),
+        (SORTED, bwt::decode),
+    ]);
     codecs.find(|(id, _)| *id == wanted).map(|(_, codec)| codec)
 }
 
@@ -227,6 +239,11 @@ impl Method {
             Writer::Stream(format, _) => format,
             _ => Format::Rzc,
         }
+    }
+
+    /// Whether it is there to be learned from and compared, rather than for everyday files.
+    pub(crate) fn is_for_study(self) -> bool {
+        matches!(self.row().writer, Writer::Blocks(..))
     }
 
     pub(crate) fn row(self) -> &'static Row {

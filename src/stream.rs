@@ -3,6 +3,7 @@
 use std::io::{Read, Seek, Write};
 
 use crate::auto;
+use crate::codec::methods::bwt;
 use crate::error::{Error, Result, Warning};
 use crate::format::{Details, Format, bzip2, gzip, pack, rzc, z, zip};
 use crate::io::{Input, Output, Shield};
@@ -71,15 +72,42 @@ fn encode(
     match method.row().writer {
         Writer::Stream(_, encode) => encode(input, output, settings),
         Writer::Blocks(id, codec, kib) => {
-            rzc::encode(input, output, &header(id), kib << 10, threads, |(), data, payload| {
+            rzc::encode(input, output, &header(id), kib << 10, threads, |(), data, _, payload| {
                 (codec.encode)(data, settings, payload);
                 id
             })
         }
-        Writer::Chosen(id, kib) => {
-            rzc::encode(input, output, &header(id), kib << 10, threads, |state, data, payload| {
-                auto::encode_block(state, data, settings, payload)
-            })
+        Writer::Sorted(id) => {
+            let encoder = bwt::Encoder::new(settings.level, threads);
+            rzc::encode(
+                input,
+                output,
+                &header(id),
+                encoder.block_len(),
+                threads,
+                |columns, data, sharing, payload| {
+                    encoder.encode(data, sharing, columns, payload);
+                    id
+                },
+            )
+        }
+        Writer::Chosen(id) => {
+            let favourite = bwt::Encoder::new(Options::new(Method::Bwt).settings()?.level, threads);
+            rzc::encode(
+                input,
+                output,
+                &header(id),
+                favourite.block_len(),
+                threads,
+                |columns, data, sharing, payload| {
+                    auto::encode_block(
+                        |data, payload| favourite.encode(data, sharing, columns, payload),
+                        data,
+                        settings,
+                        payload,
+                    )
+                },
+            )
         }
     }
 }
@@ -89,7 +117,7 @@ pub(crate) fn is_written_by(method: Method, input: &mut Input) -> Result<bool> {
     Ok(Format::detect(input)? == Some(method.format())
         && match method.row().writer {
             Writer::Stream(..) => method != Method::Bgzf || gzip::bgzf_member_len(input)?.is_some(),
-            Writer::Blocks(id, ..) | Writer::Chosen(id, _) => {
+            Writer::Blocks(id, ..) | Writer::Sorted(id) | Writer::Chosen(id) => {
                 rzc::Header::read(input)?.method == id
             }
         })

@@ -32,6 +32,8 @@ const PATIENCE: f64 = 3.0;
 enum Race {
     /// Compressors, whose output we must restore.
     Compress(&'static [&'static str]),
+    /// Compressors of different formats, each with its decoder.
+    Both(&'static [(&'static str, &'static str)]),
     /// A compressor, and the programs that decode its output.
     Decompress(&'static str, &'static [&'static str]),
 }
@@ -57,10 +59,15 @@ const RACES: &[(&str, Race)] = &[
     ])),
     ("bzip2 compression", Race::Compress(&[
         "bzip2 -9", "lbzip2 -9 -n2", "pbz2 -9",
-        "rzcompress -m bzip2 -T2", "rzcompress -m auto -T2",
+        "rzcompress -m bzip2 -T2",
     ])),
     ("bzip2 decompression", Race::Decompress("bzip2 -9", &[
         "bzip2 -d", "lbzip2 -d -n2", "pbz2 -d", "rzcompress -d -T2",
+    ])),
+    ("The smallest files", Race::Both(&[
+        ("zstd -9 -T2", "zstd -d"), ("xz -6 -T2", "xz -d -T2"), ("bzip3 -b16 -j2 -c", "bzip3 -d -j2 -c"),
+        ("rzcompress -m bwt -1 -T2", "rzcompress -d -T2"), ("rzcompress -m bwt -T2", "rzcompress -d -T2"),
+        ("rzcompress -m bwt -9 -T2", "rzcompress -d -T2"), ("rzcompress -m auto -T2", "rzcompress -d -T2"),
     ])),
     ("BGZF decompression", Race::Decompress("rzcompress -m bgzf", &[
         "bgzip -d -@2", "igzip -dc", "rzcompress -d -T2",
@@ -120,6 +127,7 @@ fn print_table(race: &Race, plain: &Path) -> Result<Vec<(&'static str, f64)>> {
     let original = fs::read(plain)?;
     let (prepared, output) = (NamedTempFile::new()?, NamedTempFile::new()?);
     let (source, commands) = match *race {
+        Race::Both(pairs) => return print_pairs(pairs, plain).map(|()| Vec::new()),
         Race::Compress(commands) => (plain, commands),
         Race::Decompress(writer, _) if !is_installed(writer) => {
             println!("`{writer}` is not installed.");
@@ -148,7 +156,7 @@ fn print_table(race: &Race, plain: &Path) -> Result<Vec<(&'static str, f64)>> {
             Race::Compress(_) => {
                 (command("rzcompress -d").stdin(output.reopen()?).output()?.stdout, output.path())
             }
-            Race::Decompress(..) => (fs::read(&output)?, source),
+            _ => (fs::read(&output)?, source),
         };
         ensure!(restored == original, "`{line}` lost data");
         let size = 100.0 * packed.metadata()?.len() as f64 / original.len() as f64;
@@ -157,6 +165,33 @@ fn print_table(race: &Race, plain: &Path) -> Result<Vec<(&'static str, f64)>> {
         speeds.push((**line, speed));
     }
     Ok(speeds)
+}
+
+/// These are slow, so each runs once.
+fn print_pairs(pairs: &[(&str, &str)], plain: &Path) -> Result<()> {
+    let (original, packed, restored) =
+        (fs::read(plain)?, NamedTempFile::new()?, NamedTempFile::new()?);
+    println!(
+        "| command | size | MB/s | MiB | decoding, MB/s | MiB |\n| --- | ---: | ---: | ---: | ---: | ---: |"
+    );
+    for &(writer, reader) in pairs.iter().filter(|pair| is_installed(pair.0)) {
+        let measure = |line, source, target| {
+            let start = Instant::now();
+            let memory = peak_memory(line, source, target)?;
+            anyhow::Ok(format!(
+                "{:.1} | {memory}",
+                original.len() as f64 / 1e6 / start.elapsed().as_secs_f64()
+            ))
+        };
+        let (there, back) = (
+            measure(writer, plain, packed.path())?,
+            measure(reader, packed.path(), restored.path())?,
+        );
+        ensure!(fs::read(&restored)? == original, "`{writer}` lost data");
+        let size = 100.0 * packed.path().metadata()?.len() as f64 / original.len() as f64;
+        println!("| `{writer}` | {size:.2}% | {there} | {back} |");
+    }
+    Ok(())
 }
 
 fn command(line: &str) -> Command {

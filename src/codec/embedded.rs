@@ -1,9 +1,9 @@
 //! DEFLATE and the bzip2 pipeline as codecs of .rzc blocks, without their formats' framing.
 
-use super::bzip2::{self, expand_runs, shorten_runs};
+use super::bzip2::{self, expand_runs};
 use super::deflate::{Deflater, Dialect, Ending, Inflater, Pause, Window};
 use super::{Block, BlockCodec};
-use crate::bits::{BitReader, BitWriter, Lsb};
+use crate::bits::BitReader;
 use crate::error::Damage;
 use crate::settings::Level;
 
@@ -15,20 +15,11 @@ pub const DEFLATE: BlockCodec = BlockCodec {
 };
 
 /// For blocks of up to 1 MiB.
-pub const BWT: BlockCodec = BlockCodec {
-    encode: |bytes, _, writer| encode_bwt(&mut bzip2::Encoder::default(), bytes, writer),
-    decode: |payload, block| {
-        let (mut shortened, mut room) = (Vec::new(), block.bytes());
-        bzip2::Decoder::default().decode(&mut BitReader::new(payload), &mut shortened)?;
-        expand_runs(&shortened, &mut Vec::new(), |piece| append(&mut room, piece))?;
-        if room.is_empty() { Ok(()) } else { Err(Damage::Length) }
-    },
-};
-
-pub fn encode_bwt(encoder: &mut bzip2::Encoder, bytes: &[u8], writer: &mut BitWriter<Lsb>) {
-    let mut block = Vec::with_capacity(bytes.len());
-    shorten_runs(bytes, bytes.len(), &mut block, bzip2::MAX_BLOCK_LEN);
-    writer.in_order(|writer| encoder.encode(&mut block, writer));
+pub fn decode_bzip2(payload: &[u8], block: Block) -> Result<(), Damage> {
+    let (mut shortened, mut room) = (Vec::new(), block.bytes());
+    bzip2::Decoder::default().decode(&mut BitReader::new(payload), &mut shortened)?;
+    expand_runs(&shortened, &mut Vec::new(), |piece| append(&mut room, piece))?;
+    if room.is_empty() { Ok(()) } else { Err(Damage::Length) }
 }
 
 fn inflate(payload: &[u8], block: Block) -> Result<(), Damage> {

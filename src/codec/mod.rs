@@ -14,4 +14,4 @@ pub mod lzw;
 pub mod methods;
 pub mod trim;
 
-pub use block::{Block, BlockCodec};
+pub use block::{Block, BlockCodec, BlockDecoder, Sharing};

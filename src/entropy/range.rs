@@ -37,14 +37,13 @@ impl RangeEncoder {
 
     #[inline(always)]
     fn raise(&mut self, amount: u64) {
-        let carries;
+        let mut carries;
         (self.low, carries) = self.low.overflowing_add(amount);
-        if carries {
-            for word in self.words.iter_mut().rev() {
-                *word = word.wrapping_add(1);
-                if *word != 0 {
-                    break;
-                }
+        // Carries are frequent, but seldom go further than one word.
+        for word in self.words.iter_mut().rev() {
+            (*word, carries) = word.overflowing_add(carries.into());
+            if !carries {
+                break;
             }
         }
     }

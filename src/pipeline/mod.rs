@@ -115,6 +115,23 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
     }
 }
 
+/// Runs `work` on each of a few `items`, which need little memory, side by side.
+pub fn for_each<T: Send>(threads: Threads, items: &mut [T], work: impl Fn(&mut T) + Sync) {
+    let mut items = items.iter_mut();
+    let result = Pipeline { threads, backlog: 0, memory: 2 }.run::<Option<&mut T>, ()>(
+        |item| {
+            *item = items.next();
+            Ok(Flow::last_if(items.len() == 0))
+        },
+        |item, _| {
+            item.take().into_iter().for_each(&work);
+            Ok(())
+        },
+        |()| Ok(()),
+    );
+    result.expect("only a panic is an error here");
+}
+
 /// The size of a reader's job. The short inputs of a fuzzer must make several.
 pub const fn job_len(len: usize) -> usize {
     if cfg!(fuzzing) { len / 512 } else { len }

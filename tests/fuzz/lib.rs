@@ -38,3 +38,11 @@ pub fn decode_behind(magic: &[u8], body: &[u8]) {
     assert_eq!((&one.0, &one.0), (&few.0, &many.0));
     assert!(one.1 == few.1 && one.1 == many.1);
 }
+
+/// Decodes a .rzc block of `len` bytes, behind a header whose check is made true.
+pub fn decode_payload(method: u8, payload: &[u8], len: usize) {
+    let [data_len, payload_len] = [len, payload.len()].map(|len| (len as u32 - 1).to_le_bytes());
+    let fields = [&[method, 0][..], &data_len[..3], &payload_len[..3], &[0; 4]].concat();
+    let check = crc32fast::hash(&fields).to_le_bytes();
+    let _ = decode(&[b"\x89RZC\x01\0\0\0", &fields[..], &check[..3], payload].concat(), &options());
+}

@@ -7,6 +7,12 @@ use crate::cli::flags::args::Args;
 use crate::cli::flags::tools::Personality;
 use crate::method::{Method, Scale};
 
+const ADVICE: &str = "\
+For a file that others must open, use -g; for a tree of them, -m zip.
+For the smallest file, use -m bwt, and -9 if there is time.
+For the most speed, use -g -1.
+";
+
 /// The text that the flags ask for, if they ask for one.
 pub fn text(personality: Personality, args: &Args) -> Result<Option<String>> {
     let definition = || Args::definition(personality);
@@ -40,7 +46,7 @@ fn method_table() -> String {
     let line = |name: &str, suffix: &str, flags: &str, summary: &str| {
         format!("{name:18}{suffix:8}{flags:18}{summary}\n")
     };
-    let rows = Method::all().map(|method| {
+    let row = |method: Method| {
         let row = method.row();
         let scale =
             |flag, scale: &Scale| format!("{flag}{}..{}", scale.range.start(), scale.range.end());
@@ -51,6 +57,13 @@ fn method_table() -> String {
         ];
         let flags: Vec<_> = flags.into_iter().flatten().collect();
         line(method.name(), method.format().suffix(), &flags.join(", "), method.summary())
-    });
-    [line("method", "suffix", "flags", "good for")].into_iter().chain(rows).collect()
+    };
+    let rows = |for_study| {
+        Method::all()
+            .filter(|method| method.is_for_study() == for_study)
+            .map(row)
+            .collect::<String>()
+    };
+    let heading = line("method", "suffix", "flags", "good for");
+    format!("{heading}{}\nFor study:\n{}\n{ADVICE}", rows(false), rows(true))
 }

@@ -13,6 +13,8 @@ use crate::pipeline::limit_memory_to;
 
 /// Smaller blocks are too few to matter, and asking about the limit takes only such.
 const LARGE_BLOCK: usize = 128 << 10;
+#[cfg(target_os = "linux")]
+const HUGE_BLOCK: usize = 10 << 20;
 /// Below this, the limit is not worth the time that it takes to find.
 const ALWAYS_FITS: usize = 4 << 20;
 /// For the kernel's tables, and the pages of files on their way.
@@ -97,8 +99,25 @@ fn check_cgroup(total: usize, growth: usize) {
 }
 
 #[inline]
-fn granted(pointer: *mut u8) -> *mut u8 {
-    if pointer.is_null() { fatal::fail(OUT_OF_MEMORY) } else { pointer }
+fn granted(pointer: *mut u8, size: usize) -> *mut u8 {
+    if pointer.is_null() {
+        fatal::fail(OUT_OF_MEMORY)
+    }
+    // A block sort jumps about in its arrays, and would wait for the page tables.
+    #[cfg(target_os = "linux")]
+    if size >= HUGE_BLOCK {
+        let front_len = pointer.addr() % (4 << 10);
+        // SAFETY: this only advises, on the pages of a block of our own.
+        unsafe {
+            libc::madvise(
+                pointer.wrapping_sub(front_len).cast(),
+                front_len + size,
+                libc::MADV_HUGEPAGE,
+            )
+        };
+    }
+    let _ = size;
+    pointer
 }
 
 // SAFETY: every call goes to the system's allocator as it came.
@@ -106,19 +125,19 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         record(0, layout.size());
         // SAFETY: the caller's promises are passed on.
-        granted(unsafe { System.alloc(layout) })
+        granted(unsafe { System.alloc(layout) }, layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         record(0, layout.size());
         // SAFETY: the caller's promises are passed on.
-        granted(unsafe { System.alloc_zeroed(layout) })
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         record(layout.size(), size);
         // SAFETY: the caller's promises are passed on.
-        granted(unsafe { System.realloc(pointer, layout, size) })
+        granted(unsafe { System.realloc(pointer, layout, size) }, size)
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {

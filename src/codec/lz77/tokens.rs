@@ -97,7 +97,7 @@ impl ShortRepeats {
 
 /// Fills `block` with the tokens that `next` reads. It is told how many bytes there are so far.
 pub fn expand(
-    Block { room, len }: Block,
+    Block { room, len, .. }: Block,
     mut next: impl FnMut(usize) -> Result<Token, Damage>,
 ) -> Result<(), Damage> {
     let mut filled = 0;

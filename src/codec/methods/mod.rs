@@ -1,6 +1,7 @@
 //! The methods of the .rzc container, each in the file that `-m` names, as a `CODEC`.
 
 pub mod arith;
+pub mod bwt;
 pub mod huffman;
 pub mod huffman_adaptive;
 pub mod lz77;

@@ -74,7 +74,7 @@ fn copy_literals(from: &[u8], to: &mut [u8], len: usize) {
 }
 
 #[inline(always)]
-fn decode(mut payload: &[u8], Block { room, len }: Block) -> Option<()> {
+fn decode(mut payload: &[u8], Block { room, len, .. }: Block) -> Option<()> {
     let take_field = |field: u8, payload: &mut &[u8]| match usize::from(field) {
         FIELD_MAX => Some(FIELD_MAX + u32::try_from(take_varint(payload)?).ok()? as usize),
         field => Some(field),

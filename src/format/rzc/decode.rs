@@ -16,6 +16,8 @@ struct Worker {
     block: Option<(BlockHeader, u64, u64)>,
     payload: Chunk,
     storage: Vec<u8>,
+    /// More than one only if there is no other block.
+    threads: Threads,
 }
 
 pub fn decode(
@@ -37,7 +39,7 @@ pub fn decode(
     }
     let mut is_before_end = false;
     Pipeline { threads, backlog: 1, memory }.run(
-        |Worker { block, payload, .. }| {
+        |Worker { block, payload, threads: own_threads, .. }| {
             let (number, offset) = (ledger.blocks, input.offset());
             *block = ledger.read_next(input)?.map(|header| (header, number, offset));
             let Some((header, ..)) = block else { return Ok(Flow::Last) };
@@ -47,14 +49,16 @@ pub fn decode(
                 return Err(Damage::Truncated.in_block(number, input.offset()));
             }
             // A stream of one block needs no thread.
-            is_before_end = input.buffered().first() == Some(&END_TAG);
+            is_before_end =
+                (number > 0 || input.has_arrived(1)?) && input.buffered().first() == Some(&END_TAG);
+            *own_threads = if is_before_end && number == 0 { threads } else { Threads::ONE };
             Ok(Flow::last_if(is_before_end))
         },
-        |Worker { block, payload, storage }, emitter| {
+        |Worker { block, payload, storage, threads }, emitter| {
             let Some((header, number, offset)) = block else { return Ok(()) };
             payload.complete()?;
             emitter.emit(
-                decode_block(header, payload, codecs, storage)
+                decode_block(header, payload, codecs, *threads, storage)
                     .map_err(|damage| damage.in_block(*number, *offset))?,
             )
         },
@@ -70,12 +74,13 @@ pub fn decode_block<'a>(
     header: &BlockHeader,
     payload: &'a [u8],
     codecs: CodecLookup,
+    threads: Threads,
     storage: &'a mut Vec<u8>,
 ) -> Result<&'a [u8], Damage> {
     let mut data = payload;
     if header.method != MethodId::STORED {
         let codec = codecs(header.method).ok_or(Damage::UnknownMethod(header.method.0.into()))?;
-        (codec.decode)(payload, Block::within(storage, header.data_len))?;
+        codec(payload, Block { threads, ..Block::within(storage, header.data_len) })?;
         data = &storage[..header.data_len];
     }
     if crc32fast::hash(data) == header.data_crc { Ok(data) } else { Err(Damage::Checksum) }

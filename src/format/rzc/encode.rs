@@ -3,9 +3,10 @@
 use super::ledger::Ledger;
 use super::record::{BlockHeader, Header, MethodId, POSITION_UNIT};
 use crate::bits::{BitWriter, Lsb};
+use crate::codec::Sharing;
 use crate::error::Result;
 use crate::format::chunks::encode_chunks;
-use crate::io::{Chunk, Input, Output};
+use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::Threads;
 
@@ -17,18 +18,24 @@ pub fn encode<S: Default>(
     header: &Header,
     block_len: usize,
     threads: Threads,
-    encode_block: impl Fn(&mut S, &[u8], &mut BitWriter<Lsb>) -> MethodId + Sync,
+    encode_block: impl Fn(&mut S, &[u8], Sharing, &mut BitWriter<Lsb>) -> MethodId + Sync,
 ) -> Result<()> {
     debug_assert!((block_len as u64).is_multiple_of(POSITION_UNIT) && block_len <= 1 << 24);
     output.write(&header.to_bytes())?;
     let mut ledger = Ledger::new(header);
     encode_chunks(
         Pipeline { threads, backlog: 1, memory: header.memory(block_len) },
-        |(data, position): &mut (Chunk, u64)| {
+        |(data, position, sharing): &mut (Chunk, u64, Sharing)| {
             *position = input.offset();
-            input.next_chunk(data, block_len)
+            let flow = input.next_chunk(data, block_len)?;
+            *sharing = if (*position, flow) == (0, Flow::Last) {
+                Sharing::OnlyBlock
+            } else {
+                Sharing::OneOfMany
+            };
+            Ok(flow)
         },
-        |(data, position), state, block| {
+        |(data, position, sharing), state, block| {
             data.complete()?;
             if data.is_empty() {
                 return Ok(None);
@@ -36,7 +43,7 @@ pub fn encode<S: Default>(
             let stored = BlockHeader::of_stored(data, *position);
             let stored_header = stored.to_bytes();
             block.write_bytes(&stored_header);
-            let method = encode_block(state, data, block);
+            let method = encode_block(state, data, *sharing, block);
             block.align();
             let payload_len = block.bytes().len() - stored_header.len();
             if payload_len < data.len() {

@@ -13,9 +13,9 @@ pub use list::plain_len;
 pub use record::{Header, MethodId};
 pub use salvage::salvage;
 
-use crate::codec::BlockCodec;
+use crate::codec::BlockDecoder;
 
 pub const MAGIC: [u8; 4] = *b"\x89RZC";
 
 /// Finds the codec for a block, if this version has it.
-pub type CodecLookup = fn(MethodId) -> Option<BlockCodec>;
+pub type CodecLookup = fn(MethodId) -> Option<BlockDecoder>;

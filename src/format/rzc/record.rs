@@ -49,7 +49,9 @@ impl Header {
     /// More than a thread needs for blocks of `block_len` bytes with any method, in MiB.
     pub fn memory(&self, block_len: usize) -> usize {
         let tables = if self.parameter > 0 { 64 << self.parameter.min(22) } else { 0 };
-        (24 * block_len.min(1 << 20) + 6 * block_len + tables).div_ceil(1 << 20)
+        // Without a table, large blocks are sorted.
+        let per_byte = if self.parameter > 0 { 6 } else { 11 };
+        (24 * block_len.min(1 << 20) + per_byte * block_len + tables).div_ceil(1 << 20)
     }
 
     pub fn read(input: &mut Input) -> Result<Self> {

@@ -1,5 +1,6 @@
 //! The .rzc container and its methods.
 
+mod bwt;
 mod container;
 mod methods;
 mod salvage;

@@ -11,10 +11,11 @@ use crate::options::Options;
 use crate::settings::{CodeWidth, WordSize};
 use crate::stream::{compress, decompress};
 
-const USUAL_METHODS: [Method; 9] = [
+const USUAL_METHODS: [Method; 10] = [
     Method::Lzw,
     Method::Gzip,
     Method::Bzip2,
+    Method::Bwt,
     Method::Huffman,
     Method::Arith,
     Method::Rle,

@@ -14,6 +14,7 @@ use super::CodecLookup;
 use super::decode::decode_block;
 use crate::error::{Result, Warning};
 use crate::io::{Input, Output};
+use crate::settings::Threads;
 use fragment::{Fragment, Located, Scanner, Window};
 use report::Report;
 use route::{Place, Role, room_for};
@@ -181,5 +182,5 @@ fn decode<'a>(
     codecs: CodecLookup,
     storage: &'a mut Vec<u8>,
 ) -> Option<&'a [u8]> {
-    decode_block(&block.header, window.payload(block)?, codecs, storage).ok()
+    decode_block(&block.header, window.payload(block)?, codecs, Threads::ONE, storage).ok()
 }

@@ -78,6 +78,11 @@ impl<const INDEX_BITS: u32> Groups<INDEX_BITS> {
         (item.into() % u64::from(Self::LAST)) as usize
     }
 
+    pub fn reserve(&mut self, count: usize) {
+        self.members.reserve_exact(count.saturating_sub(self.members.len()));
+        self.standings.reserve_exact(count.saturating_sub(self.standings.len()));
+    }
+
     /// The LMS suffixes that come again stand for the end. No rotation is less, so they rank first.
     pub fn reset(&mut self, count: usize) {
         self.members.resize(count + REPEATED + 2, 0);

@@ -47,6 +47,16 @@ impl<const INDEX_BITS: u32> Sorter<INDEX_BITS> {
     /// At most every other suffix is an LMS suffix.
     pub const MAX_LEN: usize = 2 * ((1 << INDEX_BITS) - REPEATED - 1);
 
+    /// Makes room for blocks of up to `len` bytes. Arrays that grow would leave holes in the heap.
+    pub fn reserve(&mut self, len: usize) {
+        self.bytes.clear();
+        self.bytes.reserve_exact(len + len / 8);
+        self.suffixes.clear();
+        self.suffixes.reserve_exact(len / 2 + 64);
+        self.scratch.reserve_exact((len / 2 + 64).saturating_sub(self.scratch.len()));
+        self.groups.reserve(len / 2 + 64);
+    }
+
     /// Turns `block`, whose bytes have these `counts`, into the last bytes of its sorted rotations.
     /// Returns the row of the block itself.
     pub fn transform(&mut self, block: &mut [u8], counts: &[u32; 256]) -> usize {

@@ -117,6 +117,9 @@ impl Encoder {
     fn sort(&self, workshop: &mut Workshop, block: &[u8], columns: &mut Vec<u8>) -> Vec<Segment> {
         let Workshop { filtered, predictor, sorter } = workshop;
         filtered.clear();
+        filtered.reserve_exact(block.len());
+        columns.reserve_exact(block.len() + block.len() / 64);
+        sorter.reserve(block.len());
         predictor.reset(block.len());
         let sort_segment = |span: std::ops::Range<usize>| {
             let filter = self.choose_filter(&block[span.clone()], sorter);

@@ -79,7 +79,7 @@ pub enum Damage {
     #[error("corrupt data: invalid header")]
     Header,
     /// A header names a method that this library does not have.
-    #[error("unknown compression method {0}")]
+    #[error("unknown compression method {0}{hint}", hint = zip_method_hint(*.0))]
     UnknownMethod(u16),
     /// The file is of a later version of its format.
     #[error("this needs a newer rzcompress: format version {0}")]
@@ -94,7 +94,7 @@ pub enum Damage {
     #[error("unsupported: encrypted data")]
     Encrypted,
     /// A ZIP entry cannot be read from a stream, since only the directory has its size.
-    #[error("this archive must be named as a file: a stored entry of unknown size")]
+    #[error("this archive must be named as a file: an entry of unknown size")]
     NeedsDirectory,
     /// ZIP entries share their data, as those of a bomb do.
     #[error("corrupt data: overlapping entries")]
@@ -117,6 +117,28 @@ pub enum Damage {
     /// The data does not have its stated length.
     #[error("corrupt data: length mismatch")]
     Length,
+    /// The file is one of several that make a ZIP archive.
+    #[error("unsupported: a part of a split archive (zip -s 0 joins the parts)")]
+    Split,
+}
+
+/// Only ZIP has these numbers in use.
+fn zip_method_hint(method: u16) -> String {
+    let name = match method {
+        2..=5 => "reduce",
+        10 => "DCL implode",
+        14 => "LZMA",
+        18 => "TERSE",
+        19 => "IBM LZ77",
+        20 | 93 => "zstd",
+        94 => "MP3",
+        95 => "xz",
+        96 => "JPEG",
+        97 => "WavPack",
+        98 => "PPMd",
+        _ => return String::new(),
+    };
+    format!(" (in ZIP, {name})")
 }
 
 impl Damage {

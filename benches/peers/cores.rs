@@ -15,7 +15,7 @@ pub const TITLE: &str = "More cores";
 pub const CHILD: &str = "--account";
 /// Sixteen threads need a long input to get past their start.
 const COPIES: usize = 4;
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 2;
 
 /// A job's name, our flags, and the writer of its input.
 const JOBS: &[(&str, &str, Option<&str>)] = &[

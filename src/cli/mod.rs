@@ -17,7 +17,8 @@ use flags::plan::{Action, Plan};
 use flags::tools::Personality;
 use report::journal::Journal;
 use report::listing::{Listing, Totals};
-use report::outcome::Outcome;
+use report::outcome::{Outcome, Stop};
+use report::text::printable;
 
 use report::status::Status;
 pub use system::allocator::Allocator;
@@ -73,6 +74,11 @@ fn process_operands(plan: &Plan) -> Outcome<Status> {
     };
     progress::start(plan);
     if plan.packs_archives() { pack::run(plan, report) } else { schedule::run(plan, report) }?;
+    for pattern in plan.selection.unmatched() {
+        let mut journal = Journal::default();
+        journal.stop(&format!("--include {}", printable(pattern)), Stop::failed("matches nothing"));
+        worst = worst.max(journal.print(plan.personality.name, plan.verbosity));
+    }
     listing.print_totals()?;
     if plan.action == Action::Convert && plan.verbosity > Verbosity::Quiet {
         stdio::print(&conversions.line(files, failed))?;

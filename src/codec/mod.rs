@@ -12,6 +12,7 @@ pub mod lz77;
 pub mod lz78;
 pub mod lzw;
 pub mod methods;
+pub mod pkzip;
 pub mod trim;
 
 pub use block::{Block, BlockCodec, BlockDecoder, Sharing};

@@ -71,6 +71,11 @@ impl<const SIZE: usize> PrefixTable<SIZE> {
         Self { entries }
     }
 
+    /// Makes it the table for the same codes with every bit inverted.
+    pub fn invert_bits(&mut self) {
+        self.entries.reverse();
+    }
+
     /// Takes one symbol from the buffered bits.
     #[inline(always)]
     pub fn take(&self, reader: &mut BitReader<Lsb>) -> usize {

@@ -51,8 +51,10 @@ impl Format {
         (&pack::MAGIC, Self::Pack),
         (&bzip2::MAGIC, Self::Bzip2),
         (&rzc::MAGIC, Self::Rzc),
-        (&zip::MAGICS[0], Self::Zip),
-        (&zip::MAGICS[1], Self::Zip),
+        (zip::MAGICS[0], Self::Zip),
+        (zip::MAGICS[1], Self::Zip),
+        (zip::MAGICS[2], Self::Zip),
+        (zip::MAGICS[3], Self::Zip),
     ];
 
     /// The usual file name suffix, with its dot.

@@ -260,6 +260,20 @@ impl<'a> Input<'a> {
         Ok(self.read_slice(N)?.try_into().expect("N bytes"))
     }
 
+    /// Passes the next `len` bytes, which must be there, to `take`.
+    pub fn pass_on(
+        &mut self,
+        mut len: u64,
+        mut take: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        while len > 0 {
+            let piece_len = len.min(self.peek(1)?.len().max(1) as u64);
+            take(self.read_slice(piece_len as usize)?)?;
+            len -= piece_len;
+        }
+        Ok(())
+    }
+
     /// Passes all that is left to `take`.
     pub fn drain(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         while let len @ 1.. = self.peek(1)?.len() {

@@ -1,9 +1,11 @@
 //! Opens one operand, and chooses the action for it.
 
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::convert::convert;
 use super::extract::Archive;
+use super::named_entries;
 use super::task::Task;
 use super::transcode::Original;
 use crate::cli::files::operands::{Found, Operand};
@@ -11,6 +13,7 @@ use crate::cli::files::origin;
 use crate::cli::files::output::Named;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::flags::selection::Verdict;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
@@ -60,14 +63,26 @@ impl Task<'_> {
             return Err(self.wrong_suffix(path));
         }
         if let Some(directory) = self.archive_directory()? {
+            let directory = named_entries::choose(plan, directory, self.name, self.journal);
             let archive = Archive {
                 plan,
                 source: self.source,
                 name: self.name,
                 directory,
                 threads: self.options.threads,
+                decoded: 0.into(),
             };
             return archive.run(self.journal);
+        }
+        match &self.source.path {
+            Some(path) if plan.selection.judge(path.as_os_str().as_bytes()) != Verdict::Taken => {
+                return Ok(());
+            }
+            Some(_) => {}
+            None => Stop::fail_if(
+                !plan.selection.takes_all(),
+                "--include and --exclude need a named file",
+            )?,
         }
         if plan.uses_origin && plan.action == Action::Compress {
             self.options.origin = origin::of(self.source, plan.personality);
@@ -115,6 +130,7 @@ impl Task<'_> {
                     .ok_or(Damage::Truncated.at(metadata.len()))?,
             ),
             None if is_copied => None,
+            None if is_numbered_part(path) => return Err(Damage::Split.at(0).into()),
             // A program may stand in front of the archive.
             None => Directory::read(file, metadata.len())?,
             Some(_) => None,
@@ -140,4 +156,12 @@ impl Task<'_> {
             _ => Stop::in_passing(reason),
         }
     }
+}
+
+/// Whether `path` ends as the parts of a split archive do: .z01, .z02 and so on.
+fn is_numbered_part(path: &Path) -> bool {
+    matches!(
+        path.extension().unwrap_or_default().as_bytes(),
+        [b'z' | b'Z', b'0'..=b'9', b'0'..=b'9']
+    )
 }

@@ -5,18 +5,19 @@
 
 use std::collections::HashSet;
 use std::ffi::OsStr;
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::symlink;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use anyhow::Context;
-use filetime::FileTime;
+use rustix::fs::{AtFlags, OFlags, Timespec, Timestamps, symlinkat, utimensat};
 
+use super::named_entries::relative_path;
 use crate::cli::files::output::{Asking, Attributes, Shortfall, Sparse, Target, cannot_write};
 use crate::cli::files::side_by_side;
 use crate::cli::files::source::Source;
+use crate::cli::files::tree::Tree;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
@@ -24,6 +25,7 @@ use crate::cli::report::listing::{Row, Sizes};
 use crate::cli::report::outcome::{Outcome, Stop, system_words};
 use crate::cli::report::text::{printable, printable_bytes};
 use crate::cli::system::calls;
+use crate::cli::system::place::Place;
 use crate::cli::system::stdio::{self, Stream};
 use crate::error::Error;
 use crate::format::Format;
@@ -40,6 +42,8 @@ pub struct Archive<'a> {
     pub name: &'a str,
     pub directory: Directory,
     pub threads: Threads,
+    /// How many bytes are decoded.
+    pub decoded: AtomicU64,
 }
 
 impl Archive<'_> {
@@ -49,7 +53,7 @@ impl Archive<'_> {
             journal.rows.extend(entries.iter().map(row));
             return Ok(());
         }
-        // No entry may pass its declared size, so the sum settles this before anything is written.
+        // Unless a size has wrapped, the sum settles this before anything is written.
         let total =
             entries.iter().fold(0u64, |total, listed| total.saturating_add(listed.storage.len));
         if let Some(limit) = self.plan.options.max_output.filter(|&limit| total > limit) {
@@ -75,17 +79,11 @@ impl Archive<'_> {
             destination => {
                 let root =
                     if let Destination::Named(root) = destination { root } else { Path::new(".") };
-                fs::create_dir_all(root).with_context(|| cannot_write(root))?;
-                // The attributes of directories that were there before are not the archive's to
-                // change.
-                let is_new = |listed: &&Listed| {
-                    path_within(root, listed).is_ok_and(|path| path.symlink_metadata().is_err())
-                };
-                let new_directories: Vec<_> = of_kind(Kind::Directory).filter(is_new).collect();
+                let root = &Tree::create(root)?;
                 for listed in of_kind(Kind::Directory) {
                     self.record(
                         listed,
-                        path_within(root, listed).and_then(|path| make_directories(root, &path)),
+                        relative_path(listed).and_then(|name| root.directory(&name)).map(drop),
                         journal,
                     );
                 }
@@ -95,7 +93,7 @@ impl Archive<'_> {
                 for listed in of_kind(Kind::Link) {
                     self.record(listed, self.extract_link(root, listed, journal), journal);
                 }
-                self.finish_directories(root, new_directories, journal);
+                self.finish_directories(root, of_kind(Kind::Directory).collect(), journal);
                 Ok(())
             }
         }
@@ -111,7 +109,7 @@ impl Archive<'_> {
         let total: u64 = entries.clone().map(|listed| listed.storage.compressed_len).sum();
         let mut names = HashSet::new();
         // Of two entries with one name, the order decides.
-        let is_distinct = entries.clone().all(|listed| names.insert(&listed.entry.name));
+        let is_distinct = entries.clone().all(|listed| names.insert(relative_path(listed).ok()));
         let mut entries = entries.peekable();
         let pipeline = Pipeline {
             threads: if is_distinct { side_by_side(self.threads) } else { Threads::ONE },
@@ -153,32 +151,33 @@ impl Archive<'_> {
         let (mut writer, input_per_byte) =
             (Counted(writer), listed.storage.compressed_len as f64 / listed.storage.len as f64);
         Ok(zip::extract(&self.source.file, listed, threads, &mut |bytes| {
+            let total = self.decoded.fetch_add(bytes.len() as u64, Relaxed) + bytes.len() as u64;
+            if let Some(limit) = self.plan.options.max_output.filter(|&limit| total > limit) {
+                return Err(Error::OutputLimit(limit));
+            }
             count_read((bytes.len() as f64 * input_per_byte) as u64);
             writer.write_all(bytes).map_err(Error::Write)
         })?)
     }
 
     /// Where a file or a link goes, with the directories above it made.
-    fn prepare(&self, root: &Path, listed: &Listed) -> Outcome<PathBuf> {
-        let path = path_within(root, listed)?;
-        Stop::fail_if(path == root, "has no name; skipped")?;
-        make_directories(root, path.parent().unwrap_or(root))?;
-        Stop::fail_if(
-            path.symlink_metadata().is_ok_and(|old| self.source.is_same_file(&old)),
-            "would replace the archive; skipped",
-        )?;
-        Ok(path)
+    fn claim(&self, root: &Tree, listed: &Listed) -> Outcome<(Place, Target<'_>)> {
+        let place = root.place(&relative_path(listed)?)?;
+        // The claim checks this too, but has no words for an archive.
+        let is_archive =
+            self.plan.force && place.status().is_ok_and(|old| self.source.has_status(&old));
+        Stop::fail_if(is_archive, "would replace the archive; skipped")?;
+        Ok((place.clone(), Target::claim(self.plan, place, Asking::Never, Some(self.source))?))
     }
 
     fn extract_file(
         &self,
-        root: &Path,
+        root: &Tree,
         listed: &Listed,
         threads: Threads,
         journal: &mut Journal,
     ) -> Outcome {
-        let path = self.prepare(root, listed)?;
-        let target = Target::claim(self.plan, &path, Asking::Never, None)?;
+        let (_, target) = self.claim(root, listed)?;
         let staged = target.stage(&attributes(listed))?;
         let mut writer = Sparse::new(&staged.file, self.plan);
         self.decode(listed, threads, &mut writer)?;
@@ -186,45 +185,49 @@ impl Archive<'_> {
         target.commit(staged, &attributes(listed), journal).map(drop)
     }
 
-    fn extract_link(&self, root: &Path, listed: &Listed, journal: &mut Journal) -> Outcome {
+    fn extract_link(&self, root: &Tree, listed: &Listed, journal: &mut Journal) -> Outcome {
         Stop::fail_if(listed.storage.len > MAX_LINK_LEN, "the link's target is too long; skipped")?;
-        let (path, mut text) = (self.prepare(root, listed)?, Vec::new());
-        Target::claim(self.plan, &path, Asking::Never, None)?;
+        let ((place, _), mut text) = (self.claim(root, listed)?, Vec::new());
         self.decode(listed, Threads::ONE, &mut text)?;
-        if self.plan.force && path.symlink_metadata().is_ok() {
-            fs::remove_file(&path).with_context(|| cannot_write(&path))?;
+        if self.plan.force && place.status().is_ok() {
+            place.remove().with_context(|| cannot_write(&place.path))?;
         }
-        symlink(OsStr::from_bytes(&text), &path).with_context(|| cannot_write(&path))?;
-        let time = listed.entry.modified.map(|seconds| FileTime::from_unix_time(seconds, 0));
-        if let Some(Err(error)) =
-            time.map(|time| filetime::set_symlink_file_times(&path, time, time))
+        let (directory, name) = place.at();
+        symlinkat(OsStr::from_bytes(&text), directory, name)
+            .map_err(io::Error::from)
+            .with_context(|| cannot_write(&place.path))?;
+        if let Some(time) = listed.entry.modified.map(|tv_sec| Timespec { tv_sec, tv_nsec: 0 })
+            && let Err(error) = utimensat(
+                directory,
+                name,
+                &Timestamps { last_access: time, last_modification: time },
+                AtFlags::SYMLINK_NOFOLLOW,
+            )
         {
-            journal
-                .warn(&printable(&path), format!("cannot set the time: {}", system_words(&error)));
+            journal.warn(
+                &printable(&place.path),
+                format!("cannot set the time: {}", system_words(&error.into())),
+            );
         }
         Ok(())
     }
 
     /// Last, and from the deepest up, since filling a directory changes its time and needs its
-    /// mode.
-    fn finish_directories(
-        &self,
-        root: &Path,
-        mut directories: Vec<&Listed>,
-        journal: &mut Journal,
-    ) {
-        directories.sort_by(|a, b| b.entry.name.cmp(&a.entry.name));
-        for listed in directories {
-            let finish = |path: PathBuf| {
-                make_directories(root, &path)?;
-                Shortfall::report(
-                    &attributes(listed).give_to(&File::open(&path)?)?,
-                    &path,
-                    journal,
-                );
+    /// mode. Those that were there before are not the archive's to change.
+    fn finish_directories(&self, root: &Tree, directories: Vec<&Listed>, journal: &mut Journal) {
+        let named = directories
+            .into_iter()
+            .filter_map(|listed| Some((relative_path(listed).ok()?, listed)));
+        let mut made: Vec<_> = named.filter(|(name, _)| root.has_made(name)).collect();
+        made.sort_by(|a, b| b.0.cmp(&a.0));
+        for (name, listed) in made {
+            let finish = |place: Place| {
+                let directory =
+                    place.open(OFlags::RDONLY | OFlags::DIRECTORY | OFlags::NOFOLLOW, 0)?;
+                Shortfall::report(&attributes(listed).give_to(&directory)?, &place.path, journal);
                 Ok(())
             };
-            if let Err(error) = path_within(root, listed).and_then(finish) {
+            if let Err(error) = root.place(&name).and_then(finish) {
                 self.record(listed, Err(error), journal);
             }
         }
@@ -241,37 +244,10 @@ fn row(Listed { entry, storage, .. }: &Listed) -> Row {
     }
 }
 
-fn path_within(root: &Path, listed: &Listed) -> Outcome<PathBuf> {
-    let name = &listed.entry.name[..];
-    // A backslash counts here even where it is a letter, since the name may be meant for Windows.
-    let climbs = name.split(|byte| b"/\\".contains(byte)).any(|part| part == b"..");
-    let is_rooted =
-        matches!(name, [b'/' | b'\\', ..] | [b'a'..=b'z' | b'A'..=b'Z', b':', b'/' | b'\\', ..]);
-    Stop::fail_if(!(!climbs && !is_rooted), "the name leads out of the target directory; skipped")?;
-    let parts = name.split(|&byte| byte == b'/').filter(|part| !matches!(part, [] | [b'.']));
-    Ok(parts.fold(root.into(), |path: PathBuf, part| path.join(OsStr::from_bytes(part))))
-}
-
-/// Makes sure that `path` and all between it and `root` are real directories.
-fn make_directories(root: &Path, path: &Path) -> Outcome {
-    let mut directory = PathBuf::from(root);
-    for part in path.strip_prefix(root).map_err(Stop::failed)? {
-        directory.push(part);
-        let made = directory.symlink_metadata().or_else(|_| match fs::create_dir(&directory) {
-            Err(error) if error.kind() != ErrorKind::AlreadyExists => Err(error),
-            _ => directory.symlink_metadata(),
-        });
-        let metadata = made.with_context(|| cannot_write(&directory))?;
-        if !metadata.is_dir() {
-            let name = printable(&directory);
-            return Err(Stop::failed(format!(
-                "{name} is a link or a file, not a directory; skipped"
-            )));
-        }
-    }
-    Ok(())
-}
-
 fn attributes(Listed { entry, .. }: &Listed) -> Attributes<'static> {
+    // On a directory, Windows means something else by that bit.
+    if entry.is_read_only && entry.kind == Kind::File {
+        return Attributes::ReadOnly { modified: entry.modified };
+    }
     Attributes::New { mode: entry.mode, modified: entry.modified }
 }

@@ -8,6 +8,7 @@ mod entry_names;
 pub mod extract;
 mod inspect;
 pub mod install;
+mod named_entries;
 pub mod pack;
 pub mod progress;
 pub mod schedule;

@@ -1,5 +1,6 @@
 //! Packs operands into ZIP archives. The inputs are always kept.
 
+use std::env;
 use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
@@ -23,7 +24,7 @@ use crate::cli::report::text::{printable, printable_bytes};
 use crate::cli::system::calls;
 use crate::cli::system::fatal;
 use crate::cli::system::stdio::{self, Stream};
-use crate::format::zip::{self, Content, Entry, Kind, Member, Regular};
+use crate::format::zip::{self, Content, Entry, Kind, Member, Regular, Zone};
 use crate::io::Output;
 
 /// With `-o` or `-c` all operands go into one archive, and else each into its own.
@@ -34,6 +35,7 @@ pub fn run(
     let group_len = if plan.destination == Destination::Beside { 1 } else { plan.operands.len() };
     plan.operands.chunks(group_len).try_for_each(|operands| {
         let mut packer = Packer {
+            fixed_time: None,
             plan,
             operands,
             journal: Journal::default(),
@@ -58,10 +60,17 @@ struct Packer<'a> {
     names: Names,
     /// Two files have met under one name.
     has_clash: bool,
+    /// What SOURCE_DATE_EPOCH gives every entry.
+    fixed_time: Option<i64>,
 }
 
 impl Packer<'_> {
     fn run(&mut self) -> Outcome {
+        let epoch = env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty());
+        let seconds = |text: OsString| text.to_str()?.parse().ok();
+        self.fixed_time = epoch
+            .map(|text| seconds(text).context("SOURCE_DATE_EPOCH is not a number of seconds"))
+            .transpose()?;
         let named = match &self.plan.destination {
             Destination::Named(path) => Named::open(path)?,
             Destination::Beside if self.operands[0] != "-" => Named::File(self.name_beside()?),
@@ -84,19 +93,28 @@ impl Packer<'_> {
                     inputs.all(|input| input.is_ok_and(|input| self.is_own(&input))),
                     "is also the output",
                 )?;
-                let target = Target::claim(self.plan, &path, Asking::Allowed, None)?;
+                let target = Target::claim(self.plan, &*path, Asking::Allowed, None)?;
                 let staged = target.stage(&Attributes::DEFAULT)?;
                 self.own_files.push(staged.file.metadata()?);
                 self.pack(&staged.file, Some(&staged.file))?;
 
                 // There was a message, and an old archive is better than an empty or a doubtful one.
-                if self.has_clash || self.names.is_empty() && self.journal.has_problems() {
+                if self.is_doubtful() {
                     Ok(())
                 } else {
                     target.commit(staged, &Attributes::DEFAULT, &mut self.journal).map(drop)
                 }
             }
         }
+    }
+
+    fn is_doubtful(&self) -> bool {
+        let selection = &self.plan.selection;
+        let lacks_files = match self.plan.destination {
+            Destination::Beside => self.names.is_empty() && !selection.takes_all(),
+            _ => selection.unmatched().next().is_some(),
+        };
+        self.has_clash || lacks_files || self.names.is_empty() && self.journal.has_problems()
     }
 
     fn name_beside(&self) -> Outcome<PathBuf> {
@@ -176,7 +194,9 @@ impl Packer<'_> {
             name,
             kind,
             mode: Some(metadata.mode() & 0o7777),
-            modified: Some(metadata.mtime()),
+            modified: self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_origin)),
+            zone: if self.fixed_time.is_some() { Zone::Utc } else { Zone::Local },
+            is_read_only: false,
         };
         self.admit(Member { entry, content }, &path, &metadata)
     }

@@ -6,6 +6,7 @@ pub mod output;
 pub mod paths;
 pub mod source;
 mod stamp;
+pub mod tree;
 
 use std::num::NonZeroUsize;
 

@@ -3,9 +3,11 @@
 use std::ffi::OsString;
 use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use crate::cli::flags::plan::Plan;
+use crate::cli::flags::selection::Verdict;
 use crate::cli::report::text::printable;
 
 /// How a file came to our notice.
@@ -82,16 +84,31 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// `Some(None)` for a directory that is not shown.
+    /// `Some(None)` for what is not shown.
     fn step(&mut self) -> Option<Option<Operand>> {
         let (path, found) = self.last.insert(self.pending.pop()?).clone();
         if path.as_os_str() == "-" {
             return Some(Some(Operand::Stdin));
         }
         let (path, mut metadata) = self.look_up(path);
-        if self.plan.recursive && metadata.as_ref().is_ok_and(Metadata::is_dir) {
+        let descends = self.plan.recursive && metadata.as_ref().is_ok_and(Metadata::is_dir);
+        // An operand to be read may be an archive, whose entries the patterns are for.
+        let is_judged = descends
+            || found == Found::InDirectory
+            || self.plan.action.writes_compressed() && metadata.is_ok();
+        let verdict = if is_judged {
+            self.plan.selection.judge(path.as_os_str().as_bytes())
+        } else {
+            Verdict::Taken
+        };
+        if verdict == Verdict::Excluded || verdict == Verdict::NotIncluded && !descends {
+            return Some(None);
+        }
+        if descends {
             match self.descend(&path) {
-                Ok(()) if !self.shows_directories => return Some(None),
+                Ok(()) if !self.shows_directories || verdict != Verdict::Taken => {
+                    return Some(None);
+                }
                 Ok(()) => {}
                 Err(error) => metadata = Err(error),
             }

@@ -5,6 +5,8 @@ use std::io::{self, IsTerminal};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
+use rustix::fs::{FileType, Stat};
+
 use super::operands::{Found, Operand};
 use super::stamp::{Stamp, is_local};
 use crate::cli::flags::plan::{Action, Destination, Plan};
@@ -71,10 +73,20 @@ impl Source {
     /// Whether `other` describes this very file, and not a device that can be both read and
     /// written.
     pub fn is_same_file(&self, other: &Metadata) -> bool {
+        other.is_file() && self.has_number(other.dev(), other.ino())
+    }
+
+    /// Likewise.
+    #[allow(clippy::unnecessary_cast, reason = "the types differ between systems")]
+    pub fn has_status(&self, other: &Stat) -> bool {
+        FileType::from_raw_mode(other.st_mode).is_file()
+            && self.has_number(other.st_dev as u64, other.st_ino as u64)
+    }
+
+    fn has_number(&self, device: u64, inode: u64) -> bool {
         // On rclone, the number of a file that was renamed changes when it is looked at afresh.
-        let is_it = |own: &Metadata| (own.dev(), own.ino()) == (other.dev(), other.ino());
-        other.is_file()
-            && (is_it(&self.metadata) || self.file.metadata().is_ok_and(|now| is_it(&now)))
+        let is_it = |own: &Metadata| (own.dev(), own.ino()) == (device, inode);
+        is_it(&self.metadata) || self.file.metadata().is_ok_and(|now| is_it(&now))
     }
 
     /// Whether the file was written to, or its name given to another, since it was opened.

@@ -8,6 +8,7 @@ use std::str::FromStr;
 use clap::{Arg, ArgAction, Command, CommandFactory, Parser, ValueEnum};
 use clap_complete::Shell;
 
+use super::encoding::CodePage;
 use super::tools::Personality;
 use crate::cli::report::text::parse_size;
 use crate::method::Method;
@@ -92,6 +93,15 @@ pub struct Args {
     #[arg(short = 'N', long, hide_short_help = true, help_heading = "Files")]
     pub name: bool,
 
+    /// Take only the files or entries that match; may be repeated
+    #[arg(long, value_name = "GLOB", hide_short_help = true, help_heading = "Files")]
+    pub include: Vec<String>,
+    /// Leave out those that match; a pattern without a slash is for any part of a path
+    #[arg(long, value_name = "GLOB", hide_short_help = true, help_heading = "Files")]
+    pub exclude: Vec<String>,
+    /// The code page of the names in a ZIP archive, such as cp866 or shift_jis [default: a guess]
+    #[arg(long, value_name = "LABEL", hide_short_help = true, help_heading = "Files")]
+    pub encoding: Option<CodePage>,
     /// With -d, write long runs of zeros, and leave no holes
     #[arg(long, hide_short_help = true, help_heading = "Files")]
     pub no_sparse: bool,
@@ -193,7 +203,8 @@ pub struct Args {
     #[arg(short, long, hide = true)]
     ascii: bool,
     /// Without effect, as in bzip2
-    #[arg(long, alias = "repetitive-fast", alias = "exponential", hide = true)]
+    // The short aliases are abbreviations that later flags would have made ambiguous.
+    #[arg(long, aliases = ["repetitive-fast", "exponential", "e", "ex"], hide = true)]
     repetitive_best: bool,
 }
 

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use super::args::{Args, List, Table};
+use super::encoding::CodePage;
+use super::selection::Selection;
 use super::suffix::{Suffixes, method_by_suffix};
 use super::tools::{Personality, Role};
 use crate::cli::report::listing::Sizes;
@@ -62,6 +64,8 @@ pub struct Plan {
     pub destination: Destination,
     pub options: Options,
     pub suffixes: Suffixes,
+    pub selection: Selection,
+    pub code_page: Option<CodePage>,
     pub verbosity: Verbosity,
     /// Whether name and time go into the header, or come out of it.
     pub uses_origin: bool,
@@ -140,6 +144,8 @@ impl Plan {
             action,
             destination,
             suffixes: Suffixes::new(options.method.format(), args.suffix.clone())?,
+            selection: Selection::new(&args.include, &args.exclude)?,
+            code_page: args.encoding,
             options,
             verbosity,
             uses_origin: if action.writes_compressed() { !args.no_name } else { args.name },

@@ -34,6 +34,11 @@ impl Journal {
         self.add(Status::Done, Verbosity::Quiet, name, words);
     }
 
+    /// Adds a line that leaves the status alone.
+    pub fn inform(&mut self, name: &str, words: impl Display) {
+        self.add(Status::Done, Verbosity::Normal, name, words);
+    }
+
     pub fn warn(&mut self, name: &str, cause: impl Display) {
         self.add(Status::Warning, Verbosity::Normal, name, cause);
     }

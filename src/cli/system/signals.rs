@@ -4,69 +4,80 @@
 //! the list would be wrong; then the handler only takes a note, and the last such step acts on it.
 
 use std::cell::Cell;
-use std::ffi::{CString, OsStr, c_int};
+use std::ffi::{CString, c_int};
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
-use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
-use std::{fs, io, thread};
 
+use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
+use std::{io, thread};
+
+use rustix::fs::{AtFlags, unlinkat};
 use signal_hook::consts::*;
 use signal_hook::low_level;
 
+use super::place::Place;
 use super::{calls, screen};
 
 const FATAL: [c_int; 10] =
     [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ, SIGALRM, SIGUSR1, SIGUSR2, SIGABRT];
 
-static UNFINISHED: Mutex<Vec<CString>> = Mutex::new(Vec::new());
+/// A file, with its name made ready for the handler, which cannot allocate.
+type Listed = (Arc<Place>, CString);
+
+static UNFINISHED: Mutex<Vec<Listed>> = Mutex::new(Vec::new());
 /// The signal that has arrived, or 0.
 static PENDING: AtomicI32 = AtomicI32::new(0);
 /// How many threads are in a step that a signal must not split.
 static STEPS: AtomicUsize = AtomicUsize::new(0);
 
 /// A file that is removed when this is dropped, or when a signal ends the process.
-pub struct Unfinished(Option<CString>);
+pub struct Unfinished {
+    place: Arc<Place>,
+    is_kept: bool,
+}
 
 impl Unfinished {
-    /// Lets `create` make a new file at `path`.
-    pub fn create<T>(path: &Path, create: impl FnOnce() -> io::Result<T>) -> io::Result<(T, Self)> {
+    /// Lets `create` make a new file at `place`.
+    pub fn create<T>(
+        place: &Place,
+        create: impl FnOnce() -> io::Result<T>,
+    ) -> io::Result<(T, Self)> {
         // Filters never get here, and keep the signals' defaults.
         static HANDLERS: Once = Once::new();
         HANDLERS.call_once(|| FATAL.into_iter().for_each(|signal| calls::handle(signal, arrive)));
-        let name = CString::new(path.as_os_str().as_bytes())?;
-        let listed = name.clone();
+        let (name, place) =
+            (CString::new(place.at().1.as_os_str().as_bytes())?, Arc::new(place.clone()));
         in_one_step(|| {
             let file = create()?;
-            list().push(listed);
-            Ok((file, Self(Some(name))))
+            list().push((place.clone(), name));
+            Ok((file, Self { place, is_kept: false }))
         })
     }
 
-    pub fn path(&self) -> &Path {
-        Path::new(OsStr::from_bytes(self.0.as_deref().unwrap_or_default().to_bytes()))
+    pub fn place(&self) -> &Place {
+        &self.place
     }
 
     /// From now on nothing is removed. Call it in the same step that renames the file.
     pub fn keep(&mut self) {
-        if let Some(name) = self.0.take() {
-            in_one_step(|| list().retain(|listed| *listed != name));
+        if !std::mem::replace(&mut self.is_kept, true) {
+            in_one_step(|| list().retain(|(listed, _)| !Arc::ptr_eq(listed, &self.place)));
         }
     }
 }
 
 impl Drop for Unfinished {
     fn drop(&mut self) {
-        if self.0.is_some() {
+        if !self.is_kept {
             in_one_step(|| {
-                let _ = fs::remove_file(self.path());
+                let _ = self.place.remove();
                 self.keep();
             });
         }
     }
 }
 
-fn list() -> MutexGuard<'static, Vec<CString>> {
+fn list() -> MutexGuard<'static, Vec<Listed>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -115,7 +126,9 @@ pub fn die_of(signal: c_int) -> ! {
 pub fn clean_up() {
     for _ in 0..10_000 {
         if let Ok(list) = UNFINISHED.try_lock() {
-            list.iter().for_each(|name| _ = rustix::fs::unlink(name.as_c_str()));
+            list.iter().for_each(|(place, name)| {
+                _ = unlinkat(place.at().0, name.as_c_str(), AtFlags::empty())
+            });
             break;
         }
         thread::yield_now();

@@ -1,23 +1,22 @@
-//! Finds and reads the directory of an archive in a file.
+//! Reads the directory of an archive in a file.
 
 use std::fs::File;
-use std::io::Read;
+
 use std::ops::Range;
 
-use super::entry::{Entry, Storage};
-use super::fields::Fields;
+use super::LOCAL_HEADER;
+use super::end::{Location, has_magic_at, locate};
+use super::entry::{Entry, STORED, Storage, WRAP};
+use super::names::Spelling;
 use super::records::read_central_header;
-use super::{END, END64, END64_LOCATOR};
-use crate::error::{Damage, Error, Result};
+use crate::error::{Damage, Result};
 use crate::io::{Input, Section};
 
-const END_LEN: usize = 22;
-/// Zip64's end record, and its locator.
-const END64_LEN: usize = 56 + 20;
 const LOCAL_HEADER_LEN: u64 = 30;
 
 pub struct Listed {
     pub entry: Entry,
+    pub spelling: Spelling,
     pub storage: Storage,
     /// From its local header to the next one. It is read from nowhere else.
     pub(super) span: Range<u64>,
@@ -28,33 +27,26 @@ pub struct Directory {
 }
 
 impl Directory {
-    /// `None` if the file does not end as an archive does.
+    /// `None` if the file has no end of an archive.
     pub fn read(file: &File, file_len: u64) -> Result<Option<Self>> {
-        let tail_start =
-            file_len.saturating_sub((END64_LEN + END_LEN + usize::from(u16::MAX)) as u64);
-        let mut tail = Vec::new();
-        Section { file, span: tail_start..file_len }.read_to_end(&mut tail).map_err(Error::Read)?;
-        let Some(End { at: end, len, stated_start, is_padded }) =
-            (0..tail.len()).rev().find_map(|at| parse_end(&tail, at))
-        else {
+        let Some(Location { span, shift, is_wide }) = locate(file, file_len)? else {
             return Ok(None);
         };
-        // With data in front of the archive, everything stands later than is stated.
-        let end = tail_start + end as u64;
-        let shift =
-            len.checked_add(stated_start).and_then(|stated_end| end.checked_sub(stated_end));
-        let shift = shift.ok_or(Damage::Header.at(end))?;
-        // With data before it and padding after it, this is the last member of a tar file.
-        if shift > 0 && is_padded {
-            return Ok(None);
-        }
-        let start = end - len;
-
-        let mut section = Section { file, span: start..end };
+        let (start, has_wrapped) = (span.start, !is_wide && shift >= WRAP);
+        let shift = if has_wrapped { shift % WRAP } else { shift };
+        let mut section = Section { file, span };
         let (mut input, mut entries) = (Input::at(&mut section, start), Vec::new());
         while !input.is_at_end()? {
-            let (entry, storage, offset) = read_central_header(&mut input)?;
-            entries.push(Listed { entry, storage, span: offset.saturating_add(shift)..start });
+            let (entry, spelling, storage, offset) = read_central_header(&mut input)?;
+            entries.push(Listed {
+                entry,
+                spelling,
+                storage,
+                span: offset.saturating_add(shift)..start,
+            });
+        }
+        if has_wrapped {
+            unwrap_offsets(file, &mut entries);
         }
         let mut by_offset: Vec<_> = entries.iter_mut().collect();
         by_offset.sort_by_key(|listed| listed.span.start);
@@ -65,35 +57,26 @@ impl Directory {
             {
                 return Err(Damage::Overlap.at(span.start.min(start)));
             }
+            if has_wrapped {
+                let lost = (next_start - span.start - storage.compressed_len) / WRAP * WRAP;
+                storage.compressed_len += lost;
+                storage.len =
+                    storage.len.saturating_add(if storage.method == STORED { lost } else { 0 });
+            }
             (span.end, next_start) = (next_start, span.start);
         }
         Ok(Some(Self { entries }))
     }
 }
 
-/// What the end records say.
-struct End {
-    /// Where they start, which is where the directory ends.
-    at: usize,
-    len: u64,
-    stated_start: u64,
-    is_padded: bool,
-}
-
-fn parse_end(tail: &[u8], at: usize) -> Option<End> {
-    let mut fields = Fields(tail[at..].strip_prefix(&END).filter(|_| at + END_LEN <= tail.len())?);
-    let [disk, _, _, _, len, start, comment_len] =
-        [2, 2, 2, 2, 4, 4, 2].map(|len| fields.number(len));
-    // A comment may hold the magic too, but hardly with a comment that fits.
-    let padding = fields.0.get(comment_len as usize..)?;
-    if !matches!(disk, 0 | 0xFFFF) || padding.iter().any(|&byte| byte != 0) {
-        return None;
+/// Restores the offsets of an archive over 4 GiB without Zip64, whose entries are listed in order.
+fn unwrap_offsets(file: &File, entries: &mut [Listed]) {
+    let mut least = 0;
+    for Listed { span, storage, .. } in entries {
+        let mut starts = (span.start..span.end).step_by(WRAP as usize);
+        span.start = starts
+            .find(|&start| start >= least && has_magic_at(file, start, LOCAL_HEADER))
+            .unwrap_or(span.start);
+        least = span.start.saturating_add(LOCAL_HEADER_LEN).saturating_add(storage.compressed_len);
     }
-    let wide = at.checked_sub(END64_LEN).filter(|&wide| {
-        tail[wide..].starts_with(&END64) && tail[wide + 56..].starts_with(&END64_LOCATOR)
-    });
-    let end = End { at, len, stated_start: start, is_padded: !padding.is_empty() };
-    let Some(at) = wide else { return Some(end) };
-    let mut fields = Fields(&tail[at + 40..]);
-    Some(End { at, len: fields.number(8), stated_start: fields.number(8), ..end })
 }

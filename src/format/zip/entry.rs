@@ -1,5 +1,7 @@
 //! What an archive says about one of its members.
 
+use super::times::Zone;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Kind {
     #[default]
@@ -11,23 +13,31 @@ pub enum Kind {
 
 #[derive(Clone, Debug, Default)]
 pub struct Entry {
-    /// With `/` between its parts. From an archive, it is whatever the writer put there.
+    /// With `/` between its parts. From an archive, it is whatever the writer put there, and has
+    /// yet to be decoded.
     pub name: Vec<u8>,
     pub kind: Kind,
     /// The permission bits, if the writer had any.
     pub mode: Option<u32>,
     /// In seconds since 1970.
     pub modified: Option<i64>,
+    pub zone: Zone,
+    /// What MS-DOS has in the place of a mode.
+    pub is_read_only: bool,
 }
 
 /// The numbers of the methods.
 pub const STORED: u16 = 0;
+pub const SHRINK: u16 = 1;
+pub const IMPLODE: u16 = 6;
 pub const DEFLATE: u16 = 8;
 pub const DEFLATE64: u16 = 9;
 pub const BZIP2: u16 = 12;
 
 /// The bits of the flags field.
 pub const IS_ENCRYPTED: u16 = 1;
+pub const HAS_LARGE_WINDOW: u16 = 1 << 1;
+pub const HAS_LITERAL_CODE: u16 = 1 << 2;
 pub const HAS_DESCRIPTOR: u16 = 1 << 3;
 pub const HAS_UTF8_NAME: u16 = 1 << 11;
 
@@ -41,4 +51,21 @@ pub struct Storage {
     pub len: u64,
     /// Whether the local header and the descriptor have sizes of 64 bits.
     pub is_wide: bool,
+}
+
+/// Some writers let sizes and offsets wrap around at this, rather than use Zip64.
+pub const WRAP: u64 = 1 << 32;
+
+impl Storage {
+    /// The most data that the entry may have: what it declares, unless that may have wrapped.
+    pub fn max_len(&self) -> u64 {
+        /// No DEFLATE stream expands more.
+        const MAX_RATIO: u64 = 1032;
+        let room = self.compressed_len.saturating_mul(MAX_RATIO).saturating_sub(self.len);
+        if self.method == DEFLATE && !self.is_wide {
+            self.len + room / WRAP * WRAP
+        } else {
+            self.len
+        }
+    }
 }

@@ -1,18 +1,24 @@
 //! ZIP, by PKWARE's APPNOTE: entries behind local headers, then a directory of them all.
 
 mod assemble;
+mod descriptor;
 mod directory;
+mod end;
 mod entry;
 mod fields;
+mod legacy;
 mod names;
 mod read;
 mod records;
+mod times;
 mod write;
 
 pub use assemble::Regular;
 pub use directory::{Directory, Listed};
 pub use entry::{Entry, Kind};
+pub use names::Spelling;
 pub use read::{Entries, decode, extract};
+pub use times::Zone;
 pub use write::{Content, Member, encode, pack};
 
 const LOCAL_HEADER: [u8; 4] = *b"PK\x03\x04";
@@ -22,8 +28,9 @@ const END64: [u8; 4] = *b"PK\x06\x06";
 const END64_LOCATOR: [u8; 4] = *b"PK\x06\x07";
 const END: [u8; 4] = *b"PK\x05\x06";
 
-/// An archive starts with an entry, or if it has none with its end.
-pub const MAGICS: [[u8; 4]; 2] = [LOCAL_HEADER, END];
+/// An archive starts with an entry, or if it has none with its end. One that was allowed to span
+/// several disks has a marker in front: the first if it may have, the second if it has not.
+pub const MAGICS: [&[u8]; 4] = [&LOCAL_HEADER, &END, b"PK\x07\x08PK\x03\x04", b"PK00PK\x03\x04"];
 
 /// Lets the fuzzer reach the directory, which only the command line reads.
 #[cfg(fuzzing)]

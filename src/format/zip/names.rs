@@ -1,47 +1,23 @@
-//! The encodings of names.
+//! What a header tells about the encoding of its name.
 
-use super::entry::HAS_UTF8_NAME;
 use super::fields::Fields;
 
 const UNICODE_PATH: u16 = 0x7075;
 
-/// The upper half of code page 437.
-const CP437: &str = concat!(
-    "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒ",
-    "áíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐",
-    "└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀",
-    "αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{A0}",
-);
-
-/// The system that wrote an entry.
+/// How the bytes of a name are meant, where they are not UTF-8.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Host {
+pub enum Spelling {
+    /// As they are. A backslash is a letter like any other.
     Unix,
-    Other,
+    /// In the writer's code page. A backslash may part directories.
+    Dos,
 }
 
-/// The name in UTF-8, or from Unix in whatever it was there, with `/` between its parts.
-pub fn decode_name(raw: &[u8], flags: u16, host: Host, extra: &[u8]) -> Vec<u8> {
-    // The field holds only while the name is the one that it was made for.
-    let unicode = Fields(extra).find_extra(UNICODE_PATH).and_then(|mut field| {
-        (field.number(1) == 1 && field.number(4) == u64::from(crc32fast::hash(raw)))
-            .then_some(field.0)
-    });
-    let mut name = match unicode {
-        Some(name) if !name.is_empty() => name.to_vec(),
-        _ if flags & HAS_UTF8_NAME != 0 || host == Host::Unix => raw.to_vec(),
-        _ => {
-            let letter = |&byte: &u8| {
-                byte.checked_sub(128)
-                    .and_then(|index| CP437.chars().nth(index.into()))
-                    .unwrap_or(byte.into())
-            };
-            raw.iter().map(letter).collect::<String>().into_bytes()
-        }
-    };
-    // On Unix a backslash is a letter like any other.
-    if host != Host::Unix {
-        name.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
-    }
-    name
+/// The name in the Unicode path field, which holds only while `raw` is the one it was made for.
+pub fn unicode_name<'a>(raw: &[u8], extra: &'a [u8]) -> Option<&'a [u8]> {
+    let mut field = Fields(extra).find_extra(UNICODE_PATH)?;
+    (field.number(1) == 1
+        && field.number(4) == u64::from(crc32fast::hash(raw))
+        && !field.0.is_empty())
+    .then_some(field.0)
 }

@@ -2,11 +2,12 @@
 
 use std::fs::File;
 
+use super::descriptor::{check_descriptor, copy_to_descriptor};
 use super::directory::Listed;
 use super::entry::*;
 use super::fields::Fields;
-use super::records::{NARROW_LIMIT, read_central_header, read_descriptor, read_local_header};
-use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER};
+use super::records::{NARROW_LIMIT, read_central_header, read_local_header};
+use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, MAGICS, legacy};
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Error, Result};
 use crate::format::bzip2;
@@ -14,12 +15,12 @@ use crate::format::inflate::StreamInflater;
 use crate::io::{Input, Section, Sink};
 use crate::settings::Threads;
 
-/// Passes the data of an entry to `sink`, but never more than it declares.
+/// Passes the data of an entry to `sink`, but never more than [`Storage::max_len`].
 pub fn extract(file: &File, listed: &Listed, threads: Threads, sink: &mut Sink) -> Result<()> {
     let mut section = Section { file, span: listed.span.clone() };
     let mut input = Input::at(&mut section, listed.span.start);
     read_local_header(&mut input)?;
-    let actual = decode_data(&mut input, &listed.storage, listed.storage.len, threads, sink)?;
+    let actual = decode_data(&mut input, &listed.storage, listed.storage.max_len(), threads, sink)?;
     check(&actual, &listed.storage, input.offset())
 }
 
@@ -51,8 +52,10 @@ pub fn decode(
     sink: &mut Sink,
 ) -> Result<()> {
     let mut listed = *allowed;
+    if input.starts_with(MAGICS[2])? || input.starts_with(MAGICS[3])? {
+        input.consume(4);
+    }
     loop {
-        let offset = input.offset();
         match input.peek(4)?.first_chunk().copied() {
             Some(LOCAL_HEADER) => {
                 allowed.take_one().and_then(|()| decode_entry(input, threads, sink))?
@@ -64,36 +67,60 @@ pub fn decode(
             Some(END64_LOCATOR) => _ = input.read_slice(20)?,
             Some(END) => {
                 let comment_len = Fields(&input.read_slice(22)?[20..]).number(2);
-                return input.read_slice(comment_len as usize).map(drop);
+                // Some writers state more than there is.
+                let len = input.peek(comment_len as usize)?.len().min(comment_len as usize);
+                return input.read_slice(len).map(drop);
             }
-            Some(_) => return Err(Damage::Header.at(offset)),
+            Some(_) => skip_signing_block(input)?,
             None => return input.read_slice(4).map(drop),
         }
     }
 }
 
-fn decode_entry(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()> {
-    let mut stated = read_local_header(input)?;
-    let has_descriptor = stated.flags & HAS_DESCRIPTOR != 0;
-    // Stored data has no end of its own, so the descriptor must follow at once.
-    if has_descriptor
-        && (stated.method, stated.len) == (STORED, 0)
-        && input.peek(16)?.get(4..12) != Some(&[0; 8])
+/// Between its entries and its directory, a signed APK has zeros and a block that ends with its own
+/// size and a magic.
+fn skip_signing_block(input: &mut Input) -> Result<()> {
+    const MAGIC: &[u8; 16] = b"APK Sig Block 42";
+    const LONGEST: u64 = 16 << 20;
+    let (start, mut zeros) = (input.offset(), 0);
+    while input.offset() - start < LONGEST
+        && let Some(ahead) = input.peek(24)?.first_chunk::<24>().copied()
     {
+        let passed = input.offset() - start;
+        if ahead.ends_with(MAGIC)
+            && (passed + 16)
+                .checked_sub(Fields(&ahead).number(8))
+                .is_some_and(|padding| padding <= zeros)
+        {
+            return input.read_slice(24).map(drop);
+        }
+        zeros += u64::from(zeros == passed && ahead[0] == 0);
+        input.consume(1);
+    }
+    Err(Damage::Header.at(start))
+}
+
+fn decode_entry(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()> {
+    let stated = read_local_header(input)?;
+    if stated.flags & HAS_DESCRIPTOR == 0 {
+        return check(
+            &decode_data(input, &stated, stated.max_len(), threads, sink)?,
+            &stated,
+            input.offset(),
+        );
+    }
+    if matches!(stated.method, SHRINK | IMPLODE) && stated.compressed_len == 0 {
         return Err(Damage::NeedsDirectory.at(input.offset()));
     }
-    let actual = decode_data(
-        input,
-        &stated,
-        if has_descriptor { u64::MAX } else { stated.len },
-        threads,
-        sink,
-    )?;
-    if has_descriptor {
-        stated.is_wide |= actual.len.max(actual.compressed_len) > NARROW_LIMIT;
-        read_descriptor(input, &mut stated)?;
-    }
-    check(&actual, &stated, input.offset())
+    let is_open_ended = stated.method == STORED
+        && matches!(stated.len, 0 | NARROW_LIMIT)
+        && stated.flags & IS_ENCRYPTED == 0;
+    let actual = if is_open_ended {
+        copy_to_descriptor(input, stated, sink)?
+    } else {
+        decode_data(input, &stated, u64::MAX, threads, sink)?
+    };
+    check_descriptor(input, &actual)
 }
 
 /// Returns the checksum and the sizes that the data really has.
@@ -115,12 +142,8 @@ fn decode_data(
     };
     match stated.method {
         _ if stated.flags & IS_ENCRYPTED != 0 => return Err(Damage::Encrypted.at(start)),
-        STORED => {
-            while let left @ 1.. = stated.len - (input.offset() - start) {
-                let len = left.min(input.peek(1)?.len().max(1) as u64);
-                hashing(input.read_slice(len as usize)?)?;
-            }
-        }
+        STORED => input.pass_on(stated.len, hashing)?,
+        SHRINK | IMPLODE => legacy::decode(input, stated, &mut hashing)?,
         DEFLATE => {
             hasher = StreamInflater::new(Dialect::Deflate).decode(input, threads, &mut sink)?
         }
@@ -135,7 +158,10 @@ fn decode_data(
 }
 
 fn check(actual: &Storage, stated: &Storage, offset: u64) -> Result<()> {
-    if actual.len != stated.len || actual.compressed_len > stated.compressed_len {
+    if actual.len < stated.len
+        || !(actual.len - stated.len).is_multiple_of(WRAP)
+        || actual.compressed_len > stated.compressed_len
+    {
         return Err(Damage::Length.at(offset));
     }
     if actual.crc == stated.crc { Ok(()) } else { Err(Damage::Checksum.at(offset)) }

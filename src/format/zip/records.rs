@@ -1,14 +1,15 @@
 //! An entry's two headers and its descriptor, and the end of an archive: to bytes and back.
 
 use super::entry::*;
-use super::fields::{Fields, from_dos_time, put, to_dos_time};
-use super::names::{Host, decode_name};
+use super::fields::{Fields, put};
+use super::names::{Spelling, unicode_name};
+use super::times::{self, put_unix_time, to_dos_time};
 use super::{CENTRAL_HEADER, DESCRIPTOR, END, END64, END64_LOCATOR, LOCAL_HEADER};
 use crate::error::{Damage, Result};
 use crate::io::Input;
 
 const ZIP64_EXTRA: u16 = 1;
-const TIME_EXTRA: u16 = 0x5455;
+
 /// From here on, a size or an offset needs Zip64.
 pub const NARROW_LIMIT: u64 = u32::MAX as u64;
 
@@ -17,11 +18,12 @@ const MACOS: u64 = 19;
 /// By Unix, to version 4.5 of the format.
 const MADE_BY: u64 = UNIX << 8 | 45;
 
-// The attributes: a Unix mode in the high half, and a bit of MS-DOS.
+// The attributes: a Unix mode in the high half, and bits of MS-DOS.
 const TYPE_MASK: u32 = 0o170000;
 const TYPE_FILE: u32 = 0o100000;
 const TYPE_DIRECTORY: u32 = 0o040000;
 const TYPE_LINK: u32 = 0o120000;
+const DOS_READ_ONLY: u32 = 0x01;
 const DOS_DIRECTORY: u32 = 0x10;
 
 /// The fields that both headers have, and the extra fields. `wide` are the numbers for Zip64's.
@@ -31,8 +33,8 @@ fn shared_fields(entry: &Entry, storage: &Storage, wide: &[u64]) -> (Vec<u8>, Ve
         put(&mut extra, &[(ZIP64_EXTRA.into(), 2), (8 * wide.len() as u64, 2)]);
         extra.extend(wide.iter().flat_map(|number| number.to_le_bytes()));
     }
-    if let Some(seconds) = entry.modified.and_then(|seconds| u32::try_from(seconds).ok()) {
-        put(&mut extra, &[(TIME_EXTRA.into(), 2), (5, 2), (1, 1), (seconds.into(), 4)]);
+    if let Some(seconds) = entry.modified {
+        put_unix_time(&mut extra, seconds);
     }
     let is_utf8 = !entry.name.is_ascii() && str::from_utf8(&entry.name).is_ok();
     let size = |size| if wide.is_empty() { size } else { NARROW_LIMIT };
@@ -43,7 +45,7 @@ fn shared_fields(entry: &Entry, storage: &Storage, wide: &[u64]) -> (Vec<u8>, Ve
             (if wide.is_empty() && !storage.is_wide { 20 } else { 45 }, 2),
             ((storage.flags | if is_utf8 { HAS_UTF8_NAME } else { 0 }).into(), 2),
             (storage.method.into(), 2),
-            (to_dos_time(entry.modified).into(), 4),
+            (to_dos_time(entry.modified, entry.zone).into(), 4),
             (storage.crc.into(), 4),
             (size(storage.compressed_len), 4),
             (size(storage.len), 4),
@@ -166,23 +168,12 @@ pub fn read_local_header(input: &mut Input) -> Result<Storage> {
     Ok(shared.storage)
 }
 
-/// Its magic may be left out.
-pub fn read_descriptor(input: &mut Input, storage: &mut Storage) -> Result<()> {
-    if input.peek(4)?.starts_with(&DESCRIPTOR) {
-        input.consume(4);
-    }
-    let width = if storage.is_wide { 8 } else { 4 };
-    let mut fields = Fields(input.read_slice(4 + 2 * width)?);
-    (storage.crc, storage.compressed_len, storage.len) =
-        (fields.number(4) as u32, fields.number(width), fields.number(width));
-    Ok(())
-}
-
 /// Returns the offset of the local header too.
-pub fn read_central_header(input: &mut Input) -> Result<(Entry, Storage, u64)> {
+pub fn read_central_header(input: &mut Input) -> Result<(Entry, Spelling, Storage, u64)> {
     let fixed = read_record::<42>(input, CENTRAL_HEADER)?;
     let mut fields = Fields(&fixed);
-    let host = if matches!(fields.number(2) >> 8, UNIX | MACOS) { Host::Unix } else { Host::Other };
+    let spelling =
+        if matches!(fields.number(2) >> 8, UNIX | MACOS) { Spelling::Unix } else { Spelling::Dos };
     let mut shared = Shared::parse(&mut fields);
     let [comment_len, _, attributes, mut offset] = [2, 4, 4, 4].map(|len| fields.number(len));
     let mut rest =
@@ -190,23 +181,22 @@ pub fn read_central_header(input: &mut Input) -> Result<(Entry, Storage, u64)> {
     let (raw_name, extra) = (rest.bytes(shared.name_len), rest.bytes(shared.extra_len));
     shared.widen(extra, &mut offset);
 
-    let name = decode_name(raw_name, shared.storage.flags, host, extra);
-    let mode = Some((attributes >> 16) as u32).filter(|&mode| host == Host::Unix && mode != 0);
-    let kind = match mode.map(|mode| mode & TYPE_MASK) {
-        _ if name.ends_with(b"/") => Kind::Directory,
-        Some(TYPE_DIRECTORY) => Kind::Directory,
-        Some(TYPE_LINK) => Kind::Link,
+    let (name, attributes) =
+        (unicode_name(raw_name, extra).unwrap_or(raw_name).into(), attributes as u32);
+    let mode = Some(attributes >> 16).filter(|&mode| spelling == Spelling::Unix && mode != 0);
+    let kind = match mode.map_or(0, |mode| mode & TYPE_MASK) {
+        TYPE_DIRECTORY => Kind::Directory,
+        TYPE_LINK => Kind::Link,
+        0 if attributes & DOS_DIRECTORY != 0 && shared.storage.len == 0 => Kind::Directory,
         _ => Kind::File,
     };
-    let time_field = Fields(extra)
-        .find_extra(TIME_EXTRA)
-        .filter(|field| field.0.len() >= 5 && field.0[0] & 1 == 1);
-    let modified = time_field
-        .map(|mut field| (field.number(5) >> 8) as i64)
-        .or_else(|| from_dos_time(shared.dos_time));
-    Ok((
-        Entry { name, kind, mode: mode.map(|mode| mode & 0o7777), modified },
-        shared.storage,
-        offset,
-    ))
+    let entry = Entry {
+        name,
+        kind,
+        mode: mode.map(|mode| mode & 0o7777),
+        modified: times::modified(extra, shared.dos_time),
+        is_read_only: mode.is_none() && attributes & DOS_READ_ONLY != 0,
+        ..Entry::default()
+    };
+    Ok((entry, spelling, shared.storage, offset))
 }

@@ -26,6 +26,8 @@ pub enum Attributes<'a> {
     /// What the umask, a default ACL and the directory give a new file, except as stated. Of
     /// a `mode`, the setuid, setgid and sticky bits are dropped.
     New { mode: Option<u32>, modified: Option<i64> },
+    /// Like a new file without a mode, but nobody may write.
+    ReadOnly { modified: Option<i64> },
     /// Those of the `original`, except for a time that is stated.
     Copied { original: &'a Source, modified: Option<i64> },
 }
@@ -54,6 +56,7 @@ impl Attributes<'_> {
     pub(super) fn first_mode(&self) -> u32 {
         match self {
             Self::New { mode, .. } => mode.unwrap_or(0o666) & 0o777,
+            Self::ReadOnly { .. } => 0o444,
             Self::Copied { .. } => 0o600,
         }
     }
@@ -71,6 +74,7 @@ impl Attributes<'_> {
                 let inherited = output.made.mode() & SET_GROUP_ID;
                 mode.into_iter().for_each(|mode| output.set_mode(mode & 0o777 | inherited));
             }
+            Self::ReadOnly { modified } => return Self::New { mode: None, modified }.give_to(file),
             Self::Copied { original, modified } => {
                 let accessed = FileTime::from_last_access_time(&original.metadata);
                 let its_own = FileTime::from_last_modification_time(&original.metadata);

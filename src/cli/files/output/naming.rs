@@ -1,10 +1,10 @@
 //! Moves a whole file to its name without overwriting, by the best means that the file system has.
 
-use std::fs;
 use std::io::{self, ErrorKind};
-use std::path::Path;
 
-use rustix::fs::{Mode, OFlags};
+use rustix::fs::{AtFlags, OFlags, linkat};
+
+use crate::cli::system::place::Place;
 
 /// Whether another way to the same end may still work.
 pub fn is_refusal(error: &io::Error) -> bool {
@@ -13,7 +13,7 @@ pub fn is_refusal(error: &io::Error) -> bool {
 }
 
 /// Fails with [`ErrorKind::AlreadyExists`] even for a `target` that has appeared a moment ago.
-pub fn move_to_vacant(file: &Path, target: &Path) -> io::Result<()> {
+pub fn move_to_vacant(file: &Place, target: &Place) -> io::Result<()> {
     let mut result = rename_exclusively(file, target);
     for next_best in [link, reserve_and_rename] {
         if result.as_ref().is_err_and(is_refusal) {
@@ -24,31 +24,29 @@ pub fn move_to_vacant(file: &Path, target: &Path) -> io::Result<()> {
 }
 
 #[cfg(any(target_os = "linux", target_vendor = "apple"))]
-fn rename_exclusively(file: &Path, target: &Path) -> io::Result<()> {
-    use rustix::fs::{CWD, RenameFlags, renameat_with};
-    Ok(renameat_with(CWD, file, CWD, target, RenameFlags::NOREPLACE)?)
+fn rename_exclusively(file: &Place, target: &Place) -> io::Result<()> {
+    use rustix::fs::{RenameFlags, renameat_with};
+    let (from, to) = (file.at(), target.at());
+    Ok(renameat_with(from.0, from.1, to.0, to.1, RenameFlags::NOREPLACE)?)
 }
 
 #[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
-fn rename_exclusively(_: &Path, _: &Path) -> io::Result<()> {
+fn rename_exclusively(_: &Place, _: &Place) -> io::Result<()> {
     Err(ErrorKind::Unsupported.into())
 }
 
-fn link(file: &Path, target: &Path) -> io::Result<()> {
-    fs::hard_link(file, target)?;
-    let _ = fs::remove_file(file);
+fn link(file: &Place, target: &Place) -> io::Result<()> {
+    let (from, to) = (file.at(), target.at());
+    linkat(from.0, from.1, to.0, to.1, AtFlags::empty())?;
+    let _ = file.remove();
     // A watcher is told of no move and no write, unless the name is closed after writing.
-    let _ = rustix::fs::open(
-        target,
-        OFlags::WRONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK,
-        Mode::empty(),
-    );
+    let _ = target.open(OFlags::WRONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK, 0);
     Ok(())
 }
 
-fn reserve_and_rename(file: &Path, target: &Path) -> io::Result<()> {
+fn reserve_and_rename(file: &Place, target: &Place) -> io::Result<()> {
     // Not opened for writing, so that a watcher does not take it for the finished file.
     let flags = OFlags::RDONLY | OFlags::CREATE | OFlags::EXCL;
-    drop(rustix::fs::open(target, flags, Mode::RUSR | Mode::WUSR)?);
-    fs::rename(file, target).inspect_err(|_| _ = fs::remove_file(target))
+    drop(target.open(flags, 0o600)?);
+    file.rename(target).inspect_err(|_| _ = target.remove())
 }

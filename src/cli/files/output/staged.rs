@@ -1,11 +1,10 @@
 //! An output file that gets its name only when it is whole.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 
-use std::os::unix::fs::OpenOptionsExt;
-use std::path::Path;
+use rustix::fs::{Mode, OFlags};
 
 use super::attributes::{Attributes, Shortfall};
 use super::naming::{is_refusal, move_to_vacant};
@@ -13,6 +12,7 @@ use crate::cli::files::paths::directory_of;
 use crate::cli::report::outcome::system_words;
 use crate::cli::report::text::printable;
 use crate::cli::system::calls;
+use crate::cli::system::place::Place;
 use crate::cli::system::signals::{Unfinished, in_one_step};
 
 pub const TEMPORARY_PREFIX: &str = ".rzcompress-";
@@ -41,12 +41,12 @@ pub struct Staged {
 
 impl Staged {
     /// `mode` is narrowed by the umask or a default ACL, as for any new file.
-    pub(super) fn beside(target: &Path, mode: u32) -> io::Result<Self> {
+    pub(super) fn beside(target: &Place, mode: u32) -> io::Result<Self> {
         let mut rng = fastrand::Rng::with_seed(RandomState::new().hash_one(()));
         loop {
             let mut name = String::from(TEMPORARY_PREFIX);
             (0..6).for_each(|_| name.push(rng.alphanumeric()));
-            match Self::at(&target.with_file_name(name), mode) {
+            match Self::at(&target.sibling(&name), mode) {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
                 // Some servers take no hidden files.
                 Err(error) if is_refusal(&error) => return Self::at(target, mode).or(Err(error)),
@@ -55,32 +55,32 @@ impl Staged {
         }
     }
 
-    fn at(path: &Path, mode: u32) -> io::Result<Self> {
-        let create = || File::options().write(true).create_new(true).mode(mode).open(path);
-        Unfinished::create(path, create).map(|(file, name)| Self { file, name })
+    fn at(place: &Place, mode: u32) -> io::Result<Self> {
+        let create = || place.open(OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL, mode);
+        Unfinished::create(place, create).map(|(file, name)| Self { file, name })
     }
 
     /// Another handle on the file, to read it.
     pub(super) fn reopen(&self) -> io::Result<File> {
-        File::open(self.name.path())
+        self.name.place().open(OFlags::RDONLY | OFlags::NOFOLLOW, 0)
     }
 
     /// Names the file `target`, and returns what it has not got of the `attributes`.
     pub(super) fn commit(
         self,
-        target: &Path,
+        target: &Place,
         attributes: &Attributes,
         existing: Existing,
         durability: Durability,
     ) -> io::Result<Vec<Shortfall>> {
         let (mut name, mut shortfalls) = self.close(attributes, durability)?;
         let mut take_name = |name: &mut Unfinished| {
-            let temporary = name.path();
-            if temporary == target {
+            let temporary = name.place();
+            if temporary.path == target.path {
                 return Ok(());
             }
             if existing != Existing::Keep {
-                match fs::rename(temporary, target) {
+                match temporary.rename(target) {
                     Err(error) if is_refusal(&error) => remove_if_there(target)?,
                     result => return result,
                 }
@@ -89,7 +89,7 @@ impl Staged {
                 Err(error) if is_refusal(&error) => {
                     Self::copy(temporary, target, attributes, durability).map(|of_copy| {
                         shortfalls = of_copy;
-                        let _ = fs::remove_file(temporary);
+                        let _ = temporary.remove();
                     })
                 }
                 result => result,
@@ -99,7 +99,7 @@ impl Staged {
                     let words = format!(
                         "{}; the data is in {}",
                         system_words(&error),
-                        printable(temporary)
+                        printable(&temporary.path)
                     );
                     name.keep();
                     Err(io::Error::other(words))
@@ -109,7 +109,7 @@ impl Staged {
         };
         in_one_step(|| take_name(&mut name).map(|()| name.keep()))?;
         if durability == Durability::Synced {
-            sync_directory(directory_of(target))?;
+            sync_directory(target)?;
         }
         Ok(shortfalls)
     }
@@ -129,26 +129,30 @@ impl Staged {
 
     /// Writes under the final name, where nothing can be renamed or linked.
     fn copy(
-        temporary: &Path,
-        target: &Path,
+        temporary: &Place,
+        target: &Place,
         attributes: &Attributes,
         durability: Durability,
     ) -> io::Result<Vec<Shortfall>> {
         let mut copy = Self::at(target, attributes.first_mode())?;
-        io::copy(&mut File::open(temporary)?, &mut copy.file)?;
+        io::copy(&mut temporary.open(OFlags::RDONLY | OFlags::NOFOLLOW, 0)?, &mut copy.file)?;
         let (mut name, shortfalls) = copy.close(attributes, durability)?;
         name.keep();
         Ok(shortfalls)
     }
 }
 
-fn remove_if_there(path: &Path) -> io::Result<()> {
-    fs::remove_file(path)
+fn remove_if_there(place: &Place) -> io::Result<()> {
+    place
+        .remove()
         .or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(()) } else { Err(error) })
 }
 
-fn sync_directory(directory: &Path) -> io::Result<()> {
-    match File::open(directory).and_then(|directory| directory.sync_all()) {
+fn sync_directory(file: &Place) -> io::Result<()> {
+    let (base, name) = file.at();
+    let directory = rustix::fs::openat(base, directory_of(name), OFlags::RDONLY, Mode::empty());
+    match directory.map_err(io::Error::from).and_then(|directory| File::from(directory).sync_all())
+    {
         Err(error) if error.kind() == ErrorKind::PermissionDenied => rustix::fs::sync(),
         // The file system has no directories of its own to sync.
         Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => {}

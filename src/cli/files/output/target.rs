@@ -14,6 +14,7 @@ use crate::cli::flags::plan::{Action, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
+use crate::cli::system::place::Place;
 use crate::cli::system::stdio;
 
 /// What `-o` names.
@@ -58,7 +59,7 @@ pub enum Asking {
 /// A name that may be written to.
 pub struct Target<'a> {
     plan: &'a Plan,
-    path: &'a Path,
+    place: Place,
     existing: Existing,
 }
 
@@ -66,14 +67,16 @@ impl<'a> Target<'a> {
     /// Not even `-f` lets the output replace its `source`.
     pub fn claim(
         plan: &'a Plan,
-        path: &'a Path,
+        place: impl Into<Place>,
         asking: Asking,
         source: Option<&Source>,
     ) -> Outcome<Self> {
+        let place = place.into();
+        let path = &place.path;
         let question =
             || format!("{}: {} already exists; overwrite", plan.personality.name, printable(path));
-        let existing = match fs::symlink_metadata(path) {
-            Ok(old) if source.is_some_and(|source| source.is_same_file(&old)) => {
+        let existing = match place.status() {
+            Ok(old) if source.is_some_and(|source| source.has_status(&old)) => {
                 return Err(Stop::failed("is also the output"));
             }
             _ if plan.force => Existing::Overwrite,
@@ -84,17 +87,17 @@ impl<'a> Target<'a> {
             }
             Ok(_) => return Err(not_overwritten(path)),
         };
-        Ok(Self { plan, path, existing })
+        Ok(Self { plan, place, existing })
     }
 
     /// For an output that takes the place of its own input.
-    pub fn replacing(plan: &'a Plan, path: &'a Path) -> Self {
-        Self { plan, path, existing: Existing::Supersede }
+    pub fn replacing(plan: &'a Plan, path: &Path) -> Self {
+        Self { plan, place: path.into(), existing: Existing::Supersede }
     }
 
     pub fn stage(&self, attributes: &Attributes) -> Outcome<Staged> {
-        Ok(Staged::beside(self.path, attributes.first_mode())
-            .with_context(|| cannot_write(self.path))?)
+        Ok(Staged::beside(&self.place, attributes.first_mode())
+            .with_context(|| cannot_write(&self.place.path))?)
     }
 
     /// Names the file, warns of the attributes that it lacks, and returns those.
@@ -106,13 +109,13 @@ impl<'a> Target<'a> {
     ) -> Outcome<Vec<Shortfall>> {
         let durability =
             if self.plan.synchronous { Durability::Synced } else { Durability::Cached };
-        let shortfalls = match staged.commit(self.path, attributes, self.existing, durability) {
+        let shortfalls = match staged.commit(&self.place, attributes, self.existing, durability) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                return Err(not_overwritten(self.path));
+                return Err(not_overwritten(&self.place.path));
             }
-            result => result.with_context(|| cannot_write(self.path))?,
+            result => result.with_context(|| cannot_write(&self.place.path))?,
         };
-        Shortfall::report(&shortfalls, self.path, journal);
+        Shortfall::report(&shortfalls, &self.place.path, journal);
         Ok(shortfalls)
     }
 }

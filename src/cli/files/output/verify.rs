@@ -211,7 +211,8 @@ mod tests {
             for wrong in [None, Some(12), Some(packed.len() / 2), Some(packed.len() - 2)] {
                 let mut written = packed.clone();
                 wrong.into_iter().for_each(|at| written[at] ^= 1);
-                let staged = Staged::beside(&directory.path().join("a"), 0o600).unwrap();
+                let staged =
+                    Staged::beside(&directory.path().join("a").as_path().into(), 0o600).unwrap();
                 let encode = |writer: &mut (dyn Write + Send)| {
                     Ok(written.chunks(5000).try_for_each(|piece| writer.write_all(piece))?)
                 };

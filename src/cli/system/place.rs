@@ -1,0 +1,65 @@
+//! A name in a directory that may be held open, so that nobody can redirect the way to it.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustix::fs::{AtFlags, CWD, Mode, OFlags, Stat};
+
+#[derive(Clone)]
+pub struct Place {
+    /// With this, only the last part of the `path` is looked up. The rest is for messages.
+    pub directory: Option<Arc<OwnedFd>>,
+    pub path: PathBuf,
+}
+
+impl From<&Path> for Place {
+    fn from(path: &Path) -> Self {
+        Self { directory: None, path: path.into() }
+    }
+}
+
+impl Place {
+    /// What the system calls take.
+    pub fn at(&self) -> (BorrowedFd<'_>, &Path) {
+        match &self.directory {
+            Some(directory) => {
+                (directory.as_fd(), self.path.file_name().unwrap_or_default().as_ref())
+            }
+            None => (CWD, &self.path),
+        }
+    }
+
+    pub fn sibling(&self, name: &str) -> Self {
+        Self { directory: self.directory.clone(), path: self.path.with_file_name(name) }
+    }
+
+    pub fn open(&self, flags: OFlags, mode: u32) -> io::Result<File> {
+        let (directory, name) = self.at();
+        Ok(rustix::fs::openat(
+            directory,
+            name,
+            flags | OFlags::CLOEXEC,
+            Mode::from_raw_mode(mode as _),
+        )?
+        .into())
+    }
+
+    /// Of the name itself, even if that is a link.
+    pub fn status(&self) -> io::Result<Stat> {
+        let (directory, name) = self.at();
+        Ok(rustix::fs::statat(directory, name, AtFlags::SYMLINK_NOFOLLOW)?)
+    }
+
+    pub fn remove(&self) -> io::Result<()> {
+        let (directory, name) = self.at();
+        Ok(rustix::fs::unlinkat(directory, name, AtFlags::empty())?)
+    }
+
+    pub fn rename(&self, target: &Self) -> io::Result<()> {
+        let (from, to) = (self.at(), target.at());
+        Ok(rustix::fs::renameat(from.0, from.1, to.0, to.1)?)
+    }
+}

@@ -1,0 +1,69 @@
+//! The checksum and the sizes after an entry's data. Its magic may be left out, and nothing says for
+//! sure how wide the sizes are.
+
+use super::DESCRIPTOR;
+use super::entry::{Storage, WRAP};
+use super::fields::Fields;
+use crate::error::{Damage, Result};
+use crate::io::{Input, Sink};
+use crate::simd::bytes_at;
+
+/// The longest descriptor, and the start of the next record.
+const SIGHT: usize = 24 + 2;
+
+/// The size of the descriptor at the start of `bytes`, if it agrees with the `actual` data.
+fn agreeing_len(bytes: &[u8], actual: &Storage) -> Option<usize> {
+    let agrees = |&(magic_len, width): &(usize, usize)| {
+        let Some(fields) = bytes.get(magic_len..magic_len + 4 + 2 * width) else { return false };
+        let (mut fields, fit) =
+            (Fields(fields), |len: u64| if width == 4 { len % WRAP } else { len });
+        (magic_len == 0 || bytes.starts_with(&DESCRIPTOR))
+            && [4, width, width].map(|len| fields.number(len))
+                == [actual.crc.into(), fit(actual.compressed_len), fit(actual.len)]
+    };
+    let widths = if actual.is_wide { [8, 4] } else { [4, 8] };
+    let forms = [4, 0].into_iter().flat_map(|magic_len| widths.map(|width| (magic_len, width)));
+    let mut lens = forms.filter(agrees).map(|(magic_len, width)| magic_len + 4 + 2 * width);
+    lens.clone().find(|&len| bytes[len..].starts_with(b"PK")).or_else(|| lens.next())
+}
+
+pub fn check_descriptor(input: &mut Input, actual: &Storage) -> Result<()> {
+    let (offset, ahead) = (input.offset(), input.peek(SIGHT)?);
+    let cause = match agreeing_len(ahead, actual) {
+        Some(len) => return input.read_slice(len).map(drop),
+        None if ahead.len() < SIGHT => Damage::Truncated,
+        None if ahead[..8].as_chunks().0.contains(&actual.crc.to_le_bytes()) => Damage::Length,
+        None => Damage::Checksum,
+    };
+    Err(cause.at(offset))
+}
+
+/// Passes stored data on, which has no end of its own, up to the first descriptor that agrees.
+pub fn copy_to_descriptor(input: &mut Input, stated: Storage, sink: &mut Sink) -> Result<Storage> {
+    let (mut hasher, mut len) = (crc32fast::Hasher::new(), 0u64);
+    loop {
+        let (offset, ahead) = (input.offset(), input.peek(SIGHT)?);
+        let last = ahead
+            .len()
+            .checked_sub(SIGHT)
+            .ok_or(Damage::Truncated.at(offset + ahead.len() as u64))?;
+        let actual = Storage { crc: hasher.clone().finalize(), len, compressed_len: len, ..stated };
+        // Zeros at the start of the data look like a descriptor without a magic.
+        if agreeing_len(ahead, &actual)
+            .is_some_and(|end| ahead.starts_with(&DESCRIPTOR) || ahead[end..].starts_with(b"PK"))
+        {
+            return Ok(actual);
+        }
+        // Either form has the size, or its low half, 4 or 8 bytes on.
+        let may_end = |&at: &usize| {
+            [4, 8].iter().any(|field| {
+                u32::from_le_bytes(bytes_at(ahead, at + field)) == (len + at as u64) as u32
+            })
+        };
+        let data_len = (1..=last).find(may_end).unwrap_or(last + 1);
+        let data = input.read_slice(data_len)?;
+        hasher.update(data);
+        len += data.len() as u64;
+        sink(data)?;
+    }
+}

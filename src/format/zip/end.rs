@@ -1,0 +1,114 @@
+//! Finds the end of an archive in a file that may have anything before and after it.
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+
+use super::entry::WRAP;
+use super::fields::Fields;
+use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, MAGICS};
+use crate::error::{Damage, Error, Result};
+use crate::io::Section;
+
+const END_LEN: u64 = 22;
+/// Zip64's end record, and its locator.
+const END64_LEN: u64 = 56 + 20;
+/// The file is searched backwards in such pieces. The first holds any comment.
+const PIECE_LEN: u64 = 66 << 10;
+/// Of a file that does not start as an archive, only so much is searched.
+const SEARCH_LEN: u64 = 16 << 20;
+const TAR_BLOCK: u64 = 512;
+
+/// Where the directory is.
+pub struct Location {
+    pub span: Range<u64>,
+    /// How much later everything stands than is stated.
+    pub shift: u64,
+    pub is_wide: bool,
+}
+
+pub fn read_span(file: &File, span: Range<u64>) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity((span.end - span.start) as usize);
+    Section { file, span }.read_to_end(&mut bytes).map_err(Error::Read)?;
+    Ok(bytes)
+}
+
+pub fn has_magic_at(file: &File, offset: u64, magic: [u8; 4]) -> bool {
+    read_span(file, offset..offset.saturating_add(4)).is_ok_and(|bytes| bytes == magic)
+}
+
+/// `None` if the file is no archive, or has lost its end.
+pub fn locate(file: &File, file_len: u64) -> Result<Option<Location>> {
+    let head = read_span(file, 0..TAR_BLOCK)?;
+    let starts_as_archive = MAGICS.iter().any(|magic| head.starts_with(magic));
+    // An archive in a tar file is that file's member.
+    if !starts_as_archive && head.get(257..262) == Some(b"ustar") {
+        return Ok(None);
+    }
+    let first = if starts_as_archive { 0 } else { file_len.saturating_sub(SEARCH_LEN) };
+    let mut end = file_len;
+    while end > first {
+        let start = end.saturating_sub(PIECE_LEN);
+        let piece = read_span(file, start..file_len.min(end + 3))?;
+        for (index, _) in piece.windows(4).enumerate().rev().filter(|(_, four)| *four == END) {
+            if let Some(location) =
+                examine(file, file_len, start + index as u64, starts_as_archive)?
+            {
+                return Ok(Some(location));
+            }
+        }
+        end = start;
+    }
+    if head.starts_with(MAGICS[2]) { Err(Damage::Split.at(file_len)) } else { Ok(None) }
+}
+
+/// Whether the magic `at` some offset is the archive's end. A comment or stored data may hold one too.
+fn examine(
+    file: &File,
+    file_len: u64,
+    at: u64,
+    starts_as_archive: bool,
+) -> Result<Option<Location>> {
+    let bytes = read_span(file, at.saturating_sub(END64_LEN)..at + END_LEN)?;
+    let Some((before, record)) =
+        bytes.split_at_checked(at.min(END64_LEN) as usize).filter(|_| at + END_LEN <= file_len)
+    else {
+        return Ok(None);
+    };
+    let mut fields = Fields(&record[4.min(record.len())..]);
+    let [mut disk, _, _, _, mut len, mut stated, comment_len] =
+        [2, 2, 2, 2, 4, 4, 2].map(|len| fields.number(len));
+    let is_wide =
+        at >= END64_LEN && before.starts_with(&END64) && before[56..].starts_with(&END64_LOCATOR);
+    if is_wide {
+        let mut fields = Fields(&before[16..]);
+        [disk, _, _, _, len, stated] = [4, 4, 8, 8, 8, 8].map(|len| fields.number(len));
+    }
+    let (end, is_last) =
+        (if is_wide { at - END64_LEN } else { at }, at + END_LEN + comment_len == file_len);
+    let has_directory_at = |start: &u64| len > 0 && has_magic_at(file, *start, CENTRAL_HEADER);
+    let adjacent = end.checked_sub(len);
+    if !matches!(disk, 0 | 0xFFFF) {
+        let is_meant = is_last && disk < 1000 || adjacent.filter(has_directory_at).is_some();
+        return if is_meant { Err(Damage::Split.at(at)) } else { Ok(None) };
+    }
+    let as_stated =
+        || adjacent.filter(|&latest| stated <= latest).map(|_| stated).filter(has_directory_at);
+    let found = adjacent.filter(has_directory_at).or_else(as_stated);
+    let start = match found {
+        Some(start) => start,
+        None if len == 0 && (is_last || end == 0) => end,
+        None => return Ok(None),
+    };
+    let shift = start.checked_sub(stated).ok_or(Damage::Header.at(end))?;
+    // Inside an archive that was cut short, or in the blocks of an old tar file, it is a member.
+    let has_tar_end = || {
+        file_len - at > 2 * TAR_BLOCK
+            && read_span(file, file_len - 2 * TAR_BLOCK..file_len)
+                .is_ok_and(|end| end.iter().all(|&byte| byte == 0))
+    };
+    let is_member = !is_last
+        && !shift.is_multiple_of(WRAP)
+        && (starts_as_archive || shift.is_multiple_of(TAR_BLOCK) && has_tar_end());
+    Ok((!is_member).then_some(Location { span: start..start + len, shift, is_wide }))
+}

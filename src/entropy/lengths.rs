@@ -4,8 +4,13 @@ use std::hint::select_unpredictable;
 
 /// The symbols that occur, rarest first, each with its count.
 fn by_count(counts: &[u32]) -> Vec<(u64, usize)> {
-    let used = counts.iter().zip(0u64..).filter(|&(&count, _)| count > 0);
-    let mut keys: Vec<_> = used.map(|(&count, symbol)| u64::from(count) << 32 | symbol).collect();
+    // Gathered without a branch, which would be mispredicted.
+    let (mut keys, mut used) = (vec![0; counts.len() + 1], 0);
+    for (&count, symbol) in counts.iter().zip(0u64..) {
+        keys[used] = u64::from(count) << 32 | symbol;
+        used += usize::from(count > 0);
+    }
+    keys.truncate(used);
     keys.sort_unstable();
     keys.iter().map(|key| (key >> 32, *key as u32 as usize)).collect()
 }

@@ -86,7 +86,12 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
         let mut state = W::default();
         loop {
             lock(&self.placement).settle(worker);
-            let mut loader = lock(&self.loader);
+            let mut free = None;
+            linger_until(|| {
+                free = self.loader.try_lock().ok();
+                free.is_some()
+            });
+            let mut loader = free.unwrap_or_else(|| lock(&self.loader));
             if loader.flow == Flow::Last {
                 return;
             }

@@ -20,12 +20,15 @@ use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::{printable, printable_bytes};
 use crate::cli::system::calls;
 use crate::cli::system::fatal;
 use crate::cli::system::stdio::{self, Stream};
 use crate::format::zip::{self, Content, Entry, Kind, Member, Regular, Zone};
 use crate::io::Output;
+
+const SHORT_FILE: u64 = 64 << 10;
 
 /// With `-o` or `-c` all operands go into one archive, and else each into its own.
 pub fn run(
@@ -138,7 +141,9 @@ impl Packer<'_> {
                 self.journal.stop(&name, error);
                 None
             })?;
-            self.journal.note(format!("{name}: added"));
+            if self.plan.verbosity == Verbosity::Verbose {
+                self.journal.note(format!("{name}: added"));
+            }
             Some(member)
         });
         Ok(zip::pack(members, &mut Output::new(&mut Counted(writer), None), file, &settings)?)
@@ -176,7 +181,10 @@ impl Packer<'_> {
             }
             kind if kind.is_file() => {
                 let file = open_regular(&path)?;
-                let (opened, path) = (file.metadata()?, path.clone());
+                // A short file is read once, so nothing depends on which it is.
+                let opened =
+                    if metadata.len() < SHORT_FILE { metadata.clone() } else { file.metadata()? };
+                let path = path.clone();
                 let shared = share(&file, &opened, self.plan.options.threads);
                 let (len, reopen) = (opened.len(), Arc::new(move || open_again(&path, &opened)));
                 (

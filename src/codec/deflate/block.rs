@@ -78,7 +78,8 @@ impl Coding {
             header.write(writer);
         }
         let (litlen, distance) = self.lengths.split_at(LITLEN_SYMBOLS);
-        let codes: Vec<_> = codewords::<Lsb>(litlen).chain(codewords::<Lsb>(distance)).collect();
+        let mut codes = Vec::with_capacity(SYMBOLS);
+        [litlen, distance].iter().for_each(|lengths| codes.extend(codewords::<Lsb>(lengths)));
         Codebook::new(&codes).write(tokens, self.bits, writer);
         writer.write(codes[END_OF_BLOCK].bits.into(), codes[END_OF_BLOCK].len);
     }

@@ -40,8 +40,12 @@ impl Header {
             |lengths: &[u8]| lengths.iter().rposition(|&len| len > 0).map_or(1, |last| last + 1);
         let (litlen_count, distance_count) =
             (used(&lengths[..LITLEN_SYMBOLS]), used(&lengths[LITLEN_SYMBOLS..]));
-        let mut header =
-            Self { litlen_count, distance_count, items: Vec::new(), precode: [0; PRECODE_SYMBOLS] };
+        let mut header = Self {
+            litlen_count,
+            distance_count,
+            items: Vec::with_capacity(SYMBOLS),
+            precode: [0; PRECODE_SYMBOLS],
+        };
         header.encode_runs(lengths, 3);
         header
     }

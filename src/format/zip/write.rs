@@ -65,8 +65,10 @@ pub fn pack<'a>(
                         *chunk = None;
                         return Ok(Flow::Last);
                     };
+                    let len = content.file.as_ref().map(|file| file.len);
                     *start = Some(Start { entry, source: content.file });
                     let input = open.insert(Input::new(content.reader));
+                    input.expect(len);
                     input.share(content.shared);
                     input
                 }

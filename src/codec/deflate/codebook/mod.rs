@@ -7,8 +7,6 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 
-use std::array;
-
 use super::alphabet::*;
 use super::tokens::{NO_DISTANCE, Token};
 use crate::bits::{BURST_BITS, BitWriter, Burst, Lsb};
@@ -35,34 +33,40 @@ pub struct Codebook {
 impl Codebook {
     /// From the codes of both alphabets.
     pub fn new(codes: &[Codeword]) -> Self {
-        let firsts = array::from_fn(|value| {
-            let symbol = usize::from(SYMBOL_OF_VALUE[value]);
-            let mut code = codes[symbol];
-            if let Some(index) = symbol.checked_sub(FIRST_LENGTH_SYMBOL) {
-                let Bucket { base, extra_bits } = length_bucket(index);
-                code = code.followed_by((value - 256 + MIN_LEN) as u32 - base, extra_bits);
-            }
-            code.len << 24 | code.bits
-        });
+        let (mut firsts, whole) = ([0; 512], |code: Codeword| code.len << 24 | code.bits);
+        firsts[..256].iter_mut().zip(codes).for_each(|(first, &code)| *first = whole(code));
+        // In this order, 258 ends up with the symbol of its own.
+        for (index, code) in codes[FIRST_LENGTH_SYMBOL..][..29].iter().enumerate() {
+            let Bucket { base, extra_bits } = length_bucket(index);
+            let lengths = &mut firsts[256 + base as usize - MIN_LEN..][..1 << extra_bits];
+            (0..)
+                .zip(lengths)
+                .for_each(|(extra, first)| *first = whole(code.followed_by(extra, extra_bits)));
+        }
         let entry = |symbol: usize| {
             let Codeword { bits, len } = codes[symbol];
             (len + u32::from(EXTRA_BITS[symbol])) << 24 | len << 16 | bits
         };
-        let seconds = array::from_fn(|index| match index {
-            ..256 => entry(index),
-            _ if index < 256 + NO_DISTANCE => entry(LITLEN_SYMBOLS + index - 256),
-            LENGTH_ENTRIES.. if index < LENGTH_ENTRIES + 29 => {
-                entry(FIRST_LENGTH_SYMBOL + index - LENGTH_ENTRIES)
-            }
-            _ => 0,
-        });
+        let mut seconds = [0; 512];
+        for (start, symbols) in [
+            (0, 0..256),
+            (256, LITLEN_SYMBOLS..LITLEN_SYMBOLS + NO_DISTANCE),
+            (LENGTH_ENTRIES, FIRST_LENGTH_SYMBOL..LITLEN_SYMBOLS),
+        ] {
+            seconds[start..]
+                .iter_mut()
+                .zip(symbols)
+                .for_each(|(second, symbol)| *second = entry(symbol));
+        }
         Self { firsts, seconds }
     }
 
     /// Writes `tokens`, which take `max_bits` at most.
     pub fn write(&self, tokens: &[Token], max_bits: usize, writer: &mut BitWriter<Lsb>) {
-        // SAFETY: the CPU has its best set.
-        unsafe { self.write_with(InstructionSet::best(), tokens, max_bits, writer) }
+        // A few tokens are written sooner than the widest writer has made its tables.
+        let widest = if tokens.len() < 512 { InstructionSet::Avx2 } else { InstructionSet::Avx512 };
+        // SAFETY: the CPU has every set up to its best.
+        unsafe { self.write_with(widest.min(InstructionSet::best()), tokens, max_bits, writer) }
     }
 
     /// # Safety
@@ -130,7 +134,7 @@ mod tests {
                 Codeword { bits: rng.u32(..1 << len), len }
             };
             let (book, mut tokens) =
-                (Codebook::new(&array::from_fn::<_, SYMBOLS, _>(code)), Vec::new());
+                (Codebook::new(&std::array::from_fn::<_, SYMBOLS, _>(code)), Vec::new());
             for _ in 0..rng.usize(..200) {
                 if rng.u32(..3) < match_share {
                     let distance = 1 + (rng.usize(..1 << 15) >> rng.u32(..15));

@@ -18,7 +18,7 @@ pub fn decode(stream: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
 }
 
 fn checked(stream: &[u8], data: &mut Vec<u8>, options: &Options) -> Result<(), Error> {
-let result = decompress(stream, data, options);
+    let result = decompress(stream, data, options);
     match result {
         Err(Error::Damaged { offset, .. }) => assert!(offset <= stream.len() as u64),
         Ok(_) | Err(Error::UnknownFormat { .. } | Error::OutputLimit(_)) => {}

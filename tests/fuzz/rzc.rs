@@ -9,5 +9,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| match input {
         let _ = decode(input, &options().salvage());
     }
     [method, growth, payload @ ..] if !payload.is_empty() => {
-        decode_payload(method % 32, payload, payload.len() + 64 * usize::from(*growth)); } _ => {}
+        decode_payload(method % 32, payload, payload.len() + 64 * usize::from(*growth));
+    }
+    _ => {}
 });

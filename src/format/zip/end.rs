@@ -97,7 +97,7 @@ fn examine(
     let found = adjacent.filter(has_directory_at).or_else(as_stated);
     let start = match found {
         Some(start) => start,
-        None if len == 0 && (is_last || end == 0) => end,
+        None if len == 0 && (is_last && !starts_as_archive || end == 0) => end,
         None => return Ok(None),
     };
     let shift = start.checked_sub(stated).ok_or(Damage::Header.at(end))?;

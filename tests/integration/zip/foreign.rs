@@ -21,6 +21,7 @@ fn anything_may_stand_around_an_archive() {
         (b"#!/bin/sh\n", &data::noise(200_000, 1)),
         (b"MZ", &[0; 99]),
         (b"", &decoy),
+        (b"", &decoy[..22]),
     ] {
         for middle in [&plain, &long_comment] {
             assert_eq!(

@@ -89,6 +89,11 @@ impl Source {
         is_it(&self.metadata) || self.file.metadata().is_ok_and(|now| is_it(&now))
     }
 
+    /// Whether it is known to be on a file system of this machine.
+    pub fn is_local(&self) -> bool {
+        self.stamp.as_ref().is_some_and(|stamp| stamp.is_local)
+    }
+
     /// Whether the file was written to, or its name given to another, since it was opened.
     pub fn has_changed(&self) -> bool {
         let (Some(path), Some(stamp)) = (&self.path, &self.stamp) else { return false };

@@ -8,7 +8,7 @@ use std::path::Path;
 /// What a change is measured against.
 pub struct Stamp {
     then: Metadata,
-    is_local: bool,
+    pub is_local: bool,
 }
 
 impl Stamp {

@@ -3,6 +3,7 @@
 
 mod acl;
 mod attributes;
+mod nameless;
 mod naming;
 mod sparse;
 mod staged;

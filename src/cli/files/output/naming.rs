@@ -39,9 +39,13 @@ fn link(file: &Place, target: &Place) -> io::Result<()> {
     let (from, to) = (file.at(), target.at());
     linkat(from.0, from.1, to.0, to.1, AtFlags::empty())?;
     let _ = file.remove();
-    // A watcher is told of no move and no write, unless the name is closed after writing.
-    let _ = target.open(OFlags::WRONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK, 0);
+    announce(target);
     Ok(())
+}
+
+/// Of a link, a watcher hears no move and no write, unless the name is closed after writing.
+pub fn announce(target: &Place) {
+    let _ = target.open(OFlags::WRONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK, 0);
 }
 
 fn reserve_and_rename(file: &Place, target: &Place) -> io::Result<()> {

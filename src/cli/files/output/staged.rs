@@ -2,12 +2,13 @@
 
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Seek};
 
 use rustix::fs::{Mode, OFlags};
 
 use super::attributes::{Attributes, Shortfall};
-use super::naming::{is_refusal, move_to_vacant};
+use super::nameless;
+use super::naming::{announce, is_refusal, move_to_vacant};
 use crate::cli::files::paths::directory_of;
 use crate::cli::report::outcome::system_words;
 use crate::cli::report::text::printable;
@@ -33,10 +34,10 @@ pub enum Durability {
     Synced,
 }
 
-/// A file beside its target, open for writing only. Dropping it removes it, and so does a signal.
+/// A file beside its target, open for writing. Dropping it removes it, and so does a signal.
 pub struct Staged {
     pub file: File,
-    name: Unfinished,
+    name: Option<Unfinished>,
 }
 
 impl Staged {
@@ -55,14 +56,22 @@ impl Staged {
         }
     }
 
-    fn at(place: &Place, mode: u32) -> io::Result<Self> {
-        let create = || place.open(OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL, mode);
-        Unfinished::create(place, create).map(|(file, name)| Self { file, name })
+    /// For a commit that keeps what exists, and does not sync.
+    pub(super) fn nameless(target: &Place, mode: u32) -> io::Result<Self> {
+        Ok(Self { file: nameless::create(target, mode)?, name: None })
     }
 
-    /// Another handle on the file, to read it.
+    fn at(place: &Place, mode: u32) -> io::Result<Self> {
+        let create = || place.open(OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL, mode);
+        Unfinished::create(place, create).map(|(file, name)| Self { file, name: Some(name) })
+    }
+
+    /// Another handle on the file, to read it from its start, when it is written.
     pub(super) fn reopen(&self) -> io::Result<File> {
-        self.name.place().open(OFlags::RDONLY | OFlags::NOFOLLOW, 0)
+        match &self.name {
+            Some(name) => name.place().open(OFlags::RDONLY | OFlags::NOFOLLOW, 0),
+            None => (&self.file).rewind().and_then(|()| self.file.try_clone()),
+        }
     }
 
     /// Names the file `target`, and returns what it has not got of the `attributes`.
@@ -73,7 +82,8 @@ impl Staged {
         existing: Existing,
         durability: Durability,
     ) -> io::Result<Vec<Shortfall>> {
-        let (mut name, mut shortfalls) = self.close(attributes, durability)?;
+        let Some(mut name) = self.name else { return self.link(target, attributes) };
+        let mut shortfalls = close(self.file, attributes, durability)?;
         let mut take_name = |name: &mut Unfinished| {
             let temporary = name.place();
             if temporary.path == target.path {
@@ -114,17 +124,20 @@ impl Staged {
         Ok(shortfalls)
     }
 
-    fn close(
-        self,
-        attributes: &Attributes,
-        durability: Durability,
-    ) -> io::Result<(Unfinished, Vec<Shortfall>)> {
+    /// Commits a nameless file.
+    fn link(self, target: &Place, attributes: &Attributes) -> io::Result<Vec<Shortfall>> {
         let shortfalls = attributes.give_to(&self.file)?;
-        if durability == Durability::Synced {
-            self.file.sync_all()?;
+        match nameless::link(&self.file, target) {
+            Err(error) if is_refusal(&error) => {
+                let mut named = Self::beside(target, attributes.first_mode())?;
+                io::copy(&mut self.reopen()?, &mut named.file)?;
+                return named.commit(target, attributes, Existing::Keep, Durability::Cached);
+            }
+            result => result?,
         }
-        calls::close(self.file)?;
-        Ok((self.name, shortfalls))
+        calls::close(self.file).inspect_err(|_| _ = target.remove())?;
+        announce(target);
+        Ok(shortfalls)
     }
 
     /// Writes under the final name, where nothing can be renamed or linked.
@@ -136,10 +149,22 @@ impl Staged {
     ) -> io::Result<Vec<Shortfall>> {
         let mut copy = Self::at(target, attributes.first_mode())?;
         io::copy(&mut temporary.open(OFlags::RDONLY | OFlags::NOFOLLOW, 0)?, &mut copy.file)?;
-        let (mut name, shortfalls) = copy.close(attributes, durability)?;
-        name.keep();
+        let shortfalls = close(copy.file, attributes, durability)?;
+        copy.name.iter_mut().for_each(Unfinished::keep);
         Ok(shortfalls)
     }
+}
+
+fn close(
+    file: File,
+    attributes: &Attributes,
+    durability: Durability,
+) -> io::Result<Vec<Shortfall>> {
+    let shortfalls = attributes.give_to(&file)?;
+    if durability == Durability::Synced {
+        file.sync_all()?;
+    }
+    calls::close(file).map(|()| shortfalls)
 }
 
 fn remove_if_there(place: &Place) -> io::Result<()> {

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, IsTerminal};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -10,12 +11,16 @@ use super::attributes::{Attributes, Shortfall};
 use super::staged::{Durability, Existing, Staged};
 use crate::cli::files::paths::link_chain;
 use crate::cli::files::source::Source;
-use crate::cli::flags::plan::{Action, Plan};
+use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::place::Place;
 use crate::cli::system::stdio;
+
+/// From this size on, it matters little what a name costs.
+const SMALL_FILE: u64 = 64 << 10;
+const OWNER_WRITES: u32 = 0o200;
 
 /// What `-o` names.
 pub enum Named {
@@ -96,8 +101,25 @@ impl<'a> Target<'a> {
     }
 
     pub fn stage(&self, attributes: &Attributes) -> Outcome<Staged> {
-        Ok(Staged::beside(&self.place, attributes.first_mode())
-            .with_context(|| cannot_write(&self.place.path))?)
+        let mode = attributes.first_mode();
+        if self.suits_nameless(attributes)
+            && let Ok(staged) = Staged::nameless(&self.place, mode)
+        {
+            return Ok(staged);
+        }
+        Ok(Staged::beside(&self.place, mode).with_context(|| cannot_write(&self.place.path))?)
+    }
+
+    /// Such a file cannot overwrite, and a mount may report a failed write only when it is closed,
+    /// after it has its name. To tell watchers of it, its owner must be free to write to it.
+    fn suits_nameless(&self, attributes: &Attributes) -> bool {
+        let Attributes::Copied { original, .. } = attributes else { return false };
+        self.existing == Existing::Keep
+            && self.plan.destination == Destination::Beside
+            && !self.plan.synchronous
+            && original.is_local()
+            && original.metadata.len() < SMALL_FILE
+            && original.metadata.mode() & OWNER_WRITES != 0
     }
 
     /// Names the file, warns of the attributes that it lacks, and returns those.

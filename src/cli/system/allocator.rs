@@ -120,26 +120,32 @@ fn granted(pointer: *mut u8, size: usize) -> *mut u8 {
     pointer
 }
 
+// Inlined into every caller, these would make the program much larger, and slower to start.
+//
 // SAFETY: every call goes to the system's allocator as it came.
 unsafe impl GlobalAlloc for Allocator {
+    #[inline(never)]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         record(0, layout.size());
         // SAFETY: the caller's promises are passed on.
         granted(unsafe { System.alloc(layout) }, layout.size())
     }
 
+    #[inline(never)]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         record(0, layout.size());
         // SAFETY: the caller's promises are passed on.
         granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
+    #[inline(never)]
     unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         record(layout.size(), size);
         // SAFETY: the caller's promises are passed on.
         granted(unsafe { System.realloc(pointer, layout, size) }, size)
     }
 
+    #[inline(never)]
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
         record(layout.size(), 0);
         // SAFETY: the caller's promises are passed on.

@@ -155,20 +155,19 @@ fn a_closed_pipe_ends_it_silently() {
 #[test]
 #[ignore = "needs strace"]
 fn a_full_disk_and_errors_at_sync_close_and_naming() {
-    for data in [text(), long_text()] {
+    for (data, flags) in [(text(), "--synchronous"), (text(), ""), (long_text(), "--synchronous")] {
         let sandbox = Sandbox::new();
         sandbox.write("a", &data);
-        let script =
-            "strace -o trace -y -e trace=close rz -T1 a && rz -d a && cat trace && rm trace";
-        let close = 1 + sandbox
-            .text(script)
-            .lines()
-            .position(|line| line.contains(".rzcompress-"))
-            .unwrap();
-        for fault in ["write:when=1", "fsync", &format!("close:when={close}"), "renameat2"] {
-            let script = format!(
-                "strace -o /dev/null -e inject={fault}:error=ENOSPC rz -T1 --synchronous a"
-            );
+        let script = format!(
+            "strace -o trace -y -e trace=close rz -T1 {flags} a && rz -d a && cat trace && rm trace"
+        );
+        // strace shows a file without a name by its number.
+        let is_output = |line: &str| line.contains(".rzcompress-") || line.contains("/#");
+        let close = 1 + sandbox.text(&script).lines().position(is_output).unwrap();
+        let faults = ["write:when=1", &format!("close:when={close}"), "renameat2,linkat", "fsync"];
+        for fault in &faults[..3 + usize::from(!flags.is_empty())] {
+            let script =
+                format!("strace -o /dev/null -e inject={fault}:error=ENOSPC rz -T1 {flags} a");
             sandbox.says(&script, 1, "No space left");
             assert!(sandbox.files() == ["a"] && sandbox.read("a") == data, "{fault}");
         }

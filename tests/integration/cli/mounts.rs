@@ -63,6 +63,14 @@ fn no_step_overwrites_a_file_that_was_not_seen() {
 }
 
 #[test]
+fn a_file_that_an_earlier_one_of_its_directory_has_made_is_not_overwritten() {
+    let sandbox = with_files(&["d/a"]);
+    sandbox.ok("rz d/a && echo other | rz -g >d/a.gz && echo more | rz -g >d/b.gz");
+    sandbox.says("rz -dr d", 2, "d/a already exists");
+    assert!(sandbox.files() == ["d/a", "d/a.gz", "d/b"] && sandbox.read("d/a") == text());
+}
+
+#[test]
 #[ignore = "needs strace"]
 fn a_copy_that_fails_leaves_nothing_partial_and_loses_nothing() {
     let full = refusing(&format!("{} copy_file_range:ENOSPC", POOR_SYSTEMS[3]));

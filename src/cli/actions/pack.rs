@@ -150,7 +150,7 @@ impl Packer<'_> {
     }
 
     fn member(&mut self, operand: Operand) -> Outcome<Option<Member<'static>>> {
-        let Operand::File { path, found, metadata } = operand else {
+        let Operand::File { path, found, metadata, .. } = operand else {
             let (entry, stdin) = (Entry { name: b"-".into(), ..Entry::default() }, stdio::stdin()?);
             let metadata = stdin.metadata()?;
             let content = Content::stream(Counted(Stream::new(stdin)));

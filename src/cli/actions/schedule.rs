@@ -29,10 +29,11 @@ const MEMORY_PER_FILE: usize = 48;
 /// Performs every operand, and passes their journals to `report` in order.
 pub fn run(plan: &Plan, mut report: impl FnMut(&Journal) -> Result<()> + Send) -> Result<()> {
     let mut walk = Walk::new(plan);
-    while let Some(first) = walk.next() {
+    while let Some(mut first) = walk.next() {
         let claims = walk.has_more().then(|| Claims::new(plan));
         let Some(mut claims) = claims.and_then(|mut claims| claims.admit(&first).then_some(claims))
         else {
+            first.forget_siblings();
             report(&dispatch::perform(plan, first, plan.options.threads))?;
             continue;
         };

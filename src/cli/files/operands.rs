@@ -5,6 +5,7 @@ use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::cli::flags::plan::Plan;
 use crate::cli::flags::selection::Verdict;
@@ -17,12 +18,24 @@ pub enum Found {
     InDirectory,
 }
 
+/// The paths that a directory had when it was read, in order.
+#[derive(Clone)]
+pub struct Listing(Arc<[PathBuf]>);
+
+impl Listing {
+    pub fn lacks(&self, path: &Path) -> bool {
+        self.0.binary_search_by_key(&path.as_os_str(), |listed| listed.as_os_str()).is_err()
+    }
+}
+
 #[expect(clippy::large_enum_variant, reason = "nearly all operands are files")]
 pub enum Operand {
     Stdin,
     File {
         path: PathBuf,
         found: Found,
+        /// Of the directory that it was found in.
+        siblings: Option<Listing>,
         /// Of the name itself, even if that is a link.
         metadata: io::Result<Metadata>,
     },
@@ -32,6 +45,13 @@ impl Operand {
     /// The size, or 0 if that is not known.
     pub fn len(&self) -> u64 {
         if let Self::File { metadata: Ok(metadata), .. } = self { metadata.len() } else { 0 }
+    }
+
+    /// For an operand whose directory may have changed in ways that matter.
+    pub fn forget_siblings(&mut self) {
+        if let Self::File { siblings, .. } = self {
+            *siblings = None;
+        }
     }
 
     pub fn name(&self) -> String {
@@ -46,8 +66,8 @@ pub struct Walk<'a> {
     plan: &'a Plan,
     shows_directories: bool,
     /// The next is last.
-    pending: Vec<(PathBuf, Found)>,
-    last: Option<(PathBuf, Found)>,
+    pending: Vec<(PathBuf, Option<Listing>)>,
+    last: Option<(PathBuf, Option<Listing>)>,
 }
 
 impl<'a> Walk<'a> {
@@ -62,7 +82,7 @@ impl<'a> Walk<'a> {
             plan,
             shows_directories: true,
             last: None,
-            pending: operands.map(|word| (word.into(), Found::OnCommandLine)).collect(),
+            pending: operands.map(|word| (word.into(), None)).collect(),
         }
     }
 
@@ -74,8 +94,8 @@ impl<'a> Walk<'a> {
     /// operands may be at work in there.
     pub fn next_without_listing(&mut self) -> Option<Operand> {
         loop {
-            let (path, found) = self.pending.last()?;
-            if self.plan.recursive && *found == Found::OnCommandLine && path.is_dir() {
+            let (path, siblings) = self.pending.last()?;
+            if self.plan.recursive && siblings.is_none() && path.is_dir() {
                 return None;
             }
             if let Some(operand) = self.step()? {
@@ -86,7 +106,8 @@ impl<'a> Walk<'a> {
 
     /// `Some(None)` for what is not shown.
     fn step(&mut self) -> Option<Option<Operand>> {
-        let (path, found) = self.last.insert(self.pending.pop()?).clone();
+        let (path, siblings) = self.last.insert(self.pending.pop()?).clone();
+        let found = if siblings.is_some() { Found::InDirectory } else { Found::OnCommandLine };
         if path.as_os_str() == "-" {
             return Some(Some(Operand::Stdin));
         }
@@ -113,7 +134,7 @@ impl<'a> Walk<'a> {
                 Err(error) => metadata = Err(error),
             }
         }
-        Some(Some(Operand::File { path, found, metadata }))
+        Some(Some(Operand::File { path, found, siblings, metadata }))
     }
 
     /// Makes the last operand the next again, to be looked up afresh.
@@ -125,8 +146,10 @@ impl<'a> Walk<'a> {
     fn descend(&mut self, directory: &Path) -> io::Result<()> {
         let entries = fs::read_dir(directory)?.map(|entry| Ok(entry?.path()));
         let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
-        paths.sort_unstable_by(|a, b| b.as_os_str().cmp(a.as_os_str()));
-        self.pending.extend(paths.into_iter().map(|path| (path, Found::InDirectory)));
+        paths.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+        let listing = Listing(paths.into());
+        self.pending
+            .extend(listing.0.iter().rev().map(|path| (path.clone(), Some(listing.clone()))));
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rustix::fs::{FileType, Stat};
 
-use super::operands::{Found, Operand};
+use super::operands::{Found, Listing, Operand};
 use super::stamp::{Stamp, is_local};
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::suffix::method_by_suffix;
@@ -32,28 +32,29 @@ pub struct Source {
     /// `None` for standard input.
     pub path: Option<PathBuf>,
     pub found: Found,
+    pub siblings: Option<Listing>,
 }
 
 impl Source {
     pub fn open(plan: &Plan, operand: Operand) -> Outcome<Self> {
-        let (file, path, found) = match operand {
+        let (file, path, found, siblings) = match operand {
             Operand::Stdin => {
                 let is_readable = plan.action == Action::Compress || plan.force;
                 Stop::fail_if(
                     !is_readable && io::stdin().is_terminal(),
                     "compressed data is not read from a terminal; use -f to force, or -h for help",
                 )?;
-                (stdio::stdin()?, None, Found::OnCommandLine)
+                (stdio::stdin()?, None, Found::OnCommandLine, None)
             }
-            Operand::File { path, found, metadata } => {
-                (open_file(plan, &path, found, metadata?)?, Some(path), found)
+            Operand::File { path, found, siblings, metadata } => {
+                (open_file(plan, &path, found, metadata?)?, Some(path), found, siblings)
             }
         };
         let metadata = file.metadata()?;
         let is_watched =
             path.is_some() && metadata.is_file() && plan.destination != Destination::Nowhere;
         let stamp = is_watched.then(|| Stamp::of(&file, &metadata)).transpose()?;
-        Ok(Self { file, metadata, stamp, path, found })
+        Ok(Self { file, metadata, stamp, path, found, siblings })
     }
 
     /// Which tool reads the file, if it is in a compressed format that we do not.

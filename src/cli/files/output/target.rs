@@ -78,6 +78,12 @@ impl<'a> Target<'a> {
     ) -> Outcome<Self> {
         let place = place.into();
         let path = &place.path;
+        // Looking for a name that is not there waits for every thread that changes the directory.
+        // Should it have come since the listing, the commit does not overwrite it.
+        let siblings = source.and_then(|source| source.siblings.as_ref());
+        if !plan.force && siblings.is_some_and(|siblings| siblings.lacks(path)) {
+            return Ok(Self { plan, place, existing: Existing::Keep });
+        }
         let question =
             || format!("{}: {} already exists; overwrite", plan.personality.name, printable(path));
         let existing = match place.status() {

@@ -40,9 +40,9 @@ pub fn print_table(input: &[u8]) -> Result<()> {
     let (plain, packed) = (NamedTempFile::new()?, NamedTempFile::new()?);
     fs::write(&plain, input.repeat(COPIES))?;
     println!(
-        "| job | one thread, ms | 16 threads, ms | in order, ms | share | 8 cores | 32 cores |"
+        "| job | one thread, ms | 16 threads, ms | in order, ms | share | the write, ms | 8 cores | 32 cores |"
     );
-    println!("| --- | ---: | ---: | ---: | ---: | ---: | ---: |");
+    println!("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
     for &(name, flags, writer) in JOBS.iter().filter(|job| job.2.is_none_or(is_installed)) {
         let source = match writer {
             Some(writer) => {
@@ -50,17 +50,18 @@ pub fn print_table(input: &[u8]) -> Result<()> {
             }
             None => plain.path(),
         };
-        let (mut alone, mut total, mut ordered) = (f64::MAX, f64::MAX, f64::MAX);
+        let [mut alone, mut total, mut ordered, mut writing] = [f64::MAX; 4];
         for _ in 0..ROUNDS {
             alone = alone.min(cpu_times(flags, 1, source)?[0]);
             let times = cpu_times(flags, 16, source)?;
-            (total, ordered) = (total.min(times[0]), ordered.min(times[1..].iter().sum()));
+            (total, ordered) = (total.min(times[0]), ordered.min(times[1..4].iter().sum()));
+            writing = writing.min(times[4]);
         }
-        let [eight, many] = [8.0, 32.0].map(|cores| alone / ordered.max(total / cores));
-        let (share, [alone, total, ordered]) =
-            (alone / ordered, [alone, total, ordered].map(|seconds| 1e3 * seconds));
+        let [eight, many] = [8.0, 32.0].map(|cores| alone / (ordered + writing).max(total / cores));
+        let (share, [alone, total, ordered, writing]) =
+            (alone / ordered, [alone, total, ordered, writing].map(|seconds| 1e3 * seconds));
         println!(
-            "| {name} | {alone:.0} | {total:.0} | {ordered:.0} | 1/{share:.0} | {eight:.1} | {many:.1} |"
+            "| {name} | {alone:.0} | {total:.0} | {ordered:.0} | 1/{share:.0} | {writing:.0} | {eight:.1} | {many:.1} |"
         );
     }
     Ok(())

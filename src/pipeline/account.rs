@@ -7,7 +7,7 @@ use std::time::Duration;
 use rustix::time::{ClockId, clock_gettime};
 
 static IS_KEPT: AtomicBool = AtomicBool::new(false);
-static NANOSECONDS: [AtomicU64; 3] = [const { AtomicU64::new(0) }; 3];
+static NANOSECONDS: [AtomicU64; 4] = [const { AtomicU64::new(0) }; 4];
 
 thread_local! {
     /// What this thread has booked so far, so that a section inside another counts once.
@@ -20,6 +20,7 @@ pub enum Section {
     Load,
     Turn,
     Sink,
+    Write,
 }
 
 impl Section {
@@ -39,13 +40,13 @@ pub fn is_kept() -> bool {
     IS_KEPT.load(Relaxed)
 }
 
-/// Runs `job`, and returns the CPU time of the process, then that of loading, of the turnstile and
-/// of the sink. It is for one job in a process.
-pub fn measure_cpu_times(job: impl FnOnce()) -> [Duration; 4] {
+/// Runs `job`, and returns the CPU time of the process, then that of loading, of the turnstile, of
+/// the sink and of the write within that. It is for one job in a process.
+pub fn measure_cpu_times(job: impl FnOnce()) -> [Duration; 5] {
     IS_KEPT.store(true, Relaxed);
     job();
-    let [load, turn, sink] = NANOSECONDS.each_ref().map(|spent| spent.load(Relaxed));
-    [nanoseconds(ClockId::ProcessCPUTime), load, turn, sink].map(Duration::from_nanos)
+    let [load, turn, sink, write] = NANOSECONDS.each_ref().map(|spent| spent.load(Relaxed));
+    [nanoseconds(ClockId::ProcessCPUTime), load, turn, sink, write].map(Duration::from_nanos)
 }
 
 fn nanoseconds(clock: ClockId) -> u64 {

@@ -11,6 +11,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use super::fatal;
 use super::screen;
 use crate::io::Paused;
+use crate::pipeline::account::Section;
 
 pub fn stdin() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
@@ -100,7 +101,7 @@ impl<F: Borrow<File>> Read for Stream<F> {
 
 impl<F: Borrow<File>> Write for Stream<F> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.when_ready(PollFlags::OUT, |mut file| file.write(bytes))
+        Section::Write.timed(|| self.when_ready(PollFlags::OUT, |mut file| file.write(bytes)))
     }
 
     fn flush(&mut self) -> io::Result<()> {

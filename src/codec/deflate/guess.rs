@@ -20,6 +20,7 @@ const SEARCH_LEN: usize = 160 << 10;
 /// The end of an empty stored block, with which parallel writers end their chunks.
 const FLUSH: [u8; 4] = [0, 0, 0xFF, 0xFF];
 const SEQUENCES_AT_A_TIME: usize = 4 << 10;
+const MAX_SEQUENCES: usize = 1 << 20;
 
 /// What a region holds from its first block on. Positions are in bits.
 #[derive(Clone)]
@@ -36,26 +37,34 @@ impl Guess {
     /// Stops early once it `is_awaited`: from then on, decoding directly is quicker.
     pub fn make(
         region: &[u8],
+        start: usize,
         sequences: &mut Vec<Sequence>,
         is_awaited: impl Fn() -> bool,
     ) -> Option<Self> {
-        let after_flush = region.starts_with(&FLUSH).then_some(8 * FLUSH.len());
-        let start = after_flush.filter(|&bit| starts_block(region, bit)).or_else(|| {
-            cpu::dispatch(
-                #[inline(always)]
-                || find_block(region),
-            )
-        })?;
         let (mut inflater, mut reader) =
             (Inflater::new(Dialect::Deflate), BitReader::at(region, start));
         let (mut sequence_count, mut pause) = (0, Ok(Pause::Full));
-        while pause == Ok(Pause::Full) && sequence_count < region.len() && !is_awaited() {
+        let most = region.len().min(MAX_SEQUENCES);
+        while pause == Ok(Pause::Full) && sequence_count < most && !is_awaited() {
             let range = sequence_count..sequence_count + SEQUENCES_AT_A_TIME;
             (sequence_count, pause) =
                 record(sequences, range, |cursor| inflater.inflate(&mut reader, cursor));
         }
         Some(Self { start, end: reader.position(), sequence_count, inflater, pause: pause.ok()? })
     }
+}
+
+/// A bit of `region` at which a block seems to start. One behind a flush is the quickest to find,
+/// and is taken if that is within `reach` bytes. The search for another goes twice as far.
+pub fn find_block_start(region: &[u8], reach: usize) -> Option<usize> {
+    let flush = find_last_flush(&region[..reach.min(region.len())]);
+    let flush = region.starts_with(&FLUSH).then_some(0).or(flush);
+    flush.map(|at| 8 * (at + FLUSH.len())).filter(|&bit| starts_block(region, bit)).or_else(|| {
+        cpu::dispatch(
+            #[inline(always)]
+            || find_block(region, SEARCH_LEN.max(2 * reach)),
+        )
+    })
 }
 
 /// The share of the code space, in 128ths, that four lengths of the precode take.
@@ -81,13 +90,15 @@ pub fn find_last_flush(bytes: &[u8]) -> Option<usize> {
 /// Whether a valid header of a dynamic block, not the last, stands at `bit`.
 fn starts_block(region: &[u8], bit: usize) -> bool {
     let mut reader = BitReader::<Lsb>::at(region, bit);
-    reader.read(3) == DYNAMIC << 1 && read_lengths(&mut reader, Dialect::Deflate).is_ok()
+    reader.read(3) == DYNAMIC << 1
+        && read_lengths(&mut reader, Dialect::Deflate).is_ok()
+        && !reader.overran()
 }
 
 /// The first bit where such a block starts.
 #[inline(always)]
-fn find_block(region: &[u8]) -> Option<usize> {
-    for (index, bytes) in region.windows(24).step_by(7).take(SEARCH_LEN / 7).enumerate() {
+fn find_block(region: &[u8], search_len: usize) -> Option<usize> {
+    for (index, bytes) in region.windows(24).step_by(7).take(search_len / 7).enumerate() {
         let word_at = |bit: usize| {
             u64::from_le_bytes(bytes[bit / 8..][..8].try_into().expect("eight bytes")) >> (bit % 8)
         };

@@ -18,7 +18,7 @@ mod window;
 
 pub use alphabet::Dialect;
 pub use encoder::{Deflater, Ending};
-pub use guess::{Guess, find_last_flush};
+pub use guess::{Guess, find_block_start, find_last_flush};
 pub use inflate::{Inflater, Pause};
 pub use target::Sequence;
 pub use window::{Sequel, Window};

@@ -1,5 +1,6 @@
 //! Decodes one DEFLATE stream from the input, for gzip and ZIP.
 
+mod checksums;
 mod threads;
 
 use crc32fast::Hasher;

@@ -5,17 +5,21 @@
 //!
 //! - With few threads, it then replays the guess, still in its turn. That is the least work.
 //! - With many, it has traced the guess beforehand. It hands the next history on at once, and
-//!   replays and checksums afterwards, beside the others.
+//!   replays and checksums afterwards, beside the others. Nor is there a gap: once a worker has found
+//!   its start, it leaves the rest to the next, and takes that of the one before, up to its start.
 
-use std::collections::VecDeque;
 use std::mem;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::{Mutex, OnceLock};
 
 use crc32fast::Hasher;
 
 use super::StreamInflater;
-use crate::codec::deflate::{Dialect, Guess, Pause, Sequel, Sequence, Window, find_last_flush};
+use super::checksums::{Checksums, Owed};
+use crate::codec::deflate::{
+    Dialect, Guess, Pause, Sequel, Sequence, Window, find_block_start, find_last_flush,
+};
 use crate::error::Result;
 use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::{Emitter, Pipeline, job_len, lock};
@@ -23,7 +27,7 @@ use crate::settings::Threads;
 
 /// Regions start small, and are then about a quarter of what came before.
 const SHORTEST_REGION: usize = job_len(96 << 10);
-/// With many threads twice this, so that the gaps are a smaller share.
+/// With many threads half as much again, so that the turns are a smaller share.
 const LONGEST_REGION: usize = job_len(512 << 10);
 /// After a guess that failed, so many regions go without, unless threads are many: the search costs
 /// more than stored data.
@@ -38,7 +42,7 @@ pub fn decode(
 ) -> Result<Flow> {
     let (start, are_many) = (input.offset(), threads.are_many());
     let (is_finished, rest) = (AtomicBool::new(false), AtomicUsize::new(0));
-    let mut unflushed = 0;
+    let (mut unflushed, mut from_last) = (0, sync_channel(1).1);
     let joiner = Mutex::new(Joiner {
         stream,
         pending: Vec::new(),
@@ -47,26 +51,36 @@ pub fn decode(
         checksums: Checksums::default(),
     });
     let (backlog, memory, longest) =
-        if are_many { (16, 16, 2 * LONGEST_REGION) } else { (0, 6, LONGEST_REGION) };
+        if are_many { (16, 16, LONGEST_REGION / 2 * 3) } else { (0, 6, LONGEST_REGION) };
     Pipeline { threads, backlog, memory }.run(
         |region: &mut Region| {
-            if is_finished.load(Relaxed) {
-                region.bytes.clear();
-                return Ok(Flow::Last);
-            }
-            let len = (input.offset() - start) as usize / 4;
-            load(input, &mut region.bytes, len.clamp(SHORTEST_REGION, longest), &mut unflushed)
+            let len = ((input.offset() - start) as usize / 4).clamp(SHORTEST_REGION, longest);
+            region.bytes.clear();
+            let flow = match is_finished.load(Relaxed) {
+                true => Flow::Last,
+                false if are_many => input.next_arrived(&mut region.bytes, len, 0)?,
+                false => load_to_flush(input, &mut region.bytes, len, &mut unflushed)?,
+            };
+            region.relay = are_many.then(|| {
+                let (to_next, from_this) = sync_channel(1);
+                Relay { from_last: mem::replace(&mut from_last, from_this), to_next, flow }
+            });
+            Ok(flow)
         },
         |region, emitter| {
+            let relay = region.relay.take();
             region.bytes.complete()?;
             region.guess = None;
-            if are_many {
-                region.guess_and_trace();
+            if let Some(relay) = relay {
+                region.guess_and_trace(relay);
             } else if rest.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err()
                 && !emitter.is_awaited()
             {
-                region.guess =
-                    Guess::make(&region.bytes, &mut region.sequences, || emitter.is_awaited());
+                region.guess = find_block_start(&region.bytes, 0).and_then(|start| {
+                    Guess::make(&region.bytes, start, &mut region.sequences, || {
+                        emitter.is_awaited()
+                    })
+                });
                 rest.store(if region.guess.is_none() { REST_REGIONS } else { 0 }, Relaxed);
             }
             let owed = emitter.in_turn(|emitter| {
@@ -87,7 +101,12 @@ pub fn decode(
 
 /// Takes about `len` bytes, up to a flush if there is one. After some regions without, only every
 /// so many are searched.
-fn load(input: &mut Input, bytes: &mut Chunk, len: usize, unflushed: &mut usize) -> Result<Flow> {
+fn load_to_flush(
+    input: &mut Input,
+    bytes: &mut Chunk,
+    len: usize,
+    unflushed: &mut usize,
+) -> Result<Flow> {
     let tail = if *unflushed < 3 || unflushed.is_multiple_of(16) {
         (len / 2).min(LONGEST_REGION / 2)
     } else {
@@ -105,6 +124,13 @@ fn load(input: &mut Input, bytes: &mut Chunk, len: usize, unflushed: &mut usize)
     Ok(flow)
 }
 
+/// Passes on the bytes of a region, with the bit at which a block seems to start.
+struct Relay {
+    from_last: Receiver<(Chunk, Option<usize>)>,
+    to_next: SyncSender<(Chunk, Option<usize>)>,
+    flow: Flow,
+}
+
 #[derive(Default)]
 struct Region {
     bytes: Chunk,
@@ -112,11 +138,31 @@ struct Region {
     guess: Option<Guess>,
     /// With many threads: what the guess leaves as history, and a window to replay it in.
     aside: Option<(Sequel, Window)>,
+    relay: Option<Relay>,
+    /// So many of the `bytes` were in the job before.
+    seen: usize,
 }
 
 impl Region {
-    fn guess_and_trace(&mut self) {
-        self.guess = Guess::make(&self.bytes, &mut self.sequences, || false);
+    /// Makes the bytes reach from one block start to the next, and returns the first.
+    fn shift(&mut self, Relay { from_last, to_next, flow }: Relay) -> Option<usize> {
+        let up_to =
+            |start: Option<usize>, bytes: &[u8]| start.map_or(bytes.len(), |bit| bit / 8 + 1);
+        let own =
+            find_block_start(&self.bytes, self.bytes.len() / 3).filter(|_| flow == Flow::More);
+        let gap = self.bytes[..up_to(own, &self.bytes)].to_vec();
+        let _ = to_next.send((mem::take(&mut self.bytes), own));
+        let start;
+        (self.bytes, start) = from_last.recv().unwrap_or_default();
+        self.seen = up_to(start, &self.bytes);
+        self.bytes.extend(&gap);
+        start
+    }
+
+    fn guess_and_trace(&mut self, relay: Relay) {
+        let start = self.shift(relay);
+        self.guess =
+            start.and_then(|start| Guess::make(&self.bytes, start, &mut self.sequences, || false));
         if let Some(guess) = &self.guess {
             let (sequel, _) = self
                 .aside
@@ -155,43 +201,6 @@ fn replay(
     Ok(())
 }
 
-/// A checksum that a worker has yet to make.
-type Owed = Arc<OnceLock<Hasher>>;
-
-/// The checksums of consecutive parts, joined as far as they are known.
-#[derive(Default)]
-struct Checksums {
-    joined: Hasher,
-    parts: VecDeque<(Hasher, Owed)>,
-}
-
-impl Checksums {
-    /// Adds the part that `known` covers, and one after it.
-    fn add(&mut self, known: Hasher) -> Owed {
-        self.join_known();
-        let owed = Owed::default();
-        self.parts.push_back((known, owed.clone()));
-        owed
-    }
-
-    fn join_known(&mut self) {
-        while let Some((known, owed)) = self.parts.front()
-            && let Some(paid) = owed.get()
-        {
-            self.joined.combine(known);
-            self.joined.combine(paid);
-            self.parts.pop_front();
-        }
-    }
-
-    /// Once nothing is owed.
-    fn followed_by(&mut self, last: &Hasher) -> Hasher {
-        self.join_known();
-        self.joined.combine(last);
-        mem::take(&mut self.joined)
-    }
-}
-
 /// Follows the true course of the stream through the regions.
 struct Joiner<'a> {
     stream: &'a mut StreamInflater,
@@ -199,6 +208,7 @@ struct Joiner<'a> {
     pending: Vec<u8>,
     offset: u64,
     flow: Flow,
+
     /// Of the data before what the stream's own checksum covers.
     checksums: Checksums,
 }
@@ -207,11 +217,11 @@ impl Joiner<'_> {
     /// If it leaves the replay to the caller, it says where the checksum of that goes.
     fn join(&mut self, region: &mut Region, sink: &mut Sink) -> Result<Option<Owed>> {
         let Some(guess) = &region.guess else {
-            return self.feed(&region.bytes, sink).map(|()| None);
+            return self.feed(&region.bytes[region.seen..], sink).map(|()| None);
         };
         // Given no more than the first byte of a block, the decoder must stop in front of it.
         let (gap, rest) = region.bytes.split_at(guess.start / 8 + 1);
-        self.feed(gap, sink)?;
+        self.feed(&gap[region.seen..], sink)?;
         let StreamInflater { inflater, window, bit_offset, hasher } = self.stream;
         let has_arrived = self.pending.len() == 1
             && *bit_offset == guess.start % 8

@@ -11,29 +11,54 @@ pub enum Found {
     End(usize),
 }
 
-/// For each value of a byte, the shifts at which a magic has it as its second and third byte.
-static SHIFTS: [[u16; 256]; 2] = {
-    let (mut shifts, mut shift) = ([[0; 256]; 2], 0);
-    while shift < 16 {
-        let bytes = (MAGICS[shift / 8] << (16 - shift % 8)).to_be_bytes();
-        shifts[0][bytes[1] as usize] |= 1 << shift;
-        shifts[1][bytes[2] as usize] |= 1 << shift;
-        shift += 1;
+/// At any of its 8 shifts a magic fills its second to sixth byte. So if it starts in one of 4
+/// bytes, it fills the fifth and sixth from the first of those. For each value of these two, here
+/// are the 64 cases that have it.
+static CASES: [[u64; 256]; 2] = {
+    let (mut cases, mut case) = ([[0; 256]; 2], 0);
+    while case < 64 {
+        let (bytes, start) = ((MAGICS[case / 32] << (16 - case % 8)).to_be_bytes(), case / 8 % 4);
+        cases[0][bytes[4 - start] as usize] |= 1 << case;
+        cases[1][bytes[5 - start] as usize] |= 1 << case;
+        case += 1;
     }
-    shifts
+    cases
 };
 
 /// The first magic that starts in a byte from `start` on, and has eight bytes from there. Magics
 /// cannot overlap by enough for two to start in one byte.
-pub fn find_magic(bytes: &[u8], start: usize) -> Option<Found> {
-    (start..).zip(bytes.get(start..)?.array_windows::<8>()).find_map(|(index, &window)| {
-        if SHIFTS[0][usize::from(window[1])] & SHIFTS[1][usize::from(window[2])] == 0 {
-            return None;
+pub fn find_magic(bytes: &[u8], mut start: usize) -> Option<Found> {
+    while let Some(&[.., fifth, sixth, _, _]) = bytes.get(start..start + 8) {
+        if CASES[0][usize::from(fifth)] & CASES[1][usize::from(sixth)] != 0
+            && let Some(found) = (start..start + 4).find_map(|index| magic_in(bytes, index))
+        {
+            return Some(found);
         }
-        (0..8).find_map(|shift| match u64::from_be_bytes(window) << shift >> (64 - MAGIC_BITS) {
-            BLOCK_MAGIC => Some(Found::Block(8 * index + shift)),
-            END_MAGIC => Some(Found::End(8 * index + shift)),
-            _ => None,
-        })
+        start += 4;
+    }
+    None
+}
+
+#[cold]
+fn magic_in(bytes: &[u8], index: usize) -> Option<Found> {
+    let window = u64::from_be_bytes(*bytes[index..].first_chunk()?);
+    (0..8).find_map(|shift| match window << shift >> (64 - MAGIC_BITS) {
+        BLOCK_MAGIC => Some(Found::Block(8 * index + shift)),
+        END_MAGIC => Some(Found::End(8 * index + shift)),
+        _ => None,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_magic_is_found_at_every_bit() {
+        for bit in 0..72 {
+            let [block, end] = MAGICS.map(|magic| (u128::from(magic) << (80 - bit)).to_be_bytes());
+            assert!(matches!(find_magic(&block, 0), Some(Found::Block(found)) if found == bit));
+            assert!(matches!(find_magic(&end, 0), Some(Found::End(found)) if found == bit));
+        }
+    }
 }

@@ -31,11 +31,16 @@ pub fn decode(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()
 fn decode_arrived(input: &mut Input, threads: Threads, follower: &mut Follower) -> Result<()> {
     let is_finished = AtomicBool::new(false);
     Pipeline { threads, backlog: 1, memory: 16 }.run(
-        |(piece, _): &mut (Piece, Decoder)| cut(input, piece, is_finished.load(Relaxed)),
-        |(piece, decoder), emitter| {
+        |(piece, ..): &mut (Piece, Decoder, [Vec<u8>; 2])| {
+            cut(input, piece, is_finished.load(Relaxed))
+        },
+        |(piece, decoder, spare), emitter| {
             piece.decoded = piece.magic_at.and_then(|start| {
                 let mut reader = BitReader::at(&piece.bytes, start + MAGIC_BITS as usize);
                 let crc = read_block(&mut reader, decoder, &mut piece.block).ok()?;
+                if threads.are_many() {
+                    piece.block.expand(spare);
+                }
                 Some((crc, reader.position()))
             });
             emitter.emit(piece)

@@ -8,6 +8,7 @@ use crate::io::Sink;
 
 /// More than 900,000 codes of the greatest length take, with their tables.
 pub const MAX_CODED_LEN: usize = 3 << 20;
+const MAX_EXPANDED_LEN: usize = 3 << 19;
 
 /// What comes after a piece.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -31,20 +32,45 @@ pub struct Piece {
     pub magic_at: Option<usize>,
     /// The checksum that the block there states, and the bit where it ends.
     pub decoded: Option<(u32, usize)>,
-    pub block: Vec<u8>,
+    pub block: Block,
+}
+
+/// A block whose runs are still to be expanded, unless a worker has done that.
+#[derive(Clone, Default)]
+pub struct Block {
+    pub bytes: Vec<u8>,
+    /// Its size as it was, and the checksum of what it has become.
+    expanded: Option<(usize, u32)>,
+}
+
+impl Block {
+    /// Expands it, unless it would grow too large.
+    pub fn expand(&mut self, [piece, plain]: &mut [Vec<u8>; 2]) {
+        plain.clear();
+        let append = |bytes: &[u8]| {
+            (plain.len() + bytes.len() <= MAX_EXPANDED_LEN).then(|| plain.extend(bytes)).ok_or(())
+        };
+        if expand_runs(&self.bytes, piece, append).is_ok() {
+            let mut digest = new_digest();
+            digest.update(plain);
+            self.expanded = Some((self.bytes.len(), digest.finalize() as u32));
+            std::mem::swap(&mut self.bytes, plain);
+        }
+    }
 }
 
 /// Reads what follows a block's magic, and returns the checksum that it states.
 pub fn read_block(
     reader: &mut BitReader<Msb>,
     decoder: &mut Decoder,
-    block: &mut Vec<u8>,
+    block: &mut Block,
 ) -> Result<u32, Damage> {
+    block.expanded = None;
     let crc = reader.read(32);
     if reader.read(1) == 1 {
         return Err(Damage::Randomised);
     }
-    decoder.decode(reader, block).map(|()| crc)
+    decoder.decode(reader, &mut block.bytes).map(|()| crc)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,7 +91,7 @@ pub struct Follower<'a, 'b> {
     /// A block that proved incomplete is tried again only at twice the size, which bounds the work.
     retry_len: usize,
     decoder: Decoder,
-    block: Vec<u8>,
+    block: Block,
     expanded: Vec<u8>,
 }
 
@@ -192,24 +218,25 @@ impl<'a, 'b> Follower<'a, 'b> {
     }
 
     /// Writes the block that starts at the present position.
-    fn deliver(&mut self, block: &[u8], stated_crc: u32) -> Result<()> {
+    fn deliver(&mut self, block: &Block, stated_crc: u32) -> Result<()> {
         let offset = self.position / 8;
         if let State::InStream { max_block_len, crc } = &mut self.state {
-            if block.len() > *max_block_len {
+            if block.expanded.map_or(block.bytes.len(), |(len, _)| len) > *max_block_len {
                 return Err(Damage::Length.at(offset));
             }
             *crc = combine(*crc, stated_crc);
         }
-        let mut digest = new_digest();
-        expand_runs(block, &mut self.expanded, |bytes| {
-            digest.update(bytes);
-            (self.sink)(bytes)
-        })?;
-        if digest.finalize() as u32 == stated_crc {
-            Ok(())
+        let crc = if let Some((_, crc)) = block.expanded {
+            (self.sink)(&block.bytes).map(|()| crc)?
         } else {
-            Err(Damage::Checksum.at(offset))
-        }
+            let mut digest = new_digest();
+            expand_runs(&block.bytes, &mut self.expanded, |bytes| {
+                digest.update(bytes);
+                (self.sink)(bytes)
+            })?;
+            digest.finalize() as u32
+        };
+        if crc == stated_crc { Ok(()) } else { Err(Damage::Checksum.at(offset)) }
     }
 }
 

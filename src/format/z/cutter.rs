@@ -4,8 +4,8 @@ use std::mem;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::clears::WideClears;
 use super::unpacker::Unpacker;
-
 use crate::pipeline::job_len;
 
 /// So much of a segment is rather left to the next job, which then need not build its table again.
@@ -54,19 +54,22 @@ impl Cutter {
         Self { carry: Vec::new(), next, scanned: 0, scanner: unpacker }
     }
 
-    pub fn cut(&mut self, region: &[u8], after: After) -> Job {
+    pub fn cut(&mut self, region: &[u8], clears: &WideClears, after: After) -> Job {
         let (start, mut carry) = (self.next.clone(), mem::take(&mut self.carry));
         // The group that has begun is completed, so that each part can be searched alone.
         let first = region.len().min(self.scanner.group_len() - (carry.len() - self.scanned));
         carry.extend(&region[..first]);
         let parts = [&carry[..], &region[first..]];
-        let (mut len, mut scanned) = (0, 0);
-        for (part, base, mut position) in [(parts[0], 0, self.scanned), (parts[1], carry.len(), 0)]
-        {
-            while self.scanner.skip_to_clear(part, &mut position) {
+        let (mut len, mut scanned) = (0, self.scanned);
+        for (bytes, listed, base, from) in [
+            (&carry[..], None, 0, self.scanned),
+            (region, Some(clears), carry.len() - first, first),
+        ] {
+            let mut position = from;
+            while self.scanner.skip_to_clear(bytes, &mut position, listed) {
                 (len, self.next.unpacker) = (base + position, self.scanner);
             }
-            scanned = if position > 0 { base + position } else { scanned };
+            scanned = if position > from { base + position } else { scanned };
         }
         if len > 0 {
             (self.next.segment, self.next.head) = (start.offset + len as u64, Arc::default());

@@ -6,6 +6,7 @@
 
 use std::sync::Mutex;
 
+use super::clears::WideClears;
 use super::cutter::{After, Cutter, Job, Start};
 use super::unpacker::{Stop, Unpacker};
 use crate::codec::lzw::{Code, Expander};
@@ -40,7 +41,7 @@ pub fn decode(
     struct Worker {
         region: Chunk,
         after: After,
-
+        clears: WideClears,
         reader: Reader,
     }
     let (cutter, mut has_ended) = (Mutex::new(Cutter::new(unpacker, input.offset())), false);
@@ -60,10 +61,11 @@ pub fn decode(
                 };
                 Ok(flow)
             },
-            |Worker { region, after, reader }, emitter| {
+            |Worker { region, after, clears, reader }, emitter| {
                 region.complete()?;
+                clears.list(region);
                 let Job { mut start, carry, span } =
-                    emitter.in_turn(|_| Ok(lock(&cutter).cut(region, *after)))?;
+                    emitter.in_turn(|_| Ok(lock(&cutter).cut(region, clears, *after)))?;
                 if carry.is_empty() {
                     return Ok(());
                 }

@@ -1,5 +1,6 @@
 //! The .Z format of `compress`: a three-byte header, then LZW codes of growing width.
 
+mod clears;
 mod cutter;
 mod decode;
 mod encode;

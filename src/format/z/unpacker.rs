@@ -1,5 +1,6 @@
 //! Bytes to checked codes. The widths follow from counting codes, so no table is needed here.
 
+use super::clears::{WideClears, find_clear};
 use super::{BLOCK_MODE, CODES_AT_A_TIME, GROUP, RESERVED_FLAGS, Schedule, WIDTH_MASK, find_code};
 use crate::bits::{BitReader, Lsb};
 use crate::codec::lzw::{CLEAR, Code, CodeSpace, FIRST_WIDTH};
@@ -7,7 +8,6 @@ use crate::cpu;
 use crate::error::{Damage, Error, Result, Warning};
 use crate::io::Input;
 use crate::settings::CodeWidth;
-use crate::simd::bytes_at;
 
 /// How much of a `-b9` stream decides its dialect: the 288 bytes that fill the table, and some 250
 /// codes more, each of which has an even chance to betray a wrong guess.
@@ -72,19 +72,28 @@ impl Unpacker {
 
     /// Moves `position` over the whole groups of `bytes`, up to the first with a CLEAR. Returns
     /// whether there was one.
-    pub fn skip_to_clear(&mut self, bytes: &[u8], position: &mut usize) -> bool {
+    pub fn skip_to_clear(
+        &mut self,
+        bytes: &[u8],
+        position: &mut usize,
+        listed: Option<&WideClears>,
+    ) -> bool {
         loop {
             let (group_len, at_width) = (self.group_len(), self.schedule.codes_at_width());
             let groups = ((bytes.len() - *position) / group_len).min(at_width.div_ceil(GROUP));
             if groups == 0 {
                 return false;
             }
-            if self.space().first_entry > CLEAR.into()
-                && let Some(group) = cpu::dispatch(
+            let span = *position..*position + groups * group_len;
+            let first_clear = match listed {
+                _ if self.space().first_entry <= CLEAR.into() => None,
+                Some(clears) if group_len == 16 => clears.first_in(span),
+                _ => cpu::dispatch(
                     #[inline(always)]
-                    || find_clear(&bytes[*position..][..groups * group_len], group_len),
-                )
-            {
+                    || find_clear(&bytes[span], group_len),
+                ),
+            };
+            if let Some(group) = first_clear {
                 *position += (group + 1) * group_len;
                 self.schedule.clear();
                 return true;
@@ -169,32 +178,6 @@ impl Unpacker {
             }
         }
     }
-}
-
-/// The number of the first group with a CLEAR, among codes of this `width`.
-#[inline(always)]
-fn find_clear(groups: &[u8], width: usize) -> Option<usize> {
-    // Four codes at a time: less one, only a field of zeros gains its top bit.
-    let lows = (0..4).fold(0u64, |lows, field| lows | 1 << (field * width));
-    let has_clear = |four: u64| {
-        let fields = four ^ (lows * u64::from(CLEAR));
-        fields.wrapping_sub(lows) & !fields & lows << (width - 1) != 0
-    };
-    // The second four end with the group, and may start in the middle of a byte.
-    let word = |group: &[u8], at| u64::from_le_bytes(bytes_at(group, at));
-    let is_hit = |group: &[u8]| {
-        has_clear(word(group, 0)) | has_clear(word(group, width - 8) >> (64 - 4 * width))
-    };
-    let mut passed = 0;
-    if width == 16 {
-        // Whole codes make vector code.
-        let blocks = groups.as_chunks::<2>().0.as_chunks::<128>().0;
-        let is_plain = |block: &&[[u8; 2]; 128]| {
-            !block.iter().fold(false, |any, &code| any | (u16::from_le_bytes(code) == CLEAR))
-        };
-        passed = blocks.iter().take_while(is_plain).count() * 128 / GROUP;
-    }
-    groups[passed * width..].chunks_exact(width).position(is_hit).map(|group| passed + group)
 }
 
 /// Whether a byte or more follows the last whole code, and is not the zero padding of a tape.

@@ -8,6 +8,7 @@ pub mod gzip;
 mod inflate;
 pub mod pack;
 pub mod rzc;
+mod wrapped;
 pub mod z;
 pub mod zip;
 

@@ -7,6 +7,7 @@ use crate::codec::deflate::{Deflater, Ending};
 use crate::error::Result;
 use crate::format::chunker::deflate_memory;
 use crate::format::chunks::encode_chunks;
+use crate::format::wrapped::Trailer;
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::{Level, Settings};
@@ -50,7 +51,7 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
 
 fn append_member(members: &mut BitWriter<Lsb>, stream: &[u8], data: &[u8]) {
     let size = ((FRAMING_LEN + stream.len() - 1) as u16).to_le_bytes();
-    for part in [&HEADER, &size[..], stream, &Digest::of(data).trailer()] {
+    for part in [&HEADER, &size[..], stream, &Digest::of(data).to_bytes()] {
         members.write_bytes(part);
     }
 }

@@ -4,6 +4,7 @@ use crc32fast::Hasher;
 
 use super::MAGIC;
 use crate::error::{Damage, Result};
+use crate::format::wrapped::Trailer;
 use crate::io::Input;
 use crate::settings::{Level, Origin};
 
@@ -89,30 +90,34 @@ pub struct Digest {
     len: u32,
 }
 
-impl Digest {
-    pub fn of(bytes: &[u8]) -> Self {
+impl Trailer for Digest {
+    type Bytes = [u8; 8];
+
+    fn of(data: &[u8]) -> Self {
         let mut hasher = Hasher::new();
-        hasher.update(bytes);
-        Self::new(hasher, bytes.len() as u64)
+        hasher.update(data);
+        Self::new(hasher, data.len() as u64)
     }
 
-    pub fn new(hasher: Hasher, len: u64) -> Self {
-        Self { hasher, len: len as u32 }
-    }
-
-    pub fn append(&mut self, later: &Self) {
+    fn append(&mut self, later: &Self) {
         self.hasher.combine(&later.hasher);
         self.len = self.len.wrapping_add(later.len);
     }
 
-    pub fn trailer(self) -> [u8; 8] {
-        (u64::from(self.len) << 32 | u64::from(self.hasher.finalize())).to_le_bytes()
+    fn to_bytes(&self) -> [u8; 8] {
+        (u64::from(self.len) << 32 | u64::from(self.hasher.clone().finalize())).to_le_bytes()
+    }
+}
+
+impl Digest {
+    pub fn new(hasher: Hasher, len: u64) -> Self {
+        Self { hasher, len: len as u32 }
     }
 
     /// Reads a trailer that must agree, and returns its checksum.
     pub fn check(self, input: &mut Input) -> Result<u32> {
         let (offset, stored) = (input.offset(), input.read_array::<8>()?);
-        match self.trailer() {
+        match self.to_bytes() {
             actual if actual[..4] != stored[..4] => Err(Damage::Checksum.at(offset)),
             actual if actual != stored => Err(Damage::Length.at(offset + 4)),
             _ => Ok(u64::from_le_bytes(stored) as u32),

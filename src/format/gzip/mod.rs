@@ -2,12 +2,23 @@
 
 mod bgzf;
 mod decode;
-mod encode;
+
 mod member;
 
 pub use bgzf::{encode as encode_bgzf, member_len as bgzf_member_len};
 pub use decode::decode;
-pub use encode::encode;
+
 pub use member::read_header;
 
+use super::wrapped;
+use crate::error::Result;
+use crate::io::{Input, Output};
+use crate::settings::Settings;
+
 pub const MAGIC: [u8; 2] = [0x1F, 0x8B];
+
+/// Writes one ordinary member.
+pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
+    let header = member::header(&settings.origin, settings.level);
+    wrapped::encode::<member::Digest>(input, output, &header, settings)
+}

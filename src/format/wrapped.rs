@@ -1,0 +1,56 @@
+//! Writes one DEFLATE stream between a header and a checksum, on all threads, for gzip and zlib.
+//! Each chunk ends on a byte boundary, so the results need only be joined.
+
+use super::chunker::{Chunker, PrimedChunk, deflate_memory};
+use super::chunks::encode_chunks;
+use crate::error::Result;
+use crate::io::{Input, Output};
+use crate::pipeline::Pipeline;
+use crate::settings::Settings;
+
+/// A checksum that can be made in parts.
+pub trait Trailer: Clone + Default + Send {
+    type Bytes: AsRef<[u8]>;
+
+    fn of(data: &[u8]) -> Self;
+    fn append(&mut self, later: &Self);
+    fn to_bytes(&self) -> Self::Bytes;
+}
+
+/// What the writer must know of a chunk.
+#[derive(Clone)]
+struct Note<T> {
+    trailer: T,
+    lacks_trailer: bool,
+}
+
+pub fn encode<T: Trailer>(
+    input: &mut Input,
+    output: &mut Output,
+    header: &[u8],
+    settings: &Settings,
+) -> Result<()> {
+    let (mut chunker, mut whole) = (Chunker::new(settings), T::default());
+    output.framing += (header.len() + size_of::<T::Bytes>()) as u64;
+    encode_chunks(
+        Pipeline { threads: settings.threads, backlog: 2, memory: deflate_memory(settings.level) },
+        |chunk| chunker.next(input, chunk),
+        |chunk: &mut PrimedChunk, deflater, writer| {
+            chunk.complete()?;
+            writer.write_bytes(if chunk.is_first() { header } else { &[] });
+            let trailer = T::of(chunk.fresh());
+            chunk.deflate(deflater, settings.level, writer);
+            // A small file takes one write.
+            let is_whole = chunk.is_first() && chunk.is_last();
+            if is_whole {
+                writer.write_bytes(trailer.to_bytes().as_ref());
+            }
+            Ok(Some(Note { trailer, lacks_trailer: chunk.is_last() && !is_whole }))
+        },
+        |bytes, Note { trailer, lacks_trailer }| {
+            whole.append(trailer);
+            output.write(bytes)?;
+            if *lacks_trailer { output.write(whole.to_bytes().as_ref()) } else { Ok(()) }
+        },
+    )
+}

@@ -8,7 +8,7 @@ use crate::codec::methods::*;
 use crate::codec::{BlockCodec, BlockDecoder, embedded};
 use crate::error::{Error, Result};
 use crate::format::rzc::MethodId;
-use crate::format::{Format, bzip2, gzip, z, zip};
+use crate::format::{Format, bzip2, gzip, z, zip, zlib};
 use crate::io::{Input, Output};
 use crate::settings::Settings;
 
@@ -75,6 +75,8 @@ pub enum Method {
     Auto,
     /// The block sort on large blocks, through a modelled arithmetic coder.
     Bwt,
+    /// DEFLATE in a zlib stream.
+    Zlib,
 }
 
 /// The values that a numeric parameter may take.
@@ -146,6 +148,8 @@ static TABLE: &[Row] = {
             "smaller than gzip for most text, and widely read").levels(1..=9, 9),
         row(Zip, &["zip"], Stream(Format::Zip, zip::encode),
             "many files in one archive, for any system").levels(0..=12, 6),
+        row(Zlib, &["zlib"], Stream(Format::Zlib, zlib::encode),
+            "what PNG, PDF and git hold, and pigz -z writes").levels(0..=12, 6),
         row(Bwt, &["bwt"], Sorted(SORTED),
             "the smallest; only rzcompress reads it").levels(1..=9, 6),
         row(Auto, &["auto"], Chosen(MethodId(25)),

@@ -97,7 +97,7 @@ impl Options {
         if self.word_size.is_some() && !row.has_word_size {
             return Err(self.inapplicable("word size"));
         }
-        if self.cuts == Cuts::ByContent && self.method != Method::Gzip {
+        if self.cuts == Cuts::ByContent && !matches!(self.method, Method::Gzip | Method::Zlib) {
             return Err(self.inapplicable("cut for rsync"));
         }
         let code_width = self.code_width.map(CodeWidth::get);

@@ -5,7 +5,7 @@ use std::io::{Read, Seek, Write};
 use crate::auto;
 use crate::codec::methods::bwt;
 use crate::error::{Error, Result, Warning};
-use crate::format::{Details, Format, bzip2, gzip, pack, rzc, z, zip};
+use crate::format::{Details, Format, bzip2, gzip, pack, rzc, z, zip, zlib};
 use crate::io::{Input, Output, Shield};
 use crate::method::{Method, Writer, codec_of};
 use crate::options::{ForeignData, Options};
@@ -156,7 +156,10 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
         ForeignData::Copied => Format::detect_strictly,
     };
     while let Some(format) = detect(input)? {
-        first_format.get_or_insert(format);
+        // Behind another format, what has no magic is garbage.
+        if *first_format.get_or_insert(format) != Format::Zlib && format == Format::Zlib {
+            break;
+        }
         match format {
             Format::Z => z::decode(input, output, options.threads, &mut details),
             Format::Gzip => gzip::decode(input, output, options.threads, &mut details),
@@ -166,6 +169,7 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
             Format::Zip => {
                 zip::decode(input, &mut entries, options.threads, &mut |bytes| output.write(bytes))
             }
+            Format::Zlib => zlib::decode(input, options.threads, &mut |bytes| output.write(bytes)),
             Format::Pack => pack::decode(input, output),
             Format::Rzc if options.salvage => {
                 rzc::salvage(input, output, codec_of, &mut details.warnings)

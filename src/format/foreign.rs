@@ -43,7 +43,6 @@ const FOREIGN: &[Foreign] = &[
     foreign!(b"\xFF\x06\0\0sNaPpY", ["sz", "snappy"], "Snappy", "snzip -d"),
     foreign!(b"\x1F\xA0", [], "SCO LZH", "GNU gzip"),
     foreign!(b"", ["br"], "Brotli", "brotli -d"),
-    foreign!(b"", ["zz"], "zlib", "pigz -d"),
     foreign!(b"", ["lzh", "lha"], "LHA", "lha x"),
     foreign!(b"", ["arj"], "ARJ", "arj x"),
 ];

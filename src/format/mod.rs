@@ -11,10 +11,12 @@ pub mod rzc;
 mod wrapped;
 pub mod z;
 pub mod zip;
+pub mod zlib;
 
 use crate::error::{Damage, Result, Warning};
 use crate::io::Input;
 use crate::settings::Origin;
+use zlib::Likeness;
 
 /// A kind of compressed file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +34,8 @@ pub enum Format {
     Bzip2,
     /// ZIP archives.
     Zip,
+    /// zlib streams.
+    Zlib,
 }
 
 /// What a decoder has learned besides the data.
@@ -67,11 +71,19 @@ impl Format {
             Self::Rzc => ".rzc",
             Self::Bzip2 => ".bz2",
             Self::Zip => ".zip",
+            Self::Zlib => ".zz",
         }
     }
 
     /// Tells the format from the bytes ahead, and consumes none of them.
     pub(crate) fn detect(input: &mut Input) -> Result<Option<Self>> {
+        Ok(match Self::by_magic(input)? {
+            None if zlib::likeness(input)? > Likeness::None => Some(Self::Zlib),
+            by_magic => by_magic,
+        })
+    }
+
+    fn by_magic(input: &mut Input) -> Result<Option<Self>> {
         for &(magic, format) in Self::MAGICS {
             if input.starts_with(magic)?
                 && (format != Self::Bzip2 || bzip2::starts_stream(input.peek(4)?))
@@ -84,12 +96,13 @@ impl Format {
 
     /// Like [`Self::detect`], where the input may as well be plain, and start like a magic by chance.
     pub(crate) fn detect_strictly(input: &mut Input) -> Result<Option<Self>> {
-        let Some(format) = Self::detect(input)? else { return Ok(None) };
+        let format = Self::by_magic(input)?.unwrap_or(Self::Zlib);
         let is_meant = match format {
             Self::Z | Self::Gzip | Self::Pack => true,
             Self::Bzip2 => bzip2::goes_on_as_stream(input.peek(bzip2::TELLING_LEN)?),
             Self::Rzc => input.peek(5)?.get(4..5).is_some_and(|version| !foreign::is_text(version)),
             Self::Zip => input.peek(10)?.get(4..10).is_some_and(|fields| fields.contains(&0)),
+            Self::Zlib => zlib::likeness(input)? == Likeness::Sound,
         };
         Ok(is_meant.then_some(format))
     }

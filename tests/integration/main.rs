@@ -13,3 +13,4 @@ mod rzc;
 mod support;
 mod z;
 mod zip;
+mod zlib;

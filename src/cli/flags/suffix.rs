@@ -24,10 +24,11 @@ const KNOWN: &[(&str, &str, Method)] = &[
     (".tbz2", ".tar", Method::Bzip2),
     (".tbz", ".tar", Method::Bzip2),
     (".rzc", "", Method::Auto),
+    (".zz", "", Method::Zlib),
 ];
 
 /// What is tried after the name of a compressed file that does not exist.
-const GUESSED: &[&str] = &[".Z", ".gz", ".z", "-z", ".bz2", ".rzc"];
+const GUESSED: &[&str] = &[".Z", ".gz", ".z", "-z", ".bz2", ".rzc", ".zz"];
 
 pub struct Suffixes {
     /// The one that compression adds.

@@ -117,6 +117,7 @@ fn details(row: &Row) -> String {
         Some(Format::Rzc) => "rzc",
         Some(Format::Bzip2) => "bzip2",
         Some(Format::Zip) => "zip",
+        Some(Format::Zlib) => "zlib",
         None => "store",
     };
     let time =

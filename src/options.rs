@@ -6,7 +6,9 @@ use crate::error::{Error, Result};
 use crate::format::zip::Entries;
 use crate::io::SharedFile;
 use crate::method::{Method, Scale};
-use crate::settings::{CodeWidth, Cuts, Level, Origin, Settings, TablePolicy, Threads, WordSize};
+use crate::settings::{
+    CodeWidth, Cuts, Level, Origin, Settings, SharedIndexer, TablePolicy, Threads, WordSize,
+};
 
 /// The choices for [`compress`](crate::compress) and [`decompress`](crate::decompress).
 ///
@@ -31,6 +33,9 @@ pub struct Options {
     pub(crate) shared_file: Option<SharedFile>,
     pub(crate) threads: Threads,
     pub(crate) max_output: Option<u64>,
+    /// So many of the first decoded bytes are not written.
+    pub(crate) skipped: u64,
+    pub(crate) indexer: Option<SharedIndexer>,
 }
 
 /// What decompression does with input that is not compressed.
@@ -109,6 +114,7 @@ impl Options {
             cuts: self.cuts,
             origin: self.origin.clone(),
             threads: self.threads,
+            indexer: self.indexer.clone(),
         })
     }
 

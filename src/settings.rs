@@ -1,7 +1,9 @@
 //! The validated parameters that formats and codecs take.
 
+use std::fmt::Debug;
 use std::num::NonZeroUsize;
-use std::sync::LazyLock;
+use std::panic::RefUnwindSafe;
+use std::sync::{Arc, LazyLock};
 use std::thread;
 
 /// How hard to work for a smaller output. Each method has its own range and default.
@@ -178,6 +180,15 @@ impl Origin {
     pub const MAX_NAME_LEN: usize = 4096;
 }
 
+/// Is told of the places in a gzip file at which decoding can start, each with the offset of its data.
+pub trait Indexer: Debug + Send + Sync + RefUnwindSafe {
+    /// A DEFLATE block, and the bytes before it. Blocks may come out of order.
+    fn block(&self, bit: u64, plain_offset: u64, history: &[u8]);
+    fn bgzf_member(&self, offset: u64, plain_offset: u64);
+}
+
+pub type SharedIndexer = Arc<dyn Indexer>;
+
 /// Every parameter of a compression, with the method's defaults filled in.
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -189,4 +200,5 @@ pub struct Settings {
     pub cuts: Cuts,
     pub origin: Origin,
     pub threads: Threads,
+    pub indexer: Option<SharedIndexer>,
 }

@@ -1,6 +1,6 @@
 //! The two calls that do the work.
 
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Write};
 
 use crate::auto;
 use crate::codec::methods::bwt;
@@ -135,12 +135,24 @@ pub fn decompress(
     between(reader, writer, options.max_output, |input, output| {
         input.expect(options.expected_len);
         input.share(options.shared_file.clone());
-        decode_streams(input, output, options)
+        output.unwanted = options.skipped;
+        if options.indexer.is_some()
+            && Format::detect(input)?.is_some_and(|format| format != Format::Gzip)
+        {
+            return Err(Error::InvalidOption("only gzip files can be indexed".into()));
+        }
+        decode_streams(input, output, options, None, Details::default())
     })
 }
 
-fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> Result<Summary> {
-    let (mut first_format, mut details) = (None, Details::default());
+/// Decodes the streams ahead. What came before them was in the `first_format`, and gave the `details`.
+pub(crate) fn decode_streams(
+    input: &mut Input,
+    output: &mut Output,
+    options: &Options,
+    mut first_format: Option<Format>,
+    mut details: Details,
+) -> Result<Summary> {
     let mut entries = options.entries;
     // The damage may be in the magic, too.
     if options.salvage && Format::detect(input)?.is_none() {
@@ -162,7 +174,9 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
         }
         match format {
             Format::Z => z::decode(input, output, options.threads, &mut details),
-            Format::Gzip => gzip::decode(input, output, options.threads, &mut details),
+            Format::Gzip => {
+                gzip::decode(input, output, options.threads, options.indexer.as_ref(), &mut details)
+            }
             Format::Bzip2 => {
                 bzip2::decode(input, options.threads, &mut |bytes| output.write(bytes))
             }
@@ -199,24 +213,7 @@ fn decode_streams(input: &mut Input, output: &mut Output, options: &Options) -> 
     finish(first_format, input, output, details)
 }
 
-/// The summary of decompressing `file`, if its headers tell that.
-pub(crate) fn measure(
-    file: &mut (impl Read + Seek + Send),
-    file_len: u64,
-) -> Result<Option<Summary>> {
-    let Some(bytes_written) = rzc::plain_len(file, file_len)? else { return Ok(None) };
-    let details =
-        Details { origin: Format::read_origin(&mut Input::seek(file, 0)?)?, ..Details::default() };
-    Ok(Some(Summary {
-        bytes_read: file_len,
-        bytes_written,
-        warnings: Vec::new(),
-        format: Some(Format::Rzc),
-        details,
-    }))
-}
-
-fn finish(
+pub(crate) fn finish(
     format: Option<Format>,
     input: &Input,
     output: &mut Output,

@@ -21,6 +21,8 @@ const RAMP: usize = 8;
 pub struct PrimedChunk {
     bytes: Chunk,
     start: usize,
+    /// Of its data in the input.
+    pub offset: u64,
     ending: Ending,
 }
 
@@ -33,8 +35,12 @@ impl PrimedChunk {
         &self.bytes[self.start..]
     }
 
+    pub fn history(&self) -> &[u8] {
+        &self.bytes[..self.start]
+    }
+
     pub fn is_first(&self) -> bool {
-        self.start == 0
+        self.offset == 0
     }
 
     pub fn is_last(&self) -> bool {
@@ -92,7 +98,7 @@ impl Chunker {
         };
         chunk.bytes.clear();
         chunk.bytes.extend(&self.history);
-        chunk.start = self.history.len();
+        (chunk.start, chunk.offset) = (self.history.len(), input.offset());
         // The next chunk must see the very bytes that this one has.
         input.reserve_into(&mut chunk.bytes, len, WINDOW)?;
         self.history.clear();

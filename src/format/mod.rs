@@ -5,6 +5,7 @@ mod chunker;
 mod chunks;
 pub mod foreign;
 pub mod gzip;
+pub mod index;
 mod inflate;
 pub mod pack;
 pub mod rzc;

@@ -22,6 +22,9 @@ pub trait Trailer: Clone + Default + Send {
 struct Note<T> {
     trailer: T,
     lacks_trailer: bool,
+    plain_offset: u64,
+    /// Only for an indexer.
+    history: Vec<u8>,
 }
 
 pub fn encode<T: Trailer>(
@@ -45,9 +48,18 @@ pub fn encode<T: Trailer>(
             if is_whole {
                 writer.write_bytes(trailer.to_bytes().as_ref());
             }
-            Ok(Some(Note { trailer, lacks_trailer: chunk.is_last() && !is_whole }))
+            let history = if settings.indexer.is_some() { chunk.history() } else { &[] }.into();
+            let lacks_trailer = chunk.is_last() && !is_whole;
+            Ok(Some(Note { trailer, lacks_trailer, plain_offset: chunk.offset, history }))
         },
-        |bytes, Note { trailer, lacks_trailer }| {
+        |bytes, Note { trailer, lacks_trailer, plain_offset, history }| {
+            if let Some(indexer) = &settings.indexer {
+                indexer.block(
+                    8 * output.written().max(header.len() as u64),
+                    *plain_offset,
+                    history,
+                );
+            }
             whole.append(trailer);
             output.write(bytes)?;
             if *lacks_trailer { output.write(whole.to_bytes().as_ref()) } else { Ok(()) }

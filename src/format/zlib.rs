@@ -5,10 +5,11 @@ use simd_adler32::Adler32;
 use super::foreign::is_text;
 use super::inflate::StreamInflater;
 use super::wrapped::{self, Trailer};
-use crate::codec::deflate::Dialect;
+use crate::bits::BitWriter;
+use crate::codec::deflate::{Deflater, Dialect, Ending};
 use crate::error::{Damage, Error, Result};
 use crate::io::{Input, Output, Sink};
-use crate::settings::{Settings, Threads};
+use crate::settings::{Level, Settings, Threads};
 
 /// DEFLATE with a window of 32 KiB, as nearly all writers state.
 const USUAL_METHOD: u8 = 0x78;
@@ -20,14 +21,26 @@ const ESCAPE: u8 = 0x1B;
 const MODULUS: u64 = 65_521;
 
 pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
+    wrapped::encode::<Checksum>(input, output, &header(settings.level), settings)
+}
+
+/// A whole stream of a few KiB, made quickly.
+pub fn encode_short(data: &[u8]) -> Vec<u8> {
+    let mut writer = BitWriter::default();
+    writer.write_bytes(&header(Level(1)));
+    Deflater::default().compress(data, 0, Level(1), Ending::Final, &mut writer);
+    [writer.bytes(), &Checksum::of(data).to_bytes()].concat()
+}
+
+fn header(level: Level) -> [u8; 2] {
     // The top two bits hint at the effort, and the low five make the header a multiple of 31.
-    let flags = match settings.level.get() {
+    let flags = match level.get() {
         ..=1 => 0x01,
         2..=5 => 0x5E,
         6 => 0x9C,
         7.. => 0xDA,
     };
-    wrapped::encode::<Checksum>(input, output, &[USUAL_METHOD, flags], settings)
+    [USUAL_METHOD, flags]
 }
 
 pub fn decode(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()> {

@@ -5,16 +5,12 @@ use std::mem;
 use super::Chunk;
 
 /// The input that is read, but in no job yet.
+#[derive(Default)]
 pub struct Carry {
     bytes: Chunk,
-    offset: u64,
 }
 
 impl Carry {
-    pub fn at(offset: u64) -> Self {
-        Self { bytes: Chunk::default(), offset }
-    }
-
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -25,15 +21,13 @@ impl Carry {
         &self.bytes
     }
 
-    /// Moves the first `len` bytes to `job`, and returns their offset.
-    pub fn cut(&mut self, len: usize, job: &mut Chunk) -> u64 {
+    /// Moves the first `len` bytes to `job`.
+    pub fn cut(&mut self, len: usize, job: &mut Chunk) {
         job.clear();
         if len > 0 {
             job.extend(&self.bytes[len..]);
             mem::swap(job, &mut self.bytes);
             job.truncate(len);
         }
-        self.offset += len as u64;
-        self.offset - len as u64
     }
 }

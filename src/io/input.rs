@@ -1,9 +1,9 @@
 //! The reader's end of a job.
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read};
 
 use super::{Chunk, Flow, SharedFile};
-use crate::error::{Damage, Error, Result};
+use crate::error::{Damage, Result};
 
 /// Buffers start small and double, so that a tiny input touches little memory.
 const FIRST_READ: usize = 8 << 10;
@@ -63,12 +63,6 @@ impl<'a> Input<'a> {
             shared: None,
             state: State::Flowing,
         }
-    }
-
-    /// An input that goes on from `offset` in a file.
-    pub fn seek(file: &'a mut (impl Read + Seek + Send), offset: u64) -> Result<Self> {
-        file.seek(SeekFrom::Start(offset)).map_err(Error::Read)?;
-        Ok(Self::at(file, offset))
     }
 
     /// Lets `read` take `chunk` as an input that begins at `offset`.

@@ -6,6 +6,7 @@ mod input;
 mod output;
 mod section;
 mod shield;
+mod tape;
 
 pub use carry::Carry;
 pub use chunk::{Chunk, SharedFile};
@@ -13,6 +14,7 @@ pub use input::Input;
 pub use output::{Output, Sink};
 pub use section::Section;
 pub use shield::Shield;
+pub use tape::Tape;
 
 /// Whether more follows what was just taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -14,11 +14,13 @@ pub struct Output<'a> {
     limit: u64,
     /// How many of the bytes are header and trailer.
     pub framing: u64,
+    /// So many of the next bytes are dropped, and not counted.
+    pub unwanted: u64,
 }
 
 impl<'a> Output<'a> {
     pub fn new(writer: &'a mut (dyn Write + Send), limit: Option<u64>) -> Self {
-        Self { writer, written: 0, limit: limit.unwrap_or(u64::MAX), framing: 0 }
+        Self { writer, written: 0, limit: limit.unwrap_or(u64::MAX), framing: 0, unwanted: 0 }
     }
 
     pub fn written(&self) -> u64 {
@@ -27,6 +29,9 @@ impl<'a> Output<'a> {
 
     /// Writes `bytes`, or as many of them as the limit allows.
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let dropped = self.unwanted.min(bytes.len() as u64);
+        self.unwanted -= dropped;
+        let bytes = &bytes[dropped as usize..];
         let allowed = (self.limit - self.written).min(bytes.len() as u64);
         self.writer.write_all(&bytes[..allowed as usize]).map_err(Error::Write)?;
         self.written += allowed;

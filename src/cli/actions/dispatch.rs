@@ -62,6 +62,13 @@ impl Task<'_> {
         {
             return Err(self.wrong_suffix(path));
         }
+        if plan.indexes && self.source.found == Found::InDirectory && !self.source.is_gzip() {
+            let is_index =
+                self.source.path.as_deref().and_then(Path::extension) == Some("gzi".as_ref());
+            if is_index || plan.action == Action::Index {
+                return Err(Stop::in_passing("needs no index"));
+            }
+        }
         if let Some(directory) = self.archive_directory()? {
             let directory = named_entries::choose(plan, directory, self.name, self.journal);
             let archive = Archive {
@@ -83,6 +90,12 @@ impl Task<'_> {
                 !plan.selection.takes_all(),
                 "--include and --exclude need a named file",
             )?,
+        }
+        // A gzip file is not compressed once more for the sake of an index.
+        if plan.action == Action::Index
+            || plan.indexes && plan.destination == Destination::Beside && self.source.is_gzip()
+        {
+            return self.index();
         }
         if plan.uses_origin && plan.action == Action::Compress {
             self.options.origin = origin::of(self.source, plan.personality);
@@ -113,8 +126,9 @@ impl Task<'_> {
     /// stand in for, an archive is just a stream of data.
     fn archive_directory(&self) -> Outcome<Option<Directory>> {
         let Source { file, metadata, path: Some(path), .. } = self.source else { return Ok(None) };
-        let is_open_to_archives =
-            self.plan.personality.tool.extracts_archives && self.plan.action != Action::Compress;
+        let is_open_to_archives = self.plan.personality.tool.extracts_archives
+            && !matches!(self.plan.action, Action::Compress | Action::Index)
+            && self.plan.excerpt.is_none();
         if !is_open_to_archives
             || !metadata.is_file()
             || self.plan.suffixes.decompressed_name(path).is_some()

@@ -1,42 +1,41 @@
 //! `-t` and `-l`, which write no data.
 
-use std::io::{self, Seek};
+use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use super::task::Task;
+use super::task::{ALL, Shortcuts, Task};
 use crate::cli::files::origin;
-use crate::cli::files::source::Source;
+
 use crate::cli::flags::plan::Action;
 use crate::cli::report::listing::Row;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::text::printable;
-use crate::stream::{Summary, measure};
+use crate::stream::Summary;
 
 impl Task<'_> {
-    /// What `-l` needs, if it can be had without decoding.
-    fn measure(&self) -> Outcome<Option<Summary>> {
-        let Source { file, metadata, .. } = self.source;
-        if self.plan.action != Action::List
-            || !metadata.is_file()
-            || (&*file).stream_position()? > 0
-        {
-            return Ok(None);
-        }
-        let summary = measure(&mut &*file, metadata.len())?;
-        (&*file).rewind()?;
+    /// What `-l` needs, without decoding if that can be.
+    fn measure(&mut self) -> Outcome<Summary> {
+        let mut shortcuts = self.shortcuts()?;
+        // Like gzip, we check what we list, unless there is an index.
+        let quick = shortcuts
+            .as_mut()
+            .filter(|Shortcuts { file, .. }| file.has_index() || !file.takes_index());
+        let summary = match quick.map(|shortcuts| shortcuts.file.measure()).transpose()?.flatten() {
+            Some(summary) => summary,
+            None => self.decode(None, &ALL, &mut io::sink())?,
+        };
+        self.tell_of_misfit(shortcuts);
         Ok(summary)
     }
 
     pub(super) fn inspect(&mut self) -> Outcome {
-        let summary = match self.measure()? {
-            Some(summary) => summary,
-            None => self.transcode(io::sink())?,
-        };
         if self.plan.action == Action::Test {
+            self.transcode(&mut io::sink())?;
             self.journal.note(format!("{}:\t OK", self.name));
             return Ok(());
         }
+        let summary = self.measure()?;
         let path = self.source.path.as_deref().unwrap_or(Path::new("stdout"));
         let origin = Some(&summary.details.origin).filter(|_| self.plan.restores_origin());
         let stored_name = origin.and_then(|origin| origin::stored_name(origin, path));

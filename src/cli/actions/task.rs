@@ -1,17 +1,24 @@
 //! What the actions on one stream have in common.
 
 use std::io::Write;
+use std::ops::Range;
 
+use crate::cli::files::indexes;
 use crate::cli::files::source::{Source, share};
-
 use crate::cli::flags::plan::{Action, Plan};
-use crate::cli::report::bar::Counted;
+use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
+use crate::cli::report::text::printable;
 use crate::cli::system::stdio::Stream;
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::options::Options;
+use crate::seek::Seekable;
 use crate::stream::{Summary, compress, decompress};
+
+pub const ALL: Range<u64> = 0..u64::MAX;
+/// A shorter file is decoded whole sooner than its index is found.
+const LONG_FILE: u64 = 128 << 10;
 
 /// One open operand.
 pub struct Task<'a> {
@@ -22,26 +29,81 @@ pub struct Task<'a> {
     pub journal: &'a mut Journal,
 }
 
-impl Task<'_> {
-    /// Runs the whole source through the codec.
-    pub fn transcode(&mut self, writer: impl Write + Send) -> Outcome<Summary> {
-        let may_pause = self.plan.action != Action::Compress && !self.source.metadata.is_file();
-        let stream = if may_pause { Stream::telling_pauses } else { Stream::new };
-        let (reader, writer) = (Counted(stream(&self.source.file)), Counted(writer));
+impl<'a> Task<'a> {
+    /// Runs the source through the codec.
+    pub fn transcode(&mut self, writer: &mut (dyn Write + Send)) -> Outcome<Summary> {
+        if self.plan.action == Action::Compress {
+            let reader = Counted(Stream::new(&self.source.file));
+            return Ok(compress(reader, Counted(writer), &self.options_for_reading())?);
+        }
+        let gains_by_index = self.source.metadata.len() >= LONG_FILE
+            && self.options.threads.allow(2)
+            && !self.options.salvage;
+        let mut shortcuts = if gains_by_index { self.shortcuts()? } else { None };
+        let summary = self.decode(shortcuts.as_mut(), &ALL, writer)?;
+        self.tell_of_misfit(shortcuts);
+        Ok(summary)
+    }
+
+    fn options_for_reading(&self) -> Options {
         let shared_file = share(&self.source.file, &self.source.metadata, self.options.threads);
-        let options = Options { shared_file, ..self.options.clone() };
-        let summary = match self.plan.action {
-            Action::Compress => compress(reader, writer, &options),
-            _ => decompress(reader, writer, &options).map_err(|error| match error {
-                Error::UnknownFormat { description } => Error::UnknownFormat {
-                    description: self.source.foreign_format().unwrap_or(description),
-                },
-                other => other,
-            }),
-        }?;
+        Options { shared_file, ..self.options.clone() }
+    }
+
+    /// Writes the data from the start of `wanted` on, at least to its end.
+    pub fn decode(
+        &mut self,
+        shortcuts: Option<&mut Shortcuts>,
+        wanted: &Range<u64>,
+        writer: &mut (dyn Write + Send),
+    ) -> Result<Summary> {
+        let stream =
+            if self.source.metadata.is_file() { Stream::new } else { Stream::telling_pauses };
+        let (reader, writer) = (Counted(stream(&self.source.file)), Counted(writer));
+        let options = Options { skipped: wanted.start, ..self.options_for_reading() };
+        let result = match shortcuts {
+            Some(Shortcuts { file, .. }) => file.decompress(wanted, reader, writer, &options),
+            None => decompress(reader, writer, &options),
+        };
+        let summary = result.map_err(|error| match error {
+            Error::UnknownFormat { description } => Error::UnknownFormat {
+                description: self.source.foreign_format().unwrap_or(description),
+            },
+            other => other,
+        })?;
         for warning in &summary.warnings {
             self.journal.warn(self.name, warning);
         }
         Ok(summary)
     }
+
+    /// `None` if the source can only be read from front to back.
+    pub fn shortcuts(&self) -> Outcome<Option<Shortcuts<'a>>> {
+        let Source { file, metadata, .. } = self.source;
+        if !self.source.is_seekable() {
+            return Ok(None);
+        }
+        let mut file = Seekable::new(file, metadata.len(), count_read)?;
+        let found = file.takes_index().then(|| indexes::find(self.plan, self.source)).flatten();
+        let index_name = found.map(|(path, index)| {
+            file.set_index(index);
+            printable(path)
+        });
+        Ok(Some(Shortcuts { file, index_name }))
+    }
+
+    /// For after a job that went well, so that the file is not at fault. No data is the worse for it.
+    pub fn tell_of_misfit(&mut self, shortcuts: Option<Shortcuts>) {
+        if let Some(Shortcuts { file, index_name: Some(name) }) = shortcuts
+            && !file.has_index()
+        {
+            self.journal.inform(self.name, format!("{name} is stale or damaged; not used"));
+        }
+    }
+}
+
+/// A regular file, and the name of the index that was found for it.
+pub struct Shortcuts<'a> {
+    pub file: Seekable<'a>,
+    index_name: Option<String>,
 }

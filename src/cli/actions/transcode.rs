@@ -35,9 +35,15 @@ impl<'a> Task<'a> {
         if self.plan.force {
             self.options.foreign_data = ForeignData::Copied;
         }
-        let summary = self.transcode(Stream::new(&stream))?;
+        if let Some(excerpt) = self.plan.excerpt {
+            self.write_excerpt(excerpt, Stream::new(&stream))?;
+            return Ok(calls::close(stream).context("cannot write")?);
+        }
+        let index = self.index_on_the_way(None)?;
+        let summary = self.transcode(&mut Stream::new(&stream))?;
         self.note_growth();
         calls::close(stream).context("cannot write")?;
+        self.finish_index(index, None, &summary)?;
         self.note(&summary, None);
         Ok(())
     }
@@ -47,13 +53,18 @@ impl<'a> Task<'a> {
         let claimed = Target::claim(self.plan, target, asking, Some(self.source))?;
         let (source, plan) = (self.source, self.plan);
         let staged = claimed.stage(&self.attributes(None))?;
+        if let Some(excerpt) = plan.excerpt {
+            self.write_excerpt(excerpt, Sparse::new(&staged.file, plan))?;
+            return claimed.commit(staged, &self.attributes(None), self.journal).map(drop);
+        }
+        let index = self.index_on_the_way(Some(target))?;
         let is_verified =
             original == Original::Deleted && plan.action == Action::Compress && plan.verify;
         let (summary, verdict) = if is_verified {
             let (again, threads) = (Section::whole(&source.file), self.options.threads);
             write_verified(&staged, again, threads, |writer| self.transcode(writer))?
         } else {
-            (self.transcode(Sparse::new(&staged.file, plan))?, Ok(()))
+            (self.transcode(&mut Sparse::new(&staged.file, plan))?, Ok(()))
         };
         if plan.action == Action::Compress {
             self.check_worthwhile(&summary)?;
@@ -71,6 +82,7 @@ impl<'a> Task<'a> {
         let attributes =
             self.attributes(summary.details.origin.modified.filter(|_| plan.restores_origin()));
         let shortfalls = claimed.commit(staged, &attributes, self.journal)?;
+        self.finish_index(index, Some(target), &summary)?;
         if shortfalls.iter().any(|shortfall| shortfall.is_avoidable) {
             original = Original::Kept;
         }

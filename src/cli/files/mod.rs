@@ -1,5 +1,6 @@
 //! Finding and opening inputs, and the one way in which an output is finished.
 
+pub mod indexes;
 pub mod operands;
 pub mod origin;
 pub mod output;

@@ -1,7 +1,7 @@
 //! Opens an input, if it is of a kind that the plan may touch, and watches it for changes.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Seek};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
@@ -51,8 +51,9 @@ impl Source {
             }
         };
         let metadata = file.metadata()?;
-        let is_watched =
-            path.is_some() && metadata.is_file() && plan.destination != Destination::Nowhere;
+        let is_watched = path.is_some()
+            && metadata.is_file()
+            && (plan.destination != Destination::Nowhere || plan.indexes);
         let stamp = is_watched.then(|| Stamp::of(&file, &metadata)).transpose()?;
         Ok(Self { file, metadata, stamp, path, found, siblings })
     }
@@ -88,6 +89,18 @@ impl Source {
         // On rclone, the number of a file that was renamed changes when it is looked at afresh.
         let is_it = |own: &Metadata| (own.dev(), own.ino()) == (device, inode);
         is_it(&self.metadata) || self.file.metadata().is_ok_and(|now| is_it(&now))
+    }
+
+    /// Whether it is a regular file of which nothing is read yet.
+    pub fn is_seekable(&self) -> bool {
+        self.metadata.is_file()
+            && (self.path.is_some() || (&self.file).stream_position().is_ok_and(|at| at == 0))
+    }
+
+    pub fn is_gzip(&self) -> bool {
+        self.is_seekable()
+            && Format::detect(&mut Input::new(Section::whole(&self.file)))
+                .is_ok_and(|format| format == Some(Format::Gzip))
     }
 
     /// Whether it is known to be on a file system of this machine.

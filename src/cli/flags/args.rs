@@ -9,7 +9,8 @@ use clap::{Arg, ArgAction, Command, CommandFactory, Parser, ValueEnum};
 use clap_complete::Shell;
 
 use super::encoding::CodePage;
-use super::tools::Personality;
+use super::excerpt::Excerpt;
+use super::tools::{Extras, Personality};
 use crate::cli::report::text::parse_size;
 use crate::method::Method;
 use crate::settings::WordSize;
@@ -20,11 +21,16 @@ Examples:
   rzcompress -d notes.txt.Z                 bring it back, from any format
   tar -I 'rzcompress -g' -cf src.tgz src    gzip on all cores
   rzcompress -r -o site.zip public          pack a tree
+  rzcompress --range 10G:1M big.log.gz      read a part; at once after --index
+  rzcompress -d --salvage broken.tar.bz2    rescue what is intact
   rzcompress --compare data.bin             see which method suits a file
   rzcompress --convert -g -r archive        turn old .Z files into .gz
 
 Exit status: 0 when all is done, 1 after an error, 2 after a warning or a file left as it was.";
 
+const OTHER_JOBS: [&str; 5] = ["test", "list", "compare", "convert", "salvage"];
+
+// Aliases of a letter or two are abbreviations that later flags would have made ambiguous.
 /// Compress or decompress each FILE in place, or standard input to output
 #[derive(Debug, Default, Parser)]
 #[command(version, args_override_self = true, infer_long_args = true, max_term_width = 100)]
@@ -60,6 +66,19 @@ pub struct Args {
     #[arg(conflicts_with_all = ["decompress", "test", "list", "output", "stdout", "salvage"])]
     pub convert: bool,
 
+    /// Write only these plain bytes to standard output, such as 10G:1M
+    #[arg(long, value_name = "START[:LEN]", hide_short_help = true, help_heading = "Actions")]
+    #[arg(value_parser = Excerpt::parse_range, group = "excerpt", conflicts_with_all = OTHER_JOBS)]
+    pub range: Option<Excerpt>,
+    /// Write only the K-th of N parts, in whole lines, to standard output
+    #[arg(long, value_name = "K/N", hide_short_help = true, help_heading = "Actions")]
+    #[arg(value_parser = Excerpt::parse_part, group = "excerpt", conflicts_with_all = OTHER_JOBS)]
+    pub part: Option<Excerpt>,
+    /// Write an index beside each gzip file, for --range, --part, -l and -d; with -g, on the way
+    #[arg(long, hide_short_help = true, help_heading = "Actions")]
+    #[arg(conflicts_with_all = ["decompress", "excerpt"], conflicts_with_all = OTHER_JOBS)]
+    pub index: bool,
+
     /// Write to standard output, and keep the input
     #[arg(short = 'c', long, alias = "to-stdout", help_heading = "Files")]
     pub stdout: bool,
@@ -94,7 +113,7 @@ pub struct Args {
     pub name: bool,
 
     /// Take only the files or entries that match; may be repeated
-    #[arg(long, value_name = "GLOB", hide_short_help = true, help_heading = "Files")]
+    #[arg(long, aliases = ["i", "in"], value_name = "GLOB", hide_short_help = true, help_heading = "Files")]
     pub include: Vec<String>,
     /// Leave out those that match; a pattern without a slash is for any part of a path
     #[arg(long, value_name = "GLOB", hide_short_help = true, help_heading = "Files")]
@@ -137,7 +156,7 @@ pub struct Args {
         short = 'T',
         long,
         short_alias = 'p',
-        alias = "processes",
+        aliases = ["processes", "p"],
         value_name = "N",
         help_heading = "Compression"
     )]
@@ -148,7 +167,7 @@ pub struct Args {
     #[arg(long, value_name = "SIZE", hide_short_help = true, help_heading = "Safety")]
     #[arg(value_parser = parse_size)]
     pub max_output: Option<u64>,
-    /// With -d, get what is intact out of a damaged .rzc file, and keep the file
+    /// With -d, get what is intact out of a damaged file, and keep the file
     #[arg(long, hide_short_help = true, help_heading = "Safety")]
     pub salvage: bool,
     /// Delete the input without decoding the output first
@@ -195,7 +214,7 @@ pub struct Args {
     /// Print the manual page
     #[arg(long, hide_short_help = true, help_heading = "Installation")]
     pub man: bool,
-    /// Create the links compress, gzip, bzip2 and so on in DIR
+    /// Create the links compress, gzip, pigz, bzip2 and so on in DIR
     #[arg(long, value_name = "DIR", hide_short_help = true, help_heading = "Installation")]
     pub link_as: Option<PathBuf>,
 
@@ -203,9 +222,12 @@ pub struct Args {
     #[arg(short, long, hide = true)]
     ascii: bool,
     /// Without effect, as in bzip2
-    // The short aliases are abbreviations that later flags would have made ambiguous.
+
     #[arg(long, aliases = ["repetitive-fast", "exponential", "e", "ex"], hide = true)]
     repetitive_best: bool,
+
+    #[arg(skip)]
+    pub extras: Extras,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

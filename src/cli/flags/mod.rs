@@ -2,6 +2,7 @@
 
 pub mod args;
 pub mod encoding;
+pub mod excerpt;
 pub mod parse;
 pub mod plan;
 pub mod selection;

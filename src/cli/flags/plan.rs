@@ -7,6 +7,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::args::{Args, List, Table};
 use super::encoding::CodePage;
+use super::excerpt::Excerpt;
 use super::selection::Selection;
 use super::suffix::{Suffixes, method_by_suffix};
 use super::tools::{Personality, Role};
@@ -27,6 +28,7 @@ pub enum Action {
     Test,
     List,
     Convert,
+    Index,
 }
 
 impl Action {
@@ -66,6 +68,11 @@ pub struct Plan {
     pub suffixes: Suffixes,
     pub selection: Selection,
     pub code_page: Option<CodePage>,
+    pub excerpt: Option<Excerpt>,
+    /// Whether compression writes an index on the way.
+    pub indexes: bool,
+    /// Takes the place of the name beside the file.
+    pub index_name: Option<PathBuf>,
     pub verbosity: Verbosity,
     /// Whether name and time go into the header, or come out of it.
     pub uses_origin: bool,
@@ -79,7 +86,15 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(personality: Personality, args: &Args) -> Result<Self> {
+        let (excerpt, options) = (args.range.or(args.part), options(personality, args)?);
+        // Without a method that asks for gzip, it is the operands that are indexed.
+        let only_indexes = args.index
+            && args.method.is_none()
+            && args.output.is_none()
+            && options.method == Method::Lzw;
         let action = match args {
+            _ if excerpt.is_some() => Action::Decompress,
+            _ if only_indexes => Action::Index,
             Args { convert: true, .. } => Action::Convert,
             Args { compare: true, .. } => Action::Compress,
             Args { list: true, .. } => Action::List,
@@ -89,15 +104,17 @@ impl Plan {
             _ => Action::Compress,
         };
         let destination = match &args.output {
-            _ if args.compare || matches!(action, Action::Test | Action::List) => {
+            _ if args.compare || matches!(action, Action::Test | Action::List | Action::Index) => {
                 Destination::Nowhere
             }
             Some(path) if path.as_os_str() == "-" => Destination::Stdout,
             Some(path) => Destination::Named(path.clone()),
-            None if args.stdout || personality.role == Role::Cat => Destination::Stdout,
+            None if args.stdout || excerpt.is_some() || personality.role == Role::Cat => {
+                Destination::Stdout
+            }
             None => Destination::Beside,
         };
-        let options = options(personality, args)?;
+
         if matches!(destination, Destination::Named(_))
             && (action, options.method) != (Action::Compress, Method::Zip)
         {
@@ -106,6 +123,10 @@ impl Plan {
                 "-o takes one input file, unless it makes a ZIP archive"
             );
         }
+        ensure!(
+            args.extras.index_name.is_none() || args.files.len() <= 1,
+            "a named index is for one file"
+        );
         if let (Action::Compress, Destination::Named(path)) = (action, &destination)
             && let Some(Foreign { name, .. }) =
                 Foreign::by_name(path).filter(|_| args.method.is_none() && !args.gzip)
@@ -132,6 +153,11 @@ impl Plan {
                 options.method
             );
             options.settings()?;
+            ensure!(
+                !args.index || options.method.format() == Format::Gzip,
+                "--index does not apply to {}",
+                options.method
+            );
         }
         let verbosity = match args {
             Args { quiet: true, .. } => Verbosity::Quiet,
@@ -146,6 +172,9 @@ impl Plan {
             suffixes: Suffixes::new(options.method.format(), args.suffix.clone())?,
             selection: Selection::new(&args.include, &args.exclude)?,
             code_page: args.encoding,
+            excerpt,
+            indexes: args.index,
+            index_name: args.extras.index_name.clone(),
             options,
             verbosity,
             uses_origin: if action.writes_compressed() { !args.no_name } else { args.name },

@@ -28,6 +28,8 @@ pub struct Guess {
     pub start: usize,
     pub end: usize,
     pub sequence_count: usize,
+    /// Where blocks with data end: after so many sequences, at this bit.
+    pub block_ends: Vec<(usize, usize)>,
     /// The decoder as it was at `end`, and why it stopped there.
     pub inflater: Inflater,
     pub pause: Pause,
@@ -43,14 +45,23 @@ impl Guess {
     ) -> Option<Self> {
         let (mut inflater, mut reader) =
             (Inflater::new(Dialect::Deflate), BitReader::at(region, start));
-        let (mut sequence_count, mut pause) = (0, Ok(Pause::Full));
+        inflater.pauses_after_blocks = true;
+        let (mut sequence_count, mut pause, mut block_ends) = (0, Pause::Full, Vec::new());
         let most = region.len().min(MAX_SEQUENCES);
-        while pause == Ok(Pause::Full) && sequence_count < most && !is_awaited() {
+        while pause == Pause::Full && sequence_count < most && !is_awaited() {
             let range = sequence_count..sequence_count + SEQUENCES_AT_A_TIME;
-            (sequence_count, pause) =
+            let result;
+            (sequence_count, result) =
                 record(sequences, range, |cursor| inflater.inflate(&mut reader, cursor));
+            pause = result.ok()?;
+            if pause == Pause::BlockEnd {
+                pause = Pause::Full;
+                if block_ends.last().is_none_or(|&(count, _)| count < sequence_count) {
+                    block_ends.push((sequence_count, reader.position()));
+                }
+            }
         }
-        Some(Self { start, end: reader.position(), sequence_count, inflater, pause: pause.ok()? })
+        Some(Self { start, end: reader.position(), sequence_count, block_ends, inflater, pause })
     }
 }
 

@@ -14,6 +14,8 @@ use crate::error::Damage;
 pub enum Pause {
     NeedsInput,
     Full,
+    /// Only if asked for. Another block follows.
+    BlockEnd,
     Finished,
 }
 
@@ -37,6 +39,7 @@ pub struct Inflater {
     is_last_block: bool,
     tables: Box<Tables>,
     has_fixed_tables: bool,
+    pub pauses_after_blocks: bool,
     /// The size of the latest block with codes of its own, as far as the hot loop took it.
     block_bits: usize,
 }
@@ -49,6 +52,7 @@ impl Inflater {
             is_last_block: false,
             tables: Tables::new(dialect),
             has_fixed_tables: false,
+            pauses_after_blocks: false,
             block_bits: usize::MAX / 2,
         }
     }
@@ -90,6 +94,9 @@ impl Inflater {
             }
             *reader = ahead;
             step?;
+            if self.pauses_after_blocks && self.is_between_blocks() && !self.is_last_block {
+                return Ok(Pause::BlockEnd);
+            }
         }
     }
 

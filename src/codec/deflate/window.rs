@@ -43,6 +43,16 @@ impl Window {
         self.filled = 0;
     }
 
+    /// What later matches of plain DEFLATE can refer to.
+    pub fn history(&self) -> &[u8] {
+        &self.bytes[self.filled.saturating_sub(WINDOW)..self.filled]
+    }
+
+    pub fn set_history(&mut self, history: &[u8]) {
+        self.bytes[..history.len()].copy_from_slice(history);
+        self.filled = history.len();
+    }
+
     /// Whether every distance of plain DEFLATE is valid, so that sequences can be replayed unchecked.
     pub fn can_replay(&self) -> bool {
         self.dialect == Dialect::Deflate && self.filled >= WINDOW
@@ -88,6 +98,8 @@ impl Window {
 pub struct Sequel {
     symbols: Vec<u16>,
     filled: usize,
+    /// How many bytes the sequences stand for.
+    pub len: u64,
 }
 
 impl Sequel {
@@ -97,10 +109,12 @@ impl Sequel {
             .iter_mut()
             .zip(FIRST_MARKER..)
             .for_each(|(symbol, marker)| *symbol = marker as u16);
-        self.filled = WINDOW;
+        (self.filled, self.len) = (WINDOW, 0);
         while !sequences.is_empty() {
             let room = make_room(&mut self.symbols, &mut self.filled, Dialect::Deflate);
+            let start = room.start;
             self.filled = replay(&mut sequences, &mut self.symbols, room);
+            self.len += (self.filled - start) as u64;
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Follows the true course of bzip2 streams, and takes the workers' blocks where they lie on it.
 
+use std::convert::Infallible;
+
 use super::{BLOCK_LEN_UNIT, BLOCK_MAGIC, END_MAGIC, combine, new_digest, starts_stream};
 use crate::bits::{BitReader, Msb};
 use crate::codec::bzip2::{Decoder, expand_runs};
@@ -226,17 +228,21 @@ impl<'a, 'b> Follower<'a, 'b> {
             }
             *crc = combine(*crc, stated_crc);
         }
-        let crc = if let Some((_, crc)) = block.expanded {
-            (self.sink)(&block.bytes).map(|()| crc)?
+        let (crc, written) = if let Some((_, crc)) = block.expanded {
+            (crc, (self.sink)(&block.bytes))
         } else {
-            let mut digest = new_digest();
-            expand_runs(&block.bytes, &mut self.expanded, |bytes| {
+            // A sink that has had enough must still learn that what it has got is wrong.
+            let (mut digest, mut written) = (new_digest(), Ok(()));
+            let Ok(()) = expand_runs(&block.bytes, &mut self.expanded, |bytes| {
                 digest.update(bytes);
-                (self.sink)(bytes)
-            })?;
-            digest.finalize() as u32
+                if written.is_ok() {
+                    written = (self.sink)(bytes);
+                }
+                Ok::<_, Infallible>(())
+            });
+            (digest.finalize() as u32, written)
         };
-        if crc == stated_crc { Ok(()) } else { Err(Damage::Checksum.at(offset)) }
+        if crc == stated_crc { written } else { Err(Damage::Checksum.at(offset)) }
     }
 }
 

@@ -1,5 +1,8 @@
 //! BGZF, as the SAM specification defines it.
 
+use std::fs::File;
+use std::os::unix::fs::FileExt;
+
 use super::MAGIC;
 use super::member::{Digest, HAS_EXTRA};
 use crate::bits::{BitWriter, Lsb};
@@ -10,7 +13,7 @@ use crate::format::chunks::encode_chunks;
 use crate::format::wrapped::Trailer;
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
-use crate::settings::{Level, Settings};
+use crate::settings::{Indexer, Level, Settings};
 use crate::simd::bytes_at;
 
 /// A member's header up to its size: no time, an unknown system, and the one extra field `BC`.
@@ -24,6 +27,7 @@ const MEMBER_DATA: usize = 0xFF00;
 const MEMBERS_PER_JOB: usize = 4;
 
 pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
+    let mut place = Place::default();
     encode_chunks(
         Pipeline { threads: settings.threads, backlog: 2, memory: deflate_memory(settings.level) },
         |chunk| input.next_chunk(chunk, MEMBERS_PER_JOB * MEMBER_DATA),
@@ -41,11 +45,15 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
             }
             Ok(Some(()))
         },
-        |bytes, ()| output.write(bytes),
+        |bytes, ()| {
+            place.pass(bytes, settings.indexer.as_deref());
+            output.write(bytes)
+        },
     )?;
     // Readers know that the file is whole by this very member: an empty fixed block.
     let mut end = BitWriter::default();
     append_member(&mut end, &[3, 0], &[]);
+    place.pass(end.bytes(), settings.indexer.as_deref());
     output.write(end.bytes())
 }
 
@@ -54,6 +62,55 @@ fn append_member(members: &mut BitWriter<Lsb>, stream: &[u8], data: &[u8]) {
     for part in [&HEADER, &size[..], stream, &Digest::of(data).to_bytes()] {
         members.write_bytes(part);
     }
+}
+
+/// The start of a member, in the file and in the data.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    pub offset: u64,
+    pub plain_offset: u64,
+}
+
+impl Place {
+    /// Moves past whole `members`, and tells the `indexer` of each.
+    pub fn pass(&mut self, mut members: &[u8], indexer: Option<&dyn Indexer>) {
+        while let Some(len) = stated_len(members) {
+            indexer.inspect(|indexer| indexer.bgzf_member(self.offset, self.plain_offset));
+            self.offset += len as u64;
+            self.plain_offset += u64::from(u32::from_le_bytes(bytes_at(members, len - 4)));
+            members = &members[len..];
+        }
+    }
+
+    /// The member that has the data at `plain_offset`, or else the place where members end. Of those
+    /// on the way it reads only the sizes.
+    pub fn hop_to(mut self, file: &File, file_len: u64, plain_offset: u64) -> Self {
+        // The last field of a member, and the next header.
+        let mut seam = [0; 4 + HEADER.len() + 2];
+        let _ = file.read_exact_at(&mut seam[4..], self.offset);
+        while let Some(len) = stated_len(&seam[4..]) {
+            let end = self.offset + len as u64;
+            seam.fill(0);
+            let seam_len = if end == file_len { 4 } else { seam.len() };
+            let is_read = file.read_exact_at(&mut seam[..seam_len], end - 4).is_ok();
+            let plain_len = u64::from(u32::from_le_bytes(bytes_at(&seam, 0)));
+            let fits = plain_len <= MAX_MEMBER as u64
+                && (end == file_len || seam[4..].starts_with(&MAGIC));
+            if !is_read || !fits || self.plain_offset.saturating_add(plain_len) > plain_offset {
+                break;
+            }
+            self = Self { offset: end, plain_offset: self.plain_offset.saturating_add(plain_len) };
+        }
+        self
+    }
+}
+
+/// The size of the member at the start of `bytes`, if that has a header of BGZF.
+fn stated_len(bytes: &[u8]) -> Option<usize> {
+    let (header, size) = bytes.split_first_chunk::<16>()?;
+    let len = usize::from(u16::from_le_bytes(*size.first_chunk()?)) + 1;
+    (header[..4] == HEADER[..4] && header[12..] == HEADER[12..] && len >= FRAMING_LEN)
+        .then_some(len)
 }
 
 /// What some bytes start with.
@@ -66,13 +123,10 @@ enum Front {
 }
 
 fn front(bytes: &[u8], flow: Flow) -> Front {
-    let Some((header, &[low, high, ..])) = bytes.split_first_chunk::<16>() else {
+    if bytes.len() < HEADER.len() + 2 {
         return Front::Unclear(HEADER.len() + 2);
-    };
-    let len = usize::from(u16::from_le_bytes([low, high])) + 1;
-    if header[..4] != HEADER[..4] || header[12..] != HEADER[12..] || len < FRAMING_LEN {
-        return Front::Other;
     }
+    let Some(len) = stated_len(bytes) else { return Front::Other };
     let is_last = bytes.len() == len && flow == Flow::Last;
     if bytes.len() < len + MAGIC.len() && !is_last {
         return Front::Unclear(len + MAGIC.len());

@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::bgzf::Place;
 use super::member::{Digest, read_header};
 use super::{MAGIC, bgzf};
 use crate::codec::deflate::Dialect;
@@ -11,7 +12,7 @@ use crate::format::Details;
 use crate::format::inflate::StreamInflater;
 use crate::io::{Carry, Chunk, Flow, Input, Output, Sink};
 use crate::pipeline::{Pipeline, job_len, lock};
-use crate::settings::Threads;
+use crate::settings::{SharedIndexer, Threads};
 
 /// So little that its output, if it must wait, stays in the cache.
 const BGZF_REGION: usize = job_len(64 << 10);
@@ -20,14 +21,22 @@ pub fn decode(
     input: &mut Input,
     output: &mut Output,
     threads: Threads,
+    indexer: Option<&SharedIndexer>,
     details: &mut Details,
 ) -> Result<()> {
     let mut stream = StreamInflater::new(Dialect::Deflate);
+    stream.odometer.indexer = indexer.cloned();
     while starts_member(input)? {
         let start = input.offset();
+        stream.odometer.plain_offset = output.written();
+        if let Some(indexer) = indexer
+            && bgzf::member_len(input)?.is_some()
+        {
+            indexer.bgzf_member(start, output.written());
+        }
         // The first member goes the ordinary way, which takes note of its header.
         if start > 0 && bgzf::member_len(input)?.is_some() {
-            decode_bgzf(input, output, threads)?;
+            decode_bgzf(input, output, threads, indexer)?;
             continue;
         }
         let origin = read_header(input)?;
@@ -60,7 +69,12 @@ fn decode_body(
 }
 
 /// Members that state their size need only be parted in order, and are decoded side by side.
-fn decode_bgzf(input: &mut Input, output: &mut Output, threads: Threads) -> Result<()> {
+fn decode_bgzf(
+    input: &mut Input,
+    output: &mut Output,
+    threads: Threads,
+    indexer: Option<&SharedIndexer>,
+) -> Result<()> {
     #[derive(Default)]
     struct Worker {
         region: Chunk,
@@ -68,7 +82,8 @@ fn decode_bgzf(input: &mut Input, output: &mut Output, threads: Threads) -> Resu
         members: Chunk,
         stream: Option<StreamInflater>,
     }
-    let (carry, is_over) = (Mutex::new(Carry::at(input.offset())), AtomicBool::new(false));
+    let place = Place { offset: input.offset(), plain_offset: output.written() };
+    let (cutter, is_over) = (Mutex::new((Carry::default(), place)), AtomicBool::new(false));
     Pipeline { threads, backlog: 24, memory: 3 }.run(
         |Worker { region, is_last, .. }| {
             let is_over = is_over.load(Relaxed);
@@ -79,11 +94,14 @@ fn decode_bgzf(input: &mut Input, output: &mut Output, threads: Threads) -> Resu
         |Worker { region, is_last, members, stream }, emitter| {
             region.complete()?;
             let offset = emitter.in_turn(|_| {
-                let mut carry = lock(&carry);
+                let (carry, place) = &mut *lock(&cutter);
                 let (len, goes_on) =
                     bgzf::whole_members(carry.extend(region), Flow::last_if(*is_last));
                 is_over.fetch_or(!goes_on, Relaxed);
-                Ok(carry.cut(len, members))
+                carry.cut(len, members);
+                let offset = place.offset;
+                place.pass(members, indexer.map(|indexer| &**indexer));
+                Ok(offset)
             })?;
             let stream = stream.get_or_insert_with(|| StreamInflater::new(Dialect::Deflate));
             Input::of_chunk(members, offset, |input| {
@@ -96,6 +114,6 @@ fn decode_bgzf(input: &mut Input, output: &mut Output, threads: Threads) -> Resu
         },
         |bytes| output.write(bytes),
     )?;
-    input.unread(lock(&carry).bytes());
+    input.unread(lock(&cutter).0.bytes());
     Ok(())
 }

@@ -5,7 +5,7 @@ use crc32fast::Hasher;
 use super::MAGIC;
 use crate::error::{Damage, Result};
 use crate::format::wrapped::Trailer;
-use crate::io::Input;
+use crate::io::{Input, Tape};
 use crate::settings::{Level, Origin};
 
 const DEFLATE: u8 = 8;
@@ -64,6 +64,21 @@ pub fn read_header(input: &mut Input) -> Result<Origin> {
     })
 }
 
+/// The end of the header at `offset`.
+pub fn skip_header(tape: &mut Tape, offset: u64) -> Result<u64> {
+    /// The longest extra field, and room for a name.
+    const SIGHT: usize = 72 << 10;
+    let bytes = tape.read_at(offset, SIGHT)?;
+    let mut input = Input::at(&bytes[..bytes.len().min(SIGHT)], offset);
+    read_header(&mut input).map(|_| input.offset())
+}
+
+/// The trailer at `offset`.
+pub fn read_trailer(tape: &mut Tape, offset: u64) -> Result<[u8; 8]> {
+    let bytes = tape.read_at(offset, 8)?;
+    bytes.first_chunk().copied().ok_or(Damage::Truncated.at(offset + bytes.len() as u64))
+}
+
 fn read_text(input: &mut Input, hasher: &mut Hasher) -> Result<Option<Vec<u8>>> {
     let mut text = Vec::new();
     loop {
@@ -116,7 +131,12 @@ impl Digest {
 
     /// Reads a trailer that must agree, and returns its checksum.
     pub fn check(self, input: &mut Input) -> Result<u32> {
-        let (offset, stored) = (input.offset(), input.read_array::<8>()?);
+        let offset = input.offset();
+        self.compare(input.read_array()?, offset)
+    }
+
+    /// Likewise, for a trailer that was `stored` at this `offset`.
+    pub fn compare(self, stored: [u8; 8], offset: u64) -> Result<u32> {
         match self.to_bytes() {
             actual if actual[..4] != stored[..4] => Err(Damage::Checksum.at(offset)),
             actual if actual != stored => Err(Damage::Length.at(offset + 4)),

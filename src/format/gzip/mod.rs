@@ -5,10 +5,10 @@ mod decode;
 
 mod member;
 
-pub use bgzf::{encode as encode_bgzf, member_len as bgzf_member_len};
+pub use bgzf::{Place, encode as encode_bgzf, member_len as bgzf_member_len};
 pub use decode::decode;
 
-pub use member::read_header;
+pub use member::{Digest, read_header, read_trailer, skip_header};
 
 use super::wrapped;
 use crate::error::Result;
@@ -20,5 +20,5 @@ pub const MAGIC: [u8; 2] = [0x1F, 0x8B];
 /// Writes one ordinary member.
 pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
     let header = member::header(&settings.origin, settings.level);
-    wrapped::encode::<member::Digest>(input, output, &header, settings)
+    wrapped::encode::<Digest>(input, output, &header, settings)
 }

@@ -1,6 +1,9 @@
 //! Decodes one DEFLATE stream from the input, for gzip and ZIP.
 
+mod blocks;
 mod checksums;
+mod odometer;
+mod region;
 mod threads;
 
 use crc32fast::Hasher;
@@ -11,6 +14,8 @@ use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::job_len;
 use crate::settings::Threads;
+pub use blocks::BlockReader;
+use odometer::Odometer;
 
 /// A stream goes to the threads after this many bytes of input.
 const SOLO_LEN: u64 = job_len(512 << 10) as u64;
@@ -26,6 +31,7 @@ pub struct StreamInflater {
     bit_offset: usize,
     /// Of the bytes that this decoder has made.
     hasher: Hasher,
+    pub odometer: Odometer,
 }
 
 impl StreamInflater {
@@ -35,6 +41,7 @@ impl StreamInflater {
             window: Window::new(dialect),
             bit_offset: 0,
             hasher: Hasher::new(),
+            odometer: Odometer::default(),
         }
     }
 
@@ -49,6 +56,7 @@ impl StreamInflater {
         self.window.clear();
         self.bit_offset = 0;
         self.hasher.reset();
+        self.odometer.note_block(8 * input.offset(), &self.window);
         let (mut start, mut wanted, mut is_first_try) = (input.offset(), 1, true);
         loop {
             let offset = input.offset();
@@ -78,11 +86,13 @@ impl StreamInflater {
     /// Decodes as much of `bytes` as it can, and returns how many it is done with.
     fn feed(&mut self, bytes: &[u8], offset: u64, sink: &mut Sink) -> Result<(usize, Flow)> {
         let mut reader = BitReader::at(bytes, self.bit_offset);
+        self.inflater.pauses_after_blocks = self.odometer.indexer.is_some();
         loop {
             let (piece, result) =
                 self.window.fill(|cursor| self.inflater.inflate(&mut reader, cursor));
             if !piece.is_empty() {
                 self.hasher.update(piece);
+                self.odometer.plain_offset += piece.len() as u64;
                 sink(piece)?;
             }
             let position = reader.position();
@@ -90,6 +100,9 @@ impl StreamInflater {
                 .map_err(|damage| damage.at(offset + position.saturating_sub(1) as u64 / 8))?
             {
                 Pause::Full => {}
+                Pause::BlockEnd => {
+                    self.odometer.note_block(8 * offset + position as u64, &self.window)
+                }
                 pause => return Ok(self.stop_at(position, pause)),
             }
         }

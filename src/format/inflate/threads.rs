@@ -9,20 +9,17 @@
 //!   its start, it leaves the rest to the next, and takes that of the one before, up to its start.
 
 use std::mem;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
-use std::sync::{Mutex, OnceLock};
-
-use crc32fast::Hasher;
+use std::sync::mpsc::sync_channel;
 
 use super::StreamInflater;
-use super::checksums::{Checksums, Owed};
-use crate::codec::deflate::{
-    Dialect, Guess, Pause, Sequel, Sequence, Window, find_block_start, find_last_flush,
-};
+use super::checksums::Checksums;
+use super::region::{Aside, Recording, Region, Relay};
+use crate::codec::deflate::{Guess, Pause, find_block_start, find_last_flush};
 use crate::error::Result;
 use crate::io::{Chunk, Flow, Input, Sink};
-use crate::pipeline::{Emitter, Pipeline, job_len, lock};
+use crate::pipeline::{Pipeline, job_len, lock};
 use crate::settings::Threads;
 
 /// Regions start small, and are then about a quarter of what came before.
@@ -89,7 +86,7 @@ pub fn decode(
                 is_finished.store(joiner.flow == Flow::Last, Relaxed);
                 Ok(owed)
             })?;
-            owed.map_or(Ok(()), |checksum| region.replay_aside(&checksum, emitter))
+            owed.map_or(Ok(()), |task| region.replay_aside(task, emitter))
         },
         sink,
     )?;
@@ -124,83 +121,6 @@ fn load_to_flush(
     Ok(flow)
 }
 
-/// Passes on the bytes of a region, with the bit at which a block seems to start.
-struct Relay {
-    from_last: Receiver<(Chunk, Option<usize>)>,
-    to_next: SyncSender<(Chunk, Option<usize>)>,
-    flow: Flow,
-}
-
-#[derive(Default)]
-struct Region {
-    bytes: Chunk,
-    sequences: Vec<Sequence>,
-    guess: Option<Guess>,
-    /// With many threads: what the guess leaves as history, and a window to replay it in.
-    aside: Option<(Sequel, Window)>,
-    relay: Option<Relay>,
-    /// So many of the `bytes` were in the job before.
-    seen: usize,
-}
-
-impl Region {
-    /// Makes the bytes reach from one block start to the next, and returns the first.
-    fn shift(&mut self, Relay { from_last, to_next, flow }: Relay) -> Option<usize> {
-        let up_to =
-            |start: Option<usize>, bytes: &[u8]| start.map_or(bytes.len(), |bit| bit / 8 + 1);
-        let own =
-            find_block_start(&self.bytes, self.bytes.len() / 3).filter(|_| flow == Flow::More);
-        let gap = self.bytes[..up_to(own, &self.bytes)].to_vec();
-        let _ = to_next.send((mem::take(&mut self.bytes), own));
-        let start;
-        (self.bytes, start) = from_last.recv().unwrap_or_default();
-        self.seen = up_to(start, &self.bytes);
-        self.bytes.extend(&gap);
-        start
-    }
-
-    fn guess_and_trace(&mut self, relay: Relay) {
-        let start = self.shift(relay);
-        self.guess =
-            start.and_then(|start| Guess::make(&self.bytes, start, &mut self.sequences, || false));
-        if let Some(guess) = &self.guess {
-            let (sequel, _) = self
-                .aside
-                .get_or_insert_with(|| (Sequel::default(), Window::new(Dialect::Deflate)));
-            sequel.trace(&self.sequences[..guess.sequence_count]);
-        }
-    }
-
-    fn replay_aside(
-        &mut self,
-        checksum: &OnceLock<Hasher>,
-        emitter: &mut Emitter<[u8]>,
-    ) -> Result<()> {
-        let mut hasher = Hasher::new();
-        if let (Some(guess), Some((_, window))) = (&self.guess, &mut self.aside) {
-            replay(&self.sequences[..guess.sequence_count], window, &mut hasher, &mut |bytes| {
-                emitter.emit(bytes)
-            })?;
-        }
-        checksum.get_or_init(|| hasher);
-        Ok(())
-    }
-}
-
-fn replay(
-    mut sequences: &[Sequence],
-    window: &mut Window,
-    hasher: &mut Hasher,
-    sink: &mut Sink,
-) -> Result<()> {
-    while !sequences.is_empty() {
-        let piece = window.replay(&mut sequences);
-        hasher.update(piece);
-        sink(piece)?;
-    }
-    Ok(())
-}
-
 /// Follows the true course of the stream through the regions.
 struct Joiner<'a> {
     stream: &'a mut StreamInflater,
@@ -214,28 +134,32 @@ struct Joiner<'a> {
 }
 
 impl Joiner<'_> {
-    /// If it leaves the replay to the caller, it says where the checksum of that goes.
-    fn join(&mut self, region: &mut Region, sink: &mut Sink) -> Result<Option<Owed>> {
+    fn join(&mut self, region: &mut Region, sink: &mut Sink) -> Result<Option<Aside>> {
         let Some(guess) = &region.guess else {
             return self.feed(&region.bytes[region.seen..], sink).map(|()| None);
         };
         // Given no more than the first byte of a block, the decoder must stop in front of it.
         let (gap, rest) = region.bytes.split_at(guess.start / 8 + 1);
         self.feed(&gap[region.seen..], sink)?;
-        let StreamInflater { inflater, window, bit_offset, hasher } = self.stream;
+        let StreamInflater { inflater, window, bit_offset, hasher, odometer } = self.stream;
         let has_arrived = self.pending.len() == 1
             && *bit_offset == guess.start % 8
             && inflater.is_between_blocks();
         if self.flow == Flow::Last || !has_arrived || !window.can_replay() {
             return self.feed(rest, sink).map(|()| None);
         }
+        let offset = self.offset - guess.start as u64 / 8;
         let owed = match &mut region.aside {
             // Nothing may come out of the region after what is replayed aside.
             Some((sequel, own)) if guess.pause != Pause::Full => {
                 own.take_over(window, sequel);
-                Some(self.checksums.add(mem::take(hasher)))
+                let checksum = self.checksums.add(mem::take(hasher));
+                let task = Aside { offset, odometer: odometer.clone(), checksum };
+                odometer.plain_offset += sequel.len;
+                Some(task)
             }
-            _ => replay(&region.sequences[..guess.sequence_count], window, hasher, sink)
+            _ => Recording { guess, sequences: &region.sequences, offset }
+                .replay(window, hasher, odometer, sink)
                 .map(|()| None)?,
         };
         inflater.clone_from(&guess.inflater);

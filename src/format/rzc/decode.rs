@@ -29,14 +29,27 @@ pub fn decode(
 ) -> Result<()> {
     let is_first = input.offset() == 0;
     let header = Header::read(input)?;
-    let mut ledger = Ledger::new(&header);
+    if is_first {
+        details.origin = header.origin.clone();
+    }
+    decode_blocks(input, output, threads, codecs, &header, Ledger::new(&header))
+}
+
+/// Decodes the rest of a stream.
+pub fn decode_blocks(
+    input: &mut Input,
+    output: &mut Output,
+    threads: Threads,
+    codecs: CodecLookup,
+    header: &Header,
+    mut ledger: Ledger,
+) -> Result<()> {
+    let first = ledger.blocks;
     let memory = match Record::parse(input.buffered()) {
         Ok((Record::Block(first), _)) => header.memory(first.data_len),
         _ => header.memory(8 << 20),
     };
-    if is_first {
-        details.origin = header.origin;
-    }
+
     let mut is_before_end = false;
     Pipeline { threads, backlog: 1, memory }.run(
         |Worker { block, payload, threads: own_threads, .. }| {
@@ -49,9 +62,9 @@ pub fn decode(
                 return Err(Damage::Truncated.in_block(number, input.offset()));
             }
             // A stream of one block needs no thread.
-            is_before_end =
-                (number > 0 || input.has_arrived(1)?) && input.buffered().first() == Some(&END_TAG);
-            *own_threads = if is_before_end && number == 0 { threads } else { Threads::ONE };
+            is_before_end = (number > first || input.has_arrived(1)?)
+                && input.buffered().first() == Some(&END_TAG);
+            *own_threads = if is_before_end && number == first { threads } else { Threads::ONE };
             Ok(Flow::last_if(is_before_end))
         },
         |Worker { block, payload, storage, threads }, emitter| {

@@ -2,14 +2,15 @@
 
 mod decode;
 mod encode;
+mod hop;
 mod ledger;
-mod list;
+
 mod record;
 mod salvage;
 
-pub use decode::decode;
+pub use decode::{decode, decode_blocks};
 pub use encode::encode;
-pub use list::plain_len;
+pub use hop::{Place, hop_to};
 pub use record::{Header, MethodId};
 pub use salvage::salvage;
 

@@ -3,6 +3,7 @@
 
 mod acl;
 mod attributes;
+pub mod cutter;
 mod nameless;
 mod naming;
 mod sparse;

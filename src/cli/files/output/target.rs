@@ -101,6 +101,11 @@ impl<'a> Target<'a> {
         Ok(Self { plan, place, existing })
     }
 
+    /// For an output that makes the old one worthless.
+    pub fn overwriting(plan: &'a Plan, path: &Path) -> Self {
+        Self { plan, place: path.into(), existing: Existing::Overwrite }
+    }
+
     /// For an output that takes the place of its own input.
     pub fn replacing(plan: &'a Plan, path: &Path) -> Self {
         Self { plan, place: path.into(), existing: Existing::Supersede }

@@ -8,7 +8,7 @@ mod tool;
 use std::ffi::OsStr;
 use std::path::Path;
 
-pub use tool::{Growth, Tool};
+pub use tool::{Extras, Growth, Tool};
 
 /// The flags that a name implies.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! All that a tool may do differently, and what rzcompress itself does.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use anyhow::Result;
 
@@ -14,6 +15,12 @@ pub enum Growth {
     /// Only .Z can grow by much.
     RefusedForZ,
     Refused,
+}
+
+/// What a tool's flags can ask for, and ours cannot.
+#[derive(Debug, Default)]
+pub struct Extras {
+    pub index_name: Option<PathBuf>,
 }
 
 pub struct Tool {
@@ -36,6 +43,8 @@ pub struct Tool {
     pub stores_time_of_stdin: bool,
     /// Whether a ZIP file is a tree to extract, and not just a stream of data.
     pub extracts_archives: bool,
+    /// Whether a file in the place of an index is overwritten, even if it is none.
+    pub overwrites_indexes: bool,
     pub shows_progress: bool,
     /// What `-v` prints after a file's name and colon, given the bytes read and written.
     pub verbose_figures: fn(u64, u64, Sizes) -> String,
@@ -62,6 +71,7 @@ impl Tool {
         bits_set_level: false,
         stores_time_of_stdin: false,
         extracts_archives: false,
+        overwrites_indexes: false,
         shows_progress: false,
         verbose_figures: |read, written, sizes| {
             format!(" {read} -> {written} bytes, {:.1}% saved", sizes.saving())

@@ -1,0 +1,44 @@
+//! `--range` and `--part`.
+
+use std::io::{self, Write};
+
+use super::task::{Shortcuts, Task};
+use crate::cli::files::output::cutter::{Complete, Cutter, Haste, Unit, share};
+use crate::cli::flags::excerpt::Excerpt;
+use crate::cli::report::outcome::{Outcome, Stop};
+use crate::error::{Damage, Error};
+use crate::io::Section;
+use crate::options::Options;
+use crate::stream::decompress;
+
+impl Task<'_> {
+    pub(super) fn write_excerpt(&mut self, excerpt: Excerpt, writer: impl Write + Send) -> Outcome {
+        let mut shortcuts = self.shortcuts()?;
+        let (span, unit) = match excerpt {
+            Excerpt::Range { start, end } => (start..end, Unit::Bytes),
+            Excerpt::Part { number, count } => {
+                (share(number, count, self.plain_len(shortcuts.as_mut())?), Unit::Lines)
+            }
+        };
+        let haste = if shortcuts.is_some() { Haste::AtNextWrite } else { Haste::AtOnce };
+        let mut cutter = Cutter::new(writer, span, unit, haste);
+        match self.decode(shortcuts.as_mut(), &cutter.needed(), &mut cutter) {
+            Err(Error::Write(cause))
+                if cause.get_ref().is_some_and(|cause| cause.is::<Complete>()) => {}
+            Err(Error::OutputLimit(_) | Error::Damaged { cause: Damage::Truncated, .. })
+                if cutter.is_complete() => {}
+            result => _ = result?,
+        }
+        cutter.flush().map_err(Error::Write)?;
+        self.tell_of_misfit(shortcuts);
+        Ok(())
+    }
+
+    fn plain_len(&self, shortcuts: Option<&mut Shortcuts>) -> Outcome<u64> {
+        let shortcuts =
+            shortcuts.ok_or_else(|| Stop::failed("--part needs a file, not a stream"))?;
+        let options = Options { max_output: None, ..self.options.clone() };
+        let count = || decompress(Section::whole(&self.source.file), io::sink(), &options);
+        Ok(shortcuts.file.measure()?.map_or_else(count, Ok)?.bytes_written)
+    }
+}

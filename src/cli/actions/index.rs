@@ -1,0 +1,104 @@
+//! `--index`: for a gzip file that is there, or on the way to one.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::Context;
+
+use super::task::{ALL, Task};
+use crate::cli::files::indexes;
+use crate::cli::files::output::{Asking, Attributes, Target, cannot_write};
+
+use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::text::printable;
+use crate::format::index::{Index, IndexBuilder, Seal};
+use crate::stream::Summary;
+
+impl Task<'_> {
+    pub(super) fn index(&mut self) -> Outcome {
+        let compressed = self.source.path.as_deref();
+        let builder = self.start_index(compressed)?;
+        let summary = self.decode(None, &ALL, &mut io::sink())?;
+        let seal =
+            Some(&self.source.file).filter(|_| self.source.metadata.is_file()).and_then(Seal::of);
+        Stop::fail_if(self.source.has_changed(), "changed while it was read")?;
+        self.write_index(&builder, compressed, summary.bytes_written, seal)
+    }
+
+    /// Has the codec tell a builder what it needs, if compression is to write an index.
+    pub(super) fn index_on_the_way(
+        &mut self,
+        compressed: Option<&Path>,
+    ) -> Outcome<Option<Arc<IndexBuilder>>> {
+        self.plan.indexes.then(|| self.start_index(compressed)).transpose()
+    }
+
+    /// Writes the index of what was compressed to the file `compressed`, or to a stream.
+    pub(super) fn finish_index(
+        &mut self,
+        builder: Option<Arc<IndexBuilder>>,
+        compressed: Option<&Path>,
+        summary: &Summary,
+    ) -> Outcome {
+        let Some(builder) = builder else { return Ok(()) };
+        let seal = compressed.and_then(|path| Seal::of(&File::open(path).ok()?));
+        self.write_index(&builder, compressed, summary.bytes_read, seal)
+    }
+
+    fn start_index(&mut self, compressed: Option<&Path>) -> Outcome<Arc<IndexBuilder>> {
+        let has_name = compressed.is_some() || self.plan.index_name.is_some();
+        Stop::fail_if(!has_name, "an index needs a named file to stand beside")?;
+        let builder = Arc::new(IndexBuilder::default());
+        self.options.indexer = Some(builder.clone());
+        Ok(builder)
+    }
+
+    fn write_index(
+        &mut self,
+        builder: &IndexBuilder,
+        compressed: Option<&Path>,
+        plain_len: u64,
+        seal: Option<Seal>,
+    ) -> Outcome {
+        let (plan, source, (kind, bytes)) =
+            (self.plan, self.source, builder.finish(plain_len, seal));
+        let beside = || Some(indexes::name_beside(compressed?, kind));
+        let path = plan.index_name.clone().or_else(beside).context("the index has no name")?;
+        let old = indexes::open(&path);
+        let is_data = |old: &File| {
+            old.metadata().is_ok_and(|old| {
+                let is_it = |path: &Path| {
+                    path.metadata()
+                        .is_ok_and(|file| (file.dev(), file.ino()) == (old.dev(), old.ino()))
+                };
+                source.is_same_file(&old) || compressed.is_some_and(is_it)
+            })
+        };
+        Stop::fail_if(old.as_ref().is_some_and(is_data), "its index would replace its data")?;
+        let target = match old {
+            Some(old)
+                if plan.personality.tool.overwrites_indexes
+                    || Index::read(old.try_clone()?).is_some() =>
+            {
+                Target::overwriting(plan, &path)
+            }
+            _ => Target::claim(plan, &*path, Asking::Never, Some(source))?,
+        };
+        // It holds samples of the data, so it is no more open than that. Nor may it seem older.
+        let attributes = match compressed {
+            _ if !source.metadata.is_file() => Attributes::DEFAULT,
+            Some(_) if source.path.is_some() && plan.index_name.is_none() => {
+                Attributes::Copied { original: source, modified: None }
+            }
+            _ => Attributes::New { mode: Some(source.metadata.mode() & 0o666), modified: None },
+        };
+        let staged = target.stage(&attributes)?;
+        (&staged.file).write_all(&bytes).with_context(|| cannot_write(&path))?;
+        target.commit(staged, &attributes, self.journal)?;
+        self.journal.note(format!("{}: indexed in {}", self.name, printable(&path)));
+        Ok(())
+    }
+}

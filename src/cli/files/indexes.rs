@@ -1,0 +1,46 @@
+//! Where the index of a file is kept.
+
+use std::fs::File;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+
+use super::source::Source;
+use crate::cli::flags::plan::Plan;
+use crate::format::index::Kind;
+
+/// `a.gzi` or `a.gz.gzi`, as the tool of that `kind` has it.
+pub fn name_beside(compressed: &Path, kind: Kind) -> PathBuf {
+    match kind {
+        Kind::Gztool if compressed.extension().is_some_and(|end| end == "gz") => {
+            compressed.with_extension("gzi")
+        }
+        _ => compressed.with_added_extension("gzi"),
+    }
+}
+
+/// Opens what has the name of an index for `source`. Of two it takes the later.
+pub fn find(plan: &Plan, source: &Source) -> Option<(PathBuf, File)> {
+    if let Some(path) = &plan.index_name {
+        return Some((path.clone(), open(path)?));
+    }
+    let compressed = source.path.as_deref()?;
+    let names = [Kind::Gztool, Kind::Bgzip].map(|kind| name_beside(compressed, kind));
+    // In a shared directory, a stranger must have no say in what a file decodes to.
+    let trusted = [0, source.metadata.uid(), rustix::process::geteuid().as_raw()];
+    let found = names.into_iter().filter_map(|path| {
+        let file = open(&path)?;
+        let metadata = file.metadata().ok().filter(|index| trusted.contains(&index.uid()))?;
+        Some((metadata.modified().ok(), (path, file)))
+    });
+    found.max_by_key(|(modified, _)| *modified).map(|(_, index)| index)
+}
+
+/// Only a regular file, and without waiting for a FIFO.
+pub fn open(path: &Path) -> Option<File> {
+    let file = File::options()
+        .read(true)
+        .custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY)
+        .open(path)
+        .ok()?;
+    file.metadata().ok()?.is_file().then_some(file)
+}

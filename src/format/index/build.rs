@@ -1,0 +1,81 @@
+//! Makes an index from what a reader or a writer tells on its way.
+
+use std::collections::BTreeMap;
+use std::mem;
+use std::sync::Mutex;
+
+use super::members::Members;
+use super::points::{Point, Points, Seal};
+use crate::codec::lz77::WINDOW;
+use crate::format::gzip::Place;
+use crate::format::zlib;
+use crate::pipeline::{job_len, lock};
+use crate::settings::Indexer;
+
+/// The data is thought of in spans, and the first block of each gets a point. At this size the index
+/// is about a hundredth of the file, and any byte is a few milliseconds away.
+const SHORTEST_SPAN: u64 = job_len(4 << 20) as u64;
+/// Spans double until there are no more, which bounds the memory.
+const MAX_SPANS: u64 = 4096;
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Gztool,
+    Bgzip,
+}
+
+/// What it makes does not depend on the order in which it is told of blocks.
+#[derive(Debug, Default)]
+pub struct IndexBuilder(Mutex<State>);
+
+#[derive(Debug, Default)]
+struct State {
+    /// Empty unless the file starts as BGZF.
+    members: Vec<Place>,
+    /// By the number of their span.
+    points: BTreeMap<u64, Point<Vec<u8>>>,
+    doublings: u32,
+}
+
+impl Indexer for IndexBuilder {
+    fn block(&self, bit: u64, plain_offset: u64, history: &[u8]) {
+        let State { members, points, doublings } = &mut *lock(&self.0);
+        if !members.is_empty() {
+            return;
+        }
+        while plain_offset / (SHORTEST_SPAN << *doublings) >= MAX_SPANS {
+            *doublings += 1;
+            for (span, point) in mem::take(points) {
+                points.entry(span / 2).or_insert(point);
+            }
+        }
+        let span = plain_offset / (SHORTEST_SPAN << *doublings);
+        if points.get(&span).is_none_or(|first| bit < first.bit) {
+            let padded = [&vec![0; WINDOW - history.len()], history].concat();
+            points.insert(span, Point { bit, plain_offset, window: zlib::encode_short(&padded) });
+        }
+    }
+
+    fn bgzf_member(&self, offset: u64, plain_offset: u64) {
+        let members = &mut lock(&self.0).members;
+        if offset == 0 || !members.is_empty() {
+            // Empty members are not listed.
+            members.pop_if(|last| last.plain_offset == plain_offset);
+            members.push(Place { offset, plain_offset });
+        }
+    }
+}
+
+impl IndexBuilder {
+    pub fn finish(&self, plain_len: u64, seal: Option<Seal>) -> (Kind, Vec<u8>) {
+        let State { mut members, mut points, .. } = mem::take(&mut *lock(&self.0));
+        if !members.is_empty() {
+            members.retain(|member| (1..plain_len).contains(&member.plain_offset));
+            return (Kind::Bgzip, Members::to_bytes(&members));
+        }
+        if let (Some(first), Some(seal)) = (points.get_mut(&0), seal) {
+            first.window = zlib::encode_short(&seal.to_window());
+        }
+        (Kind::Gztool, Points::to_bytes(points.values(), plain_len))
+    }
+}

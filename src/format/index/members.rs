@@ -1,0 +1,48 @@
+//! bgzip's index: where each member but the first starts, in the file and in the data.
+
+use std::fs::File;
+
+use crate::format::gzip::Place;
+use crate::io::{Input, Section};
+
+pub struct Members(Vec<Place>);
+
+impl Members {
+    pub(super) fn read(file: &File) -> Option<Self> {
+        let (file_len, mut input) = (file.metadata().ok()?.len(), Input::new(Section::whole(file)));
+        let mut number = || input.read_array().ok().map(u64::from_le_bytes);
+        // For an empty file, bgzip counts -1.
+        let count = Some(number()?).filter(|&count| count != u64::MAX).unwrap_or(0);
+        if count.checked_mul(16)? != file_len.checked_sub(8)? {
+            return None;
+        }
+        let mut places = vec![Place::default()];
+        for _ in 0..count {
+            let (last, place) =
+                (*places.last()?, Place { offset: number()?, plain_offset: number()? });
+            let is_next = last.offset < place.offset
+                && place.plain_offset.checked_sub(last.plain_offset)? <= 1 << 16;
+            places.push(is_next.then_some(place)?);
+        }
+        Some(Self(places))
+    }
+
+    pub(super) fn to_bytes(places: &[Place]) -> Vec<u8> {
+        let pairs = places.iter().flat_map(|place| [place.offset, place.plain_offset]);
+        [places.len() as u64].into_iter().chain(pairs).flat_map(u64::to_le_bytes).collect()
+    }
+
+    /// The last listed member that starts at `plain_offset` or before. `None` unless the `file` leads
+    /// to it from the one before, and likewise to the second and to the last.
+    pub fn find(&self, file: &File, file_len: u64, plain_offset: u64) -> Option<Place> {
+        let found = self.0.partition_point(|place| place.plain_offset <= plain_offset) - 1;
+        let follows = |number: usize| {
+            let Some([before, place]) = self.0.get(number.saturating_sub(1)..=number) else {
+                return true;
+            };
+            let hop = |from: &Place| from.hop_to(file, file_len, place.plain_offset);
+            hop(before) == hop(place) && hop(before).plain_offset == place.plain_offset
+        };
+        [1, found, self.0.len() - 1].into_iter().all(follows).then_some(self.0[found])
+    }
+}

@@ -1,0 +1,31 @@
+//! The indexes that gztool and bgzip keep beside a file. docs/formats.md has their layouts.
+//!
+//! Neither has a checksum, or says which file it is for. So nothing in them is believed: whatever is
+//! used is first held against the file.
+
+mod build;
+mod members;
+mod points;
+mod segments;
+
+use std::fs::File;
+
+pub use build::{IndexBuilder, Kind};
+pub use members::Members;
+pub use points::{Points, Seal};
+pub use segments::{Reached, Segments};
+
+pub enum Index {
+    /// gztool's, for any gzip file.
+    Points(Points),
+    /// bgzip's, for BGZF.
+    Members(Members),
+}
+
+impl Index {
+    /// `None` if `file` is damaged, unfinished or no index at all.
+    pub fn read(file: File) -> Option<Self> {
+        let members = Members::read(&file).map(Self::Members);
+        members.or_else(|| Points::read(file).map(Self::Points))
+    }
+}

@@ -1,0 +1,131 @@
+//! gztool's index: some block starts, each with the 32 KiB before it as a zlib stream.
+
+use std::fs::File;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+
+use crate::codec::lz77::WINDOW;
+use crate::error::Damage;
+use crate::format::zlib;
+use crate::io::{Input, Section};
+use crate::settings::Threads;
+
+const MAGIC: &[u8; 16] = b"\0\0\0\0\0\0\0\0gzipindx";
+/// This kind also numbers the lines.
+const MAGIC_WITH_LINES: &[u8; 16] = b"\0\0\0\0\0\0\0\0gzipindX";
+
+/// A block start. `W` is its window, or where that is.
+#[derive(Debug)]
+pub(super) struct Point<W> {
+    pub bit: u64,
+    pub plain_offset: u64,
+    pub window: W,
+}
+
+pub struct Points {
+    file: File,
+    /// At least one, in order.
+    pub(super) points: Vec<Point<Range<u64>>>,
+    pub plain_len: u64,
+}
+
+impl Points {
+    pub(super) fn read(file: File) -> Option<Self> {
+        let has_lines = match &read_at(&file, 0)? {
+            MAGIC => false,
+            MAGIC_WITH_LINES => true,
+            _ => return None,
+        };
+        let (mut offset, line_len) = if has_lines { (20, 8) } else { (16, 0) };
+        let number_at = |offset| read_at(&file, offset).map(u64::from_be_bytes);
+        let count = number_at(offset).filter(|&count| Some(count) == number_at(offset + 8))?;
+        offset += 16;
+        let mut points: Vec<Point<_>> = Vec::new();
+        for _ in 0..count {
+            let fields: [u8; 24] = read_at(&file, offset)?;
+            let [plain_offset, first_byte, sizes] =
+                bytemuck::cast::<_, [[u8; 8]; 3]>(fields).map(u64::from_be_bytes);
+            let (early_bits, window_len) = (sizes >> 32, sizes & 0xFFFF_FFFF);
+            let bit = first_byte.checked_mul(8)?.checked_sub(early_bits)?;
+            let is_next = points.last().map_or(plain_offset == 0, |last| {
+                last.bit < bit && last.plain_offset <= plain_offset
+            });
+            let window = offset + 24..offset + 24 + window_len;
+            offset = window.end + line_len;
+            points.push(is_next.then_some(Point { bit, plain_offset, window })?);
+        }
+        let plain_len = number_at(offset)?;
+        (points.last()?.plain_offset <= plain_len).then_some(Self { file, points, plain_len })
+    }
+
+    pub(super) fn to_bytes<'a>(
+        points: impl ExactSizeIterator<Item = &'a Point<Vec<u8>>>,
+        plain_len: u64,
+    ) -> Vec<u8> {
+        let count = (points.len() as u64).to_be_bytes();
+        let mut bytes = [&MAGIC[..], &count, &count].concat();
+        for Point { bit, plain_offset, window } in points {
+            let sizes = (bit.wrapping_neg() % 8) << 32 | window.len() as u64;
+            bytes.extend(
+                [*plain_offset, bit.div_ceil(8), sizes].map(u64::to_be_bytes).as_flattened(),
+            );
+            bytes.extend(window);
+        }
+        bytes.extend(plain_len.to_be_bytes());
+        bytes
+    }
+
+    /// The bytes before a point, or `None` if they are damaged.
+    pub(super) fn window(&self, number: usize) -> Option<Vec<u8>> {
+        let (span, mut window) = (self.points[number].window.clone(), Vec::new());
+        if !span.is_empty() {
+            let mut input = Input::new(Section { file: &self.file, span });
+            zlib::decode(&mut input, Threads::ONE, &mut |bytes| {
+                window.extend(bytes);
+                if window.len() <= WINDOW { Ok(()) } else { Err(Damage::Length.at(0)) }
+            })
+            .ok()?;
+        }
+        Some(window)
+    }
+
+    /// Whether there is no sign that `file` has changed since it was indexed.
+    pub fn is_fresh_for(&self, file: &File) -> bool {
+        let modified = |file: &File| file.metadata().and_then(|file| file.modified()).ok();
+        let is_in_order = || modified(file) <= modified(&self.file);
+        match (self.window(0), Seal::of(file)) {
+            (Some(window), Some(seal)) if window.starts_with(Seal::TAG) => {
+                // The checksum at the end covers only the last member.
+                let covers_all = seal.trailer[4..] == self.plain_len.to_le_bytes()[..4];
+                window == seal.to_window() && (covers_all || is_in_order())
+            }
+            (window, _) => window.is_some() && is_in_order(),
+        }
+    }
+}
+
+fn read_at<const N: usize>(file: &File, offset: u64) -> Option<[u8; N]> {
+    let mut bytes = [0; N];
+    file.read_exact_at(&mut bytes, offset).ok().map(|()| bytes)
+}
+
+/// What ties an index of ours to its file. It stands in the first window, which no match refers to.
+pub struct Seal {
+    file_len: u64,
+    trailer: [u8; 8],
+}
+
+impl Seal {
+    const TAG: &[u8] = b"rzcompress seal\0";
+
+    pub fn of(file: &File) -> Option<Self> {
+        let file_len = file.metadata().ok()?.len();
+        Some(Self { file_len, trailer: read_at(file, file_len.checked_sub(8)?)? })
+    }
+
+    pub(super) fn to_window(&self) -> Vec<u8> {
+        let mut window = [Self::TAG, &self.file_len.to_be_bytes(), &self.trailer].concat();
+        window.resize(WINDOW, 0);
+        window
+    }
+}

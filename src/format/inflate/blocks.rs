@@ -1,0 +1,61 @@
+//! Decodes DEFLATE a block at a time, from any bit at which one starts.
+
+use crate::bits::BitReader;
+use crate::codec::deflate::{Dialect, Inflater, Pause, Window};
+use crate::error::{Damage, Result};
+use crate::io::{Flow, Sink, Tape};
+
+/// More than any header takes.
+const SIGHT: usize = 1 << 10;
+
+pub struct BlockReader {
+    inflater: Inflater,
+    window: Window,
+    bit: u64,
+}
+
+impl Default for BlockReader {
+    fn default() -> Self {
+        let mut inflater = Inflater::new(Dialect::Deflate);
+        inflater.pauses_after_blocks = true;
+        Self { inflater, window: Window::new(Dialect::Deflate), bit: 0 }
+    }
+}
+
+impl BlockReader {
+    pub fn start(&mut self, bit: u64, history: &[u8]) {
+        self.inflater.restart();
+        self.window.set_history(history);
+        self.bit = bit;
+    }
+
+    /// How far it has come, also after an error.
+    pub fn bit(&self) -> u64 {
+        self.bit
+    }
+
+    pub fn history(&self) -> &[u8] {
+        self.window.history()
+    }
+
+    /// Decodes one block, and tells whether it was the last of its stream.
+    pub fn read(&mut self, tape: &mut Tape, sink: &mut Sink) -> Result<Flow> {
+        loop {
+            let offset = self.bit / 8;
+            let bytes = tape.read_at(offset, SIGHT)?;
+            let mut reader = BitReader::at(bytes, self.bit as usize % 8);
+            let (piece, result) =
+                self.window.fill(|cursor| self.inflater.inflate(&mut reader, cursor));
+            self.bit = 8 * offset + reader.position() as u64;
+            sink(piece)?;
+            match result.map_err(|damage| damage.at(self.bit.saturating_sub(1) / 8))? {
+                Pause::NeedsInput if bytes.len() < SIGHT => {
+                    return Err(Damage::Truncated.at(offset + bytes.len() as u64));
+                }
+                Pause::NeedsInput | Pause::Full => {}
+                Pause::BlockEnd => return Ok(Flow::More),
+                Pause::Finished => return Ok(Flow::Last),
+            }
+        }
+    }
+}

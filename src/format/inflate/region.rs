@@ -1,0 +1,114 @@
+//! A worker's part of a stream, and what it can do with that out of order.
+
+use std::mem;
+use std::sync::mpsc::{Receiver, SyncSender};
+
+use crc32fast::Hasher;
+
+use super::checksums::Owed;
+use super::odometer::Odometer;
+use crate::codec::deflate::{Dialect, Guess, Sequel, Sequence, Window, find_block_start};
+use crate::error::Result;
+use crate::io::{Chunk, Flow, Sink};
+use crate::pipeline::Emitter;
+
+/// Passes on the bytes of a region, with the bit at which a block seems to start.
+pub struct Relay {
+    pub from_last: Receiver<(Chunk, Option<usize>)>,
+    pub to_next: SyncSender<(Chunk, Option<usize>)>,
+    pub flow: Flow,
+}
+
+#[derive(Default)]
+pub struct Region {
+    pub bytes: Chunk,
+    pub sequences: Vec<Sequence>,
+    pub guess: Option<Guess>,
+    /// With many threads: what the guess leaves as history, and a window to replay it in.
+    pub aside: Option<(Sequel, Window)>,
+    pub relay: Option<Relay>,
+    /// So many of the `bytes` were in the job before.
+    pub seen: usize,
+}
+
+impl Region {
+    /// Makes the bytes reach from one block start to the next, and returns the first.
+    fn shift(&mut self, Relay { from_last, to_next, flow }: Relay) -> Option<usize> {
+        let up_to =
+            |start: Option<usize>, bytes: &[u8]| start.map_or(bytes.len(), |bit| bit / 8 + 1);
+        let own =
+            find_block_start(&self.bytes, self.bytes.len() / 3).filter(|_| flow == Flow::More);
+        let gap = self.bytes[..up_to(own, &self.bytes)].to_vec();
+        let _ = to_next.send((mem::take(&mut self.bytes), own));
+        let start;
+        (self.bytes, start) = from_last.recv().unwrap_or_default();
+        self.seen = up_to(start, &self.bytes);
+        self.bytes.extend(&gap);
+        start
+    }
+
+    pub fn guess_and_trace(&mut self, relay: Relay) {
+        let start = self.shift(relay);
+        self.guess =
+            start.and_then(|start| Guess::make(&self.bytes, start, &mut self.sequences, || false));
+        if let Some(guess) = &self.guess {
+            let (sequel, _) = self
+                .aside
+                .get_or_insert_with(|| (Sequel::default(), Window::new(Dialect::Deflate)));
+            sequel.trace(&self.sequences[..guess.sequence_count]);
+        }
+    }
+
+    pub fn replay_aside(&mut self, mut task: Aside, emitter: &mut Emitter<[u8]>) -> Result<()> {
+        let mut hasher = Hasher::new();
+        if let (Some(guess), Some((_, window))) = (&self.guess, &mut self.aside) {
+            let recording = Recording { guess, sequences: &self.sequences, offset: task.offset };
+            recording.replay(window, &mut hasher, &mut task.odometer, &mut |bytes| {
+                emitter.emit(bytes)
+            })?;
+        }
+        task.checksum.get_or_init(|| hasher);
+        Ok(())
+    }
+}
+
+/// A guess that has proved right, in a region at this `offset`.
+pub struct Recording<'a> {
+    pub guess: &'a Guess,
+    pub sequences: &'a [Sequence],
+    pub offset: u64,
+}
+
+impl Recording<'_> {
+    pub fn replay(
+        &self,
+        window: &mut Window,
+        hasher: &mut Hasher,
+        odometer: &mut Odometer,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        let block_ends = if odometer.indexer.is_some() { &self.guess.block_ends[..] } else { &[] };
+        let stops = block_ends.iter().map(|&(count, bit)| (count, Some(bit)));
+        let mut done = 0;
+        for (count, block_end) in stops.chain([(self.guess.sequence_count, None)]) {
+            let mut sequences = &self.sequences[mem::replace(&mut done, count)..count];
+            while !sequences.is_empty() {
+                let piece = window.replay(&mut sequences);
+                hasher.update(piece);
+                odometer.plain_offset += piece.len() as u64;
+                sink(piece)?;
+            }
+            if let Some(bit) = block_end {
+                odometer.note_block(8 * self.offset + bit as u64, window);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A replay that is left to a worker, to do after its turn.
+pub struct Aside {
+    pub offset: u64,
+    pub odometer: Odometer,
+    pub checksum: Owed,
+}

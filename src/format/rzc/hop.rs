@@ -1,0 +1,42 @@
+//! Goes from header to header, without reading the blocks between them.
+
+use std::fs::File;
+
+use super::ledger::Ledger;
+use super::record::Header;
+use crate::error::Result;
+use crate::format::Format;
+use crate::io::{Input, Section};
+
+pub struct Place {
+    pub offset: u64,
+    pub plain_offset: u64,
+    /// `None` between streams.
+    pub within: Option<(Header, Ledger)>,
+}
+
+/// The block that has the data at `plain_offset`, or else the place where .rzc streams end.
+pub fn hop_to(file: &File, file_len: u64, plain_offset: u64) -> Result<Place> {
+    let input_at = |offset: u64| {
+        let mut input = Input::at(Section { file, span: offset..u64::MAX }, offset);
+        // So it reads little at a time.
+        input.expect(Some(0));
+        input
+    };
+    let (mut input, mut total) = (input_at(0), 0);
+    while Format::detect(&mut input)? == Some(Format::Rzc) {
+        let header = Header::read(&mut input)?;
+        let mut ledger = Ledger::new(&header);
+        while let (offset, before) = (input.offset(), ledger.clone())
+            && let Some(block) = ledger.read_next(&mut input)?
+        {
+            if total + ledger.data_len > plain_offset {
+                let plain_offset = total + before.data_len;
+                return Ok(Place { offset, plain_offset, within: Some((header, before)) });
+            }
+            input = input_at(file_len.min(input.offset() + block.payload_len as u64));
+        }
+        total += ledger.data_len;
+    }
+    Ok(Place { offset: input.offset(), plain_offset: total, within: None })
+}

@@ -176,6 +176,20 @@ pub enum Warning {
         /// Its size, if that is known; it is then filled with zeros.
         len: Option<u64>,
     },
+    /// Salvage has written bytes that no checksum vouches for.
+    #[error("{} are unchecked, and may be wrong{}", match len {
+        Some(len) => format!("bytes {start} to {}", start + len - 1),
+        None => format!("all bytes after the first {start}"),
+    }, if *has_placeholders { "; ? stands for what they repeat of the lost ones" } else { "" })]
+    #[non_exhaustive]
+    Unchecked {
+        /// Where in the output they begin.
+        start: u64,
+        /// How many they are; `None` for all the rest, after too many warnings.
+        len: Option<u64>,
+        /// Whether bytes that refer to lost ones were written as `?`.
+        has_placeholders: bool,
+    },
     /// Salvage met damage outside the blocks that it could place.
     #[error("damage outside the blocks, seen at offset {offset}")]
     #[non_exhaustive]

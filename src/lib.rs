@@ -33,6 +33,7 @@ mod lanes;
 mod method;
 mod options;
 mod pipeline;
+mod salvage;
 mod seek;
 mod settings;
 mod simd;

@@ -72,8 +72,8 @@ impl Options {
         Self { word_size: Some(size), ..self }
     }
 
-    /// Makes decompression go on after damage in a .rzc file. It writes every intact block and
-    /// zeros for the others, and tells of the losses in the warnings.
+    /// Makes decompression go on after damage. It writes every intact block, member or entry, and
+    /// tells in the warnings what is lost and what is unchecked. In .rzc, zeros stand for lost blocks.
     pub fn salvage(self) -> Self {
         Self { salvage: true, ..self }
     }

@@ -5,10 +5,13 @@ use std::io::{Read, Write};
 use crate::auto;
 use crate::codec::methods::bwt;
 use crate::error::{Error, Result, Warning};
+use crate::format::rescue::Rescued;
+use crate::format::zip::Entries;
 use crate::format::{Details, Format, bzip2, gzip, pack, rzc, z, zip, zlib};
 use crate::io::{Input, Output, Shield};
 use crate::method::{Method, Writer, codec_of};
 use crate::options::{ForeignData, Options};
+use crate::salvage::{salvage, salvage_headless};
 use crate::settings::Settings;
 
 /// What a finished call did.
@@ -154,14 +157,8 @@ pub(crate) fn decode_streams(
     mut details: Details,
 ) -> Result<Summary> {
     let mut entries = options.entries;
-    // The damage may be in the magic, too.
     if options.salvage && Format::detect(input)?.is_none() {
-        let description = Format::describe(input)?;
-        rzc::salvage(input, output, codec_of, &mut details.warnings)?;
-        if output.written() == 0 {
-            return Err(Error::UnknownFormat { description });
-        }
-        first_format = Some(Format::Rzc);
+        first_format = Some(salvage_headless(input, output, &mut details.warnings)?);
     }
     let detect = match options.foreign_data {
         ForeignData::Refused => Format::detect,
@@ -172,24 +169,16 @@ pub(crate) fn decode_streams(
         if *first_format.get_or_insert(format) != Format::Zlib && format == Format::Zlib {
             break;
         }
-        match format {
-            Format::Z => z::decode(input, output, options.threads, &mut details),
-            Format::Gzip => {
-                gzip::decode(input, output, options.threads, options.indexer.as_ref(), &mut details)
-            }
-            Format::Bzip2 => {
-                bzip2::decode(input, options.threads, &mut |bytes| output.write(bytes))
-            }
-            Format::Zip => {
-                zip::decode(input, &mut entries, options.threads, &mut |bytes| output.write(bytes))
-            }
-            Format::Zlib => zlib::decode(input, options.threads, &mut |bytes| output.write(bytes)),
-            Format::Pack => pack::decode(input, output),
-            Format::Rzc if options.salvage => {
-                rzc::salvage(input, output, codec_of, &mut details.warnings)
-            }
-            Format::Rzc => rzc::decode(input, output, options.threads, codec_of, &mut details),
-        }?;
+        if options.salvage {
+            let mut own = Details::default();
+            let rescued = &mut Rescued { output, warnings: &mut details.warnings };
+            salvage(format, input, rescued, |input, output| {
+                decode(format, input, output, options, &mut entries, &mut own)
+            })?;
+            details.warnings.append(&mut own.warnings);
+        } else {
+            decode(format, input, output, options, &mut entries, &mut details)?;
+        }
     }
     let offset = input.offset();
     if matches!(options.foreign_data, ForeignData::Refused) {
@@ -211,6 +200,26 @@ pub(crate) fn decode_streams(
         }
     }
     finish(first_format, input, output, details)
+}
+
+fn decode(
+    format: Format,
+    input: &mut Input,
+    output: &mut Output,
+    options: &Options,
+    entries: &mut Entries,
+    details: &mut Details,
+) -> Result<()> {
+    let threads = options.threads;
+    match format {
+        Format::Z => z::decode(input, output, threads, details),
+        Format::Gzip => gzip::decode(input, output, threads, options.indexer.as_ref(), details),
+        Format::Bzip2 => bzip2::decode(input, threads, &mut |bytes| output.write(bytes)),
+        Format::Zip => zip::decode(input, entries, threads, &mut |bytes| output.write(bytes)),
+        Format::Zlib => zlib::decode(input, threads, &mut |bytes| output.write(bytes)),
+        Format::Pack => pack::decode(input, output),
+        Format::Rzc => rzc::decode(input, output, threads, codec_of, details),
+    }
 }
 
 pub(crate) fn finish(

@@ -8,6 +8,7 @@ pub mod gzip;
 pub mod index;
 mod inflate;
 pub mod pack;
+pub mod rescue;
 pub mod rzc;
 mod wrapped;
 pub mod z;

@@ -14,6 +14,7 @@ use crate::cli::files::output::Named;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::selection::Verdict;
+
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
@@ -21,10 +22,9 @@ use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio::{self};
 use crate::cli::system::{allocator, fatal};
-use crate::error::Damage;
-use crate::format::Format;
-use crate::format::zip::{Directory, Entries};
-use crate::io::{Input, Section};
+
+use crate::format::zip::Entries;
+
 use crate::options::Options;
 use crate::settings::Threads;
 
@@ -122,35 +122,6 @@ impl Task<'_> {
         }
     }
 
-    /// The directory of a ZIP file. Under the name of a compressed file, or for a tool that we
-    /// stand in for, an archive is just a stream of data.
-    fn archive_directory(&self) -> Outcome<Option<Directory>> {
-        let Source { file, metadata, path: Some(path), .. } = self.source else { return Ok(None) };
-        let is_open_to_archives = self.plan.personality.tool.extracts_archives
-            && !matches!(self.plan.action, Action::Compress | Action::Index)
-            && self.plan.excerpt.is_none();
-        if !is_open_to_archives
-            || !metadata.is_file()
-            || self.plan.suffixes.decompressed_name(path).is_some()
-        {
-            return Ok(None);
-        }
-        let is_copied = self.plan.force && self.plan.destination == Destination::Stdout;
-        let detect = if is_copied { Format::detect_strictly } else { Format::detect };
-        let format = detect(&mut Input::new(Section::whole(file)))?;
-        Ok(match format {
-            Some(Format::Zip) => Some(
-                Directory::read(file, metadata.len())?
-                    .ok_or(Damage::Truncated.at(metadata.len()))?,
-            ),
-            None if is_copied => None,
-            None if is_numbered_part(path) => return Err(Damage::Split.at(0).into()),
-            // A program may stand in front of the archive.
-            None => Directory::read(file, metadata.len())?,
-            Some(_) => None,
-        })
-    }
-
     fn wrong_suffix(&self, path: &Path) -> Stop {
         let tool = self.plan.personality.tool;
         let (reason, status) = match self.plan.suffixes.already_on(path) {
@@ -170,12 +141,4 @@ impl Task<'_> {
             _ => Stop::in_passing(reason),
         }
     }
-}
-
-/// Whether `path` ends as the parts of a split archive do: .z01, .z02 and so on.
-fn is_numbered_part(path: &Path) -> bool {
-    matches!(
-        path.extension().unwrap_or_default().as_bytes(),
-        [b'z' | b'Z', b'0'..=b'9', b'0'..=b'9']
-    )
 }

@@ -11,6 +11,7 @@ mod index;
 mod inspect;
 pub mod install;
 mod named_entries;
+mod open_archive;
 pub mod pack;
 pub mod progress;
 pub mod schedule;

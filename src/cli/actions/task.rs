@@ -72,7 +72,11 @@ impl<'a> Task<'a> {
             other => other,
         })?;
         for warning in &summary.warnings {
-            self.journal.warn(self.name, warning);
+            if options.salvage {
+                self.journal.tell_of_loss(self.name, warning);
+            } else {
+                self.journal.warn(self.name, warning);
+            }
         }
         Ok(summary)
     }

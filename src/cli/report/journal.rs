@@ -43,6 +43,10 @@ impl Journal {
         self.add(Status::Warning, Verbosity::Normal, name, cause);
     }
 
+    pub fn tell_of_loss(&mut self, name: &str, loss: impl Display) {
+        self.add(Status::Salvaged, Verbosity::Normal, name, loss);
+    }
+
     pub fn stop(&mut self, name: &str, stop: impl Into<Stop>) {
         let stop = stop.into();
         self.add(stop.status(), stop.shown_from(), name, stop.message());

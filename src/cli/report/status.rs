@@ -7,6 +7,8 @@ pub enum Status {
     Done,
     Warning,
     Skipped,
+    /// Some data of a damaged file is lost, or in doubt.
+    Salvaged,
     Error,
     /// An error in compressed data, which bzip2 tells apart.
     Corrupt,
@@ -33,6 +35,7 @@ impl ExitCodes {
             Status::Done => 0,
             Status::Warning => self.warning,
             Status::Skipped => self.skipped,
+            Status::Salvaged => 2,
             Status::Error => 1,
             Status::Corrupt => self.corrupt,
         }

@@ -10,6 +10,7 @@ mod header;
 mod inflate;
 mod ranked;
 mod refine;
+mod search;
 mod split;
 mod tables;
 mod target;
@@ -18,7 +19,10 @@ mod window;
 
 pub use alphabet::Dialect;
 pub use encoder::{Deflater, Ending};
-pub use guess::{Guess, find_block_start, find_last_flush};
+pub use guess::Guess;
 pub use inflate::{Inflater, Pause};
+pub use search::{
+    Recognized, find_block_start, find_last_flush, may_start_fixed_block, recognize_block,
+};
 pub use target::Sequence;
 pub use window::{Sequel, Window};

@@ -3,11 +3,14 @@
 mod decode;
 mod encode;
 mod follow;
+mod salvage;
 mod scan;
 
 use crc_fast::{CrcAlgorithm, Digest};
 pub use decode::decode;
 pub use encode::encode;
+pub use salvage::salvage;
+pub use scan::find_magic;
 
 use super::foreign::is_text;
 

@@ -32,6 +32,10 @@ pub fn header(origin: &Origin, level: Level) -> Vec<u8> {
     header
 }
 
+pub fn may_start_member(bytes: &[u8]) -> bool {
+    matches!(bytes.strip_prefix(&MAGIC), Some([DEFLATE, flags, ..]) if flags & RESERVED_FLAGS == 0)
+}
+
 /// Reads a header. Its fields may be of any length; a name too long for a file is dropped.
 pub fn read_header(input: &mut Input) -> Result<Origin> {
     let (offset, mut hasher) = (input.offset(), Hasher::new());

@@ -4,11 +4,14 @@ mod bgzf;
 mod decode;
 
 mod member;
+mod salvage;
 
 pub use bgzf::{Place, encode as encode_bgzf, member_len as bgzf_member_len};
 pub use decode::decode;
 
 pub use member::{Digest, read_header, read_trailer, skip_header};
+
+pub use salvage::{find_start, salvage};
 
 use super::wrapped;
 use crate::error::Result;

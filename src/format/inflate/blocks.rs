@@ -41,21 +41,27 @@ impl BlockReader {
     /// Decodes one block, and tells whether it was the last of its stream.
     pub fn read(&mut self, tape: &mut Tape, sink: &mut Sink) -> Result<Flow> {
         loop {
-            let offset = self.bit / 8;
-            let bytes = tape.read_at(offset, SIGHT)?;
-            let mut reader = BitReader::at(bytes, self.bit as usize % 8);
-            let (piece, result) =
-                self.window.fill(|cursor| self.inflater.inflate(&mut reader, cursor));
-            self.bit = 8 * offset + reader.position() as u64;
-            sink(piece)?;
-            match result.map_err(|damage| damage.at(self.bit.saturating_sub(1) / 8))? {
-                Pause::NeedsInput if bytes.len() < SIGHT => {
-                    return Err(Damage::Truncated.at(offset + bytes.len() as u64));
-                }
-                Pause::NeedsInput | Pause::Full => {}
-                Pause::BlockEnd => return Ok(Flow::More),
-                Pause::Finished => return Ok(Flow::Last),
+            if let Some(flow) = self.read_some(tape, sink)? {
+                return Ok(flow);
             }
+        }
+    }
+
+    /// Decodes a piece of a block. `None` if that goes on.
+    pub fn read_some(&mut self, tape: &mut Tape, sink: &mut Sink) -> Result<Option<Flow>> {
+        let offset = self.bit / 8;
+        let bytes = tape.read_at(offset, SIGHT)?;
+        let mut reader = BitReader::at(bytes, self.bit as usize % 8);
+        let (piece, result) = self.window.fill(|cursor| self.inflater.inflate(&mut reader, cursor));
+        self.bit = 8 * offset + reader.position() as u64;
+        sink(piece)?;
+        match result.map_err(|damage| damage.at(self.bit.saturating_sub(1) / 8))? {
+            Pause::NeedsInput if bytes.len() < SIGHT => {
+                Err(Damage::Truncated.at(offset + bytes.len() as u64))
+            }
+            Pause::NeedsInput | Pause::Full => Ok(None),
+            Pause::BlockEnd => Ok(Some(Flow::More)),
+            Pause::Finished => Ok(Some(Flow::Last)),
         }
     }
 }

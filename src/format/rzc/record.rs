@@ -139,6 +139,17 @@ impl Record {
         [&[END_TAG][..], &varint(data_len), &checksum.to_le_bytes()].concat()
     }
 
+    /// Whether `bytes` start with a block, and a record that goes on from it.
+    pub fn starts_chain(bytes: &[u8]) -> bool {
+        let Ok((Self::Block(block), len)) = Self::parse(bytes) else { return false };
+        let end = block.position.saturating_add(block.data_len as u64);
+        match bytes.get(len + block.payload_len..).map(Self::parse) {
+            Some(Ok((Self::Block(next), _))) => next.position == end,
+            Some(Ok((Self::End { data_len, .. }, _))) => data_len == end,
+            _ => false,
+        }
+    }
+
     /// The record at the start of `bytes`, and its length.
     pub fn parse(bytes: &[u8]) -> Result<(Self, usize), Damage> {
         let mut rest = bytes;

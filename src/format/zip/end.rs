@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::entry::WRAP;
 use super::fields::Fields;
-use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, MAGICS};
+use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, MAGICS, SPANNED};
 use crate::error::{Damage, Error, Result};
 use crate::io::Section;
 
@@ -59,7 +59,7 @@ pub fn locate(file: &File, file_len: u64) -> Result<Option<Location>> {
         }
         end = start;
     }
-    if head.starts_with(MAGICS[2]) { Err(Damage::Split.at(file_len)) } else { Ok(None) }
+    if head.starts_with(SPANNED) { Err(Damage::Split.at(file_len)) } else { Ok(None) }
 }
 
 /// Whether the magic `at` some offset is the archive's end. A comment or stored data may hold one too.

@@ -10,6 +10,8 @@ mod legacy;
 mod names;
 mod read;
 mod records;
+mod recover;
+mod salvage;
 mod times;
 mod write;
 
@@ -18,6 +20,8 @@ pub use directory::{Directory, Listed};
 pub use entry::{Entry, Kind};
 pub use names::Spelling;
 pub use read::{Entries, decode, extract};
+pub use recover::{Recovery, recover};
+pub use salvage::{find_entry, salvage};
 pub use times::Zone;
 pub use write::{Content, Member, encode, pack};
 
@@ -28,14 +32,18 @@ const END64: [u8; 4] = *b"PK\x06\x06";
 const END64_LOCATOR: [u8; 4] = *b"PK\x06\x07";
 const END: [u8; 4] = *b"PK\x05\x06";
 
-/// An archive starts with an entry, or if it has none with its end. One that was allowed to span
-/// several disks has a marker in front: the first if it may have, the second if it has not.
-pub const MAGICS: [&[u8]; 4] = [&LOCAL_HEADER, &END, b"PK\x07\x08PK\x03\x04", b"PK00PK\x03\x04"];
+/// The start of an archive that may span several disks, and of one that was allowed to, but does not.
+const SPANNED: &[u8] = b"PK\x07\x08PK\x03\x04";
+const UNSPANNED: &[u8] = b"PK00PK\x03\x04";
+
+/// An archive without entries starts with its end.
+pub const MAGICS: [&[u8]; 4] = [&LOCAL_HEADER, &END, SPANNED, UNSPANNED];
 
 /// Lets the fuzzer reach the directory, which only the command line reads.
 #[cfg(fuzzing)]
 pub fn read_archive_for_fuzzing(file: &std::fs::File, max_output: u64) {
     let directory = Directory::read(file, file.metadata().expect("an open file").len());
+    let _ = recover(file, file.metadata().expect("an open file").len(), Some(max_output));
     let entries = directory.into_iter().flatten().flat_map(|directory| directory.entries);
     for listed in entries.filter(|listed| listed.storage.len <= max_output) {
         let _ = extract(file, &listed, crate::settings::Threads::ONE, &mut |_| Ok(()));

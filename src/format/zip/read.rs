@@ -7,7 +7,7 @@ use super::directory::Listed;
 use super::entry::*;
 use super::fields::Fields;
 use super::records::{NARROW_LIMIT, read_central_header, read_local_header};
-use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, MAGICS, legacy};
+use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, SPANNED, UNSPANNED, legacy};
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Error, Result};
 use crate::format::bzip2;
@@ -52,13 +52,15 @@ pub fn decode(
     sink: &mut Sink,
 ) -> Result<()> {
     let mut listed = *allowed;
-    if input.starts_with(MAGICS[2])? || input.starts_with(MAGICS[3])? {
+    if input.starts_with(SPANNED)? || input.starts_with(UNSPANNED)? {
         input.consume(4);
     }
     loop {
         match input.peek(4)?.first_chunk().copied() {
             Some(LOCAL_HEADER) => {
-                allowed.take_one().and_then(|()| decode_entry(input, threads, sink))?
+                allowed.take_one()?;
+                let stated = read_local_header(input)?;
+                decode_entry(input, stated, threads, sink)?;
             }
             Some(CENTRAL_HEADER) => {
                 _ = listed.take_one().and_then(|()| read_central_header(input))?
@@ -100,14 +102,16 @@ fn skip_signing_block(input: &mut Input) -> Result<()> {
     Err(Damage::Header.at(start))
 }
 
-fn decode_entry(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()> {
-    let stated = read_local_header(input)?;
+/// Decodes what follows a local header, and returns the checksum and the sizes that prove true.
+pub fn decode_entry(
+    input: &mut Input,
+    stated: Storage,
+    threads: Threads,
+    sink: &mut Sink,
+) -> Result<Storage> {
     if stated.flags & HAS_DESCRIPTOR == 0 {
-        return check(
-            &decode_data(input, &stated, stated.max_len(), threads, sink)?,
-            &stated,
-            input.offset(),
-        );
+        let actual = decode_data(input, &stated, stated.max_len(), threads, sink)?;
+        return check(&actual, &stated, input.offset()).map(|()| actual);
     }
     if matches!(stated.method, SHRINK | IMPLODE) && stated.compressed_len == 0 {
         return Err(Damage::NeedsDirectory.at(input.offset()));
@@ -120,7 +124,7 @@ fn decode_entry(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<
     } else {
         decode_data(input, &stated, u64::MAX, threads, sink)?
     };
-    check_descriptor(input, &actual)
+    check_descriptor(input, &actual).map(|()| actual)
 }
 
 /// Returns the checksum and the sizes that the data really has.

@@ -162,10 +162,28 @@ fn read_record<const N: usize>(input: &mut Input, magic: [u8; 4]) -> Result<[u8;
 }
 
 pub fn read_local_header(input: &mut Input) -> Result<Storage> {
+    read_local(input, |_, _, _| ()).map(|((), storage)| storage)
+}
+
+/// With what a local header knows of its entry, which is neither the mode nor the kind.
+pub fn read_local_entry(input: &mut Input) -> Result<(Entry, Storage)> {
+    read_local(input, |name, extra, dos_time| Entry {
+        name: unicode_name(name, extra).unwrap_or(name).into(),
+        modified: times::modified(extra, dos_time),
+        ..Entry::default()
+    })
+}
+
+/// `describe` gets the name, the extra fields and the time.
+fn read_local<T>(
+    input: &mut Input,
+    describe: impl FnOnce(&[u8], &[u8], u32) -> T,
+) -> Result<(T, Storage)> {
     let mut shared = Shared::parse(&mut Fields(&read_record::<26>(input, LOCAL_HEADER)?));
-    input.read_slice(shared.name_len)?;
-    shared.widen(input.read_slice(shared.extra_len)?, &mut 0);
-    Ok(shared.storage)
+    let (name, extra) =
+        input.read_slice(shared.name_len + shared.extra_len)?.split_at(shared.name_len);
+    shared.widen(extra, &mut 0);
+    Ok((describe(name, extra, shared.dos_time), shared.storage))
 }
 
 /// Returns the offset of the local header too.

@@ -1,0 +1,112 @@
+//! What the salvage of gzip, bzip2 and ZIP has in common.
+
+use crate::error::{Error, Result, Warning};
+use crate::io::{Input, Output, Tape};
+
+/// One last warning stands for all after so many.
+const MAX_WARNINGS: usize = 1000;
+
+/// The output, and what is told about it.
+pub struct Rescued<'a, 'o> {
+    pub output: &'a mut Output<'o>,
+    pub warnings: &'a mut Vec<Warning>,
+}
+
+impl Rescued<'_, '_> {
+    /// Something is missing at the present end of the output.
+    pub fn note_loss(&mut self) {
+        self.warn(Warning::Lost { start: self.output.written(), len: None });
+    }
+
+    /// No checksum vouches for what was written from `start` on.
+    pub fn note_unchecked(&mut self, start: u64, has_placeholders: bool) {
+        if let len @ 1.. = self.output.written() - start {
+            self.warn(Warning::Unchecked { start, len: Some(len), has_placeholders });
+        }
+    }
+
+    pub fn warn(&mut self, warning: Warning) {
+        let start = match warning {
+            Warning::Unchecked { start, .. } => start,
+            _ => self.output.written(),
+        };
+        match self.warnings.len() {
+            _ if self.warnings.last() == Some(&warning) => {}
+            ..MAX_WARNINGS => self.warnings.push(warning),
+            MAX_WARNINGS => {
+                self.warnings.push(Warning::Unchecked { start, len: None, has_placeholders: false })
+            }
+            _ => {}
+        }
+    }
+
+    /// For a format in which nothing can be found after damage: keeps what `decode` writes before.
+    pub fn keep_front(
+        &mut self,
+        input: &mut Input,
+        decode: impl FnOnce(&mut Input, &mut Output) -> Result<()>,
+    ) -> Result<()> {
+        let start = self.output.written();
+        if unless_damaged(decode(input, self.output))?.is_none() {
+            self.note_unchecked(start, false);
+            self.note_loss();
+            input.drain(|_| Ok(()))?;
+        }
+        Ok(())
+    }
+}
+
+/// Turns damage into `None`. Any other error ends a salvage too.
+pub fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(Error::Damaged { .. }) => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+/// Keeps the time linear: after failed attempts, the input is read again only a few times in all.
+#[derive(Default)]
+pub struct Patience {
+    spent: u64,
+}
+
+impl Patience {
+    /// Whether `len` bytes may be read again, when the work has come to `offset`.
+    pub fn allows(&mut self, len: u64, offset: u64) -> bool {
+        let allows = self.spent + len <= 4 * offset + (16 << 20);
+        self.spent += if allows { len } else { 0 };
+        allows
+    }
+}
+
+pub enum Search<T> {
+    Found(T),
+    /// Up to the end there are only zeros, as tapes and tar pad with.
+    Padding,
+    Nothing,
+}
+
+/// Searches from `offset` on; in vain, it uses up the input. `find` gets some bytes, their offset, and
+/// the number of them at which its find may start. Behind those it can see `sight` more, if there are.
+pub fn search<T>(
+    tape: &mut Tape,
+    mut offset: u64,
+    sight: usize,
+    mut find: impl FnMut(&[u8], u64, usize) -> Option<T>,
+) -> Result<Search<T>> {
+    let mut is_padding = true;
+    loop {
+        let bytes = tape.read_at(offset, 2 * sight)?;
+        let is_last = bytes.len() < 2 * sight;
+        let len = if is_last { bytes.len() } else { bytes.len() - sight };
+        if let Some(found) = find(bytes, offset, len) {
+            return Ok(Search::Found(found));
+        }
+        is_padding = is_padding && bytes[..len].iter().all(|&byte| byte == 0);
+        offset += len as u64;
+        if is_last {
+            tape.leave_at(offset);
+            return Ok(if is_padding { Search::Padding } else { Search::Nothing });
+        }
+    }
+}

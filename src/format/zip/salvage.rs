@@ -1,0 +1,46 @@
+//! Gets what it can out of a damaged archive in a stream, going from local header to local header.
+
+use super::read::decode_entry;
+use super::records::read_local_header;
+use super::{CENTRAL_HEADER, END, LOCAL_HEADER};
+use crate::error::{Error, Result};
+use crate::format::rescue::{Patience, Rescued, Search, search};
+use crate::io::{Input, Tape};
+use crate::settings::Threads;
+
+pub fn find_entry(bytes: &[u8]) -> Option<usize> {
+    bytes.array_windows().position(|four| *four == LOCAL_HEADER)
+}
+
+pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
+    let mut patience = Patience::default();
+    loop {
+        let from = input.offset();
+        let is_at_directory = input.starts_with(&CENTRAL_HEADER)? || input.starts_with(&END)?;
+        let mut tape = Tape::new(input, 0);
+        let found = search(&mut tape, from, 4, |bytes, offset, _| {
+            Some(offset + find_entry(bytes)? as u64)
+        })?;
+        // Four bytes can be the marker of a spanned archive.
+        if !is_at_directory && !matches!(found, Search::Found(offset) if offset <= from + 4) {
+            rescued.note_loss();
+        }
+        let Search::Found(offset) = found else { return Ok(()) };
+        tape.leave_at(offset);
+        let start = rescued.output.written();
+        let mut sink = |bytes: &[u8]| rescued.output.write(bytes);
+        match read_local_header(input)
+            .and_then(|stated| decode_entry(input, stated, Threads::ONE, &mut sink))
+        {
+            Err(Error::Damaged { offset, .. }) => {
+                rescued.note_unchecked(start, false);
+                rescued.note_loss();
+                let unconsumed = offset.saturating_sub(input.offset());
+                if !patience.allows(unconsumed, offset) {
+                    Tape::new(input, 0).leave_at(offset);
+                }
+            }
+            result => _ = result?,
+        }
+    }
+}

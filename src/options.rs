@@ -24,6 +24,7 @@ pub struct Options {
     pub(crate) word_size: Option<WordSize>,
     pub(crate) salvage: bool,
     pub(crate) cuts: Cuts,
+    pub(crate) independent_len: Option<usize>,
     pub(crate) origin: Origin,
     pub(crate) foreign_data: ForeignData,
     pub(crate) entries: Entries,
@@ -102,7 +103,9 @@ impl Options {
         if self.word_size.is_some() && !row.has_word_size {
             return Err(self.inapplicable("word size"));
         }
-        if self.cuts == Cuts::ByContent && !matches!(self.method, Method::Gzip | Method::Zlib) {
+        if self.cuts == Cuts::ByContent
+            && !matches!(self.method, Method::Gzip | Method::Zlib | Method::Zip)
+        {
             return Err(self.inapplicable("cut for rsync"));
         }
         let code_width = self.code_width.map(CodeWidth::get);
@@ -112,6 +115,7 @@ impl Options {
             table: self.table.unwrap_or_default(),
             word_size: self.word_size,
             cuts: self.cuts,
+            independent_len: self.independent_len,
             origin: self.origin.clone(),
             threads: self.threads,
             indexer: self.indexer.clone(),

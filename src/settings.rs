@@ -104,6 +104,7 @@ pub enum Threads {
 }
 
 impl Threads {
+    pub const MOST: u16 = 1024;
     pub const ONE: Self = Self::Exactly(NonZeroUsize::MIN);
 
     /// What each of so many `parts` gets: at least one.
@@ -174,6 +175,8 @@ pub struct Origin {
     pub name: Option<Vec<u8>>,
     /// In seconds since 1970.
     pub modified: Option<i64>,
+    /// Without a NUL. It is only written, and only to gzip and ZIP.
+    pub comment: Option<Vec<u8>>,
 }
 
 impl Origin {
@@ -198,6 +201,8 @@ pub struct Settings {
     /// `None` lets each block choose.
     pub word_size: Option<WordSize>,
     pub cuts: Cuts,
+    /// If set, DEFLATE chunks have at most this size, and need no history.
+    pub independent_len: Option<usize>,
     pub origin: Origin,
     pub threads: Threads,
     pub indexer: Option<SharedIndexer>,

@@ -27,25 +27,29 @@ use system::{allocator, fatal, screen, signals, stdio};
 /// Runs the command of `words`, the first of which names the program, and returns its exit code.
 pub fn run(words: Vec<OsString>) -> u8 {
     let mut words = words.into_iter();
-    let personality = Personality::of(&words.next().unwrap_or_default());
+    let mut personality = Personality::of(&words.next().unwrap_or_default());
     fatal::prepare(personality.name);
     allocator::respect_limits();
-    let status = execute(personality, words.collect()).unwrap_or_else(|error| {
+    let status = execute(&mut personality, words.collect()).unwrap_or_else(|error| {
         stdio::print_message(&format!("{}: {}", personality.name, error.message()));
-        Status::Error
+        error.status()
     });
     screen::close();
     signals::obey_pending();
     personality.tool.exit_codes.of(status)
 }
 
-fn execute(personality: Personality, words: Vec<OsString>) -> Outcome<Status> {
-    let args = parse::parse(personality, words)?;
+/// The flags may turn the `personality` into a variant.
+fn execute(personality: &mut Personality, words: Vec<OsString>) -> Outcome<Status> {
+    let misused = |error| Stop::Failed(error).failing_with(Status::Usage);
+    let args = parse::parse(*personality, words).map_err(misused)?;
+    personality.tool = args.extras.variant.unwrap_or(personality.tool);
+    let personality = *personality;
     if let Some(text) = about::text(personality, &args)? {
         stdio::print(&text)?;
         return Ok(Status::Done);
     }
-    let plan = Plan::new(personality, &args)?;
+    let plan = Plan::new(personality, &args).map_err(misused)?;
     if let (Verbosity::Quiet, Some(code)) = (plan.verbosity, personality.tool.quiet_closed_pipe) {
         fatal::answer_closed_pipe_with(code);
     }
@@ -68,7 +72,7 @@ fn process_operands(plan: &Plan) -> Outcome<Status> {
     let report = |journal: &Journal| {
         let status = journal.print(plan.personality.name, plan.verbosity);
         (worst, files, failed) =
-            (worst.max(status), files + 1, failed + u64::from(status >= Status::Error));
+            (worst.max(status), files + 1, failed + u64::from(status >= Status::Unopened));
         conversions.add(journal.conversions);
         listing.print_rows(&journal.rows).map_err(Error::Write)
     };

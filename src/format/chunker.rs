@@ -13,6 +13,8 @@ const CUT_HASH_BITS: u32 = 14;
 
 const SHORT_STREAM: usize = 250 << 10;
 const STORED_BLOCK: usize = u16::MAX as usize;
+const EMPTY_BLOCK: [u8; 5] = [0, 0, 0, 0xFF, 0xFF];
+const LONGEST_INDEPENDENT: usize = 1 << 20;
 /// A chunk is about one part in so many of what came before it.
 const RAMP: usize = 8;
 
@@ -24,6 +26,7 @@ pub struct PrimedChunk {
     /// Of its data in the input.
     pub offset: u64,
     ending: Ending,
+    is_independent: bool,
 }
 
 impl PrimedChunk {
@@ -54,6 +57,11 @@ impl PrimedChunk {
         let level =
             if is_short && matches!(level.get(), 1..=9) { Level(level.get() + 1) } else { level };
         deflater.compress(&self.bytes, self.start, level, self.ending, writer);
+        if self.is_independent && !self.is_last() {
+            // Tools that recover such streams look for two empty stored blocks.
+            let has_one = writer.bytes().ends_with(&EMPTY_BLOCK[1..]);
+            writer.write_bytes(&EMPTY_BLOCK.repeat(if has_one { 1 } else { 2 }));
+        }
     }
 }
 
@@ -61,6 +69,7 @@ pub struct Chunker {
     chunk_len: usize,
     shortest_len: usize,
     cuts: Cuts,
+    independent_len: Option<usize>,
     history: Vec<u8>,
 }
 
@@ -78,6 +87,7 @@ impl Chunker {
             // The top levels are there for the last byte.
             shortest_len: STORED_BLOCK * if settings.level.get() < 9 { 1 } else { stored_blocks },
             cuts: settings.cuts,
+            independent_len: settings.independent_len.map(|len| len.min(LONGEST_INDEPENDENT)),
             history: Vec::new(),
         }
     }
@@ -93,9 +103,12 @@ impl Chunker {
 
     pub fn next(&mut self, input: &mut Input, chunk: &mut PrimedChunk) -> Result<Flow> {
         let len = match self.cuts {
+            Cuts::Even if let Some(len) = self.independent_len => len,
             Cuts::Even => self.even_len(input)?,
             Cuts::ByContent => content_cut(input.peek(self.chunk_len / 4)?, self.chunk_len / 4),
         };
+        let len = len.min(self.independent_len.unwrap_or(len));
+        chunk.is_independent = self.independent_len.is_some();
         chunk.bytes.clear();
         chunk.bytes.extend(&self.history);
         (chunk.start, chunk.offset) = (self.history.len(), input.offset());
@@ -107,7 +120,10 @@ impl Chunker {
             return Ok(Flow::Last);
         }
         chunk.ending = Ending::Open;
-        self.history.extend_from_slice(&chunk.bytes[chunk.bytes.len().saturating_sub(WINDOW)..]);
+        if !chunk.is_independent {
+            self.history
+                .extend_from_slice(&chunk.bytes[chunk.bytes.len().saturating_sub(WINDOW)..]);
+        }
         Ok(Flow::More)
     }
 }

@@ -18,6 +18,7 @@ pub fn text(personality: Personality, args: &Args) -> Result<Option<String>> {
     let definition = || Args::definition(personality);
     let mut bytes = Vec::new();
     Ok(Some(match args {
+        Args { help: true, .. } if let Some(text) = personality.own_help() => text,
         // Without headings, it fits a small screen.
         Args { short_help: true, .. } => {
             definition().mut_args(|arg| arg.help_heading(None)).render_help().to_string()

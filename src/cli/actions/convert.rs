@@ -89,7 +89,7 @@ pub fn convert(
     let mut is_kept = plan.keep;
     if !is_done {
         let stored = Format::read_origin(&mut input_of(source))?;
-        if plan.uses_origin {
+        if plan.uses_name {
             options.origin =
                 Origin { modified: stored.modified.or(Some(source.metadata.mtime())), ..stored };
         }

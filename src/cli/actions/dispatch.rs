@@ -15,6 +15,7 @@ use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::selection::Verdict;
 
+use crate::cli::flags::tools::IndexRules;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
@@ -32,7 +33,8 @@ pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
     let (name, mut journal) = (operand.name(), Journal::default());
     fatal::note_operand(&name);
     let options = Options { threads, ..plan.options.clone() };
-    let result = Source::open(plan, operand).and_then(|source| {
+    let source = Source::open(plan, operand).map_err(|stop| stop.failing_with(Status::Unopened));
+    let result = source.and_then(|source| {
         Task { plan, options, source: &source, name: &name, journal: &mut journal }.run()
     });
     if let Err(error) = result {
@@ -91,14 +93,16 @@ impl Task<'_> {
                 "--include and --exclude need a named file",
             )?,
         }
-        // A gzip file is not compressed once more for the sake of an index.
-        if plan.action == Action::Index
-            || plan.indexes && plan.destination == Destination::Beside && self.source.is_gzip()
-        {
+        let is_compressed_already = || {
+            plan.personality.tool.index_rules == IndexRules::Ours
+                && plan.destination == Destination::Beside
+                && self.source.is_gzip()
+        };
+        if plan.action == Action::Index || plan.indexes && is_compressed_already() {
             return self.index();
         }
-        if plan.uses_origin && plan.action == Action::Compress {
-            self.options.origin = origin::of(self.source, plan.personality);
+        if plan.action == Action::Compress {
+            self.options.origin = origin::of(self.source, plan);
         }
         match (&plan.destination, &self.source.path) {
             (Destination::Nowhere, _) => self.inspect(),
@@ -112,7 +116,7 @@ impl Task<'_> {
             (Destination::Beside, Some(path)) => {
                 let original = if plan.keep { Original::Kept } else { Original::Deleted };
                 let mut target = plan.name_beside(path).ok_or_else(|| self.wrong_suffix(path))?;
-                if plan.restores_origin() {
+                if plan.restores_name() {
                     target = origin::stored_name(&origin::read(&self.source.file)?, path)
                         .unwrap_or(target);
                 }

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Context;
@@ -12,9 +12,10 @@ use super::task::{ALL, Task};
 use crate::cli::files::indexes;
 use crate::cli::files::output::{Asking, Attributes, Target, cannot_write};
 
+use crate::cli::flags::tools::IndexRules;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
-use crate::format::index::{Index, IndexBuilder, Seal};
+use crate::format::index::{Index, IndexBuilder, Kind, Seal};
 use crate::stream::Summary;
 
 impl Task<'_> {
@@ -49,11 +50,24 @@ impl Task<'_> {
     }
 
     fn start_index(&mut self, compressed: Option<&Path>) -> Outcome<Arc<IndexBuilder>> {
-        let has_name = compressed.is_some() || self.plan.index_name.is_some();
+        let has_name = self.index_name(compressed, Kind::Bgzip).is_some();
         Stop::fail_if(!has_name, "an index needs a named file to stand beside")?;
         let builder = Arc::new(IndexBuilder::default());
         self.options.indexer = Some(builder.clone());
         Ok(builder)
+    }
+
+    fn index_name(&self, compressed: Option<&Path>, kind: Kind) -> Option<PathBuf> {
+        // For a stream, bgzip goes by the name that the file would have got.
+        let presumed = self
+            .source
+            .path
+            .as_deref()
+            .filter(|_| self.plan.personality.tool.index_rules == IndexRules::Bgzip);
+        let compressed = compressed
+            .map(Path::to_owned)
+            .or(presumed.map(|path| self.plan.suffixes.compressed_name(path)));
+        self.plan.index_name.clone().or(compressed.map(|path| indexes::name_beside(&path, kind)))
     }
 
     fn write_index(
@@ -65,8 +79,12 @@ impl Task<'_> {
     ) -> Outcome {
         let (plan, source, (kind, bytes)) =
             (self.plan, self.source, builder.finish(plain_len, seal));
-        let beside = || Some(indexes::name_beside(compressed?, kind));
-        let path = plan.index_name.clone().or_else(beside).context("the index has no name")?;
+        let is_for_bgzip = plan.personality.tool.index_rules == IndexRules::Bgzip;
+        Stop::fail_if(
+            is_for_bgzip && matches!(kind, Kind::Gztool),
+            "is gzip, but not BGZF; not indexed",
+        )?;
+        let path = self.index_name(compressed, kind).context("the index has no name")?;
         let old = indexes::open(&path);
         let is_data = |old: &File| {
             old.metadata().is_ok_and(|old| {
@@ -79,10 +97,7 @@ impl Task<'_> {
         };
         Stop::fail_if(old.as_ref().is_some_and(is_data), "its index would replace its data")?;
         let target = match old {
-            Some(old)
-                if plan.personality.tool.overwrites_indexes
-                    || Index::read(old.try_clone()?).is_some() =>
-            {
+            Some(old) if is_for_bgzip || Index::read(old.try_clone()?).is_some() => {
                 Target::overwriting(plan, &path)
             }
             _ => Target::claim(plan, &*path, Asking::Never, Some(source))?,

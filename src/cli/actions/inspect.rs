@@ -37,8 +37,8 @@ impl Task<'_> {
         }
         let summary = self.measure()?;
         let path = self.source.path.as_deref().unwrap_or(Path::new("stdout"));
-        let origin = Some(&summary.details.origin).filter(|_| self.plan.restores_origin());
-        let stored_name = origin.and_then(|origin| origin::stored_name(origin, path));
+        let origin = &summary.details.origin;
+        let stored_name = origin::stored_name(origin, path).filter(|_| self.plan.restores_name());
         let name = stored_name.or(self.plan.suffixes.decompressed_name(path));
         self.journal.rows.push(Row {
             sizes: self.plan.action.sizes_of(&summary),
@@ -46,7 +46,8 @@ impl Task<'_> {
             format: summary.format,
             crc: summary.details.crc,
             modified: origin
-                .and_then(|origin| origin.modified)
+                .modified
+                .filter(|_| self.plan.restores_time())
                 .unwrap_or(self.source.metadata.mtime()),
         });
         Ok(())

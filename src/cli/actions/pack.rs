@@ -202,9 +202,9 @@ impl Packer<'_> {
             name,
             kind,
             mode: Some(metadata.mode() & 0o7777),
-            modified: self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_origin)),
+            modified: self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_time)),
             zone: if self.fixed_time.is_some() { Zone::Utc } else { Zone::Local },
-            is_read_only: false,
+            ..Entry::default()
         };
         self.admit(Member { entry, content }, &path, &metadata)
     }

@@ -107,7 +107,7 @@ impl<'a> Claims<'a> {
         match self.plan.destination {
             Destination::Nowhere => is_small_file,
             Destination::Beside
-                if is_small_file && metadata.nlink() == 1 && !self.plan.restores_origin() =>
+                if is_small_file && metadata.nlink() == 1 && !self.plan.restores_name() =>
             {
                 let target = self.plan.name_beside(path);
                 let will_ask = self.may_ask

@@ -80,7 +80,7 @@ impl<'a> Task<'a> {
             self.note_growth();
         }
         let attributes =
-            self.attributes(summary.details.origin.modified.filter(|_| plan.restores_origin()));
+            self.attributes(summary.details.origin.modified.filter(|_| plan.restores_time()));
         let shortfalls = claimed.commit(staged, &attributes, self.journal)?;
         self.finish_index(index, Some(target), &summary)?;
         if shortfalls.iter().any(|shortfall| shortfall.is_avoidable) {

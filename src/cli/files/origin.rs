@@ -8,20 +8,25 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::source::Source;
-use crate::cli::flags::tools::Personality;
+use crate::cli::flags::plan::Plan;
 use crate::cli::report::outcome::Outcome;
 use crate::format::Format;
 use crate::io::Input;
 use crate::settings::Origin;
 
-/// Standard input has neither, so that a filter's output depends on the data alone. Only gzip looks
-/// at the time of a file behind it.
-pub fn of(source: &Source, personality: Personality) -> Origin {
-    let name =
-        source.path.as_deref().and_then(Path::file_name).map(|name| name.as_bytes().to_vec());
-    let has_time =
-        source.metadata.is_file() && (name.is_some() || personality.tool.stores_time_of_stdin);
-    Origin { name, modified: has_time.then(|| source.metadata.mtime()) }
+/// Standard input has neither, so that a filter's output depends on the data alone. Only gzip and
+/// pigz look at the time of a file behind it.
+pub fn of(source: &Source, plan: &Plan) -> Origin {
+    let name = source.path.as_deref().and_then(Path::file_name).filter(|_| plan.uses_name);
+    let has_time = source.path.is_some() || plan.personality.tool.stores_time_of_stdin;
+    let is_timed = plan.uses_time && has_time && source.metadata.is_file();
+    // The plan has what the flags give.
+    let Origin { name: given, comment, .. } = plan.options.origin.clone();
+    Origin {
+        name: name.map(|name| name.as_bytes().into()).or(given),
+        modified: is_timed.then(|| source.metadata.mtime()),
+        comment,
+    }
 }
 
 /// Reads the header of `file`, and goes back to its start.

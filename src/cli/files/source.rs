@@ -11,6 +11,7 @@ use super::operands::{Found, Listing, Operand};
 use super::stamp::{Stamp, is_local};
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::flags::tools::Links;
 use crate::cli::report::bar::count_read;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::system::stdio;
@@ -138,7 +139,7 @@ fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> 
     let mut flags = libc::O_NOCTTY;
     if !metadata.is_symlink() {
         flags |= libc::O_NOFOLLOW;
-    } else if is_replaced && !plan.force {
+    } else if is_replaced && !plan.force && plan.personality.tool.links < Links::AllAccepted {
         return Err(Stop::failed("is a symbolic link; not followed"));
     } else if found == Found::InDirectory || plan.recursive && path.is_dir() {
         return Err(Stop::skipped("is a symbolic link, which -r does not follow; ignored"));
@@ -163,7 +164,7 @@ fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> 
 pub fn check_replaceable(metadata: &Metadata, plan: &Plan) -> Outcome {
     let reason = match metadata.nlink() {
         _ if metadata.mode() & SET_USER_OR_GROUP_ID != 0 => "is setuid or setgid; ignored".into(),
-        _ if plan.force => return Ok(()),
+        _ if plan.force || plan.personality.tool.links > Links::Refused => return Ok(()),
         _ if metadata.mode() & STICKY != 0 => "has the sticky bit set; ignored without -f".into(),
         0 | 1 => return Ok(()),
         links => format!("has {links} hard links; ignored without -f"),

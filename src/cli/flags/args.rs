@@ -13,7 +13,7 @@ use super::excerpt::Excerpt;
 use super::tools::{Extras, Personality};
 use crate::cli::report::text::parse_size;
 use crate::method::Method;
-use crate::settings::WordSize;
+use crate::settings::{Threads, WordSize};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -160,7 +160,7 @@ pub struct Args {
         value_name = "N",
         help_heading = "Compression"
     )]
-    #[arg(value_parser = clap::value_parser!(u16).range(..=1024))]
+    #[arg(value_parser = clap::value_parser!(u16).range(..=i64::from(Threads::MOST)))]
     threads: Option<u16>,
 
     /// Stop a decompression that grows past SIZE, such as 500M

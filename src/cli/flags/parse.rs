@@ -1,4 +1,4 @@
-//! From the words of the command line  to flags.
+//! From the words of the command line to flags.
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
@@ -8,12 +8,14 @@ use clap::FromArgMatches;
 use clap::error::ContextKind;
 
 use super::args::{Args, LEVEL_FLAGS};
-use super::tools::Personality;
+use super::tools::{Personality, Translation};
 use crate::cli::report::text::printable;
 
 pub fn parse(personality: Personality, words: Vec<OsString>) -> Result<Args> {
-    let words = (personality.tool.translate)(words)?;
-    parse_plain(&words).map_or_else(|| parse_fully(personality, words), Ok)
+    let Translation { words, extras } = (personality.tool.translate)(words)?;
+    let mut args = parse_plain(&words).map_or_else(|| parse_fully(personality, words), Ok)?;
+    args.extras = extras;
+    Ok(args)
 }
 
 /// Scripts call us in loops, with file names and a few letters. For a small input, building the

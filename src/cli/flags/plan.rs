@@ -18,7 +18,7 @@ use crate::format::Format;
 use crate::format::foreign::Foreign;
 use crate::method::Method;
 use crate::options::Options;
-use crate::settings::{CodeWidth, Cuts, Level, TablePolicy};
+use crate::settings::{CodeWidth, Cuts, Level, Origin, TablePolicy};
 use crate::stream::Summary;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,8 +74,9 @@ pub struct Plan {
     /// Takes the place of the name beside the file.
     pub index_name: Option<PathBuf>,
     pub verbosity: Verbosity,
-    /// Whether name and time go into the header, or come out of it.
-    pub uses_origin: bool,
+    /// Whether these go into the header, or come out of it.
+    pub uses_name: bool,
+    pub uses_time: bool,
     pub recursive: bool,
     pub force: bool,
     pub keep: bool,
@@ -88,10 +89,9 @@ impl Plan {
     pub fn new(personality: Personality, args: &Args) -> Result<Self> {
         let (excerpt, options) = (args.range.or(args.part), options(personality, args)?);
         // Without a method that asks for gzip, it is the operands that are indexed.
-        let only_indexes = args.index
-            && args.method.is_none()
-            && args.output.is_none()
-            && options.method == Method::Lzw;
+        let has_no_method =
+            args.method.is_none() && args.output.is_none() && options.method == Method::Lzw;
+        let only_indexes = args.index && (has_no_method || args.extras.reindexes);
         let action = match args {
             _ if excerpt.is_some() => Action::Decompress,
             _ if only_indexes => Action::Index,
@@ -116,7 +116,8 @@ impl Plan {
         };
 
         if matches!(destination, Destination::Named(_))
-            && (action, options.method) != (Action::Compress, Method::Zip)
+            && ((action, options.method) != (Action::Compress, Method::Zip)
+                || !personality.tool.packs_archives)
         {
             ensure!(
                 args.files.len() <= 1 && !args.recursive,
@@ -159,6 +160,7 @@ impl Plan {
                 options.method
             );
         }
+        let uses_origin = if action.writes_compressed() { !args.no_name } else { args.name };
         let verbosity = match args {
             Args { quiet: true, .. } => Verbosity::Quiet,
             Args { verbose: true, .. } => Verbosity::Verbose,
@@ -169,7 +171,11 @@ impl Plan {
             operands: if args.files.is_empty() { vec!["-".into()] } else { args.files.clone() },
             action,
             destination,
-            suffixes: Suffixes::new(options.method.format(), args.suffix.clone())?,
+            suffixes: Suffixes::new(
+                options.method.format(),
+                args.suffix.clone(),
+                personality.tool,
+            )?,
             selection: Selection::new(&args.include, &args.exclude)?,
             code_page: args.encoding,
             excerpt,
@@ -177,7 +183,8 @@ impl Plan {
             index_name: args.extras.index_name.clone(),
             options,
             verbosity,
-            uses_origin: if action.writes_compressed() { !args.no_name } else { args.name },
+            uses_name: args.extras.uses_name.unwrap_or(uses_origin),
+            uses_time: args.extras.uses_time.unwrap_or(uses_origin),
             recursive: args.recursive,
             force: args.force,
             keep: args.keep || args.salvage,
@@ -189,10 +196,15 @@ impl Plan {
 
     pub fn packs_archives(&self) -> bool {
         (self.action, self.options.method) == (Action::Compress, Method::Zip)
+            && self.personality.tool.packs_archives
     }
 
-    pub fn restores_origin(&self) -> bool {
-        self.uses_origin && !self.action.writes_compressed()
+    pub fn restores_name(&self) -> bool {
+        self.uses_name && !self.action.writes_compressed()
+    }
+
+    pub fn restores_time(&self) -> bool {
+        self.uses_time && !self.action.writes_compressed()
     }
 
     /// The name of the file that replaces `path`, if its suffix allows one.
@@ -231,6 +243,12 @@ fn options(personality: Personality, args: &Args) -> Result<Options> {
         word_size: single(args, &args.word_bits, "--word-bits")?,
         salvage: args.salvage,
         cuts: if args.rsyncable { Cuts::ByContent } else { Cuts::Even },
+        independent_len: args.extras.independent_len,
+        origin: Origin {
+            name: args.extras.entry_name.clone().filter(|_| method == Method::Zip),
+            modified: None,
+            comment: args.extras.comment.clone(),
+        },
         max_output: args.max_output,
         ..Options::default()
     };

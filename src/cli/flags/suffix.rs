@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
+use super::tools::{Suffixed, Tool};
 use crate::format::Format;
 use crate::method::Method;
 
@@ -34,14 +35,15 @@ pub struct Suffixes {
     /// The one that compression adds.
     added: OsString,
     format: Format,
+    tool: &'static Tool,
 }
 
 impl Suffixes {
-    pub fn new(format: Format, chosen: Option<OsString>) -> Result<Self> {
+    pub fn new(format: Format, chosen: Option<OsString>, tool: &'static Tool) -> Result<Self> {
         let added = chosen.unwrap_or_else(|| format.suffix().into());
         let is_valid = !added.is_empty() && !added.as_bytes().contains(&b'/');
         ensure!(is_valid, "a suffix cannot be empty or contain '/'");
-        Ok(Self { added, format })
+        Ok(Self { added, format, tool })
     }
 
     pub fn compressed_name(&self, path: &Path) -> PathBuf {
@@ -54,14 +56,20 @@ impl Suffixes {
         let is_ours = |other: Format| {
             other == self.format || (self.format, other) == (Format::Gzip, Format::Z)
         };
-        let ours =
-            KNOWN.iter().filter(|known| is_ours(known.2.format())).map(|known| OsStr::new(known.0));
-        ours.chain([&*self.added]).find_map(|suffix| Some(split(path, suffix)?.1))
+        let ours = KNOWN.iter().filter(|known| is_ours(known.2.format())).map(|known| known.0);
+        let ours = ours.chain(self.tool.more_suffixes.iter().map(|more| more.0)).map(OsStr::new);
+        let ours = ours.filter(|_| self.tool.suffixed == Suffixed::ByAnyOfTheFormat);
+        let added = Some(&*self.added).filter(|_| self.tool.suffixed != Suffixed::Never);
+        ours.chain(added).find_map(|suffix| Some(split(path, suffix)?.1))
     }
 
     /// `None` if the name has no known suffix.
     pub fn decompressed_name(&self, path: &Path) -> Option<PathBuf> {
-        let known = KNOWN.iter().map(|&(suffix, replacement, _)| (OsStr::new(suffix), replacement));
+        let known = KNOWN
+            .iter()
+            .map(|known| (known.0, known.1))
+            .chain(self.tool.more_suffixes.iter().copied());
+        let known = known.map(|(suffix, replacement)| (OsStr::new(suffix), replacement));
         // The longest wins, so that `-S z` still takes all of `.gz` off.
         known
             .chain([(&*self.added, "")])

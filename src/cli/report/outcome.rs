@@ -39,6 +39,16 @@ impl Stop {
         Self::Failed(anyhow::Error::msg(cause.to_string()))
     }
 
+    /// The same words, with a status of their own if they tell of a failure.
+    pub fn failing_with(self, status: Status) -> Self {
+        match self {
+            Self::Failed(_) => {
+                Self::Skipped { reason: self.message(), status, shown_from: Verbosity::Quiet }
+            }
+            other => other,
+        }
+    }
+
     pub fn fail_if(is_wrong: bool, cause: &str) -> Outcome {
         if is_wrong { Err(Self::failed(cause)) } else { Ok(()) }
     }

@@ -9,9 +9,13 @@ pub enum Status {
     Skipped,
     /// Some data of a damaged file is lost, or in doubt.
     Salvaged,
+    /// An operand could not be opened, which lbzip2 tells apart.
+    Unopened,
     Error,
     /// An error in compressed data, which bzip2 tells apart.
     Corrupt,
+    /// The flags are wrong.
+    Usage,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,17 +30,23 @@ pub enum Verbosity {
 pub struct ExitCodes {
     pub warning: u8,
     pub skipped: u8,
+    pub unopened: u8,
     pub corrupt: u8,
+    pub usage: u8,
 }
 
 impl ExitCodes {
+    pub const USUAL: Self = Self { warning: 2, skipped: 2, unopened: 1, corrupt: 1, usage: 1 };
+
     pub fn of(self, status: Status) -> u8 {
         match status {
             Status::Done => 0,
             Status::Warning => self.warning,
             Status::Skipped => self.skipped,
             Status::Salvaged => 2,
+            Status::Unopened => self.unopened,
             Status::Error => 1,
+            Status::Usage => self.usage,
             Status::Corrupt => self.corrupt,
         }
     }

@@ -19,7 +19,8 @@ const HAS_COMMENT: u8 = 16;
 const RESERVED_FLAGS: u8 = 0xE0;
 
 pub fn header(origin: &Origin, level: Level) -> Vec<u8> {
-    let flags = if origin.name.is_some() { HAS_NAME } else { 0 };
+    let flags = origin.name.as_ref().map_or(0, |_| HAS_NAME)
+        | origin.comment.as_ref().map_or(0, |_| HAS_COMMENT);
     let time = origin.modified.and_then(|seconds| u32::try_from(seconds).ok()).unwrap_or(0);
     let effort_hint = match level.get() {
         1 => 4,
@@ -28,7 +29,8 @@ pub fn header(origin: &Origin, level: Level) -> Vec<u8> {
     };
     let mut header =
         [&MAGIC[..], &[DEFLATE, flags], &time.to_le_bytes(), &[effort_hint, UNIX]].concat();
-    header.extend(origin.name.iter().flat_map(|name| name.iter().chain(&[0])));
+    header
+        .extend(origin.name.iter().chain(&origin.comment).flat_map(|text| text.iter().chain(&[0])));
     header
 }
 
@@ -65,6 +67,7 @@ pub fn read_header(input: &mut Input) -> Result<Origin> {
     Ok(Origin {
         name,
         modified: Some(u32::from_le_bytes(time).into()).filter(|&seconds| seconds != 0),
+        comment: None,
     })
 }
 

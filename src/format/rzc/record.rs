@@ -35,7 +35,7 @@ pub struct Header {
 
 impl Header {
     pub fn to_bytes(&self) -> Vec<u8> {
-        let Origin { name, modified } = &self.origin;
+        let Origin { name, modified, .. } = &self.origin;
         let flags = modified.map_or(0, |_| HAS_TIME) | name.as_ref().map_or(0, |_| HAS_NAME);
         let mut bytes = [MAGIC, [VERSION, self.method.0, self.parameter, flags]].concat();
         bytes.extend(modified.iter().flat_map(|seconds| seconds.to_le_bytes()));

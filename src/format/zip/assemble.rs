@@ -90,9 +90,9 @@ impl<'a, 'o> Assembler<'a, 'o> {
     }
 
     fn begin(&mut self, start: &Start, piece: &Piece, bytes: &[u8]) -> Result<Open> {
-        if start.entry.name.len() > u16::MAX.into() {
+        if start.entry.name.len().max(start.entry.comment.len()) > u16::MAX.into() {
             return Err(Error::InvalidOption(
-                "a name in a ZIP archive has at most 65,535 bytes".into(),
+                "a name or a comment in a ZIP archive has at most 65,535 bytes".into(),
             ));
         }
         let is_provisional = piece.flow == Flow::More;

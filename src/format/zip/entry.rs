@@ -24,6 +24,8 @@ pub struct Entry {
     pub zone: Zone,
     /// What MS-DOS has in the place of a mode.
     pub is_read_only: bool,
+    /// It is only written.
+    pub comment: Vec<u8>,
 }
 
 /// The numbers of the methods.

@@ -81,12 +81,17 @@ pub fn central_header(entry: &Entry, storage: &Storage, offset: u64) -> Vec<u8> 
         (Kind::Directory, mode) => (TYPE_DIRECTORY | mode) << 16 | DOS_DIRECTORY,
     };
     let mut bytes = [&CENTRAL_HEADER[..], &(MADE_BY as u16).to_le_bytes(), &fields].concat();
-    // No comment, the first disk, no hint at text.
+    // After the comment's size: the first disk, and no hint at text.
     put(
         &mut bytes,
-        &[(0, 6), (attributes.into(), 4), (if is_wide { NARROW_LIMIT } else { offset }, 4)],
+        &[
+            (entry.comment.len() as u64, 2),
+            (0, 4),
+            (attributes.into(), 4),
+            (if is_wide { NARROW_LIMIT } else { offset }, 4),
+        ],
     );
-    [&bytes[..], &entry.name, &extra].concat()
+    [&bytes[..], &entry.name, &extra, &entry.comment].concat()
 }
 
 /// What follows a directory of `count` entries and `len` bytes at `offset`.

@@ -40,7 +40,8 @@ pub struct Member<'a> {
 /// Writes an archive of one entry.
 pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
     let name = settings.origin.name.clone().unwrap_or(b"-".into());
-    let entry = Entry { name, modified: settings.origin.modified, ..Entry::default() };
+    let comment = settings.origin.comment.clone().unwrap_or_default();
+    let entry = Entry { name, modified: settings.origin.modified, comment, ..Entry::default() };
     pack(std::iter::once(Member { entry, content: Content::stream(input) }), output, None, settings)
 }
 

@@ -12,10 +12,30 @@ mod limits;
 mod loss;
 mod mounts;
 mod names;
+mod parallel_tools;
 mod scripts;
 mod terminal;
 
 use crate::support::{Sandbox, data};
+
+const NAMES: [&str; 16] = [
+    "compress",
+    "uncompress",
+    "zcat",
+    "gzip",
+    "gunzip",
+    "gzcat",
+    "bzip2",
+    "bunzip2",
+    "bzcat",
+    "pigz",
+    "unpigz",
+    "lbzip2",
+    "lbunzip2",
+    "lbzcat",
+    "pbzip2",
+    "bgzip",
+];
 
 fn text() -> Vec<u8> {
     data::text(20_000, 1)
@@ -30,17 +50,7 @@ fn refusing(calls: &str) -> String {
 
 /// A sandbox with that text under each of `names`.
 fn with_files(names: &[&str]) -> Sandbox {
-    let sandbox = Sandbox::replacing(&[
-        "compress",
-        "uncompress",
-        "zcat",
-        "gzip",
-        "gunzip",
-        "gzcat",
-        "bzip2",
-        "bunzip2",
-        "bzcat",
-    ]);
+    let sandbox = Sandbox::replacing(&NAMES);
     names.iter().for_each(|name| _ = sandbox.write(name, text()));
     sandbox
 }

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 
 use anyhow::{Result, bail};
 
-use super::tool::{Tool, flags_of};
+use super::tool::{Tool, Translation, flags_of};
 use crate::cli::report::text::printable;
 use crate::method::Method;
 
@@ -20,14 +20,14 @@ pub const TOOL: Tool = Tool {
     ..Tool::STAND_IN
 };
 
-fn translate(mut words: Vec<OsString>) -> Result<Vec<OsString>> {
+fn translate(mut words: Vec<OsString>) -> Result<Translation> {
     // Our own flags would make this abbreviation ambiguous.
     flags_of(&mut words).filter(|word| *word == "--re").for_each(|word| word.push("cursive"));
     let variable = env::var_os("GZIP").unwrap_or_default().to_string_lossy().into_owned();
     if let Some(word) = variable.split_whitespace().find(|word| !is_harmless(word)) {
         bail!("{}: not valid in the GZIP environment variable", printable(word));
     }
-    Ok(variable.split_whitespace().map(OsString::from).chain(words).collect())
+    Ok(variable.split_whitespace().map(OsString::from).chain(words).collect::<Vec<_>>().into())
 }
 
 /// Whether a flag cannot change which files a script reads, writes or deletes.

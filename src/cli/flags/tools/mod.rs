@@ -1,14 +1,19 @@
 //! The names that the program answers to. Each tool that we stand in for has one small file.
 
+mod bgzip;
 mod bzip2;
 mod compress;
 mod gzip;
+mod lbzip2;
+mod pbzip2;
+mod pigz;
+mod table;
 mod tool;
 
 use std::ffi::OsStr;
 use std::path::Path;
 
-pub use tool::{Extras, Growth, Tool};
+pub use tool::{Extras, Growth, IndexRules, Links, Suffixed, Tool, Translation};
 
 /// The flags that a name implies.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,10 +45,22 @@ impl Personality {
         Self::new("bzip2", &bzip2::TOOL, Role::Compress),
         Self::new("bunzip2", &bzip2::TOOL, Role::Decompress),
         Self::new("bzcat", &bzip2::TOOL, Role::Cat),
+        Self::new("pigz", &pigz::TOOL, Role::Compress),
+        Self::new("unpigz", &pigz::TOOL, Role::Decompress),
+        Self::new("lbzip2", &lbzip2::TOOL, Role::Compress),
+        Self::new("lbunzip2", &lbzip2::TOOL, Role::Decompress),
+        Self::new("lbzcat", &lbzip2::TOOL, Role::Cat),
+        Self::new("pbzip2", &pbzip2::TOOL, Role::Compress),
+        Self::new("bgzip", &bgzip::TOOL, Role::Compress),
     ];
 
     const fn new(name: &'static str, tool: &'static Tool, role: Role) -> Self {
         Self { name, tool, role }
+    }
+
+    /// The help of a tool whose flags are not ours.
+    pub fn own_help(self) -> Option<String> {
+        (!self.tool.flags.is_empty()).then(|| table::help(self.name, self.tool.flags))
     }
 
     /// The personality of a program started as `program`.

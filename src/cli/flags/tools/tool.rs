@@ -1,10 +1,12 @@
 //! All that a tool may do differently, and what rzcompress itself does.
 
 use std::ffi::OsString;
+use std::fmt;
 use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::table::Flag;
 use crate::cli::report::listing::Sizes;
 use crate::cli::report::status::{ExitCodes, Status};
 use crate::method::Method;
@@ -17,19 +19,72 @@ pub enum Growth {
     Refused,
 }
 
+/// Which names count as those of compressed files, so that they are not compressed again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Suffixed {
+    ByAnyOfTheFormat,
+    ByTheAddedOne,
+    Never,
+}
+
+/// Which links are replaced without `-f`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Links {
+    Refused,
+    HardAccepted,
+    AllAccepted,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum IndexRules {
+    /// Only an index is overwritten by an index, and a gzip file is never compressed to get one.
+    Ours,
+    /// Whatever has the index's name is overwritten, and only BGZF is indexed.
+    Bgzip,
+}
+
 /// What a tool's flags can ask for, and ours cannot.
 #[derive(Debug, Default)]
 pub struct Extras {
+    /// Takes the place of the tool.
+    pub variant: Option<&'static Tool>,
+    /// Whether these go into a header or come out of it, if that is not the default.
+    pub uses_name: Option<bool>,
+    pub uses_time: Option<bool>,
+    pub comment: Option<Vec<u8>>,
+    /// For a ZIP entry from standard input.
+    pub entry_name: Option<Vec<u8>>,
+    /// The size of DEFLATE chunks that need no history.
+    pub independent_len: Option<usize>,
     pub index_name: Option<PathBuf>,
+    /// Whether `--index` is for the operands as they are.
+    pub reindexes: bool,
+}
+
+/// A tool's command line and environment, as words for our parser and what those cannot say.
+pub struct Translation {
+    pub words: Vec<OsString>,
+    pub extras: Extras,
+}
+
+impl From<Vec<OsString>> for Translation {
+    fn from(words: Vec<OsString>) -> Self {
+        Self { words, extras: Extras::default() }
+    }
 }
 
 pub struct Tool {
     pub default_method: Method,
-    /// Turns the tool's command line and environment into words for our parser.
-    pub translate: fn(Vec<OsString>) -> Result<Vec<OsString>>,
+    pub translate: fn(Vec<OsString>) -> Result<Translation>,
+    /// Empty if its flags are ours.
+    pub flags: &'static [Flag],
     pub exit_codes: ExitCodes,
     /// The status of a file that has the suffix already.
     pub has_suffix: Status,
+    pub suffixed: Suffixed,
+    /// What else `-d` takes off a name, and what takes its place.
+    pub more_suffixes: &'static [(&'static str, &'static str)],
+    pub links: Links,
     /// What `-d` appends to a name without a known suffix; with `None` the file is skipped.
     pub fallback_extension: Option<&'static str>,
     /// Whether `-q` makes a wrong suffix count for nothing.
@@ -43,8 +98,9 @@ pub struct Tool {
     pub stores_time_of_stdin: bool,
     /// Whether a ZIP file is a tree to extract, and not just a stream of data.
     pub extracts_archives: bool,
-    /// Whether a file in the place of an index is overwritten, even if it is none.
-    pub overwrites_indexes: bool,
+    /// Whether `-m zip` packs operands, and does not just replace each.
+    pub packs_archives: bool,
+    pub index_rules: IndexRules,
     pub shows_progress: bool,
     /// What `-v` prints after a file's name and colon, given the bytes read and written.
     pub verbose_figures: fn(u64, u64, Sizes) -> String,
@@ -61,9 +117,13 @@ impl Tool {
     /// What the tools that we stand in for start from.
     pub(super) const STAND_IN: Self = Self {
         default_method: Method::Lzw,
-        translate: Ok,
-        exit_codes: ExitCodes { warning: 2, skipped: 2, corrupt: 1 },
+        translate: |words| Ok(words.into()),
+        flags: &[],
+        exit_codes: ExitCodes::USUAL,
         has_suffix: Status::Done,
+        suffixed: Suffixed::ByAnyOfTheFormat,
+        more_suffixes: &[],
+        links: Links::Refused,
         fallback_extension: None,
         quiet_forgives_suffix: false,
         quiet_closed_pipe: None,
@@ -71,12 +131,19 @@ impl Tool {
         bits_set_level: false,
         stores_time_of_stdin: false,
         extracts_archives: false,
-        overwrites_indexes: false,
+        packs_archives: true,
+        index_rules: IndexRules::Ours,
         shows_progress: false,
         verbose_figures: |read, written, sizes| {
             format!(" {read} -> {written} bytes, {:.1}% saved", sizes.saving())
         },
     };
+}
+
+impl fmt::Debug for Tool {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Tool").finish_non_exhaustive()
+    }
 }
 
 /// The words that may be flags.
@@ -85,11 +152,11 @@ pub(super) fn flags_of(words: &mut [OsString]) -> impl Iterator<Item = &mut OsSt
 }
 
 /// Taken letter by letter, -12 would quietly mean level 2.
-fn spell_out_levels(mut words: Vec<OsString>) -> Result<Vec<OsString>> {
+fn spell_out_levels(mut words: Vec<OsString>) -> Result<Translation> {
     for word in flags_of(&mut words) {
         if let Some(flag @ ("-0" | "-10" | "-11" | "-12")) = word.to_str() {
             *word = format!("--level={}", &flag[1..]).into();
         }
     }
-    Ok(words)
+    Ok(words.into())
 }

@@ -19,7 +19,7 @@ use crate::cli::files::output::{
 };
 
 use crate::cli::flags::plan::Plan;
-use crate::cli::report::bar::Counted;
+use crate::cli::report::bar::{Counted, verifying};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::Totals;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -85,7 +85,8 @@ pub fn convert(
     // An interrupted run may have named the new file, and not yet removed the old.
     let is_done = target != path
         && target.symlink_metadata().is_ok_and(|new| new.is_file())
-        && File::open(&target).is_ok_and(|new| holds_the_same(source, &new, &options));
+        && File::open(&target)
+            .is_ok_and(|new| verifying(|| holds_the_same(source, &new, &options)));
     let mut is_kept = plan.keep;
     if !is_done {
         let stored = Format::read_origin(&mut input_of(source))?;

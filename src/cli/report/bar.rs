@@ -15,6 +15,7 @@ const DELAY: Duration = Duration::from_secs(1);
 const INTERVAL: Duration = Duration::from_millis(200);
 static READ: AtomicU64 = AtomicU64::new(0);
 static WRITTEN: AtomicU64 = AtomicU64::new(0);
+static VERIFYING: AtomicU64 = AtomicU64::new(0);
 
 /// A reader or a writer whose bytes the bar counts.
 pub struct Counted<T>(pub T);
@@ -37,6 +38,14 @@ impl<W: Write> Write for Counted<W> {
 
 pub fn count_read(len: u64) {
     READ.fetch_add(len, Relaxed);
+}
+
+/// Runs `check`, during which the bar says why it stands still.
+pub fn verifying<T>(check: impl FnOnce() -> T) -> T {
+    VERIFYING.fetch_add(1, Relaxed);
+    let result = check();
+    VERIFYING.fetch_sub(1, Relaxed);
+    result
 }
 
 /// Draws the bar from now on. `sizes` tells which of the bytes read and written are the plain ones.
@@ -68,11 +77,17 @@ fn render(
     if written > 0 {
         figures += &format!(", {:.0}% saved", sizes(read, written).saving());
     }
+    let is_verifying = VERIFYING.load(Relaxed) > 0;
+    if is_verifying {
+        figures += ", verifying";
+    }
     if let Some(total) = total.filter(|_| read > 0).map(|total| total.max(read)) {
-        figures += &format!(
-            ", {:#} left",
-            HumanDuration(elapsed.mul_f64(((total - read) as f64 / read as f64).min(1e6)))
-        );
+        let left = elapsed.mul_f64(((total - read) as f64 / read as f64).min(1e6));
+        match total - read {
+            _ if is_verifying => {}
+            0 => figures += ", finishing",
+            _ => figures += &format!(", {:#} left", HumanDuration(left)),
+        }
         let width = columns.saturating_sub(figures.len().max(52) + 4).min(40);
         let done = (width as f64 * read as f64 / total as f64) as usize;
         figures = format!("[{:width$}] {figures}", "#".repeat(done));

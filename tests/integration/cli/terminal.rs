@@ -80,3 +80,13 @@ fn there_is_no_bar_with_quiet_or_under_another_name() {
         assert_eq!(screen_of(script, wait), "");
     }
 }
+
+#[test]
+#[ignore = "needs strace"]
+fn the_bar_says_when_it_is_verifying() {
+    // Only the second reading of the original is by offset.
+    let slowed = "strace -fqq -o /dev/null -P a -e inject=pread64:delay_enter=1500ms:when=1";
+    let shown =
+        screen_of(&format!("head -c 9999 >a; cat >/dev/null; {slowed} rz a"), |_| Vec::new());
+    assert!(shown.contains("#] ") && shown.contains(", verifying"), "{shown:?}");
+}

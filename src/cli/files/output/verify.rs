@@ -11,6 +11,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use anyhow::{Context, Result, anyhow, ensure};
 
 use super::staged::Staged;
+use crate::cli::report::bar;
 use crate::cli::report::outcome::Outcome;
 use crate::options::Options;
 use crate::pipeline::{Placement, Scope, linger_until, scope};
@@ -50,7 +51,7 @@ pub fn write_verified<T>(
             state: State::Waiting,
         };
         let result = encode(&mut tee)?;
-        Ok((result, tee.finish()))
+        Ok((result, bar::verifying(|| tee.finish())))
     })
 }
 

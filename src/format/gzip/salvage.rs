@@ -8,18 +8,19 @@ use super::MAGIC;
 use super::member::{Digest, may_start_member, read_trailer, skip_header};
 use crate::codec::deflate::{Recognized, may_start_fixed_block, recognize_block};
 use crate::codec::lz77::WINDOW;
-use crate::error::{Damage, Result};
+use crate::error::Result;
 use crate::format::Format;
 use crate::format::inflate::BlockReader;
 use crate::format::rescue::{Patience, Rescued, Search, search, unless_damaged};
 use crate::format::wrapped::Trailer;
 use crate::io::{Flow, Input, Tape};
+use crate::simd::run_len;
 
 /// How far back a search may go.
 const REACH: u64 = 1 << 20;
 /// A stored block, and the header after it.
 const SIGHT: usize = 66 << 10;
-/// So many zeros in a coded block are a hole in the file. They would decode, to any amount of nonsense.
+/// So many zeros are a hole in the file. They would decode, to any amount of nonsense.
 const HOLE_LEN: usize = 128 << 10;
 
 #[derive(Clone, Copy)]
@@ -129,8 +130,7 @@ impl Salvager<'_, '_, '_, '_> {
     fn decode_blocks(&mut self, digest: &mut Digest, bounds: &mut Bounds) -> Result<[u8; 8]> {
         loop {
             let (bit, offset) = (self.reader.bit(), self.reader.bit() / 8);
-            let block = recognize_block(self.tape.read_at(offset, 1 << 10)?, bit as usize % 8);
-            match block {
+            match recognize_block(self.tape.read_at(offset, 1 << 10)?, bit as usize % 8) {
                 Some(Recognized::Dynamic) => {
                     *bounds = Bounds { members_from: offset, blocks_from: bit + 1 }
                 }
@@ -146,15 +146,9 @@ impl Salvager<'_, '_, '_, '_> {
                 self.rescued.output.write(bytes)
             };
             let flow = loop {
-                if let Some(flow) = self.reader.read_some(&mut self.tape, &mut sink)? {
+                let ahead = self.tape.read_at(self.reader.bit() / 8, 2 * HOLE_LEN)?;
+                if let Some(flow) = self.reader.read_some(before_hole(ahead), &mut sink)? {
                     break flow;
-                }
-                let offset = self.reader.bit() / 8;
-                let ahead = self.tape.read_at(offset, HOLE_LEN)?.get(..HOLE_LEN);
-                if !matches!(block, Some(Recognized::Stored { .. }))
-                    && ahead.is_some_and(|ahead| ahead.iter().all(|&byte| byte == 0))
-                {
-                    return Err(Damage::UndefinedCode.at(offset));
                 }
             };
             if flow == Flow::Last {
@@ -168,6 +162,19 @@ impl Salvager<'_, '_, '_, '_> {
         let is_allowed = self.patience.allows(reached.saturating_sub(from), reached);
         Bounds { members_from: if is_allowed { from } else { from.max(reached) }, ..bounds }
     }
+}
+
+/// The first of the bytes `ahead`, as far as they are surely no part of a hole.
+fn before_hole(ahead: &[u8]) -> &[u8] {
+    let (front, rest) = ahead.split_at(ahead.len().min(HOLE_LEN / 4));
+    let start = if rest.first() == Some(&0) {
+        front.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)
+    } else {
+        front.len()
+    };
+    let is_hole = ahead[start..].first() == Some(&0)
+        && run_len(&ahead[start..ahead.len().min(start + HOLE_LEN)]) == HOLE_LEN;
+    if is_hole { &front[..start] } else { front }
 }
 
 fn is_after_member(ahead: &[u8]) -> bool {

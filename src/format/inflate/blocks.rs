@@ -41,17 +41,16 @@ impl BlockReader {
     /// Decodes one block, and tells whether it was the last of its stream.
     pub fn read(&mut self, tape: &mut Tape, sink: &mut Sink) -> Result<Flow> {
         loop {
-            if let Some(flow) = self.read_some(tape, sink)? {
+            if let Some(flow) = self.read_some(tape.read_at(self.bit / 8, SIGHT)?, sink)? {
                 return Ok(flow);
             }
         }
     }
 
-    /// Decodes a piece of a block. `None` if that goes on.
-    pub fn read_some(&mut self, tape: &mut Tape, sink: &mut Sink) -> Result<Option<Flow>> {
-        let offset = self.bit / 8;
-        let bytes = tape.read_at(offset, SIGHT)?;
-        let mut reader = BitReader::at(bytes, self.bit as usize % 8);
+    /// Decodes a piece of a block; `None` if that goes on. `bytes` start with that of [`Self::bit`].
+    /// If they are fewer than any header may take, there are no more.
+    pub fn read_some(&mut self, bytes: &[u8], sink: &mut Sink) -> Result<Option<Flow>> {
+        let (offset, mut reader) = (self.bit / 8, BitReader::at(bytes, self.bit as usize % 8));
         let (piece, result) = self.window.fill(|cursor| self.inflater.inflate(&mut reader, cursor));
         self.bit = 8 * offset + reader.position() as u64;
         sink(piece)?;

@@ -1,10 +1,10 @@
 //! Gets what it can out of a damaged archive in a stream, going from local header to local header.
 
-use super::read::decode_entry;
+use super::read::{Entries, decode, decode_entry};
 use super::records::read_local_header;
 use super::{CENTRAL_HEADER, END, LOCAL_HEADER};
-use crate::error::{Error, Result};
-use crate::format::rescue::{Patience, Rescued, Search, search};
+use crate::error::{Error, Result, Warning};
+use crate::format::rescue::{Patience, Rescued, Search, search, unless_damaged};
 use crate::io::{Input, Tape};
 use crate::settings::Threads;
 
@@ -17,12 +17,21 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
     loop {
         let from = input.offset();
         let is_at_directory = input.starts_with(&CENTRAL_HEADER)? || input.starts_with(&END)?;
+        if is_at_directory {
+            let mut sink = |bytes: &[u8]| rescued.output.write(bytes);
+            match unless_damaged(decode(input, &mut Entries::Any, Threads::ONE, &mut sink))? {
+                Some(()) => return Ok(()),
+                None => rescued.warn(Warning::DamagedFraming { offset: from }),
+            }
+        }
+        let from = input.offset();
         let mut tape = Tape::new(input, 0);
         let found = search(&mut tape, from, 4, |bytes, offset, _| {
             Some(offset + find_entry(bytes)? as u64)
         })?;
         // Four bytes can be the marker of a spanned archive.
-        if !is_at_directory && !matches!(found, Search::Found(offset) if offset <= from + 4) {
+        let is_adjacent = matches!(found, Search::Found(offset) if offset <= from + 4);
+        if !is_adjacent && (!is_at_directory || matches!(found, Search::Found(_))) {
             rescued.note_loss();
         }
         let Search::Found(offset) = found else { return Ok(()) };

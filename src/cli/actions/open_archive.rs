@@ -8,6 +8,7 @@ use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination};
 use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::report::outcome::Outcome;
+use crate::cli::report::status::Status;
 use crate::cli::report::text::printable_bytes;
 use crate::error::Damage;
 use crate::format::Format;
@@ -60,12 +61,15 @@ impl Task<'_> {
             let words = format!(
                 "the directory is damaged; {count} intact entries were found, and others may be lost, as may modes and links"
             );
-            self.journal.tell_of_loss(self.name, words);
+            self.journal.warn_with(Status::Salvaged, self.name, words);
         }
         for (name, cause) in lost {
             let cause = cause.map_or(String::new(), |cause| format!(": {cause}"));
-            self.journal
-                .tell_of_loss(self.name, format!("{} is lost{cause}", printable_bytes(&name)));
+            self.journal.warn_with(
+                Status::Salvaged,
+                self.name,
+                format!("{} is lost{cause}", printable_bytes(&name)),
+            );
         }
         Ok(directory)
     }

@@ -9,6 +9,7 @@ use crate::cli::flags::plan::{Action, Plan};
 use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
+use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio::Stream;
 use crate::error::{Error, Result};
@@ -72,11 +73,8 @@ impl<'a> Task<'a> {
             other => other,
         })?;
         for warning in &summary.warnings {
-            if options.salvage {
-                self.journal.tell_of_loss(self.name, warning);
-            } else {
-                self.journal.warn(self.name, warning);
-            }
+            let status = if options.salvage { Status::Salvaged } else { Status::Odd };
+            self.journal.warn_with(status, self.name, warning);
         }
         Ok(summary)
     }

@@ -40,11 +40,11 @@ impl Journal {
     }
 
     pub fn warn(&mut self, name: &str, cause: impl Display) {
-        self.add(Status::Warning, Verbosity::Normal, name, cause);
+        self.warn_with(Status::Warning, name, cause);
     }
 
-    pub fn tell_of_loss(&mut self, name: &str, loss: impl Display) {
-        self.add(Status::Salvaged, Verbosity::Normal, name, loss);
+    pub fn warn_with(&mut self, status: Status, name: &str, cause: impl Display) {
+        self.add(status, Verbosity::Normal, name, cause);
     }
 
     pub fn stop(&mut self, name: &str, stop: impl Into<Stop>) {

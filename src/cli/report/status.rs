@@ -6,9 +6,11 @@ pub enum Status {
     #[default]
     Done,
     Warning,
-    Skipped,
+    /// The compressed data was odd, as with garbage behind it.
+    Odd,
     /// Some data of a damaged file is lost, or in doubt.
     Salvaged,
+    Skipped,
     /// An operand could not be opened, which lbzip2 tells apart.
     Unopened,
     Error,
@@ -29,6 +31,7 @@ pub enum Verbosity {
 #[derive(Clone, Copy)]
 pub struct ExitCodes {
     pub warning: u8,
+    pub odd: u8,
     pub skipped: u8,
     pub unopened: u8,
     pub corrupt: u8,
@@ -36,12 +39,14 @@ pub struct ExitCodes {
 }
 
 impl ExitCodes {
-    pub const USUAL: Self = Self { warning: 2, skipped: 2, unopened: 1, corrupt: 1, usage: 1 };
+    pub const USUAL: Self =
+        Self { warning: 2, odd: 2, skipped: 2, unopened: 1, corrupt: 1, usage: 1 };
 
     pub fn of(self, status: Status) -> u8 {
         match status {
             Status::Done => 0,
             Status::Warning => self.warning,
+            Status::Odd => self.odd,
             Status::Skipped => self.skipped,
             Status::Salvaged => 2,
             Status::Unopened => self.unopened,

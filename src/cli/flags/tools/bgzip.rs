@@ -14,7 +14,7 @@ pub const TOOL: Tool = Tool {
     default_method: Method::Bgzf,
     translate,
     flags: FLAGS,
-    exit_codes: ExitCodes { warning: 1, skipped: 1, ..ExitCodes::USUAL },
+    exit_codes: ExitCodes { warning: 0, odd: 1, skipped: 1, ..ExitCodes::USUAL },
     suffixed: Suffixed::Never,
     more_suffixes: &[(".bgzf", "")],
     links: Links::AllAccepted,

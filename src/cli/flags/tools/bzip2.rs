@@ -12,7 +12,7 @@ use crate::method::Method;
 pub const TOOL: Tool = Tool {
     default_method: Method::Bzip2,
     translate,
-    exit_codes: ExitCodes { warning: 0, skipped: 1, corrupt: 2, ..ExitCodes::USUAL },
+    exit_codes: ExitCodes { warning: 0, odd: 0, skipped: 1, corrupt: 2, ..ExitCodes::USUAL },
     has_suffix: Status::Skipped,
     fallback_extension: Some("out"),
     ..Tool::STAND_IN

@@ -12,7 +12,7 @@ use crate::cli::report::status::ExitCodes;
 pub const TOOL: Tool = Tool {
     translate,
     flags: FLAGS,
-    exit_codes: ExitCodes { warning: 0, skipped: 4, unopened: 4, ..ExitCodes::USUAL },
+    exit_codes: ExitCodes { warning: 4, odd: 0, skipped: 4, unopened: 4, ..ExitCodes::USUAL },
     more_suffixes: &[(".tz2", ".tar")],
     ..super::bzip2::TOOL
 };

@@ -12,7 +12,7 @@ use crate::cli::report::status::ExitCodes;
 pub const TOOL: Tool = Tool {
     translate,
     flags: FLAGS,
-    exit_codes: ExitCodes { warning: 0, skipped: 1, usage: 255, ..ExitCodes::USUAL },
+    exit_codes: ExitCodes { warning: 0, odd: 0, skipped: 1, usage: 255, ..ExitCodes::USUAL },
     suffixed: Suffixed::ByTheAddedOne,
     links: Links::AllAccepted,
     ..super::bzip2::TOOL

@@ -15,7 +15,7 @@ pub const TOOL: Tool = Tool {
     default_method: Method::Gzip,
     translate,
     flags: FLAGS,
-    exit_codes: ExitCodes { warning: 0, skipped: 1, usage: 22, ..ExitCodes::USUAL },
+    exit_codes: ExitCodes { warning: 0, odd: 0, skipped: 1, usage: 22, ..ExitCodes::USUAL },
     has_suffix: Status::Skipped,
     suffixed: Suffixed::ByTheAddedOne,
     more_suffixes: &[(".zip", "")],

@@ -121,7 +121,7 @@ fn read_selectors(reader: &mut BitReader<Msb>, table_count: usize) -> Result<Vec
         reader.skip(place as u32 + 1);
         let selector = recency.byte_at(place);
         recency.promote(place, selector);
-        if place < table_count { Ok(selector) } else { Err(Damage::Header) }
+        if place < table_count && !reader.overran() { Ok(selector) } else { Err(Damage::Header) }
     };
     (0..count).map(read).collect()
 }

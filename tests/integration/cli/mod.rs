@@ -3,16 +3,19 @@
 mod attributes;
 mod compare;
 mod convert;
+mod excerpts;
 mod faults;
 mod files;
 mod flags;
 mod gzip;
+mod indexes;
 mod install;
 mod limits;
 mod loss;
 mod mounts;
 mod names;
 mod parallel_tools;
+mod salvage;
 mod scripts;
 mod terminal;
 

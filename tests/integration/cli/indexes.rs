@@ -1,0 +1,157 @@
+//! `--index`, and what an index that is there may and may not change.
+
+use crate::gzip::theirs;
+use crate::support::{Sandbox, data};
+
+const LEN: usize = 13 << 20;
+
+/// `a.gz` by another writer, with its index.
+fn indexed() -> (Sandbox, Vec<u8>) {
+    let (sandbox, plain) = (Sandbox::new(), data::text(LEN, 1));
+    sandbox.write("a.gz", theirs(&plain, 2)).ok("rz --index a.gz");
+    (sandbox, plain)
+}
+
+#[test]
+fn an_index_is_the_same_however_it_is_made() {
+    let (sandbox, plain) = indexed();
+    let members: Vec<_> = plain.chunks(3_000_000).flat_map(|part| theirs(part, 1)).collect();
+    sandbox
+        .write("b.gz", members)
+        .write("c", data::mixed(LEN, 2))
+        .ok("rz -g c; rz --index b.gz c.gz");
+    for name in ["a", "b", "c"] {
+        let (first, whole) =
+            (sandbox.read(format!("{name}.gzi")), sandbox.ok(&format!("rz -T1 -dc {name}.gz")));
+        assert!(first[23] >= 3);
+        for threads in [1, 2, 9] {
+            assert!(
+                sandbox.ok(&format!("rz -T{threads} --index {name}.gz; cat {name}.gzi")) == first
+            );
+            assert!(sandbox.ok(&format!("rz -T{threads} -dc {name}.gz")) == whole);
+        }
+    }
+    let with_index = sandbox.text("rz -lv a.gz b.gz");
+    assert_eq!(sandbox.text("rm *.gzi; rz -lv a.gz b.gz"), with_index);
+}
+
+#[test]
+fn compression_writes_it_on_the_way() {
+    let (sandbox, plain) = (Sandbox::new(), data::text(LEN, 1));
+    sandbox.write("a", &plain).ok("chmod 600 a; cp a b; rz -g1 --index a; rz -1m bgzf --index b");
+    assert_eq!(sandbox.files(), ["a.gz", "a.gzi", "b.gz", "b.gz.gzi"]);
+    assert_eq!(sandbox.text("stat -c %a *i"), "600\n600\n");
+    assert!(sandbox.ok("rz --range 12M a.gz b.gz") == plain[12 << 20..].repeat(2));
+    sandbox.ok("cp b.gz.gzi i; rz -g --index b.gz; cmp i b.gz.gzi; rm i; rz -rg --index .");
+    assert_eq!(sandbox.files().len(), 4);
+}
+
+#[test]
+fn a_damaged_index_never_changes_a_byte() {
+    let (sandbox, plain) = indexed();
+    sandbox.ok("rz -dc a.gz | rz -1m bgzf >b.gz; rz --index b.gz");
+    let mut rng = fastrand::Rng::with_seed(1);
+    for (name, index_name) in [("a.gz", "a.gzi"), ("b.gz", "b.gz.gzi")] {
+        let (index, mut noticed) = (sandbox.read(index_name), 0);
+        // The fields of the point or the member that the range starts from, and some others.
+        let is_offset = |at: &usize| {
+            let field = index[*at..][..8].try_into().unwrap();
+            [u64::from_be_bytes(field), u64::from_le_bytes(field)]
+                .iter()
+                .any(|offset| (8 << 20..(8 << 20) + 200_000).contains(offset))
+        };
+        let entry = (8..index.len() - 8).find(is_offset).unwrap();
+        let others = [7, 23, index.len() - 1, index.len() - 900];
+        for at in (entry - 8..entry + 24).chain(others) {
+            let mut damaged = index.clone();
+            damaged[at] ^= 1 << rng.u8(..8);
+            let start = if name == "a.gz" { 9 << 20 } else { 129 * 65_280 + 5 };
+            let outcome =
+                sandbox.write(index_name, damaged).run(&format!("rz --range {start}:99 {name}"));
+            assert!(outcome.status == 0 && outcome.stdout == plain[start..][..99], "{name} {at}");
+            noticed += usize::from(outcome.stderr.contains("stale or damaged"));
+        }
+        assert!(noticed >= 16, "{name} {noticed}");
+        let outcome =
+            sandbox.write(index_name, &index[..index.len() - 3]).run(&format!("rz -dc {name}"));
+        assert!(outcome.status == 0 && outcome.stdout == plain);
+    }
+}
+
+#[test]
+fn a_stale_index_is_noticed() {
+    let (sandbox, plain) = indexed();
+    let other = data::text(LEN, 2);
+    // Without its seal, the index is like one of gztool's.
+    let sealed = sandbox.read("a.gzi");
+    let seal_len = usize::from(u16::from_be_bytes([sealed[54], sealed[55]]));
+    let unsealed = [&sealed[..54], &[0, 0], &sealed[56 + seal_len..]].concat();
+    let appended = [theirs(&plain, 2), theirs(b"more", 2)].concat();
+    for (packed, whole) in [(theirs(&other, 2), other), (appended, [&plain, &b"more"[..]].concat())]
+    {
+        for index in [&sealed, &unsealed] {
+            sandbox.write("a.gz", &packed).write("a.gzi", index);
+            for (flags, wanted) in [("--range 9M", &whole[9 << 20..]), ("-T2 -dc", &whole)] {
+                let outcome = sandbox.run(&format!("rz {flags} a.gz"));
+                assert!(outcome.status == 0 && outcome.stdout == wanted, "{flags}");
+                assert!(outcome.stderr.contains("a.gzi is stale"), "{flags}");
+            }
+            assert!(sandbox.text("rz -l a.gz 2>&1").contains(&whole.len().to_string()));
+        }
+    }
+}
+
+#[test]
+fn a_damaged_file_gives_the_same_with_its_index() {
+    let (sandbox, _) = indexed();
+    let packed = sandbox.read("a.gz");
+    for at in [packed.len() / 2, packed.len() - 100, packed.len() - 6] {
+        let mut damaged = packed.clone();
+        damaged[at] ^= 1;
+        sandbox.write("a.gz", damaged);
+        let [with, without] =
+            ["rz -T2 -dc a.gz", "rz -T1 -dc a.gz"].map(|script| sandbox.run(script));
+        assert_eq!((with.status, with.stderr), (1, without.stderr));
+        assert!(with.stdout == without.stdout);
+    }
+}
+
+#[test]
+fn only_an_index_is_overwritten_and_only_gzip_is_indexed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "text").write("a.gzi", "precious").ok("rz -gk a; rz -fk a");
+    sandbox.says("rz --index a.gz", 2, "a.gzi already exists");
+    sandbox.says("rz --index a.Z", 1, "only gzip");
+    sandbox.says("rz --index a", 1, "plain text");
+    sandbox.says("rz --index -m bzip2 a", 1, "does not apply");
+    sandbox.says("rz -g --index <a", 1, "needs a named file");
+    assert_eq!(sandbox.files(), ["a", "a.Z", "a.gz", "a.gzi"]);
+    assert_eq!(sandbox.text("cat a.gzi; rm a.gzi; mkfifo a.gzi; rz --range 2 a.gz"), "preciousxt");
+}
+
+#[test]
+#[ignore = "needs gztool and bgzip"]
+fn they_read_ours_and_we_read_theirs() {
+    let (sandbox, plain) = indexed();
+    let members: Vec<_> = plain.chunks(700_000).flat_map(|part| theirs(part, 1)).collect();
+    sandbox
+        .write("b.gz", members)
+        .write("c", &plain)
+        .ok("rz --index b.gz; cp c d; rz -g1 --index c; rz -1m bgzf --index d");
+    for start in [0, 100, 5_000_000, LEN - 99] {
+        let wanted = &plain[start..][..99];
+        for name in ["a.gz", "b.gz", "c.gz"] {
+            assert!(
+                sandbox.ok(&format!("gztool -v0 -W -b {start} -r 99 {name}")) == wanted,
+                "{name} {start}"
+            );
+        }
+        assert!(sandbox.ok(&format!("bgzip -b {start} -s 99 d.gz")) == wanted);
+    }
+    for flags in ["-z", "-x", "-s1"] {
+        sandbox.ok(&format!("rm ?.gzi; gztool -v0 {flags} a.gz b.gz c.gz"));
+        assert!(sandbox.ok("rz --range 11M a.gz b.gz c.gz") == plain[11 << 20..].repeat(3));
+        assert!(sandbox.ok("rz -T3 -dc a.gz b.gz c.gz") == plain.repeat(3));
+    }
+    sandbox.ok("mv d.gz.gzi ours; bgzip -r d.gz; cmp ours d.gz.gzi");
+}

@@ -46,5 +46,7 @@ pub use format::Format;
 pub use format::zip::read_archive_for_fuzzing;
 pub use method::Method;
 pub use options::Options;
+#[cfg(fuzzing)]
+pub use seek::read_by_index_for_fuzzing;
 pub use settings::{CodeWidth, Level, TablePolicy, WordSize};
 pub use stream::{Summary, compress, decompress};

@@ -169,3 +169,24 @@ impl<'a> Seekable<'a> {
         listed.unwrap_or_default().hop_to(self.file, self.len, plain_offset)
     }
 }
+
+/// Lets the fuzzer reach indexes, which only the command line uses. `damage` may change the index of
+/// the `file` before the data from `start` on is read by it.
+#[cfg(fuzzing)]
+pub fn read_by_index_for_fuzzing(
+    file: &File,
+    options: &Options,
+    damage: impl FnOnce(Vec<u8>) -> File,
+    start: u64,
+) -> Result<Vec<u8>> {
+    use crate::format::index::{IndexBuilder, Seal};
+    let (builder, mut data) = (std::sync::Arc::new(IndexBuilder::default()), Vec::new());
+    let indexing = Options { indexer: Some(builder.clone()), ..options.clone() };
+    let summary = crate::stream::decompress(Section::whole(file), io::sink(), &indexing);
+    let (_, index) =
+        builder.finish(summary.map_or(0, |summary| summary.bytes_written), Seal::of(file));
+    let mut seekable = Seekable::new(file, file.metadata().map_err(Error::Read)?.len(), |_| {})?;
+    seekable.set_index(damage(index));
+    seekable.decompress(&(start..u64::MAX), file, &mut data, options)?;
+    seekable.measure().map(|_| data)
+}

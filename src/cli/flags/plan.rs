@@ -221,7 +221,8 @@ impl Plan {
 }
 
 fn options(personality: Personality, args: &Args) -> Result<Options> {
-    let by_output = || args.output.as_deref().and_then(method_by_suffix);
+    let by_output =
+        || args.output.as_deref().filter(|_| !args.decompress).and_then(method_by_suffix);
     let method =
         args.gzip.then_some(Method::Gzip).or(single(args, &args.method, "-m")?).or_else(by_output);
     let method = method.unwrap_or(personality.tool.default_method);

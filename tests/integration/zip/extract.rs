@@ -165,3 +165,10 @@ fn a_damaged_directory_never_makes_it_panic() {
         assert!(outcome.stderr.contains("corrupt") && !outcome.stderr.contains("panicked"));
     }
 }
+
+#[test]
+fn the_name_of_the_target_directory_chooses_no_method() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "a").write("b", "b").ok("rz -o a.zip a b; rm a b; rz -d a.zip -o b.zip");
+    assert_eq!(sandbox.files(), ["a.zip", "b.zip/a", "b.zip/b"]);
+}

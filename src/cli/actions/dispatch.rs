@@ -72,6 +72,12 @@ impl Task<'_> {
             }
         }
         if let Some(directory) = self.archive_directory()? {
+            if directory.has_strays {
+                self.journal.warn(
+                    self.name,
+                    "has entries that its directory does not list; --salvage finds them",
+                );
+            }
             let directory = named_entries::choose(plan, directory, self.name, self.journal);
             let archive = Archive {
                 plan,

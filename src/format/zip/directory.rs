@@ -24,12 +24,14 @@ pub struct Listed {
 
 pub struct Directory {
     pub entries: Vec<Listed>,
+    /// Whether the file has more before or behind the archive, as when two are joined.
+    pub has_strays: bool,
 }
 
 impl Directory {
     /// `None` if the file has no end of an archive.
     pub fn read(file: &File, file_len: u64) -> Result<Option<Self>> {
-        let Some(Location { span, shift, is_wide }) = locate(file, file_len)? else {
+        let Some(Location { span, shift, is_wide, has_strays }) = locate(file, file_len)? else {
             return Ok(None);
         };
         let (start, has_wrapped) = (span.start, !is_wide && shift >= WRAP);
@@ -65,7 +67,7 @@ impl Directory {
             }
             (span.end, next_start) = (next_start, span.start);
         }
-        Ok(Some(Self { entries }))
+        Ok(Some(Self { entries, has_strays }))
     }
 }
 

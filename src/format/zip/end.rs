@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::entry::WRAP;
 use super::fields::Fields;
-use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, MAGICS, SPANNED};
+use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, MAGICS, SPANNED};
 use crate::error::{Damage, Error, Result};
 use crate::io::Section;
 
@@ -25,6 +25,8 @@ pub struct Location {
     /// How much later everything stands than is stated.
     pub shift: u64,
     pub is_wide: bool,
+    /// Whether entries stand before or behind the archive, which its directory does not list.
+    pub has_strays: bool,
 }
 
 pub fn read_span(file: &File, span: Range<u64>) -> Result<Vec<u8>> {
@@ -62,6 +64,44 @@ pub fn locate(file: &File, file_len: u64) -> Result<Option<Location>> {
     if head.starts_with(SPANNED) { Err(Damage::Split.at(file_len)) } else { Ok(None) }
 }
 
+/// The end record, with Zip64's numbers if it has them.
+struct End {
+    /// Of the first of the records.
+    offset: u64,
+    disk: u64,
+    directory_len: u64,
+    stated_start: u64,
+    comment_end: u64,
+    is_wide: bool,
+}
+
+impl End {
+    /// `None` if the file ends within it.
+    fn read(file: &File, at: u64) -> Result<Option<Self>> {
+        let bytes = read_span(file, at.saturating_sub(END64_LEN)..at + END_LEN)?;
+        let Some((before, record)) = bytes
+            .split_last_chunk::<{ END_LEN as usize }>()
+            .filter(|(before, _)| before.len() as u64 == at.min(END64_LEN))
+        else {
+            return Ok(None);
+        };
+        let mut fields = Fields(&record[4..]);
+        let [mut disk, _, _, _, mut directory_len, mut stated_start, comment_len] =
+            [2, 2, 2, 2, 4, 4, 2].map(|len| fields.number(len));
+        let is_wide = at >= END64_LEN
+            && before.starts_with(&END64)
+            && before[56..].starts_with(&END64_LOCATOR);
+        if is_wide {
+            let mut fields = Fields(&before[16..]);
+            [disk, _, _, _, directory_len, stated_start] =
+                [4, 4, 8, 8, 8, 8].map(|len| fields.number(len));
+        }
+        let (offset, comment_end) =
+            (if is_wide { at - END64_LEN } else { at }, at + END_LEN + comment_len);
+        Ok(Some(Self { offset, disk, directory_len, stated_start, comment_end, is_wide }))
+    }
+}
+
 /// Whether the magic `at` some offset is the archive's end. A comment or stored data may hold one too.
 fn examine(
     file: &File,
@@ -69,23 +109,18 @@ fn examine(
     at: u64,
     starts_as_archive: bool,
 ) -> Result<Option<Location>> {
-    let bytes = read_span(file, at.saturating_sub(END64_LEN)..at + END_LEN)?;
-    let Some((before, record)) =
-        bytes.split_at_checked(at.min(END64_LEN) as usize).filter(|_| at + END_LEN <= file_len)
+    let Some(End {
+        offset: end,
+        disk,
+        directory_len: len,
+        stated_start: stated,
+        comment_end,
+        is_wide,
+    }) = End::read(file, at)?
     else {
         return Ok(None);
     };
-    let mut fields = Fields(&record[4.min(record.len())..]);
-    let [mut disk, _, _, _, mut len, mut stated, comment_len] =
-        [2, 2, 2, 2, 4, 4, 2].map(|len| fields.number(len));
-    let is_wide =
-        at >= END64_LEN && before.starts_with(&END64) && before[56..].starts_with(&END64_LOCATOR);
-    if is_wide {
-        let mut fields = Fields(&before[16..]);
-        [disk, _, _, _, len, stated] = [4, 4, 8, 8, 8, 8].map(|len| fields.number(len));
-    }
-    let (end, is_last) =
-        (if is_wide { at - END64_LEN } else { at }, at + END_LEN + comment_len == file_len);
+    let is_last = comment_end == file_len;
     let has_directory_at = |start: &u64| len > 0 && has_magic_at(file, *start, CENTRAL_HEADER);
     let adjacent = end.checked_sub(len);
     if !matches!(disk, 0 | 0xFFFF) {
@@ -110,5 +145,8 @@ fn examine(
     let is_member = !is_last
         && !shift.is_multiple_of(WRAP)
         && (starts_as_archive || shift.is_multiple_of(TAR_BLOCK) && has_tar_end());
-    Ok((!is_member).then_some(Location { span: start..start + len, shift, is_wide }))
+    // The marker of a spanned archive may shift it by four bytes.
+    let has_strays =
+        starts_as_archive && shift % WRAP > 4 || has_magic_at(file, comment_end, LOCAL_HEADER);
+    Ok((!is_member).then_some(Location { span: start..start + len, shift, is_wide, has_strays }))
 }

@@ -25,7 +25,8 @@ pub struct Recovery {
 }
 
 pub fn recover(file: &File, file_len: u64, max_output: Option<u64>) -> Result<Recovery> {
-    let own = unless_damaged(Directory::read(file, file_len))?.flatten();
+    let own =
+        unless_damaged(Directory::read(file, file_len))?.flatten().filter(|own| !own.has_strays);
     let mut scan = Scan {
         file,
         max_output,
@@ -68,7 +69,7 @@ pub fn recover(file: &File, file_len: u64, max_output: Option<u64>) -> Result<Re
     had_directory &= entries.len() + lost.len() == listed_count;
     let mut names = HashSet::new();
     lost.retain(|(name, _)| names.insert(name.clone()));
-    Ok(Recovery { directory: Directory { entries }, lost, had_directory })
+    Ok(Recovery { directory: Directory { entries, has_strays: false }, lost, had_directory })
 }
 
 fn cause_of<T>(result: Result<T>) -> Result<Result<T, Damage>> {

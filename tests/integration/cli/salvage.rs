@@ -172,3 +172,14 @@ fn losses_give_status_2_under_every_name() {
     let sandbox = super::with_files(&["a"]);
     sandbox.says("bzip2 <a | head -c 999 | bzip2 -d --salvage", 2, "lost");
 }
+
+#[test]
+fn entries_around_an_archive_are_told_of_and_salvaged() {
+    for joined in ["cat a.zip b.zip", "cat a.zip; head -c -70 b.zip"] {
+        let sandbox = super::with_files(&["a", "b"]);
+        sandbox.ok(&format!("rz -m zip a b; ({joined}) >z.zip; rm a* b*"));
+        sandbox.says("rz -t z.zip", 2, "--salvage finds them");
+        sandbox.says("rz -d --salvage z.zip", 2, "2 intact entries");
+        assert_eq!(sandbox.files(), ["a", "b", "z.zip"]);
+    }
+}

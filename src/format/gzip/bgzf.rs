@@ -19,7 +19,9 @@ use crate::simd::bytes_at;
 /// A member's header up to its size: no time, an unknown system, and the one extra field `BC`.
 const HEADER: [u8; 16] =
     [MAGIC[0], MAGIC[1], 8, HAS_EXTRA, 0, 0, 0, 0, 0, 0xFF, 6, 0, b'B', b'C', 2, 0];
-const FRAMING_LEN: usize = HEADER.len() + 2 + 8;
+/// With the size.
+pub const HEADER_LEN: usize = HEADER.len() + 2;
+const FRAMING_LEN: usize = HEADER_LEN + 8;
 /// The most that a member may hold, and be.
 const MAX_MEMBER: usize = 1 << 16;
 /// So much fits even when it is stored.
@@ -86,7 +88,7 @@ impl Place {
     /// on the way it reads only the sizes.
     pub fn hop_to(mut self, file: &File, file_len: u64, plain_offset: u64) -> Self {
         // The last field of a member, and the next header.
-        let mut seam = [0; 4 + HEADER.len() + 2];
+        let mut seam = [0; 4 + HEADER_LEN];
         let _ = file.read_exact_at(&mut seam[4..], self.offset);
         while let Some(len) = stated_len(&seam[4..]) {
             let end = self.offset + len as u64;
@@ -106,7 +108,7 @@ impl Place {
 }
 
 /// The size of the member at the start of `bytes`, if that has a header of BGZF.
-fn stated_len(bytes: &[u8]) -> Option<usize> {
+pub fn stated_len(bytes: &[u8]) -> Option<usize> {
     let (header, size) = bytes.split_first_chunk::<16>()?;
     let len = usize::from(u16::from_le_bytes(*size.first_chunk()?)) + 1;
     (header[..4] == HEADER[..4] && header[12..] == HEADER[12..] && len >= FRAMING_LEN)
@@ -123,8 +125,8 @@ enum Front {
 }
 
 fn front(bytes: &[u8], flow: Flow) -> Front {
-    if bytes.len() < HEADER.len() + 2 {
-        return Front::Unclear(HEADER.len() + 2);
+    if bytes.len() < HEADER_LEN {
+        return Front::Unclear(HEADER_LEN);
     }
     let Some(len) = stated_len(bytes) else { return Front::Other };
     let is_last = bytes.len() == len && flow == Flow::Last;

@@ -30,7 +30,7 @@ pub fn decode(
         let start = input.offset();
         stream.odometer.plain_offset = output.written();
         if let Some(indexer) = indexer
-            && bgzf::member_len(input)?.is_some()
+            && bgzf::stated_len(input.peek(bgzf::HEADER_LEN)?).is_some()
         {
             indexer.bgzf_member(start, output.written());
         }

@@ -143,6 +143,7 @@ const BGZIP: &[&str] = &[
     "bgzip -r g.gz",
     "bgzip -r g.gz; bgzip -r g.gz",
     "cat g.gz | bgzip -r -I i",
+    "{ head -c 99 g.gz; sleep 0.2; tail -c +100 g.gz; } | bgzip -r -I i",
     "cat g.gz g.gz >x.gz; bgzip -r x.gz",
     "bgzip -r b.gz",
     "bgzip -r g.gz; bgzip -b 130560 g.gz | cksum",

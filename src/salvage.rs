@@ -1,6 +1,6 @@
 //! Chooses the way in which a damaged stream is salvaged.
 
-use crate::error::{Error, Result, Warning};
+use crate::error::{Error, Result};
 use crate::format::foreign::Foreign;
 use crate::format::rescue::Rescued;
 use crate::format::{Format, bzip2, gzip, rzc, zip};
@@ -21,19 +21,23 @@ pub fn salvage(
 ) -> Result<()> {
     match format {
         Format::Rzc => rzc::salvage(input, rescued.output, codec_of, rescued.warnings),
-        Format::Gzip => gzip::salvage(input, rescued),
-        Format::Bzip2 => bzip2::salvage(input, rescued),
+        Format::Gzip | Format::Bzip2 => loop {
+            let salvage = if format == Format::Gzip { gzip::salvage } else { bzip2::salvage };
+            salvage(input, rescued)?;
+            // What has no magic may be more of the same that has lost it.
+            if input.is_at_end()?
+                || Format::detect_strictly(input)?.is_some_and(|next| next != Format::Zlib)
+            {
+                return Ok(());
+            }
+        },
         Format::Zip => zip::salvage(input, rescued),
         Format::Z | Format::Pack | Format::Zlib => rescued.keep_front(input, decode),
     }
 }
 
 /// Salvages an input that has lost its magic, and returns its format.
-pub fn salvage_headless(
-    input: &mut Input,
-    output: &mut Output,
-    warnings: &mut Vec<Warning>,
-) -> Result<Format> {
+pub fn salvage_headless(input: &mut Input, rescued: &mut Rescued) -> Result<Format> {
     let (description, sample) = (Format::describe(input)?, input.peek(SAMPLE_LEN)?);
     // Each of these may hold the later ones as stored data.
     let format = if (0..sample.len()).any(|at| rzc::Record::starts_chain(&sample[at..])) {
@@ -49,8 +53,12 @@ pub fn salvage_headless(
     } else {
         Format::Rzc
     };
-    salvage(format, input, &mut Rescued { output, warnings }, |_, _| Ok(()))?;
-    if output.written() == 0 { Err(Error::UnknownFormat { description }) } else { Ok(format) }
+    salvage(format, input, rescued, |_, _| Ok(()))?;
+    if rescued.output.written() == 0 {
+        Err(Error::UnknownFormat { description })
+    } else {
+        Ok(format)
+    }
 }
 
 /// Four bytes occur by chance in so many, but not with a small version and a small method behind them.

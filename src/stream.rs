@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use crate::auto;
 use crate::codec::methods::bwt;
 use crate::error::{Error, Result, Warning};
-use crate::format::rescue::Rescued;
+use crate::format::rescue::{Patience, Rescued};
 use crate::format::zip::Entries;
 use crate::format::{Details, Format, bzip2, gzip, pack, rzc, z, zip, zlib};
 use crate::io::{Input, Output, Shield};
@@ -156,9 +156,10 @@ pub(crate) fn decode_streams(
     mut first_format: Option<Format>,
     mut details: Details,
 ) -> Result<Summary> {
-    let mut entries = options.entries;
+    let (mut entries, patience) = (options.entries, &mut Patience::default());
     if options.salvage && Format::detect(input)?.is_none() {
-        first_format = Some(salvage_headless(input, output, &mut details.warnings)?);
+        let rescued = &mut Rescued { output, warnings: &mut details.warnings, patience };
+        first_format = Some(salvage_headless(input, rescued)?);
     }
     let detect = match options.foreign_data {
         ForeignData::Refused => Format::detect,
@@ -171,7 +172,7 @@ pub(crate) fn decode_streams(
         }
         if options.salvage {
             let mut own = Details::default();
-            let rescued = &mut Rescued { output, warnings: &mut details.warnings };
+            let rescued = &mut Rescued { output, warnings: &mut details.warnings, patience };
             salvage(format, input, rescued, |input, output| {
                 decode(format, input, output, options, &mut entries, &mut own)
             })?;

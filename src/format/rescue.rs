@@ -10,6 +10,7 @@ const MAX_WARNINGS: usize = 1000;
 pub struct Rescued<'a, 'o> {
     pub output: &'a mut Output<'o>,
     pub warnings: &'a mut Vec<Warning>,
+    pub patience: &'a mut Patience,
 }
 
 impl Rescued<'_, '_> {

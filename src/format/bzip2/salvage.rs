@@ -8,22 +8,22 @@ use super::{MAGIC_BITS, combine, new_digest, starts_stream};
 use crate::bits::{BitReader, Msb};
 use crate::codec::bzip2::{Decoder, expand_runs};
 use crate::error::{Result, Warning};
-use crate::format::Format;
-use crate::format::rescue::{Patience, Rescued, Search, search};
+
+use crate::format::rescue::{Rescued, Search, search};
 use crate::io::{Input, Tape};
 
 const HEADER_LEN: u64 = 4;
 
+/// Goes on until a stream ends and no other follows, or the input is used up.
 pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
-    let mut offset = Some(input.offset());
+    let mut start = input.offset();
     let (mut tape, mut blocks) = (Tape::new(input, MAX_CODED_LEN as u64), Blocks::default());
-    while let Some(start) = offset {
-        let format = Format::detect_strictly(&mut Input::new(tape.read_at(start, 16)?))?;
-        if format.is_some_and(|format| format != Format::Bzip2) {
-            tape.leave_at(start);
+    while let Some(end) = salvage_stream(&mut tape, start, &mut blocks, rescued)? {
+        if !starts_stream(tape.read_at(end, HEADER_LEN as usize)?) {
+            tape.leave_at(end);
             break;
         }
-        offset = salvage_stream(&mut tape, start, &mut blocks, rescued)?;
+        start = end;
     }
     Ok(())
 }
@@ -67,7 +67,9 @@ fn salvage_stream(
             return Ok(Some(offset + reader.position().div_ceil(8).min(bytes.len()) as u64));
         }
         from = offset + 1;
-        if let Some((crc, end)) = blocks.read(bytes, shift, offset) {
+        if let Some((crc, end)) =
+            blocks.read(bytes, shift, |len| rescued.patience.allows(len, offset))
+        {
             expand_runs(&blocks.block.bytes, &mut blocks.piece, |bytes| {
                 rescued.output.write(bytes)
             })?;
@@ -83,21 +85,23 @@ struct Blocks {
     decoder: Decoder,
     block: Block,
     piece: Vec<u8>,
-    patience: Patience,
 }
 
 impl Blocks {
     /// Decodes the block whose magic is at bit `shift`. If it is intact, returns its checksum and end.
-    fn read(&mut self, bytes: &[u8], shift: usize, offset: u64) -> Option<(u32, usize)> {
+    fn read(
+        &mut self,
+        bytes: &[u8],
+        shift: usize,
+        may_read_again: impl FnOnce(u64) -> bool,
+    ) -> Option<(u32, usize)> {
         let bytes = &bytes[..bytes.len().min(MAX_CODED_LEN)];
         // It ends at the next magic, unless that is in its data by chance.
         let Some(Found::Block(next) | Found::End(next)) = find_magic(bytes, 1) else {
             return self.read_within(bytes, shift);
         };
         self.read_within(&bytes[..=next / 8], shift).or_else(|| {
-            self.patience
-                .allows(bytes.len() as u64, offset)
-                .then(|| self.read_within(bytes, shift))?
+            may_read_again(bytes.len() as u64).then(|| self.read_within(bytes, shift))?
         })
     }
 

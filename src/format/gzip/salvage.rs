@@ -9,9 +9,9 @@ use super::member::{Digest, may_start_member, read_trailer, skip_header};
 use crate::codec::deflate::{Recognized, may_start_fixed_block, recognize_block};
 use crate::codec::lz77::WINDOW;
 use crate::error::Result;
-use crate::format::Format;
+
 use crate::format::inflate::BlockReader;
-use crate::format::rescue::{Patience, Rescued, Search, search, unless_damaged};
+use crate::format::rescue::{Rescued, Search, search, unless_damaged};
 use crate::format::wrapped::Trailer;
 use crate::io::{Flow, Input, Tape};
 use crate::simd::run_len;
@@ -43,42 +43,38 @@ impl Bounds {
     }
 }
 
+/// Goes on until a member ends and no other follows, or the input is used up.
 pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
-    let mut end = input.offset();
+    let (offset, has_magic) = (input.offset(), input.starts_with(&MAGIC)?);
     let tape = Tape::new(input, 2 * REACH);
-    let mut salvager =
-        Salvager { tape, rescued, reader: BlockReader::default(), patience: Patience::default() };
-    loop {
-        let format = Format::detect_strictly(&mut Input::new(salvager.tape.read_at(end, SIGHT)?))?;
-        let mut start = match format {
-            Some(Format::Gzip) => Start::Member { offset: end },
-            Some(_) => {
-                salvager.tape.leave_at(end);
-                return Ok(());
+    let mut salvager = Salvager { tape, rescued, reader: BlockReader::default() };
+    let mut next = if has_magic {
+        Some(Start::Member { offset })
+    } else {
+        salvager.go_on(Bounds::at(offset))?
+    };
+    while let Some(start) = next {
+        next = match salvager.follow(start)? {
+            Ok(end) if salvager.tape.read_at(end, MAGIC.len())?.starts_with(&MAGIC) => {
+                Some(Start::Member { offset: end })
             }
-            None => match salvager.go_on(Bounds::at(end))? {
-                Some(start) => start,
-                None => return Ok(()),
-            },
-        };
-        end = loop {
-            match salvager.follow(start)? {
-                Ok(end) => break end,
-                Err(bounds) => {
-                    salvager.rescued.note_loss();
-                    let Some(next) = salvager.go_on(bounds)? else { return Ok(()) };
-                    start = next;
-                }
+            Ok(end) => {
+                salvager.tape.leave_at(end);
+                None
+            }
+            Err(bounds) => {
+                salvager.rescued.note_loss();
+                salvager.go_on(bounds)?
             }
         };
     }
+    Ok(())
 }
 
 struct Salvager<'s, 'i, 'r, 'o> {
     tape: Tape<'s, 'i>,
     rescued: &'s mut Rescued<'r, 'o>,
     reader: BlockReader,
-    patience: Patience,
 }
 
 impl Salvager<'_, '_, '_, '_> {
@@ -159,7 +155,7 @@ impl Salvager<'_, '_, '_, '_> {
 
     fn within_reach(&mut self, bounds: Bounds, reached: u64) -> Bounds {
         let from = bounds.members_from.max(reached.saturating_sub(REACH));
-        let is_allowed = self.patience.allows(reached.saturating_sub(from), reached);
+        let is_allowed = self.rescued.patience.allows(reached.saturating_sub(from), reached);
         Bounds { members_from: if is_allowed { from } else { from.max(reached) }, ..bounds }
     }
 }

@@ -4,7 +4,7 @@ use super::read::{Entries, decode, decode_entry};
 use super::records::read_local_header;
 use super::{CENTRAL_HEADER, END, LOCAL_HEADER};
 use crate::error::{Error, Result, Warning};
-use crate::format::rescue::{Patience, Rescued, Search, search, unless_damaged};
+use crate::format::rescue::{Rescued, Search, search, unless_damaged};
 use crate::io::{Input, Tape};
 use crate::settings::Threads;
 
@@ -13,7 +13,6 @@ pub fn find_entry(bytes: &[u8]) -> Option<usize> {
 }
 
 pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
-    let mut patience = Patience::default();
     loop {
         let from = input.offset();
         let is_at_directory = input.starts_with(&CENTRAL_HEADER)? || input.starts_with(&END)?;
@@ -45,7 +44,7 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
                 rescued.note_unchecked(start, false);
                 rescued.note_loss();
                 let unconsumed = offset.saturating_sub(input.offset());
-                if !patience.allows(unconsumed, offset) {
+                if !rescued.patience.allows(unconsumed, offset) {
                     Tape::new(input, 0).leave_at(offset);
                 }
             }

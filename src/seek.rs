@@ -5,9 +5,10 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 use crate::error::{Error, Result};
+use crate::format::details::Details;
 use crate::format::gzip::{self, Place};
 use crate::format::index::{Index, Points, Reached, Segments};
-use crate::format::{Details, Format, rzc};
+use crate::format::{Format, rzc};
 use crate::io::{Input, Output, Section};
 use crate::method::codec_of;
 use crate::options::Options;

@@ -3,6 +3,7 @@
 pub mod bzip2;
 mod chunker;
 mod chunks;
+pub mod details;
 pub mod foreign;
 pub mod gzip;
 pub mod index;
@@ -15,7 +16,7 @@ pub mod z;
 pub mod zip;
 pub mod zlib;
 
-use crate::error::{Damage, Result, Warning};
+use crate::error::{Damage, Result};
 use crate::io::Input;
 use crate::settings::Origin;
 use zlib::Likeness;
@@ -38,17 +39,6 @@ pub enum Format {
     Zip,
     /// zlib streams.
     Zlib,
-}
-
-/// What a decoder has learned besides the data.
-#[derive(Clone, Debug, Default)]
-pub struct Details {
-    pub warnings: Vec<Warning>,
-    /// From the first header.
-    pub origin: Origin,
-    /// The bytes of the first header and trailer, which gzip leaves out of its ratio.
-    pub framing: u64,
-    pub crc: Option<u32>,
 }
 
 impl Format {

@@ -8,7 +8,7 @@ use super::member::{Digest, read_header};
 use super::{MAGIC, bgzf};
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
-use crate::format::Details;
+use crate::format::details::Details;
 use crate::format::inflate::StreamInflater;
 use crate::io::{Carry, Chunk, Flow, Input, Output, Sink};
 use crate::pipeline::{Pipeline, job_len, lock};

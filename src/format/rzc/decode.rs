@@ -5,7 +5,7 @@ use super::ledger::Ledger;
 use super::record::{BlockHeader, END_TAG, Header, MethodId, Record};
 use crate::codec::Block;
 use crate::error::{Damage, Result};
-use crate::format::Details;
+use crate::format::details::Details;
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::Threads;

@@ -2,10 +2,11 @@
 
 use std::fs::File;
 
+use super::MAGIC;
 use super::ledger::Ledger;
 use super::record::Header;
 use crate::error::Result;
-use crate::format::Format;
+
 use crate::io::{Input, Section};
 
 pub struct Place {
@@ -24,7 +25,7 @@ pub fn hop_to(file: &File, file_len: u64, plain_offset: u64) -> Result<Place> {
         input
     };
     let (mut input, mut total) = (input_at(0), 0);
-    while Format::detect(&mut input)? == Some(Format::Rzc) {
+    while input.starts_with(&MAGIC)? {
         let header = Header::read(&mut input)?;
         let mut ledger = Ledger::new(&header);
         while let (offset, before) = (input.offset(), ledger.clone())

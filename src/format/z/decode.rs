@@ -11,7 +11,7 @@ use super::cutter::{After, Cutter, Job, Start};
 use super::unpacker::{Stop, Unpacker};
 use crate::codec::lzw::{Code, Expander};
 use crate::error::{Error, Result};
-use crate::format::Details;
+use crate::format::details::Details;
 use crate::io::{Chunk, Flow, Input, Output, Sink};
 use crate::pipeline::{Pipeline, job_len, lock};
 use crate::settings::Threads;

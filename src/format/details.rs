@@ -1,0 +1,14 @@
+//! What a decoder has learned besides the data.
+
+use crate::error::Warning;
+use crate::settings::Origin;
+
+#[derive(Clone, Debug, Default)]
+pub struct Details {
+    pub warnings: Vec<Warning>,
+    /// From the first header.
+    pub origin: Origin,
+    /// The bytes of the first header and trailer, which gzip leaves out of its ratio.
+    pub framing: u64,
+    pub crc: Option<u32>,
+}

@@ -10,6 +10,10 @@ const FIRST_READ: usize = 8 << 10;
 /// Large enough to hide the cost of a system call, small enough to stay in the cache.
 const LARGEST_READ: usize = 128 << 10;
 
+/// A short input is read in short pieces: another call costs less than fresh memory.
+const SHORT_INPUT: u64 = 192 << 10;
+const SHORT_READ: usize = 24 << 10;
+
 /// Enough to learn whether the input goes on.
 const PROBE_LEN: usize = 512;
 
@@ -99,7 +103,12 @@ impl<'a> Input<'a> {
     /// The bytes ahead: `wanted` or more, unless the input ends first.
     pub fn peek(&mut self, wanted: usize) -> Result<&[u8]> {
         while self.buffer.len() - self.start < wanted && self.state != State::Ended {
-            self.read_more(LARGEST_READ)?;
+            let is_short = self.expected_len.is_some_and(|len| len < SHORT_INPUT);
+            self.read_more(if is_short {
+                wanted.clamp(SHORT_READ, LARGEST_READ)
+            } else {
+                LARGEST_READ
+            })?;
         }
         Ok(&self.buffer[self.start..])
     }

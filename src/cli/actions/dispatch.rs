@@ -48,10 +48,7 @@ impl Task<'_> {
         let plan = self.plan;
         let len = self.source.metadata.is_file().then_some(self.source.metadata.len());
         self.options.expected_len = len;
-        // Encoders have tables to fill; decoders need little besides their output.
-        if len.is_some_and(|len| {
-            len > if plan.action.writes_compressed() { 12 << 10 } else { 32 << 10 }
-        }) {
+        if len.is_some_and(|len| len > self.longest_small_job()) {
             allocator::expect_large_job();
         }
         if plan.action == Action::Convert {
@@ -129,6 +126,15 @@ impl Task<'_> {
                 self.options.entries = Entries::One;
                 self.write_file(&target, original)
             }
+        }
+    }
+
+    /// Encoders have tables to fill. Decoders need less, and that of gzip the least.
+    fn longest_small_job(&self) -> u64 {
+        match self.source.path.as_deref() {
+            _ if self.plan.action.writes_compressed() => 12 << 10,
+            Some(path) if path.extension() == Some("gz".as_ref()) => 192 << 10,
+            _ => 32 << 10,
         }
     }
 

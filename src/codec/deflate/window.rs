@@ -9,12 +9,18 @@ use super::target::{Cursor, Sequence, WINDOW_LEN, replay};
 use crate::codec::lz77::{COPY_SLACK, WINDOW};
 
 const FIRST_MARKER: usize = 256;
+/// For the first so many bytes only this much of a window is used, since moving the history costs
+/// less than touching fresh memory.
+const EARLY_TOTAL: usize = 512 << 10;
+const EARLY_LEN: usize = 97 << 10;
 
 /// The output, behind the history that matches may reach into.
 pub struct Window {
     dialect: Dialect,
     bytes: Vec<u8>,
     filled: usize,
+    /// How many bytes it has made in all.
+    total: usize,
 }
 
 thread_local! {
@@ -35,6 +41,7 @@ impl Window {
             dialect,
             bytes: spare.unwrap_or_else(|| vec![0; WINDOW_LEN + COPY_SLACK]),
             filled: 0,
+            total: 0,
         }
     }
 
@@ -60,15 +67,22 @@ impl Window {
 
     /// Lets `decode` write a piece, and returns that with its result.
     pub fn fill<R>(&mut self, decode: impl FnOnce(&mut Cursor<u8>) -> R) -> (&[u8], R) {
-        let room = make_room(&mut self.bytes, &mut self.filled, self.dialect);
+        let room = self.make_room();
         let (end, result) = Cursor::lend(&mut self.bytes, room, decode);
         let piece = mem::replace(&mut self.filled, end)..end;
+        self.total = self.total.saturating_add(piece.len());
         (&self.bytes[piece], result)
+    }
+
+    fn make_room(&mut self) -> Range<usize> {
+        let is_early = self.total < EARLY_TOTAL && self.dialect == Dialect::Deflate;
+        let len = if is_early { EARLY_LEN } else { WINDOW_LEN };
+        make_room(&mut self.bytes, len, &mut self.filled, self.dialect)
     }
 
     /// Replays some of `sequences`, removes them, and returns their bytes.
     pub fn replay(&mut self, sequences: &mut &[Sequence]) -> &[u8] {
-        let room = make_room(&mut self.bytes, &mut self.filled, self.dialect);
+        let room = make_room(&mut self.bytes, WINDOW_LEN, &mut self.filled, self.dialect);
         let end = replay(sequences, &mut self.bytes, room);
         &self.bytes[mem::replace(&mut self.filled, end)..end]
     }
@@ -111,7 +125,7 @@ impl Sequel {
             .for_each(|(symbol, marker)| *symbol = marker as u16);
         (self.filled, self.len) = (WINDOW, 0);
         while !sequences.is_empty() {
-            let room = make_room(&mut self.symbols, &mut self.filled, Dialect::Deflate);
+            let room = make_room(&mut self.symbols, WINDOW_LEN, &mut self.filled, Dialect::Deflate);
             let start = room.start;
             self.filled = replay(&mut sequences, &mut self.symbols, room);
             self.len += (self.filled - start) as u64;
@@ -119,10 +133,16 @@ impl Sequel {
     }
 }
 
-/// Where the next piece may start its matches. A full buffer first moves its history to the front.
-fn make_room<T: Copy>(buffer: &mut [T], filled: &mut usize, dialect: Dialect) -> Range<usize> {
+/// Where in `len` of the buffer the next piece may start its matches. If that is full, the history
+/// first moves to the front.
+fn make_room<T: Copy>(
+    buffer: &mut [T],
+    len: usize,
+    filled: &mut usize,
+    dialect: Dialect,
+) -> Range<usize> {
     let (history, longest) = dialect.limits();
-    let stop = WINDOW_LEN - 8 - longest;
+    let stop = len - 8 - longest;
     if *filled >= stop {
         buffer.copy_within(*filled - history..*filled, 0);
         *filled = history;

@@ -15,6 +15,8 @@ const MIN_HOLE: u64 = 32 << 10;
 
 /// The system caches a file in large pieces, and much faster, if writes end on multiples of this.
 const ALIGNMENT: u64 = 64 << 10;
+/// Up to here, that gains less than the memory for a tail costs.
+const SMALL_FILE: u64 = 512 << 10;
 
 /// Writes a new file. It is whole only after a flush.
 pub struct Sparse<'a> {
@@ -54,8 +56,8 @@ impl<'a> Sparse<'a> {
 
     fn append(&mut self, data: &[u8]) -> io::Result<()> {
         self.len += data.len() as u64;
-        // A small file is in one piece anyway.
-        let excess = if self.len < ALIGNMENT { 0 } else { (self.len % ALIGNMENT) as usize };
+
+        let excess = if self.len < SMALL_FILE { 0 } else { (self.len % ALIGNMENT) as usize };
         let (now, later) = data.split_at(data.len().saturating_sub(excess));
         if !now.is_empty() {
             self.write_out(now)?;

@@ -12,6 +12,7 @@ use crate::pipeline::job_len;
 const LONGEST_CARRY: usize = job_len(256 << 10);
 /// More than the codes that grow the largest table take.
 const HEAD_LEN: usize = 128 << 10;
+const LONGEST_GROUP: usize = 16;
 
 /// What follows a region.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -29,7 +30,7 @@ pub struct Start {
     pub unpacker: Unpacker,
     /// The offset of the segment, and its bytes before the job, up to [`HEAD_LEN`].
     pub segment: u64,
-    pub head: Arc<[u8]>,
+    pub head: Arc<Vec<u8>>,
 }
 
 /// The bytes left over from the region before, and a `span` of this one.
@@ -78,14 +79,16 @@ impl Cutter {
             let head = &mut self.next.head;
             if head.len() < HEAD_LEN {
                 let [front, back] = slices(parts, len..scanned.min(len + HEAD_LEN - head.len()));
-                *head = [head, front, back].concat().into();
+                *head = [&head[..], front, back].concat().into();
             }
             (len, self.next.unpacker) = (scanned, self.scanner);
         }
         let total = parts[0].len() + parts[1].len();
         (self.scanned, self.next.offset) = (scanned - len, start.offset + len as u64);
         len = if after == After::End { total } else { len };
-        self.carry = slices(parts, len..total).concat();
+        // With room for the rest of a group, so that it is copied only once.
+        self.carry.reserve_exact(total - len + LONGEST_GROUP);
+        slices(parts, len..total).iter().for_each(|part| self.carry.extend(*part));
         carry.truncate(len);
         Job { start, span: first..first + len - carry.len(), carry }
     }

@@ -39,8 +39,15 @@ impl Chunk {
         self.gaps.clear();
     }
 
-    /// Reads what the input has left for later. Until then, those bytes are arbitrary.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Reads what the input has left for later. Until then only its size may be looked at, and its
+    /// tail if one was asked for.
     pub fn complete(&mut self) -> Result<()> {
+        // Fresh memory takes long to get, so that too is left to the worker.
+        self.spare(0);
         self.gaps.drain(..).try_for_each(|Gap { file, offset, span }| {
             file.read_exact_at(&mut self.storage[span], offset).map_err(|error| {
                 match error.kind() {
@@ -64,7 +71,8 @@ impl Chunk {
         let (end, front) = (offset + len as u64, len - tail);
         // The length may come from a header.
         if file.read_exact_at(&mut [0], end - 1).is_err()
-            || file.read_exact_at(&mut self.spare(len)[front..], end - tail as u64).is_err()
+            || tail > 0
+                && file.read_exact_at(&mut self.spare(len)[front..], end - tail as u64).is_err()
         {
             return Ok(false);
         }
@@ -95,10 +103,11 @@ impl Chunk {
 
     fn spare(&mut self, len: usize) -> &mut [u8] {
         let end = self.len + len;
-        if self.len < len && self.storage.len() < end {
+        let kept = self.len.min(self.storage.len());
+        if 2 * kept < end && self.storage.len() < end {
             // Fresh memory is zero already, and need not be touched twice.
             let mut grown = vec![0; end];
-            grown[..self.len].copy_from_slice(self);
+            grown[..kept].copy_from_slice(&self.storage[..kept]);
             self.storage = grown;
         } else if self.storage.len() < end {
             self.storage.resize(end, 0);

@@ -89,9 +89,12 @@ fn with_one_table(
         |Worker { chunk, grown, parsed, codes }| {
             let flow = input.next_chunk(chunk, FROZEN_CHUNK_LEN)?;
             codes.clear();
-            if frozen.get().is_none() {
-                chunk.complete()?;
+            parsed.clear();
+            *grown = 0;
+            if frozen.get().is_some() {
+                return Ok(flow);
             }
+            chunk.complete()?;
             *grown = growing.grow(parse, chunk, 0..chunk.len(), parsed);
             growing.number_entries();
             growing.translate(parsed, codes);

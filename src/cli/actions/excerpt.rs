@@ -20,7 +20,7 @@ impl Task<'_> {
                 (share(number, count, self.plain_len(shortcuts.as_mut())?), Unit::Lines)
             }
         };
-        let haste = if shortcuts.is_some() { Haste::AtNextWrite } else { Haste::AtOnce };
+        let haste = if shortcuts.is_some() { Haste::Later } else { Haste::AtOnce };
         let mut cutter = Cutter::new(writer, span, unit, haste);
         match self.decode(shortcuts.as_mut(), &cutter.needed(), &mut cutter) {
             Err(Error::Write(cause))

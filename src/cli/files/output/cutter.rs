@@ -8,6 +8,9 @@ use std::ops::Range;
 #[error("the excerpt is complete")]
 pub struct Complete;
 
+/// No member of BGZF holds more.
+const SURPLUS_LEN: u64 = 64 << 10;
+
 /// Where an excerpt may begin and end.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Unit {
@@ -20,8 +23,8 @@ pub enum Unit {
 pub enum Haste {
     /// With the last wanted byte, since the next may be long in coming.
     AtOnce,
-    /// At its next write, so that a checksum right ahead is still checked.
-    AtNextWrite,
+    /// A little later, so that the checksum of a BGZF member or a short file is still checked.
+    Later,
 }
 
 /// Writes the units that start within a span. It must be given the data from [`Self::needed`] on.
@@ -32,6 +35,8 @@ pub struct Cutter<W> {
     span: Range<u64>,
     offset: u64,
     state: State,
+    /// How many bytes have come in later writes than the last wanted one.
+    surplus: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,7 +54,7 @@ impl<W: Write> Cutter<W> {
             start @ 1.. if unit == Unit::Lines => (start - 1, State::InEarlierLine),
             start => (start, State::Inside),
         };
-        Self { writer, unit, haste, span, offset, state }
+        Self { writer, unit, haste, span, offset, state, surplus: 0 }
     }
 
     pub fn needed(&self) -> Range<u64> {
@@ -76,7 +81,7 @@ impl<W: Write> Write for Cutter<W> {
     fn write(&mut self, all: &[u8]) -> io::Result<usize> {
         let mut bytes = all;
         if self.is_complete() {
-            return Err(io::Error::other(Complete));
+            self.surplus += all.len() as u64;
         }
         if self.state == State::InEarlierLine {
             let end = self.boundary(bytes, self.span.start);
@@ -96,7 +101,7 @@ impl<W: Write> Write for Cutter<W> {
                 self.state = State::Complete;
             }
         }
-        if self.is_complete() && self.haste == Haste::AtOnce {
+        if self.is_complete() && self.haste == Haste::AtOnce || self.surplus > SURPLUS_LEN {
             return Err(io::Error::other(Complete));
         }
         Ok(all.len())

@@ -91,7 +91,8 @@ impl Plan {
         // Without a method that asks for gzip, it is the operands that are indexed.
         let has_no_method =
             args.method.is_none() && args.output.is_none() && options.method == Method::Lzw;
-        let only_indexes = args.index && (has_no_method || args.extras.reindexes);
+        let is_decoder = personality.role != Role::Compress && !args.compress;
+        let only_indexes = args.index && (has_no_method || is_decoder || args.extras.reindexes);
         let action = match args {
             _ if excerpt.is_some() => Action::Decompress,
             _ if only_indexes => Action::Index,

@@ -10,11 +10,12 @@ use anyhow::Context;
 
 use super::task::{ALL, Task};
 use crate::cli::files::indexes;
-use crate::cli::files::output::{Asking, Attributes, Target, cannot_write};
+use crate::cli::files::output::{Asking, Attributes, Named, Target, cannot_write};
 
 use crate::cli::flags::tools::IndexRules;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
+use crate::cli::system::stdio::Stream;
 use crate::format::index::{Index, IndexBuilder, Kind, Seal};
 use crate::stream::Summary;
 
@@ -84,7 +85,17 @@ impl Task<'_> {
             is_for_bgzip && matches!(kind, Kind::Gztool),
             "is gzip, but not BGZF; not indexed",
         )?;
-        let path = self.index_name(compressed, kind).context("the index has no name")?;
+        let mut path = self.index_name(compressed, kind).context("the index has no name")?;
+        if plan.index_name.is_some() {
+            match Named::open(&path)? {
+                Named::File(behind) => path = behind,
+                Named::Stream(stream) => {
+                    return Ok(Stream::new(stream)
+                        .write_all(&bytes)
+                        .with_context(|| cannot_write(&path))?);
+                }
+            }
+        }
         let old = indexes::open(&path);
         let is_data = |old: &File| {
             old.metadata().is_ok_and(|old| {

@@ -240,3 +240,14 @@ fn each_name_writes_its_format_and_has_its_help() {
     sandbox.says("bgzip -g -I x a", 1, "not supported");
     sandbox.says("cp a b; rz -o x.zip a b; unpigz x.zip", 1, "several entries");
 }
+
+#[test]
+fn a_named_index_replaces_no_link_and_no_data() {
+    let sandbox = with_files(&["a", "real"]);
+    sandbox.ok("mkfifo fifo; ln -s real link; cat fifo >got & bgzip -kfi -I fifo a; wait; bgzip -kfi -I link a; test -p fifo -a -s got -a -h link");
+    assert_eq!(sandbox.read("real"), [0; 8]);
+    for name in ["a", "a.gz"] {
+        sandbox.says(&format!("bgzip -fi -I {name} a"), 1, "would replace its data");
+    }
+    sandbox.ok("zcat --index a.gz; test -s a.gz.gzi; zcat a.gz | cmp - a");
+}

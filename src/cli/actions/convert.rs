@@ -2,7 +2,6 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
@@ -11,13 +10,10 @@ use anyhow::Context;
 
 use crate::adapters::Decoder;
 use crate::cli::files::operands::Found;
-use crate::cli::files::source::{Source, check_replaceable};
-use crate::format::zip::Entries;
-
 use crate::cli::files::output::{
     Asking, Attributes, Shortfall, TEMPORARY_PREFIX, Target, verify, write_verified,
 };
-
+use crate::cli::files::source::{Source, check_replaceable};
 use crate::cli::flags::plan::Plan;
 use crate::cli::report::bar::{Counted, verifying};
 use crate::cli::report::journal::Journal;
@@ -25,6 +21,7 @@ use crate::cli::report::listing::Totals;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::format::Format;
+use crate::format::zip::Entries;
 use crate::io::{Input, Section};
 use crate::options::Options;
 use crate::settings::Origin;

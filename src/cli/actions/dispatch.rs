@@ -14,18 +14,15 @@ use crate::cli::files::output::Named;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::selection::Verdict;
-
 use crate::cli::flags::tools::IndexRules;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
-use crate::cli::system::stdio::{self};
+use crate::cli::system::stdio;
 use crate::cli::system::{allocator, fatal};
-
 use crate::format::zip::Entries;
-
 use crate::options::Options;
 use crate::settings::Threads;
 

@@ -11,7 +11,6 @@ use anyhow::Context;
 use super::task::{ALL, Task};
 use crate::cli::files::indexes;
 use crate::cli::files::output::{Asking, Attributes, Named, Target, cannot_write};
-
 use crate::cli::flags::tools::IndexRules;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;

@@ -6,7 +6,6 @@ use std::path::Path;
 
 use super::task::{ALL, Shortcuts, Task};
 use crate::cli::files::origin;
-
 use crate::cli::flags::plan::Action;
 use crate::cli::report::listing::Row;
 use crate::cli::report::outcome::Outcome;

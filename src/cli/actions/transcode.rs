@@ -6,9 +6,8 @@ use std::path::Path;
 use anyhow::Context;
 
 use super::task::Task;
-use crate::cli::files::source::Source;
-
 use crate::cli::files::output::{Asking, Attributes, Sparse, Target, check_stream, write_verified};
+use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination};
 use crate::cli::flags::tools::Growth;
 use crate::cli::report::outcome::{Outcome, Stop};

@@ -3,9 +3,8 @@
 use std::fmt::Display;
 
 use super::listing::{Row, Totals};
-use super::status::{Status, Verbosity};
-
 use super::outcome::Stop;
+use super::status::{Status, Verbosity};
 use crate::cli::system::signals;
 use crate::cli::system::stdio;
 

@@ -3,9 +3,7 @@
 
 use std::ffi::c_int;
 use std::fs::File;
-
 use std::os::fd::IntoRawFd;
-
 use std::{io, mem, ptr};
 
 /// Closes `file`, and reports what dropping it would hide: network file systems may tell of a full

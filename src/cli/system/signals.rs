@@ -6,7 +6,6 @@
 use std::cell::Cell;
 use std::ffi::{CString, c_int};
 use std::os::unix::ffi::OsStrExt;
-
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 use std::{io, thread};

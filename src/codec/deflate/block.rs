@@ -6,7 +6,6 @@ use super::header::{Header, complete_lengths};
 use super::split::Stretch;
 use super::tokens::{Histogram, Token};
 use crate::bits::{BitWriter, Lsb};
-
 use crate::entropy::codewords;
 
 const MAX_STORED: usize = u16::MAX as usize;

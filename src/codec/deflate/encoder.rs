@@ -7,7 +7,6 @@ pub use super::block::Ending;
 use super::block::{Coding, stored_bits, write_blocks, write_stored};
 use super::refine::Refiner;
 use super::split::{Stretch, merge_by_estimate};
-
 use super::tokens::{Histogram, Prices, Token};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::lz77::{

@@ -8,7 +8,6 @@ use super::{MAGIC_BITS, combine, new_digest, starts_stream};
 use crate::bits::{BitReader, Msb};
 use crate::codec::bzip2::{Decoder, expand_runs};
 use crate::error::{Result, Warning};
-
 use crate::format::rescue::{Rescued, Search, search};
 use crate::io::{Input, Tape};
 

@@ -9,7 +9,6 @@ use super::member::{Digest, may_start_member, read_trailer, skip_header};
 use crate::codec::deflate::{Recognized, may_start_fixed_block, recognize_block};
 use crate::codec::lz77::WINDOW;
 use crate::error::Result;
-
 use crate::format::inflate::BlockReader;
 use crate::format::rescue::{Rescued, Search, search, unless_damaged};
 use crate::format::wrapped::Trailer;

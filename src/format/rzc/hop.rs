@@ -6,7 +6,6 @@ use super::MAGIC;
 use super::ledger::Ledger;
 use super::record::Header;
 use crate::error::Result;
-
 use crate::io::{Input, Section};
 
 pub struct Place {

@@ -1,7 +1,6 @@
 //! Reads the directory of an archive in a file.
 
 use std::fs::File;
-
 use std::ops::Range;
 
 use super::LOCAL_HEADER;

@@ -9,7 +9,6 @@ use std::hint::{cold_path, select_unpredictable};
 
 use super::keys::{self, KEY_SHIFT, Keyed};
 use super::lms::REPEATED;
-
 use crate::simd::prefetch_at;
 
 /// What is known of an LMS suffix: its rank, which is where its group starts, above the group's depth.

@@ -41,7 +41,8 @@ impl Members {
                 return true;
             };
             let hop = |from: &Place| from.hop_to(file, file_len, place.plain_offset);
-            hop(before) == hop(place) && hop(before).plain_offset == place.plain_offset
+            let reached = hop(before);
+            reached == hop(place) && reached.plain_offset == place.plain_offset
         };
         [1, found, self.0.len() - 1].into_iter().all(follows).then_some(self.0[found])
     }

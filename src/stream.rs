@@ -19,7 +19,7 @@ use crate::settings::Settings;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Summary {
-    /// The size of the input.
+    /// The size of the input. Of long garbage behind the last stream, only the start may count.
     pub bytes_read: u64,
     /// The size of the output.
     pub bytes_written: u64,
@@ -191,17 +191,31 @@ pub(crate) fn decode_streams(
         (ForeignData::Refused, None) => {
             return Err(Error::UnknownFormat { description: Format::describe(input)? });
         }
+        (ForeignData::Refused, Some(_)) if skip_padding(input)? => {}
         (ForeignData::Refused, Some(_)) => {
-            // Tapes and tar pad with zeros.
-            let mut is_padding = true;
-            while is_padding && !input.is_at_end()? {
-                let len = input.peek(1)?.len();
-                is_padding = input.read_slice(len)?.iter().all(|&byte| byte == 0);
-            }
-            details.warnings.extend((!is_padding).then_some(Warning::TrailingGarbage { offset }));
+            details.warnings.push(Warning::TrailingGarbage { offset });
+            let bytes_read = len_with_garbage(input)?;
+            return Ok(Summary { bytes_read, ..finish(first_format, input, output, details)? });
         }
     }
     finish(first_format, input, output, details)
+}
+
+/// Tapes and tar pad with zeros. Returns whether nothing else follows.
+fn skip_padding(input: &mut Input) -> Result<bool> {
+    while let zeros @ 1.. = input.peek(1)?.iter().take_while(|&&byte| byte == 0).count() {
+        input.consume(zeros);
+    }
+    input.is_at_end()
+}
+
+/// Garbage may have no end, so of an unknown amount only the start counts. What threads have read
+/// ahead must make no difference.
+fn len_with_garbage(input: &mut Input) -> Result<u64> {
+    const SIGHT: usize = 128 << 10;
+    input.has_arrived(SIGHT)?;
+    let seen = input.offset() + input.buffered().len().min(SIGHT) as u64;
+    Ok(seen.max(input.expected_len().unwrap_or(0)))
 }
 
 fn decode(

@@ -7,7 +7,7 @@ use flate2::{Compression, GzBuilder};
 
 use super::{text, with_files};
 use crate::gzip::{read_by_them, theirs};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, data};
 
 fn named(name: &str) -> Vec<u8> {
     GzBuilder::new()
@@ -179,4 +179,16 @@ fn we_behave_like_the_system_gzip() {
         .map(|result| format!("{result:?}"))
         .collect();
     assert!(differences.is_empty(), "{}", differences.join("\n"));
+}
+
+#[test]
+fn the_listed_size_includes_long_garbage_on_any_number_of_threads() {
+    let (sandbox, noise) = (with_files(&[]), data::noise(3 << 20, 1));
+    let file = [theirs(&noise[..1 << 20], 1), noise].concat();
+    sandbox.write("a.gz", &file);
+    for threads in [1, 2, 8] {
+        let size = sandbox
+            .ok(&format!("rz -lq -T{threads} a.gz | {{ read -r size _; echo $size; }} || true"));
+        assert_eq!(size, format!("{}\n", file.len()).as_bytes());
+    }
 }

@@ -43,11 +43,8 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
     /// Refills, unless the input is within a word of its end: no zeros are made up.
     #[inline(always)]
     pub fn refill_from_input(&mut self) -> bool {
-        let has_word = self.next_byte < self.bytes.len().saturating_sub(7);
-        if has_word {
-            self.load(bytes_at(self.bytes, self.next_byte));
-        }
-        has_word
+        let word = self.bytes.get(self.next_byte..self.next_byte + 8);
+        word.inspect(|word| self.load(bytes_at(word, 0))).is_some()
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
-//! The decoder's hot loop.
+//! The decoder's hot loop for one stream.
 
-use super::tables::{DISTANCE_BITS, LITLEN_BITS, LitlenEntry, Symbol, Tables};
+use super::tables::{DISTANCE_BITS, LITLEN_BITS, Literals, Symbol, Tables};
 use super::target::{Cursor, Unit};
 use crate::bits::{BitReader, Lsb};
 use crate::cpu;
@@ -33,22 +33,22 @@ fn rounds<T: Unit>(
     reader: &mut BitReader<Lsb>,
     cursor: &mut Cursor<T>,
 ) -> Option<usize> {
-    let look_up = |reader: &BitReader<Lsb>| tables.litlen_table[reader.peek(LITLEN_BITS) as usize];
+    let look_up = |reader: &BitReader<Lsb>| &tables.litlen_table[reader.peek(LITLEN_BITS) as usize];
     reader.refill();
     // The next entry is looked up before the refill, so that neither waits for the other. A round
     // takes at most 11 + 11 + 10 + 14 of the 64 bits that a refill loads, which leaves enough.
     let mut entry = look_up(reader);
     while cursor.has_room() && reader.refill_from_input() {
-        T::put_literals(cursor, entry);
-        entry.skip(reader);
-        if !entry.has_length() {
+        reader.skip(entry.head());
+        T::put_literals(cursor, entry.literals());
+        if entry.length() == 0 {
             entry = look_up(reader);
-            T::put_literals(cursor, entry);
-            entry.skip(reader);
+            reader.skip(entry.head());
+            T::put_more_literals(cursor, entry.literals());
         }
         let mut len = entry.length();
         if len == 0 {
-            if entry != LitlenEntry::OTHER {
+            if entry.head() != 0 {
                 entry = look_up(reader);
                 continue;
             }
@@ -57,22 +57,20 @@ fn rounds<T: Unit>(
             match tables.take_symbol(&mut ahead).filter(|_| ahead.refill_from_input()) {
                 Some(Symbol::Length(long)) => (len, *reader) = (long, ahead),
                 Some(Symbol::Literal(byte)) => {
-                    T::put_literals(cursor, LitlenEntry::of_literal(byte));
+                    T::put_literals(cursor, Literals::one(byte));
                     (*reader, entry) = (ahead, look_up(&ahead));
                     continue;
                 }
                 Some(Symbol::EndOfBlock) | None => break,
             }
         }
-        let found = tables.distance_table[reader.peek(DISTANCE_BITS) as usize];
-        let distance = found.peek(reader);
-        // An entry that the table lacks gives 0.
-        if distance.wrapping_sub(1) >= T::reach(cursor) {
+        let found = &tables.distance_table[reader.peek(DISTANCE_BITS) as usize];
+        let distance = found.distance(reader.peek(found.width()));
+        if !T::put_match(cursor, distance, len) {
             return Some(len);
         }
-        found.skip(reader);
+        reader.skip(found.width());
         entry = look_up(reader);
-        T::put_match(cursor, distance, len);
     }
     None
 }

@@ -8,7 +8,7 @@
 
 use super::alphabet::Dialect;
 use super::inflate::{Inflater, Pause};
-use super::target::{Sequence, record};
+use super::sequence::{Sequence, recorder};
 use crate::bits::BitReader;
 
 const SEQUENCES_AT_A_TIME: usize = 4 << 10;
@@ -42,9 +42,9 @@ impl Guess {
         let most = region.len().min(MAX_SEQUENCES);
         while pause == Pause::Full && sequence_count < most && !is_awaited() {
             let range = sequence_count..sequence_count + SEQUENCES_AT_A_TIME;
-            let result;
-            (sequence_count, result) =
-                record(sequences, range, |cursor| inflater.inflate(&mut reader, cursor));
+            let mut cursor = recorder(sequences, range);
+            let result = inflater.inflate(&mut reader, &mut cursor);
+            sequence_count = cursor.filled();
             pause = result.ok()?;
             if pause == Pause::BlockEnd {
                 pause = Pause::Full;

@@ -3,7 +3,8 @@
 use super::alphabet::{DYNAMIC, Dialect, FIXED, FIXED_LENGTHS, STORED};
 use super::fast::decode_fast;
 use super::header::read_lengths;
-use super::tables::{LitlenEntry, Symbol, Tables};
+
+use super::tables::{Literals, Symbol, Tables};
 use super::target::{Cursor, Unit};
 use crate::bits::{BitReader, Lsb};
 use crate::cpu;
@@ -37,7 +38,7 @@ pub struct Inflater {
     dialect: Dialect,
     state: State,
     is_last_block: bool,
-    tables: Box<Tables>,
+    pub(super) tables: Box<Tables>,
     has_fixed_tables: bool,
     pub pauses_after_blocks: bool,
     /// The size of the latest block with codes of its own, as far as the hot loop took it.
@@ -73,29 +74,57 @@ impl Inflater {
         cursor: &mut Cursor<T>,
     ) -> Result<Pause, Damage> {
         loop {
-            if self.is_last_block && self.is_between_blocks() {
-                return Ok(Pause::Finished);
-            }
-            if matches!(self.state, State::Coded) {
+            if self.is_in_coded_block() {
                 let start = reader.position();
-                if let Some(len) = decode_fast(&self.tables, reader, cursor) {
-                    self.state = State::AfterLength { len };
-                }
-                self.block_bits += reader.position() - start;
+                let pending_len = decode_fast(&self.tables, reader, cursor);
+                self.follow_hot_loop(reader.position() - start, pending_len);
+            }
+            if let Some(pause) = self.step_into_block(reader, cursor)? {
+                return Ok(pause);
+            }
+        }
+    }
+
+    /// Whether a hot loop can take the next symbol.
+    pub(super) fn is_in_coded_block(&self) -> bool {
+        matches!(self.state, State::Coded)
+    }
+
+    /// A hot loop has taken so many `bits`, the last perhaps a length without its distance.
+    pub(super) fn follow_hot_loop(&mut self, bits: usize, pending_len: Option<usize>) {
+        self.block_bits += bits;
+        if let Some(len) = pending_len {
+            self.state = State::AfterLength { len };
+        }
+    }
+
+    /// Takes one step or more, until a hot loop can go on.
+    pub(super) fn step_into_block<T: Unit>(
+        &mut self,
+        reader: &mut BitReader<Lsb>,
+        cursor: &mut Cursor<T>,
+    ) -> Result<Option<Pause>, Damage> {
+        loop {
+            if self.is_last_block && self.is_between_blocks() {
+                return Ok(Some(Pause::Finished));
             }
             if !cursor.has_room() {
-                return Ok(Pause::Full);
+                return Ok(Some(Pause::Full));
             }
             // A step counts only if it turns out to have had all its bits.
             let mut ahead = *reader;
             let step = self.step(&mut ahead, cursor);
             if ahead.overran() {
-                return Ok(Pause::NeedsInput);
+                return Ok(Some(Pause::NeedsInput));
             }
             *reader = ahead;
             step?;
-            if self.pauses_after_blocks && self.is_between_blocks() && !self.is_last_block {
-                return Ok(Pause::BlockEnd);
+            match self.state {
+                State::Coded => return Ok(None),
+                State::BetweenBlocks if self.pauses_after_blocks && !self.is_last_block => {
+                    return Ok(Some(Pause::BlockEnd));
+                }
+                _ => {}
             }
         }
     }
@@ -119,15 +148,16 @@ impl Inflater {
                 _ if reader.overran() => {}
                 Symbol::EndOfBlock => self.state = State::BetweenBlocks,
                 Symbol::Length(len) => self.state = State::AfterLength { len },
-                Symbol::Literal(byte) => T::put_literals(cursor, LitlenEntry::of_literal(byte)),
+                Symbol::Literal(byte) => T::put_literals(cursor, Literals::one(byte)),
             },
             State::AfterLength { len } => {
                 match self.tables.take_distance(reader).ok_or(Damage::UndefinedCode)? {
                     _ if reader.overran() => {}
-                    distance if distance > T::reach(cursor) => return Err(Damage::Distance),
                     distance => {
-                        T::put_literals(cursor, LitlenEntry::OTHER);
-                        T::put_match(cursor, distance, len);
+                        T::put_literals(cursor, Literals::NONE);
+                        if !T::put_match(cursor, distance, len) {
+                            return Err(Damage::Distance);
+                        }
                         self.state = State::Coded;
                     }
                 }

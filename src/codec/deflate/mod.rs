@@ -11,6 +11,7 @@ mod inflate;
 mod ranked;
 mod refine;
 mod search;
+mod sequence;
 mod split;
 mod tables;
 mod target;
@@ -24,5 +25,5 @@ pub use inflate::{Inflater, Pause};
 pub use search::{
     Recognized, find_block_start, find_last_flush, may_start_fixed_block, recognize_block,
 };
-pub use target::Sequence;
+pub use sequence::Sequence;
 pub use window::{Sequel, Window};

@@ -17,6 +17,10 @@ use crate::bits::{BitReader, Lsb};
 
 pub const LITLEN_BITS: u32 = 11;
 pub const DISTANCE_BITS: u32 = 10;
+/// The distance of an empty match: far enough back that its copy does not wait for the latest stores.
+pub const IDLE_DISTANCE: u16 = 512;
+/// Where the table of distances has that, in no bits.
+pub const IDLE_INDEX: usize = 1 << DISTANCE_BITS;
 /// With fewer bytes than this, joining symbols takes longer than it saves.
 const SHORT_BLOCK: usize = 3000;
 
@@ -24,73 +28,79 @@ const SHORT_BLOCK: usize = 3000;
 /// extra bits. An entry of zero stands for anything else.
 ///
 /// ```text
-/// 31          24 23       16 15      8 7        6 5         0
-/// | length or 0 | literal 2 | literal 1 | literals | bits used |
+/// | head: 2 bits count the literals, 6 the width | literal 1 | literal 2 | length or 0 |
 /// ```
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct LitlenEntry(u32);
+///
+/// The hot loops load each field by itself: a core has more ports for loads than for shifts.
+#[derive(Clone, Copy)]
+#[repr(align(4))]
+pub struct LitlenEntry([u8; 4]);
 
 impl LitlenEntry {
-    pub const OTHER: Self = Self(0);
+    const OTHER: Self = Self([0; 4]);
 
-    /// A literal whose bits are taken already.
+    /// Its low six bits are the width, as the readers' `skip` takes it.
     #[inline(always)]
-    pub fn of_literal(byte: u8) -> Self {
-        Self(u32::from(byte) << 8 | 1 << 6)
+    pub fn head(&self) -> u32 {
+        self.0[0].into()
     }
 
     #[inline(always)]
-    pub fn skip(self, reader: &mut BitReader<Lsb>) {
-        reader.skip(self.0);
+    pub fn literals(&self) -> Literals {
+        self.literals_by(self.head())
+    }
+
+    /// As many of its literals as `head` counts.
+    #[inline(always)]
+    pub fn literals_by(&self, head: u32) -> Literals {
+        Literals { bytes: [self.0[1], self.0[2]], count: head as usize >> 6 }
     }
 
     #[inline(always)]
-    pub fn literal_count(self) -> usize {
-        usize::from(self.0 as u8 >> 6)
+    pub fn length(&self) -> usize {
+        self.0[3].into()
     }
+}
+
+/// The first `count` of these `bytes`.
+#[derive(Clone, Copy)]
+pub struct Literals {
+    pub bytes: [u8; 2],
+    pub count: usize,
+}
+
+impl Literals {
+    pub const NONE: Self = Self { bytes: [0; 2], count: 0 };
 
     #[inline(always)]
-    pub fn literals(self) -> [u8; 2] {
-        ((self.0 >> 8) as u16).to_le_bytes()
-    }
-
-    #[inline(always)]
-    pub fn has_length(self) -> bool {
-        self.0 >= 1 << 24
-    }
-
-    #[inline(always)]
-    pub fn length(self) -> usize {
-        (self.0 >> 24) as usize
-    }
-
-    /// What this entry, of one literal at most, adds to a literal before it.
-    #[inline(always)]
-    fn after_literal(self) -> u32 {
-        self.0 & 0xFF00_00FF | (self.0 & 0xFF00) << 8
+    pub fn one(byte: u8) -> Self {
+        Self { bytes: [byte, 0], count: 1 }
     }
 }
 
 /// A distance code of up to [`DISTANCE_BITS`]. An entry of zero stands for anything else.
-///
-/// ```text
-/// 31   16 15          8 7                         0
-/// | base | code length | with the extra bits |
-/// ```
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct DistanceEntry(u32);
+#[derive(Clone, Copy)]
+#[repr(C, align(4))]
+pub struct DistanceEntry {
+    width: u8,
+    code_len: u8,
+    base: u16,
+}
 
 impl DistanceEntry {
-    const OTHER: Self = Self(0);
+    const OTHER: Self = Self { width: 0, code_len: 0, base: 0 };
+    const IDLE: Self = Self { base: IDLE_DISTANCE, ..Self::OTHER };
 
+    /// Of the code with its extra bits.
     #[inline(always)]
-    pub fn peek(self, reader: &BitReader<Lsb>) -> usize {
-        (reader.peek(self.0 & 0x1F).wrapping_shr(self.0 >> 8) + (self.0 >> 16)) as usize
+    pub fn width(&self) -> u32 {
+        u32::from(self.width) % 64
     }
 
+    /// `bits` has the entry's width. An entry of zero gives 0.
     #[inline(always)]
-    pub fn skip(self, reader: &mut BitReader<Lsb>) {
-        reader.skip(self.0);
+    pub fn distance(&self, bits: u32) -> usize {
+        bits.wrapping_shr(self.code_len.into()) as usize + usize::from(self.base)
     }
 }
 
@@ -104,7 +114,8 @@ pub enum Symbol {
 #[derive(Clone)]
 pub struct Tables {
     pub litlen_table: [LitlenEntry; 1 << LITLEN_BITS],
-    pub distance_table: [DistanceEntry; 1 << DISTANCE_BITS],
+    pub distance_table: [DistanceEntry; IDLE_INDEX + 1],
+
     /// Scratch space for building `litlen_table`.
     tails: Vec<(u32, u32)>,
     litlen: Ranked,
@@ -114,11 +125,10 @@ pub struct Tables {
 
 impl Tables {
     pub fn new(dialect: Dialect) -> Box<Self> {
-        let (litlen_table, distance_table) =
-            ([LitlenEntry::OTHER; 1 << LITLEN_BITS], [DistanceEntry::OTHER; 1 << DISTANCE_BITS]);
         Box::new(Self {
-            litlen_table,
-            distance_table,
+            litlen_table: [LitlenEntry::OTHER; _],
+            distance_table: [DistanceEntry::IDLE; _],
+
             tails: Vec::new(),
             litlen: Ranked::new(&[]),
             distance: Ranked::new(&[]),
@@ -132,13 +142,17 @@ impl Tables {
         let (litlen, distance) = lengths.split_at(LITLEN_SYMBOLS);
         (self.litlen, self.distance) = (Ranked::new(litlen), Ranked::new(distance));
         self.build_litlen(if input_len < SHORT_BLOCK { 0 } else { LITLEN_BITS as usize });
+
         self.distance_table[0] = DistanceEntry::OTHER;
         for len in 1..=DISTANCE_BITS {
             self.distance_table.copy_within(..1 << (len - 1), 1 << (len - 1));
             for &(symbol, bits) in self.distance.of_length(len as usize).0 {
                 if let Some(Bucket { base, extra_bits }) = self.distance_bucket(symbol.into()) {
-                    self.distance_table[usize::from(bits)] =
-                        DistanceEntry(base << 16 | len << 8 | (len + extra_bits));
+                    self.distance_table[usize::from(bits)] = DistanceEntry {
+                        base: base as u16,
+                        code_len: len as u8,
+                        width: (len + extra_bits) as u8,
+                    };
                 }
             }
         }
@@ -157,10 +171,11 @@ impl Tables {
         litlen_table[0] = LitlenEntry::OTHER;
         for width in 1..=LITLEN_BITS as usize {
             litlen_table.copy_within(..1 << (width - 1), 1 << (width - 1));
-            let mut add = |tails: &mut Vec<_>, bits: usize, entry: LitlenEntry| {
-                litlen_table[bits % (1 << LITLEN_BITS)] = entry;
-                if width < joined_bits && entry.literal_count() < 2 {
-                    tails.push((bits as u32, entry.after_literal()));
+            let mut add = |tails: &mut Vec<_>, bits: usize, entry: u32| {
+                litlen_table[bits % (1 << LITLEN_BITS)] = LitlenEntry(entry.to_le_bytes());
+                if width < joined_bits && (entry as u8) >> 6 < 2 {
+                    // Behind another literal, its own becomes the second.
+                    tails.push((bits as u32, entry & 0xFF00_00FF | (entry & 0xFF00) << 8));
                 }
             };
             for (len, &(literals, lengths)) in by_length.iter().enumerate().take(width + 1).skip(1)
@@ -173,14 +188,14 @@ impl Tables {
                         add(
                             tails,
                             usize::from(bits) | (tail_bits as usize) << len,
-                            LitlenEntry(literal(symbol) + tail),
+                            literal(symbol) + tail,
                         );
                     }
                 }
                 if len == width {
-                    literals.iter().for_each(|&(symbol, bits)| {
-                        add(tails, bits.into(), LitlenEntry(literal(symbol)))
-                    });
+                    literals
+                        .iter()
+                        .for_each(|&(symbol, bits)| add(tails, bits.into(), literal(symbol)));
                 }
                 for &(symbol, bits) in lengths {
                     let Bucket { base, extra_bits } =
@@ -190,7 +205,7 @@ impl Tables {
                             add(
                                 tails,
                                 usize::from(bits) | ((length - base) as usize) << len,
-                                LitlenEntry(length << 24 | width as u32),
+                                length << 24 | width as u32,
                             );
                         }
                     }

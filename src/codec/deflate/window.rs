@@ -5,8 +5,9 @@ use std::mem;
 use std::ops::Range;
 
 use super::alphabet::Dialect;
-use super::target::{Cursor, Sequence, WINDOW_LEN, replay};
-use crate::codec::lz77::{COPY_SLACK, WINDOW};
+use super::sequence::{Sequence, replay};
+use super::target::{BUFFER_LEN, Cursor, WINDOW_LEN};
+use crate::codec::lz77::WINDOW;
 
 const FIRST_MARKER: usize = 256;
 /// For the first so many bytes only this much of a window is used, since moving the history costs
@@ -37,12 +38,7 @@ impl Drop for Window {
 impl Window {
     pub fn new(dialect: Dialect) -> Self {
         let spare = SPARE.try_with(Cell::take).ok().filter(|bytes| !bytes.is_empty());
-        Self {
-            dialect,
-            bytes: spare.unwrap_or_else(|| vec![0; WINDOW_LEN + COPY_SLACK]),
-            filled: 0,
-            total: 0,
-        }
+        Self { dialect, bytes: spare.unwrap_or_else(|| vec![0; BUFFER_LEN]), filled: 0, total: 0 }
     }
 
     /// Forgets the history.
@@ -67,17 +63,24 @@ impl Window {
 
     /// Lets `decode` write a piece, and returns that with its result.
     pub fn fill<R>(&mut self, decode: impl FnOnce(&mut Cursor<u8>) -> R) -> (&[u8], R) {
-        let room = self.make_room();
-        let (end, result) = Cursor::lend(&mut self.bytes, room, decode);
-        let piece = mem::replace(&mut self.filled, end)..end;
-        self.total = self.total.saturating_add(piece.len());
-        (&self.bytes[piece], result)
+        let mut cursor = self.cursor();
+        let (result, end) = (decode(&mut cursor), cursor.filled());
+        (self.keep_up_to(end), result)
     }
 
-    fn make_room(&mut self) -> Range<usize> {
+    /// Where the next piece goes. It counts once it is kept.
+    pub fn cursor(&mut self) -> Cursor<'_, u8> {
         let is_early = self.total < EARLY_TOTAL && self.dialect == Dialect::Deflate;
         let len = if is_early { EARLY_LEN } else { WINDOW_LEN };
-        make_room(&mut self.bytes, len, &mut self.filled, self.dialect)
+        let room = make_room(&mut self.bytes, len, &mut self.filled, self.dialect);
+        Cursor::new(&mut self.bytes, room)
+    }
+
+    /// Returns the piece that a cursor has written up to `end`.
+    pub fn keep_up_to(&mut self, end: usize) -> &[u8] {
+        let piece = mem::replace(&mut self.filled, end)..end;
+        self.total = self.total.saturating_add(piece.len());
+        &self.bytes[piece]
     }
 
     /// Replays some of `sequences`, removes them, and returns their bytes.
@@ -117,18 +120,21 @@ pub struct Sequel {
 }
 
 impl Sequel {
-    pub fn trace(&mut self, mut sequences: &[Sequence]) {
-        self.symbols.resize(WINDOW_LEN + COPY_SLACK, 0);
+    pub fn trace<'a>(&mut self, parts: impl Iterator<Item = &'a [Sequence]>) {
+        self.symbols.resize(BUFFER_LEN, 0);
         self.symbols[..WINDOW]
             .iter_mut()
             .zip(FIRST_MARKER..)
             .for_each(|(symbol, marker)| *symbol = marker as u16);
         (self.filled, self.len) = (WINDOW, 0);
-        while !sequences.is_empty() {
-            let room = make_room(&mut self.symbols, WINDOW_LEN, &mut self.filled, Dialect::Deflate);
-            let start = room.start;
-            self.filled = replay(&mut sequences, &mut self.symbols, room);
-            self.len += (self.filled - start) as u64;
+        for mut sequences in parts {
+            while !sequences.is_empty() {
+                let room =
+                    make_room(&mut self.symbols, WINDOW_LEN, &mut self.filled, Dialect::Deflate);
+                let start = room.start;
+                self.filled = replay(&mut sequences, &mut self.symbols, room);
+                self.len += (self.filled - start) as u64;
+            }
         }
     }
 }

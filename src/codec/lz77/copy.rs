@@ -1,25 +1,41 @@
 //! The decoder's side of a match.
 
+use std::hint::cold_path;
+
 /// A copy may write this many bytes past its end.
 pub const COPY_SLACK: usize = 32;
 
-/// Repeats `len` bytes of `output[from..]` at the later `start`; the two may overlap.
+/// Repeats `len` bytes at `start`, from `distance` before it; the two may overlap. Returns false if
+/// there is no such place, and `len` is not 0.
 #[inline(always)]
-pub fn copy_match<T: Copy>(output: &mut [T], from: usize, start: usize, len: usize) {
-    let distance = start.wrapping_sub(from);
+pub fn copy_match<T: Copy>(output: &mut [T], start: usize, distance: usize, len: usize) -> bool {
+    let Some(from) = start.checked_sub(distance) else {
+        cold_path();
+        return len == 0;
+    };
     output.copy_within(from..from + COPY_SLACK, start);
-    if len <= distance && len <= COPY_SLACK {
-        return;
-    }
-    // A short period doubles with each move, until a whole one can be taken from behind.
-    let mut done = distance.min(COPY_SLACK);
-    let mut period = distance;
-    while done < len {
-        if period < COPY_SLACK {
-            period = done + distance;
+    if len > distance {
+        cold_path();
+        if distance == 0 {
+            return false;
         }
-        let from = start + done - period;
-        output.copy_within(from..from + COPY_SLACK, start + done);
-        done += period.min(COPY_SLACK);
+        // A short period doubles with each move, until a whole one can be taken from behind.
+        let (mut done, mut period) = (distance.min(COPY_SLACK), distance);
+        while done < len {
+            if period < COPY_SLACK {
+                period = done + distance;
+            }
+            let from = start + done - period;
+            output.copy_within(from..from + COPY_SLACK, start + done);
+            done += period.min(COPY_SLACK);
+        }
+    } else if len > COPY_SLACK {
+        cold_path();
+        let mut done = COPY_SLACK;
+        while done < len {
+            output.copy_within(from + done..from + done + COPY_SLACK, start + done);
+            done += COPY_SLACK;
+        }
     }
+    true
 }

@@ -109,7 +109,7 @@ pub fn expand(
                 return Err(Damage::Distance);
             }
             Token::Copy(found) if found.len > len - filled => return Err(Damage::Length),
-            Token::Copy(found) => copy_match(room, filled - found.distance, filled, found.len),
+            Token::Copy(found) => _ = copy_match(room, filled, found.distance, found.len),
         }
         filled += token.len();
     }

@@ -55,7 +55,7 @@ impl Region {
             let (sequel, _) = self
                 .aside
                 .get_or_insert_with(|| (Sequel::default(), Window::new(Dialect::Deflate)));
-            sequel.trace(&self.sequences[..guess.sequence_count]);
+            sequel.trace([&self.sequences[..guess.sequence_count]].into_iter());
         }
     }
 

@@ -101,6 +101,12 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
         self.skip(self.buffered % 8);
     }
 
+    /// All that it reads from, consumed or not.
+    #[inline(always)]
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
     /// The number of whole bytes not yet consumed.
     pub fn bytes_left(&self) -> usize {
         self.bytes.len().saturating_sub(self.position().div_ceil(8))

@@ -8,11 +8,13 @@ mod fast;
 mod guess;
 mod header;
 mod inflate;
+mod interleaved;
 mod ranked;
 mod refine;
 mod search;
 mod sequence;
 mod split;
+mod stream;
 mod tables;
 mod target;
 mod tokens;
@@ -26,4 +28,5 @@ pub use search::{
     Recognized, find_block_start, find_last_flush, may_start_fixed_block, recognize_block,
 };
 pub use sequence::Sequence;
+pub use stream::{Stop, Stream, inflate_both};
 pub use window::{Sequel, Window};

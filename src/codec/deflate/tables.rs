@@ -14,6 +14,7 @@
 use super::alphabet::*;
 use super::ranked::Ranked;
 use crate::bits::{BitReader, Lsb};
+use crate::cpu;
 
 pub const LITLEN_BITS: u32 = 11;
 pub const DISTANCE_BITS: u32 = 10;
@@ -115,7 +116,9 @@ pub enum Symbol {
 pub struct Tables {
     pub litlen_table: [LitlenEntry; 1 << LITLEN_BITS],
     pub distance_table: [DistanceEntry; IDLE_INDEX + 1],
-
+    /// The heads of `litlen_table`, but 0 where an entry has a length. See [`Self::list_literal_heads`].
+    pub literal_heads: [u8; 1 << LITLEN_BITS],
+    has_literal_heads: bool,
     /// Scratch space for building `litlen_table`.
     tails: Vec<(u32, u32)>,
     litlen: Ranked,
@@ -128,7 +131,8 @@ impl Tables {
         Box::new(Self {
             litlen_table: [LitlenEntry::OTHER; _],
             distance_table: [DistanceEntry::IDLE; _],
-
+            literal_heads: [0; _],
+            has_literal_heads: false,
             tails: Vec::new(),
             litlen: Ranked::new(&[]),
             distance: Ranked::new(&[]),
@@ -142,7 +146,7 @@ impl Tables {
         let (litlen, distance) = lengths.split_at(LITLEN_SYMBOLS);
         (self.litlen, self.distance) = (Ranked::new(litlen), Ranked::new(distance));
         self.build_litlen(if input_len < SHORT_BLOCK { 0 } else { LITLEN_BITS as usize });
-
+        self.has_literal_heads = false;
         self.distance_table[0] = DistanceEntry::OTHER;
         for len in 1..=DISTANCE_BITS {
             self.distance_table.copy_within(..1 << (len - 1), 1 << (len - 1));
@@ -156,6 +160,22 @@ impl Tables {
                 }
             }
         }
+    }
+
+    /// Brings `literal_heads` up to date, which only the interleaved loop needs.
+    pub fn list_literal_heads(&mut self) {
+        if std::mem::replace(&mut self.has_literal_heads, true) {
+            return;
+        }
+        cpu::dispatch(
+            #[inline(always)]
+            || {
+                for (head, entry) in self.literal_heads.iter_mut().zip(&self.litlen_table) {
+                    let word = u32::from_le_bytes(entry.0);
+                    *head = if word >> 24 == 0 { word as u8 } else { 0 };
+                }
+            },
+        );
     }
 
     /// Grows the table a bit at a time: the table for `width` bits is two copies of the one before,

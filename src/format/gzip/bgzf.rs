@@ -115,6 +115,13 @@ pub fn stated_len(bytes: &[u8]) -> Option<usize> {
         .then_some(len)
 }
 
+/// The stream and the trailer of the first of `members`, and the other members, if its header has
+/// no further field.
+pub fn split_off_body(members: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (member, rest) = members.split_at_checked(stated_len(members)?)?;
+    (member[10..12] == HEADER[10..12]).then_some((&member[HEADER_LEN..], rest))
+}
+
 /// What some bytes start with.
 enum Front {
     /// A member of this size, which fits what follows.
@@ -141,13 +148,16 @@ fn front(bytes: &[u8], flow: Flow) -> Front {
     }
 }
 
-/// The size of the members at the start of `bytes`, and whether more may follow them.
+/// The size of the members at the start of `bytes`, and whether more may follow them. If more are
+/// sure to come, an odd one is left for those, since members are decoded in pairs.
 pub fn whole_members(bytes: &[u8], flow: Flow) -> (usize, bool) {
-    let mut end = 0;
+    let (mut pairs_len, mut odd_len) = (0, 0);
     loop {
-        match front(&bytes[end..], flow) {
-            Front::Member(len) => end += len,
-            rest => return (end, matches!(rest, Front::Unclear(_))),
+        match front(&bytes[pairs_len + odd_len..], flow) {
+            Front::Member(len) if odd_len == 0 => odd_len = len,
+            Front::Member(len) => (pairs_len, odd_len) = (pairs_len + odd_len + len, 0),
+            Front::Unclear(_) if flow == Flow::More => return (pairs_len, true),
+            rest => return (pairs_len + odd_len, matches!(rest, Front::Unclear(_))),
         }
     }
 }

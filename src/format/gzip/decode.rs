@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::bgzf::Place;
 use super::member::{Digest, read_header};
+use super::pairs::PairDecoder;
 use super::{MAGIC, bgzf};
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
@@ -15,7 +16,7 @@ use crate::pipeline::{Pipeline, job_len, lock};
 use crate::settings::{SharedIndexer, Threads};
 
 /// So little that its output, if it must wait, stays in the cache.
-const BGZF_REGION: usize = job_len(64 << 10);
+const BGZF_REGION: usize = job_len(128 << 10);
 
 pub fn decode(
     input: &mut Input,
@@ -80,6 +81,7 @@ fn decode_bgzf(
         region: Chunk,
         is_last: bool,
         members: Chunk,
+        pairs: PairDecoder,
         stream: Option<StreamInflater>,
     }
     let place = Place { offset: input.offset(), plain_offset: output.written() };
@@ -91,7 +93,7 @@ fn decode_bgzf(
                 input.next_arrived(region, if is_over { 0 } else { BGZF_REGION }, 0)? == Flow::Last;
             Ok(Flow::last_if(*is_last || is_over))
         },
-        |Worker { region, is_last, members, stream }, emitter| {
+        |Worker { region, is_last, members, pairs, stream }, emitter| {
             region.complete()?;
             let offset = emitter.in_turn(|_| {
                 let (carry, place) = &mut *lock(&cutter);
@@ -103,10 +105,13 @@ fn decode_bgzf(
                 place.pass(members, indexer.map(|indexer| &**indexer));
                 Ok(offset)
             })?;
-            let stream = stream.get_or_insert_with(|| StreamInflater::new(Dialect::Deflate));
+            let done = pairs.decode(members, &mut |bytes| emitter.emit(bytes))?;
             Input::of_chunk(members, offset, |input| {
+                input.consume(done);
                 while starts_member(input)? {
                     read_header(input)?;
+                    let stream =
+                        stream.get_or_insert_with(|| StreamInflater::new(Dialect::Deflate));
                     decode_body(input, stream, Threads::ONE, &mut |bytes| emitter.emit(bytes))?;
                 }
                 if input.is_at_end()? { Ok(()) } else { Err(Damage::Length.at(input.offset())) }

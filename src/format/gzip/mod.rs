@@ -4,6 +4,7 @@ mod bgzf;
 mod decode;
 
 mod member;
+mod pairs;
 mod salvage;
 
 pub use bgzf::{Place, encode as encode_bgzf, member_len as bgzf_member_len};

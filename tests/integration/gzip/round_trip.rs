@@ -5,7 +5,9 @@ use std::io::Read;
 use rzcompress::{Damage, Method, Options, compress, decompress};
 
 use super::{ours, read_by_them, theirs};
-use crate::support::{Trickle, damage, data, level, packed, threads, unpacked, unpacked_alike};
+use crate::support::{
+    Trickle, damage, data, level, packed, threads, try_unpack, unpacked, unpacked_alike,
+};
 
 #[test]
 fn they_read_every_level() {
@@ -120,6 +122,32 @@ fn bgzf_mixes_with_other_members_and_its_errors_have_true_offsets() {
         (bgzf.clone(), usize::from(u16::from_le_bytes([bgzf[16], bgzf[17]])) + 1);
     lying[second + 16] ^= 0x55;
     assert!(unpacked(&lying) == data);
+}
+
+#[test]
+fn damage_to_bgzf_reads_as_it_does_in_members_without_a_size() {
+    let sized = packed(&data::mixed(300_000, 12), &Options::new(Method::Bgzf));
+    let (mut ordinary, mut bodies, mut start) = (sized.clone(), Vec::new(), 0);
+    while start < sized.len() {
+        let end =
+            start + usize::from(u16::from_le_bytes([sized[start + 16], sized[start + 17]])) + 1;
+        ordinary[start + 12] = b'X';
+        bodies.push(start + 18..end);
+        start = end;
+    }
+    let mut rng = fastrand::Rng::with_seed(12);
+    for _ in 0..150 {
+        let (body, flip) = (rng.choice(&bodies).unwrap().clone(), 1 << rng.u8(..8));
+        let offset = rng.usize(body);
+        let [paired, single] = [&sized, &ordinary].map(|stream| {
+            let mut damaged = stream.clone();
+            damaged[offset] ^= flip;
+            let (data, result) = try_unpack(&damaged);
+            (data, result.map(drop).map_err(|error| error.to_string()))
+        });
+        assert_eq!(paired.1, single.1, "{offset}");
+        assert!(paired.0 == single.0, "{offset}");
+    }
 }
 
 /// Long enough that threads decode from guessed block starts.

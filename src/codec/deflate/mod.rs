@@ -22,11 +22,11 @@ mod window;
 
 pub use alphabet::Dialect;
 pub use encoder::{Deflater, Ending};
-pub use guess::Guess;
+pub use guess::{Chain, Guesses};
 pub use inflate::{Inflater, Pause};
 pub use search::{
     Recognized, find_block_start, find_last_flush, may_start_fixed_block, recognize_block,
 };
-pub use sequence::Sequence;
 pub use stream::{Stop, Stream, inflate_both};
+
 pub use window::{Sequel, Window};

@@ -1,6 +1,8 @@
 //! Finds where blocks seem to start. They have no mark and start at any bit, but hardly any other
 //! bits make a valid header.
 
+use std::ops::Range;
+
 use super::alphabet::{DYNAMIC, Dialect, FIXED, STORED};
 use super::header::read_lengths;
 use crate::bits::{BitReader, Lsb};
@@ -15,14 +17,30 @@ const FLUSH: [u8; 4] = [0, 0, 0xFF, 0xFF];
 /// A bit of `region` at which a block seems to start. One behind a flush is the quickest to find,
 /// and is taken if that is within `reach` bytes. The search for another goes twice as far.
 pub fn find_block_start(region: &[u8], reach: usize) -> Option<usize> {
-    let flush = find_last_flush(&region[..reach.min(region.len())]);
-    let flush = region.starts_with(&FLUSH).then_some(0).or(flush);
-    flush.map(|at| 8 * (at + FLUSH.len())).filter(|&bit| starts_block(region, bit)).or_else(|| {
-        cpu::dispatch(
-            #[inline(always)]
-            || find_block(region, SEARCH_LEN.max(2 * reach)),
-        )
+    let reach = if region.starts_with(&FLUSH) { 32 + FLUSH.len() } else { reach };
+    behind_last_flush(region, 0..reach).or_else(|| search(region, 0..SEARCH_LEN.max(2 * reach)))
+}
+
+/// A bit near the middle of `span` at which a block seems to start. Blocks are expected to have
+/// `block_len` bytes; between long ones, a search would cost more than a second stream saves.
+pub fn find_middle_block(region: &[u8], span: Range<usize>, block_len: usize) -> Option<usize> {
+    let (middle, leeway) = (span.start.midpoint(span.end), span.len() / 6);
+    behind_last_flush(region, middle - leeway..middle + leeway).or_else(|| {
+        (block_len < leeway).then(|| search(region, middle - block_len / 2..middle + leeway))?
     })
+}
+
+fn behind_last_flush(region: &[u8], span: Range<usize>) -> Option<usize> {
+    let flush = span.start + find_last_flush(&region[span.start..span.end.min(region.len())])?;
+    Some(8 * (flush + FLUSH.len())).filter(|&bit| starts_block(region, bit))
+}
+
+fn search(region: &[u8], span: Range<usize>) -> Option<usize> {
+    let found = cpu::dispatch(
+        #[inline(always)]
+        || find_block(&region[span.start..], span.len()),
+    );
+    Some(8 * span.start + found?)
 }
 
 /// The share of the code space, in 128ths, that four lengths of the precode take.

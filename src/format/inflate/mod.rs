@@ -2,6 +2,7 @@
 
 mod blocks;
 mod checksums;
+mod joiner;
 mod odometer;
 mod region;
 mod threads;
@@ -103,17 +104,17 @@ impl StreamInflater {
                 Pause::BlockEnd => {
                     self.odometer.note_block(8 * offset + position as u64, &self.window)
                 }
-                pause => return Ok(self.stop_at(position, pause)),
+                pause => {
+                    let flow = Flow::last_if(pause == Pause::Finished);
+                    return Ok((self.stop_at(position, flow), flow));
+                }
             }
         }
     }
 
-    fn stop_at(&mut self, position: usize, pause: Pause) -> (usize, Flow) {
+    /// Returns how many bytes it is done with.
+    fn stop_at(&mut self, position: usize, flow: Flow) -> usize {
         self.bit_offset = position % 8;
-        if pause == Pause::Finished {
-            (position.div_ceil(8), Flow::Last)
-        } else {
-            (position / 8, Flow::More)
-        }
+        if flow == Flow::Last { position.div_ceil(8) } else { position / 8 }
     }
 }

@@ -7,7 +7,7 @@ use crc32fast::Hasher;
 
 use super::checksums::Owed;
 use super::odometer::Odometer;
-use crate::codec::deflate::{Dialect, Guess, Sequel, Sequence, Window, find_block_start};
+use crate::codec::deflate::{Chain, Dialect, Guesses, Sequel, Window, find_block_start};
 use crate::error::Result;
 use crate::io::{Chunk, Flow, Sink};
 use crate::pipeline::Emitter;
@@ -22,10 +22,10 @@ pub struct Relay {
 #[derive(Default)]
 pub struct Region {
     pub bytes: Chunk,
-    pub sequences: Vec<Sequence>,
-    pub guess: Option<Guess>,
-    /// With many threads: what the guess leaves as history, and a window to replay it in.
+    pub guesses: Guesses,
+    /// With many threads: what the first chain leaves as history, and a window to replay it in.
     pub aside: Option<(Sequel, Window)>,
+    pub is_traced: bool,
     pub relay: Option<Relay>,
     /// So many of the `bytes` were in the job before.
     pub seen: usize,
@@ -48,21 +48,24 @@ impl Region {
     }
 
     pub fn guess_and_trace(&mut self, relay: Relay) {
-        let start = self.shift(relay);
-        self.guess =
-            start.and_then(|start| Guess::make(&self.bytes, start, &mut self.sequences, || false));
-        if let Some(guess) = &self.guess {
+        if let Some(start) = self.shift(relay) {
+            self.guesses.make(&self.bytes, start, || false);
+        }
+        // Nothing may come out of the region after what is replayed aside.
+        let whole = self.guesses.chains().next().filter(|chain| chain.last().is_exhaustive());
+        self.is_traced = whole.is_some();
+        if let Some(chain) = whole {
             let (sequel, _) = self
                 .aside
                 .get_or_insert_with(|| (Sequel::default(), Window::new(Dialect::Deflate)));
-            sequel.trace([&self.sequences[..guess.sequence_count]].into_iter());
+            sequel.trace(chain.iter().map(|guess| guess.sequences()));
         }
     }
 
     pub fn replay_aside(&mut self, mut task: Aside, emitter: &mut Emitter<[u8]>) -> Result<()> {
         let mut hasher = Hasher::new();
-        if let (Some(guess), Some((_, window))) = (&self.guess, &mut self.aside) {
-            let recording = Recording { guess, sequences: &self.sequences, offset: task.offset };
+        if let (Some(chain), Some((_, window))) = (self.guesses.chains().next(), &mut self.aside) {
+            let recording = Recording { chain, offset: task.offset };
             recording.replay(window, &mut hasher, &mut task.odometer, &mut |bytes| {
                 emitter.emit(bytes)
             })?;
@@ -72,10 +75,9 @@ impl Region {
     }
 }
 
-/// A guess that has proved right, in a region at this `offset`.
+/// Guesses that have proved right, in a region at this `offset`.
 pub struct Recording<'a> {
-    pub guess: &'a Guess,
-    pub sequences: &'a [Sequence],
+    pub chain: Chain<'a>,
     pub offset: u64,
 }
 
@@ -87,19 +89,21 @@ impl Recording<'_> {
         odometer: &mut Odometer,
         sink: &mut Sink,
     ) -> Result<()> {
-        let block_ends = if odometer.indexer.is_some() { &self.guess.block_ends[..] } else { &[] };
-        let stops = block_ends.iter().map(|&(count, bit)| (count, Some(bit)));
-        let mut done = 0;
-        for (count, block_end) in stops.chain([(self.guess.sequence_count, None)]) {
-            let mut sequences = &self.sequences[mem::replace(&mut done, count)..count];
-            while !sequences.is_empty() {
-                let piece = window.replay(&mut sequences);
-                hasher.update(piece);
-                odometer.plain_offset += piece.len() as u64;
-                sink(piece)?;
-            }
-            if let Some(bit) = block_end {
-                odometer.note_block(8 * self.offset + bit as u64, window);
+        for guess in self.chain.iter() {
+            let block_ends = if odometer.indexer.is_some() { &guess.block_ends[..] } else { &[] };
+            let stops = block_ends.iter().map(|&(count, bit)| (count, Some(bit)));
+            let mut done = 0;
+            for (count, block_end) in stops.chain([(guess.sequences().len(), None)]) {
+                let mut sequences = &guess.sequences()[mem::replace(&mut done, count)..count];
+                while !sequences.is_empty() {
+                    let piece = window.replay(&mut sequences);
+                    hasher.update(piece);
+                    odometer.plain_offset += piece.len() as u64;
+                    sink(piece)?;
+                }
+                if let Some(bit) = block_end {
+                    odometer.note_block(8 * self.offset + bit as u64, window);
+                }
             }
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Decodes a long stream on all threads.
 //!
-//! Each worker reads a region and decodes it from a guessed block start, without knowing the bytes
-//! that matches refer to. In its turn it follows the true stream through the gap before the guess.
+//! Each worker reads a region and decodes it from guessed block starts, without knowing the bytes
+//! that matches refer to. In its turn it follows the true stream through the gap before each guess.
 //!
 //! - With few threads, it then replays the guess, still in its turn. That is the least work.
 //! - With many, it has traced the guess beforehand. It hands the next history on at once, and
@@ -14,9 +14,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::sync_channel;
 
 use super::StreamInflater;
-use super::checksums::Checksums;
-use super::region::{Aside, Recording, Region, Relay};
-use crate::codec::deflate::{Guess, Pause, find_block_start, find_last_flush};
+use super::joiner::Joiner;
+use super::region::{Region, Relay};
+use crate::codec::deflate::{find_block_start, find_last_flush};
 use crate::error::Result;
 use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::{Pipeline, job_len, lock};
@@ -40,13 +40,7 @@ pub fn decode(
     let (start, are_many) = (input.offset(), threads.are_many());
     let (is_finished, rest) = (AtomicBool::new(false), AtomicUsize::new(0));
     let (mut unflushed, mut from_last) = (0, sync_channel(1).1);
-    let joiner = Mutex::new(Joiner {
-        stream,
-        pending: Vec::new(),
-        offset: start,
-        flow: Flow::More,
-        checksums: Checksums::default(),
-    });
+    let joiner = Mutex::new(Joiner::new(stream, start));
     let (backlog, memory, longest) =
         if are_many { (16, 16, LONGEST_REGION / 2 * 3) } else { (0, 6, LONGEST_REGION) };
     Pipeline { threads, backlog, memory }.run(
@@ -67,18 +61,17 @@ pub fn decode(
         |region, emitter| {
             let relay = region.relay.take();
             region.bytes.complete()?;
-            region.guess = None;
+            region.guesses.clear();
             if let Some(relay) = relay {
                 region.guess_and_trace(relay);
             } else if rest.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err()
                 && !emitter.is_awaited()
             {
-                region.guess = find_block_start(&region.bytes, 0).and_then(|start| {
-                    Guess::make(&region.bytes, start, &mut region.sequences, || {
-                        emitter.is_awaited()
-                    })
-                });
-                rest.store(if region.guess.is_none() { REST_REGIONS } else { 0 }, Relaxed);
+                if let Some(start) = find_block_start(&region.bytes, 0) {
+                    region.guesses.make(&region.bytes, start, || emitter.is_awaited());
+                }
+                let has_failed = region.guesses.chains().next().is_none();
+                rest.store(if has_failed { REST_REGIONS } else { 0 }, Relaxed);
             }
             let owed = emitter.in_turn(|emitter| {
                 let mut joiner = lock(&joiner);
@@ -90,10 +83,7 @@ pub fn decode(
         },
         sink,
     )?;
-    let Joiner { stream, pending, checksums, flow, .. } = &mut *lock(&joiner);
-    stream.hasher = checksums.followed_by(&stream.hasher);
-    input.unread(pending);
-    Ok(*flow)
+    Ok(lock(&joiner).finish(input))
 }
 
 /// Takes about `len` bytes, up to a flush if there is one. After some regions without, only every
@@ -119,65 +109,4 @@ fn load_to_flush(
         *unflushed = 0;
     }
     Ok(flow)
-}
-
-/// Follows the true course of the stream through the regions.
-struct Joiner<'a> {
-    stream: &'a mut StreamInflater,
-    /// The input that is not used yet, and its offset.
-    pending: Vec<u8>,
-    offset: u64,
-    flow: Flow,
-
-    /// Of the data before what the stream's own checksum covers.
-    checksums: Checksums,
-}
-
-impl Joiner<'_> {
-    fn join(&mut self, region: &mut Region, sink: &mut Sink) -> Result<Option<Aside>> {
-        let Some(guess) = &region.guess else {
-            return self.feed(&region.bytes[region.seen..], sink).map(|()| None);
-        };
-        // Given no more than the first byte of a block, the decoder must stop in front of it.
-        let (gap, rest) = region.bytes.split_at(guess.start / 8 + 1);
-        self.feed(&gap[region.seen..], sink)?;
-        let StreamInflater { inflater, window, bit_offset, hasher, odometer } = self.stream;
-        let has_arrived = self.pending.len() == 1
-            && *bit_offset == guess.start % 8
-            && inflater.is_between_blocks();
-        if self.flow == Flow::Last || !has_arrived || !window.can_replay() {
-            return self.feed(rest, sink).map(|()| None);
-        }
-        let offset = self.offset - guess.start as u64 / 8;
-        let owed = match &mut region.aside {
-            // Nothing may come out of the region after what is replayed aside.
-            Some((sequel, own)) if guess.pause != Pause::Full => {
-                own.take_over(window, sequel);
-                let checksum = self.checksums.add(mem::take(hasher));
-                let task = Aside { offset, odometer: odometer.clone(), checksum };
-                odometer.plain_offset += sequel.len;
-                Some(task)
-            }
-            _ => Recording { guess, sequences: &region.sequences, offset }
-                .replay(window, hasher, odometer, sink)
-                .map(|()| None)?,
-        };
-        inflater.clone_from(&guess.inflater);
-        let used;
-        (used, self.flow) = self.stream.stop_at(guess.end, guess.pause);
-        self.offset += (used - guess.start / 8) as u64;
-        self.pending.clear();
-        self.feed(&region.bytes[used..], sink).map(|()| owed)
-    }
-
-    fn feed(&mut self, bytes: &[u8], sink: &mut Sink) -> Result<()> {
-        self.pending.extend_from_slice(bytes);
-        if self.flow == Flow::More {
-            let used;
-            (used, self.flow) = self.stream.feed(&self.pending, self.offset, sink)?;
-            self.pending.drain(..used);
-            self.offset += used as u64;
-        }
-        Ok(())
-    }
 }

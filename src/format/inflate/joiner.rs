@@ -1,0 +1,100 @@
+//! Follows the true course of a stream through the regions, and takes the guesses that lie on it.
+
+use std::mem;
+
+use super::StreamInflater;
+use super::checksums::Checksums;
+use super::region::{Aside, Recording, Region};
+use crate::codec::deflate::{Chain, Sequel, Window};
+use crate::error::Result;
+use crate::io::{Flow, Input, Sink};
+
+pub struct Joiner<'a> {
+    stream: &'a mut StreamInflater,
+    /// The input that is not used yet, and its offset.
+    pending: Vec<u8>,
+    offset: u64,
+    pub flow: Flow,
+    /// Of the data before what the stream's own checksum covers.
+    checksums: Checksums,
+}
+
+impl<'a> Joiner<'a> {
+    pub fn new(stream: &'a mut StreamInflater, offset: u64) -> Self {
+        Self {
+            stream,
+            pending: Vec::new(),
+            offset,
+            flow: Flow::More,
+            checksums: Checksums::default(),
+        }
+    }
+
+    /// Once all replays are done. Gives the `input` back what is not used.
+    pub fn finish(&mut self, input: &mut Input) -> Flow {
+        self.stream.hasher = self.checksums.followed_by(&self.stream.hasher);
+        input.unread(&self.pending);
+        self.flow
+    }
+
+    pub fn join(&mut self, region: &mut Region, sink: &mut Sink) -> Result<Option<Aside>> {
+        let (mut fed, mut owed) = (region.seen, None);
+        for chain in region.guesses.chains() {
+            let (start, last) = (chain.start(), chain.last());
+            // Given no more than the first byte of a block, the decoder must stop in front of it.
+            let Some(gap) = region.bytes.get(fed..start / 8 + 1) else { continue };
+            self.feed(gap, sink)?;
+            fed += gap.len();
+            if self.has_arrived_at(start) {
+                let aside = region.aside.as_mut().filter(|_| region.is_traced);
+                owed = self.take(chain, aside, sink)?;
+                self.flow = Flow::last_if(last.is_finished());
+                fed = self.stream.stop_at(last.end, self.flow);
+                self.offset += (fed - start / 8) as u64;
+                self.pending.clear();
+            }
+        }
+        self.feed(&region.bytes[fed..], sink).map(|()| owed)
+    }
+
+    fn has_arrived_at(&self, start: usize) -> bool {
+        let StreamInflater { inflater, window, bit_offset, .. } = &*self.stream;
+        self.flow == Flow::More
+            && (self.pending.len(), *bit_offset) == (1, start % 8)
+            && inflater.is_between_blocks()
+            && window.can_replay()
+    }
+
+    /// Replays it, or only moves the history on, if it is traced.
+    fn take(
+        &mut self,
+        chain: Chain,
+        traced: Option<&mut (Sequel, Window)>,
+        sink: &mut Sink,
+    ) -> Result<Option<Aside>> {
+        let StreamInflater { inflater, window, hasher, odometer, .. } = self.stream;
+        let offset = self.offset - chain.start() as u64 / 8;
+        inflater.clone_from(&chain.last().inflater);
+        let Some((sequel, own)) = traced else {
+            return Recording { chain, offset }
+                .replay(window, hasher, odometer, sink)
+                .map(|()| None);
+        };
+        own.take_over(window, sequel);
+        let checksum = self.checksums.add(mem::take(hasher));
+        let task = Aside { offset, odometer: odometer.clone(), checksum };
+        odometer.plain_offset += sequel.len;
+        Ok(Some(task))
+    }
+
+    fn feed(&mut self, bytes: &[u8], sink: &mut Sink) -> Result<()> {
+        self.pending.extend_from_slice(bytes);
+        if self.flow == Flow::More {
+            let used;
+            (used, self.flow) = self.stream.feed(&self.pending, self.offset, sink)?;
+            self.pending.drain(..used);
+            self.offset += used as u64;
+        }
+        Ok(())
+    }
+}

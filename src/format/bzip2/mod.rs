@@ -2,6 +2,7 @@
 
 mod decode;
 mod encode;
+mod fill;
 mod follow;
 mod salvage;
 mod scan;

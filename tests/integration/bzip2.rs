@@ -9,6 +9,7 @@ use rzcompress::{Damage, Method, Options, Warning, decompress};
 
 use crate::support::{
     Sandbox, Trickle, damage, data, level, packed, pipe_through, threads, try_unpack, unpacked,
+    unpacked_alike,
 };
 
 fn ours(data: &[u8], number: u8) -> Vec<u8> {
@@ -69,6 +70,34 @@ fn runs_at_the_end_of_a_block() {
     for lead in 99_972..99_984 {
         let data = [data::periodic(lead, 7), vec![9; 300], b"tail".to_vec()].concat();
         assert!(read_by_them(BzDecoder::new(&ours(&data, 1)[..])) == data, "{lead}");
+    }
+}
+
+/// The writer reads half a block at a time, and 255 bytes more.
+#[test]
+fn runs_and_ends_at_the_seams_of_regions() {
+    for lead in (49_730..50_000).step_by(3).chain(99_975..99_985) {
+        for run_len in [4, 255, 258] {
+            let data = [data::periodic(lead, 7), vec![9; run_len]].concat();
+            assert!(read_by_them(BzDecoder::new(&ours(&data, 1)[..])) == data, "{lead}");
+        }
+    }
+}
+
+/// Long enough that many threads read regions.
+#[test]
+fn threads_decode_alike_however_many_blocks_a_region_has() {
+    let (noise, gzip) = (data::noise(1_300_000, 6), packed(b"gzip", &Options::new(Method::Gzip)));
+    let (long_blocks, short_blocks) = (theirs(&noise, 6), theirs(b"short", 1).repeat(15_000));
+    let stream = [&long_blocks[..], &short_blocks, &gzip, &long_blocks].concat();
+    let data = [&noise[..], &b"short".repeat(15_000), b"gzip", &noise].concat();
+    assert!(unpacked_alike(&stream) == (data.clone(), Ok(stream.len() as u64)));
+    assert!(unpacked_alike(&[&stream[..], &noise].concat()).0 == data);
+
+    let unended = &long_blocks[..long_blocks.len() - 1000];
+    for broken in [unended, &[unended, &[0xFF; 4 << 20]].concat(), &[unended, &stream].concat()] {
+        let (restored, result) = unpacked_alike(broken);
+        assert!(result.is_err() && restored.starts_with(&noise[..1_100_000]));
     }
 }
 

@@ -3,18 +3,43 @@
 //! The input is cut wherever the block magic occurs, and workers decode the pieces. The magic may
 //! also occur inside a block, so a worker's result counts only if the reader that follows the true
 //! course of the stream arrives at its first bit. Whatever else there is, that reader does itself.
+//!
+//! With many threads, the workers also read and search the input, a region each.
 
+use std::mem;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::follow::{Ending, Follower, MAX_CODED_LEN, Piece, read_block};
-use super::scan::{Found, find_magic};
-use super::{MAGIC_BITS, starts_stream};
-use crate::bits::BitReader;
+use super::cut::cut;
+use super::follow::{Follower, Piece};
+use super::queue::{Queue, Region};
+
 use crate::codec::bzip2::Decoder;
 use crate::error::Result;
 use crate::io::{Flow, Input, Sink};
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Pipeline, job_len, lock};
 use crate::settings::Threads;
+
+/// Regions reach far past the end of a short stream, so they are read only after so many bytes.
+const DIRECT_LEN: u64 = job_len(512 << 10) as u64;
+
+/// Where a job's piece comes from.
+#[derive(Default)]
+enum Supply {
+    /// It is cut already.
+    #[default]
+    Direct,
+    /// The job adds its region first, if it has one.
+    Queue(Option<Region>),
+}
+
+#[derive(Default)]
+struct Worker {
+    supply: Supply,
+    piece: Piece,
+    decoder: Decoder,
+    spare: [Vec<u8>; 2],
+}
 
 pub fn decode(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()> {
     let mut follower = Follower::new(input.offset(), sink);
@@ -29,20 +54,36 @@ pub fn decode(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()
 
 /// Goes on until the input pauses, or the streams seem to be over.
 fn decode_arrived(input: &mut Input, threads: Threads, follower: &mut Follower) -> Result<()> {
-    let is_finished = AtomicBool::new(false);
+    let (is_finished, queue) = (AtomicBool::new(false), Mutex::new(Queue::default()));
+    let (start, mut has_stopped) = (input.offset(), false);
     Pipeline { threads, backlog: 1, memory: 16 }.run(
-        |(piece, ..): &mut (Piece, Decoder, [Vec<u8>; 2])| {
-            cut(input, piece, is_finished.load(Relaxed))
+        |Worker { supply, piece, .. }| {
+            if !threads.are_many() || input.offset() - start < DIRECT_LEN {
+                return cut(input, piece, is_finished.load(Relaxed));
+            }
+            let is_wanted = !has_stopped && lock(&queue).wants_more();
+            let region = is_wanted.then(|| Region::load(input)).transpose()?;
+            has_stopped |= region.as_ref().is_some_and(Region::is_last);
+            *supply = Supply::Queue(region);
+            Ok(Flow::last_if(lock(&queue).is_over()))
         },
-        |(piece, decoder, spare), emitter| {
-            piece.decoded = piece.magic_at.and_then(|start| {
-                let mut reader = BitReader::at(&piece.bytes, start + MAGIC_BITS as usize);
-                let crc = read_block(&mut reader, decoder, &mut piece.block).ok()?;
-                if threads.are_many() {
-                    piece.block.expand(spare);
+        |Worker { supply, piece, decoder, spare }, emitter| {
+            match mem::take(supply) {
+                Supply::Direct => emitter.in_turn(|_| Ok(()))?,
+                Supply::Queue(mut region) => {
+                    region.as_mut().map_or(Ok(()), Region::read_and_search)?;
+                    let excerpt = emitter.in_turn(|_| {
+                        let mut queue = lock(&queue);
+                        region.into_iter().for_each(|region| queue.push(region));
+                        Ok(queue.pop(is_finished.load(Relaxed)))
+                    })?;
+                    let Some(excerpt) = excerpt else { return Ok(()) };
+                    excerpt.copy_to(piece);
                 }
-                Some((crc, reader.position()))
-            });
+            }
+            if piece.decode(decoder) && threads.are_many() {
+                piece.block.expand(spare);
+            }
             emitter.emit(piece)
         },
         |piece: &Piece| {
@@ -50,47 +91,7 @@ fn decode_arrived(input: &mut Input, threads: Threads, follower: &mut Follower) 
             is_finished.store(follower.is_finished(), Relaxed);
             Ok(())
         },
-    )
-}
-
-/// Takes the input up to the next block magic.
-fn cut(input: &mut Input, piece: &mut Piece, is_finished: bool) -> Result<Flow> {
-    piece.offset = input.offset();
-    let len;
-    (len, piece.ending) = if is_finished { (0, Ending::Input) } else { find_cut(input)? };
-    let ahead = input.buffered();
-    piece.magic_at = match find_magic(&ahead[..ahead.len().min(8)], 0) {
-        Some(Found::Block(start)) if !is_finished => Some(start),
-        _ => None,
-    };
-    piece.bytes.clear();
-    piece.bytes.extend_from_slice(&ahead[..len + usize::from(piece.ending == Ending::Shared)]);
-    input.consume(len);
-    Ok(Flow::last_if(piece.ending != Ending::Shared))
-}
-
-/// It does not look past the last stream: after a short one, that would be most of the work.
-fn find_cut(input: &mut Input) -> Result<(usize, Ending)> {
-    let (mut searched, mut wanted) = (1, 9);
-    loop {
-        if !input.has_arrived(wanted)? {
-            return Ok((input.buffered().len(), Ending::Pause));
-        }
-        let ahead = input.buffered();
-        match find_magic(ahead, searched) {
-            Some(Found::Block(next)) => return Ok((next / 8, Ending::Shared)),
-            _ if ahead.len() < wanted => return Ok((ahead.len(), Ending::Input)),
-            _ if searched > MAX_CODED_LEN => return Ok((searched, Ending::Shared)),
-            None => (searched, wanted) = (ahead.len() - 7, ahead.len() + 1),
-            Some(Found::End(end)) => {
-                // The magic, a checksum, and what may be the next header.
-                let next = (end + MAGIC_BITS as usize + 32).div_ceil(8);
-                match ahead.get(next..next + 4) {
-                    None => (searched, wanted) = (end / 8, next + 4),
-                    Some(header) if starts_stream(header) => searched = end / 8 + 1,
-                    Some(_) => return Ok((next + 4, Ending::Streams)),
-                }
-            }
-        }
-    }
+    )?;
+    input.unread(&lock(&queue).rest());
+    Ok(())
 }

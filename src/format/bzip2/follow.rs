@@ -1,8 +1,12 @@
 //! Follows the true course of bzip2 streams, and takes the workers' blocks where they lie on it.
 
 use std::convert::Infallible;
+use std::ops::Range;
 
-use super::{BLOCK_LEN_UNIT, BLOCK_MAGIC, END_MAGIC, combine, new_digest, starts_stream};
+use super::scan::{Found, find_magic};
+use super::{
+    BLOCK_LEN_UNIT, BLOCK_MAGIC, END_MAGIC, MAGIC_BITS, combine, new_digest, starts_stream,
+};
 use crate::bits::{BitReader, Msb};
 use crate::codec::bzip2::{Decoder, expand_runs};
 use crate::error::{Damage, Result};
@@ -24,17 +28,35 @@ pub enum Ending {
     Input,
 }
 
+impl Ending {
+    /// How many bytes of the next piece this one has.
+    pub fn overlap(self) -> usize {
+        usize::from(self == Self::Shared)
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Piece {
     /// From `offset` in the input.
     pub bytes: Vec<u8>,
     pub offset: u64,
     pub ending: Ending,
-    /// The bit of the first byte at which a magic starts.
-    pub magic_at: Option<usize>,
-    /// The checksum that the block there states, and the bit where it ends.
-    pub decoded: Option<(u32, usize)>,
+    /// If a block starts in the first byte: the checksum that it states, and its bits.
+    decoded: Option<(u32, Range<usize>)>,
     pub block: Block,
+}
+
+impl Piece {
+    /// Returns whether it starts with a block.
+    pub fn decode(&mut self, decoder: &mut Decoder) -> bool {
+        self.decoded = None;
+        if let Some(Found::Block(start)) = find_magic(&self.bytes[..self.bytes.len().min(8)], 0) {
+            let mut reader = BitReader::at(&self.bytes, start + MAGIC_BITS as usize);
+            let crc = read_block(&mut reader, decoder, &mut self.block).ok();
+            self.decoded = crc.map(|crc| (crc, start..reader.position()));
+        }
+        self.decoded.is_some()
+    }
 }
 
 /// A block whose runs are still to be expanded, unless a worker has done that.
@@ -123,10 +145,11 @@ impl<'a, 'b> Follower<'a, 'b> {
     }
 
     pub fn join(&mut self, piece: &Piece) -> Result<()> {
-        let is_next =
-            piece.magic_at.is_some_and(|start| self.position == 8 * piece.offset + start as u64);
         match piece.decoded {
-            Some((crc, end)) if is_next && matches!(self.state, State::InStream { .. }) => {
+            Some((crc, Range { start, end }))
+                if self.position == 8 * piece.offset + start as u64
+                    && matches!(self.state, State::InStream { .. }) =>
+            {
                 self.deliver(&piece.block, crc)?;
                 self.position = 8 * piece.offset + end as u64;
                 self.pending.clear();

@@ -1,9 +1,11 @@
 //! bzip2: a header, blocks that are not byte-aligned, and a checksum of their checksums.
 
+mod cut;
 mod decode;
 mod encode;
 mod fill;
 mod follow;
+mod queue;
 mod salvage;
 mod scan;
 

@@ -1,5 +1,7 @@
 //! Finds the places where a block may start, or a stream end.
 
+use std::ops::Range;
+
 use super::{BLOCK_MAGIC, END_MAGIC, MAGIC_BITS};
 
 const MAGICS: [u64; 2] = [BLOCK_MAGIC, END_MAGIC];
@@ -9,6 +11,14 @@ const MAGICS: [u64; 2] = [BLOCK_MAGIC, END_MAGIC];
 pub enum Found {
     Block(usize),
     End(usize),
+}
+
+impl Found {
+    /// The byte in which it starts.
+    pub fn byte(self) -> usize {
+        let (Self::Block(bit) | Self::End(bit)) = self;
+        bit / 8
+    }
 }
 
 /// At any of its 8 shifts a magic fills its second to sixth byte. So if it starts in one of 4
@@ -37,6 +47,12 @@ pub fn find_magic(bytes: &[u8], mut start: usize) -> Option<Found> {
         start += 4;
     }
     None
+}
+
+/// The bytes that are the next header, if a stream follows the one whose end magic is at `bit`.
+pub fn header_after(bit: usize) -> Range<usize> {
+    let start = (bit + MAGIC_BITS as usize + 32).div_ceil(8);
+    start..start + 4
 }
 
 #[cold]

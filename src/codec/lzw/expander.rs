@@ -86,10 +86,10 @@ impl Expander {
         }
         let span_count = space.first_entry + codes.len() + 1;
         self.spans.resize(self.spans.len().max(span_count), Span(0));
-        let (mut done, mut filled) = (self.grown, self.filled);
+        let (mut done, mut filled, mut emitted) = (self.grown, self.filled, self.filled);
         while done < codes.len() && filled < HISTORY_LIMIT {
             let start = filled;
-            let stop = start + PIECE_LEN.min(4 * (codes.len() - done));
+            let stop = (start + 4 * (codes.len() - done)).min(emitted + PIECE_LEN);
             make_room(&mut self.history, stop, codes.len());
             let (spans, history) = (&mut self.spans[..], &mut self.history[..]);
             let entry = space.first_entry + done;
@@ -98,7 +98,9 @@ impl Expander {
                 || append_to_history(spans, entry, &codes[done..], history, start, stop),
             );
             (done, filled) = (done + count, end);
-            emit(&self.history[start..end])?;
+            if filled >= (emitted + PIECE_LEN).min(HISTORY_LIMIT) || done == codes.len() {
+                emit(&self.history[std::mem::replace(&mut emitted, end)..end])?;
+            }
         }
         if done < codes.len() {
             self.linked = Some(LinkedTable::new(space, codes));

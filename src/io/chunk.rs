@@ -39,6 +39,13 @@ impl Chunk {
         self.gaps.clear();
     }
 
+    /// Leaves it with `len` bytes of no meaning, to be overwritten.
+    pub fn reset_to(&mut self, len: usize) {
+        self.clear();
+        self.spare(len);
+        self.len = len;
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }
@@ -145,5 +152,11 @@ impl std::ops::Deref for Chunk {
 
     fn deref(&self) -> &[u8] {
         &self.storage[..self.len]
+    }
+}
+
+impl std::ops::DerefMut for Chunk {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.storage[..self.len]
     }
 }

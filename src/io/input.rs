@@ -1,6 +1,7 @@
 //! The reader's end of a job.
 
 use std::io::{self, Read};
+use std::ops::Range;
 
 use super::{Chunk, Flow, SharedFile};
 use crate::error::{Damage, Result};
@@ -69,10 +70,17 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// Lets `read` take `chunk` as an input that begins at `offset`.
-    pub fn of_chunk<T>(chunk: &mut Chunk, offset: u64, read: impl FnOnce(&mut Input) -> T) -> T {
+    /// Lets `read` take a `span` of `chunk` as an input that begins at `offset`.
+    pub fn of_chunk<T>(
+        chunk: &mut Chunk,
+        span: Range<usize>,
+        offset: u64,
+        read: impl FnOnce(&mut Input) -> T,
+    ) -> T {
+        chunk.truncate(span.end);
         let mut input = Input {
             buffer: std::mem::take(chunk),
+            start: span.start,
             state: State::Ended,
             ..Input::at(io::empty(), offset)
         };
@@ -204,6 +212,11 @@ impl<'a> Input<'a> {
     /// [`Chunk::complete`], the `tail` aside. A pause counts as the end.
     pub fn next_arrived(&mut self, chunk: &mut Chunk, len: usize, tail: usize) -> Result<Flow> {
         chunk.clear();
+        self.append_arrived(chunk, len, tail)
+    }
+
+    /// Like [`Self::next_arrived`], behind what `chunk` has.
+    pub fn append_arrived(&mut self, chunk: &mut Chunk, len: usize, tail: usize) -> Result<Flow> {
         let missing = self.try_reserve(chunk, len, tail)?;
         self.read_while(chunk, missing, |state| state == State::Flowing)?;
         if self.buffered().is_empty() && self.state == State::Flowing {

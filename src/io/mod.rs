@@ -1,6 +1,5 @@
 //! The two ends of a job: a reader that can look ahead, and a writer with a limit. Both count.
 
-mod carry;
 mod chunk;
 mod input;
 mod output;
@@ -8,7 +7,6 @@ mod section;
 mod shield;
 mod tape;
 
-pub use carry::Carry;
 pub use chunk::{Chunk, SharedFile};
 pub use input::Input;
 pub use output::{Output, Sink};

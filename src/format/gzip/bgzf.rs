@@ -23,7 +23,7 @@ const HEADER: [u8; 16] =
 pub const HEADER_LEN: usize = HEADER.len() + 2;
 const FRAMING_LEN: usize = HEADER_LEN + 8;
 /// The most that a member may hold, and be.
-const MAX_MEMBER: usize = 1 << 16;
+pub const MAX_MEMBER: usize = 1 << 16;
 /// So much fits even when it is stored.
 const MEMBER_DATA: usize = 0xFF00;
 const MEMBERS_PER_JOB: usize = 4;

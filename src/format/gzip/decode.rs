@@ -1,9 +1,9 @@
 //! Reads gzip members for as long as they follow each other.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::bgzf::Place;
+use super::cutter::{Cutter, load_region};
 use super::member::{Digest, read_header};
 use super::pairs::PairDecoder;
 use super::{MAGIC, bgzf};
@@ -11,12 +11,9 @@ use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
 use crate::format::details::Details;
 use crate::format::inflate::StreamInflater;
-use crate::io::{Carry, Chunk, Flow, Input, Output, Sink};
-use crate::pipeline::{Pipeline, job_len, lock};
+use crate::io::{Chunk, Flow, Input, Output, Sink};
+use crate::pipeline::{Pipeline, lock};
 use crate::settings::{SharedIndexer, Threads};
-
-/// So little that its output, if it must wait, stays in the cache.
-const BGZF_REGION: usize = job_len(128 << 10);
 
 pub fn decode(
     input: &mut Input,
@@ -80,33 +77,26 @@ fn decode_bgzf(
     struct Worker {
         region: Chunk,
         is_last: bool,
-        members: Chunk,
+
         pairs: PairDecoder,
         stream: Option<StreamInflater>,
     }
     let place = Place { offset: input.offset(), plain_offset: output.written() };
-    let (cutter, is_over) = (Mutex::new((Carry::default(), place)), AtomicBool::new(false));
+    let cutter = Mutex::new(Cutter::new(place));
     Pipeline { threads, backlog: 24, memory: 3 }.run(
         |Worker { region, is_last, .. }| {
-            let is_over = is_over.load(Relaxed);
-            *is_last =
-                input.next_arrived(region, if is_over { 0 } else { BGZF_REGION }, 0)? == Flow::Last;
-            Ok(Flow::last_if(*is_last || is_over))
+            let is_wanted = !lock(&cutter).is_over;
+            let flow = load_region(input, region, is_wanted)?;
+            *is_last = flow == Flow::Last;
+            Ok(flow)
         },
-        |Worker { region, is_last, members, pairs, stream }, emitter| {
+        |Worker { region, is_last, pairs, stream }, emitter| {
             region.complete()?;
-            let offset = emitter.in_turn(|_| {
-                let (carry, place) = &mut *lock(&cutter);
-                let (len, goes_on) =
-                    bgzf::whole_members(carry.extend(region), Flow::last_if(*is_last));
-                is_over.fetch_or(!goes_on, Relaxed);
-                carry.cut(len, members);
-                let offset = place.offset;
-                place.pass(members, indexer.map(|indexer| &**indexer));
-                Ok(offset)
-            })?;
-            let done = pairs.decode(members, &mut |bytes| emitter.emit(bytes))?;
-            Input::of_chunk(members, offset, |input| {
+            let (flow, indexer) = (Flow::last_if(*is_last), indexer.map(|indexer| &**indexer));
+            let (span, offset) =
+                emitter.in_turn(|_| Ok(lock(&cutter).cut(region, flow, indexer)))?;
+            let done = pairs.decode(&region[span.clone()], &mut |bytes| emitter.emit(bytes))?;
+            Input::of_chunk(region, span, offset, |input| {
                 input.consume(done);
                 while starts_member(input)? {
                     read_header(input)?;
@@ -119,6 +109,6 @@ fn decode_bgzf(
         },
         |bytes| output.write(bytes),
     )?;
-    input.unread(lock(&cutter).0.bytes());
+    input.unread(&lock(&cutter).carry);
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! gzip, by RFC 1952, and BGZF, its variant of small members that state their size.
 
 mod bgzf;
+mod cutter;
 mod decode;
 
 mod member;

@@ -73,13 +73,9 @@ pub fn decode(
                 let mut read = |input: &mut Input| {
                     reader.read(&mut start.unpacker, input, &mut |bytes| emitter.emit(bytes))
                 };
-                let offset = start.offset + (carry.len() - span.start) as u64;
-                Input::of_chunk(&mut carry.into(), start.offset, &mut read)?;
-                region.truncate(span.end);
-                Input::of_chunk(region, offset, |input| {
-                    input.consume(span.start);
-                    read(input)
-                })
+                let (offset, carry_len) = (start.offset, carry.len());
+                Input::of_chunk(&mut carry.into(), 0..carry_len, offset, &mut read)?;
+                Input::of_chunk(region, span, offset + carry_len as u64, read)
             },
             |bytes| output.write(bytes),
         )?;

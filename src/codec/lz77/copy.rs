@@ -16,18 +16,10 @@ pub fn copy_match<T: Copy>(output: &mut [T], start: usize, distance: usize, len:
     output.copy_within(from..from + COPY_SLACK, start);
     if len > distance {
         cold_path();
-        if distance == 0 {
-            return false;
-        }
-        // A short period doubles with each move, until a whole one can be taken from behind.
-        let (mut done, mut period) = (distance.min(COPY_SLACK), distance);
-        while done < len {
-            if period < COPY_SLACK {
-                period = done + distance;
-            }
-            let from = start + done - period;
-            output.copy_within(from..from + COPY_SLACK, start + done);
-            done += period.min(COPY_SLACK);
+        match distance {
+            0 => return false,
+            1 => fill_run(output, start, len),
+            _ => repeat_period(output, start, distance, len),
         }
     } else if len > COPY_SLACK {
         cold_path();
@@ -38,4 +30,29 @@ pub fn copy_match<T: Copy>(output: &mut [T], start: usize, distance: usize, len:
         }
     }
     true
+}
+
+/// It loads nothing that it has just stored, which would stall.
+#[inline(always)]
+fn fill_run<T: Copy>(output: &mut [T], start: usize, len: usize) {
+    let (run, mut done) = ([output[start - 1]; COPY_SLACK], 0);
+    while done < len {
+        output[start + done..][..COPY_SLACK].copy_from_slice(&run);
+        done += COPY_SLACK;
+    }
+}
+
+/// Goes on after the first move. A short period doubles with each, until a whole one can be taken
+/// from behind.
+#[inline(always)]
+fn repeat_period<T: Copy>(output: &mut [T], start: usize, distance: usize, len: usize) {
+    let (mut done, mut period) = (distance.min(COPY_SLACK), distance);
+    while done < len {
+        if period < COPY_SLACK {
+            period = done + distance;
+        }
+        let from = start + done - period;
+        output.copy_within(from..from + COPY_SLACK, start + done);
+        done += period.min(COPY_SLACK);
+    }
 }

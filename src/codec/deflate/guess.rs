@@ -144,6 +144,7 @@ impl Guesses {
         second.restart(find_middle_block(region, start / 8 + 1..region.len(), block_len));
         let most = region.len().min(MAX_SEQUENCES / (1 + usize::from(second.pause.is_some())));
         while !is_awaited() {
+            // The second is wrong if the first has passed it.
             if first.is_exhaustive() || first.pause.is_some() && first.end > second.start {
                 second.pause = None;
             }

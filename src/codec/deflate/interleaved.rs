@@ -24,7 +24,7 @@ use crate::cpu;
 /// A lane breaks off with the length that it has read, if it stands before a distance.
 type Stall = Option<usize>;
 
-/// One of the streams, inside a coded block.
+/// One of the streams, inside a coded block whose tables have listed their literal heads.
 pub struct Lane<'a, 'stream, T> {
     pub tables: &'a Tables,
     pub reader: &'a mut BitReader<'stream, Lsb>,

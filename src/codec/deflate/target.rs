@@ -1,4 +1,4 @@
-//! Where the decoder puts what it reads: bytes, or sequences to be replayed once the history is known.
+//! Where the decoder puts what it reads: bytes, or sequences.
 
 use std::ops::Range;
 

@@ -37,6 +37,7 @@ impl<'a> Joiner<'a> {
         self.flow
     }
 
+    /// Decodes the region, except what it leaves to be replayed aside.
     pub fn join(&mut self, region: &mut Region, sink: &mut Sink) -> Result<Option<Aside>> {
         let (mut fed, mut owed) = (region.seen, None);
         for chain in region.guesses.chains() {

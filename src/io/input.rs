@@ -1,9 +1,10 @@
 //! The reader's end of a job.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
 
-use super::{Chunk, Flow, SharedFile};
+use super::{Chunk, Flow, Section, SharedFile};
 use crate::error::{Damage, Result};
 
 /// Buffers start small and double, so that a tiny input touches little memory.
@@ -68,6 +69,11 @@ impl<'a> Input<'a> {
             shared: None,
             state: State::Flowing,
         }
+    }
+
+    /// All of `file` from `offset` on. Many can be read at once.
+    pub fn of_file(file: &'a File, offset: u64) -> Self {
+        Self::at(Section { file, span: offset..u64::MAX }, offset)
     }
 
     /// Lets `read` take a `span` of `chunk` as an input that begins at `offset`.

@@ -13,7 +13,7 @@ use crate::error::{Damage, Error, Result};
 use crate::format::gzip::{self, Digest, read_trailer, skip_header};
 use crate::format::inflate::BlockReader;
 use crate::format::wrapped::Trailer;
-use crate::io::{Flow, Input, Output, Section, Tape};
+use crate::io::{Flow, Input, Output, Tape};
 use crate::pipeline::{Emitter, Pipeline, job_len};
 use crate::settings::Threads;
 
@@ -129,7 +129,7 @@ impl Segments<'_> {
         let (from, to) = (&self.index.points[number], self.index.points.get(number + 1));
         let misfit = || Damage::Length.at(from.bit / 8);
         let offset = if number == 0 { 0 } else { from.bit / 8 };
-        let mut input = Input::at(Section { file: self.file, span: offset..u64::MAX }, offset);
+        let mut input = Input::of_file(self.file, offset);
         let mut tape = Tape::new(&mut input, 0);
         match number {
             0 => reader.start(8 * skip_header(&mut tape, 0)?, &[]),

@@ -6,7 +6,7 @@ use super::MAGIC;
 use super::ledger::Ledger;
 use super::record::Header;
 use crate::error::Result;
-use crate::io::{Input, Section};
+use crate::io::Input;
 
 pub struct Place {
     pub offset: u64,
@@ -18,7 +18,7 @@ pub struct Place {
 /// The block that has the data at `plain_offset`, or else the place where .rzc streams end.
 pub fn hop_to(file: &File, file_len: u64, plain_offset: u64) -> Result<Place> {
     let input_at = |offset: u64| {
-        let mut input = Input::at(Section { file, span: offset..u64::MAX }, offset);
+        let mut input = Input::of_file(file, offset);
         // So it reads little at a time.
         input.expect(Some(0));
         input

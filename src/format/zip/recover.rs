@@ -13,7 +13,7 @@ use super::records::{read_central_header, read_local_entry};
 use super::{CENTRAL_HEADER, LOCAL_HEADER};
 use crate::error::{Damage, Error, Result};
 use crate::format::rescue::{Patience, Search, search, unless_damaged};
-use crate::io::{Input, Section, Tape};
+use crate::io::{Input, Tape};
 use crate::settings::Threads;
 
 pub struct Recovery {
@@ -117,7 +117,7 @@ impl<'a> Scan<'a> {
     }
 
     fn input_at(&self, offset: u64) -> Input<'a> {
-        Input::at(Section { file: self.file, span: offset..u64::MAX }, offset)
+        Input::of_file(self.file, offset)
     }
 
     fn count(&mut self, bytes: &[u8]) -> Result<()> {

@@ -1,11 +1,21 @@
 //! What the fuzz targets share.
 
+use std::io::{self, Read};
 use std::num::NonZeroUsize;
 
 use rzcompress::{Error, Options, decompress};
 
 /// Keeps bombs from slowing the fuzzer down.
 pub const MAX_OUTPUT: u64 = 1 << 20;
+
+/// What one read brings is decoded on one thread, so reads must shrink as jobs do.
+struct ShortReads<'a>(&'a [u8]);
+
+impl Read for ShortReads<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        (&mut self.0).take(256).read(buffer)
+    }
+}
 
 pub fn options() -> Options {
     Options::default().threads(NonZeroUsize::MIN).max_output(MAX_OUTPUT)
@@ -18,7 +28,7 @@ pub fn decode(stream: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
 }
 
 fn checked(stream: &[u8], data: &mut Vec<u8>, options: &Options) -> Result<(), Error> {
-    let result = decompress(stream, data, options);
+    let result = decompress(ShortReads(stream), data, options);
     match result {
         Err(Error::Damaged { offset, .. }) => assert!(offset <= stream.len() as u64),
         Ok(_) | Err(Error::UnknownFormat { .. } | Error::OutputLimit(_)) => {}

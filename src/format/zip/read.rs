@@ -137,8 +137,11 @@ fn decode_data(
 ) -> Result<Storage> {
     let (start, mut hasher, mut len) = (input.offset(), crc32fast::Hasher::new(), 0);
     let mut sink = |bytes: &[u8]| {
-        len += bytes.len() as u64;
-        if len > max_len { Err(Damage::Length.at(start)) } else { sink(bytes) }
+        // What comes out before the error must not depend on the size of the pieces.
+        let allowed = (max_len - len).min(bytes.len() as u64);
+        len += allowed;
+        sink(&bytes[..allowed as usize])?;
+        if allowed < bytes.len() as u64 { Err(Damage::Length.at(start)) } else { Ok(()) }
     };
     let mut hashing = |bytes: &[u8]| {
         hasher.update(bytes);

@@ -4,7 +4,7 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 
 use super::{Built, archive, file};
-use crate::support::{Sandbox, data, try_unpack, unpacked};
+use crate::support::{Sandbox, data, try_unpack, unpacked, unpacked_alike};
 
 fn dos(name: impl AsRef<[u8]>) -> Built {
     Built { host: 0, mode: 0, ..file(name, b"x") }
@@ -201,4 +201,13 @@ fn a_link_swapped_in_meanwhile_leads_nothing_outside() {
     });
     assert!(sandbox.path("out/e/2999").exists());
     assert_eq!(fs::read_dir(sandbox.path("outside")).unwrap().count(), 0);
+}
+
+#[test]
+fn an_entry_that_is_longer_than_stated_ends_there_on_any_number_of_threads() {
+    let text = data::text(4 << 20, 1);
+    let (gzip, stated) = (crate::gzip::theirs(&text, 1), &text[..4_000_001]);
+    let entry = Built { method: 8, stored: gzip[10..gzip.len() - 8].into(), ..file("a", stated) };
+    let (restored, result) = unpacked_alike(&archive(&[entry]));
+    assert!(restored == stated && result.unwrap_err().contains("length"));
 }

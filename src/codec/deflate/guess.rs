@@ -16,7 +16,7 @@ use super::stream::{Stop, Stream, inflate_both};
 use crate::bits::BitReader;
 
 const SEQUENCES_AT_A_TIME: usize = 4 << 10;
-/// For a whole region. Just short of 4 MiB, so that the storage does not double once more.
+/// For each guess. Just short of 4 MiB, so that the storage does not double once more.
 const MAX_SEQUENCES: usize = 500_000;
 
 /// What a region holds from a block on. Positions are in bits.
@@ -142,7 +142,7 @@ impl Guesses {
         let block_len = first.mean_block_len().unwrap_or(usize::MAX);
         first.restart(Some(start));
         second.restart(find_middle_block(region, start / 8 + 1..region.len(), block_len));
-        let most = region.len().min(MAX_SEQUENCES / (1 + usize::from(second.pause.is_some())));
+        let most = region.len().min(MAX_SEQUENCES);
         while !is_awaited() {
             // The second is wrong if the first has passed it.
             if first.is_exhaustive() || first.pause.is_some() && first.end > second.start {

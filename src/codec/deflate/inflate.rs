@@ -3,7 +3,6 @@
 use super::alphabet::{DYNAMIC, Dialect, FIXED, FIXED_LENGTHS, STORED};
 use super::fast::decode_fast;
 use super::header::read_lengths;
-
 use super::tables::{Literals, Symbol, Tables};
 use super::target::{Cursor, Unit};
 use crate::bits::{BitReader, Lsb};

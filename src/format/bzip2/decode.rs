@@ -13,7 +13,6 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::cut::cut;
 use super::follow::{Follower, Piece};
 use super::queue::{Queue, Region};
-
 use crate::codec::bzip2::Decoder;
 use crate::error::Result;
 use crate::io::{Flow, Input, Sink};

@@ -5,13 +5,14 @@ use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Context;
 
 use super::entry_names::{Claim, Names, entry_name};
+use crate::cli::files::open::{Symlink, open_regular, open_special};
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
 use crate::cli::files::paths::{directory_of, link_chain};
@@ -165,7 +166,7 @@ impl Packer<'_> {
                 return Ok(None);
             }
             _ if is_stream => {
-                let file = File::options().read(true).custom_flags(libc::O_NOCTTY).open(&path)?;
+                let file = open_special(&path)?;
                 (Kind::File, Content::stream(Counted(Stream::new(file))))
             }
             kind if kind.is_symlink() => {
@@ -180,7 +181,7 @@ impl Packer<'_> {
                 return Err(Stop::skipped("is a directory; ignored without -r"));
             }
             kind if kind.is_file() => {
-                let file = open_regular(&path)?;
+                let file = open_regular(&path, Symlink::Refused)?;
                 // A short file is read once, so nothing depends on which it is.
                 let opened =
                     if metadata.len() < SHORT_FILE { metadata.clone() } else { file.metadata()? };
@@ -245,13 +246,8 @@ fn stream_behind(path: &Path, own: &Metadata) -> Option<Metadata> {
     (is_special && !behind.is_dir()).then_some(behind)
 }
 
-/// Should a link or a FIFO have taken the file's place, that is neither followed nor waited for.
-fn open_regular(path: &Path) -> io::Result<File> {
-    File::options().read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK).open(path)
-}
-
 fn open_again(path: &Path, found: &Metadata) -> io::Result<File> {
-    let file = open_regular(path)?;
+    let file = open_regular(path, Symlink::Refused)?;
     let now = file.metadata()?;
     if (now.dev(), now.ino()) != (found.dev(), found.ino()) {
         return Err(io::Error::other("was replaced while it was read"));

@@ -1,9 +1,10 @@
 //! Where the index of a file is kept.
 
 use std::fs::File;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use super::open::{Symlink, open_regular};
 use super::source::Source;
 use crate::cli::flags::plan::Plan;
 use crate::format::index::Kind;
@@ -37,10 +38,6 @@ pub fn find(plan: &Plan, source: &Source) -> Option<(PathBuf, File)> {
 
 /// Only a regular file, and without waiting for a FIFO.
 pub fn open(path: &Path) -> Option<File> {
-    let file = File::options()
-        .read(true)
-        .custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY)
-        .open(path)
-        .ok()?;
+    let file = open_regular(path, Symlink::Followed).ok()?;
     file.metadata().ok()?.is_file().then_some(file)
 }

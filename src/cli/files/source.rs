@@ -2,11 +2,12 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Seek};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{FileType, Stat};
 
+use super::open::{Symlink, open_regular, open_special};
 use super::operands::{Found, Listing, Operand};
 use super::stamp::{Stamp, is_local};
 use crate::cli::flags::plan::{Action, Destination, Plan};
@@ -136,9 +137,9 @@ fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> 
         && method_by_suffix(path) == Some(Method::Zip)
         && plan.name_beside(path).is_none();
     let is_replaced = plan.destination == Destination::Beside && !is_archive;
-    let mut flags = libc::O_NOCTTY;
+    let mut symlink = Symlink::Followed;
     if !metadata.is_symlink() {
-        flags |= libc::O_NOFOLLOW;
+        symlink = Symlink::Refused;
     } else if is_replaced && !plan.force && plan.personality.tool.links < Links::AllAccepted {
         return Err(Stop::failed("is a symbolic link; not followed"));
     } else if found == Found::InDirectory || plan.recursive && path.is_dir() {
@@ -149,16 +150,16 @@ fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> 
     if metadata.is_dir() {
         return Err(Stop::skipped("is a directory; ignored without -r"));
     }
-    if metadata.is_file() {
-        // Should a FIFO have taken its place just now, opening that must not hang.
-        flags |= libc::O_NONBLOCK;
-    } else if is_replaced || found == Found::InDirectory {
+    if !metadata.is_file() {
+        if !is_replaced && found == Found::OnCommandLine {
+            return Ok(open_special(path)?);
+        }
         return Err(Stop::skipped("is not a regular file; ignored"));
     }
     if is_replaced && plan.action != Action::Convert {
         check_replaceable(&metadata, plan)?;
     }
-    Ok(File::options().read(true).custom_flags(flags).open(path)?)
+    Ok(open_regular(path, symlink)?)
 }
 
 pub fn check_replaceable(metadata: &Metadata, plan: &Plan) -> Outcome {

@@ -175,3 +175,18 @@ fn a_wrong_byte_from_the_encoder_saves_the_original() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs Python, and a file system with leases"]
+fn a_file_under_a_write_lease_is_waited_for() {
+    const HOLDER: &str = "import fcntl, os, signal, subprocess, sys
+fd = os.open('a', os.O_RDONLY)
+signal.signal(signal.SIGIO, lambda *_: fcntl.fcntl(fd, fcntl.F_SETLEASE, fcntl.F_UNLCK))
+fcntl.fcntl(fd, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+sys.exit(subprocess.run(sys.argv[1:]).returncode)";
+    let sandbox = with_files(&["a"]);
+    sandbox
+        .write("hold.py", HOLDER)
+        .ok("python3 hold.py rz -gk a && python3 hold.py rz -o z.zip a");
+    assert_eq!(sandbox.ok("rz -dc a.gz z.zip"), text().repeat(2));
+}

@@ -9,6 +9,8 @@ use std::path::Path;
 use anyhow::Context;
 
 use crate::adapters::Decoder;
+use crate::cli::files::lock::{Guarantee, secure};
+use crate::cli::files::open::{Symlink, open_regular};
 use crate::cli::files::operands::Found;
 use crate::cli::files::output::{
     Asking, Attributes, Shortfall, TEMPORARY_PREFIX, Target, verify, write_verified,
@@ -26,6 +28,8 @@ use crate::io::{Input, Section};
 use crate::options::Options;
 use crate::settings::Origin;
 use crate::stream::{compress, decompress, is_written_by};
+
+const CONTESTED: &str = "another program is at work on this file or its new form; kept";
 
 pub fn convert(
     plan: &Plan,
@@ -80,12 +84,18 @@ pub fn convert(
     }
     check_replaceable(&source.metadata, plan)?;
     // An interrupted run may have named the new file, and not yet removed the old.
-    let is_done = target != path
-        && target.symlink_metadata().is_ok_and(|new| new.is_file())
-        && File::open(&target)
-            .is_ok_and(|new| verifying(|| holds_the_same(source, &new, &options)));
+    let open_target = || {
+        let file = open_regular(&target, Symlink::Refused).ok()?;
+        file.metadata().ok()?.is_file().then_some(file)
+    };
+    let finished = (target != path)
+        .then(open_target)
+        .flatten()
+        .filter(|new| verifying(|| holds_the_same(source, new, &options)));
+    // Without locks such a file is not trusted, since another run may be about to delete it.
+    let finished = finished.filter(|new| secure(&source.file, new, &target) != Guarantee::Unlocked);
     let mut is_kept = plan.keep;
-    if !is_done {
+    if finished.is_none() {
         let stored = Format::read_origin(&mut input_of(source))?;
         if plan.uses_name {
             options.origin =
@@ -95,13 +105,17 @@ pub fn convert(
             .iter()
             .any(|shortfall| shortfall.is_avoidable);
     }
+    let replacement = finished.or_else(open_target).ok_or_else(|| Stop::skipped(CONTESTED))?;
+    let (old_bytes, new_bytes) = (source.metadata.len(), replacement.metadata()?.len());
     if target != path && !is_kept {
+        if secure(&source.file, &replacement, &target) == Guarantee::None {
+            return Err(Stop::skipped(CONTESTED));
+        }
         if source.has_changed() {
             return Err(Stop::skipped("changed while it was read; kept"));
         }
         fs::remove_file(path).context("cannot remove it")?;
     }
-    let (old_bytes, new_bytes) = (source.metadata.len(), fs::metadata(&target)?.len());
     journal.note(format!(
         "{}: {old_bytes} -> {new_bytes} bytes -- converted to {}",
         printable(path),

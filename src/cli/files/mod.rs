@@ -1,6 +1,7 @@
 //! Finding and opening inputs, and the one way in which an output is finished.
 
 pub mod indexes;
+pub mod lock;
 pub mod open;
 pub mod operands;
 pub mod origin;

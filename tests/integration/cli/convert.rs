@@ -5,6 +5,7 @@ use std::os::unix::fs::MetadataExt;
 
 use super::{text, with_files};
 use crate::gzip::read_by_them;
+use crate::support::data;
 
 #[test]
 fn a_tree_is_converted_and_the_rest_left_alone() {
@@ -48,4 +49,27 @@ fn damaged_and_doubtful_files_stay() {
     sandbox.says("rz --convert cut.gz", 1, "truncated");
     sandbox.says("rz --convert a.gz", 2, "trailing garbage");
     assert_eq!(sandbox.files(), ["a.gz", "cut.gz"]);
+}
+
+#[test]
+fn a_file_stays_while_another_run_may_delete_its_replacement() {
+    let sandbox = with_files(&["a"]);
+    sandbox.ok("gzip -k a && bzip2 a");
+    let about_to_be_deleted = fs::File::open(sandbox.path("a.gz")).unwrap();
+    about_to_be_deleted.lock().unwrap();
+    sandbox.says("rz --convert -g a.bz2", 2, "another program");
+    about_to_be_deleted.lock_shared().unwrap();
+    sandbox.says("rz --convert -m bzip2 a.gz", 2, "another program");
+    assert_eq!(sandbox.files(), ["a.bz2", "a.gz"]);
+}
+
+#[test]
+fn two_runs_in_opposite_directions_leave_a_copy() {
+    let sandbox = with_files(&[]);
+    sandbox.write("p", data::text(1 << 20, 1)).ok("gzip -k p && bzip2 -k p");
+    for start in ["p.gz p.bz2", "p.gz", "p.bz2"].repeat(5) {
+        sandbox.ok(&format!("rm -rf t; mkdir t; cp {start} t"));
+        sandbox.run("rz --convert -gr t & rz --convert -m bzip2 -r t; wait");
+        sandbox.ok("set -- t/*; rz -dc $1 | cmp - p");
+    }
 }

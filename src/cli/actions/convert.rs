@@ -2,7 +2,6 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
@@ -12,9 +11,7 @@ use crate::adapters::Decoder;
 use crate::cli::files::lock::{Guarantee, secure};
 use crate::cli::files::open::{Symlink, open_regular};
 use crate::cli::files::operands::Found;
-use crate::cli::files::output::{
-    Asking, Attributes, Shortfall, TEMPORARY_PREFIX, Target, verify, write_verified,
-};
+use crate::cli::files::output::{Asking, Attributes, Shortfall, Target, verify, write_verified};
 use crate::cli::files::source::{Source, check_replaceable};
 use crate::cli::flags::plan::Plan;
 use crate::cli::report::bar::{Counted, verifying};
@@ -41,15 +38,9 @@ pub fn convert(
     let target = plan.suffixes.converted_name(path);
     options.entries = Entries::One;
     options.expected_len = None;
-    // What a killed run left behind is the front part of a compressed file.
-    let is_leftover = path
-        .file_name()
-        .is_some_and(|name| name.as_bytes().starts_with(TEMPORARY_PREFIX.as_bytes()));
+
     let has_suffix = plan.suffixes.decompressed_name(path).is_some();
     match Format::detect(&mut input_of(source))? {
-        _ if is_leftover => {
-            return Err(Stop::in_passing("is left over from an interrupted run; ignored"));
-        }
         Some(Format::Zip) if has_suffix => {
             decompress(Section::whole(&source.file), io::sink(), &options)?;
             return Err(Stop::in_passing("is a ZIP archive; left alone"));

@@ -7,6 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::paths::is_temporary;
 use crate::cli::flags::plan::Plan;
 use crate::cli::flags::selection::Verdict;
 use crate::cli::report::text::printable;
@@ -142,10 +143,12 @@ impl<'a> Walk<'a> {
         self.pending.extend(self.last.take());
     }
 
-    /// Reads the whole directory first, so that the files we create there are not met.
+    /// Reads the whole directory first, so that the files we create there are not met. The
+    /// unfinished outputs of other runs are left out.
     fn descend(&mut self, directory: &Path) -> io::Result<()> {
         let entries = fs::read_dir(directory)?.map(|entry| Ok(entry?.path()));
         let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
+        paths.retain(|path| !is_temporary(path));
         paths.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
         let listing = Listing(paths.into());
         self.pending

@@ -17,7 +17,7 @@ fn a_tree_is_converted_and_the_rest_left_alone() {
     let before = attributes("t/a.Z");
     let totals = sandbox.text("rz --convert -g -r t");
     assert!(
-        totals.starts_with("4 converted, ") && totals.ends_with("; 5 left alone, 0 failed\n"),
+        totals.starts_with("4 converted, ") && totals.ends_with("; 4 left alone, 0 failed\n"),
         "{totals}"
     );
     let converted = ["t/a.gz", "t/b.gz", "t/c.gz", "t/d.tar.gz", "t/misnamed.gz"];

@@ -91,3 +91,11 @@ fn a_pipe_on_the_command_line_is_packed_as_its_data() {
         assert!(with_files(&["a"]).ok(&format!("{script} && rz -dc z.zip")) == text(), "{script}");
     }
 }
+
+#[test]
+fn a_walk_leaves_the_temporary_file_of_another_run() {
+    let sandbox = with_files(&["t/.rzcompress-Ab12Cd", "t/.rzcompress-notes.txt"]);
+    assert_eq!(sandbox.ok("rz -rc -m zip t | rz -d"), text());
+    sandbox.ok("gzip -r t");
+    assert_eq!(sandbox.files(), ["t/.rzcompress-Ab12Cd", "t/.rzcompress-notes.txt.gz"]);
+}

@@ -14,6 +14,5 @@ mod xattr;
 
 pub use attributes::{Attributes, Shortfall};
 pub use sparse::Sparse;
-pub use staged::TEMPORARY_PREFIX;
 pub use target::{Asking, Named, Target, cannot_write, check_stream};
 pub use verify::{verify, write_verified};

@@ -9,14 +9,12 @@ use rustix::fs::{Mode, OFlags};
 use super::attributes::{Attributes, Shortfall};
 use super::nameless;
 use super::naming::{announce, is_refusal, move_to_vacant};
-use crate::cli::files::paths::directory_of;
+use crate::cli::files::paths::{directory_of, temporary_name};
 use crate::cli::report::outcome::system_words;
 use crate::cli::report::text::printable;
 use crate::cli::system::calls;
 use crate::cli::system::place::Place;
 use crate::cli::system::signals::{Unfinished, in_one_step};
-
-pub const TEMPORARY_PREFIX: &str = ".rzcompress-";
 
 /// What to do about a file that has the target's name.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,9 +43,7 @@ impl Staged {
     pub(super) fn beside(target: &Place, mode: u32) -> io::Result<Self> {
         let mut rng = fastrand::Rng::with_seed(RandomState::new().hash_one(()));
         loop {
-            let mut name = String::from(TEMPORARY_PREFIX);
-            (0..6).for_each(|_| name.push(rng.alphanumeric()));
-            match Self::at(&target.sibling(&name), mode) {
+            match Self::at(&target.sibling(&temporary_name(&mut rng)), mode) {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
                 // Some servers take no hidden files.
                 Err(error) if is_refusal(&error) => return Self::at(target, mode).or(Err(error)),

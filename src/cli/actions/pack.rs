@@ -15,7 +15,7 @@ use super::entry_names::{Claim, Names, entry_name};
 use crate::cli::files::open::{Symlink, open_regular, open_special};
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
-use crate::cli::files::paths::{directory_of, link_chain};
+use crate::cli::files::paths::Descriptor;
 use crate::cli::files::source::share;
 use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::bar::Counted;
@@ -236,13 +236,7 @@ impl Packer<'_> {
 /// to one of those would be worthless in an archive.
 fn stream_behind(path: &Path, own: &Metadata) -> Option<Metadata> {
     let behind = if own.is_symlink() { fs::metadata(path).ok()? } else { own.clone() };
-    let names_descriptor = |link: PathBuf| {
-        let directory = fs::canonicalize(directory_of(&link)).unwrap_or_default();
-        directory.ends_with("fd")
-            && (directory.starts_with("/proc") || directory.starts_with("/dev"))
-    };
-    let is_special =
-        !behind.is_file() || own.is_symlink() && link_chain(path).any(names_descriptor);
+    let is_special = !behind.is_file() || Descriptor::named_by(path).is_some();
     (is_special && !behind.is_dir()).then_some(behind)
 }
 

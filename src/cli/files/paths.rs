@@ -1,5 +1,6 @@
 //! Questions about paths. Relative ones stay relative, since the directories above may be closed.
 
+use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
 use std::{fs, iter};
 
@@ -29,4 +30,28 @@ pub fn directory_of(path: &Path) -> &Path {
 pub fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
     let follow = |link: &PathBuf| Some(link.with_file_name(fs::read_link(link).ok()?));
     iter::successors(Some(path.into()), follow).take(MAX_LINKS)
+}
+
+/// The open file that a name such as `/dev/stdout` or `/proc/7/fd/1` stands for.
+#[derive(Clone, Copy)]
+pub enum Descriptor {
+    Ours(RawFd),
+    OfAnotherProcess,
+}
+
+impl Descriptor {
+    /// `None` for an ordinary name.
+    pub fn named_by(path: &Path) -> Option<Self> {
+        link_chain(path).find_map(|link| {
+            let number = link.file_name()?.to_str()?.parse().ok()?;
+            let directory = fs::canonicalize(directory_of(&link)).ok()?;
+            let process = Path::new("/proc").join(fs::read_link("/proc/self").unwrap_or_default());
+            match directory.strip_prefix("/proc") {
+                Ok(rest) if !rest.ends_with("fd") => None,
+                Ok(_) if directory.starts_with(process) => Some(Self::Ours(number)),
+                Ok(_) => Some(Self::OfAnotherProcess),
+                Err(_) => (directory == Path::new("/dev/fd")).then_some(Self::Ours(number)),
+            }
+        })
+    }
 }

@@ -3,7 +3,7 @@
 
 use std::ffi::c_int;
 use std::fs::File;
-use std::os::fd::IntoRawFd;
+use std::os::fd::{FromRawFd, IntoRawFd, RawFd};
 use std::{io, mem, ptr};
 
 /// Closes `file`, and reports what dropping it would hide: network file systems may tell of a full
@@ -13,6 +13,21 @@ pub fn close(file: File) -> io::Result<()> {
     match unsafe { libc::close(file.into_raw_fd()) } {
         0 => Ok(()),
         _ => Err(io::Error::last_os_error()),
+    }
+}
+
+/// A copy of a descriptor that the parent process has passed to us.
+pub fn inherited(number: RawFd) -> io::Result<File> {
+    // SAFETY: `fcntl` checks the number, and nothing else owns the copy that it makes.
+    unsafe {
+        // Descriptors that we open ourselves are close-on-exec. An inherited one cannot be.
+        if libc::fcntl(number, libc::F_GETFD) & libc::FD_CLOEXEC != 0 {
+            return Err(io::Error::from_raw_os_error(libc::EBADF));
+        }
+        match libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 0) {
+            -1 => Err(io::Error::last_os_error()),
+            copy => Ok(File::from_raw_fd(copy)),
+        }
     }
 }
 

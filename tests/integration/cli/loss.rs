@@ -99,3 +99,17 @@ fn a_walk_leaves_the_temporary_file_of_another_run() {
     sandbox.ok("gzip -r t");
     assert_eq!(sandbox.files(), ["t/.rzcompress-Ab12Cd", "t/.rzcompress-notes.txt.gz"]);
 }
+
+#[test]
+fn an_output_named_by_a_descriptor_is_written_to_it() {
+    let sandbox = with_files(&["a"]);
+    sandbox.ok("gzip -k a; ln -s /dev/fd/7 link");
+    for name in ["/dev/stdout", "/dev/fd/7", "link"] {
+        sandbox.ok(&format!("echo old >log; (rz -df -o {name} a.gz 7>&1; echo end) >>log"));
+        assert!(sandbox.read("log") == [&b"old\n"[..], &text(), b"end\n"].concat(), "{name}");
+    }
+    assert_eq!(sandbox.ok("rz -m zip -o /dev/stdout a >z; rz -d <z"), text());
+    // The input gets this number.
+    sandbox.says("rz -fo /dev/fd/3 a 3>&-", 1, "Bad file descriptor");
+    assert_eq!(sandbox.read("a"), text());
+}

@@ -9,14 +9,14 @@ use anyhow::{Context, Result};
 
 use super::attributes::{Attributes, Shortfall};
 use super::staged::{Durability, Existing, Staged};
-use crate::cli::files::paths::link_chain;
+use crate::cli::files::paths::{Descriptor, link_chain};
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::place::Place;
-use crate::cli::system::stdio;
+use crate::cli::system::{calls, stdio};
 
 /// From this size on, it matters little what a name costs.
 const SMALL_FILE: u64 = 64 << 10;
@@ -25,17 +25,22 @@ const OWNER_WRITES: u32 = 0o200;
 /// What `-o` names.
 pub enum Named {
     File(PathBuf),
-    /// A device or a FIFO, which is written to rather than replaced.
+    /// A device, a FIFO or an open descriptor, which is written to rather than replaced.
     Stream(File),
 }
 
 impl Named {
     pub fn open(path: &Path) -> Result<Self> {
         let named = match fs::metadata(path) {
+            _ if let Some(descriptor) = Descriptor::named_by(path) => match descriptor {
+                Descriptor::Ours(number) => calls::inherited(number),
+                Descriptor::OfAnotherProcess => File::options().append(true).open(path),
+            }
+            .map(Self::Stream),
             Ok(metadata) if !metadata.is_file() => {
                 File::options().write(true).open(path).map(Self::Stream)
             }
-            // Through a link such as /dev/stdout, it is the file behind it that is meant.
+            // The file behind a link is replaced, and the link stays.
             Ok(_) if path.is_symlink() => {
                 Ok(Self::File(link_chain(path).last().unwrap_or(path.into())))
             }

@@ -167,8 +167,10 @@ pub(crate) fn decode_streams(
         ForeignData::Copied => Format::detect_strictly,
     };
     while let Some(format) = detect(input)? {
-        // Behind another format, what has no magic is garbage.
-        if *first_format.get_or_insert(format) != Format::Zlib && format == Format::Zlib {
+        // Behind another format, an archive is trailing data, and so is what has no magic.
+        if *first_format.get_or_insert(format) != format
+            && matches!(format, Format::Zlib | Format::Zip)
+        {
             break;
         }
         if options.salvage {

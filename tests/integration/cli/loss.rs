@@ -6,7 +6,7 @@ use super::{text, with_files};
 fn an_archive_of_several_entries_is_never_flattened() {
     let sandbox = with_files(&["a", "b"]);
     sandbox.ok("rz -o two.zip a b && rz -o one.zip a");
-    for parts in ["cat two.zip", "cat one.zip one.zip", "gzip <a; cat two.zip"] {
+    for parts in ["cat two.zip", "cat one.zip one.zip"] {
         let before = sandbox.ok(&format!("({parts}) | tee t.gz t.zip"));
         for job in [
             "gunzip t.gz",
@@ -112,4 +112,14 @@ fn an_output_named_by_a_descriptor_is_written_to_it() {
     // The input gets this number.
     sandbox.says("rz -fo /dev/fd/3 a 3>&-", 1, "Bad file descriptor");
     assert_eq!(sandbox.read("a"), text());
+}
+
+#[test]
+fn an_archive_behind_a_stream_is_trailing_data() {
+    for stream in ["gzip", "bzip2", "rz -m rle"] {
+        let sandbox = with_files(&["a"]);
+        sandbox.ok(&format!("rz -o one.zip a; {stream} <a | cat - one.zip >t.gz"));
+        sandbox.says("gunzip t.gz", 2, "trailing garbage");
+        assert!(sandbox.read("t") == text() && sandbox.path("t.gz").exists());
+    }
 }

@@ -39,7 +39,10 @@ pub fn convert(
     options.entries = Entries::One;
     options.expected_len = None;
 
-    let has_suffix = plan.suffixes.decompressed_name(path).is_some();
+    let has_suffix = match source.found {
+        Found::OnCommandLine => plan.suffixes.decompressed_name(path).is_some(),
+        Found::InDirectory => plan.suffixes.marks_as_compressed(path),
+    };
     match Format::detect(&mut input_of(source))? {
         Some(Format::Zip) if has_suffix => {
             decompress(Section::whole(&source.file), io::sink(), &options)?;

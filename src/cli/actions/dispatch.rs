@@ -54,7 +54,7 @@ impl Task<'_> {
         // In a tree, only the files that are named like compressed ones are decoded.
         if let (Some(path), Found::InDirectory) = (&self.source.path, self.source.found)
             && plan.action != Action::Compress
-            && plan.suffixes.decompressed_name(path).is_none()
+            && !plan.suffixes.marks_as_compressed(path)
         {
             return Err(self.wrong_suffix(path));
         }

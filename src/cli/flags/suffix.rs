@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::tools::{Suffixed, Tool};
+use super::tools::{OwnSuffixes, Suffixed, Tool};
 use crate::format::Format;
 use crate::method::Method;
 
@@ -60,19 +60,42 @@ impl Suffixes {
         let ours = ours.chain(self.tool.more_suffixes.iter().map(|more| more.0)).map(OsStr::new);
         let ours = ours.filter(|_| self.tool.suffixed == Suffixed::ByAnyOfTheFormat);
         let added = Some(&*self.added).filter(|_| self.tool.suffixed != Suffixed::Never);
-        ours.chain(added).find_map(|suffix| Some(split(path, suffix)?.1))
+        let mut found = ours.chain(added).filter_map(|suffix| Some(split(path, suffix)?.1));
+        found.find(|end| self.is_known_to_tool(end))
+    }
+
+    /// Whether `-r` takes `path` for a compressed file.
+    pub fn marks_as_compressed(&self, path: &Path) -> bool {
+        let mut found = self.removable().filter_map(|(suffix, _)| split(path, suffix));
+        found.any(|(_, end)| self.is_known_to_tool(end))
+    }
+
+    fn is_known_to_tool(&self, suffix: &OsStr) -> bool {
+        match self.tool.own_suffixes {
+            OwnSuffixes::All => true,
+            OwnSuffixes::InAnyCase(own) => {
+                let mut own = own.iter().map(OsStr::new).chain([&*self.added]);
+                own.any(|own| suffix.eq_ignore_ascii_case(own))
+            }
+            OwnSuffixes::Exactly(own) => {
+                suffix == self.added || own.iter().any(|own| suffix == *own)
+            }
+        }
+    }
+
+    /// The suffixes that `-d` takes off a file that is named, each with what takes its place.
+    fn removable(&self) -> impl Iterator<Item = (&OsStr, &str)> {
+        let known = KNOWN.iter().map(|known| (known.0, known.1));
+        let known = known.chain(self.tool.more_suffixes.iter().copied());
+        known
+            .map(|(suffix, replacement)| (OsStr::new(suffix), replacement))
+            .chain([(&*self.added, "")])
     }
 
     /// `None` if the name has no known suffix.
     pub fn decompressed_name(&self, path: &Path) -> Option<PathBuf> {
-        let known = KNOWN
-            .iter()
-            .map(|known| (known.0, known.1))
-            .chain(self.tool.more_suffixes.iter().copied());
-        let known = known.map(|(suffix, replacement)| (OsStr::new(suffix), replacement));
         // The longest wins, so that `-S z` still takes all of `.gz` off.
-        known
-            .chain([(&*self.added, "")])
+        self.removable()
             .filter_map(|(suffix, replacement)| Some((split(path, suffix)?.0, replacement)))
             .min_by_key(|(stem, _)| stem.len())
             .map(|(stem, replacement)| joined(stem, replacement.as_ref()))
@@ -95,7 +118,9 @@ impl Suffixes {
     /// The names that a compressed file may have when `path` was given without its suffix.
     pub fn guesses(&self, path: &Path) -> impl Iterator<Item = PathBuf> {
         let suffixes = [&*self.added].into_iter().chain(GUESSED.iter().map(OsStr::new));
-        suffixes.map(|suffix| joined(path.as_os_str().as_bytes(), suffix))
+        suffixes
+            .filter(|suffix| self.is_known_to_tool(suffix))
+            .map(|suffix| joined(path.as_os_str().as_bytes(), suffix))
     }
 }
 

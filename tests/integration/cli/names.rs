@@ -40,3 +40,24 @@ fn bzip2_exits_2_for_corrupt_input_and_1_for_the_rest() {
     sandbox.says("bzip2 missing", 1, "No such file");
     sandbox.says("cat a.bz2 a | bzip2 -t", 0, "trailing garbage");
 }
+
+#[test]
+fn each_tool_goes_by_its_own_suffixes() {
+    let all = ["a.Z", "b.gz", "c.bz2", "d.BZ2", "e.bgz", "f.zz", "g.rzc"];
+    for (job, taken) in [
+        ("uncompress -r", "a"),
+        ("gzip -dr", "ab"),
+        ("pigz -dr", "abf"),
+        ("bunzip2 -r", "c"),
+        ("rz -dr", "abcdefg"),
+    ] {
+        let sandbox = with_files(&["p"]);
+        sandbox.ok(&format!("for n in {}; do gzip <p >$n; done; rm p; {job} .", all.join(" ")));
+        let plain = sandbox.files().into_iter().filter(|name| name.len() == 1);
+        assert_eq!(plain.collect::<String>(), taken, "{job}");
+    }
+    let sandbox = with_files(&["a.z", "b.bgz", "c.BZ2", "d"]);
+    sandbox.ok("compress a.z && gzip b.bgz d && bzip2 c.BZ2");
+    sandbox.says("bunzip2 d", 1, "No such file");
+    assert_eq!(sandbox.files(), ["a.z.Z", "b.bgz.gz", "c.BZ2.bz2", "d.gz"]);
+}

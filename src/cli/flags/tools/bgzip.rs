@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 
 use super::table::Meaning::{Ours, Special};
 use super::table::{Flag, Reading, Value, number};
-use super::tool::{Extras, IndexRules, Links, Suffixed, Tool, Translation};
+use super::tool::{Extras, IndexRules, Links, OwnSuffixes, Suffixed, Tool, Translation};
 use crate::cli::report::status::ExitCodes;
 use crate::method::Method;
 
@@ -16,6 +16,7 @@ pub const TOOL: Tool = Tool {
     flags: FLAGS,
     exit_codes: ExitCodes { warning: 0, odd: 1, skipped: 1, ..ExitCodes::USUAL },
     suffixed: Suffixed::Never,
+    own_suffixes: OwnSuffixes::InAnyCase(&[".gz", ".bgz", ".bgzf"]),
     more_suffixes: &[(".bgzf", "")],
     links: Links::AllAccepted,
     index_rules: IndexRules::Bgzip,

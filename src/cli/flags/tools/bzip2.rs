@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use anyhow::Result;
 
 use super::table::words_in;
-use super::tool::{Tool, Translation};
+use super::tool::{OwnSuffixes, Tool, Translation};
 use crate::cli::report::status::{ExitCodes, Status};
 use crate::method::Method;
 
@@ -14,6 +14,7 @@ pub const TOOL: Tool = Tool {
     translate,
     exit_codes: ExitCodes { warning: 0, odd: 0, skipped: 1, corrupt: 2, ..ExitCodes::USUAL },
     has_suffix: Status::Skipped,
+    own_suffixes: OwnSuffixes::Exactly(&[".bz2", ".bz", ".tbz2", ".tbz"]),
     fallback_extension: Some("out"),
     ..Tool::STAND_IN
 };

@@ -1,12 +1,16 @@
 //! `compress`, by POSIX.
 
-use super::tool::{Growth, Tool};
+use super::tool::{Growth, OwnSuffixes, Tool};
 use crate::cli::report::status::ExitCodes;
 
 pub const TOOL: Tool = Tool {
     // POSIX keeps 2 for a file that would have grown.
     exit_codes: ExitCodes { skipped: 1, ..ExitCodes::USUAL },
+    own_suffixes: OwnSuffixes::Exactly(&[".Z"]),
     growth: Growth::Refused,
     bits_set_level: true,
     ..Tool::STAND_IN
 };
+
+/// On most systems, `zcat` is a name of gzip.
+pub const ZCAT: Tool = Tool { own_suffixes: super::gzip::SUFFIXES, ..TOOL };

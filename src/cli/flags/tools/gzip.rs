@@ -5,13 +5,17 @@ use std::ffi::OsString;
 
 use anyhow::{Result, bail};
 
-use super::tool::{Tool, Translation, flags_of};
+use super::tool::{OwnSuffixes, Tool, Translation, flags_of};
 use crate::cli::report::text::printable;
 use crate::method::Method;
+
+pub const SUFFIXES: OwnSuffixes =
+    OwnSuffixes::InAnyCase(&[".gz", ".z", ".Z", "-z", "-gz", "_z", ".tgz", ".taz"]);
 
 pub const TOOL: Tool = Tool {
     default_method: Method::Gzip,
     translate,
+    own_suffixes: SUFFIXES,
     quiet_forgives_suffix: true,
     // zgrep forgives no other.
     quiet_closed_pipe: Some(2),

@@ -6,13 +6,14 @@ use anyhow::Result;
 
 use super::table::Meaning::{Ignored, Ours, Special};
 use super::table::{Flag, LEVEL, Reading, Value, number, words_in};
-use super::tool::{Extras, Links, Tool, Translation};
+use super::tool::{Extras, Links, OwnSuffixes, Tool, Translation};
 use crate::cli::report::status::ExitCodes;
 
 pub const TOOL: Tool = Tool {
     translate,
     flags: FLAGS,
     exit_codes: ExitCodes { warning: 4, odd: 0, skipped: 4, unopened: 4, ..ExitCodes::USUAL },
+    own_suffixes: OwnSuffixes::Exactly(&[".bz2", ".tbz2", ".tbz", ".tz2"]),
     more_suffixes: &[(".tz2", ".tar")],
     ..super::bzip2::TOOL
 };

@@ -13,7 +13,7 @@ mod tool;
 use std::ffi::OsStr;
 use std::path::Path;
 
-pub use tool::{Extras, Growth, IndexRules, Links, Suffixed, Tool, Translation};
+pub use tool::{Extras, Growth, IndexRules, Links, OwnSuffixes, Suffixed, Tool, Translation};
 
 /// The flags that a name implies.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +38,7 @@ impl Personality {
     pub const REPLACED: &[Self] = &[
         Self::new("compress", &compress::TOOL, Role::Compress),
         Self::new("uncompress", &compress::TOOL, Role::Decompress),
-        Self::new("zcat", &compress::TOOL, Role::Cat),
+        Self::new("zcat", &compress::ZCAT, Role::Cat),
         Self::new("gzip", &gzip::TOOL, Role::Compress),
         Self::new("gunzip", &gzip::TOOL, Role::Decompress),
         Self::new("gzcat", &gzip::TOOL, Role::Cat),

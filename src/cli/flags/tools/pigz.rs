@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::table::Meaning::{Ignored, Ours, Special};
 use super::table::{Flag, LEVEL, Reading, Value, number, words_in};
-use super::tool::{Extras, Links, Suffixed, Tool, Translation};
+use super::tool::{Extras, Links, OwnSuffixes, Suffixed, Tool, Translation};
 use crate::cli::report::status::{ExitCodes, Status};
 use crate::method::Method;
 
@@ -18,6 +18,9 @@ pub const TOOL: Tool = Tool {
     exit_codes: ExitCodes { warning: 0, odd: 0, skipped: 1, usage: 22, ..ExitCodes::USUAL },
     has_suffix: Status::Skipped,
     suffixed: Suffixed::ByTheAddedOne,
+    own_suffixes: OwnSuffixes::Exactly(&[
+        ".gz", ".z", ".Z", "-z", "-gz", "_z", ".zz", ".tgz", ".zip", ".ZIP",
+    ]),
     more_suffixes: &[(".zip", "")],
     links: Links::HardAccepted,
     stores_time_of_stdin: true,

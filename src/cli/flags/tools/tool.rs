@@ -27,6 +27,14 @@ pub enum Suffixed {
     Never,
 }
 
+#[derive(Clone, Copy)]
+pub enum OwnSuffixes {
+    /// Those of every format that rzcompress reads.
+    All,
+    InAnyCase(&'static [&'static str]),
+    Exactly(&'static [&'static str]),
+}
+
 /// Which links are replaced without `-f`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Links {
@@ -82,6 +90,8 @@ pub struct Tool {
     /// The status of a file that has the suffix already.
     pub has_suffix: Status,
     pub suffixed: Suffixed,
+    /// The suffixes that the tool knows. `-r` takes no others, and no others count as compressed.
+    pub own_suffixes: OwnSuffixes,
     /// What else `-d` takes off a name, and what takes its place.
     pub more_suffixes: &'static [(&'static str, &'static str)],
     pub links: Links,
@@ -122,6 +132,7 @@ impl Tool {
         exit_codes: ExitCodes::USUAL,
         has_suffix: Status::Done,
         suffixed: Suffixed::ByAnyOfTheFormat,
+        own_suffixes: OwnSuffixes::All,
         more_suffixes: &[],
         links: Links::Refused,
         fallback_extension: None,

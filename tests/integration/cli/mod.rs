@@ -21,7 +21,7 @@ mod terminal;
 
 use crate::support::{Sandbox, data};
 
-const NAMES: [&str; 16] = [
+const NAMES: [&str; 18] = [
     "compress",
     "uncompress",
     "zcat",
@@ -37,6 +37,8 @@ const NAMES: [&str; 16] = [
     "lbunzip2",
     "lbzcat",
     "pbzip2",
+    "pbunzip2",
+    "pbzcat",
     "bgzip",
 ];
 

@@ -61,3 +61,9 @@ fn each_tool_goes_by_its_own_suffixes() {
     sandbox.says("bunzip2 d", 1, "No such file");
     assert_eq!(sandbox.files(), ["a.z.Z", "b.bgz.gz", "c.BZ2.bz2", "d.gz"]);
 }
+
+#[test]
+fn the_reading_names_of_pbzip2_read() {
+    let sandbox = with_files(&["a"]);
+    assert_eq!(sandbox.ok("pbzip2 a && pbzcat a.bz2 && pbunzip2 a.bz2 && cat a"), text().repeat(2));
+}

@@ -51,6 +51,8 @@ impl Personality {
         Self::new("lbunzip2", &lbzip2::TOOL, Role::Decompress),
         Self::new("lbzcat", &lbzip2::TOOL, Role::Cat),
         Self::new("pbzip2", &pbzip2::TOOL, Role::Compress),
+        Self::new("pbunzip2", &pbzip2::TOOL, Role::Decompress),
+        Self::new("pbzcat", &pbzip2::TOOL, Role::Cat),
         Self::new("bgzip", &bgzip::TOOL, Role::Compress),
     ];
 

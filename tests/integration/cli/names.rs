@@ -67,3 +67,13 @@ fn the_reading_names_of_pbzip2_read() {
     let sandbox = with_files(&["a"]);
     assert_eq!(sandbox.ok("pbzip2 a && pbzcat a.bz2 && pbunzip2 a.bz2 && cat a"), text().repeat(2));
 }
+
+#[test]
+fn under_the_name_of_a_tool_that_we_do_not_replace_nothing_is_done() {
+    let sandbox = crate::support::Sandbox::replacing(&["xz", "unzstd", "unzip", "rz-0.3"]);
+    sandbox.write("a", text());
+    for name in ["xz", "unzstd", "unzip"] {
+        sandbox.says(&format!("{name} a"), 1, "does not stand in");
+    }
+    sandbox.ok("rz-0.3 a && test -e a.Z");
+}

@@ -15,6 +15,14 @@ use std::path::Path;
 
 pub use tool::{Extras, Growth, IndexRules, Links, OwnSuffixes, Suffixed, Tool, Translation};
 
+/// Well-known tools that we do not stand in for. Acting as rzcompress under such a name would
+/// turn their callers' files into .Z.
+const NOT_REPLACED: &str = "7z 7za 7zr 7zz brotli bsdtar bunzip3 bz3cat bzgrep bzip2recover bzip3 \
+    funzip gztool igzip libdeflate-gunzip libdeflate-gzip lrunzip lrzip lunzip lz4 lz4c lz4cat lzcat \
+    lzip lzma lzmadec lzop pack pcat pixz plzip pxz pzstd rapidgzip rar tar unlz4 unlzma unpack unrar \
+    unxz unzip unzstd xz xzcat xzdec xzgrep zcmp zdiff zgrep zip zipinfo zless zmore zopfli zstd \
+    zstdcat zstdmt";
+
 /// The flags that a name implies.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -68,6 +76,11 @@ impl Personality {
     /// The personality of a program started as `program`.
     pub fn of(program: &OsStr) -> Self {
         let name = Path::new(program).file_name().unwrap_or_default();
-        Self::REPLACED.iter().copied().find(|known| known.name == name).unwrap_or(Self::NATIVE)
+        let refused = || {
+            let name = NOT_REPLACED.split(' ').find(|known| *known == name)?;
+            Some(Self::new(name, &Tool::REFUSING, Role::Compress))
+        };
+        let mut known = [Self::NATIVE].into_iter().chain(Self::REPLACED.iter().copied());
+        known.find(|known| known.name == name).or_else(refused).unwrap_or(Self::NATIVE)
     }
 }

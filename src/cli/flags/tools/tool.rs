@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::fmt;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::table::Flag;
 use crate::cli::report::listing::Sizes;
@@ -121,6 +121,13 @@ impl Tool {
         translate: spell_out_levels,
         extracts_archives: true,
         shows_progress: true,
+        ..Self::STAND_IN
+    };
+
+    pub(super) const REFUSING: Self = Self {
+        translate: |_| {
+            bail!("this is rzcompress, which does not stand in for that tool; nothing was done")
+        },
         ..Self::STAND_IN
     };
 

@@ -28,6 +28,16 @@ const KNOWN: &[(&str, &str, Method)] = &[
     (".zz", "", Method::Zlib),
 ];
 
+/// File types that are compressed inside. They are no use without their suffix, so it stays on.
+const CONTAINERS: &[(Method, &str)] = &[
+    (
+        Method::Zip,
+        "zip zipx aar apk cbz docx ear egg epub ipa jar kmz nupkg odp ods odt pptx vsix war whl xlsx xpi",
+    ),
+    (Method::Gzip, "svgz"),
+    (Method::Bgzf, "bam bgzf"),
+];
+
 /// What is tried after the name of a compressed file that does not exist.
 const GUESSED: &[&str] = &[".Z", ".gz", ".z", "-z", ".bz2", ".rzc", ".zz"];
 
@@ -104,7 +114,9 @@ impl Suffixes {
     /// Whether the name ends in a suffix of the format that we write.
     pub fn fits_format(&self, path: &Path) -> bool {
         split(path, &self.added).is_some()
-            || method_by_suffix(path).is_some_and(|method| method.format() == self.format)
+            || KNOWN.iter().any(|known| {
+                known.2.format() == self.format && split(path, known.0.as_ref()).is_some()
+            })
     }
 
     /// The name that a compressed file gets in the format that we write.
@@ -126,10 +138,12 @@ impl Suffixes {
 
 /// The method that a file called `path` is expected to have.
 pub fn method_by_suffix(path: &Path) -> Option<Method> {
-    // An archive is not replaced by its contents, so its suffix never comes off.
-    let mut methods =
-        KNOWN.iter().map(|known| (known.0, known.2)).chain([(Format::Zip.suffix(), Method::Zip)]);
-    methods.find(|(suffix, _)| split(path, suffix.as_ref()).is_some()).map(|(_, method)| method)
+    let known = KNOWN.iter().find(|known| split(path, known.0.as_ref()).is_some());
+    known.map(|known| known.2).or_else(|| {
+        let extension = path.extension()?;
+        let lists = |list: &str| list.split(' ').any(|known| extension.eq_ignore_ascii_case(known));
+        CONTAINERS.iter().find(|(_, list)| lists(list)).map(|&(method, _)| method)
+    })
 }
 
 /// Splits `suffix` off, provided that some of the file's name is left.

@@ -15,6 +15,7 @@ mod loss;
 mod mounts;
 mod names;
 mod parallel_tools;
+mod requests;
 mod salvage;
 mod scripts;
 mod terminal;

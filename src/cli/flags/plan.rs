@@ -1,6 +1,7 @@
 //! The flags, resolved once into what is to be done.
 
 use std::ffi::OsString;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
@@ -161,6 +162,9 @@ impl Plan {
                 options.method
             );
         }
+        if (action, &destination) == (Action::Compress, &Destination::Beside) && !args.compare {
+            refuse_archive_operand(personality, args)?;
+        }
         let uses_origin = if action.writes_compressed() { !args.no_name } else { args.name };
         let verbosity = match args {
             Args { quiet: true, .. } => Verbosity::Quiet,
@@ -219,6 +223,35 @@ impl Plan {
             }),
         }
     }
+}
+
+/// zip and tar take the archive as their first operand. We would compress the other operands in
+/// place.
+fn refuse_archive_operand(personality: Personality, args: &Args) -> Result<()> {
+    let [first, others @ ..] = &args.files[..] else { return Ok(()) };
+    let (path, is_missing) = (Path::new(first), || fs::symlink_metadata(first).is_err());
+    let is_meant_as_archive = match method_by_suffix(path) {
+        _ if others.is_empty() || !personality.tool.extracts_archives => false,
+        Some(Method::Zip) if is_missing() => true,
+        // That is how zip updates an archive.
+        Some(Method::Zip) => {
+            args.recursive
+                && !(args.force || args.gzip || args.method.is_some())
+                && others.iter().any(|other| Path::new(other).is_dir())
+        }
+        by_suffix => {
+            let is_tar = path.extension().is_some_and(|extension| extension == "tar");
+            args.recursive
+                && (by_suffix.is_some() || is_tar || Foreign::by_name(path).is_some())
+                && is_missing()
+        }
+    };
+    ensure!(
+        !is_meant_as_archive,
+        "{0}: operands are inputs, so nothing was done; to make an archive, name it with -o {0}",
+        printable(first)
+    );
+    Ok(())
 }
 
 fn options(personality: Personality, args: &Args) -> Result<Options> {

@@ -123,3 +123,14 @@ fn an_archive_behind_a_stream_is_trailing_data() {
         assert!(sandbox.read("t") == text() && sandbox.path("t.gz").exists());
     }
 }
+
+#[test]
+fn the_operand_order_of_zip_touches_nothing() {
+    let sandbox = with_files(&["d/f"]);
+    sandbox.ok("rz -ro old.zip d");
+    for job in ["-r new.zip d", "new.jar d/f", "-r old.zip d", "-rm zip new.zip d", "-r new.tgz d"]
+    {
+        sandbox.says(&format!("rz {job}"), 1, "name it with -o");
+    }
+    assert_eq!(sandbox.files(), ["d/f", "old.zip"]);
+}

@@ -22,6 +22,7 @@ use crate::cli::report::text::printable;
 use crate::format::Format;
 use crate::format::zip::Entries;
 use crate::io::{Input, Section};
+use crate::method::Method;
 use crate::options::Options;
 use crate::settings::Origin;
 use crate::stream::{compress, decompress, is_written_by};
@@ -88,6 +89,7 @@ pub fn convert(
         .filter(|new| verifying(|| holds_the_same(source, new, &options)));
     // Without locks such a file is not trusted, since another run may be about to delete it.
     let finished = finished.filter(|new| secure(&source.file, new, &target) != Guarantee::Unlocked);
+    finished.iter().try_for_each(|new| check_gain(plan, source, new))?;
     let mut is_kept = plan.keep;
     if finished.is_none() {
         let stored = Format::read_origin(&mut input_of(source))?;
@@ -116,6 +118,18 @@ pub fn convert(
         printable(&target)
     ));
     journal.conversions = Totals { converted: 1, old_bytes, new_bytes };
+    Ok(())
+}
+
+/// The default format has no checksum. Unless it was asked for, it must at least be smaller.
+fn check_gain(plan: &Plan, source: &Source, new: &File) -> Outcome {
+    let (old_len, new_len) = (source.metadata.len(), new.metadata()?.len());
+    let is_unasked = plan.options.method == Method::Lzw && !plan.has_chosen_method && !plan.force;
+    if is_unasked && new_len > old_len {
+        return Err(Stop::skipped(format!(
+            "{old_len} bytes would become {new_len} as .Z, which has no checksum; choose a format with -m, or use -f"
+        )));
+    }
     Ok(())
 }
 
@@ -155,6 +169,7 @@ fn write_new(
         return Err(Stop::skipped("changed while it was read; left as it is"));
     }
     verdict?;
+    check_gain(plan, source, &staged.file)?;
     target.commit(staged, &attributes, journal)
 }
 

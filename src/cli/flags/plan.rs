@@ -78,6 +78,8 @@ pub struct Plan {
     /// Whether these go into the header, or come out of it.
     pub uses_name: bool,
     pub uses_time: bool,
+    /// Whether `-m` or `-g` was given.
+    pub has_chosen_method: bool,
     pub recursive: bool,
     pub force: bool,
     pub keep: bool,
@@ -190,6 +192,7 @@ impl Plan {
             verbosity,
             uses_name: args.extras.uses_name.unwrap_or(uses_origin),
             uses_time: args.extras.uses_time.unwrap_or(uses_origin),
+            has_chosen_method: args.gzip || args.method.is_some(),
             recursive: args.recursive,
             force: args.force,
             keep: args.keep || args.salvage,

@@ -73,3 +73,14 @@ fn two_runs_in_opposite_directions_leave_a_copy() {
         sandbox.ok("set -- t/*; rz -dc $1 | cmp - p");
     }
 }
+
+#[test]
+fn a_larger_file_without_a_checksum_must_be_asked_for() {
+    for flag in ["-f", "-m lzw"] {
+        let sandbox = with_files(&["t/a"]);
+        sandbox.says("bzip2 t/a && rz --convert -r t", 2, "no checksum");
+        assert_eq!(sandbox.files(), ["t/a.bz2"]);
+        sandbox.ok(&format!("rz --convert {flag} -r t"));
+        assert_eq!(sandbox.files(), ["t/a.Z"]);
+    }
+}

@@ -35,7 +35,7 @@ fn convert_goes_by_the_suffix_and_keeps_what_it_is_told_to() {
     assert_eq!(sandbox.ok("cksum t/*"), before);
     let before = sandbox.ok("gzip a && cat a.gz");
     sandbox.says("rz --convert -kf -m bgzf a.gz", 2, "kept");
-    assert_eq!(sandbox.ok("rz --convert -qk a.gz && cat a.gz"), before);
+    assert_eq!(sandbox.ok("rz --convert -qkm lzw a.gz && cat a.gz"), before);
 }
 
 #[test]

@@ -38,9 +38,24 @@ mod calls {
         let mut bytes = vec![0; 256];
         loop {
             match call(&mut bytes) {
-                Err(Errno::RANGE) if bytes.len() < MAX_LEN => bytes.resize(16 * bytes.len(), 0),
-                result => return result.map(|len| bytes[..len].into()),
+                Ok(len) if len < bytes.len() => return Ok(bytes[..len].into()),
+                // macOS cuts a value to the buffer's size, and reports success.
+                Ok(_) | Err(Errno::RANGE) if bytes.len() < MAX_LEN => {
+                    bytes.resize(16 * bytes.len(), 0)
+                }
+                result => return result.and(Err(Errno::RANGE)),
             }
+        }
+    }
+
+    #[test]
+    fn a_value_that_is_cut_without_an_error_is_fetched_again() {
+        for len in [255, 256, 257, 70_000] {
+            let cutting = |buffer: &mut [u8]| {
+                buffer.fill(7);
+                Ok(len.min(buffer.len()))
+            };
+            assert_eq!(fetch(cutting), Ok(vec![7; len]));
         }
     }
 }

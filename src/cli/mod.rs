@@ -69,7 +69,9 @@ fn execute(personality: &mut Personality, words: Vec<OsString>) -> Outcome<Statu
 fn process_operands(plan: &Plan) -> Outcome<Status> {
     let (mut worst, mut listing) = (Status::Done, Listing::new(plan.verbosity));
     let (mut conversions, mut files, mut failed) = (Totals::default(), 0, 0);
+    let mut passed_over = 0;
     let report = |journal: &Journal| {
+        passed_over += journal.passed_over;
         let status = journal.print(plan.personality.name, plan.verbosity);
         (worst, files, failed) =
             (worst.max(status), files + 1, failed + u64::from(status >= Status::Unopened));
@@ -84,6 +86,16 @@ fn process_operands(plan: &Plan) -> Outcome<Status> {
         worst = worst.max(journal.print(plan.personality.name, plan.verbosity));
     }
     listing.print_totals()?;
+    if passed_over > 0 && plan.verbosity > Verbosity::Quiet {
+        let what = match plan.action {
+            Action::Test => "left untested, in no format that rzcompress reads",
+            _ => "passed over, as archives or in formats that rzcompress does not read",
+        };
+        let program = plan.personality.name;
+        stdio::print_message(&format!(
+            "{program}: {passed_over} of {files} files {what}; -v names them"
+        ));
+    }
     if plan.action == Action::Convert && plan.verbosity > Verbosity::Quiet {
         stdio::print(&conversions.line(files, failed))?;
     }

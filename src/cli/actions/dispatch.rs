@@ -14,6 +14,7 @@ use crate::cli::files::output::Named;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::selection::Verdict;
+use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::flags::tools::IndexRules;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -22,7 +23,9 @@ use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio;
 use crate::cli::system::{allocator, fatal};
+use crate::format::foreign::Foreign;
 use crate::format::zip::Entries;
+use crate::method::Method;
 use crate::options::Options;
 use crate::settings::Threads;
 
@@ -51,11 +54,14 @@ impl Task<'_> {
         if plan.action == Action::Convert {
             return convert(plan, self.source, self.options.clone(), self.journal);
         }
-        // In a tree, only the files that are named like compressed ones are decoded.
         if let (Some(path), Found::InDirectory) = (&self.source.path, self.source.found)
-            && plan.action != Action::Compress
-            && !plan.suffixes.marks_as_compressed(path)
+            && !self.is_wanted_in_tree(path)
         {
+            // A test leaves out only what it cannot read. Other jobs also leave out archives.
+            let counts = plan.action == Action::Test
+                || method_by_suffix(path) == Some(Method::Zip)
+                || Foreign::by_name(path).is_some();
+            self.journal.passed_over = u64::from(counts && plan.personality.tool.extracts_archives);
             return Err(self.wrong_suffix(path));
         }
         if plan.indexes && self.source.found == Found::InDirectory && !self.source.is_gzip() {
@@ -123,6 +129,20 @@ impl Task<'_> {
                 self.options.entries = Entries::One;
                 self.write_file(&target, original)
             }
+        }
+    }
+
+    /// Whether a file that `-r` has found is one that the job is about.
+    fn is_wanted_in_tree(&self, path: &Path) -> bool {
+        let plan = self.plan;
+        match plan.action {
+            Action::Compress => true,
+            _ if plan.suffixes.marks_as_compressed(path) => true,
+            Action::Decompress => plan.force && plan.destination == Destination::Stdout,
+            Action::Test if plan.personality.tool.extracts_archives => {
+                method_by_suffix(path).is_some() || self.source.is_compressed()
+            }
+            _ => false,
         }
     }
 

@@ -99,6 +99,11 @@ impl Source {
             && (self.path.is_some() || (&self.file).stream_position().is_ok_and(|at| at == 0))
     }
 
+    /// Whether the content is in a format that we read. A failed read counts, so that it is reported.
+    pub fn is_compressed(&self) -> bool {
+        !matches!(Format::detect_strictly(&mut Input::new(Section::whole(&self.file))), Ok(None))
+    }
+
     pub fn is_gzip(&self) -> bool {
         self.is_seekable()
             && Format::detect(&mut Input::new(Section::whole(&self.file)))

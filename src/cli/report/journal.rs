@@ -14,6 +14,8 @@ pub struct Journal {
     status: Status,
     pub rows: Vec<Row>,
     pub conversions: Totals,
+    /// How many files `-r` has left out that the user may think were taken.
+    pub passed_over: u64,
 }
 
 #[derive(Clone)]

@@ -1,6 +1,7 @@
 //! The command.
 
 mod attributes;
+mod audit;
 mod compare;
 mod convert;
 mod excerpts;

@@ -1,0 +1,27 @@
+//! Damage, and files that were left out, never pass without a word.
+
+use super::{text, with_files};
+
+#[test]
+fn a_test_of_a_tree_takes_all_that_we_read_and_counts_the_rest() {
+    let sandbox = with_files(&["a", "t/plain"]);
+    sandbox.write("t/x.7z", b"7z\xBC\xAF\x27\x1C");
+    sandbox.ok("for n in b.zip c.jar d.bam e.svgz; do rz -o t/$n a; done; gzip <a >t/initrd");
+    sandbox.says("rz -tr t", 0, "2 of 7 files left untested");
+    for name in ["b.zip", "c.jar", "d.bam", "e.svgz", "initrd"] {
+        sandbox.says(
+            &format!("rm -rf u; cp -r t u; head -c 999 t/{name} >u/{name}; rz -qtr u"),
+            1,
+            name,
+        );
+    }
+    sandbox.says(": >t/d.bam; rz -qtr t", 1, "empty");
+    sandbox.says("gzip -tr t && rz -dr t", 0, "3 of 7 files passed over");
+}
+
+#[test]
+fn a_forced_cat_of_a_tree_copies_plain_files() {
+    let sandbox = with_files(&["t/a.log", "t/a.log.1"]);
+    sandbox.ok("gzip t/a.log.1");
+    assert_eq!(sandbox.ok("zcat -rf t; rz -cdfr t"), text().repeat(4));
+}

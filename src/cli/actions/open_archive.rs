@@ -44,7 +44,7 @@ impl Task<'_> {
                 Directory::read(file, metadata.len())?
                     .ok_or(Damage::Truncated.at(metadata.len()))?,
             ),
-            None if is_copied => None,
+            None if is_copied || self.source.foreign_format().is_some() => None,
             None if is_numbered_part(path) => return Err(Damage::Split.at(0).into()),
             // A program may stand in front of the archive.
             None => Directory::read(file, metadata.len())?,

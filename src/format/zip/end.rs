@@ -43,8 +43,10 @@ pub fn has_magic_at(file: &File, offset: u64, magic: [u8; 4]) -> bool {
 pub fn locate(file: &File, file_len: u64) -> Result<Option<Location>> {
     let head = read_span(file, 0..TAR_BLOCK)?;
     let starts_as_archive = MAGICS.iter().any(|magic| head.starts_with(magic));
-    // An archive in a tar file is that file's member.
-    if !starts_as_archive && head.get(257..262) == Some(b"ustar") {
+    // An archive in a tar, ar or cpio file is that file's member.
+    let is_container = head.get(257..262) == Some(b"ustar")
+        || [&b"!<arch>\n"[..], b"07070"].iter().any(|magic| head.starts_with(magic));
+    if !starts_as_archive && is_container {
         return Ok(None);
     }
     let first = if starts_as_archive { 0 } else { file_len.saturating_sub(SEARCH_LEN) };

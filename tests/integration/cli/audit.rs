@@ -25,3 +25,15 @@ fn a_forced_cat_of_a_tree_copies_plain_files() {
     sandbox.ok("gzip t/a.log.1");
     assert_eq!(sandbox.ok("zcat -rf t; rz -cdfr t"), text().repeat(4));
 }
+
+#[test]
+fn an_archive_stored_in_another_format_is_not_taken_for_the_file() {
+    let sandbox = with_files(&["a"]);
+    let archive = sandbox.ok("rz -m zip <a");
+    for (name, head) in
+        [("x", &b"7z\xBC\xAF\x27\x1C"[..]), ("x.br", b"\x0B\x10\x80"), ("x.deb", b"!<arch>\n")]
+    {
+        sandbox.write(name, [head, &archive, b"trailer"].concat());
+        sandbox.says(&format!("rz -dc {name}"), 1, "not in a format");
+    }
+}

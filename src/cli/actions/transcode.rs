@@ -33,6 +33,12 @@ impl<'a> Task<'a> {
         Stop::fail_if(self.source.is_same_file(&stream.metadata()?), "is also the output")?;
         if self.plan.force {
             self.options.foreign_data = ForeignData::Copied;
+            if self.plan.action == Action::Decompress
+                && self.plan.personality.tool.extracts_archives
+                && let Some(description) = self.source.foreign_format()
+            {
+                self.journal.inform(self.name, format!("copied as it is: {description}"));
+            }
         }
         if let Some(excerpt) = self.plan.excerpt {
             self.write_excerpt(excerpt, Stream::new(&stream))?;

@@ -37,3 +37,9 @@ fn an_archive_stored_in_another_format_is_not_taken_for_the_file() {
         sandbox.says(&format!("rz -dc {name}"), 1, "not in a format");
     }
 }
+
+#[test]
+fn compressed_data_that_is_only_copied_gets_a_line() {
+    let sandbox = with_files(&[]);
+    sandbox.write("a", b"\x89LZO\0data").says("zcat -f a && rz -cdf a", 0, "copied as it is");
+}

@@ -9,7 +9,7 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::error::{Damage, Error};
 use crate::io::Section;
 use crate::options::Options;
-use crate::stream::decompress;
+use crate::stream::{Summary, decompress};
 
 impl Task<'_> {
     pub(super) fn write_excerpt(&mut self, excerpt: Excerpt, writer: impl Write + Send) -> Outcome {
@@ -20,6 +20,7 @@ impl Task<'_> {
                 (share(number, count, self.plain_len(shortcuts.as_mut())?), Unit::Lines)
             }
         };
+        let had_index = shortcuts.as_ref().is_some_and(|shortcuts| shortcuts.file.has_index());
         let haste = if shortcuts.is_some() { Haste::Later } else { Haste::AtOnce };
         let mut cutter = Cutter::new(writer, span, unit, haste);
         match self.decode(shortcuts.as_mut(), &cutter.needed(), &mut cutter) {
@@ -30,6 +31,10 @@ impl Task<'_> {
             result => _ = result?,
         }
         cutter.flush().map_err(Error::Write)?;
+        // Damage in the file looks like a wrong index. Only the file's checksums tell them apart.
+        if had_index && shortcuts.as_ref().is_some_and(|shortcuts| !shortcuts.file.has_index()) {
+            self.decode_all()?;
+        }
         self.tell_of_misfit(shortcuts);
         Ok(())
     }
@@ -37,8 +42,12 @@ impl Task<'_> {
     fn plain_len(&self, shortcuts: Option<&mut Shortcuts>) -> Outcome<u64> {
         let shortcuts =
             shortcuts.ok_or_else(|| Stop::failed("--part needs a file, not a stream"))?;
+        Ok(shortcuts.file.measure()?.map_or_else(|| self.decode_all(), Ok)?.bytes_written)
+    }
+
+    /// Verifies the whole file, without its index.
+    fn decode_all(&self) -> Result<Summary, Error> {
         let options = Options { max_output: None, ..self.options.clone() };
-        let count = || decompress(Section::whole(&self.source.file), io::sink(), &options);
-        Ok(shortcuts.file.measure()?.map_or_else(count, Ok)?.bytes_written)
+        decompress(Section::whole(&self.source.file), io::sink(), &options)
     }
 }

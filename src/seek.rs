@@ -47,6 +47,11 @@ impl<'a> Seekable<'a> {
         self.index.is_some()
     }
 
+    /// Whether reading by the index could miss damage that only the file's own checksum shows.
+    pub fn may_miss_damage(&self) -> bool {
+        matches!(&self.index, Some(Index::Points(points)) if !points.has_checksums())
+    }
+
     /// Writes the data from the start of `wanted` on, at least to its end. `reader` reads the file
     /// from its position.
     pub fn decompress(
@@ -180,12 +185,11 @@ pub fn read_by_index_for_fuzzing(
     damage: impl FnOnce(Vec<u8>) -> File,
     start: u64,
 ) -> Result<Vec<u8>> {
-    use crate::format::index::{IndexBuilder, Seal};
+    use crate::format::index::IndexBuilder;
     let (builder, mut data) = (std::sync::Arc::new(IndexBuilder::default()), Vec::new());
     let indexing = Options { indexer: Some(builder.clone()), ..options.clone() };
     let summary = crate::stream::decompress(Section::whole(file), io::sink(), &indexing);
-    let (_, index) =
-        builder.finish(summary.map_or(0, |summary| summary.bytes_written), Seal::of(file));
+    let (_, index) = builder.finish(summary.map_or(0, |summary| summary.bytes_written), Some(file));
     let mut seekable = Seekable::new(file, file.metadata().map_err(Error::Read)?.len(), |_| {})?;
     seekable.set_index(damage(index));
     seekable.decompress(&(start..u64::MAX), file, &mut data, options)?;

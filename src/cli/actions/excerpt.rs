@@ -32,7 +32,11 @@ impl Task<'_> {
         }
         cutter.flush().map_err(Error::Write)?;
         // Damage in the file looks like a wrong index. Only the file's checksums tell them apart.
-        if had_index && shortcuts.as_ref().is_some_and(|shortcuts| !shortcuts.file.has_index()) {
+        // If the index has no checksums, the last part answers for the file, so that not all succeed.
+        let is_last_part = matches!(excerpt, Excerpt::Part { number, count } if number == count);
+        if shortcuts.as_ref().is_some_and(|Shortcuts { file, .. }| {
+            had_index && !file.has_index() || is_last_part && file.may_miss_damage()
+        }) {
             self.decode_all()?;
         }
         self.tell_of_misfit(shortcuts);

@@ -15,7 +15,7 @@ use crate::cli::flags::tools::IndexRules;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio::Stream;
-use crate::format::index::{Index, IndexBuilder, Kind, Seal};
+use crate::format::index::{Index, IndexBuilder, Kind};
 use crate::stream::Summary;
 
 impl Task<'_> {
@@ -23,10 +23,10 @@ impl Task<'_> {
         let compressed = self.source.path.as_deref();
         let builder = self.start_index(compressed)?;
         let summary = self.decode(None, &ALL, &mut io::sink())?;
-        let seal =
-            Some(&self.source.file).filter(|_| self.source.metadata.is_file()).and_then(Seal::of);
+        let file = Some(&self.source.file).filter(|_| self.source.metadata.is_file());
+        let index = builder.finish(summary.bytes_written, file);
         Stop::fail_if(self.source.has_changed(), "changed while it was read")?;
-        self.write_index(&builder, compressed, summary.bytes_written, seal)
+        self.write_index(index, compressed)
     }
 
     /// Has the codec tell a builder what it needs, if compression is to write an index.
@@ -45,8 +45,8 @@ impl Task<'_> {
         summary: &Summary,
     ) -> Outcome {
         let Some(builder) = builder else { return Ok(()) };
-        let seal = compressed.and_then(|path| Seal::of(&File::open(path).ok()?));
-        self.write_index(&builder, compressed, summary.bytes_read, seal)
+        let file = compressed.and_then(indexes::open);
+        self.write_index(builder.finish(summary.bytes_read, file.as_ref()), compressed)
     }
 
     fn start_index(&mut self, compressed: Option<&Path>) -> Outcome<Arc<IndexBuilder>> {
@@ -72,13 +72,10 @@ impl Task<'_> {
 
     fn write_index(
         &mut self,
-        builder: &IndexBuilder,
+        (kind, bytes): (Kind, Vec<u8>),
         compressed: Option<&Path>,
-        plain_len: u64,
-        seal: Option<Seal>,
     ) -> Outcome {
-        let (plan, source, (kind, bytes)) =
-            (self.plan, self.source, builder.finish(plain_len, seal));
+        let (plan, source) = (self.plan, self.source);
         let is_for_bgzip = plan.personality.tool.index_rules == IndexRules::Bgzip;
         Stop::fail_if(
             is_for_bgzip && matches!(kind, Kind::Gztool),

@@ -1,11 +1,13 @@
 //! Makes an index from what a reader or a writer tells on its way.
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::mem;
 use std::sync::Mutex;
 
 use super::members::Members;
-use super::points::{Point, Points, Seal};
+use super::points::{Point, Points};
+use super::seal::{MAX_SEGMENTS, Seal};
 use crate::codec::lz77::WINDOW;
 use crate::format::gzip::Place;
 use crate::format::zlib;
@@ -17,6 +19,7 @@ use crate::settings::Indexer;
 const SHORTEST_SPAN: u64 = job_len(4 << 20) as u64;
 /// Spans double until there are no more, which bounds the memory.
 const MAX_SPANS: u64 = 4096;
+const _: () = assert!(MAX_SPANS <= MAX_SEGMENTS as u64);
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -67,12 +70,15 @@ impl Indexer for IndexBuilder {
 }
 
 impl IndexBuilder {
-    pub fn finish(&self, plain_len: u64, seal: Option<Seal>) -> (Kind, Vec<u8>) {
+    /// With the compressed `file`, the index is sealed. That reads the file once more.
+    pub fn finish(&self, plain_len: u64, file: Option<&File>) -> (Kind, Vec<u8>) {
         let State { mut members, mut points, .. } = mem::take(&mut *lock(&self.0));
         if !members.is_empty() {
             members.retain(|member| (1..plain_len).contains(&member.plain_offset));
             return (Kind::Bgzip, Members::to_bytes(&members));
         }
+        let bits: Vec<_> = points.values().map(|point| point.bit).collect();
+        let seal = file.and_then(|file| Seal::make(file, &bits));
         if let (Some(first), Some(seal)) = (points.get_mut(&0), seal) {
             first.window = zlib::encode_short(&seal.to_window());
         }

@@ -6,13 +6,14 @@
 mod build;
 mod members;
 mod points;
+mod seal;
 mod segments;
 
 use std::fs::File;
 
 pub use build::{IndexBuilder, Kind};
 pub use members::Members;
-pub use points::{Points, Seal};
+pub use points::Points;
 pub use segments::{Reached, Segments};
 
 pub enum Index {

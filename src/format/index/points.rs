@@ -1,9 +1,11 @@
 //! gztool's index: some block starts, each with the 32 KiB before it as a zlib stream.
 
 use std::fs::File;
+use std::io;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
+use super::seal::{Fingerprint, Seal, checksum_of, segment_span};
 use crate::codec::lz77::WINDOW;
 use crate::error::Damage;
 use crate::format::zlib;
@@ -27,6 +29,8 @@ pub struct Points {
     /// At least one, in order.
     pub(super) points: Vec<Point<Range<u64>>>,
     pub plain_len: u64,
+    /// Only an index of ours has one.
+    seal: Option<Seal>,
 }
 
 impl Points {
@@ -55,7 +59,10 @@ impl Points {
             points.push(is_next.then_some(Point { bit, plain_offset, window })?);
         }
         let plain_len = number_at(offset)?;
-        (points.last()?.plain_offset <= plain_len).then_some(Self { file, points, plain_len })
+        let is_in_order = points.last()?.plain_offset <= plain_len;
+        let mut index = is_in_order.then_some(Self { file, points, plain_len, seal: None })?;
+        index.seal = Seal::parse(&index.window(0)?, index.points.len());
+        Some(index)
     }
 
     pub(super) fn to_bytes<'a>(
@@ -93,39 +100,33 @@ impl Points {
     pub fn is_fresh_for(&self, file: &File) -> bool {
         let modified = |file: &File| file.metadata().and_then(|file| file.modified()).ok();
         let is_in_order = || modified(file) <= modified(&self.file);
-        match (self.window(0), Seal::of(file)) {
-            (Some(window), Some(seal)) if window.starts_with(Seal::TAG) => {
-                // The checksum at the end covers only the last member.
-                let covers_all = seal.trailer[4..] == self.plain_len.to_le_bytes()[..4];
-                window == seal.to_window() && (covers_all || is_in_order())
-            }
-            (window, _) => window.is_some() && is_in_order(),
-        }
+        let Some(Seal { fingerprint, .. }) = self.seal else { return is_in_order() };
+        // The checksum at the end covers only the last member.
+        let covers_all = fingerprint.trailer[4..] == self.plain_len.to_le_bytes()[..4];
+        self.is_sealed_for(file) && (covers_all || is_in_order())
+    }
+
+    /// Whether we made this index for this very `file`.
+    pub fn is_sealed_for(&self, file: &File) -> bool {
+        self.seal.as_ref().is_some_and(|seal| Fingerprint::of(file) == Some(seal.fingerprint))
+    }
+
+    /// Whether any damage to a segment is noticed, without decoding the others.
+    pub fn has_checksums(&self) -> bool {
+        self.seal.as_ref().is_some_and(|seal| !seal.checksums.is_empty())
+    }
+
+    /// Whether a segment's bytes differ from those that were indexed, as far as that can be told.
+    pub(super) fn has_changed(&self, file: &File, number: usize) -> io::Result<bool> {
+        let Some(&stated) = self.seal.as_ref().and_then(|seal| seal.checksums.get(number)) else {
+            return Ok(false);
+        };
+        let span = segment_span(number, |at| Some(self.points.get(at)?.bit));
+        Ok(checksum_of(file, span)? != stated)
     }
 }
 
 fn read_at<const N: usize>(file: &File, offset: u64) -> Option<[u8; N]> {
     let mut bytes = [0; N];
     file.read_exact_at(&mut bytes, offset).ok().map(|()| bytes)
-}
-
-/// What ties an index of ours to its file. It stands in the first window, which no match refers to.
-pub struct Seal {
-    file_len: u64,
-    trailer: [u8; 8],
-}
-
-impl Seal {
-    const TAG: &[u8] = b"rzcompress seal\0";
-
-    pub fn of(file: &File) -> Option<Self> {
-        let file_len = file.metadata().ok()?.len();
-        Some(Self { file_len, trailer: read_at(file, file_len.checked_sub(8)?)? })
-    }
-
-    pub(super) fn to_window(&self) -> Vec<u8> {
-        let mut window = [Self::TAG, &self.file_len.to_be_bytes(), &self.trailer].concat();
-        window.resize(WINDOW, 0);
-        window
-    }
 }

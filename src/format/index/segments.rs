@@ -128,6 +128,9 @@ impl Segments<'_> {
     ) -> Result<()> {
         let (from, to) = (&self.index.points[number], self.index.points.get(number + 1));
         let misfit = || Damage::Length.at(from.bit / 8);
+        if self.index.has_changed(self.file, number).map_err(Error::Read)? {
+            return Err(misfit());
+        }
         let offset = if number == 0 { 0 } else { from.bit / 8 };
         let mut input = Input::of_file(self.file, offset);
         let mut tape = Tape::new(&mut input, 0);

@@ -155,3 +155,37 @@ fn they_read_ours_and_we_read_theirs() {
     }
     sandbox.ok("mv d.gz.gzi ours; bgzip -r d.gz; cmp ours d.gz.gzi");
 }
+
+#[test]
+fn an_index_of_release_0_2_is_still_used() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.gz", include_bytes!("../../golden/indexed.gz"));
+    sandbox.write("a.gzi", include_bytes!("../../golden/indexed.gzi"));
+    // With the start destroyed, only the index leads to the end.
+    let mut damaged = sandbox.read("a.gz");
+    damaged[20..60].fill(0xFF);
+    assert_eq!(
+        sandbox.write("b.gz", damaged).text("cp a.gzi b.gzi; rz --range 9999997 b.gz"),
+        "jj\n"
+    );
+    assert_eq!(sandbox.ok("rz --part 1/2 a.gz; rz --part 2/2 a.gz"), sandbox.ok("rz -d <a.gz"));
+    sandbox.says("rz --part 2/2 b.gz", 1, "corrupt data");
+}
+
+#[test]
+fn the_parts_of_a_damaged_file_never_all_succeed() {
+    // In stored blocks, a flip changes one byte and nothing else.
+    for level in [0, 2] {
+        let sandbox = Sandbox::new();
+        let packed = theirs(&data::text(LEN, 1), level);
+        sandbox.write("a.gz", &packed).ok("rz --index a.gz");
+        for at in [packed.len() / 9, packed.len() / 2, packed.len() - 999] {
+            let mut damaged = packed.clone();
+            damaged[at] ^= 4;
+            sandbox.write("a.gz", damaged);
+            let parts = [1, 2, 3, 4].map(|k| sandbox.run(&format!("rz --part {k}/4 a.gz")));
+            assert!(parts.iter().any(|part| part.status == 1), "{level} {at}");
+            assert!(parts.iter().all(|part| !part.stderr.contains("stale")), "{level} {at}");
+        }
+    }
+}

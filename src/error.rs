@@ -204,4 +204,7 @@ pub enum Warning {
         /// Where they begin.
         offset: u64,
     },
+    /// BGZF data lacks the empty member that marks its end, so it was probably cut short.
+    #[error("the BGZF end marker is missing, so the data is probably truncated")]
+    MissingEndMarker,
 }

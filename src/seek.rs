@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::format::details::Details;
 use crate::format::gzip::{self, Place};
 use crate::format::index::{Index, Points, Reached, Segments};
@@ -74,6 +74,7 @@ impl<'a> Seekable<'a> {
                 details = self.gzip_details()?;
                 match self.segments(index).decode(wanted, &mut output, options.threads)? {
                     Reached::End { offset, crc } => {
+                        details.warnings.extend(self.end_marker_warning());
                         (place, details.crc) =
                             (Place { offset, plain_offset: index.plain_len }, Some(crc));
                     }
@@ -85,7 +86,10 @@ impl<'a> Seekable<'a> {
                 }
             }
             (Some(Format::Gzip), _) if wanted.start > 0 => {
-                place = self.hop_over_members(wanted.start)
+                place = self.hop_over_members(wanted.start);
+                details
+                    .warnings
+                    .extend(self.end_marker_warning().filter(|_| place.offset == self.len));
             }
             _ => {}
         }
@@ -149,10 +153,15 @@ impl<'a> Seekable<'a> {
         Ok((end.offset == self.len).then_some(Summary {
             bytes_read: self.len,
             bytes_written: end.plain_offset,
-            warnings: Vec::new(),
+            warnings: self.end_marker_warning().into_iter().collect(),
             format: self.format,
             details,
         }))
+    }
+
+    /// For the ways to the end that decode no BGZF member as such.
+    fn end_marker_warning(&self) -> Option<Warning> {
+        gzip::lacks_end_marker(self.file, self.len).then_some(Warning::MissingEndMarker)
     }
 
     fn segments<'s>(&'s self, index: &'s Points) -> Segments<'s> {

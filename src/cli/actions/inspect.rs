@@ -21,7 +21,10 @@ impl Task<'_> {
             .as_mut()
             .filter(|Shortcuts { file, .. }| file.has_index() || !file.takes_index());
         let summary = match quick.map(|shortcuts| shortcuts.file.measure()).transpose()?.flatten() {
-            Some(summary) => summary,
+            Some(mut summary) => {
+                self.report_warnings(&mut summary);
+                summary
+            }
             None => self.decode(None, &ALL, &mut io::sink())?,
         };
         self.tell_of_misfit(shortcuts);

@@ -12,7 +12,7 @@ use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio::Stream;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::options::Options;
 use crate::seek::Seekable;
 use crate::stream::{Summary, compress, decompress};
@@ -66,17 +66,24 @@ impl<'a> Task<'a> {
             Some(Shortcuts { file, .. }) => file.decompress(wanted, reader, writer, &options),
             None => decompress(reader, writer, &options),
         };
-        let summary = result.map_err(|error| match error {
+        let mut summary = result.map_err(|error| match error {
             Error::UnknownFormat { description } => Error::UnknownFormat {
                 description: self.source.foreign_format().unwrap_or(description),
             },
             other => other,
         })?;
+        self.report_warnings(&mut summary);
+        Ok(summary)
+    }
+
+    /// Passes the warnings on to the user, and drops those that the tool does not give.
+    pub fn report_warnings(&mut self, summary: &mut Summary) {
+        let knows_bgzf = self.plan.personality.tool.knows_bgzf;
+        summary.warnings.retain(|warning| knows_bgzf || *warning != Warning::MissingEndMarker);
+        let status = if self.options.salvage { Status::Salvaged } else { Status::Odd };
         for warning in &summary.warnings {
-            let status = if options.salvage { Status::Salvaged } else { Status::Odd };
             self.journal.warn_with(status, self.name, warning);
         }
-        Ok(summary)
     }
 
     /// `None` if the source can only be read from front to back.

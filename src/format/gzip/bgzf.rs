@@ -27,6 +27,8 @@ pub const MAX_MEMBER: usize = 1 << 16;
 /// So much fits even when it is stored.
 const MEMBER_DATA: usize = 0xFF00;
 const MEMBERS_PER_JOB: usize = 4;
+/// The size of the empty member at the end.
+const END_MARKER_LEN: usize = FRAMING_LEN + 2;
 
 pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
     let mut place = Place::default();
@@ -74,14 +76,18 @@ pub struct Place {
 }
 
 impl Place {
-    /// Moves past whole `members`, and tells the `indexer` of each.
-    pub fn pass(&mut self, mut members: &[u8], indexer: Option<&dyn Indexer>) {
+    /// Moves past whole `members`, and tells the `indexer` of each. Returns the size of the last
+    /// one's data.
+    pub fn pass(&mut self, mut members: &[u8], indexer: Option<&dyn Indexer>) -> Option<u64> {
+        let mut last_len = None;
         while let Some(len) = stated_len(members) {
             indexer.inspect(|indexer| indexer.bgzf_member(self.offset, self.plain_offset));
             self.offset += len as u64;
-            self.plain_offset += u64::from(u32::from_le_bytes(bytes_at(members, len - 4)));
+            self.plain_offset +=
+                *last_len.insert(u32::from_le_bytes(bytes_at(members, len - 4)).into());
             members = &members[len..];
         }
+        last_len
     }
 
     /// The member that has the data at `plain_offset`, or else the place where members end. Of those
@@ -107,12 +113,27 @@ impl Place {
     }
 }
 
+/// Whether a file starts as BGZF, and does not end with an empty member.
+pub fn lacks_end_marker(file: &File, file_len: u64) -> bool {
+    let len_at = |offset| {
+        let mut header = [0; HEADER_LEN];
+        file.read_exact_at(&mut header, offset).ok().and_then(|()| stated_len(&header))
+    };
+    len_at(0).is_some()
+        && len_at(file_len.saturating_sub(END_MARKER_LEN as u64)) != Some(END_MARKER_LEN)
+}
+
 /// The size of the member at the start of `bytes`, if that has a header of BGZF.
 pub fn stated_len(bytes: &[u8]) -> Option<usize> {
     let (header, size) = bytes.split_first_chunk::<16>()?;
     let len = usize::from(u16::from_le_bytes(*size.first_chunk()?)) + 1;
     (header[..4] == HEADER[..4] && header[12..] == HEADER[12..] && len >= FRAMING_LEN)
         .then_some(len)
+}
+
+/// Whether a header of BGZF is ahead. It does not wait for more than a shorter header has.
+pub fn starts_member(input: &mut Input) -> Result<bool> {
+    Ok(input.starts_with(&HEADER[..4])? && stated_len(input.peek(HEADER_LEN)?).is_some())
 }
 
 /// The stream and the trailer of the first of `members`, and the other members, if its header has

@@ -29,11 +29,13 @@ pub struct Cutter {
     place: Place,
     /// Whether something other than a member has come.
     pub is_over: bool,
+    /// The size of the data in the latest member.
+    pub last_len: u64,
 }
 
 impl Cutter {
     pub fn new(place: Place) -> Self {
-        Self { carry: Vec::new(), place, is_over: false }
+        Self { carry: Vec::new(), place, is_over: false, last_len: 0 }
     }
 
     /// Returns where in `region` the job's members now are, and their offset in the input.
@@ -52,7 +54,7 @@ impl Cutter {
         region[start..ROOM].copy_from_slice(&self.carry);
         let (len, goes_on) = whole_members(&region[start..], flow);
         let (members, rest) = region[start..].split_at(len);
-        self.place.pass(members, indexer);
+        self.last_len = self.place.pass(members, indexer).unwrap_or(self.last_len);
         rest.clone_into(&mut self.carry);
         self.is_over = !goes_on;
         (start..start + len, offset)

@@ -8,7 +8,7 @@ use super::member::{Digest, read_header};
 use super::pairs::PairDecoder;
 use super::{MAGIC, bgzf};
 use crate::codec::deflate::Dialect;
-use crate::error::{Damage, Result};
+use crate::error::{Damage, Result, Warning};
 use crate::format::details::Details;
 use crate::format::inflate::StreamInflater;
 use crate::io::{Chunk, Flow, Input, Output, Sink};
@@ -24,26 +24,30 @@ pub fn decode(
 ) -> Result<()> {
     let mut stream = StreamInflater::new(Dialect::Deflate);
     stream.odometer.indexer = indexer.cloned();
+    let mut lacks_end_marker = false;
     while starts_member(input)? {
         let start = input.offset();
         stream.odometer.plain_offset = output.written();
-        if let Some(indexer) = indexer
-            && bgzf::stated_len(input.peek(bgzf::HEADER_LEN)?).is_some()
-        {
+        let is_bgzf = bgzf::starts_member(input)?;
+        if let Some(indexer) = indexer.filter(|_| is_bgzf) {
             indexer.bgzf_member(start, output.written());
         }
         // The first member goes the ordinary way, which takes note of its header.
-        if start > 0 && bgzf::member_len(input)?.is_some() {
-            decode_bgzf(input, output, threads, indexer)?;
+        if start > 0 && is_bgzf && bgzf::member_len(input)?.is_some() {
+            lacks_end_marker = decode_bgzf(input, output, threads, indexer)? > 0;
             continue;
         }
         let origin = read_header(input)?;
         if start == 0 {
             (details.origin, details.framing) = (origin, input.offset() + 8);
         }
-        details.crc =
-            Some(decode_body(input, &mut stream, threads, &mut |bytes| output.write(bytes))?);
+        lacks_end_marker = false;
+        details.crc = Some(decode_body(input, &mut stream, threads, &mut |bytes| {
+            lacks_end_marker = is_bgzf;
+            output.write(bytes)
+        })?);
     }
+    details.warnings.extend(lacks_end_marker.then_some(Warning::MissingEndMarker));
     Ok(())
 }
 
@@ -67,12 +71,13 @@ fn decode_body(
 }
 
 /// Members that state their size need only be parted in order, and are decoded side by side.
+/// Returns the size of the last one's data.
 fn decode_bgzf(
     input: &mut Input,
     output: &mut Output,
     threads: Threads,
     indexer: Option<&SharedIndexer>,
-) -> Result<()> {
+) -> Result<u64> {
     #[derive(Default)]
     struct Worker {
         region: Chunk,
@@ -109,6 +114,7 @@ fn decode_bgzf(
         },
         |bytes| output.write(bytes),
     )?;
-    input.unread(&lock(&cutter).carry);
-    Ok(())
+    let cutter = lock(&cutter);
+    input.unread(&cutter.carry);
+    Ok(cutter.last_len)
 }

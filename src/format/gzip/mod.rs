@@ -8,7 +8,7 @@ mod member;
 mod pairs;
 mod salvage;
 
-pub use bgzf::{Place, encode as encode_bgzf, member_len as bgzf_member_len};
+pub use bgzf::{Place, encode as encode_bgzf, lacks_end_marker, member_len as bgzf_member_len};
 pub use decode::decode;
 
 pub use member::{Digest, read_header, read_trailer, skip_header};

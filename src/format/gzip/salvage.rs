@@ -5,10 +5,11 @@
 //! to the last header that was surely real.
 
 use super::MAGIC;
+use super::bgzf::{HEADER_LEN, stated_len};
 use super::member::{Digest, may_start_member, read_trailer, skip_header};
 use crate::codec::deflate::{Recognized, may_start_fixed_block, recognize_block};
 use crate::codec::lz77::WINDOW;
-use crate::error::Result;
+use crate::error::{Result, Warning};
 use crate::format::inflate::BlockReader;
 use crate::format::rescue::{Rescued, Search, search, unless_damaged};
 use crate::format::wrapped::Trailer;
@@ -53,12 +54,22 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
         salvager.go_on(Bounds::at(offset))?
     };
     while let Some(start) = next {
+        let first = salvager.rescued.output.written();
+        let is_bgzf = match start {
+            Start::Member { offset } => {
+                stated_len(salvager.tape.read_at(offset, HEADER_LEN)?).is_some()
+            }
+            Start::Block { .. } => false,
+        };
         next = match salvager.follow(start)? {
             Ok(end) if salvager.tape.read_at(end, MAGIC.len())?.starts_with(&MAGIC) => {
                 Some(Start::Member { offset: end })
             }
             Ok(end) => {
                 salvager.tape.leave_at(end);
+                if is_bgzf && salvager.rescued.output.written() > first {
+                    salvager.rescued.warn(Warning::MissingEndMarker);
+                }
                 None
             }
             Err(bounds) => {

@@ -1,6 +1,7 @@
 //! Damage, and files that were left out, never pass without a word.
 
 use super::{text, with_files};
+use crate::support::data;
 
 #[test]
 fn a_test_of_a_tree_takes_all_that_we_read_and_counts_the_rest() {
@@ -42,4 +43,28 @@ fn an_archive_stored_in_another_format_is_not_taken_for_the_file() {
 fn compressed_data_that_is_only_copied_gets_a_line() {
     let sandbox = with_files(&[]);
     sandbox.write("a", b"\x89LZO\0data").says("zcat -f a && rz -cdf a", 0, "copied as it is");
+}
+
+#[test]
+fn bgzf_without_its_end_marker_is_kept_with_a_warning() {
+    for len in [100, 300_000] {
+        let sandbox = with_files(&[]);
+        let whole = sandbox.write("p", data::text(len, 1)).ok("bgzip <p");
+        sandbox.write("a.gz", &whole[..whole.len() - 28]);
+        for job in [
+            "-t",
+            "-T1 -t <",
+            "-l",
+            "--part 2/2",
+            "--range 1G",
+            "-c -d --salvage",
+            "--convert -m bzip2",
+            "-d",
+        ] {
+            sandbox.says(&format!("rz {job} a.gz"), 2, "end marker is missing");
+        }
+        sandbox.says("bgzip -t a.gz", 1, "end marker is missing");
+        sandbox
+            .ok("cmp a p && zcat a.gz | cmp - p && gzip -t a.gz && bgzip <p | cat a.gz - | rz -t");
+    }
 }

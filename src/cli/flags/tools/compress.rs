@@ -13,4 +13,4 @@ pub const TOOL: Tool = Tool {
 };
 
 /// On most systems, `zcat` is a name of gzip.
-pub const ZCAT: Tool = Tool { own_suffixes: super::gzip::SUFFIXES, ..TOOL };
+pub const ZCAT: Tool = Tool { own_suffixes: super::gzip::SUFFIXES, knows_bgzf: false, ..TOOL };

@@ -20,6 +20,7 @@ pub const TOOL: Tool = Tool {
     // zgrep forgives no other.
     quiet_closed_pipe: Some(2),
     stores_time_of_stdin: true,
+    knows_bgzf: false,
     verbose_figures: |_, _, sizes| format!("\t{:5.1}%", sizes.saving_of_payload()),
     ..Tool::STAND_IN
 };

@@ -110,6 +110,8 @@ pub struct Tool {
     pub extracts_archives: bool,
     /// Whether `-m zip` packs operands, and does not just replace each.
     pub packs_archives: bool,
+    /// Whether BGZF without its end marker gets a warning.
+    pub knows_bgzf: bool,
     pub index_rules: IndexRules,
     pub shows_progress: bool,
     /// What `-v` prints after a file's name and colon, given the bytes read and written.
@@ -150,6 +152,7 @@ impl Tool {
         stores_time_of_stdin: false,
         extracts_archives: false,
         packs_archives: true,
+        knows_bgzf: true,
         index_rules: IndexRules::Ours,
         shows_progress: false,
         verbose_figures: |read, written, sizes| {

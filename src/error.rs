@@ -120,6 +120,12 @@ pub enum Damage {
     /// The file is one of several that make a ZIP archive.
     #[error("unsupported: a part of a split archive (zip -s 0 joins the parts)")]
     Split,
+    /// A ZIP directory has more or fewer entries than its end record says.
+    #[error("corrupt data: the directory does not have its stated number of entries")]
+    EntryCount,
+    /// A ZIP entry has one name in the directory, and another in its local header.
+    #[error("corrupt data: the name differs from that in the local header")]
+    EntryName,
 }
 
 /// Only ZIP has these numbers in use.

@@ -83,7 +83,8 @@ impl Archive<'_> {
                 for listed in of_kind(Kind::Directory) {
                     self.record(
                         listed,
-                        relative_path(listed).and_then(|name| root.directory(&name)).map(drop),
+                        self.decode(listed, Threads::ONE, io::sink())
+                            .and_then(|()| root.directory(&relative_path(listed)?).map(drop)),
                         journal,
                     );
                 }

@@ -43,7 +43,7 @@ pub fn choose(
         if listed.spelling == Spelling::Dos {
             entry.name.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
         }
-        if entry.name.ends_with(b"/") {
+        if entry.name.ends_with(b"/") && listed.storage.len == 0 {
             entry.kind = Kind::Directory;
         }
         plan.selection.judge(without_root(&entry.name)) == Verdict::Taken

@@ -1,13 +1,14 @@
 //! Reads the directory of an archive in a file.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::ops::Range;
 
-use super::LOCAL_HEADER;
-use super::end::{Location, has_magic_at, locate};
+use super::end::{Location, agrees_with_count, has_magic_at, locate};
 use super::entry::{Entry, STORED, Storage, WRAP};
 use super::names::Spelling;
 use super::records::read_central_header;
+use super::{LOCAL_HEADER, SIGNATURE};
 use crate::error::{Damage, Result};
 use crate::io::{Input, Section};
 
@@ -30,14 +31,15 @@ pub struct Directory {
 impl Directory {
     /// `None` if the file has no end of an archive.
     pub fn read(file: &File, file_len: u64) -> Result<Option<Self>> {
-        let Some(Location { span, shift, is_wide, has_strays }) = locate(file, file_len)? else {
+        let Some(Location { span, count, shift, is_wide, has_strays }) = locate(file, file_len)?
+        else {
             return Ok(None);
         };
         let (start, has_wrapped) = (span.start, !is_wide && shift >= WRAP);
         let shift = if has_wrapped { shift % WRAP } else { shift };
         let mut section = Section { file, span };
         let (mut input, mut entries) = (Input::at(&mut section, start), Vec::new());
-        while !input.is_at_end()? {
+        while !input.is_at_end()? && !input.starts_with(&SIGNATURE)? {
             let (entry, spelling, storage, offset) = read_central_header(&mut input)?;
             entries.push(Listed {
                 entry,
@@ -46,6 +48,14 @@ impl Directory {
                 span: offset.saturating_add(shift)..start,
             });
         }
+        if !agrees_with_count(entries.len() as u64, count) {
+            return Err(Damage::EntryCount.at(input.offset()));
+        }
+        // Some writers list one entry twice.
+        let mut seen = HashSet::new();
+        entries.retain(|Listed { entry, storage, span, .. }| {
+            seen.insert((span.start, storage.crc, storage.name_hash, entry.name.len()))
+        });
         if has_wrapped {
             unwrap_offsets(file, &mut entries);
         }

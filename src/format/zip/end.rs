@@ -11,8 +11,11 @@ use crate::error::{Damage, Error, Result};
 use crate::io::Section;
 
 const END_LEN: u64 = 22;
-/// Zip64's end record, and its locator.
-const END64_LEN: u64 = 56 + 20;
+/// Zip64's end record without its extensible data, and its locator.
+pub const END64_LEN: u64 = 56;
+pub const LOCATOR_LEN: u64 = 20;
+/// Extensible data is looked for up to this size.
+const MAX_EXTENSIBLE_LEN: u64 = 64 << 10;
 /// The file is searched backwards in such pieces. The first holds any comment.
 const PIECE_LEN: u64 = 66 << 10;
 /// Of a file that does not start as an archive, only so much is searched.
@@ -22,6 +25,8 @@ const TAR_BLOCK: u64 = 512;
 /// Where the directory is.
 pub struct Location {
     pub span: Range<u64>,
+    /// The number of entries, as the end record states it.
+    pub count: u64,
     /// How much later everything stands than is stated.
     pub shift: u64,
     pub is_wide: bool,
@@ -71,6 +76,7 @@ struct End {
     /// Of the first of the records.
     offset: u64,
     disk: u64,
+    count: u64,
     directory_len: u64,
     stated_start: u64,
     comment_end: u64,
@@ -80,28 +86,44 @@ struct End {
 impl End {
     /// `None` if the file ends within it.
     fn read(file: &File, at: u64) -> Result<Option<Self>> {
-        let bytes = read_span(file, at.saturating_sub(END64_LEN)..at + END_LEN)?;
-        let Some((before, record)) = bytes
-            .split_last_chunk::<{ END_LEN as usize }>()
-            .filter(|(before, _)| before.len() as u64 == at.min(END64_LEN))
-        else {
+        let record = read_span(file, at..at + END_LEN)?;
+        if record.len() < END_LEN as usize {
             return Ok(None);
-        };
+        }
         let mut fields = Fields(&record[4..]);
-        let [mut disk, _, _, _, mut directory_len, mut stated_start, comment_len] =
+        let [mut disk, _, _, mut count, mut directory_len, mut stated_start, comment_len] =
             [2, 2, 2, 2, 4, 4, 2].map(|len| fields.number(len));
-        let is_wide = at >= END64_LEN
-            && before.starts_with(&END64)
-            && before[56..].starts_with(&END64_LOCATOR);
-        if is_wide {
-            let mut fields = Fields(&before[16..]);
-            [disk, _, _, _, directory_len, stated_start] =
+        let wide = read_end64(file, at)?;
+        if let Some((_, record)) = &wide {
+            let mut fields = Fields(&record[16..]);
+            [disk, _, _, count, directory_len, stated_start] =
                 [4, 4, 8, 8, 8, 8].map(|len| fields.number(len));
         }
-        let (offset, comment_end) =
-            (if is_wide { at - END64_LEN } else { at }, at + END_LEN + comment_len);
-        Ok(Some(Self { offset, disk, directory_len, stated_start, comment_end, is_wide }))
+        let (is_wide, comment_end) = (wide.is_some(), at + END_LEN + comment_len);
+        let offset = wide.map_or(at, |(offset, _)| offset);
+        Ok(Some(Self { offset, disk, count, directory_len, stated_start, comment_end, is_wide }))
     }
+}
+
+/// Zip64's end record with its offset, if a locator stands before the ordinary one `at` this offset.
+/// The locator's own offset is wrong in a shifted archive, so the record is found by its size.
+fn read_end64(file: &File, at: u64) -> Result<Option<(u64, Vec<u8>)>> {
+    let locator = at.checked_sub(LOCATOR_LEN);
+    let Some(end) = locator.filter(|&offset| has_magic_at(file, offset, END64_LOCATOR)) else {
+        return Ok(None);
+    };
+    for reach in [END64_LEN, END64_LEN + MAX_EXTENSIBLE_LEN] {
+        let bytes = read_span(file, end.saturating_sub(reach)..end)?;
+        let tails = (END64_LEN as usize..=bytes.len()).map(|len| &bytes[bytes.len() - len..]);
+        let mut records = tails.filter(|tail| tail.starts_with(&END64));
+        let fits = |record: &&[u8]| {
+            reach == END64_LEN || Fields(&record[4..]).number(8) == record.len() as u64 - 12
+        };
+        if let Some(record) = records.find(fits) {
+            return Ok(Some((end - record.len() as u64, record.into())));
+        }
+    }
+    Ok(None)
 }
 
 /// Whether the magic `at` some offset is the archive's end. A comment or stored data may hold one too.
@@ -114,6 +136,7 @@ fn examine(
     let Some(End {
         offset: end,
         disk,
+        count,
         directory_len: len,
         stated_start: stated,
         comment_end,
@@ -150,5 +173,16 @@ fn examine(
     // The marker of a spanned archive may shift it by four bytes.
     let has_strays =
         starts_as_archive && shift % WRAP > 4 || has_magic_at(file, comment_end, LOCAL_HEADER);
-    Ok((!is_member).then_some(Location { span: start..start + len, shift, is_wide, has_strays }))
+    Ok((!is_member).then_some(Location {
+        span: start..start + len,
+        count,
+        shift,
+        is_wide,
+        has_strays,
+    }))
+}
+
+/// Whether `actual` entries fit an end record. Without Zip64, its count wraps or stops at 65,535.
+pub fn agrees_with_count(actual: u64, stated: u64) -> bool {
+    [actual, actual % (1 << 16), actual.min(u16::MAX.into())].contains(&stated)
 }

@@ -53,6 +53,8 @@ pub struct Storage {
     pub len: u64,
     /// Whether the local header and the descriptor have sizes of 64 bits.
     pub is_wide: bool,
+    /// What the two headers of an entry must agree on; see [`super::names::name_hash`].
+    pub name_hash: u32,
 }
 
 /// Some writers let sizes and offsets wrap around at this, rather than use Zip64.

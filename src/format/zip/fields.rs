@@ -12,16 +12,18 @@ impl<'a> Fields<'a> {
         self.bytes(len).iter().rfold(0, |number, &byte| number << 8 | u64::from(byte))
     }
 
-    /// The contents of the extra field with this `tag`.
-    pub fn find_extra(mut self, tag: u16) -> Option<Self> {
-        while self.0.len() >= 4 {
-            let (found, len) = (self.number(2), self.number(2));
-            let contents = self.bytes(len as usize);
-            if found == u64::from(tag) {
-                return Some(Self(contents));
-            }
-        }
-        None
+    /// The contents of the extra fields with this `tag`.
+    pub fn extras(mut self, tag: u16) -> impl Iterator<Item = Self> {
+        let all = std::iter::from_fn(move || {
+            let (found, len) = (self.0.len() >= 4).then(|| (self.number(2), self.number(2)))?;
+            Some((found, Self(self.bytes(len as usize))))
+        });
+        all.filter(move |(found, _)| *found == u64::from(tag)).map(|(_, contents)| contents)
+    }
+
+    /// The first of them.
+    pub fn find_extra(self, tag: u16) -> Option<Self> {
+        self.extras(tag).next()
     }
 }
 

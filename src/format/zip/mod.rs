@@ -28,6 +28,7 @@ pub use write::{Content, Member, encode, pack};
 const LOCAL_HEADER: [u8; 4] = *b"PK\x03\x04";
 const DESCRIPTOR: [u8; 4] = *b"PK\x07\x08";
 const CENTRAL_HEADER: [u8; 4] = *b"PK\x01\x02";
+const SIGNATURE: [u8; 4] = *b"PK\x05\x05";
 const END64: [u8; 4] = *b"PK\x06\x06";
 const END64_LOCATOR: [u8; 4] = *b"PK\x06\x07";
 const END: [u8; 4] = *b"PK\x05\x06";

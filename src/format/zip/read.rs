@@ -4,13 +4,17 @@ use std::fs::File;
 
 use super::descriptor::{check_descriptor, copy_to_descriptor};
 use super::directory::Listed;
+use super::end::{END64_LEN, LOCATOR_LEN, agrees_with_count};
 use super::entry::*;
 use super::fields::Fields;
 use super::records::{NARROW_LIMIT, read_central_header, read_local_header};
-use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, SPANNED, UNSPANNED, legacy};
+use super::{
+    CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, SIGNATURE, SPANNED, UNSPANNED, legacy,
+};
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Error, Result};
 use crate::format::bzip2;
+use crate::format::foreign::is_text;
 use crate::format::inflate::StreamInflater;
 use crate::io::{Input, Section, Sink};
 use crate::settings::Threads;
@@ -19,7 +23,15 @@ use crate::settings::Threads;
 pub fn extract(file: &File, listed: &Listed, threads: Threads, sink: &mut Sink) -> Result<()> {
     let mut section = Section { file, span: listed.span.clone() };
     let mut input = Input::at(&mut section, listed.span.start);
-    read_local_header(&mut input)?;
+    if read_local_header(&mut input)?.name_hash != listed.storage.name_hash {
+        return Err(Damage::EntryName.at(listed.span.start));
+    }
+    // Some writers flag even a directory as encrypted or compressed, and give it no data.
+    if listed.entry.kind == Kind::Directory && listed.storage.flags & IS_ENCRYPTED != 0
+        || (listed.storage.len, listed.storage.compressed_len, listed.storage.crc) == (0, 0, 0)
+    {
+        return Ok(());
+    }
     let actual = decode_data(&mut input, &listed.storage, listed.storage.max_len(), threads, sink)?;
     check(&actual, &listed.storage, input.offset())
 }
@@ -52,6 +64,8 @@ pub fn decode(
     sink: &mut Sink,
 ) -> Result<()> {
     let mut listed = *allowed;
+    let (mut local, mut central) = (Tally::default(), Tally::default());
+    let mut wide_count = None;
     if input.starts_with(SPANNED)? || input.starts_with(UNSPANNED)? {
         input.consume(4);
     }
@@ -60,23 +74,62 @@ pub fn decode(
             Some(LOCAL_HEADER) => {
                 allowed.take_one()?;
                 let stated = read_local_header(input)?;
+                local.add(&stated);
                 decode_entry(input, stated, threads, sink)?;
             }
             Some(CENTRAL_HEADER) => {
-                _ = listed.take_one().and_then(|()| read_central_header(input))?
+                listed.take_one()?;
+                central.add(&read_central_header(input)?.2);
             }
-            Some(END64) => _ = input.read_slice(56)?,
-            Some(END64_LOCATOR) => _ = input.read_slice(20)?,
+            Some(SIGNATURE) => {
+                let len = Fields(&input.read_slice(6)?[4..]).number(2);
+                input.pass_on(len, |_| Ok(()))?;
+            }
+            Some(END64) => {
+                let mut fields = Fields(&input.read_slice(END64_LEN as usize)?[4..]);
+                let [len, _, _, _, count] = [8, 4, 8, 8, 8].map(|len| fields.number(len));
+                wide_count = Some(count);
+                input.pass_on(len.saturating_sub(END64_LEN - 12), |_| Ok(()))?;
+            }
+            Some(END64_LOCATOR) => _ = input.read_slice(LOCATOR_LEN as usize)?,
             Some(END) => {
-                let comment_len = Fields(&input.read_slice(22)?[20..]).number(2);
-                // Some writers state more than there is.
-                let len = input.peek(comment_len as usize)?.len().min(comment_len as usize);
-                return input.read_slice(len).map(drop);
+                let (offset, mut fields) = (input.offset(), Fields(&input.read_slice(22)?[10..]));
+                let [count, _, comment_len] = [2, 8, 2].map(|len| fields.number(len));
+                if !agrees_with_count(central.count, wide_count.unwrap_or(count)) {
+                    return Err(Damage::EntryCount.at(offset));
+                }
+                // A directory may leave out entries on purpose.
+                if local.count == central.count && local.name_sum != central.name_sum {
+                    return Err(Damage::EntryName.at(offset));
+                }
+                return skip_comment(input, comment_len as usize);
             }
             Some(_) => skip_signing_block(input)?,
             None => return input.read_slice(4).map(drop),
         }
     }
+}
+
+/// The headers of one kind in a stream. A sum compares their names in any order and in no memory.
+#[derive(Default)]
+struct Tally {
+    count: u64,
+    name_sum: u32,
+}
+
+impl Tally {
+    fn add(&mut self, header: &Storage) {
+        self.count += 1;
+        self.name_sum = self.name_sum.wrapping_add(header.name_hash);
+    }
+}
+
+/// Some writers state more than there is. Then only text counts, so that no data is swallowed.
+fn skip_comment(input: &mut Input, stated_len: usize) -> Result<()> {
+    let ahead = input.peek(stated_len)?;
+    let text_len = || ahead.iter().take_while(|&&byte| is_text(&[byte])).count();
+    let len = if ahead.len() >= stated_len { stated_len } else { text_len() };
+    input.read_slice(len).map(drop)
 }
 
 /// Between its entries and its directory, a signed APK has zeros and a block that ends with its own

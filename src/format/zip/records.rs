@@ -2,7 +2,7 @@
 
 use super::entry::*;
 use super::fields::{Fields, put};
-use super::names::{Spelling, unicode_name};
+use super::names::{Spelling, name_hash, unicode_name};
 use super::times::{self, put_unix_time, to_dos_time};
 use super::{CENTRAL_HEADER, DESCRIPTOR, END, END64, END64_LOCATOR, LOCAL_HEADER};
 use crate::error::{Damage, Result};
@@ -139,6 +139,7 @@ impl Shared {
             compressed_len,
             len,
             is_wide: false,
+            name_hash: 0,
         };
         Self {
             storage,
@@ -188,6 +189,7 @@ fn read_local<T>(
     let (name, extra) =
         input.read_slice(shared.name_len + shared.extra_len)?.split_at(shared.name_len);
     shared.widen(extra, &mut 0);
+    shared.storage.name_hash = name_hash(name);
     Ok((describe(name, extra, shared.dos_time), shared.storage))
 }
 
@@ -203,12 +205,13 @@ pub fn read_central_header(input: &mut Input) -> Result<(Entry, Spelling, Storag
         Fields(input.read_slice(shared.name_len + shared.extra_len + comment_len as usize)?);
     let (raw_name, extra) = (rest.bytes(shared.name_len), rest.bytes(shared.extra_len));
     shared.widen(extra, &mut offset);
+    shared.storage.name_hash = name_hash(raw_name);
 
     let (name, attributes) =
         (unicode_name(raw_name, extra).unwrap_or(raw_name).into(), attributes as u32);
     let mode = Some(attributes >> 16).filter(|&mode| spelling == Spelling::Unix && mode != 0);
     let kind = match mode.map_or(0, |mode| mode & TYPE_MASK) {
-        TYPE_DIRECTORY => Kind::Directory,
+        TYPE_DIRECTORY if shared.storage.len == 0 => Kind::Directory,
         TYPE_LINK => Kind::Link,
         0 if attributes & DOS_DIRECTORY != 0 && shared.storage.len == 0 => Kind::Directory,
         _ => Kind::File,

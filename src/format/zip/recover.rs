@@ -6,7 +6,7 @@ use std::fs::File;
 
 use super::directory::{Directory, Listed};
 use super::end::has_magic_at;
-use super::entry::{HAS_DESCRIPTOR, Storage};
+use super::entry::{Entry, HAS_DESCRIPTOR, Storage};
 use super::names::Spelling;
 use super::read::{decode_entry, extract};
 use super::records::{read_central_header, read_local_entry};
@@ -46,12 +46,20 @@ pub fn recover(file: &File, file_len: u64, max_output: Option<u64>) -> Result<Re
     }
     let starts: Vec<_> = scan.intact.iter().map(|found| found.span.start).collect();
     let mut unclaimed: Vec<_> = std::mem::take(&mut scan.intact).into_iter().map(Some).collect();
-    let (mut entries, mut lost) = (Vec::new(), Vec::new());
+    let (mut entries, mut lost, mut has_wrong_name) = (Vec::new(), Vec::new(), false);
     for listed in listed {
         let by_offset = starts.binary_search(&listed.span.start).ok().filter(|_| had_directory);
         let index = by_offset
             .or_else(|| by_name.get_mut(&(listed.entry.name.clone(), listed.storage.crc))?.pop());
         match index.and_then(|index| unclaimed[index].take()) {
+            // The local header stands next to data that has proved intact.
+            Some(found) if found.storage.name_hash != listed.storage.name_hash => {
+                has_wrong_name = true;
+                entries.push(Listed {
+                    entry: Entry { name: found.entry.name, ..listed.entry },
+                    ..found
+                });
+            }
             Some(Listed { storage, span, .. }) => entries.push(Listed { storage, span, ..listed }),
             None if !had_directory => lost.push((listed.entry.name, None)),
             None => match cause_of(extract(file, &listed, Threads::ONE, &mut |bytes| {
@@ -66,7 +74,7 @@ pub fn recover(file: &File, file_len: u64, max_output: Option<u64>) -> Result<Re
     entries.extend(unclaimed.into_iter().flatten().filter(|found| found.span.start >= listed_end));
     let broken = scan.broken.into_iter().filter(|broken| broken.0 >= listed_end);
     lost.splice(..0, broken.map(|(_, name, cause)| (name, Some(cause))));
-    had_directory &= entries.len() + lost.len() == listed_count;
+    had_directory &= entries.len() + lost.len() == listed_count && !has_wrong_name;
     let mut names = HashSet::new();
     lost.retain(|(name, _)| names.insert(name.clone()));
     Ok(Recovery { directory: Directory { entries, has_strays: false }, lost, had_directory })

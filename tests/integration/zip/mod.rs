@@ -1,5 +1,6 @@
 //! ZIP.
 
+mod directory;
 mod extract;
 mod foreign;
 mod legacy;

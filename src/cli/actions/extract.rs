@@ -3,7 +3,6 @@
 //! Nothing is written outside the target. A name may not lead out of it, no symbolic link is
 //! followed on the way to an entry, and the archive's own links are made last.
 
-use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
@@ -108,15 +107,9 @@ impl Archive<'_> {
         action: impl Fn(&Listed, Threads, &mut Journal) -> Outcome + Sync,
     ) -> Outcome {
         let total: u64 = entries.clone().map(|listed| listed.storage.compressed_len).sum();
-        let mut names = HashSet::new();
-        // Of two entries with one name, the order decides.
-        let is_distinct = entries.clone().all(|listed| names.insert(relative_path(listed).ok()));
+
         let mut entries = entries.peekable();
-        let pipeline = Pipeline {
-            threads: if is_distinct { side_by_side(self.threads) } else { Threads::ONE },
-            backlog: 64,
-            memory: 16,
-        };
+        let pipeline = Pipeline { threads: side_by_side(self.threads), backlog: 64, memory: 16 };
         Ok(pipeline.run(
             |next: &mut Option<&Listed>| {
                 *next = entries.next();

@@ -1,5 +1,6 @@
 //! From the bytes that an archive has for its names to paths, and to the entries that are wanted.
 
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
@@ -9,6 +10,7 @@ use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::selection::Verdict;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::text::printable_bytes;
 use crate::format::zip::{Directory, Kind, Listed, Spelling};
 
 /// Decodes the names, and keeps the entries that the plan selects.
@@ -49,12 +51,31 @@ pub fn choose(
         plan.selection.judge(without_root(&entry.name)) == Verdict::Taken
     });
     let extracts = plan.action == Action::Decompress && plan.destination != Destination::Stdout;
+    if extracts {
+        drop_superseded(entries, archive, journal);
+    }
     if extracts
         && entries.iter().any(|listed| without_root(&listed.entry.name) != listed.entry.name)
     {
         journal.inform(archive, "a leading slash or drive letter is dropped from names");
     }
     directory
+}
+
+/// Of several files with one name, only the last is extracted, as appending to an archive intends.
+fn drop_superseded(entries: &mut Vec<Listed>, archive: &str, journal: &mut Journal) {
+    let mut names = HashSet::new();
+    entries.reverse();
+    entries.retain(|listed| {
+        let is_file = listed.entry.kind != Kind::Directory;
+        let is_superseded = is_file && relative_path(listed).is_ok_and(|path| !names.insert(path));
+        if is_superseded {
+            let name = printable_bytes(&listed.entry.name);
+            journal.inform(archive, format!("{name} is listed again; the later entry is taken"));
+        }
+        !is_superseded
+    });
+    entries.reverse();
 }
 
 fn without_root(mut name: &[u8]) -> &[u8] {

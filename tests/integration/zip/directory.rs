@@ -83,3 +83,13 @@ fn an_overlong_comment_swallows_no_data() {
     sandbox.write("a", [&first[..], b"note", &archive(&[file("b", b"2")])].concat());
     sandbox.says("rz -t <a", 2, "trailing garbage");
 }
+
+#[test]
+fn of_two_entries_with_one_name_the_later_wins() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.zip", archive(&[file("n", b"old"), file("./n", b"newer")]));
+    sandbox.says("rz -d a.zip", 0, "listed again");
+    let listed_twice = [file("m", b"one"), Built { offset: Some(0), ..file("m", b"one") }];
+    sandbox.write("b.zip", archive(&listed_twice));
+    assert_eq!(sandbox.text("rz -d b.zip && cat n m"), "newerone");
+}

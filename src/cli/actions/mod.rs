@@ -14,6 +14,7 @@ mod named_entries;
 mod open_archive;
 pub mod pack;
 pub mod progress;
+mod resized;
 pub mod schedule;
 mod task;
 mod transcode;

@@ -7,11 +7,12 @@ use std::io::{self, Write};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use anyhow::Context;
 
 use super::entry_names::{Claim, Names, entry_name};
+use super::resized::SizeWatch;
 use crate::cli::files::open::{Symlink, open_regular, open_special};
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
@@ -28,6 +29,7 @@ use crate::cli::system::fatal;
 use crate::cli::system::stdio::{self, Stream};
 use crate::format::zip::{self, Content, Entry, Kind, Member, Regular, Zone};
 use crate::io::Output;
+use crate::pipeline::lock;
 
 const SHORT_FILE: u64 = 64 << 10;
 
@@ -46,11 +48,13 @@ pub fn run(
             own_files: Vec::new(),
             names: Names::default(),
             has_clash: false,
+            size_changes: Arc::default(),
         };
         if let Err(error) = packer.run() {
             let name = if operands[0] == "-" { "stdin".into() } else { printable(&operands[0]) };
             packer.journal.stop(&name, error);
         }
+        packer.journal.append(&lock(&packer.size_changes));
         report(&packer.journal)
     })
 }
@@ -64,6 +68,8 @@ struct Packer<'a> {
     names: Names,
     /// Two files have met under one name.
     has_clash: bool,
+    /// What the readers of the files have to tell.
+    size_changes: Arc<Mutex<Journal>>,
     /// What SOURCE_DATE_EPOCH gives every entry.
     fixed_time: Option<i64>,
 }
@@ -186,13 +192,20 @@ impl Packer<'_> {
                 let opened =
                     if metadata.len() < SHORT_FILE { metadata.clone() } else { file.metadata()? };
                 let path = path.clone();
+                let name = printable(&path);
                 let shared = share(&file, &opened, self.plan.options.threads);
                 let (len, reopen) = (opened.len(), Arc::new(move || open_again(&path, &opened)));
                 (
                     Kind::File,
                     Content {
                         file: Some(Regular { len, reopen }),
-                        reader: Box::new(Counted(file)),
+                        reader: Box::new(Counted(SizeWatch {
+                            file,
+                            name,
+                            expected_len: len,
+                            read_len: 0,
+                            journal: self.size_changes.clone(),
+                        })),
                         shared,
                     },
                 )

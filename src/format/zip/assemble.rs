@@ -151,6 +151,9 @@ impl<'a, 'o> Assembler<'a, 'o> {
             self.output.write(bytes)
         })?;
         let len = self.output.written() - start;
+        if len < old.len {
+            return Err(Error::Read(io::Error::other("a file shrank while it was read")));
+        }
         Ok(Storage { method: STORED, crc: hasher.finalize(), len, compressed_len: len, ..old })
     }
 }

@@ -15,3 +15,13 @@ fn the_suffix_of_a_container_picks_its_format() {
         assert_eq!(sandbox.ok(&format!("rz -dc {name}")), text());
     }
 }
+
+#[test]
+fn digits_in_a_row_are_one_level() {
+    let sandbox = with_files(&["a"]);
+    for (flags, level) in [("-g12", 12), ("-11g", 11), ("-n10g", 10), ("-g0", 0), ("-T1 -2g", 2)] {
+        sandbox.ok(&format!("rz {flags} <a >x; rz -g --level {level} <a | cmp - x"));
+    }
+    sandbox.says("rz -g19 a", 1, "not 19");
+    sandbox.ok("rz -kS -12 a && rz -kS.10 a && rz -k --suffix -11 a && ls a-12 a.10 a-11");
+}

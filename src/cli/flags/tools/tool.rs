@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::fmt;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
@@ -172,12 +173,41 @@ pub(super) fn flags_of(words: &mut [OsString]) -> impl Iterator<Item = &mut OsSt
     words.iter_mut().take_while(|word| *word != "--")
 }
 
-/// Taken letter by letter, -12 would quietly mean level 2.
-fn spell_out_levels(mut words: Vec<OsString>) -> Result<Translation> {
-    for word in flags_of(&mut words) {
-        if let Some(flag @ ("-0" | "-10" | "-11" | "-12")) = word.to_str() {
-            *word = format!("--level={}", &flag[1..]).into();
+/// Our short flags that take a value.
+const VALUE_LETTERS: &[u8] = b"SbmopT";
+
+/// Taken letter by letter, `-12` and `-g12` would quietly mean level 2.
+fn spell_out_levels(words: Vec<OsString>) -> Result<Translation> {
+    let (mut words, mut spelt) = (words.into_iter(), Vec::new());
+    let word_of = |front: &[u8], back: &[u8]| OsString::from_vec([front, back].concat());
+    while let Some(word) = words.next() {
+        let mut letters = match word.as_bytes() {
+            b"--" => {
+                spelt.extend([word].into_iter().chain(&mut words));
+                break;
+            }
+            [b'-', letters @ ..] if !matches!(letters, [] | [b'-', ..]) => letters,
+            long => {
+                // The only value that may look like a flag.
+                let has_value = long.len() > 3 && b"--suffix".starts_with(long);
+                spelt.push(word);
+                spelt.extend(words.by_ref().take(has_value.into()));
+                continue;
+            }
+        };
+        while let Some(first) = letters.first() {
+            let digits = letters.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            let takes_value = VALUE_LETTERS.contains(first);
+            let len = if takes_value || !first.is_ascii_alphanumeric() {
+                letters.len()
+            } else {
+                digits.max(1)
+            };
+            let is_spelt_out = digits > 1 || *first == b'0';
+            spelt.push(word_of(if is_spelt_out { b"--level=" } else { b"-" }, &letters[..len]));
+            spelt.extend(words.by_ref().take((takes_value && len == 1).into()));
+            letters = &letters[len..];
         }
     }
-    Ok(words.into())
+    Ok(spelt.into())
 }

@@ -18,7 +18,8 @@ struct Rule {
 impl Rule {
     fn new(text: &str) -> Result<Self> {
         let trimmed = text.trim_end_matches('/');
-        let pattern = Pattern::new(trimmed.trim_start_matches("./").trim_start_matches('/'));
+        let pattern =
+            Pattern::new(&from_shell(trimmed.trim_start_matches("./").trim_start_matches('/')));
         let pattern = pattern.map_err(|error| anyhow!("{}: {}", printable(text), error.msg))?;
         Ok(Self {
             text: text.into(),
@@ -29,15 +30,55 @@ impl Rule {
     }
 
     /// What matches a directory matches all that is in it.
-    fn matches(&self, parts: &[&str]) -> bool {
+    fn matches(&self, path: &str) -> bool {
         let options = MatchOptions { require_literal_separator: true, ..MatchOptions::new() };
-        let matches = (0..parts.len()).any(|last| {
-            let first = if self.is_anchored { 0 } else { last };
-            self.pattern.matches_with(&parts[first..=last].join("/"), options)
-        });
+        let mut ends = path.match_indices('/').map(|(end, _)| end).chain([path.len()]);
+        let matches = |text| self.pattern.matches_with(text, options);
+        let matches = !path.is_empty()
+            && if self.is_anchored {
+                ends.any(|end| matches(&path[..end]))
+            } else {
+                path.split('/').any(matches)
+            };
         self.has_matched.fetch_or(matches, Relaxed);
         matches
     }
+}
+
+const CLASSES: [(&str, &str); 8] = [
+    ("[:alnum:]", "0-9A-Za-z"),
+    ("[:alpha:]", "A-Za-z"),
+    ("[:blank:]", " \t"),
+    ("[:digit:]", "0-9"),
+    ("[:lower:]", "a-z"),
+    ("[:space:]", " \t-\r"),
+    ("[:upper:]", "A-Z"),
+    ("[:xdigit:]", "0-9A-Fa-f"),
+];
+
+/// Rewrites what the shell's patterns have and the glob crate reads otherwise: `[^…]`, classes such
+/// as `[[:digit:]]`, and a backslash before a wildcard.
+fn from_shell(mut text: &str) -> String {
+    // The length of the pattern at the start of the set that it is in.
+    let (mut pattern, mut set_start) = (String::new(), None);
+    while let Some(first) = text.chars().next() {
+        let class = CLASSES.iter().find(|(name, _)| text.starts_with(name));
+        let (read, written) = match (set_start, text.as_bytes()) {
+            (Some(_), _) if let Some(&(name, ranges)) = class => (name.len(), ranges.into()),
+            (None, [b'[', b'^' | b'!', ..]) => (2, "[!".into()),
+            (None, [b'\\', b'*' | b'?' | b'[' | b']', ..]) => (2, Pattern::escape(&text[1..2])),
+            _ => (first.len_utf8(), first.to_string()),
+        };
+        // A bracket that comes first in a set is a member of it.
+        set_start = match (set_start, first) {
+            (None, '[') => Some(pattern.len() + written.len()),
+            (Some(start), ']') if pattern.len() > start => None,
+            _ => set_start,
+        };
+        pattern += &written;
+        text = &text[read..];
+    }
+    pattern
 }
 
 /// What becomes of a path.
@@ -72,10 +113,11 @@ impl Selection {
         let path = String::from_utf8_lossy(path);
         let parts: Vec<_> =
             path.split('/').filter(|part| !matches!(*part, "" | "." | "..")).collect();
+        let path = parts.join("/");
         // Every rule is asked, so that each knows whether it has matched.
-        let inclusions = self.included.iter().filter(|rule| rule.matches(&parts)).count();
+        let inclusions = self.included.iter().filter(|rule| rule.matches(&path)).count();
         match inclusions {
-            _ if self.excluded.iter().any(|rule| rule.matches(&parts)) => Verdict::Excluded,
+            _ if self.excluded.iter().any(|rule| rule.matches(&path)) => Verdict::Excluded,
             0 if !self.included.is_empty() => Verdict::NotIncluded,
             _ => Verdict::Taken,
         }

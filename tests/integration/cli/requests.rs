@@ -25,3 +25,22 @@ fn digits_in_a_row_are_one_level() {
     sandbox.says("rz -g19 a", 1, "not 19");
     sandbox.ok("rz -kS -12 a && rz -kS.10 a && rz -k --suffix -11 a && ls a-12 a.10 a-11");
 }
+
+#[test]
+fn patterns_mean_what_they_do_in_the_shell() {
+    let sandbox = with_files(&["d/9", "d/a", "d/^", "d/*", "d/]"]);
+    for (pattern, taken) in [
+        ("[^0-9]", "*]^a"),
+        ("[!0-9]", "*]^a"),
+        ("[[:digit:]^]", "9^"),
+        ("[^][:alpha:]]", "*9^"),
+        (r"\*", "*"),
+    ] {
+        let listing =
+            sandbox.text(&format!("rz -fro z.zip d --include 'd/{pattern}'; rz -lq z.zip"));
+        assert_eq!(
+            listing.lines().filter_map(|line| line.chars().last()).collect::<String>(),
+            taken
+        );
+    }
+}

@@ -141,6 +141,15 @@ impl Plan {
                 printable(path)
             );
         }
+        ensure!(
+            excerpt.is_none() || !(args.gzip || args.compress || args.method.is_some()),
+            "--range and --part write plain data; to compress it, pipe it through rzcompress"
+        );
+        ensure!(
+            action != Action::Index || !args.stdout || args.extras.reindexes,
+            "--index writes a file beside its input, not to standard output"
+        );
+        ensure!(args.link_as.is_none() || args.files.is_empty(), "--link-as takes no files");
         // `tar -I` passes the same flags both ways, so decompression ignores these.
         if action.writes_compressed() && !args.compare {
             ensure!(

@@ -44,3 +44,13 @@ fn patterns_mean_what_they_do_in_the_shell() {
         );
     }
 }
+
+#[test]
+fn a_flag_that_would_be_dropped_is_refused() {
+    let sandbox = with_files(&["a"]);
+    sandbox.says("gzip a; rz -g --part 1/2 a.gz -o p.gz", 1, "write plain data");
+    sandbox.says("rz -m bzip2 --range 0 a.gz", 1, "write plain data");
+    sandbox.says("rz --index -c a.gz", 1, "not to standard output");
+    sandbox.says("rz --link-as bin a.gz", 1, "takes no files");
+    assert_eq!(sandbox.files(), ["a.gz"]);
+}

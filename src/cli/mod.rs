@@ -11,7 +11,7 @@ use std::ffi::OsString;
 use crate::cli::report::status::Verbosity;
 use crate::error::Error;
 pub use crate::pipeline::account::measure_cpu_times;
-use actions::{about, compare, install, pack, progress, schedule};
+use actions::{about, compare, install, misnamed, pack, progress, schedule};
 use flags::parse;
 use flags::plan::{Action, Plan};
 use flags::tools::Personality;
@@ -78,6 +78,7 @@ fn process_operands(plan: &Plan) -> Outcome<Status> {
         conversions.add(journal.conversions);
         listing.print_rows(&journal.rows).map_err(Error::Write)
     };
+    misnamed::check(plan).print(plan.personality.name, plan.verbosity);
     progress::start(plan);
     if plan.packs_archives() { pack::run(plan, report) } else { schedule::run(plan, report) }?;
     for pattern in plan.selection.unmatched() {

@@ -54,3 +54,15 @@ fn a_flag_that_would_be_dropped_is_refused() {
     sandbox.says("rz --link-as bin a.gz", 1, "takes no files");
     assert_eq!(sandbox.files(), ["a.gz"]);
 }
+
+#[test]
+fn an_output_whose_name_promises_another_format_gets_a_line() {
+    let sandbox = with_files(&["a"]);
+    sandbox.says("rz <a >x.tar.gz", 0, "x.tar.gz: gets .Z data, whatever its name says; -g");
+    sandbox.says("rz -gc a a >x.tbz2", 0, "-m bzip2");
+    sandbox.says("rz <a >x.xz", 0, "does not write xz");
+    sandbox.says("rz --range 5 x.tar.gz -o p.gz", 0, "gets plain data");
+    sandbox.ok(
+        "rz <a >x.tar.Z; rz -m bgzf <a >y.gz; rz -q <a >z.gz; rz <a >x.out; cmp x.tar.Z x.tar.gz",
+    );
+}

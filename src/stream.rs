@@ -233,7 +233,8 @@ fn decode(
         Format::Z => z::decode(input, output, threads, details),
         Format::Gzip => gzip::decode(input, output, threads, options.indexer.as_ref(), details),
         Format::Bzip2 => bzip2::decode(input, threads, &mut |bytes| output.write(bytes)),
-        Format::Zip => zip::decode(input, entries, threads, &mut |bytes| output.write(bytes)),
+        Format::Zip => zip::decode(input, entries, threads, &mut |bytes| output.write(bytes))
+            .map(|count| details.joined_entries += count),
         Format::Zlib => zlib::decode(input, threads, &mut |bytes| output.write(bytes)),
         Format::Pack => pack::decode(input, output),
         Format::Rzc => rzc::decode(input, output, threads, codec_of, details),

@@ -11,4 +11,6 @@ pub struct Details {
     /// The bytes of the first header and trailer, which gzip leaves out of its ratio.
     pub framing: u64,
     pub crc: Option<u32>,
+    /// How many ZIP entries have gone into the output.
+    pub joined_entries: u64,
 }

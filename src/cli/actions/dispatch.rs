@@ -107,6 +107,9 @@ impl Task<'_> {
         if plan.action == Action::Index || plan.indexes && is_compressed_already() {
             return self.index();
         }
+        if !plan.personality.tool.extracts_archives {
+            self.options.entries = Entries::WithoutFinders;
+        }
         if plan.action == Action::Compress {
             self.options.origin = origin::of(self.source, plan);
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::cli::files::indexes;
 use crate::cli::files::source::{Source, share};
-use crate::cli::flags::plan::{Action, Plan};
+use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
@@ -73,6 +73,16 @@ impl<'a> Task<'a> {
             other => other,
         })?;
         self.report_warnings(&mut summary);
+        // Our own `-dc` is documented to join them. Elsewhere a user expects one file's data.
+        let is_surprising = match self.plan.destination {
+            Destination::Nowhere => false,
+            Destination::Named(_) => true,
+            _ => !self.plan.personality.tool.extracts_archives,
+        };
+        if let (count @ 2.., true) = (summary.details.joined_entries, is_surprising) {
+            self.journal
+                .inform(self.name, format!("is a ZIP archive; its {count} entries were joined"));
+        }
         Ok(summary)
     }
 

@@ -7,7 +7,7 @@ use super::directory::Listed;
 use super::end::{END64_LEN, LOCATOR_LEN, agrees_with_count};
 use super::entry::*;
 use super::fields::Fields;
-use super::records::{NARROW_LIMIT, read_central_header, read_local_header};
+use super::records::{NARROW_LIMIT, read_central_header, read_local, read_local_header};
 use super::{
     CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, SIGNATURE, SPANNED, UNSPANNED, legacy,
 };
@@ -36,11 +36,13 @@ pub fn extract(file: &File, listed: &Listed, threads: Threads, sink: &mut Sink) 
     check(&actual, &listed.storage, input.offset())
 }
 
-/// How many entries of an archive in a stream may be joined to one output.
+/// Which entries of an archive in a stream are joined to one output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Entries {
     #[default]
     Any,
+    /// All but the `__MACOSX` folder, in which Finder keeps the attributes of the other entries.
+    WithoutFinders,
     One,
     NoMore,
 }
@@ -48,7 +50,7 @@ pub enum Entries {
 impl Entries {
     fn take_one(&mut self) -> Result<()> {
         match self {
-            Self::Any => {}
+            Self::Any | Self::WithoutFinders => {}
             Self::One => *self = Self::NoMore,
             Self::NoMore => return Err(Error::SeveralEntries),
         }
@@ -56,16 +58,17 @@ impl Entries {
     }
 }
 
-/// Passes the data of all entries to `sink`, going by their local headers.
+/// Passes the data of all entries to `sink`, going by their local headers. Returns how many of them
+/// had any.
 pub fn decode(
     input: &mut Input,
     allowed: &mut Entries,
     threads: Threads,
     sink: &mut Sink,
-) -> Result<()> {
+) -> Result<u64> {
     let mut listed = *allowed;
     let (mut local, mut central) = (Tally::default(), Tally::default());
-    let mut wide_count = None;
+    let (mut wide_count, mut joined) = (None, 0);
     if input.starts_with(SPANNED)? || input.starts_with(UNSPANNED)? {
         input.consume(4);
     }
@@ -73,9 +76,14 @@ pub fn decode(
         match input.peek(4)?.first_chunk().copied() {
             Some(LOCAL_HEADER) => {
                 allowed.take_one()?;
-                let stated = read_local_header(input)?;
+                let (is_finders, stated) =
+                    read_local(input, |name, _, _| name.starts_with(b"__MACOSX/"))?;
                 local.add(&stated);
-                decode_entry(input, stated, threads, sink)?;
+                if is_finders && *allowed == Entries::WithoutFinders {
+                    decode_entry(input, stated, threads, &mut |_| Ok(()))?;
+                } else {
+                    joined += u64::from(decode_entry(input, stated, threads, sink)?.len > 0);
+                }
             }
             Some(CENTRAL_HEADER) => {
                 listed.take_one()?;
@@ -102,10 +110,10 @@ pub fn decode(
                 if local.count == central.count && local.name_sum != central.name_sum {
                     return Err(Damage::EntryName.at(offset));
                 }
-                return skip_comment(input, comment_len as usize);
+                return skip_comment(input, comment_len as usize).map(|()| joined);
             }
             Some(_) => skip_signing_block(input)?,
-            None => return input.read_slice(4).map(drop),
+            None => return input.read_slice(4).map(|_| joined),
         }
     }
 }

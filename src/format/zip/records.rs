@@ -181,7 +181,7 @@ pub fn read_local_entry(input: &mut Input) -> Result<(Entry, Storage)> {
 }
 
 /// `describe` gets the name, the extra fields and the time.
-fn read_local<T>(
+pub fn read_local<T>(
     input: &mut Input,
     describe: impl FnOnce(&[u8], &[u8], u32) -> T,
 ) -> Result<(T, Storage)> {

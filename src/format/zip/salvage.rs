@@ -19,7 +19,7 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
         if is_at_directory {
             let mut sink = |bytes: &[u8]| rescued.output.write(bytes);
             match unless_damaged(decode(input, &mut Entries::Any, Threads::ONE, &mut sink))? {
-                Some(()) => return Ok(()),
+                Some(_) => return Ok(()),
                 None => rescued.warn(Warning::DamagedFraming { offset: from }),
             }
         }

@@ -66,3 +66,12 @@ fn an_output_whose_name_promises_another_format_gets_a_line() {
         "rz <a >x.tar.Z; rz -m bgzf <a >y.gz; rz -q <a >z.gz; rz <a >x.out; cmp x.tar.Z x.tar.gz",
     );
 }
+
+#[test]
+fn entries_that_are_joined_unasked_get_a_line() {
+    let sandbox = with_files(&["a", "b", "__MACOSX/._a"]);
+    assert_eq!(sandbox.ok("rz -ro mac.zip a __MACOSX && zcat mac.zip"), text());
+    assert_eq!(sandbox.ok("rz -o two.zip a b && rz -d <two.zip"), text().repeat(2));
+    sandbox.says("gzip -dc two.zip", 0, "2 entries were joined");
+    sandbox.says("rz -d -o out <two.zip", 0, "2 entries were joined");
+}

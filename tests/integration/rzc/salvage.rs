@@ -229,3 +229,30 @@ fn a_file_may_be_longer_than_the_window_or_have_very_many_streams() {
     spots.iter().for_each(|&spot| damaged[spot] ^= 1);
     known.check(&damaged, |span| !spots.iter().any(|spot| span.contains(spot))).unwrap();
 }
+
+#[test]
+fn each_deletion_or_insertion_costs_only_its_own_block() {
+    const BLOCK_LEN: usize = 256 << 10;
+    let (mut rng, options) = (fastrand::Rng::with_seed(1), Options::default().salvage());
+    for (method, plain) in [
+        (Method::Huffman, data::text(6 << 20, 1)),
+        (Method::Huffman, data::two_letters(6 << 20, 1)),
+        (Method::Rle, data::noise(6 << 20, 1)),
+    ] {
+        let whole = packed(&plain, &Options::new(method));
+        for round in 0..12 {
+            let (mut stream, count, mut saved) = (whole.clone(), 2 + round % 5, Vec::new());
+            for _ in 0..count {
+                let (at, len) = (rng.usize(99..stream.len() - 9999), rng.usize(1..900));
+                let (removed, added) =
+                    if round % 3 == 2 || round > 5 && rng.bool() { (0, len) } else { (len, 0) };
+                stream.splice(at..at + removed, vec![b'x'; added]);
+            }
+            rzcompress::decompress(&stream[..], &mut saved, &options).unwrap();
+            let pairs = saved.chunks(BLOCK_LEN).zip(plain.chunks(BLOCK_LEN));
+            let lost: Vec<_> = pairs.filter(|(saved, plain)| saved != plain).collect();
+            assert!(saved.len() == plain.len() && lost.len() <= count + 1, "{method} {round}");
+            assert!(lost.iter().all(|(saved, _)| saved.iter().all(|&byte| byte == 0)));
+        }
+    }
+}

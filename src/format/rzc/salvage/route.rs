@@ -33,6 +33,9 @@ const LOST_HEADER: u32 = 20;
 const LOST_SEAM: u32 = 28;
 const JUNK_BETWEEN_STREAMS: u32 = 21;
 
+/// A fragment is passed over despite a sign that it is the file's own. That must cost more than
+/// the one deletion or insertion that passing over it explains away.
+const SIGN_IGNORED: u32 = 16;
 /// A lone header or end is passed over.
 const STRAY: u32 = 5;
 /// Records or many bytes are passed over, with no lost block to hold them.
@@ -201,16 +204,54 @@ struct Story {
 
 impl Story {
     /// What it costs to pass over `fragments`, if lost data reaches to `reach`. `sums` are the running
-    /// sums of their costs when unexplained.
-    fn passing(&self, fragments: &[Fragment], sums: &[u32], reach: u64) -> u32 {
+    /// sums of their costs.
+    fn passing(&self, fragments: &[Fragment], sums: &[Costs], reach: u64) -> u32 {
         let nested = fragments.partition_point(|fragment| fragment.span.end <= reach);
         // A stream that stands just where a record is due is inside nothing.
         let is_due = fragments
             .first()
             .is_some_and(|first| first.header.is_some() && first.span.start == self.place.expected);
-        NESTED * u32::from(nested > 0) + 2 * UNEXPLAINED * u32::from(is_due) + sums[fragments.len()]
-            - sums[nested]
+        let all = sums[fragments.len()];
+        NESTED * u32::from(nested > 0)
+            + 2 * UNEXPLAINED * u32::from(is_due)
+            + (all.if_unexplained - sums[nested].if_unexplained)
+            + (all.in_any_case - sums[0].in_any_case)
     }
+}
+
+/// Of passing over fragments.
+#[derive(Clone, Copy, Default)]
+struct Costs {
+    if_unexplained: u32,
+    in_any_case: u32,
+}
+
+/// For each fragment, how many signs show that it is no data inside a lost block.
+fn signs_of_being_own(start: &Place, fragments: &[Fragment]) -> Vec<u32> {
+    // Without a full block, the position of the last one bounds the size of those before it.
+    let block_len_by = |fragment: &Fragment| match fragment.blocks.first() {
+        Some(block) if block.data_end().is_multiple_of(POSITION_UNIT) => {
+            block.header.data_len as u64
+        }
+        Some(block) => block.data_end(),
+        None => fragment.position(),
+    };
+    let earlier = start.stream.as_ref().and_then(|stream| stream.last_block);
+    let lens =
+        fragments.iter().map(block_len_by).chain(earlier.map(|block| block.header.data_len as u64));
+    let room = room_for(lens.max().unwrap_or(0).min(LONGEST_DATA));
+    let signs = |(index, fragment): (usize, &Fragment)| {
+        let Some(last) = fragment.blocks.last() else { return 0 };
+        let due =
+            index.checked_sub(1).map_or(start.expected, |before| fragments[before].claimed_end());
+        let is_longer_than_a_block = fragment.span.end - fragment.span.start > room;
+        let covers_a_due_header = fragment.span.start < due && due < fragment.span.end;
+        let is_continued = fragments.get(index + 1).is_some_and(|next| {
+            fragment.end.is_none() && next.header.is_none() && next.position() == last.data_end()
+        });
+        u32::from(is_longer_than_a_block) + u32::from(covers_a_due_header) + u32::from(is_continued)
+    };
+    fragments.iter().enumerate().map(signs).collect()
 }
 
 /// The fragments to use, by their index. `file_end` is known if no other fragments follow.
@@ -220,8 +261,8 @@ pub fn choose(
     file_end: Option<u64>,
     codecs: CodecLookup,
 ) -> Vec<(usize, Role)> {
-    let mut sums = vec![0];
-    for fragment in fragments {
+    let mut sums = vec![Costs::default()];
+    for (fragment, signs) in fragments.iter().zip(signs_of_being_own(start, fragments)) {
         let cost =
             match (fragment.blocks.is_empty(), fragment.header.is_some() || fragment.end.is_some())
             {
@@ -229,7 +270,11 @@ pub fn choose(
                 (_, true) => UNEXPLAINED,
                 (_, false) => MISPLACED,
             };
-        sums.push(sums[sums.len() - 1] + cost);
+        let Costs { if_unexplained, in_any_case } = sums[sums.len() - 1];
+        sums.push(Costs {
+            if_unexplained: if_unexplained + cost,
+            in_any_case: in_any_case + SIGN_IGNORED * signs,
+        });
     }
     // Story `i` is the best that ends with fragment `i - 1`.
     let mut stories = vec![Some(Story { cost: 0, place: start.clone(), step: None })];

@@ -160,7 +160,7 @@ pub(crate) fn decode_streams(
     let (mut entries, patience) = (options.entries, &mut Patience::default());
     if options.salvage && Format::detect(input)?.is_none() {
         let rescued = &mut Rescued { output, warnings: &mut details.warnings, patience };
-        first_format = Some(salvage_headless(input, rescued)?);
+        first_format = salvage_headless(input, rescued)?;
     }
     let detect = match options.foreign_data {
         ForeignData::Refused => Format::detect,

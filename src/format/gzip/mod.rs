@@ -13,7 +13,7 @@ pub use decode::decode;
 
 pub use member::{Digest, read_header, read_trailer, skip_header};
 
-pub use salvage::{find_start, salvage};
+pub use salvage::{has_start, salvage};
 
 use super::wrapped;
 use crate::error::Result;

@@ -187,8 +187,21 @@ fn is_after_member(ahead: &[u8]) -> bool {
     ahead.is_empty() || ahead.starts_with(&MAGIC)
 }
 
+/// Whether `bytes` of unknown format have a block or a member. A magic alone occurs by chance in so
+/// many, so the header must also have usual values for the effort and the system.
+pub fn has_start(mut bytes: &[u8]) -> bool {
+    while let Some(start) = find_start(bytes, 0, bytes.len(), 0) {
+        let Start::Member { offset } = start else { return true };
+        bytes = &bytes[offset as usize + 1..];
+        if matches!(bytes.get(7..9), Some([0 | 2 | 4, ..=19 | 255])) {
+            return true;
+        }
+    }
+    false
+}
+
 /// The first start in `len` of the `bytes` at `offset`. Blocks count only from the bit `blocks_from` on.
-pub fn find_start(bytes: &[u8], offset: u64, len: usize, blocks_from: u64) -> Option<Start> {
+fn find_start(bytes: &[u8], offset: u64, len: usize, blocks_from: u64) -> Option<Start> {
     // Two bytes agree with the next two by chance, so what follows must be plausible too.
     let is_followed = |end: usize, is_empty: bool| {
         recognize_block(bytes, 8 * end).is_some()

@@ -183,3 +183,23 @@ fn entries_around_an_archive_are_told_of_and_salvaged() {
         assert_eq!(sandbox.files(), ["a", "b", "z.zip"]);
     }
 }
+
+#[test]
+fn data_is_found_behind_any_amount_of_filler() {
+    let sandbox = super::with_files(&["a"]);
+    for (filler, flags) in [
+        (vec![0; 5 << 20], "-g"),
+        (vec![0; 40 << 20], "-m bzip2"),
+        (vec![0xFF; 40 << 20], "-m lzw"),
+        (data::noise(5 << 20, 1), "-g"),
+        (b"lost ".repeat(8 << 20), "-m huffman"),
+    ] {
+        let outcome =
+            sandbox.write("f", filler).run(&format!("rz {flags} <a | cat f - | rz -d --salvage"));
+        assert!(
+            outcome.status == 2 && outcome.stdout == super::text(),
+            "{flags}: {}",
+            outcome.stderr
+        );
+    }
+}

@@ -3,7 +3,8 @@
 //! Each directory is opened from the one above, and never through a symbolic link. Files are made
 //! relative to that handle, so a process that swaps a link in meanwhile leads nothing outside.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io;
 use std::os::fd::OwnedFd;
@@ -30,8 +31,22 @@ pub struct Tree<'a> {
     path: &'a Path,
     root: Arc<OwnedFd>,
     /// The directory that was asked for last. Mostly it is the next one too.
-    latest: Mutex<(PathBuf, Arc<OwnedFd>)>,
-    made: Mutex<HashSet<PathBuf>>,
+    latest: Mutex<(PathBuf, Node, Arc<OwnedFd>)>,
+    /// The directories met so far, each by its parent and its own name. Whole paths as keys would
+    /// take memory quadratic in their depth.
+    nodes: Mutex<HashMap<(Node, OsString), (Node, Age)>>,
+}
+
+/// The number of a directory.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Node(usize);
+
+const ROOT: Node = Node(0);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Age {
+    WasThere,
+    MadeByUs,
 }
 
 impl<'a> Tree<'a> {
@@ -41,9 +56,9 @@ impl<'a> Tree<'a> {
         let root = Arc::new(root.with_context(|| cannot_write(path))?);
         Ok(Self {
             path,
-            latest: Mutex::new((PathBuf::new(), root.clone())),
+            latest: Mutex::new((PathBuf::new(), ROOT, root.clone())),
             root,
-            made: Mutex::default(),
+            nodes: Mutex::default(),
         })
     }
 
@@ -55,20 +70,21 @@ impl<'a> Tree<'a> {
 
     /// Opens the directory `name`, which is made if need be.
     pub fn directory(&self, name: &Path) -> Outcome<Arc<OwnedFd>> {
-        let (mut path, mut handle) = lock(&self.latest).clone();
+        let (mut path, mut node, mut handle) = lock(&self.latest).clone();
         if path.as_os_str() == name.as_os_str() {
             return Ok(handle);
         }
         let rest = name.strip_prefix(&path).unwrap_or_else(|_| {
-            (path, handle) = (PathBuf::new(), self.root.clone());
+            (path, node, handle) = (PathBuf::new(), ROOT, self.root.clone());
             name
         });
         for part in rest {
             path.push(part);
             let open = || openat(&handle, part, HANDLE | OFlags::NOFOLLOW, Mode::empty());
+            let mut age = Age::WasThere;
             let opened =
                 open().or_else(|_| match mkdirat(&handle, part, Mode::from_raw_mode(0o777)) {
-                    Ok(()) => open().inspect(|_| _ = lock(&self.made).insert(path.clone())),
+                    Ok(()) => open().inspect(|_| age = Age::MadeByUs),
                     Err(Errno::EXIST) => open(),
                     Err(error) => Err(error),
                 });
@@ -82,13 +98,21 @@ impl<'a> Tree<'a> {
                 .map_err(io::Error::from)
                 .with_context(|| cannot_write(&self.path.join(&path)))?
                 .into();
+            let mut nodes = lock(&self.nodes);
+            let next = Node(nodes.len() + 1);
+            let known = nodes.entry((node, part.into())).or_insert((next, age));
+            (node, known.1) = (known.0, known.1.max(age));
         }
-        *lock(&self.latest) = (path, handle.clone());
+        *lock(&self.latest) = (path, node, handle.clone());
         Ok(handle)
     }
 
     /// Whether the directory `name` was not there before.
     pub fn has_made(&self, name: &Path) -> bool {
-        lock(&self.made).contains(name)
+        let nodes = lock(&self.nodes);
+        let child = |(parent, _), part: &OsStr| nodes.get(&(parent, part.into())).copied();
+        name.iter()
+            .try_fold((ROOT, Age::WasThere), child)
+            .is_some_and(|(_, age)| age == Age::MadeByUs)
     }
 }

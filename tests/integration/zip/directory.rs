@@ -93,3 +93,11 @@ fn of_two_entries_with_one_name_the_later_wins() {
     sandbox.write("b.zip", archive(&listed_twice));
     assert_eq!(sandbox.text("rz -d b.zip && cat n m"), "newerone");
 }
+
+#[test]
+#[ignore = "needs Linux, for ulimit -v"]
+fn a_deep_name_is_extracted_in_little_memory() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.zip", archive(&[file("a/".repeat(32_000) + "f", b"x")]));
+    sandbox.ok("(ulimit -v 131072; rz -T1 -d a.zip -o out); s=$?; rm -rf out; exit $s");
+}

@@ -70,7 +70,7 @@ impl Format {
     /// Tells the format from the bytes ahead, and consumes none of them.
     pub(crate) fn detect(input: &mut Input) -> Result<Option<Self>> {
         Ok(match Self::by_magic(input)? {
-            None if zlib::likeness(input)? > Likeness::None => Some(Self::Zlib),
+            None if zlib::is_ahead(input, Likeness::Damaged)? => Some(Self::Zlib),
             by_magic => by_magic,
         })
     }
@@ -94,7 +94,7 @@ impl Format {
             Self::Bzip2 => bzip2::goes_on_as_stream(input.peek(bzip2::TELLING_LEN)?),
             Self::Rzc => input.peek(5)?.get(4..5).is_some_and(|version| !foreign::is_text(version)),
             Self::Zip => input.peek(10)?.get(4..10).is_some_and(|fields| fields.contains(&0)),
-            Self::Zlib => zlib::likeness(input)? == Likeness::Sound,
+            Self::Zlib => zlib::is_ahead(input, Likeness::Sound)?,
         };
         Ok(is_meant.then_some(format))
     }

@@ -5,9 +5,9 @@ use simd_adler32::Adler32;
 use super::foreign::is_text;
 use super::inflate::StreamInflater;
 use super::wrapped::{self, Trailer};
-use crate::bits::BitWriter;
-use crate::codec::deflate::{Deflater, Dialect, Ending};
-use crate::error::{Damage, Error, Result};
+use crate::bits::{BitReader, BitWriter};
+use crate::codec::deflate::{Deflater, Dialect, Ending, Inflater, Pause, Window};
+use crate::error::{Damage, Result};
 use crate::io::{Input, Output, Sink};
 use crate::settings::{Level, Settings, Threads};
 
@@ -18,6 +18,8 @@ const HAS_DICTIONARY: u8 = 0x20;
 const TRIAL_LEN: usize = 16 << 10;
 /// Logs have it, for their colours.
 const ESCAPE: u8 = 0x1B;
+/// The lengths of the empty stored block that ends a flush.
+const FLUSH_MARKER: [u8; 4] = [0, 0, 0xFF, 0xFF];
 const MODULUS: u64 = 65_521;
 
 pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
@@ -55,42 +57,92 @@ pub fn decode(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()
 }
 
 /// zlib has no magic, and words such as `HK` or `x^` make a valid header. So it takes a trial.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Likeness {
-    None,
-    /// It starts as usual and is no text, but is damaged or cut early on.
+    /// It starts as usual and is no text, but may be damaged or cut early on.
     Damaged,
-    /// Its checksum is right, or it is no text and goes on for long without a fault.
+    /// Its checksum is right, or it is no text and reaches a flush or goes on for long without a fault.
     Sound,
 }
 
-/// How much the bytes ahead are like a stream. It waits for no more of them than it takes to tell.
-pub fn likeness(input: &mut Input) -> Result<Likeness> {
+/// Whether the bytes ahead are at least so much `like` a stream. It waits for no more of them than
+/// it takes to tell, and decodes each only once.
+pub fn is_ahead(input: &mut Input, like: Likeness) -> Result<bool> {
     let is_deflate = |method: u8| method & 0x8F == 8;
     if !input.peek(1)?.first().copied().is_some_and(is_deflate) {
-        return Ok(Likeness::None);
+        return Ok(false);
     }
-    let &[method, flags, ..] = input.peek(2)? else { return Ok(Likeness::None) };
+    let &[method, flags, ..] = input.peek(2)? else { return Ok(false) };
     if u16::from_be_bytes([method, flags]) % 31 != 0 || flags & HAS_DICTIONARY != 0 {
-        return Ok(Likeness::None);
+        return Ok(false);
     }
-    let mut wanted = 2;
+    let is_header_enough = like == Likeness::Damaged && method == USUAL_METHOD;
+    let (mut trial, mut seen, mut is_binary) = (None, 2, false);
     loop {
-        let ahead = input.peek(wanted)?;
+        let ahead = input.peek(seen + 1)?;
         let sample = &ahead[..ahead.len().min(TRIAL_LEN)];
-        let trial = decode(&mut Input::new(sample), Threads::ONE, &mut |_| Ok(()));
-        let is_open = matches!(trial, Err(Error::Damaged { cause: Damage::Truncated, .. }));
-        return Ok(match trial {
-            Ok(()) => Likeness::Sound,
-            _ if is_open && (wanted..TRIAL_LEN).contains(&sample.len()) => {
-                wanted = sample.len() + 1;
-                continue;
-            }
-            _ if sample[2..].split(|&byte| byte == ESCAPE).all(is_text) => Likeness::None,
-            _ if is_open && sample.len() == TRIAL_LEN => Likeness::Sound,
-            _ if method == USUAL_METHOD => Likeness::Damaged,
-            _ => Likeness::None,
-        });
+        let is_all = sample.len() == seen || sample.len() == TRIAL_LEN;
+        is_binary = is_binary || !sample[seen..].split(|&byte| byte == ESCAPE).all(is_text);
+        seen = sample.len();
+        if is_binary && is_header_enough {
+            return Ok(true);
+        }
+        match trial.get_or_insert_with(Trial::new).go_on(sample) {
+            Verdict::Proved => return Ok(true),
+            // The answer must not depend on where the reads end.
+            Verdict::Refuted if is_all || !is_header_enough => return Ok(false),
+            Verdict::Open if is_all => return Ok(is_binary && seen == TRIAL_LEN),
+            Verdict::Refuted | Verdict::Open => {}
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Open,
+    Proved,
+    Refuted,
+}
+
+/// Decodes a growing sample.
+struct Trial {
+    inflater: Inflater,
+    window: Window,
+    adler: Adler32,
+    /// In bits of the sample.
+    position: usize,
+    verdict: Verdict,
+}
+
+impl Trial {
+    fn new() -> Self {
+        let mut inflater = Inflater::new(Dialect::Deflate);
+        inflater.pauses_after_blocks = true;
+        let window = Window::new(Dialect::Deflate);
+        Self { inflater, window, adler: Adler32::new(), position: 16, verdict: Verdict::Open }
+    }
+
+    fn go_on(&mut self, sample: &[u8]) -> Verdict {
+        let mut reader = BitReader::at(sample, self.position);
+        while self.verdict == Verdict::Open {
+            let (piece, result) =
+                self.window.fill(|cursor| self.inflater.inflate(&mut reader, cursor));
+            self.adler.write(piece);
+            self.position = reader.position();
+            let (done, rest) = sample.split_at(self.position.div_ceil(8));
+            self.verdict = match (result, rest.first_chunk()) {
+                (Ok(Pause::BlockEnd), _) if done.ends_with(&FLUSH_MARKER) => Verdict::Proved,
+                (Ok(Pause::BlockEnd | Pause::Full), _) => Verdict::Open,
+                (Ok(Pause::NeedsInput), _) | (Ok(Pause::Finished), None) => break,
+                (Ok(Pause::Finished), Some(&stated))
+                    if stated == self.adler.finish().to_be_bytes() =>
+                {
+                    Verdict::Proved
+                }
+                _ => Verdict::Refuted,
+            };
+        }
+        self.verdict
     }
 }
 

@@ -72,3 +72,24 @@ fn text_that_starts_like_a_header_is_copied() {
     sandbox.ok("rz -m zlib 04 && rz 05 -o 05.zz && rz -cdf 05.zz | cmp - 05 && rz -d 04");
     assert_eq!(sandbox.read("04"), all[3]);
 }
+
+#[test]
+fn a_flushed_message_is_decoded_before_more_is_read() {
+    use std::io::{self, Read, Write};
+    struct Broken;
+    impl Read for Broken {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            Err(io::ErrorKind::TimedOut.into())
+        }
+    }
+    for method in [0x78u16, 0x48] {
+        let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), Default::default());
+        encoder.write_all(b"hello\n").and_then(|()| encoder.flush()).unwrap();
+        let (mut stream, mut plain) = (encoder.get_ref().clone(), Vec::new());
+        let header = (method << 8).next_multiple_of(31);
+        stream[..2].copy_from_slice(&header.to_be_bytes());
+        let reader = crate::support::Trickle::new(&stream, 1).chain(Broken);
+        assert!(rzcompress::decompress(reader, &mut plain, &Options::default()).is_err());
+        assert_eq!(plain, b"hello\n");
+    }
+}

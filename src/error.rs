@@ -42,9 +42,7 @@ pub enum Error {
     InvalidOption(String),
     /// The command was to replace a ZIP archive of several entries by one file.
     #[doc(hidden)]
-    #[error(
-        "is a ZIP archive of several entries; unchanged. Extract it with unzip, or name it *.zip for rzcompress -d"
-    )]
+    #[error("is a ZIP archive of several entries")]
     SeveralEntries,
     /// A bug in this library was caught before it could do harm.
     #[error("internal error: a worker thread panicked")]
@@ -118,7 +116,7 @@ pub enum Damage {
     #[error("corrupt data: length mismatch")]
     Length,
     /// The file is one of several that make a ZIP archive.
-    #[error("unsupported: a part of a split archive (zip -s 0 joins the parts)")]
+    #[error("unsupported: a part of a split archive")]
     Split,
     /// A ZIP directory has more or fewer entries than its end record says.
     #[error("corrupt data: the directory does not have its stated number of entries")]

@@ -270,7 +270,10 @@ impl FromStr for Method {
         }
         let likeness = |known: &str| strsim::jaro_winkler(known, &name.to_ascii_lowercase());
         let names = TABLE.iter().flat_map(|row| row.names).filter(|known| likeness(known) > 0.75);
-        Err(Error::InvalidOption(match names.max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        let by_suffix =
+            Self::all().find(|method| method.format().suffix()[1..].eq_ignore_ascii_case(name));
+        let most_alike = || names.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).copied();
+        Err(Error::InvalidOption(match by_suffix.map(Self::name).or_else(most_alike) {
             Some(similar) => format!("unknown method (did you mean '{similar}'?)"),
             None => "unknown method".into(),
         }))

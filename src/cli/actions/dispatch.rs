@@ -23,8 +23,11 @@ use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio;
 use crate::cli::system::{allocator, fatal};
+use crate::error::Error;
+use crate::format::Format;
 use crate::format::foreign::Foreign;
 use crate::format::zip::Entries;
+use crate::io::{Input, Section};
 use crate::method::Method;
 use crate::options::Options;
 use crate::settings::Threads;
@@ -88,6 +91,15 @@ impl Task<'_> {
                 decoded: 0.into(),
             };
             return archive.run(self.journal);
+        }
+        if let (Some(path), Action::Decompress, Destination::Beside) =
+            (&self.source.path, plan.action, &plan.destination)
+            && plan.personality.tool.extracts_archives
+            && method_by_suffix(path) == Some(Method::Zip)
+            && !self.source.is_compressed()
+        {
+            let description = Format::describe(&mut Input::new(Section::whole(&self.source.file)))?;
+            return Err(Error::UnknownFormat { description }.into());
         }
         match &self.source.path {
             Some(path) if plan.selection.judge(path.as_os_str().as_bytes()) != Verdict::Taken => {

@@ -121,9 +121,14 @@ impl<'a> Task<'a> {
         let applies = is_refused && self.plan.destination == Destination::Beside;
         if applies && bytes_written >= bytes_read && !self.plan.force {
             let sizes = format!("{bytes_read} bytes would become {bytes_written}");
+            let hint = if self.source.is_compressed() {
+                ". It is compressed already; -d unpacks it"
+            } else {
+                ""
+            };
             return Err(Stop::skipped_with(
                 Status::Warning,
-                format!("{sizes}; unchanged, use -f to force"),
+                format!("{sizes}; unchanged, use -f to force{hint}"),
             ));
         }
         Ok(())

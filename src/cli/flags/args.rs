@@ -247,11 +247,12 @@ impl<T> List<T> {
     }
 }
 
-fn parse_methods(text: &str) -> crate::error::Result<List<Method>> {
+fn parse_methods(text: &str) -> Result<List<Method>, String> {
     if text == "all" {
         Ok(List(Method::all().collect()))
     } else {
         List::parse(text, Method::from_str)
+            .map_err(|error| format!("{error}; --methods lists them"))
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io;
 
 use super::status::{Status, Verbosity};
-use crate::error::Error;
+use crate::error::{Damage, Error};
 
 pub type Outcome<T = ()> = Result<T, Stop>;
 
@@ -68,7 +68,7 @@ impl Stop {
     pub fn message(&self) -> String {
         match self {
             Self::Skipped { reason, .. } => reason.clone(),
-            Self::Corrupt(error) => error.to_string(),
+            Self::Corrupt(error) => format!("{error}{}", advice(error)),
             Self::Failed(error) => {
                 let words = |cause: &(dyn std::error::Error + 'static)| {
                     cause.downcast_ref().map_or_else(|| cause.to_string(), system_words)
@@ -76,6 +76,18 @@ impl Stop {
                 error.chain().map(words).collect::<Vec<_>>().join(": ")
             }
         }
+    }
+}
+
+/// What a user can do about `error`. The library's own messages name no other program.
+fn advice(error: &Error) -> &'static str {
+    match error {
+        Error::Damaged { cause: Damage::Encrypted, .. } => "; unzip or 7z x can decrypt it",
+        Error::Damaged { cause: Damage::Split, .. } => "; zip -s 0 joins the parts",
+        Error::SeveralEntries => {
+            "; unchanged. Extract it with unzip, or name it *.zip for rzcompress -d"
+        }
+        _ => "",
     }
 }
 
@@ -106,6 +118,7 @@ impl From<Error> for Stop {
                 Err(cause) => anyhow::Error::new(cause).context("cannot read").into(),
             },
             Error::Write(cause) => anyhow::Error::new(cause).context("cannot write").into(),
+            Error::SeveralEntries => Self::failed(format!("{error}{}", advice(&error))),
             _ => Self::Failed(error.into()),
         }
     }

@@ -75,3 +75,16 @@ fn entries_that_are_joined_unasked_get_a_line() {
     sandbox.says("gzip -dc two.zip", 0, "2 entries were joined");
     sandbox.says("rz -d -o out <two.zip", 0, "2 entries were joined");
 }
+
+#[test]
+fn habits_from_other_tools_get_a_hint() {
+    let sandbox = with_files(&["a"]);
+    sandbox.write("dl.zip", "<html>404</html>").says("rz -d dl.zip", 1, "HTML page");
+    sandbox.says("rz -o b.zip a; rz b.zip", 2, "-d unpacks it");
+    sandbox.says("rz -m bz2 a", 1, "did you mean 'bzip2'");
+    sandbox.says("rz -m xz a", 1, "--methods");
+    sandbox.says("rz --password x", 1, "'--password' found; try");
+    let mut locked = sandbox.read("b.zip");
+    locked[6] |= 1;
+    sandbox.write("locked", locked).says("rz -d <locked", 1, "unzip");
+}

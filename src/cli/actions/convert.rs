@@ -1,6 +1,6 @@
 //! `--convert`: replaces a compressed file by one in the chosen format.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
@@ -110,7 +110,9 @@ pub fn convert(
         if source.has_changed() {
             return Err(Stop::skipped("changed while it was read; kept"));
         }
-        fs::remove_file(path).context("cannot remove it")?;
+        source.remove(path, plan)?;
+    } else if target == path {
+        source.remove_index(plan)?;
     }
     journal.note(format!(
         "{}: {old_bytes} -> {new_bytes} bytes -- converted to {}",

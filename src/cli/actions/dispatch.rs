@@ -9,9 +9,9 @@ use super::named_entries;
 use super::task::Task;
 use super::transcode::Original;
 use crate::cli::files::operands::{Found, Operand};
-use crate::cli::files::origin;
 use crate::cli::files::output::Named;
 use crate::cli::files::source::Source;
+use crate::cli::files::{indexes, origin};
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::flags::selection::Verdict;
 use crate::cli::flags::suffix::method_by_suffix;
@@ -66,6 +66,17 @@ impl Task<'_> {
                 || Foreign::by_name(path).is_some();
             self.journal.passed_over = u64::from(counts && plan.personality.tool.extracts_archives);
             return Err(self.wrong_suffix(path));
+        }
+        if (plan.action, &plan.destination) == (Action::Compress, &Destination::Beside)
+            && plan.personality.tool.extracts_archives
+            && (!plan.force || self.source.found == Found::InDirectory)
+            && self.source.path.as_deref().is_some_and(indexes::is_index)
+        {
+            let reason = "is the index of a file beside it; unchanged";
+            return Err(match self.source.found {
+                Found::InDirectory => Stop::in_passing(reason),
+                Found::OnCommandLine => Stop::skipped_with(Status::Done, reason),
+            });
         }
         if plan.indexes && self.source.found == Found::InDirectory && !self.source.is_gzip() {
             let is_index =

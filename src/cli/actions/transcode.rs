@@ -1,6 +1,6 @@
 //! Writes a stream or a file, and deletes the original if all is well.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::path::Path;
 
 use anyhow::Context;
@@ -97,7 +97,7 @@ impl<'a> Task<'a> {
         }
         match (original, &source.path) {
             (Original::Deleted, Some(path)) => {
-                fs::remove_file(path).context("cannot remove it")?;
+                source.remove(path, plan)?;
                 self.note(&summary, Some(("replaced with", target)));
             }
             _ => self.note(&summary, Some(("created", target))),

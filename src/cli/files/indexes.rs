@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::open::{Symlink, open_regular};
 use super::source::Source;
 use crate::cli::flags::plan::Plan;
-use crate::format::index::Kind;
+use crate::format::index::{Index, Kind};
 
 /// `a.gzi` or `a.gz.gzi`, as the tool of that `kind` has it.
 pub fn name_beside(compressed: &Path, kind: Kind) -> PathBuf {
@@ -34,6 +34,30 @@ pub fn find(plan: &Plan, source: &Source) -> Option<(PathBuf, File)> {
         Some((metadata.modified().ok(), (path, file)))
     });
     found.max_by_key(|(modified, _)| *modified).map(|(_, index)| index)
+}
+
+/// The index that belongs to `source`, if it is provably for this very file.
+pub fn own_index_of(source: &Source) -> Option<PathBuf> {
+    let path = source.path.as_deref()?;
+    let mut names = [Kind::Gztool, Kind::Bgzip].into_iter().map(|kind| name_beside(path, kind));
+    let is_listed = |name: &Path| source.siblings.as_ref().is_none_or(|names| !names.lacks(name));
+    names.find(|name| is_listed(name) && belongs_to(name, &source.file))
+}
+
+/// The names that the file of an index at `path` may have.
+pub fn indexed_names(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let is_index = path.extension().is_some_and(|extension| extension == "gzi");
+    ["gz", ""].into_iter().filter(move |_| is_index).map(|extension| path.with_extension(extension))
+}
+
+/// Whether `path` is the index of a file beside it.
+pub fn is_index(path: &Path) -> bool {
+    indexed_names(path).any(|name| open(&name).is_some_and(|file| belongs_to(path, &file)))
+}
+
+fn belongs_to(index: &Path, file: &File) -> bool {
+    let index = open_regular(index, Symlink::Refused).ok().and_then(Index::read);
+    index.is_some_and(|index| index.is_certainly_for(file))
 }
 
 /// Only a regular file, and without waiting for a FIFO.

@@ -1,12 +1,14 @@
 //! Opens an input, if it is of a kind that the plan may touch, and watches it for changes.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, IsTerminal, Seek};
+use std::io::{self, ErrorKind, IsTerminal, Seek};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use anyhow::Context;
 use rustix::fs::{FileType, Stat};
 
+use super::indexes::{indexed_names, own_index_of};
 use super::open::{Symlink, open_regular, open_special};
 use super::operands::{Found, Listing, Operand};
 use super::stamp::{Stamp, is_local};
@@ -15,6 +17,7 @@ use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::flags::tools::Links;
 use crate::cli::report::bar::count_read;
 use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::text::printable;
 use crate::cli::system::stdio;
 use crate::format::Format;
 use crate::format::foreign::{self, Foreign};
@@ -49,6 +52,14 @@ impl Source {
                 (stdio::stdin()?, None, Found::OnCommandLine, None)
             }
             Operand::File { path, found, siblings, metadata } => {
+                let is_gone =
+                    metadata.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
+                let is_operand = |name: PathBuf| {
+                    found == Found::InDirectory || plan.operands.contains(&name.into())
+                };
+                if is_gone && indexed_names(&path).any(is_operand) {
+                    return Err(Stop::in_passing("was an index, and went with its file"));
+                }
                 (open_file(plan, &path, found, metadata?)?, Some(path), found, siblings)
             }
         };
@@ -108,6 +119,23 @@ impl Source {
         self.is_seekable()
             && Format::detect(&mut Input::new(Section::whole(&self.file)))
                 .is_ok_and(|format| format == Some(Format::Gzip))
+    }
+
+    /// Deletes the file. Its index would be of no more use, and goes with it.
+    pub fn remove(&self, path: &Path, plan: &Plan) -> Outcome {
+        fs::remove_file(path).context("cannot remove it")?;
+        if plan.action != Action::Compress { self.remove_index(plan) } else { Ok(()) }
+    }
+
+    /// Under another tool's name, we delete only what that tool would.
+    pub fn remove_index(&self, plan: &Plan) -> Outcome {
+        if plan.personality.tool.extracts_archives
+            && let Some(index) = own_index_of(self)
+        {
+            fs::remove_file(&index)
+                .with_context(|| format!("cannot remove {}", printable(index.as_path())))?;
+        }
+        Ok(())
     }
 
     /// Whether it is known to be on a file system of this machine.

@@ -29,4 +29,15 @@ impl Index {
         let members = Members::read(&file).map(Self::Members);
         members.or_else(|| Points::read(file).map(Self::Points))
     }
+
+    /// Whether it was made for this very `file`. gztool's own index cannot show that.
+    pub fn is_certainly_for(&self, file: &File) -> bool {
+        match self {
+            Self::Points(points) => points.is_sealed_for(file),
+            Self::Members(members) => file.metadata().is_ok_and(|metadata| {
+                let last = members.find(file, metadata.len(), u64::MAX);
+                last.is_some_and(|last| last.hop_to(file, metadata.len(), u64::MAX) != last)
+            }),
+        }
+    }
 }

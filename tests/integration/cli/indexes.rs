@@ -189,3 +189,20 @@ fn the_parts_of_a_damaged_file_never_all_succeed() {
         }
     }
 }
+
+#[test]
+fn our_index_is_not_compressed_and_goes_with_its_file() {
+    for job in ["-dr t", "-T1 -dr t", "-d t/*.gz", "-qd t/*", "--convert -m bzip2 -r t"] {
+        let sandbox = Sandbox::new();
+        sandbox.write("t/a", data::text(99_999, 1)).write("t/c.gzi", [0; 8]);
+        sandbox.ok("cd t; cp a b; cp a c; rz -g --index a; rz -m bgzf --index b; rz -g c; mv c.gzi ..; rz -gr .");
+        assert_eq!(
+            sandbox.files(),
+            ["c.gzi", "t/a.gz", "t/a.gzi", "t/b.gz", "t/b.gz.gzi", "t/c.gz"]
+        );
+        sandbox.ok(&format!(
+            "rz -dk t/a.gz; rm t/a; test -e t/a.gzi; rz {job}; ! ls t/*.gz* 2>/dev/null"
+        ));
+        sandbox.ok("cp c.gzi x.gzi; echo x | rz -g >x.gz; rz -d x.gz; test -e x.gzi");
+    }
+}

@@ -63,6 +63,13 @@ fn execute(personality: &mut Personality, words: Vec<OsString>) -> Outcome<Statu
             args.report.as_deref(),
         );
     }
+    if !plan.packs_archives() && schedule::is_large(&plan) {
+        // SAFETY: the first thread starts in `process_operands`.
+        #[allow(unsafe_code)]
+        unsafe {
+            allocator::expect_large_job()
+        };
+    }
     process_operands(&plan)
 }
 

@@ -21,8 +21,8 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
+use crate::cli::system::fatal;
 use crate::cli::system::stdio;
-use crate::cli::system::{allocator, fatal};
 use crate::error::Error;
 use crate::format::Format;
 use crate::format::foreign::Foreign;
@@ -51,9 +51,7 @@ impl Task<'_> {
         let plan = self.plan;
         let len = self.source.metadata.is_file().then_some(self.source.metadata.len());
         self.options.expected_len = len;
-        if len.is_some_and(|len| len > self.longest_small_job()) {
-            allocator::expect_large_job();
-        }
+
         if plan.action == Action::Convert {
             return convert(plan, self.source, self.options.clone(), self.journal);
         }
@@ -169,15 +167,6 @@ impl Task<'_> {
                 method_by_suffix(path).is_some() || self.source.is_compressed()
             }
             _ => false,
-        }
-    }
-
-    /// Encoders have tables to fill. Decoders need less, and that of gzip the least.
-    fn longest_small_job(&self) -> u64 {
-        match self.source.path.as_deref() {
-            _ if self.plan.action.writes_compressed() => 12 << 10,
-            Some(path) if path.extension() == Some("gz".as_ref()) => 192 << 10,
-            _ => 32 << 10,
         }
     }
 

@@ -26,6 +26,23 @@ const FILE_WEIGHT: u64 = 2 << 10;
 /// A file's own work is granted its memory later, so room for that is asked for in advance, in MiB.
 const MEMORY_PER_FILE: usize = 48;
 
+/// Whether the job will touch enough memory to gain from huge pages.
+pub fn is_large(plan: &Plan) -> bool {
+    const MANY_FILES: usize = 16;
+    let is_large = |operand: &OsString| {
+        // Encoders have tables to fill. Decoders need less, and that of gzip the least.
+        let longest_small_job = match Path::new(operand).extension() {
+            _ if plan.action.writes_compressed() => 12 << 10,
+            Some(extension) if extension == "gz" => 192 << 10,
+            _ => 32 << 10,
+        };
+        let status =
+            if operand == "-" { rustix::fs::fstat(io::stdin()) } else { rustix::fs::stat(operand) };
+        status.is_ok_and(|status| status.st_size > longest_small_job)
+    };
+    plan.recursive || plan.operands.len() >= MANY_FILES || plan.operands.iter().any(is_large)
+}
+
 /// Performs every operand, and passes their journals to `report` in order.
 pub fn run(plan: &Plan, mut report: impl FnMut(&Journal) -> Result<()> + Send) -> Result<()> {
     let mut walk = Walk::new(plan);

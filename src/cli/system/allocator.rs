@@ -45,13 +45,15 @@ pub fn respect_limits() {
 ///
 /// In a virtual machine a page fault takes microseconds, and a huge page as long as some 60 of
 /// those. Freed memory then stays in the heap too, so that what comes next need not fault it in.
-pub fn expect_large_job() {
+///
+/// # Safety
+/// No other thread may be running: `mallopt` changes what the allocator reads without a lock.
+pub unsafe fn expect_large_job() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         const HUGE_PAGE: usize = 2 << 20;
         const HEAP_LEN: usize = 30 << 20;
-        static IS_DONE: AtomicBool = AtomicBool::new(false);
-        if IS_DONE.swap(true, Relaxed) || limits::address_space().is_some() {
+        if limits::address_space().is_some() {
             return;
         }
         // SAFETY: these calls tune the allocator, and advise on a block of our own. Shrinking that

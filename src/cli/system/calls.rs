@@ -37,11 +37,12 @@ pub fn ignore(signal: c_int) -> bool {
     unsafe { libc::signal(signal, libc::SIG_IGN) == libc::SIG_IGN }
 }
 
-/// Has `handler` called when `signal` arrives, unless that is ignored. The handler may interrupt
-/// anything, so it must neither allocate nor wait for a lock.
-pub fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
-    // SAFETY: all zeros are a valid `sigaction`, and a null one changes nothing. The one handler, in
-    // `signals`, uses atomics, `try_lock` and plain system calls.
+/// Has `handler` called when `signal` arrives, unless that is ignored.
+///
+/// # Safety
+/// The handler may interrupt anything, so it must neither allocate nor wait for a lock.
+pub unsafe fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
+    // SAFETY: all zeros are a valid `sigaction`, and a null one changes nothing.
     unsafe {
         let mut action: libc::sigaction = mem::zeroed();
         libc::sigaction(signal, ptr::null(), &mut action);

@@ -43,7 +43,10 @@ impl Unfinished {
     ) -> io::Result<(T, Self)> {
         // Filters never get here, and keep the signals' defaults.
         static HANDLERS: Once = Once::new();
-        HANDLERS.call_once(|| FATAL.into_iter().for_each(|signal| calls::handle(signal, arrive)));
+        // SAFETY: `arrive` uses only atomics, `try_lock` and plain system calls.
+        #[allow(unsafe_code)]
+        let install = |signal| unsafe { calls::handle(signal, arrive) };
+        HANDLERS.call_once(|| FATAL.into_iter().for_each(install));
         let (name, place) =
             (CString::new(place.at().1.as_os_str().as_bytes())?, Arc::new(place.clone()));
         in_one_step(|| {

@@ -6,6 +6,7 @@
 
 use std::io;
 use std::marker::PhantomData;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
 use std::sync::atomic::{Ordering, fence};
 use std::thread::{self, JoinHandle};
@@ -49,11 +50,13 @@ impl<'env> Scope<'env> {
         vacant: Option<Cores>,
         work: impl FnOnce(&Self) + Send + 'env,
     ) -> io::Result<()> {
-        // The thread must not end before it is placed: its handle would then stand for the caller.
+        // The thread must not end before it is placed, not even by a panic: its handle would then
+        // stand for the caller.
         let mut threads = lock(&self.threads);
         let run = move || {
-            work(self);
+            let result = catch_unwind(AssertUnwindSafe(|| work(self)));
             drop(lock(&self.threads));
+            result.unwrap_or_else(|panic| resume_unwind(panic));
         };
         // SAFETY: `scope` waits for the end of `run` before `self` or anything of `'env` is gone.
         let thread = unsafe { thread::Builder::new().spawn_unchecked(run) }?;

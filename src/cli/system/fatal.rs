@@ -52,6 +52,7 @@ pub fn note_operand(name: &str) {
 
 /// Nobody reads our output any more.
 pub fn closed_pipe() -> ! {
+    signals::finish_steps();
     match CLOSED_PIPE_CODE.get() {
         Some(&code) => {
             signals::clean_up();
@@ -65,6 +66,7 @@ pub fn closed_pipe() -> ! {
 /// Cleans up, gives one line and exits with 1, all without allocating.
 pub fn fail(cause: &str) -> ! {
     static HAS_FAILED: AtomicBool = AtomicBool::new(false);
+    signals::finish_steps();
     while HAS_FAILED.swap(true, Relaxed) {
         thread::sleep(std::time::Duration::MAX);
     }

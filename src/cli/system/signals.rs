@@ -8,6 +8,7 @@ use std::ffi::{CString, c_int};
 use std::os::unix::ffi::OsStrExt;
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
+use std::time::Duration;
 use std::{io, thread};
 
 use rustix::fs::{AtFlags, unlinkat};
@@ -24,10 +25,14 @@ const FATAL: [c_int; 10] =
 type Listed = (Arc<Place>, CString);
 
 static UNFINISHED: Mutex<Vec<Listed>> = Mutex::new(Vec::new());
-/// The signal that has arrived, or 0.
+/// The signal that has arrived, [`FAILING`], or 0.
 static PENDING: AtomicI32 = AtomicI32::new(0);
+/// In the place of a signal: a thread is ending the process for a reason of its own.
+const FAILING: c_int = -1;
 /// How many threads are in a step that a signal must not split.
 static STEPS: AtomicUsize = AtomicUsize::new(0);
+
+thread_local!(static IS_INSIDE: Cell<bool> = const { Cell::new(false) });
 
 /// A file that is removed when this is dropped, or when a signal ends the process.
 pub struct Unfinished {
@@ -85,7 +90,6 @@ fn list() -> MutexGuard<'static, Vec<Listed>> {
 
 /// Runs `step`, and lets a signal take effect only before or after it.
 pub fn in_one_step<T>(step: impl FnOnce() -> T) -> T {
-    thread_local!(static IS_INSIDE: Cell<bool> = const { Cell::new(false) });
     if IS_INSIDE.replace(true) {
         return step();
     }
@@ -95,8 +99,17 @@ pub fn in_one_step<T>(step: impl FnOnce() -> T) -> T {
     IS_INSIDE.set(false);
     match (result, PENDING.load(SeqCst)) {
         (Some(result), 0) => result,
-        (_, signal) if is_last => die_of(signal),
+        (_, signal) if is_last && signal != FAILING => die_of(signal),
         _ => wait_for_the_end(),
+    }
+}
+
+/// For a thread that is about to end the process: lets the steps under way finish, and no others
+/// begin. A thread that fails within a step cannot wait, since it may hold what the others need.
+pub fn finish_steps() {
+    let _ = PENDING.compare_exchange(0, FAILING, SeqCst, SeqCst);
+    while !IS_INSIDE.get() && STEPS.load(SeqCst) > 0 {
+        thread::sleep(Duration::from_millis(1));
     }
 }
 

@@ -80,40 +80,54 @@ impl Staged {
     ) -> io::Result<Vec<Shortfall>> {
         let Some(mut name) = self.name else { return self.link(target, attributes) };
         let mut shortfalls = close(self.file, attributes, durability)?;
-        let mut take_name = |name: &mut Unfinished| {
-            let temporary = name.place();
+        let temporary = name.place().clone();
+        let mut copy = || {
+            shortfalls = Self::copy(&temporary, target, attributes, durability)?;
+            let _ = temporary.remove();
+            Ok(())
+        };
+        // Returns whether the file has its name. If not, it must still be copied there.
+        let mut take_name = |name: &mut Unfinished| -> io::Result<bool> {
             if temporary.path == target.path {
-                return Ok(());
+                return Ok(true);
             }
             if existing != Existing::Keep {
                 match temporary.rename(target) {
-                    Err(error) if is_refusal(&error) => remove_if_there(target)?,
-                    result => return result,
+                    Err(error) if is_refusal(&error) => {}
+                    result => return result.map(|()| true),
                 }
             }
-            let result = match move_to_vacant(temporary, target) {
-                Err(error) if is_refusal(&error) => {
-                    Self::copy(temporary, target, attributes, durability).map(|of_copy| {
-                        shortfalls = of_copy;
-                        let _ = temporary.remove();
-                    })
-                }
-                result => result,
-            };
-            match result {
-                Err(error) if existing == Existing::Supersede => {
-                    let words = format!(
-                        "{}; the data is in {}",
-                        system_words(&error),
-                        printable(&temporary.path)
-                    );
-                    name.keep();
-                    Err(io::Error::other(words))
-                }
-                result => result,
+            if existing == Existing::Supersede {
+                // From here on it may be the only copy, so nothing may clean it up or split the step.
+                name.keep();
+                remove_if_there(target).inspect_err(|_| _ = temporary.remove())?;
+                let moved = move_to_vacant(&temporary, target);
+                let result =
+                    moved.or_else(|error| if is_refusal(&error) { copy() } else { Err(error) });
+                return result.map(|()| true).map_err(|error| {
+                    let place = printable(&temporary.path);
+                    io::Error::other(format!("{}; the data is in {place}", system_words(&error)))
+                });
+            }
+            if existing == Existing::Overwrite {
+                remove_if_there(target)?;
+            }
+            match move_to_vacant(&temporary, target) {
+                Err(error) if is_refusal(&error) => Ok(false),
+                result => result.map(|()| true),
             }
         };
-        in_one_step(|| take_name(&mut name).map(|()| name.keep()))?;
+        // A signal need not wait for this copy, since the input is still there.
+        if !in_one_step(|| {
+            take_name(&mut name).inspect(|&is_named| {
+                if is_named {
+                    name.keep()
+                }
+            })
+        })? {
+            copy()?;
+            name.keep();
+        }
         if durability == Durability::Synced {
             sync_directory(target)?;
         }

@@ -95,7 +95,8 @@ fn check_cgroup(total: usize, growth: usize) {
     let Some(room) = limits::room_in_cgroup().filter(|&room| total + MARGIN > room) else { return };
     // Some of what is allocated may never be touched.
     let touched = limits::resident().map_or(total, |resident| resident + growth);
-    if touched.max(total / 3 * 2) + MARGIN > room && !limits::has_swap() {
+    let needed = touched.max(total / 3 * 2) + MARGIN;
+    if needed > room && needed > room + limits::room_in_swap() {
         fatal::fail(OUT_OF_MEMORY);
     }
 }

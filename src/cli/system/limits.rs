@@ -8,6 +8,8 @@ use rustix::process::{Resource, getrlimit};
 
 /// The program, its libraries and its stack.
 const MAPPED_AT_START: usize = 16 << 20;
+/// Version 1 of control groups writes a huge number for that.
+const NO_LIMIT: usize = 1 << 60;
 
 /// How many more files can be opened, up to `wanted`. The parent may have left any number open.
 pub fn spare_descriptors(wanted: usize) -> usize {
@@ -40,23 +42,38 @@ pub fn room_in_cgroup() -> Option<usize> {
     *ROOM
 }
 
-/// `line` is from /proc/self/cgroup, in the form of either version.
 fn room_in(root: &Path, line: &str) -> Option<usize> {
-    let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
-    let (root, limit_file, usage_key) = match controllers {
-        "" => (root.into(), "memory.max", "anon "),
-        "memory" => (root.join("memory"), "memory.limit_in_bytes", "total_rss "),
+    tightest(root, line, |group, version| {
+        let (limit_file, usage_key) = match version {
+            Version::One => ("memory.limit_in_bytes", "total_rss "),
+            Version::Two => ("memory.max", "anon "),
+        };
+        let limit = number_in(&group.join(limit_file), "").filter(|&limit| limit < NO_LIMIT)?;
+        Some(limit.saturating_sub(number_in(&group.join("memory.stat"), usage_key).unwrap_or(0)))
+    })
+}
+
+/// Of control groups.
+#[derive(Clone, Copy)]
+enum Version {
+    One,
+    Two,
+}
+
+/// The least room in the group that a `line` of /proc/self/cgroup names, and in those above it.
+fn tightest(
+    root: &Path,
+    line: &str,
+    room_at: impl Fn(&Path, Version) -> Option<usize>,
+) -> Option<usize> {
+    let (root, version, path) = match line.split_once(':')?.1.split_once(':')? {
+        ("", path) => (root.into(), Version::Two, path),
+        ("memory", path) => (root.join("memory"), Version::One, path),
         _ => return None,
     };
-    let room_at = |group: &Path| {
-        let limit = number_in(&group.join(limit_file), "").filter(|&limit| limit < 1 << 60)?;
-        Some(limit.saturating_sub(number_in(&group.join("memory.stat"), usage_key).unwrap_or(0)))
-    };
     // In a container the path may be the host's, and our own group the root.
-    Path::new(path.trim_start_matches('/'))
-        .ancestors()
-        .filter_map(|group| room_at(&root.join(group)))
-        .min()
+    let groups = Path::new(path.trim_start_matches('/')).ancestors();
+    groups.filter_map(|group| room_at(&root.join(group), version)).min()
 }
 
 /// The memory that the process has touched, and that no file stands behind.
@@ -64,8 +81,26 @@ pub fn resident() -> Option<usize> {
     number_in(Path::new("/proc/self/status"), "RssAnon:").map(|kib| kib << 10)
 }
 
-pub fn has_swap() -> bool {
-    fs::read_to_string("/proc/swaps").is_ok_and(|table| table.lines().count() > 1)
+/// How much of the process can go to swap: what is free there, within the limits of its groups.
+pub fn room_in_swap() -> usize {
+    let free = number_in(Path::new("/proc/meminfo"), "SwapFree:").map_or(0, |kib| kib << 10);
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let limits = groups.lines().filter_map(|line| swap_room_in(Path::new("/sys/fs/cgroup"), line));
+    let swapped = number_in(Path::new("/proc/self/status"), "VmSwap:").map_or(0, |kib| kib << 10);
+    limits.fold(free, usize::min) + swapped
+}
+
+fn swap_room_in(root: &Path, line: &str) -> Option<usize> {
+    tightest(root, line, |group, version| {
+        let number = |name| number_in(&group.join(name), "").filter(|&bytes| bytes < NO_LIMIT);
+        Some(match version {
+            // Its limit is for memory and swap together.
+            Version::One => number("memory.memsw.limit_in_bytes")?
+                .saturating_sub(number("memory.limit_in_bytes")?),
+            Version::Two => number("memory.swap.max")?
+                .saturating_sub(number("memory.swap.current").unwrap_or(0)),
+        })
+    })
 }
 
 /// The number after `key` at the start of a line.
@@ -84,6 +119,9 @@ mod tests {
         for (name, text) in [
             ("a/memory.max", "9000\n"),
             ("a/memory.stat", "file 7000\nanon 4000\n"),
+            ("a/memory.swap.max", "0\n"),
+            ("a/b/memory.swap.max", "max\n"),
+            ("memory/memory.memsw.limit_in_bytes", "900\n"),
             ("a/b/memory.max", "6000\n"),
             ("a/b/c/memory.max", "max\n"),
             ("memory/memory.limit_in_bytes", "800\n"),
@@ -95,5 +133,7 @@ mod tests {
         let rooms =
             ["0::/a/b/c", "0::/", "4:memory:/x", "3:cpu:/a"].map(|line| room_in(root.path(), line));
         assert_eq!(rooms, [Some(5000), None, Some(800), None]);
+        let swap = ["0::/a/b/c", "0::/", "4:memory:/x"].map(|line| swap_room_in(root.path(), line));
+        assert_eq!(swap, [Some(0), None, Some(100)]);
     }
 }

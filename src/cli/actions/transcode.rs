@@ -1,6 +1,7 @@
 //! Writes a stream or a file, and deletes the original if all is well.
 
 use std::fs::File;
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use anyhow::Context;
@@ -9,7 +10,7 @@ use super::task::Task;
 use crate::cli::files::output::{Asking, Attributes, Sparse, Target, check_stream, write_verified};
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination};
-use crate::cli::flags::tools::Growth;
+use crate::cli::flags::tools::{Growth, Links};
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;
@@ -93,6 +94,11 @@ impl<'a> Task<'a> {
         }
         if source.has_changed() {
             self.journal.warn(self.name, "changed while it was read; kept");
+            original = Original::Kept;
+        }
+        let keeps_links = plan.personality.tool.links == Links::HardKept && !plan.force;
+        if original == Original::Deleted && keeps_links && source.metadata.nlink() > 1 {
+            self.journal.warn_with(Status::Skipped, self.name, "has hard links; kept without -f");
             original = Original::Kept;
         }
         match (original, &source.path) {

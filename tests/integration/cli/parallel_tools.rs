@@ -20,7 +20,7 @@ const PIGZ: &[&str] = &[
     "pigz -r d",
     "ln -s a l; pigz l",
     "ln -s a l; pigz -f l",
-    "ln a h; pigz h",
+    "ln a h; pigz -f h",
     "mv a a.gz; pigz -d a.gz",
     "mv a a.tgz; pigz a.tgz",
     "mv a a.gz; pigz -z a.gz",
@@ -250,4 +250,11 @@ fn a_named_index_replaces_no_link_and_no_data() {
         sandbox.says(&format!("bgzip -fi -I {name} a"), 1, "would replace its data");
     }
     sandbox.ok("zcat --index a.gz; test -s a.gz.gzi; zcat a.gz | cmp - a");
+}
+
+#[test]
+fn like_pigz_2_8_we_keep_an_input_with_hard_links() {
+    let sandbox = with_files(&["a"]);
+    sandbox.says("ln a h; pigz h", 1, "has hard links");
+    assert_eq!(sandbox.files(), ["a", "h", "h.gz"]);
 }

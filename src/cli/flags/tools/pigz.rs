@@ -22,7 +22,7 @@ pub const TOOL: Tool = Tool {
         ".gz", ".z", ".Z", "-z", "-gz", "_z", ".zz", ".tgz", ".zip", ".ZIP",
     ]),
     more_suffixes: &[(".zip", "")],
-    links: Links::HardAccepted,
+    links: Links::HardKept,
     stores_time_of_stdin: true,
     packs_archives: false,
     ..Tool::STAND_IN

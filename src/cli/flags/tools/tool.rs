@@ -40,6 +40,8 @@ pub enum OwnSuffixes {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Links {
     Refused,
+    /// A file with hard links is read, but stays.
+    HardKept,
     HardAccepted,
     AllAccepted,
 }

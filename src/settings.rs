@@ -160,12 +160,14 @@ fn usable_cores() -> usize {
     Threads::AllCores.count()
 }
 
-/// Where the input of a DEFLATE stream is cut into chunks.
+/// Where the input is cut into chunks of DEFLATE, or members of BGZF.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Cuts {
     #[default]
     Even,
     ByContent,
+    /// Only for BGZF: at the ends of lines, if the input starts as text.
+    AtLines,
 }
 
 /// What a header may say about the original file.

@@ -103,9 +103,9 @@ impl Chunker {
 
     pub fn next(&mut self, input: &mut Input, chunk: &mut PrimedChunk) -> Result<Flow> {
         let len = match self.cuts {
-            Cuts::Even if let Some(len) = self.independent_len => len,
-            Cuts::Even => self.even_len(input)?,
             Cuts::ByContent => content_cut(input.peek(self.chunk_len / 4)?, self.chunk_len / 4),
+            _ if let Some(len) = self.independent_len => len,
+            _ => self.even_len(input)?,
         };
         let len = len.min(self.independent_len.unwrap_or(len));
         chunk.is_independent = self.independent_len.is_some();

@@ -289,7 +289,7 @@ fn options(personality: Personality, args: &Args) -> Result<Options> {
         }),
         word_size: single(args, &args.word_bits, "--word-bits")?,
         salvage: args.salvage,
-        cuts: if args.rsyncable { Cuts::ByContent } else { Cuts::Even },
+        cuts: if args.rsyncable { Cuts::ByContent } else { args.extras.cuts },
         independent_len: args.extras.independent_len,
         origin: Origin {
             name: args.extras.entry_name.clone().filter(|_| method == Method::Zip),

@@ -10,10 +10,11 @@ use crate::codec::deflate::{Deflater, Ending};
 use crate::error::Result;
 use crate::format::chunker::deflate_memory;
 use crate::format::chunks::encode_chunks;
+use crate::format::foreign::is_text;
 use crate::format::wrapped::Trailer;
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
-use crate::settings::{Indexer, Level, Settings};
+use crate::settings::{Cuts, Indexer, Level, Settings};
 use crate::simd::bytes_at;
 
 /// A member's header up to its size: no time, an unknown system, and the one extra field `BC`.
@@ -27,17 +28,32 @@ pub const MAX_MEMBER: usize = 1 << 16;
 /// So much fits even when it is stored.
 const MEMBER_DATA: usize = 0xFF00;
 const MEMBERS_PER_JOB: usize = 4;
+const TEXT_SAMPLE_LEN: usize = 1 << 10;
 /// The size of the empty member at the end.
 const END_MARKER_LEN: usize = FRAMING_LEN + 2;
 
 pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
     let mut place = Place::default();
+    let ends_at_lines = settings.cuts == Cuts::AtLines && {
+        let head = input.peek(TEXT_SAMPLE_LEN)?;
+        is_text(&head[..head.len().min(TEXT_SAMPLE_LEN)])
+    };
     encode_chunks(
         Pipeline { threads: settings.threads, backlog: 2, memory: deflate_memory(settings.level) },
-        |chunk| input.next_chunk(chunk, MEMBERS_PER_JOB * MEMBER_DATA),
-        |chunk: &mut Chunk, (deflater, stream): &mut (Deflater, BitWriter<Lsb>), members| {
+        |(chunk, lens): &mut (Chunk, Vec<usize>)| {
+            lens.clear();
+            if ends_at_lines {
+                let mut ahead = input.peek(MEMBERS_PER_JOB * MEMBER_DATA + 1)?;
+                lens.resize_with(MEMBERS_PER_JOB, || take_lines(&mut ahead));
+            }
+            lens.resize(MEMBERS_PER_JOB, MEMBER_DATA);
+            input.next_chunk(chunk, lens.iter().sum())
+        },
+        |(chunk, lens), (deflater, stream): &mut (Deflater, BitWriter<Lsb>), members| {
             chunk.complete()?;
-            for data in chunk.chunks(MEMBER_DATA) {
+            let mut rest = &chunk[..];
+            let parts = lens.iter().filter_map(|&len| rest.split_off(..len.min(rest.len())));
+            for data in parts.filter(|data| !data.is_empty()) {
                 for level in [settings.level, Level(0)] {
                     stream.drain();
                     deflater.compress(data, 0, level, Ending::Final, stream);
@@ -59,6 +75,18 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
     append_member(&mut end, &[3, 0], &[]);
     place.pass(end.bytes(), settings.indexer.as_deref());
     output.write(end.bytes())
+}
+
+/// Takes the whole lines that fit a member, or a part of a longer line, and returns their size.
+fn take_lines(text: &mut &[u8]) -> usize {
+    let len = match text.get(..=MEMBER_DATA) {
+        Some([fitting @ .., _]) => {
+            fitting.iter().rposition(|&byte| byte == b'\n').map_or(MEMBER_DATA, |last| last + 1)
+        }
+        _ => text.len(),
+    };
+    *text = &text[len..];
+    len
 }
 
 fn append_member(members: &mut BitWriter<Lsb>, stream: &[u8], data: &[u8]) {

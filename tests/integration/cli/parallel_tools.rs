@@ -258,3 +258,20 @@ fn like_pigz_2_8_we_keep_an_input_with_hard_links() {
     sandbox.says("ln a h; pigz h", 1, "has hard links");
     assert_eq!(sandbox.files(), ["a", "h", "h.gz"]);
 }
+
+#[test]
+fn like_todays_bgzip_we_end_members_of_text_at_lines() {
+    let (sandbox, plain) = (with_files(&[]), data::text(700_000, 1));
+    sandbox.write("a", &plain).ok(
+        "bgzip --binary <a >x; rz -m bgzf <a | cmp - x; bgzip <a >x; cat a | bgzip -@3 | cmp - x",
+    );
+    let (packed, mut members) = (sandbox.read("x"), Vec::new());
+    let mut rest = &packed[..];
+    while let Some(&[low, high]) = rest.get(16..18) {
+        members.push(
+            try_unpack(rest.split_off(..=usize::from(u16::from_le_bytes([low, high]))).unwrap()).0,
+        );
+    }
+    assert!(members.len() == 12 && members.concat() == plain);
+    assert!(members[..10].iter().all(|member| member.ends_with(b"\n")));
+}

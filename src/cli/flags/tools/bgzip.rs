@@ -9,6 +9,7 @@ use super::table::{Flag, Reading, Value, number};
 use super::tool::{Extras, IndexRules, Links, OwnSuffixes, Suffixed, Tool, Translation};
 use crate::cli::report::status::ExitCodes;
 use crate::method::Method;
+use crate::settings::Cuts;
 
 pub const TOOL: Tool = Tool {
     default_method: Method::Bgzf,
@@ -25,6 +26,12 @@ pub const TOOL: Tool = Tool {
 
 const FLAGS: &[Flag] = &[
     Flag(b'b', "offset", Value::Word, Special("decompress from this byte on, to standard output")),
+    Flag(
+        b' ',
+        "binary",
+        Value::None,
+        Special("do not end the members of text at the ends of lines"),
+    ),
     Flag(b'c', "stdout", Value::None, Ours("--stdout")),
     Flag(b'd', "decompress", Value::None, Special("decompress")),
     Flag(b'f', "force", Value::None, Ours("--force")),
@@ -46,7 +53,8 @@ const FLAGS: &[Flag] = &[
 ];
 
 fn translate(words: Vec<OsString>) -> Result<Translation> {
-    let (mut reading, mut extras) = (Reading::of(words, FLAGS)?, Extras::default());
+    let mut reading = Reading::of(words, FLAGS)?;
+    let mut extras = Extras { cuts: Cuts::AtLines, ..Extras::default() };
     let (mut start, mut len, mut wants_index, mut decodes) = (None, None, false, false);
     for (letter, value) in std::mem::take(&mut reading.specials) {
         match letter {
@@ -56,6 +64,7 @@ fn translate(words: Vec<OsString>) -> Result<Translation> {
                 reading.add(if letter == b'd' { "--decompress" } else { "--test" }, "");
                 decodes = true;
             }
+            b' ' => extras.cuts = Cuts::Even,
             b'i' => wants_index = true,
             b'I' => extras.index_name = Some(value.into()),
             b'r' => extras.reindexes = true,

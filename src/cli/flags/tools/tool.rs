@@ -11,6 +11,7 @@ use super::table::Flag;
 use crate::cli::report::listing::Sizes;
 use crate::cli::report::status::{ExitCodes, Status};
 use crate::method::Method;
+use crate::settings::Cuts;
 
 /// Which files are left as they are if they would not shrink.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,6 +68,7 @@ pub struct Extras {
     pub entry_name: Option<Vec<u8>>,
     /// The size of DEFLATE chunks that need no history.
     pub independent_len: Option<usize>,
+    pub cuts: Cuts,
     pub index_name: Option<PathBuf>,
     /// Whether `--index` is for the operands as they are.
     pub reindexes: bool,

@@ -11,7 +11,7 @@ use std::ffi::OsString;
 use crate::cli::report::status::Verbosity;
 use crate::error::Error;
 pub use crate::pipeline::account::measure_cpu_times;
-use actions::{about, compare, install, misnamed, pack, progress, schedule};
+use actions::{about, compare, install, join, misnamed, pack, progress, schedule};
 use flags::parse;
 use flags::plan::{Action, Plan};
 use flags::tools::Personality;
@@ -70,7 +70,10 @@ fn execute(personality: &mut Personality, words: Vec<OsString>) -> Outcome<Statu
             allocator::expect_large_job()
         };
     }
-    process_operands(&plan)
+    match args.output.as_deref().filter(|_| plan.joins_outputs) {
+        Some(path) => join::into_file(&plan, path, || process_operands(&plan)),
+        None => process_operands(&plan),
+    }
 }
 
 fn process_operands(plan: &Plan) -> Outcome<Status> {

@@ -10,6 +10,7 @@ pub mod extract;
 mod index;
 mod inspect;
 pub mod install;
+pub mod join;
 pub mod misnamed;
 mod named_entries;
 mod open_archive;

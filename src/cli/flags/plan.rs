@@ -11,7 +11,7 @@ use super::encoding::CodePage;
 use super::excerpt::Excerpt;
 use super::selection::Selection;
 use super::suffix::{Suffixes, method_by_suffix};
-use super::tools::{Personality, Role};
+use super::tools::{IndexRules, Personality, Role};
 use crate::cli::report::listing::Sizes;
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
@@ -82,6 +82,10 @@ pub struct Plan {
     pub has_chosen_method: bool,
     pub recursive: bool,
     pub force: bool,
+    /// Whether an output may replace a file.
+    pub overwrites: bool,
+    /// Whether standard output stands for the file of `-o`, which takes the results of all operands.
+    pub joins_outputs: bool,
     pub keep: bool,
     pub verify: bool,
     pub sparse: bool,
@@ -107,11 +111,15 @@ impl Plan {
             _ if args.decompress || personality.role != Role::Compress => Action::Decompress,
             _ => Action::Compress,
         };
+        let is_bgzips = personality.tool.index_rules == IndexRules::Bgzip;
+        let joins_outputs = is_bgzips
+            && args.files.len() > 1
+            && args.output.as_ref().is_some_and(|path| path != "-");
         let destination = match &args.output {
             _ if args.compare || matches!(action, Action::Test | Action::List | Action::Index) => {
                 Destination::Nowhere
             }
-            Some(path) if path.as_os_str() == "-" => Destination::Stdout,
+            Some(path) if path.as_os_str() == "-" || joins_outputs => Destination::Stdout,
             Some(path) => Destination::Named(path.clone()),
             None if args.stdout || excerpt.is_some() || personality.role == Role::Cat => {
                 Destination::Stdout
@@ -129,7 +137,8 @@ impl Plan {
             );
         }
         ensure!(
-            args.extras.index_name.is_none() || args.files.len() <= 1,
+            args.extras.index_name.is_none() && !(joins_outputs && args.index)
+                || args.files.len() <= 1,
             "a named index is for one file"
         );
         if let (Action::Compress, Destination::Named(path)) = (action, &destination)
@@ -204,6 +213,8 @@ impl Plan {
             has_chosen_method: args.gzip || args.method.is_some(),
             recursive: args.recursive,
             force: args.force,
+            overwrites: args.force || is_bgzips && args.output.is_some(),
+            joins_outputs,
             keep: args.keep || args.salvage,
             verify: !args.no_verify,
             sparse: action == Action::Decompress && !args.no_sparse,
@@ -267,8 +278,9 @@ fn refuse_archive_operand(personality: Personality, args: &Args) -> Result<()> {
 }
 
 fn options(personality: Personality, args: &Args) -> Result<Options> {
-    let by_output =
-        || args.output.as_deref().filter(|_| !args.decompress).and_then(method_by_suffix);
+    // bgzip writes BGZF under any name.
+    let goes_by_name = !args.decompress && personality.tool.default_method != Method::Bgzf;
+    let by_output = || args.output.as_deref().filter(|_| goes_by_name).and_then(method_by_suffix);
     let method =
         args.gzip.then_some(Method::Gzip).or(single(args, &args.method, "-m")?).or_else(by_output);
     let method = method.unwrap_or(personality.tool.default_method);

@@ -275,3 +275,15 @@ fn like_todays_bgzip_we_end_members_of_text_at_lines() {
     assert!(members.len() == 12 && members.concat() == plain);
     assert!(members[..10].iter().all(|member| member.ends_with(b"\n")));
 }
+
+#[test]
+fn the_output_of_bgzip_is_bgzf_that_overwrites_and_joins() {
+    let sandbox = with_files(&["a", "b", "x.gz"]);
+    sandbox.ok(
+        "bgzip -o x.gz a && bgzip <a | cmp - x.gz && bgzip -o x.gz a b && bgzip -do y x.gz x.gz",
+    );
+    assert_eq!(sandbox.read("y"), super::text().repeat(4));
+    sandbox.says("bgzip -o y a missing", 1, "No such file");
+    sandbox.says("bgzip -o b a b", 1, "is also the output");
+    assert_eq!((sandbox.read("y").len(), sandbox.files().len()), (4 * sandbox.read("b").len(), 4));
+}

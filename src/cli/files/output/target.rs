@@ -86,7 +86,7 @@ impl<'a> Target<'a> {
         // Looking for a name that is not there waits for every thread that changes the directory.
         // Should it have come since the listing, the commit does not overwrite it.
         let siblings = source.and_then(|source| source.siblings.as_ref());
-        if !plan.force && siblings.is_some_and(|siblings| siblings.lacks(path)) {
+        if !plan.overwrites && siblings.is_some_and(|siblings| siblings.lacks(path)) {
             return Ok(Self { plan, place, existing: Existing::Keep });
         }
         let question =
@@ -95,7 +95,7 @@ impl<'a> Target<'a> {
             Ok(old) if source.is_some_and(|source| source.has_status(&old)) => {
                 return Err(Stop::failed("is also the output"));
             }
-            _ if plan.force => Existing::Overwrite,
+            _ if plan.overwrites => Existing::Overwrite,
             Err(error) if error.kind() == ErrorKind::NotFound => Existing::Keep,
             Err(error) => return Err(error).context(cannot_write(path))?,
             Ok(_) if asking == Asking::Allowed && stdio::user_agrees(&question()) => {

@@ -46,6 +46,7 @@ const FLAGS: &[Flag] = &[
     Flag(b'I', "index-name", Value::Word, Special("the name of the index")),
     Flag(b'k', "keep", Value::None, Ours("--keep")),
     Flag(b'l', "compress-level", Value::Word, Special("the level: 0 to 9, or -1 for the default")),
+    Flag(b'o', "output", Value::Word, Ours("--output=")),
     Flag(b'r', "reindex", Value::None, Special("index a compressed file")),
     Flag(b's', "size", Value::Word, Special("decompress so many bytes, to standard output")),
     Flag(b't', "test", Value::None, Special("test")),

@@ -1,0 +1,40 @@
+//! bgzip's `-o` with several inputs, whose results all go into one file.
+
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use crate::cli::files::output::{Attributes, Named, Target};
+use crate::cli::flags::plan::Plan;
+use crate::cli::report::journal::Journal;
+use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::status::Status;
+use crate::cli::report::text::printable;
+
+/// Runs a `job` that writes to standard output, and makes `path` of that unless an input has failed.
+pub fn into_file(
+    plan: &Plan,
+    path: &Path,
+    job: impl FnOnce() -> Outcome<Status>,
+) -> Outcome<Status> {
+    let redirect = |file: &File| rustix::stdio::dup2_stdout(file).map_err(io::Error::from);
+    let path = match Named::open(path)? {
+        Named::File(path) => path,
+        Named::Stream(stream) => return redirect(&stream).map_err(Stop::from).and_then(|()| job()),
+    };
+    let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
+    let is_input = identity(&path).is_some_and(|old| {
+        plan.operands.iter().any(|operand| identity(operand.as_ref()) == Some(old))
+    });
+    Stop::fail_if(is_input, &format!("{}: is also the output", printable(&path)))?;
+
+    let (target, mut journal) = (Target::overwriting(plan, &path), Journal::default());
+    let staged = target.stage(&Attributes::DEFAULT)?;
+    redirect(&staged.file)?;
+    let status = job()?;
+    if status < Status::Skipped {
+        target.commit(staged, &Attributes::DEFAULT, &mut journal)?;
+    }
+    Ok(status.max(journal.print(plan.personality.name, plan.verbosity)))
+}

@@ -240,8 +240,12 @@ fn signs_of_being_own(start: &Place, fragments: &[Fragment]) -> Vec<u32> {
     let lens =
         fragments.iter().map(block_len_by).chain(earlier.map(|block| block.header.data_len as u64));
     let room = room_for(lens.max().unwrap_or(0).min(LONGEST_DATA));
+    let mut claimed = start.expected;
     let signs = |(index, fragment): (usize, &Fragment)| {
-        let Some(last) = fragment.blocks.last() else { return 0 };
+        // One damage inside a block also breaks a stream in its data, which then shows these signs.
+        let is_inside_a_block = fragment.span.end <= claimed;
+        claimed = claimed.max(fragment.claimed_end());
+        let Some(last) = fragment.blocks.last().filter(|_| !is_inside_a_block) else { return 0 };
         let due =
             index.checked_sub(1).map_or(start.expected, |before| fragments[before].claimed_end());
         let is_longer_than_a_block = fragment.span.end - fragment.span.start > room;

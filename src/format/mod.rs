@@ -103,9 +103,8 @@ impl Format {
     pub(crate) fn check_not_cut(input: &mut Input) -> Result<()> {
         let (offset, ahead) = (input.offset(), input.peek(rzc::MAGIC.len())?);
         let is_cut = !ahead.is_empty()
-            && Self::MAGICS
-                .iter()
-                .any(|(magic, _)| magic.len() > ahead.len() && magic.starts_with(ahead));
+            && !zip::MAGICS.contains(&ahead)
+            && Self::MAGICS.iter().any(|(magic, _)| magic.starts_with(ahead));
         if is_cut { Err(Damage::Truncated.at(offset + ahead.len() as u64)) } else { Ok(()) }
     }
 

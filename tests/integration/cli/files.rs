@@ -82,7 +82,7 @@ fn links_and_special_files() {
 fn recursion_passes_over_what_is_done_already() {
     let sandbox = with_files(&["tree/a", "tree/deep/b"]);
     sandbox.ok("rz -r tree && rz -r tree");
-    sandbox.write("tree/plain", "x").ok("rz -rt tree");
+    sandbox.write("tree/plain", "x").says("rz -rt tree", 0, "1 of 3 files left untested");
     assert_eq!(sandbox.files(), ["tree/a.Z", "tree/deep/b.Z", "tree/plain"]);
     sandbox.ok("rz -dr tree");
     assert_eq!(sandbox.files(), ["tree/a", "tree/deep/b", "tree/plain"]);

@@ -6,7 +6,7 @@ use super::{text, with_files};
 fn links_are_made_and_nothing_is_overwritten() {
     let sandbox = with_files(&["a", "bin/zcat"]);
     sandbox.says("rz --link-as bin", 2, "bin/zcat: already exists");
-    assert_eq!((sandbox.files().len(), sandbox.read("bin/zcat")), (17, text()));
+    assert_eq!((sandbox.files().len(), sandbox.read("bin/zcat")), (19, text()));
     assert_eq!(sandbox.ok("rm bin/zcat && rz --link-as bin && bin/bzip2 <a | bin/zcat"), text());
 }
 

@@ -33,7 +33,7 @@ fn contains(data: &[u8], part: &[u8]) -> bool {
 fn an_intact_file_is_just_decoded() {
     let (sandbox, plain) = (Sandbox::new(), data::mixed(900_000, 1));
     let streams =
-        ["-g", "-m bzip2", "-m bgzf", "-m zip", "-g -0"].map(|flags| by_us(flags, &plain));
+        ["-m zip", "-g", "-m bzip2", "-m bgzf", "-g -0"].map(|flags| by_us(flags, &plain));
     sandbox.write("all", [streams.concat(), vec![0; 999]].concat());
     assert!(sandbox.ok("rz -d --salvage <all") == plain.repeat(5));
 }

@@ -7,9 +7,11 @@ use std::path::Path;
 use anyhow::Context;
 
 use super::task::Task;
+use crate::cli::files::operands::Found;
 use crate::cli::files::output::{Asking, Attributes, Sparse, Target, check_stream, write_verified};
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination};
+use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::flags::tools::{Growth, Links};
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::{Status, Verbosity};
@@ -74,6 +76,16 @@ impl<'a> Task<'a> {
         };
         if plan.action == Action::Compress {
             self.check_worthwhile(&summary)?;
+            // People type this to unpack a file, as they would double-click it.
+            if plan.personality.tool.extracts_archives
+                && (plan.operands.len(), plan.force, source.found)
+                    == (1, false, Found::OnCommandLine)
+                && plan.destination == Destination::Beside
+                && source.path.as_deref().and_then(method_by_suffix).is_some()
+                && source.is_compressed()
+            {
+                self.journal.inform(self.name, "was compressed once more; to unpack it, use -d");
+            }
         }
         if !summary.warnings.is_empty() {
             original = Original::Kept;

@@ -81,6 +81,7 @@ fn habits_from_other_tools_get_a_hint() {
     let sandbox = with_files(&["a"]);
     sandbox.write("dl.zip", "<html>404</html>").says("rz -d dl.zip", 1, "HTML page");
     sandbox.says("rz -o b.zip a; rz b.zip", 2, "-d unpacks it");
+    sandbox.says("rz -gk b.zip", 0, "to unpack it, use -d");
     sandbox.says("rz -m bz2 a", 1, "did you mean 'bzip2'");
     sandbox.says("rz -m xz a", 1, "--methods");
     sandbox.says("rz --password x", 1, "'--password' found; try");

@@ -54,6 +54,12 @@ pub fn convert(
         {
             return Err(Stop::skipped(format!("left alone: {description}")));
         }
+        None if has_suffix => {
+            let description = Format::describe(&mut input_of(source))?;
+            return Err(Stop::skipped(format!(
+                "is not what its name says: {description}; left alone"
+            )));
+        }
         None | Some(Format::Zip) => {
             return Err(Stop::in_passing("is not a compressed stream; left alone"));
         }

@@ -48,7 +48,8 @@ fn damaged_and_doubtful_files_stay() {
     sandbox.ok("gzip a && head -c 99 a.gz >cut.gz && echo junk >>a.gz");
     sandbox.says("rz --convert cut.gz", 1, "truncated");
     sandbox.says("rz --convert a.gz", 2, "trailing garbage");
-    assert_eq!(sandbox.files(), ["a.gz", "cut.gz"]);
+    sandbox.write("t/page.gz", "<html>").says("rz --convert -r t", 2, "HTML page");
+    assert_eq!(sandbox.files(), ["a.gz", "cut.gz", "t/page.gz"]);
 }
 
 #[test]

@@ -90,8 +90,9 @@ impl<'a> Task<'a> {
     pub fn report_warnings(&mut self, summary: &mut Summary) {
         let knows_bgzf = self.plan.personality.tool.knows_bgzf;
         summary.warnings.retain(|warning| knows_bgzf || *warning != Warning::MissingEndMarker);
-        let status = if self.options.salvage { Status::Salvaged } else { Status::Odd };
         for warning in &summary.warnings {
+            let may_lack_data = self.options.salvage || *warning == Warning::MissingEndMarker;
+            let status = if may_lack_data { Status::Salvaged } else { Status::Odd };
             self.journal.warn_with(status, self.name, warning);
         }
     }

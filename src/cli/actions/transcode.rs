@@ -105,7 +105,7 @@ impl<'a> Task<'a> {
             original = Original::Kept;
         }
         if source.has_changed() {
-            self.journal.warn(self.name, "changed while it was read; kept");
+            self.journal.warn_with(Status::Skipped, self.name, "changed while it was read; kept");
             original = Original::Kept;
         }
         let keeps_links = plan.personality.tool.links == Links::HardKept && !plan.force;

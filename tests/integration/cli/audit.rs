@@ -63,7 +63,8 @@ fn bgzf_without_its_end_marker_is_kept_with_a_warning() {
         ] {
             sandbox.says(&format!("rz {job} a.gz"), 2, "end marker is missing");
         }
-        sandbox.says("bgzip -t a.gz", 1, "end marker is missing");
+        sandbox.says("bgzip -t a.gz", 2, "end marker is missing");
+        sandbox.says("pigz -t a.gz", 2, "end marker is missing");
         sandbox
             .ok("cmp a p && zcat a.gz | cmp - p && gzip -t a.gz && bgzip <p | cat a.gz - | rz -t");
     }

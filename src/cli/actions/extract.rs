@@ -13,7 +13,9 @@ use anyhow::Context;
 use rustix::fs::{AtFlags, OFlags, Timespec, Timestamps, symlinkat, utimensat};
 
 use super::named_entries::relative_path;
-use crate::cli::files::output::{Asking, Attributes, Shortfall, Sparse, Target, cannot_write};
+use crate::cli::files::output::{
+    Asking, Attributes, Named, Shortfall, Sparse, Target, cannot_write,
+};
 use crate::cli::files::side_by_side;
 use crate::cli::files::source::Source;
 use crate::cli::files::tree::Tree;
@@ -63,8 +65,13 @@ impl Archive<'_> {
             Destination::Nowhere => self.for_each(entries.iter(), journal, |listed, threads, _| {
                 self.decode(listed, threads, io::sink())
             }),
-            Destination::Stdout => {
-                let stdout = stdio::stdout()?;
+            destination if destination.is_stream() => {
+                let stdout = match destination {
+                    Destination::Named(path) if let Named::Stream(stream) = Named::open(path)? => {
+                        stream
+                    }
+                    _ => stdio::stdout()?,
+                };
                 Stop::fail_if(self.source.is_same_file(&stdout.metadata()?), "is also the output")?;
                 for listed in entries {
                     self.record(

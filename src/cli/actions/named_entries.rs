@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use crate::cli::flags::encoding::CodePage;
-use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::flags::plan::{Action, Plan};
 use crate::cli::flags::selection::Verdict;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -50,7 +50,7 @@ pub fn choose(
         }
         plan.selection.judge(without_root(&entry.name)) == Verdict::Taken
     });
-    let extracts = plan.action == Action::Decompress && plan.destination != Destination::Stdout;
+    let extracts = plan.action == Action::Decompress && !plan.destination.is_stream();
     if extracts {
         drop_superseded(entries, archive, journal);
     }

@@ -9,10 +9,10 @@ use std::{fs, iter};
 
 use super::dispatch;
 use crate::cli::files::operands::{Operand, Walk};
-use crate::cli::files::paths::directory_of;
 use crate::cli::files::side_by_side;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::journal::Journal;
+use crate::cli::system::paths::directory_of;
 use crate::error::Result;
 use crate::io::Flow;
 use crate::pipeline::Pipeline;

@@ -6,7 +6,6 @@ pub mod open;
 pub mod operands;
 pub mod origin;
 pub mod output;
-pub mod paths;
 pub mod source;
 mod stamp;
 pub mod tree;

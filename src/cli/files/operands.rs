@@ -7,10 +7,10 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::paths::is_temporary;
 use crate::cli::flags::plan::Plan;
 use crate::cli::flags::selection::Verdict;
 use crate::cli::report::text::printable;
+use crate::cli::system::paths::is_temporary;
 
 /// How a file came to our notice.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -15,6 +15,7 @@ use super::tools::{IndexRules, Personality, Role};
 use crate::cli::report::listing::Sizes;
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
+use crate::cli::system::paths::Descriptor;
 use crate::format::Format;
 use crate::format::foreign::Foreign;
 use crate::method::Method;
@@ -58,6 +59,18 @@ pub enum Destination {
     Stdout,
     Named(PathBuf),
     Nowhere,
+}
+
+impl Destination {
+    /// Whether it is standard output, or a name such as `/dev/stdout` or `/dev/null`.
+    pub fn is_stream(&self) -> bool {
+        match self {
+            Self::Named(path) => fs::metadata(path).is_ok_and(|target| {
+                !target.is_dir() && (!target.is_file() || Descriptor::named_by(path).is_some())
+            }),
+            other => *other == Self::Stdout,
+        }
+    }
 }
 
 pub struct Plan {

@@ -4,6 +4,7 @@ pub mod allocator;
 pub mod calls;
 pub mod fatal;
 pub mod limits;
+pub mod paths;
 pub mod place;
 pub mod screen;
 pub mod signals;

@@ -108,7 +108,7 @@ fn an_output_named_by_a_descriptor_is_written_to_it() {
         sandbox.ok(&format!("echo old >log; (rz -df -o {name} a.gz 7>&1; echo end) >>log"));
         assert!(sandbox.read("log") == [&b"old\n"[..], &text(), b"end\n"].concat(), "{name}");
     }
-    assert_eq!(sandbox.ok("rz -m zip -o /dev/stdout a >z; rz -d <z"), text());
+    assert_eq!(sandbox.ok("rz -m zip -o /dev/stdout a >z; rz -d z -o /dev/stdout"), text());
     // The input gets this number.
     sandbox.says("rz -fo /dev/fd/3 a 3>&-", 1, "Bad file descriptor");
     assert_eq!(sandbox.read("a"), text());

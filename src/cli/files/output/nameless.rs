@@ -14,7 +14,7 @@ pub fn create(target: &Place, mode: u32) -> io::Result<File> {
     use rustix::fs::{Mode, OFlags, openat};
     let (base, name) = target.at();
     let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
-    let directory = crate::cli::files::paths::directory_of(name);
+    let directory = crate::cli::system::paths::directory_of(name);
     Ok(openat(base, directory, flags, Mode::from_raw_mode(mode))?.into())
 }
 

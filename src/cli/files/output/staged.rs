@@ -9,10 +9,10 @@ use rustix::fs::{Mode, OFlags};
 use super::attributes::{Attributes, Shortfall};
 use super::nameless;
 use super::naming::{announce, is_refusal, move_to_vacant};
-use crate::cli::files::paths::{directory_of, temporary_name};
 use crate::cli::report::outcome::system_words;
 use crate::cli::report::text::printable;
 use crate::cli::system::calls;
+use crate::cli::system::paths::{directory_of, temporary_name};
 use crate::cli::system::place::Place;
 use crate::cli::system::signals::{Unfinished, in_one_step};
 

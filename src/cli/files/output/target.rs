@@ -9,12 +9,12 @@ use anyhow::{Context, Result};
 
 use super::attributes::{Attributes, Shortfall};
 use super::staged::{Durability, Existing, Staged};
-use crate::cli::files::paths::{Descriptor, link_chain};
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
+use crate::cli::system::paths::{Descriptor, link_chain};
 use crate::cli::system::place::Place;
 use crate::cli::system::{calls, stdio};
 

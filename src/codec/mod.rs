@@ -1,4 +1,5 @@
-//! Bytes to bits and back. Codecs work on slices and know no files, flags or threads.
+//! Bytes to bits and back. Codecs work on slices, and know no files or flags. Only `methods::bwt`
+//! starts threads, to share out the segments of a single block.
 //!
 //! [`methods`] has the small methods of .rzc. The other folders are the engines that they and the
 //! formats are built on.

@@ -116,7 +116,7 @@ fn split(tokens: &[Token], mut start: usize) -> Vec<Stretch> {
     blocks
 }
 
-/// Moves each boundary by ever smaller sequences, for as long as that saves bits.
+/// Moves each boundary by ever smaller steps, for as long as that saves bits.
 fn move_boundaries(tokens: &[Token], blocks: &mut [Stretch]) {
     for index in 1..blocks.len() {
         let [left, right] = &mut blocks[index - 1..=index] else { unreachable!("two blocks") };

@@ -1,7 +1,7 @@
 //! `-m bwt`: the block sort on large blocks, and a modelled arithmetic coder.
 //!
 //! A block is cut into [segments]. Each is [filter]ed, loses its long repeats to [lzp], and is
-//! sorted; the last [column] of that is coded. docs/formats.md has the format in full.
+//! sorted; the last [column] of that is coded. docs/bwt.md has the format in full.
 
 mod bytes;
 mod coder;

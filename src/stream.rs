@@ -214,9 +214,9 @@ fn skip_padding(input: &mut Input) -> Result<bool> {
 /// Garbage may have no end, so of an unknown amount only the start counts. What threads have read
 /// ahead must make no difference.
 fn len_with_garbage(input: &mut Input) -> Result<u64> {
-    const SIGHT: usize = 128 << 10;
-    input.has_arrived(SIGHT)?;
-    let seen = input.offset() + input.buffered().len().min(SIGHT) as u64;
+    const LOOKAHEAD: usize = 128 << 10;
+    input.has_arrived(LOOKAHEAD)?;
+    let seen = input.offset() + input.buffered().len().min(LOOKAHEAD) as u64;
     Ok(seen.max(input.expected_len().unwrap_or(0)))
 }
 

@@ -7,7 +7,7 @@ mod reader;
 mod varint;
 mod writer;
 
-pub use reader::{BitReader, Glimpse};
+pub use reader::{BitReader, BitWord};
 pub use varint::{MAX_VARINT_LEN, put_varint, take_varint};
 pub use writer::{BitWriter, Burst};
 

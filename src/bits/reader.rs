@@ -153,9 +153,9 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
 /// The [`BURST_BITS`] at some position of an LSB-first stream. It takes one register where a reader
 /// takes five, so a loop can follow several streams.
 #[derive(Clone, Copy, Default)]
-pub struct Glimpse(u64);
+pub struct BitWord(u64);
 
-impl Glimpse {
+impl BitWord {
     /// `None` within a word of the end.
     #[inline(always)]
     pub fn at(bytes: &[u8], position: usize) -> Option<Self> {

@@ -1,7 +1,7 @@
 //! Prefix codes short enough to be decoded with one lookup, and the way their lengths are stored.
 
 use super::{Codeword, Completeness, codewords, completeness, read_gamma, write_gamma};
-use crate::bits::{BitReader, BitWriter, Glimpse, Lsb};
+use crate::bits::{BitReader, BitWord, BitWriter, Lsb};
 use crate::error::Damage;
 
 /// Writes each length as its difference from the last one that was not zero.
@@ -84,9 +84,9 @@ impl<const SIZE: usize> PrefixTable<SIZE> {
         entry as usize >> 6
     }
 
-    /// The same, from a glimpse.
+    /// The same, from a word.
     #[inline(always)]
-    pub fn take_glimpsed(&self, glimpse: &mut Glimpse) -> usize {
+    pub fn take_glimpsed(&self, glimpse: &mut BitWord) -> usize {
         let entry = u32::from(self.entries[glimpse.peek(Self::LIMIT.into()) as usize]);
         glimpse.skip(entry);
         entry as usize >> 6

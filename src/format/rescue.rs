@@ -88,18 +88,18 @@ pub enum Search<T> {
 }
 
 /// Searches from `offset` on; in vain, it uses up the input. `find` gets some bytes, their offset, and
-/// the number of them at which its find may start. Behind those it can see `sight` more, if there are.
+/// the number of them at which its find may start. Behind those it can see `lookahead` more, if there are.
 pub fn search<T>(
     tape: &mut Tape,
     mut offset: u64,
-    sight: usize,
+    lookahead: usize,
     mut find: impl FnMut(&[u8], u64, usize) -> Option<T>,
 ) -> Result<Search<T>> {
     let mut is_padding = true;
     loop {
-        let bytes = tape.read_at(offset, 2 * sight)?;
-        let is_last = bytes.len() < 2 * sight;
-        let len = if is_last { bytes.len() } else { bytes.len() - sight };
+        let bytes = tape.read_at(offset, 2 * lookahead)?;
+        let is_last = bytes.len() < 2 * lookahead;
+        let len = if is_last { bytes.len() } else { bytes.len() - lookahead };
         if let Some(found) = find(bytes, offset, len) {
             return Ok(Search::Found(found));
         }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::task::{Shortcuts, Task};
-use crate::cli::files::output::cutter::{Complete, Cutter, Haste, Unit, share};
+use crate::cli::files::output::cutter::{Complete, Cutter, StopPolicy, Unit, share};
 use crate::cli::flags::excerpt::Excerpt;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::error::{Damage, Error};
@@ -21,8 +21,8 @@ impl Task<'_> {
             }
         };
         let had_index = shortcuts.as_ref().is_some_and(|shortcuts| shortcuts.file.has_index());
-        let haste = if shortcuts.is_some() { Haste::Later } else { Haste::AtOnce };
-        let mut cutter = Cutter::new(writer, span, unit, haste);
+        let stop_policy = if shortcuts.is_some() { StopPolicy::Later } else { StopPolicy::AtOnce };
+        let mut cutter = Cutter::new(writer, span, unit, stop_policy);
         match self.decode(shortcuts.as_mut(), &cutter.needed(), &mut cutter) {
             Err(Error::Write(cause))
                 if cause.get_ref().is_some_and(|cause| cause.is::<Complete>()) => {}

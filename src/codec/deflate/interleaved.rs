@@ -18,7 +18,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::tables::{DISTANCE_BITS, IDLE_INDEX, LITLEN_BITS, Literals, Symbol, Tables};
 use super::target::{Cursor, Unit};
-use crate::bits::{BitReader, Glimpse, Lsb};
+use crate::bits::{BitReader, BitWord, Lsb};
 use crate::cpu;
 
 /// A lane breaks off with the length that it has read, if it stands before a distance.
@@ -85,14 +85,14 @@ impl<'a, 'input> Place<'a, 'input> {
         }
     }
 
-    /// Takes at most 11 + 11 + 10 + 13 bits of a glimpse, which leaves enough to look ahead.
+    /// Takes at most 11 + 11 + 10 + 13 bits of a word, which leaves enough to look ahead.
     #[inline(always)]
     fn take_round<T: Unit>(&mut self, cursor: &mut Cursor<T>) -> ControlFlow<Stall> {
         let litlen_table = &self.tables.litlen_table;
         if !cursor.has_room() {
             return Break(None);
         }
-        let mut bits = self.glimpse_at(self.position)?;
+        let mut bits = self.word_at(self.position)?;
         let entry = &litlen_table[self.ahead];
         let head = u32::from(self.tables.literal_heads[self.ahead]);
         bits.skip(head);
@@ -115,7 +115,7 @@ impl<'a, 'input> Place<'a, 'input> {
     fn take_rare<T: Unit>(&mut self, cursor: &mut Cursor<T>) -> ControlFlow<Stall> {
         let mut reader = BitReader::at(self.bytes, self.position);
         let symbol = self.tables.take_symbol(&mut reader);
-        let bits = self.glimpse_at(reader.position())?;
+        let bits = self.word_at(reader.position())?;
         let len = match symbol {
             Some(Symbol::Literal(byte)) => {
                 T::put_more_literals(cursor, Literals::one(byte));
@@ -131,7 +131,7 @@ impl<'a, 'input> Place<'a, 'input> {
     #[inline(always)]
     fn take_match<T: Unit>(
         &mut self,
-        mut bits: Glimpse,
+        mut bits: BitWord,
         len: usize,
         cursor: &mut Cursor<T>,
     ) -> ControlFlow<Stall> {
@@ -149,7 +149,7 @@ impl<'a, 'input> Place<'a, 'input> {
     }
 
     #[inline(always)]
-    fn glimpse_at(&self, position: usize) -> ControlFlow<Stall, Glimpse> {
-        Glimpse::at(self.bytes, position).map_or(Break(None), Continue)
+    fn word_at(&self, position: usize) -> ControlFlow<Stall, BitWord> {
+        BitWord::at(self.bytes, position).map_or(Break(None), Continue)
     }
 }

@@ -28,4 +28,4 @@ pub use search::{
     Recognized, find_block_start, find_last_flush, may_start_fixed_block, recognize_block,
 };
 pub use stream::{Stop, Stream, inflate_both};
-pub use window::{Sequel, Window};
+pub use window::{SymbolicWindow, Window};

@@ -90,15 +90,15 @@ impl Window {
         &self.bytes[mem::replace(&mut self.filled, end)..end]
     }
 
-    /// Takes the history of `other`, which [`Self::can_replay`], and moves that on to the `sequel`.
-    pub fn take_over(&mut self, other: &mut Self, sequel: &Sequel) {
+    /// Takes the history of `other`, which [`Self::can_replay`], and moves that on to the `symbolic`.
+    pub fn take_over(&mut self, other: &mut Self, symbolic: &SymbolicWindow) {
         // With the bytes in front of the history, one look-up resolves any symbol.
         let symbols = &mut self.bytes[..1 << u16::BITS];
         symbols.iter_mut().zip(0..=u8::MAX).for_each(|(symbol, byte)| *symbol = byte);
         symbols[FIRST_MARKER..][..WINDOW]
             .copy_from_slice(&other.bytes[other.filled - WINDOW..other.filled]);
         for (byte, &symbol) in
-            other.bytes.iter_mut().zip(&sequel.symbols[sequel.filled - WINDOW..sequel.filled])
+            other.bytes.iter_mut().zip(&symbolic.symbols[symbolic.filled - WINDOW..symbolic.filled])
         {
             *byte = symbols[usize::from(symbol)];
         }
@@ -112,14 +112,14 @@ impl Window {
 /// history ends with the markers `x y z`. The literal `a` and a match of 3 from 3 back then give
 /// `a y z a`. So the next history is known at once when the old one is, without the bytes between.
 #[derive(Default)]
-pub struct Sequel {
+pub struct SymbolicWindow {
     symbols: Vec<u16>,
     filled: usize,
     /// How many bytes the sequences stand for.
     pub len: u64,
 }
 
-impl Sequel {
+impl SymbolicWindow {
     pub fn trace<'a>(&mut self, parts: impl Iterator<Item = &'a [Sequence]>) {
         self.symbols.resize(BUFFER_LEN, 0);
         self.symbols[..WINDOW]

@@ -20,7 +20,7 @@ const HASH_BITS: u32 = 15;
 pub const STRETCH_LEN: usize = 30 << 10;
 const VIEW_LEN: usize = 1 << u16::BITS;
 /// How many bytes one vector comparison covers.
-pub const SIGHT: usize = 32;
+pub const LOOKAHEAD: usize = 32;
 /// Stretches are multiples of this.
 pub const BATCH: usize = 16;
 /// So many positions stay in the fastest cache from step to step.
@@ -32,7 +32,7 @@ type Table = [u16; 1 << u16::BITS];
 /// A stretch, from [`WINDOW`] on, behind its history.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
-    pub bytes: &'a [u8; VIEW_LEN + SIGHT],
+    pub bytes: &'a [u8; VIEW_LEN + LOOKAHEAD],
     /// For each odd position.
     pub distances: &'a [u16; VIEW_LEN / 2],
     /// The bytes after this are stale.
@@ -45,7 +45,7 @@ pub struct Candidates {
 
     distances: [u16; VIEW_LEN / 2],
     /// For a view that the data does not fill.
-    padded: [u8; VIEW_LEN + SIGHT],
+    padded: [u8; VIEW_LEN + LOOKAHEAD],
     indexed: usize,
 }
 
@@ -60,7 +60,7 @@ impl Candidates {
         self.indexed = self.indexed.max(position);
     }
 
-    /// `span` must not start at 0, and must have a [`SIGHT`] after it.
+    /// `span` must not start at 0, and must have a [`LOOKAHEAD`] after it.
     pub fn find<'a>(&'a mut self, data: &'a [u8], span: Range<usize>, key_len: u32) -> View<'a> {
         let Self { latest, distances, padded, indexed } = self;
         let first = span.start.saturating_sub(WINDOW);
@@ -144,22 +144,22 @@ fn hash_pairs<'a>(bytes: &[u8], len: usize, key_len: u32, slots: &'a mut [u16]) 
 }
 
 impl View<'_> {
-    /// A bit for each byte in sight that differs between the two positions.
+    /// A bit for each byte in lookahead that differs between the two positions.
     #[inline(always)]
     pub fn differences(&self, earlier: u16, position: u16) -> u32 {
-        let sight = |at: u16| bytes_at(self.bytes, at.into());
-        difference_mask(&sight(earlier), &sight(position))
+        let lookahead = |at: u16| bytes_at(self.bytes, at.into());
+        difference_mask(&lookahead(earlier), &lookahead(position))
     }
 
-    /// The length of a match that has a [`SIGHT`] at least.
+    /// The length of a match that has a [`LOOKAHEAD`] at least.
     #[inline(always)]
     pub fn long_match_len(&self, earlier: u16, position: u16) -> u32 {
-        let mut len = SIGHT as u16;
+        let mut len = LOOKAHEAD as u16;
         loop {
             let more =
                 self.differences(earlier.wrapping_add(len), position + len).trailing_zeros() as u16;
             len += more;
-            if usize::from(more) < SIGHT || usize::from(len) >= MAX_LEN {
+            if usize::from(more) < LOOKAHEAD || usize::from(len) >= MAX_LEN {
                 return MAX_LEN.min(len.into()).min(self.end - usize::from(position)) as u32;
             }
         }

@@ -20,7 +20,7 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 
-use super::candidates::{BATCH, Candidates, SIGHT, STRETCH_LEN, View};
+use super::candidates::{BATCH, Candidates, LOOKAHEAD, STRETCH_LEN, View};
 use super::{MIN_LEN, WINDOW, bytes_at};
 use crate::cpu;
 
@@ -78,10 +78,10 @@ impl Greedy {
         key_len: u32,
         sink: &mut impl StepSink,
     ) -> usize {
-        // The first byte has no candidate, and the last ones have no whole sight.
+        // The first byte has no candidate, and the last ones have no whole lookahead.
         let mut position = span.start.max(1).min(span.end);
         sink.take_literals(&data[span.start..position]);
-        let mut len = span.end.min(data.len().saturating_sub(SIGHT)).saturating_sub(position);
+        let mut len = span.end.min(data.len().saturating_sub(LOOKAHEAD)).saturating_sub(position);
         len = if self.is_barren { len.min(SAMPLE_LEN) } else { len } / BATCH * BATCH;
         if len > 0 {
             let view = self.candidates.find(data, position..position + len, key_len);

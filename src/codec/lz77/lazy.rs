@@ -20,7 +20,7 @@ const MISSES_PER_STEP: usize = 128;
 /// A match must save this much, since it keeps others from starting inside it.
 const MARGIN: u32 = BIT + BIT / 2;
 /// How many bytes one vector comparison covers.
-const SIGHT: usize = 32;
+const LOOKAHEAD: usize = 32;
 
 /// How many candidates each look may take from its chain.
 #[derive(Clone, Copy)]
@@ -124,7 +124,7 @@ pub fn parse_lazily(
 
 #[inline(always)]
 fn first_look(chains: &Chains, data: &[u8], position: usize, min_len: usize, depth: u32) -> Rated {
-    let Some(ahead) = data[position..].first_chunk::<SIGHT>().filter(|_| position > 0) else {
+    let Some(ahead) = data[position..].first_chunk::<LOOKAHEAD>().filter(|_| position > 0) else {
         return look_at_edge(chains, data, position, depth);
     };
     let mut best = rate_near(data, ahead, position, chains.nearest_four(position), min_len);
@@ -137,7 +137,7 @@ fn first_look(chains: &Chains, data: &[u8], position: usize, min_len: usize, dep
     for distance in chains.candidates(position, WINDOW, depth) {
         let mut len =
             difference_mask(&bytes_at(data, position - distance), ahead).trailing_zeros() as usize;
-        if len == SIGHT {
+        if len == LOOKAHEAD {
             len = match_len(data, position - distance, position);
             if len == MAX_LEN {
                 return Rated::new(0, len, distance);
@@ -150,7 +150,7 @@ fn first_look(chains: &Chains, data: &[u8], position: usize, min_len: usize, dep
 
 #[inline(always)]
 fn second_look(chains: &Chains, data: &[u8], position: usize, current: Rated, depth: u32) -> Rated {
-    let Some(ahead) = data[position..].first_chunk::<SIGHT>() else { return current };
+    let Some(ahead) = data[position..].first_chunk::<LOOKAHEAD>() else { return current };
     let mut best = current;
     if current.end() <= chains.key_len() {
         best = best.max(rate_delayed(
@@ -173,7 +173,7 @@ fn second_look(chains: &Chains, data: &[u8], position: usize, current: Rated, de
 #[inline(always)]
 fn rate_near(
     data: &[u8],
-    ahead: &[u8; SIGHT],
+    ahead: &[u8; LOOKAHEAD],
     position: usize,
     distance: usize,
     min_len: usize,
@@ -186,11 +186,11 @@ fn rate_near(
 
 /// The match that starts at `position`, or as soon as possible within two bytes of it.
 #[inline(always)]
-fn rate_delayed(data: &[u8], ahead: &[u8; SIGHT], position: usize, distance: usize) -> Rated {
+fn rate_delayed(data: &[u8], ahead: &[u8; LOOKAHEAD], position: usize, distance: usize) -> Rated {
     let differences = difference_mask(&bytes_at(data, position - distance), ahead);
     let delay = (2 * (differences & 0b11) + 1).ilog2() as usize;
     let mut end = (differences & !0b11).trailing_zeros() as usize;
-    if end == SIGHT {
+    if end == LOOKAHEAD {
         end = delay + match_len(data, position + delay - distance, position + delay);
     }
     Rated::new(delay, end, distance).only_if(end >= delay + MIN_LEN)

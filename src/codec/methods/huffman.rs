@@ -8,7 +8,7 @@
 
 use std::array;
 
-use crate::bits::{BURST_BITS, BitReader, BitWriter, Burst, Glimpse, Lsb};
+use crate::bits::{BURST_BITS, BitReader, BitWord, BitWriter, Burst, Lsb};
 use crate::codec::{Block, BlockCodec};
 use crate::cpu;
 use crate::entropy::{
@@ -111,9 +111,9 @@ fn decode_lanes(table: &Table, payload: &[u8], starts: [usize; LANES], stretch: 
     if let Some(whole) = stretch.first_chunk_mut::<STRETCH_LEN>() {
         const LANE_LEN: usize = STRETCH_LEN.div_ceil(LANES);
         'rounds: while done <= STRETCH_LEN - (LANES - 1) * LANE_LEN - GROUP {
-            let mut glimpses = [Glimpse::default(); LANES];
+            let mut glimpses = [BitWord::default(); LANES];
             for (glimpse, &position) in glimpses.iter_mut().zip(&positions) {
-                let Some(bits) = Glimpse::at(payload, position) else { break 'rounds };
+                let Some(bits) = BitWord::at(payload, position) else { break 'rounds };
                 *glimpse = bits;
             }
             for index in 0..GROUP {

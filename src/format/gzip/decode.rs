@@ -23,11 +23,11 @@ pub fn decode(
     details: &mut Details,
 ) -> Result<()> {
     let mut stream = StreamInflater::new(Dialect::Deflate);
-    stream.odometer.indexer = indexer.cloned();
+    stream.tracker.indexer = indexer.cloned();
     let mut lacks_end_marker = false;
     while starts_member(input)? {
         let start = input.offset();
-        stream.odometer.plain_offset = output.written();
+        stream.tracker.plain_offset = output.written();
         let is_bgzf = bgzf::starts_member(input)?;
         if let Some(indexer) = indexer.filter(|_| is_bgzf) {
             indexer.bgzf_member(start, output.written());

@@ -74,9 +74,9 @@ pub fn read_header(input: &mut Input) -> Result<Origin> {
 /// The end of the header at `offset`.
 pub fn skip_header(tape: &mut Tape, offset: u64) -> Result<u64> {
     /// The longest extra field, and room for a name.
-    const SIGHT: usize = 72 << 10;
-    let bytes = tape.read_at(offset, SIGHT)?;
-    let mut input = Input::at(&bytes[..bytes.len().min(SIGHT)], offset);
+    const LOOKAHEAD: usize = 72 << 10;
+    let bytes = tape.read_at(offset, LOOKAHEAD)?;
+    let mut input = Input::at(&bytes[..bytes.len().min(LOOKAHEAD)], offset);
     read_header(&mut input).map(|_| input.offset())
 }
 

@@ -19,7 +19,7 @@ use crate::simd::run_len;
 /// How far back a search may go.
 const REACH: u64 = 1 << 20;
 /// A stored block, and the header after it.
-const SIGHT: usize = 66 << 10;
+const LOOKAHEAD: usize = 66 << 10;
 /// So many zeros are a hole in the file. They would decode, to any amount of nonsense.
 const HOLE_LEN: usize = 128 << 10;
 
@@ -90,9 +90,10 @@ struct Salvager<'s, 'i, 'r, 'o> {
 impl Salvager<'_, '_, '_, '_> {
     /// Finds the next start, and tells of what lies before it.
     fn go_on(&mut self, bounds: Bounds) -> Result<Option<Start>> {
-        let found = search(&mut self.tape, bounds.members_from, SIGHT, |bytes, offset, len| {
-            find_start(bytes, offset, len, bounds.blocks_from)
-        })?;
+        let found =
+            search(&mut self.tape, bounds.members_from, LOOKAHEAD, |bytes, offset, len| {
+                find_start(bytes, offset, len, bounds.blocks_from)
+            })?;
         if !matches!(found, Search::Padding) {
             self.rescued.note_loss();
         }
@@ -105,7 +106,7 @@ impl Salvager<'_, '_, '_, '_> {
             Start::Member { offset } => {
                 let Some(end) = unless_damaged(skip_header(&mut self.tape, offset))? else {
                     let reached =
-                        offset + self.tape.read_at(offset, SIGHT)?.len().min(SIGHT) as u64;
+                        offset + self.tape.read_at(offset, LOOKAHEAD)?.len().min(LOOKAHEAD) as u64;
                     return Ok(Err(self.within_reach(Bounds::at(offset + 1), reached)));
                 };
                 self.reader.start(8 * end, &[]);

@@ -6,7 +6,7 @@ use crate::error::{Damage, Result};
 use crate::io::{Flow, Sink, Tape};
 
 /// More than any header takes.
-const SIGHT: usize = 1 << 10;
+const LOOKAHEAD: usize = 1 << 10;
 
 pub struct BlockReader {
     inflater: Inflater,
@@ -41,7 +41,7 @@ impl BlockReader {
     /// Decodes one block, and tells whether it was the last of its stream.
     pub fn read(&mut self, tape: &mut Tape, sink: &mut Sink) -> Result<Flow> {
         loop {
-            if let Some(flow) = self.read_some(tape.read_at(self.bit / 8, SIGHT)?, sink)? {
+            if let Some(flow) = self.read_some(tape.read_at(self.bit / 8, LOOKAHEAD)?, sink)? {
                 return Ok(flow);
             }
         }
@@ -55,7 +55,7 @@ impl BlockReader {
         self.bit = 8 * offset + reader.position() as u64;
         sink(piece)?;
         match result.map_err(|damage| damage.at(self.bit.saturating_sub(1) / 8))? {
-            Pause::NeedsInput if bytes.len() < SIGHT => {
+            Pause::NeedsInput if bytes.len() < LOOKAHEAD => {
                 Err(Damage::Truncated.at(offset + bytes.len() as u64))
             }
             Pause::NeedsInput | Pause::Full => Ok(None),

@@ -4,8 +4,8 @@ use std::mem;
 
 use super::StreamInflater;
 use super::checksums::Checksums;
-use super::region::{Aside, Recording, Region};
-use crate::codec::deflate::{Chain, Sequel, Window};
+use super::region::{DeferredReplay, Recording, Region};
+use crate::codec::deflate::{Chain, SymbolicWindow, Window};
 use crate::error::Result;
 use crate::io::{Flow, Input, Sink};
 
@@ -37,9 +37,9 @@ impl<'a> Joiner<'a> {
         self.flow
     }
 
-    /// Decodes the region, except what it leaves to be replayed aside.
-    pub fn join(&mut self, region: &mut Region, sink: &mut Sink) -> Result<Option<Aside>> {
-        let (mut fed, mut owed) = (region.seen, None);
+    /// Decodes the region, except what it leaves to be replayed later.
+    pub fn join(&mut self, region: &mut Region, sink: &mut Sink) -> Result<Option<DeferredReplay>> {
+        let (mut fed, mut deferred) = (region.seen, None);
         for chain in region.guesses.chains() {
             let (start, last) = (chain.start(), chain.last());
             // Given no more than the first byte of a block, the decoder must stop in front of it.
@@ -47,15 +47,15 @@ impl<'a> Joiner<'a> {
             self.feed(gap, sink)?;
             fed += gap.len();
             if self.has_arrived_at(start) {
-                let aside = region.aside.as_mut().filter(|_| region.is_traced);
-                owed = self.take(chain, aside, sink)?;
+                let traced = region.traced.as_mut().filter(|_| region.is_traced);
+                deferred = self.take(chain, traced, sink)?;
                 self.flow = Flow::last_if(last.is_finished());
                 fed = self.stream.stop_at(last.end, self.flow);
                 self.offset += (fed - start / 8) as u64;
                 self.pending.clear();
             }
         }
-        self.feed(&region.bytes[fed..], sink).map(|()| owed)
+        self.feed(&region.bytes[fed..], sink).map(|()| deferred)
     }
 
     fn has_arrived_at(&self, start: usize) -> bool {
@@ -70,21 +70,21 @@ impl<'a> Joiner<'a> {
     fn take(
         &mut self,
         chain: Chain,
-        traced: Option<&mut (Sequel, Window)>,
+        traced: Option<&mut (SymbolicWindow, Window)>,
         sink: &mut Sink,
-    ) -> Result<Option<Aside>> {
-        let StreamInflater { inflater, window, hasher, odometer, .. } = self.stream;
+    ) -> Result<Option<DeferredReplay>> {
+        let StreamInflater { inflater, window, hasher, tracker, .. } = self.stream;
         let offset = self.offset - chain.start() as u64 / 8;
         inflater.clone_from(&chain.last().inflater);
-        let Some((sequel, own)) = traced else {
+        let Some((symbolic, own)) = traced else {
             return Recording { chain, offset }
-                .replay(window, hasher, odometer, sink)
+                .replay(window, hasher, tracker, sink)
                 .map(|()| None);
         };
-        own.take_over(window, sequel);
+        own.take_over(window, symbolic);
         let checksum = self.checksums.add(mem::take(hasher));
-        let task = Aside { offset, odometer: odometer.clone(), checksum };
-        odometer.plain_offset += sequel.len;
+        let task = DeferredReplay { offset, tracker: tracker.clone(), checksum };
+        tracker.plain_offset += symbolic.len;
         Ok(Some(task))
     }
 

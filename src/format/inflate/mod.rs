@@ -3,9 +3,9 @@
 mod blocks;
 mod checksums;
 mod joiner;
-mod odometer;
 mod region;
 mod threads;
+mod tracker;
 
 use crc32fast::Hasher;
 
@@ -16,7 +16,7 @@ use crate::io::{Flow, Input, Sink};
 use crate::pipeline::job_len;
 use crate::settings::Threads;
 pub use blocks::BlockReader;
-use odometer::Odometer;
+use tracker::BlockTracker;
 
 /// A stream goes to the threads after this many bytes of input.
 const SOLO_LEN: u64 = job_len(512 << 10) as u64;
@@ -32,7 +32,7 @@ pub struct StreamInflater {
     bit_offset: usize,
     /// Of the bytes that this decoder has made.
     hasher: Hasher,
-    pub odometer: Odometer,
+    pub tracker: BlockTracker,
 }
 
 impl StreamInflater {
@@ -42,7 +42,7 @@ impl StreamInflater {
             window: Window::new(dialect),
             bit_offset: 0,
             hasher: Hasher::new(),
-            odometer: Odometer::default(),
+            tracker: BlockTracker::default(),
         }
     }
 
@@ -57,7 +57,7 @@ impl StreamInflater {
         self.window.clear();
         self.bit_offset = 0;
         self.hasher.reset();
-        self.odometer.note_block(8 * input.offset(), &self.window);
+        self.tracker.note_block(8 * input.offset(), &self.window);
         let (mut start, mut wanted, mut is_first_try) = (input.offset(), 1, true);
         loop {
             let offset = input.offset();
@@ -87,13 +87,13 @@ impl StreamInflater {
     /// Decodes as much of `bytes` as it can, and returns how many it is done with.
     fn feed(&mut self, bytes: &[u8], offset: u64, sink: &mut Sink) -> Result<(usize, Flow)> {
         let mut reader = BitReader::at(bytes, self.bit_offset);
-        self.inflater.pauses_after_blocks = self.odometer.indexer.is_some();
+        self.inflater.pauses_after_blocks = self.tracker.indexer.is_some();
         loop {
             let (piece, result) =
                 self.window.fill(|cursor| self.inflater.inflate(&mut reader, cursor));
             if !piece.is_empty() {
                 self.hasher.update(piece);
-                self.odometer.plain_offset += piece.len() as u64;
+                self.tracker.plain_offset += piece.len() as u64;
                 sink(piece)?;
             }
             let position = reader.position();
@@ -102,7 +102,7 @@ impl StreamInflater {
             {
                 Pause::Full => {}
                 Pause::BlockEnd => {
-                    self.odometer.note_block(8 * offset + position as u64, &self.window)
+                    self.tracker.note_block(8 * offset + position as u64, &self.window)
                 }
                 pause => {
                     let flow = Flow::last_if(pause == Pause::Finished);

@@ -5,9 +5,9 @@ use std::sync::mpsc::{Receiver, SyncSender};
 
 use crc32fast::Hasher;
 
-use super::checksums::Owed;
-use super::odometer::Odometer;
-use crate::codec::deflate::{Chain, Dialect, Guesses, Sequel, Window, find_block_start};
+use super::checksums::PendingChecksum;
+use super::tracker::BlockTracker;
+use crate::codec::deflate::{Chain, Dialect, Guesses, SymbolicWindow, Window, find_block_start};
 use crate::error::Result;
 use crate::io::{Chunk, Flow, Sink};
 use crate::pipeline::Emitter;
@@ -24,7 +24,7 @@ pub struct Region {
     pub bytes: Chunk,
     pub guesses: Guesses,
     /// With many threads: what the first chain leaves as history, and a window to replay it in.
-    pub aside: Option<(Sequel, Window)>,
+    pub traced: Option<(SymbolicWindow, Window)>,
     pub is_traced: bool,
     pub relay: Option<Relay>,
     /// So many of the `bytes` were in the job before.
@@ -51,24 +51,27 @@ impl Region {
         if let Some(start) = self.shift(relay) {
             self.guesses.make(&self.bytes, start, || false);
         }
-        // Nothing may come out of the region after what is replayed aside.
+        // Nothing may come out of the region after what is replayed later.
         let whole = self.guesses.chains().next().filter(|chain| chain.last().is_exhaustive());
         self.is_traced = whole.is_some();
         if let Some(chain) = whole {
-            let (sequel, _) = self
-                .aside
-                .get_or_insert_with(|| (Sequel::default(), Window::new(Dialect::Deflate)));
-            sequel.trace(chain.iter().map(|guess| guess.sequences()));
+            let (symbolic, _) = self
+                .traced
+                .get_or_insert_with(|| (SymbolicWindow::default(), Window::new(Dialect::Deflate)));
+            symbolic.trace(chain.iter().map(|guess| guess.sequences()));
         }
     }
 
-    pub fn replay_aside(&mut self, mut task: Aside, emitter: &mut Emitter<[u8]>) -> Result<()> {
+    pub fn replay_deferred(
+        &mut self,
+        mut task: DeferredReplay,
+        emitter: &mut Emitter<[u8]>,
+    ) -> Result<()> {
         let mut hasher = Hasher::new();
-        if let (Some(chain), Some((_, window))) = (self.guesses.chains().next(), &mut self.aside) {
+        if let (Some(chain), Some((_, window))) = (self.guesses.chains().next(), &mut self.traced) {
             let recording = Recording { chain, offset: task.offset };
-            recording.replay(window, &mut hasher, &mut task.odometer, &mut |bytes| {
-                emitter.emit(bytes)
-            })?;
+            recording
+                .replay(window, &mut hasher, &mut task.tracker, &mut |bytes| emitter.emit(bytes))?;
         }
         task.checksum.get_or_init(|| hasher);
         Ok(())
@@ -86,11 +89,11 @@ impl Recording<'_> {
         &self,
         window: &mut Window,
         hasher: &mut Hasher,
-        odometer: &mut Odometer,
+        tracker: &mut BlockTracker,
         sink: &mut Sink,
     ) -> Result<()> {
         for guess in self.chain.iter() {
-            let block_ends = if odometer.indexer.is_some() { &guess.block_ends[..] } else { &[] };
+            let block_ends = if tracker.indexer.is_some() { &guess.block_ends[..] } else { &[] };
             let stops = block_ends.iter().map(|&(count, bit)| (count, Some(bit)));
             let mut done = 0;
             for (count, block_end) in stops.chain([(guess.sequences().len(), None)]) {
@@ -98,11 +101,11 @@ impl Recording<'_> {
                 while !sequences.is_empty() {
                     let piece = window.replay(&mut sequences);
                     hasher.update(piece);
-                    odometer.plain_offset += piece.len() as u64;
+                    tracker.plain_offset += piece.len() as u64;
                     sink(piece)?;
                 }
                 if let Some(bit) = block_end {
-                    odometer.note_block(8 * self.offset + bit as u64, window);
+                    tracker.note_block(8 * self.offset + bit as u64, window);
                 }
             }
         }
@@ -111,8 +114,8 @@ impl Recording<'_> {
 }
 
 /// A replay that is left to a worker, to do after its turn.
-pub struct Aside {
+pub struct DeferredReplay {
     pub offset: u64,
-    pub odometer: Odometer,
-    pub checksum: Owed,
+    pub tracker: BlockTracker,
+    pub checksum: PendingChecksum,
 }

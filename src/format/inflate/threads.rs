@@ -73,13 +73,13 @@ pub fn decode(
                 let has_failed = region.guesses.chains().next().is_none();
                 rest.store(if has_failed { REST_REGIONS } else { 0 }, Relaxed);
             }
-            let owed = emitter.in_turn(|emitter| {
+            let deferred = emitter.in_turn(|emitter| {
                 let mut joiner = lock(&joiner);
-                let owed = joiner.join(region, &mut |bytes| emitter.emit(bytes))?;
+                let deferred = joiner.join(region, &mut |bytes| emitter.emit(bytes))?;
                 is_finished.store(joiner.flow == Flow::Last, Relaxed);
-                Ok(owed)
+                Ok(deferred)
             })?;
-            owed.map_or(Ok(()), |task| region.replay_aside(task, emitter))
+            deferred.map_or(Ok(()), |task| region.replay_deferred(task, emitter))
         },
         sink,
     )?;

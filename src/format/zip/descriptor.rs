@@ -9,7 +9,7 @@ use crate::io::{Input, Sink};
 use crate::simd::bytes_at;
 
 /// The longest descriptor, and the start of the next record.
-const SIGHT: usize = 24 + 2;
+const LOOKAHEAD: usize = 24 + 2;
 
 /// The size of the descriptor at the start of `bytes`, if it agrees with the `actual` data.
 fn agreeing_len(bytes: &[u8], actual: &Storage) -> Option<usize> {
@@ -28,10 +28,10 @@ fn agreeing_len(bytes: &[u8], actual: &Storage) -> Option<usize> {
 }
 
 pub fn check_descriptor(input: &mut Input, actual: &Storage) -> Result<()> {
-    let (offset, ahead) = (input.offset(), input.peek(SIGHT)?);
+    let (offset, ahead) = (input.offset(), input.peek(LOOKAHEAD)?);
     let cause = match agreeing_len(ahead, actual) {
         Some(len) => return input.read_slice(len).map(drop),
-        None if ahead.len() < SIGHT => Damage::Truncated,
+        None if ahead.len() < LOOKAHEAD => Damage::Truncated,
         None if ahead[..8].as_chunks().0.contains(&actual.crc.to_le_bytes()) => Damage::Length,
         None => Damage::Checksum,
     };
@@ -42,10 +42,10 @@ pub fn check_descriptor(input: &mut Input, actual: &Storage) -> Result<()> {
 pub fn copy_to_descriptor(input: &mut Input, stated: Storage, sink: &mut Sink) -> Result<Storage> {
     let (mut hasher, mut len) = (crc32fast::Hasher::new(), 0u64);
     loop {
-        let (offset, ahead) = (input.offset(), input.peek(SIGHT)?);
+        let (offset, ahead) = (input.offset(), input.peek(LOOKAHEAD)?);
         let last = ahead
             .len()
-            .checked_sub(SIGHT)
+            .checked_sub(LOOKAHEAD)
             .ok_or(Damage::Truncated.at(offset + ahead.len() as u64))?;
         let actual = Storage { crc: hasher.clone().finalize(), len, compressed_len: len, ..stated };
         // Zeros at the start of the data look like a descriptor without a magic.

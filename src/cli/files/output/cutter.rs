@@ -20,7 +20,7 @@ pub enum Unit {
 
 /// When the decoder is stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Haste {
+pub enum StopPolicy {
     /// With the last wanted byte, since the next may be long in coming.
     AtOnce,
     /// A little later, so that the checksum of a BGZF member or a short file is still checked.
@@ -31,7 +31,7 @@ pub enum Haste {
 pub struct Cutter<W> {
     writer: W,
     unit: Unit,
-    haste: Haste,
+    stop_policy: StopPolicy,
     span: Range<u64>,
     offset: u64,
     state: State,
@@ -47,14 +47,14 @@ enum State {
 }
 
 impl<W: Write> Cutter<W> {
-    pub fn new(writer: W, span: Range<u64>, unit: Unit, haste: Haste) -> Self {
+    pub fn new(writer: W, span: Range<u64>, unit: Unit, stop_policy: StopPolicy) -> Self {
         // The byte before tells whether a line starts with the span.
         let (offset, state) = match span.start {
             start if span.is_empty() => (start, State::Complete),
             start @ 1.. if unit == Unit::Lines => (start - 1, State::InEarlierLine),
             start => (start, State::Inside),
         };
-        Self { writer, unit, haste, span, offset, state, surplus: 0 }
+        Self { writer, unit, stop_policy, span, offset, state, surplus: 0 }
     }
 
     pub fn needed(&self) -> Range<u64> {
@@ -101,7 +101,9 @@ impl<W: Write> Write for Cutter<W> {
                 self.state = State::Complete;
             }
         }
-        if self.is_complete() && self.haste == Haste::AtOnce || self.surplus > SURPLUS_LEN {
+        if self.is_complete() && self.stop_policy == StopPolicy::AtOnce
+            || self.surplus > SURPLUS_LEN
+        {
             return Err(io::Error::other(Complete));
         }
         Ok(all.len())
@@ -131,7 +133,8 @@ mod tests {
             let (count, mut joined) = (rng.u64(1..12), Vec::new());
             for number in 1..=count {
                 let (span, before) = (share(number, count, data.len() as u64), joined.len());
-                let mut cutter = Cutter::new(&mut joined, span.clone(), Unit::Lines, Haste::AtOnce);
+                let mut cutter =
+                    Cutter::new(&mut joined, span.clone(), Unit::Lines, StopPolicy::AtOnce);
                 let mut pieces = data[cutter.needed().start as usize..].chunks(rng.usize(1..9));
                 let _ = pieces.try_for_each(|piece| cutter.write_all(piece));
                 assert!(joined.len() == before || span.contains(&(before as u64)));

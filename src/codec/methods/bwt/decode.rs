@@ -10,7 +10,7 @@ use crate::error::Damage;
 use crate::pipeline::for_each;
 
 #[derive(Default)]
-struct Workshop {
+struct Workspace {
     links: Vec<Link>,
     inverter: Inverter,
     text: Vec<u8>,
@@ -39,10 +39,10 @@ pub fn decode(mut payload: &[u8], block: Block) -> Result<(), Damage> {
         None => {}
     });
     parts.into_iter().try_for_each(|(.., result)| result)?;
-    Workshop::default().restore(&segments, block)
+    Workspace::default().restore(&segments, block)
 }
 
-impl Workshop {
+impl Workspace {
     /// Turns the columns, each at the start of its segment, into the data.
     fn restore(&mut self, segments: &[Segment], block: &mut [u8]) -> Result<(), Damage> {
         let last_shortened = segments.iter().rposition(|segment| segment.escape.is_some());

@@ -24,14 +24,14 @@ const SLICE_LEN: usize = 32 << 10;
 pub struct Encoder {
     level: Level,
     threads: Threads,
-    /// The workshops that are idle, and how many there are.
-    workshops: Mutex<(Vec<Workshop>, usize)>,
+    /// The workspaces that are idle, and how many there are.
+    workspaces: Mutex<(Vec<Workspace>, usize)>,
     returned: Condvar,
 }
 
 /// The memory for sorting a block: some ten times its size.
 #[derive(Default)]
-struct Workshop {
+struct Workspace {
     filtered: Vec<u8>,
     predictor: Predictor,
     sorter: Sorter<23>,
@@ -39,7 +39,7 @@ struct Workshop {
 
 impl Encoder {
     pub fn new(level: Level, threads: Threads) -> Self {
-        Self { level, threads, workshops: Mutex::default(), returned: Condvar::new() }
+        Self { level, threads, workspaces: Mutex::default(), returned: Condvar::new() }
     }
 
     pub fn block_len(&self) -> usize {
@@ -59,7 +59,7 @@ impl Encoder {
         payload: &mut BitWriter<Lsb>,
     ) {
         columns.clear();
-        let mut segments = self.with_workshop(|workshop| self.sort(workshop, block, columns));
+        let mut segments = self.with_workshop(|workspace| self.sort(workspace, block, columns));
         let (mut rest, mut parts) = (&columns[..], Vec::new());
         for segment in &mut segments {
             segment.has_halves = sharing == Sharing::OnlyBlock && segment.text_len >= MIN_HALVED;
@@ -90,13 +90,13 @@ impl Encoder {
         }
     }
 
-    /// At the top level, two threads take turns in one workshop: one codes while the other sorts.
-    fn with_workshop<R>(&self, work: impl FnOnce(&mut Workshop) -> R) -> R {
-        /// Gives the workshop back, even after a panic.
-        struct Loan<'a>(&'a Encoder, Workshop);
+    /// At the top level, two threads take turns in one workspace: one codes while the other sorts.
+    fn with_workshop<R>(&self, work: impl FnOnce(&mut Workspace) -> R) -> R {
+        /// Gives the workspace back, even after a panic.
+        struct Loan<'a>(&'a Encoder, Workspace);
         impl Drop for Loan<'_> {
             fn drop(&mut self) {
-                lock(&self.0.workshops).0.push(std::mem::take(&mut self.1));
+                lock(&self.0.workspaces).0.push(std::mem::take(&mut self.1));
                 self.0.returned.notify_one();
             }
         }
@@ -105,7 +105,7 @@ impl Encoder {
         };
         let mut shops = self
             .returned
-            .wait_while(lock(&self.workshops), must_wait)
+            .wait_while(lock(&self.workspaces), must_wait)
             .unwrap_or_else(PoisonError::into_inner);
         shops.1 += usize::from(shops.0.is_empty());
         let mut loan = Loan(self, shops.0.pop().unwrap_or_default());
@@ -114,8 +114,8 @@ impl Encoder {
     }
 
     /// Appends the column of each segment, or its text if that is noise.
-    fn sort(&self, workshop: &mut Workshop, block: &[u8], columns: &mut Vec<u8>) -> Vec<Segment> {
-        let Workshop { filtered, predictor, sorter } = workshop;
+    fn sort(&self, workspace: &mut Workspace, block: &[u8], columns: &mut Vec<u8>) -> Vec<Segment> {
+        let Workspace { filtered, predictor, sorter } = workspace;
         filtered.clear();
         filtered.reserve_exact(block.len());
         columns.reserve_exact(block.len() + block.len() / 64);

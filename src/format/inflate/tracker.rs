@@ -4,12 +4,12 @@ use crate::codec::deflate::Window;
 use crate::settings::SharedIndexer;
 
 #[derive(Clone, Default)]
-pub struct Odometer {
+pub struct BlockTracker {
     pub plain_offset: u64,
     pub indexer: Option<SharedIndexer>,
 }
 
-impl Odometer {
+impl BlockTracker {
     pub fn note_block(&self, bit: u64, window: &Window) {
         if let Some(indexer) = &self.indexer {
             indexer.block(bit, self.plain_offset, window.history());

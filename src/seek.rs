@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::error::{Error, Result, Warning};
 use crate::format::details::Details;
-use crate::format::gzip::{self, Place};
+use crate::format::gzip::{self, MemberStart};
 use crate::format::index::{Index, Points, Reached, Segments};
 use crate::format::{Format, rzc};
 use crate::io::{Input, Output, Section};
@@ -63,7 +63,7 @@ impl<'a> Seekable<'a> {
     ) -> Result<Summary> {
         let (mut output, mut details) =
             (Output::new(&mut writer, options.max_output), Details::default());
-        let (mut place, mut within) = (Place::default(), None);
+        let (mut place, mut within) = (MemberStart::default(), None);
         match (self.format, &self.index) {
             (Some(Format::Rzc), _) if wanted.start > 0 => {
                 let block = rzc::hop_to(self.file, self.len, wanted.start)?;
@@ -76,7 +76,7 @@ impl<'a> Seekable<'a> {
                     Reached::End { offset, crc } => {
                         details.warnings.extend(self.end_marker_warning());
                         (place, details.crc) =
-                            (Place { offset, plain_offset: index.plain_len }, Some(crc));
+                            (MemberStart { offset, plain_offset: index.plain_len }, Some(crc));
                     }
                     Reached::Enough => {
                         return finish(self.format, &Input::new(reader), &mut output, details);
@@ -122,10 +122,10 @@ impl<'a> Seekable<'a> {
     pub fn measure(&mut self) -> Result<Option<Summary>> {
         let (end, details) = match (self.format, &self.index) {
             (Some(Format::Rzc), _) => {
-                let rzc::Place { offset, plain_offset, .. } =
+                let rzc::BlockStart { offset, plain_offset, .. } =
                     rzc::hop_to(self.file, self.len, u64::MAX)?;
                 let origin = Format::read_origin(&mut Input::new(Section::whole(self.file)))?;
-                (Place { offset, plain_offset }, Details { origin, ..Details::default() })
+                (MemberStart { offset, plain_offset }, Details { origin, ..Details::default() })
             }
             (_, Some(Index::Points(index))) => {
                 let (last, mut sink) = (index.plain_len..u64::MAX, io::sink());
@@ -135,7 +135,7 @@ impl<'a> Seekable<'a> {
                     Threads::ONE,
                 )? {
                     Reached::End { offset, crc } => (
-                        Place { offset, plain_offset: last.start },
+                        MemberStart { offset, plain_offset: last.start },
                         Details { crc: Some(crc), ..self.gzip_details()? },
                     ),
                     _ => {
@@ -175,7 +175,7 @@ impl<'a> Seekable<'a> {
     }
 
     /// As near to `plain_offset` as members of BGZF lead.
-    fn hop_over_members(&mut self, plain_offset: u64) -> Place {
+    fn hop_over_members(&mut self, plain_offset: u64) -> MemberStart {
         let listed = match &self.index {
             Some(Index::Members(members)) => members.find(self.file, self.len, plain_offset),
             _ => None,

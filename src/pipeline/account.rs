@@ -16,14 +16,14 @@ thread_local! {
 
 /// The parts of a job that only one thread at a time can do.
 #[derive(Clone, Copy)]
-pub enum Section {
+pub enum Serial {
     Load,
     Turn,
     Sink,
     Write,
 }
 
-impl Section {
+impl Serial {
     pub fn timed<R>(self, step: impl FnOnce() -> R) -> R {
         let unbooked = || nanoseconds(ClockId::ThreadCPUTime) - BOOKED.get();
         let start = is_kept().then(unbooked);

@@ -19,7 +19,7 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 use crate::io::Flow;
 use crate::settings::Threads;
-use account::Section;
+use account::Serial;
 pub use bridge::{Bridge, Event};
 use budget::Reservation;
 pub use budget::limit_memory_to;
@@ -96,7 +96,7 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
                 return;
             }
             let Some(mut emitter) = self.order.next_emitter(loader.started) else { return };
-            let loaded = Section::Load.timed(|| guarded(|| (loader.load)(&mut state)));
+            let loaded = Serial::Load.timed(|| guarded(|| (loader.load)(&mut state)));
             loader.flow = *loaded.as_ref().unwrap_or(&Flow::Last);
 
             if loader.flow == Flow::More

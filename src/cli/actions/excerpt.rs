@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::task::{Shortcuts, Task};
-use crate::cli::files::output::cutter::{Complete, Cutter, StopPolicy, Unit, share};
+use crate::cli::files::output::span::{Complete, SpanWriter, StopPolicy, Unit, share};
 use crate::cli::flags::excerpt::Excerpt;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::error::{Damage, Error};
@@ -22,15 +22,15 @@ impl Task<'_> {
         };
         let had_index = shortcuts.as_ref().is_some_and(|shortcuts| shortcuts.file.has_index());
         let stop_policy = if shortcuts.is_some() { StopPolicy::Later } else { StopPolicy::AtOnce };
-        let mut cutter = Cutter::new(writer, span, unit, stop_policy);
-        match self.decode(shortcuts.as_mut(), &cutter.needed(), &mut cutter) {
+        let mut span_writer = SpanWriter::new(writer, span, unit, stop_policy);
+        match self.decode(shortcuts.as_mut(), &span_writer.needed(), &mut span_writer) {
             Err(Error::Write(cause))
                 if cause.get_ref().is_some_and(|cause| cause.is::<Complete>()) => {}
             Err(Error::OutputLimit(_) | Error::Damaged { cause: Damage::Truncated, .. })
-                if cutter.is_complete() => {}
+                if span_writer.is_complete() => {}
             result => _ = result?,
         }
-        cutter.flush().map_err(Error::Write)?;
+        span_writer.flush().map_err(Error::Write)?;
         // Damage in the file looks like a wrong index. Only the file's checksums tell them apart.
         // If the index has no checksums, the last part answers for the file, so that not all succeed.
         let is_last_part = matches!(excerpt, Excerpt::Part { number, count } if number == count);

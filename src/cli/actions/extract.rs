@@ -25,9 +25,9 @@ use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::{Row, Sizes};
 use crate::cli::report::outcome::{Outcome, Stop, system_words};
 use crate::cli::report::text::{printable, printable_bytes};
+use crate::cli::system::anchored::AnchoredPath;
 use crate::cli::system::calls;
-use crate::cli::system::place::Place;
-use crate::cli::system::stdio::{self, Stream};
+use crate::cli::system::stdio::{self, DataFile};
 use crate::error::Error;
 use crate::format::Format;
 use crate::format::zip::{self, Directory, Kind, Listed};
@@ -76,7 +76,7 @@ impl Archive<'_> {
                 for listed in entries {
                     self.record(
                         listed,
-                        self.decode(listed, self.threads, Stream::new(&stdout)),
+                        self.decode(listed, self.threads, DataFile::new(&stdout)),
                         journal,
                     );
                 }
@@ -162,7 +162,7 @@ impl Archive<'_> {
     }
 
     /// Where a file or a link goes, with the directories above it made.
-    fn claim(&self, root: &Tree, listed: &Listed) -> Outcome<(Place, Target<'_>)> {
+    fn claim(&self, root: &Tree, listed: &Listed) -> Outcome<(AnchoredPath, Target<'_>)> {
         let place = root.place(&relative_path(listed)?)?;
         // The claim checks this too, but has no words for an archive.
         let is_archive =
@@ -222,7 +222,7 @@ impl Archive<'_> {
         let mut made: Vec<_> = named.filter(|(name, _)| root.has_made(name)).collect();
         made.sort_by(|a, b| b.0.cmp(&a.0));
         for (name, listed) in made {
-            let finish = |place: Place| {
+            let finish = |place: AnchoredPath| {
                 let directory =
                     place.open(OFlags::RDONLY | OFlags::DIRECTORY | OFlags::NOFOLLOW, 0)?;
                 Shortfall::report(&attributes(listed).give_to(&directory)?, &place.path, journal);

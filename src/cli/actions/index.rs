@@ -14,7 +14,7 @@ use crate::cli::files::output::{Asking, Attributes, Named, Target, cannot_write}
 use crate::cli::flags::tools::IndexRules;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
-use crate::cli::system::stdio::Stream;
+use crate::cli::system::stdio::DataFile;
 use crate::format::index::{Index, IndexBuilder, Kind};
 use crate::stream::Summary;
 
@@ -86,7 +86,7 @@ impl Task<'_> {
             match Named::open(&path)? {
                 Named::File(behind) => path = behind,
                 Named::Stream(stream) => {
-                    return Ok(Stream::new(stream)
+                    return Ok(DataFile::new(stream)
                         .write_all(&bytes)
                         .with_context(|| cannot_write(&path))?);
                 }

@@ -26,7 +26,7 @@ use crate::cli::report::text::{printable, printable_bytes};
 use crate::cli::system::calls;
 use crate::cli::system::fatal;
 use crate::cli::system::paths::Descriptor;
-use crate::cli::system::stdio::{self, Stream};
+use crate::cli::system::stdio::{self, DataFile};
 use crate::format::zip::{self, Content, Entry, Kind, Member, Regular, Zone};
 use crate::io::Output;
 use crate::pipeline::lock;
@@ -90,7 +90,7 @@ impl Packer<'_> {
             Named::Stream(stream) => {
                 check_stream(self.plan, &stream)?;
                 self.own_files.push(stream.metadata()?);
-                self.pack(Stream::new(&stream), None)?;
+                self.pack(DataFile::new(&stream), None)?;
                 Ok(calls::close(stream).context("cannot write")?)
             }
             Named::File(path) => {
@@ -160,7 +160,7 @@ impl Packer<'_> {
         let Operand::File { path, found, metadata, .. } = operand else {
             let (entry, stdin) = (Entry { name: b"-".into(), ..Entry::default() }, stdio::stdin()?);
             let metadata = stdin.metadata()?;
-            let content = Content::stream(Counted(Stream::new(stdin)));
+            let content = Content::stream(Counted(DataFile::new(stdin)));
             return self.admit(Member { entry, content }, Path::new("stdin"), &metadata);
         };
         let (mut metadata, mut name) = (metadata?, entry_name(&path));
@@ -173,7 +173,7 @@ impl Packer<'_> {
             }
             _ if is_stream => {
                 let file = open_special(&path)?;
-                (Kind::File, Content::stream(Counted(Stream::new(file))))
+                (Kind::File, Content::stream(Counted(DataFile::new(file))))
             }
             kind if kind.is_symlink() => {
                 let target = fs::read_link(&path)?.into_os_string().into_vec();

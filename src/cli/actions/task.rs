@@ -11,7 +11,7 @@ use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
-use crate::cli::system::stdio::Stream;
+use crate::cli::system::stdio::DataFile;
 use crate::error::{Error, Result, Warning};
 use crate::options::Options;
 use crate::seek::Seekable;
@@ -34,7 +34,7 @@ impl<'a> Task<'a> {
     /// Runs the source through the codec.
     pub fn transcode(&mut self, writer: &mut (dyn Write + Send)) -> Outcome<Summary> {
         if self.plan.action == Action::Compress {
-            let reader = Counted(Stream::new(&self.source.file));
+            let reader = Counted(DataFile::new(&self.source.file));
             return Ok(compress(reader, Counted(writer), &self.options_for_reading())?);
         }
         let gains_by_index = self.source.metadata.len() >= LONG_FILE
@@ -59,7 +59,7 @@ impl<'a> Task<'a> {
         writer: &mut (dyn Write + Send),
     ) -> Result<Summary> {
         let stream =
-            if self.source.metadata.is_file() { Stream::new } else { Stream::telling_pauses };
+            if self.source.metadata.is_file() { DataFile::new } else { DataFile::telling_pauses };
         let (reader, writer) = (Counted(stream(&self.source.file)), Counted(writer));
         let options = Options { skipped: wanted.start, ..self.options_for_reading() };
         let result = match shortcuts {

@@ -17,7 +17,7 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;
 use crate::cli::system::calls;
-use crate::cli::system::stdio::Stream;
+use crate::cli::system::stdio::DataFile;
 use crate::format::Format;
 use crate::io::Section;
 use crate::options::ForeignData;
@@ -44,11 +44,11 @@ impl<'a> Task<'a> {
             }
         }
         if let Some(excerpt) = self.plan.excerpt {
-            self.write_excerpt(excerpt, Stream::new(&stream))?;
+            self.write_excerpt(excerpt, DataFile::new(&stream))?;
             return Ok(calls::close(stream).context("cannot write")?);
         }
         let index = self.index_on_the_way(None)?;
-        let summary = self.transcode(&mut Stream::new(&stream))?;
+        let summary = self.transcode(&mut DataFile::new(&stream))?;
         self.note_growth();
         calls::close(stream).context("cannot write")?;
         self.finish_index(index, None, &summary)?;

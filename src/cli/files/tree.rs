@@ -18,7 +18,7 @@ use rustix::io::Errno;
 use super::output::cannot_write;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
-use crate::cli::system::place::Place;
+use crate::cli::system::anchored::AnchoredPath;
 use crate::pipeline::lock;
 
 /// On Linux, a directory need not be readable to be written to.
@@ -63,9 +63,9 @@ impl<'a> Tree<'a> {
     }
 
     /// Where `name` goes, with the directories above it made. It must have only plain parts.
-    pub fn place(&self, name: &Path) -> Outcome<Place> {
+    pub fn place(&self, name: &Path) -> Outcome<AnchoredPath> {
         let parent = name.parent().ok_or_else(|| Stop::failed("has no name; skipped"))?;
-        Ok(Place { directory: Some(self.directory(parent)?), path: self.path.join(name) })
+        Ok(AnchoredPath { directory: Some(self.directory(parent)?), path: self.path.join(name) })
     }
 
     /// Opens the directory `name`, which is made if need be.

@@ -15,14 +15,14 @@ use rustix::fs::{AtFlags, unlinkat};
 use signal_hook::consts::*;
 use signal_hook::low_level;
 
-use super::place::Place;
+use super::anchored::AnchoredPath;
 use super::{calls, screen};
 
 const FATAL: [c_int; 10] =
     [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ, SIGALRM, SIGUSR1, SIGUSR2, SIGABRT];
 
 /// A file, with its name made ready for the handler, which cannot allocate.
-type Listed = (Arc<Place>, CString);
+type Listed = (Arc<AnchoredPath>, CString);
 
 static UNFINISHED: Mutex<Vec<Listed>> = Mutex::new(Vec::new());
 /// The signal that has arrived, [`FAILING`], or 0.
@@ -36,14 +36,14 @@ thread_local!(static IS_INSIDE: Cell<bool> = const { Cell::new(false) });
 
 /// A file that is removed when this is dropped, or when a signal ends the process.
 pub struct Unfinished {
-    place: Arc<Place>,
+    place: Arc<AnchoredPath>,
     is_kept: bool,
 }
 
 impl Unfinished {
     /// Lets `create` make a new file at `place`.
     pub fn create<T>(
-        place: &Place,
+        place: &AnchoredPath,
         create: impl FnOnce() -> io::Result<T>,
     ) -> io::Result<(T, Self)> {
         // Filters never get here, and keep the signals' defaults.
@@ -61,7 +61,7 @@ impl Unfinished {
         })
     }
 
-    pub fn place(&self) -> &Place {
+    pub fn place(&self) -> &AnchoredPath {
         &self.place
     }
 

@@ -11,7 +11,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use super::fatal;
 use super::screen;
 use crate::io::Paused;
-use crate::pipeline::account::Section;
+use crate::pipeline::account::Serial;
 
 pub fn stdin() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
@@ -30,14 +30,14 @@ const PATIENCE: Duration = Duration::from_millis(400);
 
 /// A file that may be a pipe. It waits even if someone made it non-blocking, and the process ends
 /// when its reader has gone.
-pub struct Stream<F> {
+pub struct DataFile<F> {
     file: F,
     is_widened: bool,
     /// How much longer reads may wait before they tell of a pause; `None` if they never do.
     patience: Option<Duration>,
 }
 
-impl<F: Borrow<File>> Stream<F> {
+impl<F: Borrow<File>> DataFile<F> {
     pub fn new(file: F) -> Self {
         Self { file, is_widened: false, patience: None }
     }
@@ -90,7 +90,7 @@ impl<F: Borrow<File>> Stream<F> {
     }
 }
 
-impl<F: Borrow<File>> Read for Stream<F> {
+impl<F: Borrow<File>> Read for DataFile<F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.has_paused() {
             return Err(io::Error::other(Paused));
@@ -99,9 +99,9 @@ impl<F: Borrow<File>> Read for Stream<F> {
     }
 }
 
-impl<F: Borrow<File>> Write for Stream<F> {
+impl<F: Borrow<File>> Write for DataFile<F> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        Section::Write.timed(|| self.when_ready(PollFlags::OUT, |mut file| file.write(bytes)))
+        Serial::Write.timed(|| self.when_ready(PollFlags::OUT, |mut file| file.write(bytes)))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -112,7 +112,7 @@ impl<F: Borrow<File>> Write for Stream<F> {
 /// Writes `text` to standard output.
 pub fn print(text: &str) -> io::Result<()> {
     let _screen = screen::hide();
-    Stream::new(&stdout()?).write_all(text.as_bytes())
+    DataFile::new(&stdout()?).write_all(text.as_bytes())
 }
 
 /// Writes a line to standard error. If that fails, there is nobody to tell.

@@ -12,7 +12,7 @@ use super::alphabet::Dialect;
 use super::inflate::{Inflater, Pause};
 use super::search::find_middle_block;
 use super::sequence::{Sequence, recorder};
-use super::stream::{Stop, Stream, inflate_both};
+use super::stream::{Checkpoint, Inflation, inflate_both};
 use crate::bits::BitReader;
 
 const SEQUENCES_AT_A_TIME: usize = 4 << 10;
@@ -71,16 +71,16 @@ impl Guess {
         self.pause = start.map(|_| Pause::Full);
     }
 
-    fn stream<'a>(&'a mut self, region: &'a [u8]) -> Stream<'a, Sequence> {
+    fn stream<'a>(&'a mut self, region: &'a [u8]) -> Inflation<'a, Sequence> {
         let room = self.sequence_count..self.sequence_count + SEQUENCES_AT_A_TIME;
-        Stream {
+        Inflation {
             inflater: &mut self.inflater,
             reader: BitReader::at(region, self.end),
             cursor: recorder(&mut self.storage, room),
         }
     }
 
-    fn advance(&mut self, Stop { result, position, filled }: Stop) {
+    fn advance(&mut self, Checkpoint { result, position, filled }: Checkpoint) {
         (self.end, self.sequence_count, self.pause) = (position, filled, result.ok());
         if self.pause == Some(Pause::BlockEnd)
             && self.block_ends.last().is_none_or(|&(count, _)| count < self.sequence_count)

@@ -37,8 +37,8 @@ pub fn decode_interleaved<T: Unit>([first, second]: [Lane<T>; 2]) -> (usize, Sta
     cpu::dispatch(
         #[inline(always)]
         move || {
-            let mut one = Place::of(first.tables, first.reader);
-            let mut other = Place::of(second.tables, second.reader);
+            let mut one = LaneInput::of(first.tables, first.reader);
+            let mut other = LaneInput::of(second.tables, second.reader);
             let stall = first.cursor.locally(
                 #[inline(always)]
                 |first_cursor| {
@@ -65,7 +65,7 @@ pub fn decode_interleaved<T: Unit>([first, second]: [Lane<T>; 2]) -> (usize, Sta
 }
 
 /// Where a lane is in its input. Two whole readers would not fit into the registers.
-struct Place<'a, 'input> {
+struct LaneInput<'a, 'input> {
     tables: &'a Tables,
     bytes: &'input [u8],
     position: usize,
@@ -73,7 +73,7 @@ struct Place<'a, 'input> {
     ahead: usize,
 }
 
-impl<'a, 'input> Place<'a, 'input> {
+impl<'a, 'input> LaneInput<'a, 'input> {
     #[inline(always)]
     fn of(tables: &'a Tables, reader: &mut BitReader<'input, Lsb>) -> Self {
         reader.refill();

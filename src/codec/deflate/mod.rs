@@ -27,5 +27,5 @@ pub use inflate::{Inflater, Pause};
 pub use search::{
     Recognized, find_block_start, find_last_flush, may_start_fixed_block, recognize_block,
 };
-pub use stream::{Stop, Stream, inflate_both};
+pub use stream::{Checkpoint, Inflation, inflate_both};
 pub use window::{SymbolicWindow, Window};

@@ -32,7 +32,7 @@ pub struct Segment {
 
 /// A place where the table may be cleared, and the best known way to get there.
 #[derive(Clone, Copy)]
-struct Place {
+struct ClearPoint {
     position: usize,
     bits: usize,
     /// The place where the last segment of that way starts.
@@ -42,7 +42,7 @@ struct Place {
 pub struct Search<'a> {
     input: &'a [u8],
     width: CodeWidth,
-    places: Vec<Place>,
+    places: Vec<ClearPoint>,
     places_per_table: usize,
     dictionary: &'a mut Dictionary,
     parsed: Vec<Node>,
@@ -55,7 +55,7 @@ impl<'a> Search<'a> {
         places_per_table: usize,
         dictionary: &'a mut Dictionary,
     ) -> Self {
-        let places = vec![Place { position: 0, bits: 0, origin: 0 }];
+        let places = vec![ClearPoint { position: 0, bits: 0, origin: 0 }];
         Self { input, width, places, places_per_table, dictionary, parsed: Vec::new() }
     }
 
@@ -83,7 +83,7 @@ impl<'a> Search<'a> {
                 count += self.advance(Parse::GREEDY, &mut position, stop);
             }
             let bits = self.places[origin].bits + self.closed_bits(count);
-            self.places.push(Place { position, bits, origin });
+            self.places.push(ClearPoint { position, bits, origin });
             if self.dictionary.is_frozen() {
                 (origin, count) = (self.places.len() - 1, 0);
                 self.dictionary.reset(self.width, self.input.len() - position);
@@ -93,7 +93,7 @@ impl<'a> Search<'a> {
 
     /// Follows one table from `origin` for as long as it may still improve a path.
     fn try_segments_from(&mut self, origin: usize) {
-        let Place { mut position, bits: base, .. } = self.places[origin];
+        let ClearPoint { mut position, bits: base, .. } = self.places[origin];
         self.dictionary.reset(self.width, self.input.len() - position);
         let (mut count, mut lags) = (0, Vec::new());
         for index in origin + 1..self.places.len() {

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::cut::cut;
 use super::follow::{Follower, Piece};
-use super::queue::{Queue, Region};
+use super::queue::{Queue, SearchedRegion};
 use crate::codec::bzip2::Decoder;
 use crate::error::Result;
 use crate::io::{Flow, Input, Sink};
@@ -29,7 +29,7 @@ enum Supply {
     #[default]
     Direct,
     /// The job adds its region first, if it has one.
-    Queue(Option<Region>),
+    Queue(Option<SearchedRegion>),
 }
 
 #[derive(Default)]
@@ -61,8 +61,8 @@ fn decode_arrived(input: &mut Input, threads: Threads, follower: &mut Follower) 
                 return cut(input, piece, is_finished.load(Relaxed));
             }
             let is_wanted = !has_stopped && lock(&queue).wants_more();
-            let region = is_wanted.then(|| Region::load(input)).transpose()?;
-            has_stopped |= region.as_ref().is_some_and(Region::is_last);
+            let region = is_wanted.then(|| SearchedRegion::load(input)).transpose()?;
+            has_stopped |= region.as_ref().is_some_and(SearchedRegion::is_last);
             *supply = Supply::Queue(region);
             Ok(Flow::last_if(lock(&queue).is_over()))
         },
@@ -70,7 +70,7 @@ fn decode_arrived(input: &mut Input, threads: Threads, follower: &mut Follower) 
             match mem::take(supply) {
                 Supply::Direct => emitter.in_turn(|_| Ok(()))?,
                 Supply::Queue(mut region) => {
-                    region.as_mut().map_or(Ok(()), Region::read_and_search)?;
+                    region.as_mut().map_or(Ok(()), SearchedRegion::read_and_search)?;
                     let excerpt = emitter.in_turn(|_| {
                         let mut queue = lock(&queue);
                         region.into_iter().for_each(|region| queue.push(region));

@@ -5,7 +5,7 @@
 
 use std::sync::Mutex;
 
-use super::fill::{OpenBlock, Region};
+use super::fill::{OpenBlock, PlainRegion};
 use super::{BLOCK_LEN_UNIT, BLOCK_MAGIC, END_MAGIC, MAGIC, MAGIC_BITS, combine};
 use crate::bits::{BitReader, BitWriter, Msb};
 use crate::codec::bzip2::Encoder;
@@ -16,7 +16,7 @@ use crate::settings::Settings;
 
 #[derive(Default)]
 struct Worker {
-    region: Region,
+    region: PlainRegion,
     block: Vec<u8>,
     encoder: Encoder,
     coded: Coded,

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::io::{Chunk, Flow, Input};
 
 #[derive(Default)]
-pub struct Region {
+pub struct PlainRegion {
     /// With the first of the next region, as far as a run may reach.
     pub bytes: Chunk,
     len: usize,
@@ -18,7 +18,7 @@ pub struct Region {
     is_last: bool,
 }
 
-impl Region {
+impl PlainRegion {
     /// Takes `len` bytes of an `input` that began at `start`, and leaves them to [`Chunk::complete`].
     pub fn load(&mut self, input: &mut Input, start: u64, len: usize) -> Result<Flow> {
         let is_first = input.offset() == start;
@@ -51,7 +51,7 @@ impl OpenBlock {
     }
 
     /// If the `region` ends the block, moves that to `closed` and returns its checksum.
-    pub fn add(&mut self, region: &Region, closed: &mut Vec<u8>) -> Option<u32> {
+    pub fn add(&mut self, region: &PlainRegion, closed: &mut Vec<u8>) -> Option<u32> {
         let (mut position, mut crc) = (self.take(region, self.overhang), None);
         if position < region.len || region.is_last && !self.bytes.is_empty() {
             closed.clear();
@@ -64,7 +64,7 @@ impl OpenBlock {
     }
 
     /// Takes what fits from `position` on, and returns where that ends.
-    fn take(&mut self, region: &Region, position: usize) -> usize {
+    fn take(&mut self, region: &PlainRegion, position: usize) -> usize {
         let ahead = &region.bytes[position..];
         let taken = shorten_runs(
             ahead,

@@ -23,7 +23,7 @@ const OVERLAP: usize = 15;
 /// Where in the input a piece ends, and what comes after it.
 type Cut = (u64, Ending);
 
-pub struct Region {
+pub struct SearchedRegion {
     bytes: Chunk,
     /// The first bytes of the next region, for a magic that reaches into that.
     overlap: Vec<u8>,
@@ -33,7 +33,7 @@ pub struct Region {
     stop: Option<Ending>,
 }
 
-impl Region {
+impl SearchedRegion {
     pub fn load(input: &mut Input) -> Result<Self> {
         let (start, mut bytes) = (input.offset(), Chunk::default());
         let stop = match input.next_arrived(&mut bytes, REGION_LEN, 0)? {
@@ -70,13 +70,13 @@ impl Region {
 }
 
 /// Input that is still in its regions.
-pub struct Excerpt {
-    regions: Vec<Arc<Region>>,
+pub struct PieceSpan {
+    regions: Vec<Arc<SearchedRegion>>,
     span: Range<u64>,
     ending: Ending,
 }
 
-impl Excerpt {
+impl PieceSpan {
     pub fn copy_to(self, piece: &mut Piece) {
         (piece.offset, piece.ending) = (self.span.start, self.ending);
         piece.bytes.clear();
@@ -90,7 +90,7 @@ impl Excerpt {
 
 #[derive(Default)]
 pub struct Queue {
-    regions: VecDeque<Arc<Region>>,
+    regions: VecDeque<Arc<SearchedRegion>>,
     /// What they have that is in no piece yet.
     span: Range<u64>,
     cuts: VecDeque<Cut>,
@@ -98,7 +98,7 @@ pub struct Queue {
 }
 
 impl Queue {
-    pub fn push(&mut self, mut region: Region) {
+    pub fn push(&mut self, mut region: SearchedRegion) {
         if self.regions.is_empty() {
             self.span.start = region.span.start;
         }
@@ -119,7 +119,7 @@ impl Queue {
     }
 
     /// The next piece, if all of it is there. Once the reader `is_finished`, an empty last one.
-    pub fn pop(&mut self, is_finished: bool) -> Option<Excerpt> {
+    pub fn pop(&mut self, is_finished: bool) -> Option<PieceSpan> {
         let Range { start, end } = self.span;
         let (cut, ending) = match self.cuts.front() {
             _ if self.is_over || self.regions.is_empty() => return None,
@@ -140,8 +140,8 @@ impl Queue {
         piece.bytes
     }
 
-    fn excerpt(&self, span: Range<u64>, ending: Ending) -> Excerpt {
+    fn excerpt(&self, span: Range<u64>, ending: Ending) -> PieceSpan {
         let regions = self.regions.iter().take_while(|region| region.span.start < span.end);
-        Excerpt { regions: regions.cloned().collect(), span, ending }
+        PieceSpan { regions: regions.cloned().collect(), span, ending }
     }
 }

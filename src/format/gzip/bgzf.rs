@@ -33,7 +33,7 @@ const TEXT_SAMPLE_LEN: usize = 1 << 10;
 const END_MARKER_LEN: usize = FRAMING_LEN + 2;
 
 pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
-    let mut place = Place::default();
+    let mut place = MemberStart::default();
     let ends_at_lines = settings.cuts == Cuts::AtLines && {
         let head = input.peek(TEXT_SAMPLE_LEN)?;
         is_text(&head[..head.len().min(TEXT_SAMPLE_LEN)])
@@ -98,12 +98,12 @@ fn append_member(members: &mut BitWriter<Lsb>, stream: &[u8], data: &[u8]) {
 
 /// The start of a member, in the file and in the data.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Place {
+pub struct MemberStart {
     pub offset: u64,
     pub plain_offset: u64,
 }
 
-impl Place {
+impl MemberStart {
     /// Moves past whole `members`, and tells the `indexer` of each. Returns the size of the last
     /// one's data.
     pub fn pass(&mut self, mut members: &[u8], indexer: Option<&dyn Indexer>) -> Option<u64> {

@@ -2,10 +2,10 @@
 
 use std::sync::Mutex;
 
-use super::bgzf::Place;
-use super::cutter::{Cutter, load_region};
+use super::bgzf::MemberStart;
 use super::member::{Digest, read_header};
 use super::pairs::PairDecoder;
+use super::splitter::{MemberSplitter, load_region};
 use super::{MAGIC, bgzf};
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result, Warning};
@@ -86,11 +86,11 @@ fn decode_bgzf(
         pairs: PairDecoder,
         stream: Option<StreamInflater>,
     }
-    let place = Place { offset: input.offset(), plain_offset: output.written() };
-    let cutter = Mutex::new(Cutter::new(place));
+    let place = MemberStart { offset: input.offset(), plain_offset: output.written() };
+    let splitter = Mutex::new(MemberSplitter::new(place));
     Pipeline { threads, backlog: 24, memory: 3 }.run(
         |Worker { region, is_last, .. }| {
-            let is_wanted = !lock(&cutter).is_over;
+            let is_wanted = !lock(&splitter).is_over;
             let flow = load_region(input, region, is_wanted)?;
             *is_last = flow == Flow::Last;
             Ok(flow)
@@ -99,7 +99,7 @@ fn decode_bgzf(
             region.complete()?;
             let (flow, indexer) = (Flow::last_if(*is_last), indexer.map(|indexer| &**indexer));
             let (span, offset) =
-                emitter.in_turn(|_| Ok(lock(&cutter).cut(region, flow, indexer)))?;
+                emitter.in_turn(|_| Ok(lock(&splitter).cut(region, flow, indexer)))?;
             let done = pairs.decode(&region[span.clone()], &mut |bytes| emitter.emit(bytes))?;
             Input::of_chunk(region, span, offset, |input| {
                 input.consume(done);
@@ -114,7 +114,7 @@ fn decode_bgzf(
         },
         |bytes| output.write(bytes),
     )?;
-    let cutter = lock(&cutter);
-    input.unread(&cutter.carry);
-    Ok(cutter.last_len)
+    let splitter = lock(&splitter);
+    input.unread(&splitter.carry);
+    Ok(splitter.last_len)
 }

@@ -1,14 +1,16 @@
 //! gzip, by RFC 1952, and BGZF, its variant of small members that state their size.
 
 mod bgzf;
-mod cutter;
 mod decode;
+mod splitter;
 
 mod member;
 mod pairs;
 mod salvage;
 
-pub use bgzf::{Place, encode as encode_bgzf, lacks_end_marker, member_len as bgzf_member_len};
+pub use bgzf::{
+    MemberStart, encode as encode_bgzf, lacks_end_marker, member_len as bgzf_member_len,
+};
 pub use decode::decode;
 
 pub use member::{Digest, read_header, read_trailer, skip_header};

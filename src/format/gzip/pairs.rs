@@ -3,7 +3,9 @@
 use super::bgzf::split_off_body;
 use super::member::Digest;
 use crate::bits::BitReader;
-use crate::codec::deflate::{Dialect, Inflater, Pause, Stop, Stream, Window, inflate_both};
+use crate::codec::deflate::{
+    Checkpoint, Dialect, Inflater, Inflation, Pause, Window, inflate_both,
+};
 use crate::error::Result;
 use crate::format::wrapped::Trailer;
 use crate::io::Sink;
@@ -51,10 +53,10 @@ struct MemberDecoder {
 }
 
 impl MemberDecoder {
-    fn start<'a>(&'a mut self, body: &'a [u8]) -> Stream<'a, u8> {
+    fn start<'a>(&'a mut self, body: &'a [u8]) -> Inflation<'a, u8> {
         self.inflater.restart();
         self.window.clear();
-        Stream {
+        Inflation {
             inflater: &mut self.inflater,
             reader: BitReader::new(body),
             cursor: self.window.cursor(),
@@ -62,7 +64,11 @@ impl MemberDecoder {
     }
 
     /// The member's data, if its stream has ended just before a trailer that agrees.
-    fn finish(&mut self, body: &[u8], Stop { result, position, filled }: Stop) -> Option<&[u8]> {
+    fn finish(
+        &mut self,
+        body: &[u8],
+        Checkpoint { result, position, filled }: Checkpoint,
+    ) -> Option<&[u8]> {
         let (data, trailer) = (self.window.keep_up_to(filled), &body[position.div_ceil(8)..]);
         (result == Ok(Pause::Finished) && Digest::of(data).to_bytes() == trailer).then_some(data)
     }

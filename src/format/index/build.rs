@@ -9,7 +9,7 @@ use super::members::Members;
 use super::points::{Point, Points};
 use super::seal::{MAX_SEGMENTS, Seal};
 use crate::codec::lz77::WINDOW;
-use crate::format::gzip::Place;
+use crate::format::gzip::MemberStart;
 use crate::format::zlib;
 use crate::pipeline::{job_len, lock};
 use crate::settings::Indexer;
@@ -34,7 +34,7 @@ pub struct IndexBuilder(Mutex<State>);
 #[derive(Debug, Default)]
 struct State {
     /// Empty unless the file starts as BGZF.
-    members: Vec<Place>,
+    members: Vec<MemberStart>,
     /// By the number of their span.
     points: BTreeMap<u64, Point<Vec<u8>>>,
     doublings: u32,
@@ -64,7 +64,7 @@ impl Indexer for IndexBuilder {
         if offset == 0 || !members.is_empty() {
             // Empty members are not listed.
             members.pop_if(|last| last.plain_offset == plain_offset);
-            members.push(Place { offset, plain_offset });
+            members.push(MemberStart { offset, plain_offset });
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use std::fs::File;
 
-use crate::format::gzip::Place;
+use crate::format::gzip::MemberStart;
 use crate::io::{Input, Section};
 
-pub struct Members(Vec<Place>);
+pub struct Members(Vec<MemberStart>);
 
 impl Members {
     pub(super) fn read(file: &File) -> Option<Self> {
@@ -16,10 +16,10 @@ impl Members {
         if count.checked_mul(16)? != file_len.checked_sub(8)? {
             return None;
         }
-        let mut places = vec![Place::default()];
+        let mut places = vec![MemberStart::default()];
         for _ in 0..count {
             let (last, place) =
-                (*places.last()?, Place { offset: number()?, plain_offset: number()? });
+                (*places.last()?, MemberStart { offset: number()?, plain_offset: number()? });
             let is_next = last.offset < place.offset
                 && place.plain_offset.checked_sub(last.plain_offset)? <= 1 << 16;
             places.push(is_next.then_some(place)?);
@@ -27,20 +27,20 @@ impl Members {
         Some(Self(places))
     }
 
-    pub(super) fn to_bytes(places: &[Place]) -> Vec<u8> {
+    pub(super) fn to_bytes(places: &[MemberStart]) -> Vec<u8> {
         let pairs = places.iter().flat_map(|place| [place.offset, place.plain_offset]);
         [places.len() as u64].into_iter().chain(pairs).flat_map(u64::to_le_bytes).collect()
     }
 
     /// The last listed member that starts at `plain_offset` or before. `None` unless the `file` leads
     /// to it from the one before, and likewise to the second and to the last.
-    pub fn find(&self, file: &File, file_len: u64, plain_offset: u64) -> Option<Place> {
+    pub fn find(&self, file: &File, file_len: u64, plain_offset: u64) -> Option<MemberStart> {
         let found = self.0.partition_point(|place| place.plain_offset <= plain_offset) - 1;
         let follows = |number: usize| {
             let Some([before, place]) = self.0.get(number.saturating_sub(1)..=number) else {
                 return true;
             };
-            let hop = |from: &Place| from.hop_to(file, file_len, place.plain_offset);
+            let hop = |from: &MemberStart| from.hop_to(file, file_len, place.plain_offset);
             let reached = hop(before);
             reached == hop(place) && reached.plain_offset == place.plain_offset
         };

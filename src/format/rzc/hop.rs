@@ -8,7 +8,7 @@ use super::record::Header;
 use crate::error::Result;
 use crate::io::Input;
 
-pub struct Place {
+pub struct BlockStart {
     pub offset: u64,
     pub plain_offset: u64,
     /// `None` between streams.
@@ -16,7 +16,7 @@ pub struct Place {
 }
 
 /// The block that has the data at `plain_offset`, or else the place where .rzc streams end.
-pub fn hop_to(file: &File, file_len: u64, plain_offset: u64) -> Result<Place> {
+pub fn hop_to(file: &File, file_len: u64, plain_offset: u64) -> Result<BlockStart> {
     let input_at = |offset: u64| {
         let mut input = Input::of_file(file, offset);
         // So it reads little at a time.
@@ -32,11 +32,11 @@ pub fn hop_to(file: &File, file_len: u64, plain_offset: u64) -> Result<Place> {
         {
             if total + ledger.data_len > plain_offset {
                 let plain_offset = total + before.data_len;
-                return Ok(Place { offset, plain_offset, within: Some((header, before)) });
+                return Ok(BlockStart { offset, plain_offset, within: Some((header, before)) });
             }
             input = input_at(file_len.min(input.offset() + block.payload_len as u64));
         }
         total += ledger.data_len;
     }
-    Ok(Place { offset: input.offset(), plain_offset: total, within: None })
+    Ok(BlockStart { offset: input.offset(), plain_offset: total, within: None })
 }

@@ -10,7 +10,7 @@ mod salvage;
 
 pub use decode::{decode, decode_blocks};
 pub use encode::encode;
-pub use hop::{Place, hop_to};
+pub use hop::{BlockStart, hop_to};
 pub use record::{Header, MethodId, Record};
 pub use salvage::salvage;
 

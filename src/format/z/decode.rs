@@ -7,8 +7,8 @@
 use std::sync::Mutex;
 
 use super::clears::WideClears;
-use super::cutter::{After, Cutter, Job, Start};
-use super::unpacker::{Stop, Unpacker};
+use super::splitter::{After, Job, SegmentSplitter, Start};
+use super::unpacker::{BatchEnd, Unpacker};
 use crate::codec::lzw::{Code, Expander};
 use crate::error::{Error, Result};
 use crate::format::details::Details;
@@ -44,7 +44,8 @@ pub fn decode(
         clears: WideClears,
         reader: Reader,
     }
-    let (cutter, mut has_ended) = (Mutex::new(Cutter::new(unpacker, input.offset())), false);
+    let (splitter, mut has_ended) =
+        (Mutex::new(SegmentSplitter::new(unpacker, input.offset())), false);
     let longest = LONGEST_REGION << u32::from(threads.are_many());
     while !has_ended {
         // After a pause, this is where we wait, with all that came before written.
@@ -65,7 +66,7 @@ pub fn decode(
                 region.complete()?;
                 clears.list(region);
                 let Job { mut start, carry, span } =
-                    emitter.in_turn(|_| Ok(lock(&cutter).cut(region, clears, *after)))?;
+                    emitter.in_turn(|_| Ok(lock(&splitter).cut(region, clears, *after)))?;
                 if carry.is_empty() {
                     return Ok(());
                 }
@@ -110,7 +111,7 @@ impl Reader {
         self.codes.clear();
         let mut head = Input::at(&job.head[..], job.segment);
         while self.codes.len() < space.growth_len()
-            && unpacker.unpack_some(&mut head, &mut self.codes)? == Stop::GoesOn
+            && unpacker.unpack_some(&mut head, &mut self.codes)? == BatchEnd::GoesOn
         {}
         self.codes.truncate(space.growth_len());
         self.expander.grow(space, &self.codes, &mut |_| Ok::<_, Error>(()))
@@ -131,9 +132,9 @@ impl Reader {
             self.expander.expand(frozen, &mut sink)?;
             self.codes.truncate(space.growth_len());
             match stop? {
-                Stop::GoesOn => {}
-                Stop::Clear => self.begin_segment(input.offset()),
-                Stop::EndOfInput => return Ok(()),
+                BatchEnd::GoesOn => {}
+                BatchEnd::Clear => self.begin_segment(input.offset()),
+                BatchEnd::EndOfInput => return Ok(()),
             }
         }
     }

@@ -1,11 +1,11 @@
 //! The .Z format of `compress`: a three-byte header, then LZW codes of growing width.
 
 mod clears;
-mod cutter;
 mod decode;
 mod encode;
 mod helpers;
 mod packer;
+mod splitter;
 mod unpacker;
 
 pub use decode::decode;

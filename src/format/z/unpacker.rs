@@ -15,7 +15,7 @@ const DIALECT_SAMPLE: usize = 600;
 
 /// Why unpacking has stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Stop {
+pub enum BatchEnd {
     GoesOn,
     Clear,
     EndOfInput,
@@ -60,11 +60,14 @@ impl Unpacker {
         input: &mut Input,
         codes: &mut Vec<Code>,
         count: usize,
-    ) -> Result<Stop> {
+    ) -> Result<BatchEnd> {
         let end = codes.len() + count;
         loop {
             let stop = self.unpack_some(input, codes)?;
-            if stop != Stop::GoesOn || codes.len() >= end || !input.has_arrived(self.group_len())? {
+            if stop != BatchEnd::GoesOn
+                || codes.len() >= end
+                || !input.has_arrived(self.group_len())?
+            {
                 return Ok(stop);
             }
         }
@@ -114,7 +117,7 @@ impl Unpacker {
 
     /// Appends some codes, up to but without the next CLEAR. After an error, `codes` has all the
     /// good ones.
-    pub fn unpack_some(&mut self, input: &mut Input, codes: &mut Vec<Code>) -> Result<Stop> {
+    pub fn unpack_some(&mut self, input: &mut Input, codes: &mut Vec<Code>) -> Result<BatchEnd> {
         let Schedule { space, width, count, .. } = self.schedule;
         let (offset, group_len) = (input.offset(), width as usize);
         let bytes = input.peek(group_len)?;
@@ -150,7 +153,7 @@ impl Unpacker {
                 return Err(Damage::UndefinedCode.at(offset + (index * group_len / 8) as u64));
             }
             self.schedule.clear();
-            Stop::Clear
+            BatchEnd::Clear
         } else if is_last {
             let ends_in_padding = wanted == self.schedule.codes_at_width();
             if !ends_in_padding && ends_inside_code(bytes, wanted * group_len) {
@@ -158,10 +161,10 @@ impl Unpacker {
             }
             let rest = bytes.len();
             input.consume(rest);
-            return Ok(Stop::EndOfInput);
+            return Ok(BatchEnd::EndOfInput);
         } else {
             self.schedule.advance(wanted);
-            Stop::GoesOn
+            BatchEnd::GoesOn
         };
         input.consume(consumed);
         Ok(end)
@@ -171,7 +174,7 @@ impl Unpacker {
         let (mut input, mut codes) = (Input::new(sample), Vec::new());
         loop {
             match self.unpack_some(&mut input, &mut codes) {
-                Ok(Stop::GoesOn | Stop::Clear) => {}
+                Ok(BatchEnd::GoesOn | BatchEnd::Clear) => {}
                 end => {
                     return matches!(end, Err(Error::Damaged { cause: Damage::UndefinedCode, .. }));
                 }

@@ -19,7 +19,7 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 use crate::cli::system::fatal;
-use crate::cli::system::stdio::{self, Stream};
+use crate::cli::system::stdio::{self, DataFile};
 use figures::Comparison;
 pub use trial::{Sweep, Trial};
 
@@ -92,7 +92,7 @@ fn sample(source: &Source) -> Outcome<(Vec<u8>, Option<u64>)> {
         return Ok((data, Some(len)));
     }
     let mut data = Vec::new();
-    let len = Stream::new(&source.file).take(limit + 1).read_to_end(&mut data)? as u64;
+    let len = DataFile::new(&source.file).take(limit + 1).read_to_end(&mut data)? as u64;
     data.truncate(limit as usize);
     Ok((data, Some(len).filter(|&len| len <= limit)))
 }

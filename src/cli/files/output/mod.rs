@@ -3,9 +3,9 @@
 
 mod acl;
 mod attributes;
-pub mod cutter;
 mod nameless;
 mod naming;
+pub mod span;
 mod sparse;
 mod staged;
 mod target;

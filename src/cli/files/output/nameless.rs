@@ -6,11 +6,11 @@
 use std::fs::File;
 use std::io;
 
-use crate::cli::system::place::Place;
+use crate::cli::system::anchored::AnchoredPath;
 
 /// Makes one that can be read too, in the directory of `target`.
 #[cfg(target_os = "linux")]
-pub fn create(target: &Place, mode: u32) -> io::Result<File> {
+pub fn create(target: &AnchoredPath, mode: u32) -> io::Result<File> {
     use rustix::fs::{Mode, OFlags, openat};
     let (base, name) = target.at();
     let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
@@ -20,7 +20,7 @@ pub fn create(target: &Place, mode: u32) -> io::Result<File> {
 
 /// Never overwrites.
 #[cfg(target_os = "linux")]
-pub fn link(file: &File, target: &Place) -> io::Result<()> {
+pub fn link(file: &File, target: &AnchoredPath) -> io::Result<()> {
     use rustix::fs::{AtFlags, CWD, linkat};
     use std::os::fd::AsRawFd;
     let (base, name) = target.at();
@@ -35,11 +35,11 @@ pub fn link(file: &File, target: &Place) -> io::Result<()> {
 }
 
 #[cfg(not(target_os = "linux"))]
-pub fn create(_: &Place, _: u32) -> io::Result<File> {
+pub fn create(_: &AnchoredPath, _: u32) -> io::Result<File> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
 #[cfg(not(target_os = "linux"))]
-pub fn link(_: &File, _: &Place) -> io::Result<()> {
+pub fn link(_: &File, _: &AnchoredPath) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 
 use rustix::fs::{AtFlags, OFlags, linkat};
 
-use crate::cli::system::place::Place;
+use crate::cli::system::anchored::AnchoredPath;
 
 /// Whether another way to the same end may still work.
 pub fn is_refusal(error: &io::Error) -> bool {
@@ -13,7 +13,7 @@ pub fn is_refusal(error: &io::Error) -> bool {
 }
 
 /// Fails with [`ErrorKind::AlreadyExists`] even for a `target` that has appeared a moment ago.
-pub fn move_to_vacant(file: &Place, target: &Place) -> io::Result<()> {
+pub fn move_to_vacant(file: &AnchoredPath, target: &AnchoredPath) -> io::Result<()> {
     let mut result = rename_exclusively(file, target);
     for next_best in [link, reserve_and_rename] {
         if result.as_ref().is_err_and(is_refusal) {
@@ -24,18 +24,18 @@ pub fn move_to_vacant(file: &Place, target: &Place) -> io::Result<()> {
 }
 
 #[cfg(any(target_os = "linux", target_vendor = "apple"))]
-fn rename_exclusively(file: &Place, target: &Place) -> io::Result<()> {
+fn rename_exclusively(file: &AnchoredPath, target: &AnchoredPath) -> io::Result<()> {
     use rustix::fs::{RenameFlags, renameat_with};
     let (from, to) = (file.at(), target.at());
     Ok(renameat_with(from.0, from.1, to.0, to.1, RenameFlags::NOREPLACE)?)
 }
 
 #[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
-fn rename_exclusively(_: &Place, _: &Place) -> io::Result<()> {
+fn rename_exclusively(_: &AnchoredPath, _: &AnchoredPath) -> io::Result<()> {
     Err(ErrorKind::Unsupported.into())
 }
 
-fn link(file: &Place, target: &Place) -> io::Result<()> {
+fn link(file: &AnchoredPath, target: &AnchoredPath) -> io::Result<()> {
     let (from, to) = (file.at(), target.at());
     linkat(from.0, from.1, to.0, to.1, AtFlags::empty())?;
     let _ = file.remove();
@@ -44,11 +44,11 @@ fn link(file: &Place, target: &Place) -> io::Result<()> {
 }
 
 /// Of a link, a watcher hears no move and no write, unless the name is closed after writing.
-pub fn announce(target: &Place) {
+pub fn announce(target: &AnchoredPath) {
     let _ = target.open(OFlags::WRONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK, 0);
 }
 
-fn reserve_and_rename(file: &Place, target: &Place) -> io::Result<()> {
+fn reserve_and_rename(file: &AnchoredPath, target: &AnchoredPath) -> io::Result<()> {
     // Not opened for writing, so that a watcher does not take it for the finished file.
     let flags = OFlags::RDONLY | OFlags::CREATE | OFlags::EXCL;
     drop(target.open(flags, 0o600)?);

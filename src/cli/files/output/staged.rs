@@ -11,9 +11,9 @@ use super::nameless;
 use super::naming::{announce, is_refusal, move_to_vacant};
 use crate::cli::report::outcome::system_words;
 use crate::cli::report::text::printable;
+use crate::cli::system::anchored::AnchoredPath;
 use crate::cli::system::calls;
 use crate::cli::system::paths::{directory_of, temporary_name};
-use crate::cli::system::place::Place;
 use crate::cli::system::signals::{Unfinished, in_one_step};
 
 /// What to do about a file that has the target's name.
@@ -40,7 +40,7 @@ pub struct Staged {
 
 impl Staged {
     /// `mode` is narrowed by the umask or a default ACL, as for any new file.
-    pub(super) fn beside(target: &Place, mode: u32) -> io::Result<Self> {
+    pub(super) fn beside(target: &AnchoredPath, mode: u32) -> io::Result<Self> {
         let mut rng = fastrand::Rng::with_seed(RandomState::new().hash_one(()));
         loop {
             match Self::at(&target.sibling(&temporary_name(&mut rng)), mode) {
@@ -53,11 +53,11 @@ impl Staged {
     }
 
     /// For a commit that keeps what exists, and does not sync.
-    pub(super) fn nameless(target: &Place, mode: u32) -> io::Result<Self> {
+    pub(super) fn nameless(target: &AnchoredPath, mode: u32) -> io::Result<Self> {
         Ok(Self { file: nameless::create(target, mode)?, name: None })
     }
 
-    fn at(place: &Place, mode: u32) -> io::Result<Self> {
+    fn at(place: &AnchoredPath, mode: u32) -> io::Result<Self> {
         let create = || place.open(OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL, mode);
         Unfinished::create(place, create).map(|(file, name)| Self { file, name: Some(name) })
     }
@@ -73,7 +73,7 @@ impl Staged {
     /// Names the file `target`, and returns what it has not got of the `attributes`.
     pub(super) fn commit(
         self,
-        target: &Place,
+        target: &AnchoredPath,
         attributes: &Attributes,
         existing: Existing,
         durability: Durability,
@@ -135,7 +135,7 @@ impl Staged {
     }
 
     /// Commits a nameless file.
-    fn link(self, target: &Place, attributes: &Attributes) -> io::Result<Vec<Shortfall>> {
+    fn link(self, target: &AnchoredPath, attributes: &Attributes) -> io::Result<Vec<Shortfall>> {
         let shortfalls = attributes.give_to(&self.file)?;
         match nameless::link(&self.file, target) {
             Err(error) if is_refusal(&error) => {
@@ -152,8 +152,8 @@ impl Staged {
 
     /// Writes under the final name, where nothing can be renamed or linked.
     fn copy(
-        temporary: &Place,
-        target: &Place,
+        temporary: &AnchoredPath,
+        target: &AnchoredPath,
         attributes: &Attributes,
         durability: Durability,
     ) -> io::Result<Vec<Shortfall>> {
@@ -177,13 +177,13 @@ fn close(
     calls::close(file).map(|()| shortfalls)
 }
 
-fn remove_if_there(place: &Place) -> io::Result<()> {
+fn remove_if_there(place: &AnchoredPath) -> io::Result<()> {
     place
         .remove()
         .or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(()) } else { Err(error) })
 }
 
-fn sync_directory(file: &Place) -> io::Result<()> {
+fn sync_directory(file: &AnchoredPath) -> io::Result<()> {
     let (base, name) = file.at();
     let directory = rustix::fs::openat(base, directory_of(name), OFlags::RDONLY, Mode::empty());
     match directory.map_err(io::Error::from).and_then(|directory| File::from(directory).sync_all())

@@ -14,8 +14,8 @@ use crate::cli::flags::plan::{Action, Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
+use crate::cli::system::anchored::AnchoredPath;
 use crate::cli::system::paths::{Descriptor, link_chain};
-use crate::cli::system::place::Place;
 use crate::cli::system::{calls, stdio};
 
 /// From this size on, it matters little what a name costs.
@@ -69,7 +69,7 @@ pub enum Asking {
 /// A name that may be written to.
 pub struct Target<'a> {
     plan: &'a Plan,
-    place: Place,
+    place: AnchoredPath,
     existing: Existing,
 }
 
@@ -77,7 +77,7 @@ impl<'a> Target<'a> {
     /// Not even `-f` lets the output replace its `source`.
     pub fn claim(
         plan: &'a Plan,
-        place: impl Into<Place>,
+        place: impl Into<AnchoredPath>,
         asking: Asking,
         source: Option<&Source>,
     ) -> Outcome<Self> {

@@ -17,7 +17,7 @@ use crate::io::{Input, Output};
 use crate::settings::Threads;
 use fragment::{Fragment, Located, Scanner, Window};
 use report::Report;
-use route::{Place, Role, room_for};
+use route::{Progress, Role, room_for};
 
 /// Behind the front there is room for a block, a lost one, and one that shows how it goes on.
 const FRONT_LEN: usize = 16 << 20;
@@ -34,7 +34,7 @@ pub fn salvage(
     codecs: CodecLookup,
     warnings: &mut Vec<Warning>,
 ) -> Result<()> {
-    let place = Place { stream: None, offset: input.offset(), expected: input.offset() };
+    let place = Progress { stream: None, offset: input.offset(), expected: input.offset() };
     let report = Report::new(output, warnings);
     let mut salvager = Salvager { report, codecs, place, blocks: Vec::new(), storage: Vec::new() };
     while !input.is_at_end()? {
@@ -55,7 +55,7 @@ pub fn salvage(
 struct Salvager<'a, 'o> {
     report: Report<'a, 'o>,
     codecs: CodecLookup,
-    place: Place,
+    place: Progress,
     /// Those of the present stream that are not written yet.
     blocks: Vec<Located>,
     storage: Vec<u8>,

@@ -47,7 +47,7 @@ const LONGEST_DATA: u64 = 1 << 24;
 
 /// A stream whose end has not been met.
 #[derive(Clone, Default)]
-pub struct Stream {
+pub struct OpenStream {
     /// The end of the data that is accounted for.
     pub position: u64,
     pub last_block: Option<Located>,
@@ -57,7 +57,7 @@ pub struct Stream {
     pub ledger: Option<Ledger>,
 }
 
-impl Stream {
+impl OpenStream {
     /// Only the last block can end off the grid.
     pub fn is_complete(&self) -> bool {
         !self.position.is_multiple_of(POSITION_UNIT)
@@ -66,8 +66,8 @@ impl Stream {
 
 /// Where a story stands after some fragments.
 #[derive(Clone, Default)]
-pub struct Place {
-    pub stream: Option<Stream>,
+pub struct Progress {
+    pub stream: Option<OpenStream>,
     /// In the file: the end of what is used, and where the next record should stand.
     pub offset: u64,
     pub expected: u64,
@@ -81,17 +81,17 @@ pub enum Role {
     Misplaced,
 }
 
-impl Place {
+impl Progress {
     pub fn after(&self, fragment: &Fragment, role: Role, codecs: CodecLookup) -> Self {
         let mut stream = match (&self.stream, &fragment.header) {
             (Some(stream), _) if role != Role::BeginsStream => stream.clone(),
-            (_, header) => Stream {
+            (_, header) => OpenStream {
                 method: header
                     .as_ref()
                     .map(|header| header.method)
                     .filter(|&id| codecs(id).is_some()),
                 ledger: header.as_ref().map(Ledger::new),
-                ..Stream::default()
+                ..OpenStream::default()
             },
         };
         for block in &fragment.blocks {
@@ -169,7 +169,7 @@ impl Place {
     fn begin(&self, next: &Fragment) -> Option<(u32, u64)> {
         let (cost, reach) = self.leave(next.span.start);
         if next.header.is_some() {
-            let is_complete = self.stream.as_ref().is_some_and(Stream::is_complete);
+            let is_complete = self.stream.as_ref().is_some_and(OpenStream::is_complete);
             let has_junk = is_complete && next.span.start > self.expected + MAX_RECORD_LEN as u64;
             return Some((cost + if has_junk { JUNK_BETWEEN_STREAMS } else { 0 }, reach));
         }
@@ -197,7 +197,7 @@ fn can_be_lost(next: &Fragment, gap: u64, expected: u64) -> bool {
 #[derive(Clone)]
 struct Story {
     cost: u32,
-    place: Place,
+    place: Progress,
     /// The story before its last fragment, and how that is used.
     step: Option<(usize, Role)>,
 }
@@ -227,7 +227,7 @@ struct Costs {
 }
 
 /// For each fragment, how many signs show that it is no data inside a lost block.
-fn signs_of_being_own(start: &Place, fragments: &[Fragment]) -> Vec<u32> {
+fn signs_of_being_own(start: &Progress, fragments: &[Fragment]) -> Vec<u32> {
     // Without a full block, the position of the last one bounds the size of those before it.
     let block_len_by = |fragment: &Fragment| match fragment.blocks.first() {
         Some(block) if block.data_end().is_multiple_of(POSITION_UNIT) => {
@@ -260,7 +260,7 @@ fn signs_of_being_own(start: &Place, fragments: &[Fragment]) -> Vec<u32> {
 
 /// The fragments to use, by their index. `file_end` is known if no other fragments follow.
 pub fn choose(
-    start: &Place,
+    start: &Progress,
     fragments: &[Fragment],
     file_end: Option<u64>,
     codecs: CodecLookup,

@@ -28,7 +28,7 @@ pub enum StopPolicy {
 }
 
 /// Writes the units that start within a span. It must be given the data from [`Self::needed`] on.
-pub struct Cutter<W> {
+pub struct SpanWriter<W> {
     writer: W,
     unit: Unit,
     stop_policy: StopPolicy,
@@ -46,7 +46,7 @@ enum State {
     Complete,
 }
 
-impl<W: Write> Cutter<W> {
+impl<W: Write> SpanWriter<W> {
     pub fn new(writer: W, span: Range<u64>, unit: Unit, stop_policy: StopPolicy) -> Self {
         // The byte before tells whether a line starts with the span.
         let (offset, state) = match span.start {
@@ -77,7 +77,7 @@ impl<W: Write> Cutter<W> {
     }
 }
 
-impl<W: Write> Write for Cutter<W> {
+impl<W: Write> Write for SpanWriter<W> {
     fn write(&mut self, all: &[u8]) -> io::Result<usize> {
         let mut bytes = all;
         if self.is_complete() {
@@ -133,10 +133,11 @@ mod tests {
             let (count, mut joined) = (rng.u64(1..12), Vec::new());
             for number in 1..=count {
                 let (span, before) = (share(number, count, data.len() as u64), joined.len());
-                let mut cutter =
-                    Cutter::new(&mut joined, span.clone(), Unit::Lines, StopPolicy::AtOnce);
-                let mut pieces = data[cutter.needed().start as usize..].chunks(rng.usize(1..9));
-                let _ = pieces.try_for_each(|piece| cutter.write_all(piece));
+                let mut span_writer =
+                    SpanWriter::new(&mut joined, span.clone(), Unit::Lines, StopPolicy::AtOnce);
+                let mut pieces =
+                    data[span_writer.needed().start as usize..].chunks(rng.usize(1..9));
+                let _ = pieces.try_for_each(|piece| span_writer.write_all(piece));
                 assert!(joined.len() == before || span.contains(&(before as u64)));
                 assert!(
                     joined.len() == data.len() || joined.last().is_none_or(|&last| last == b'\n')

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::bgzf::{MAX_MEMBER, Place, whole_members};
+use super::bgzf::{MAX_MEMBER, MemberStart, whole_members};
 use crate::error::Result;
 use crate::io::{Chunk, Flow, Input};
 use crate::pipeline::job_len;
@@ -23,18 +23,18 @@ pub fn load_region(input: &mut Input, region: &mut Chunk, is_wanted: bool) -> Re
     if is_wanted { input.append_arrived(region, REGION_LEN, 0) } else { Ok(Flow::Last) }
 }
 
-pub struct Cutter {
+pub struct MemberSplitter {
     /// The input that is read, but in no job yet, and where it starts.
     pub carry: Vec<u8>,
-    place: Place,
+    place: MemberStart,
     /// Whether something other than a member has come.
     pub is_over: bool,
     /// The size of the data in the latest member.
     pub last_len: u64,
 }
 
-impl Cutter {
-    pub fn new(place: Place) -> Self {
+impl MemberSplitter {
+    pub fn new(place: MemberStart) -> Self {
         Self { carry: Vec::new(), place, is_over: false, last_len: 0 }
     }
 

@@ -40,7 +40,7 @@ pub struct Job {
     pub span: Range<usize>,
 }
 
-pub struct Cutter {
+pub struct SegmentSplitter {
     carry: Vec<u8>,
     /// Where the carry starts.
     next: Start,
@@ -49,7 +49,7 @@ pub struct Cutter {
     scanner: Unpacker,
 }
 
-impl Cutter {
+impl SegmentSplitter {
     pub fn new(unpacker: Unpacker, offset: u64) -> Self {
         let next = Start { offset, unpacker, segment: offset, head: Arc::default() };
         Self { carry: Vec::new(), next, scanned: 0, scanner: unpacker }

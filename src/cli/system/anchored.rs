@@ -9,19 +9,19 @@ use std::sync::Arc;
 use rustix::fs::{AtFlags, CWD, Mode, OFlags, Stat};
 
 #[derive(Clone)]
-pub struct Place {
+pub struct AnchoredPath {
     /// With this, only the last part of the `path` is looked up. The rest is for messages.
     pub directory: Option<Arc<OwnedFd>>,
     pub path: PathBuf,
 }
 
-impl From<&Path> for Place {
+impl From<&Path> for AnchoredPath {
     fn from(path: &Path) -> Self {
         Self { directory: None, path: path.into() }
     }
 }
 
-impl Place {
+impl AnchoredPath {
     /// What the system calls take.
     pub fn at(&self) -> (BorrowedFd<'_>, &Path) {
         match &self.directory {

@@ -142,7 +142,7 @@ impl Lanes for Halves {
 }
 
 impl Halves {
-    /// Up by four lanes, less so many `BYTES`.
+    /// Shifts up by `4 − BYTES / 4` lanes, filling with zeros.
     #[inline(always)]
     fn moved_up<const BYTES: i32>(self) -> Self {
         let [low, high] = cast(self);

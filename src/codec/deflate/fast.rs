@@ -1,4 +1,4 @@
-//! The decoder's hot loop for one stream.
+//! The decoder's hot loop for one stream. As in igzip, one table entry can hold several symbols.
 
 use super::tables::{DISTANCE_BITS, LITLEN_BITS, Literals, Symbol, Tables};
 use super::target::{Cursor, Unit};

@@ -1,5 +1,5 @@
 //! Finds where blocks seem to start. They have no mark and start at any bit, but hardly any other
-//! bits make a valid header.
+//! bits make a valid header. pugz and rapidgzip find them in the same way.
 
 use std::ops::Range;
 

@@ -1,4 +1,5 @@
 //! The fastest parser: one candidate for each two positions, and the first match is taken.
+//! That is the trade of igzip's fast levels.
 //!
 //! A plain loop spends its time waiting: for the table, for the candidate's bytes, and for the
 //! branch on whether they match. So the work is done in two passes that have no such branch.

@@ -1,7 +1,7 @@
 //! The indexes that gztool and bgzip keep beside a file. docs/formats.md has their layouts.
 //!
-//! Neither has a checksum, or says which file it is for. So nothing in them is believed: whatever is
-//! used is first held against the file.
+//! Neither has a checksum, or says which file it is for. So before an index entry is used, it
+//! is checked against the compressed file.
 
 mod build;
 mod members;

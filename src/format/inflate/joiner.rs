@@ -66,7 +66,7 @@ impl<'a> Joiner<'a> {
             && window.can_replay()
     }
 
-    /// Replays it, or only moves the history on, if it is traced.
+    /// Replays a confirmed `chain`. If it is traced, only advances the window, and defers the replay.
     fn take(
         &mut self,
         chain: Chain,

@@ -27,12 +27,13 @@ pub struct Region {
     pub traced: Option<(SymbolicWindow, Window)>,
     pub is_traced: bool,
     pub relay: Option<Relay>,
-    /// So many of the `bytes` were in the job before.
+    /// How many of the `bytes` the previous job has already covered.
     pub seen: usize,
 }
 
 impl Region {
-    /// Makes the bytes reach from one block start to the next, and returns the first.
+    /// Passes this region's bytes to the next worker, and takes those of the previous region. They
+    /// are extended up to the first block start in this one. Returns the block start in them.
     fn shift(&mut self, Relay { from_last, to_next, flow }: Relay) -> Option<usize> {
         let up_to =
             |start: Option<usize>, bytes: &[u8]| start.map_or(bytes.len(), |bit| bit / 8 + 1);

@@ -1,12 +1,14 @@
 //! Decodes a long stream on all threads.
 //!
-//! Each worker reads a region and decodes it from guessed block starts, without knowing the bytes
-//! that matches refer to. In its turn it follows the true stream through the gap before each guess.
+//! The method is speculative decoding, as in pugz and rapidgzip. Each worker reads a region, and
+//! decodes it from guessed block starts into sequences, without knowing the bytes that matches
+//! refer to. The in-order stage decodes the true stream up to each guess, which confirms the guess.
 //!
-//! - With few threads, it then replays the guess, still in its turn. That is the least work.
-//! - With many, it has traced the guess beforehand. It hands the next history on at once, and
-//!   replays and checksums afterwards, beside the others. Nor is there a gap: once a worker has found
-//!   its start, it leaves the rest to the next, and takes that of the one before, up to its start.
+//! - With few threads, the in-order stage also replays the sequences. That is the least work.
+//! - With many threads, a worker first computes the window that its guess leaves, in terms of the
+//!   unknown window before it. The in-order stage then only resolves those 32 KiB, and the worker
+//!   replays and checksums afterwards. Worker N finds the first block boundary in its region. It
+//!   decodes from the boundary in region N − 1 up to that one, so no gap is left between guesses.
 
 use std::mem;
 use std::sync::Mutex;

@@ -8,7 +8,7 @@ use super::clears::WideClears;
 use super::unpacker::Unpacker;
 use crate::pipeline::job_len;
 
-/// So much of a segment is rather left to the next job, which then need not build its table again.
+/// An unfinished segment of up to this size is left to the next job, so that its table is built once.
 const LONGEST_CARRY: usize = job_len(256 << 10);
 /// More than the codes that grow the largest table take.
 const HEAD_LEN: usize = 128 << 10;

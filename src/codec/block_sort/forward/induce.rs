@@ -1,4 +1,4 @@
-//! The order of all rotations from that of the LMS suffixes.
+//! Induced sorting, as in SA-IS: derives the order of all rotations from that of the LMS suffixes.
 //!
 //! Rotations with the same first byte, a bucket, are ordered as their successors are; L-type
 //! ones, which fall to a lesser byte, come before S-type ones, which rise. So one pass upwards from

@@ -2,6 +2,7 @@
 //!
 //! A block is cut into [segments]. Each is [filter]ed, loses its long repeats to [lzp], and is
 //! sorted; the last [column] of that is coded. docs/bwt.md has the format in full.
+//! The stages are those of bsc and bzip3.
 
 mod bytes;
 mod coder;

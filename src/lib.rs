@@ -18,6 +18,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod adapters;
+mod archive;
 mod auto;
 mod bits;
 #[cfg(feature = "cli")]
@@ -40,10 +41,10 @@ mod simd;
 mod stream;
 
 pub use adapters::{Decoder, Encoder};
+#[cfg(fuzzing)]
+pub use archive::zip::read_archive_for_fuzzing;
 pub use error::{Damage, Error, Warning};
 pub use format::Format;
-#[cfg(fuzzing)]
-pub use format::zip::read_archive_for_fuzzing;
 pub use method::Method;
 pub use options::Options;
 #[cfg(fuzzing)]

@@ -4,11 +4,12 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use crate::archive::zip;
 use crate::codec::methods::*;
 use crate::codec::{BlockCodec, BlockDecoder, embedded};
 use crate::error::{Error, Result};
 use crate::format::rzc::MethodId;
-use crate::format::{Format, bzip2, gzip, z, zip, zlib};
+use crate::format::{Format, bzip2, gzip, z, zlib};
 use crate::io::{Input, Output};
 use crate::settings::Settings;
 

@@ -1,9 +1,10 @@
 //! Chooses the way in which a damaged stream is salvaged.
 
+use crate::archive::zip;
 use crate::error::{Error, Result};
 use crate::format::foreign::{self, Foreign};
 use crate::format::rescue::Rescued;
-use crate::format::{Format, bzip2, gzip, rzc, zip};
+use crate::format::{Format, bzip2, gzip, rzc};
 use crate::io::{Input, Output};
 use crate::method::codec_of;
 use crate::simd::run_len;

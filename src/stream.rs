@@ -2,13 +2,14 @@
 
 use std::io::{Read, Write};
 
+use crate::archive::zip;
+use crate::archive::zip::Entries;
 use crate::auto;
 use crate::codec::methods::bwt;
 use crate::error::{Error, Result, Warning};
 use crate::format::details::Details;
 use crate::format::rescue::{Patience, Rescued};
-use crate::format::zip::Entries;
-use crate::format::{Format, bzip2, gzip, pack, rzc, z, zip, zlib};
+use crate::format::{Format, bzip2, gzip, pack, rzc, z, zlib};
 use crate::io::{Input, Output, Shield};
 use crate::method::{Method, Writer, codec_of};
 use crate::options::{ForeignData, Options};

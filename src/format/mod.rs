@@ -1,21 +1,21 @@
 //! Containers: magic, header, framing and checksum. The modelling is in [`crate::codec`].
 
 pub mod bzip2;
-mod chunker;
-mod chunks;
+pub mod chunker;
+pub mod chunks;
 pub mod details;
 pub mod foreign;
 pub mod gzip;
 pub mod index;
-mod inflate;
+pub mod inflate;
 pub mod pack;
 pub mod rescue;
 pub mod rzc;
 mod wrapped;
 pub mod z;
-pub mod zip;
 pub mod zlib;
 
+use crate::archive::zip;
 use crate::error::{Damage, Result};
 use crate::io::Input;
 use crate::settings::Origin;

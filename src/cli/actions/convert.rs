@@ -8,6 +8,7 @@ use std::path::Path;
 use anyhow::Context;
 
 use crate::adapters::Decoder;
+use crate::archive::zip::Entries;
 use crate::cli::files::lock::{Guarantee, secure};
 use crate::cli::files::open::{Symlink, open_regular};
 use crate::cli::files::operands::Found;
@@ -20,7 +21,6 @@ use crate::cli::report::listing::Totals;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::format::Format;
-use crate::format::zip::Entries;
 use crate::io::{Input, Section};
 use crate::method::Method;
 use crate::options::Options;

@@ -13,6 +13,8 @@ use anyhow::Context;
 use rustix::fs::{AtFlags, OFlags, Timespec, Timestamps, symlinkat, utimensat};
 
 use super::named_entries::relative_path;
+use crate::archive::EntryKind;
+use crate::archive::zip::{self, Directory, Listed};
 use crate::cli::files::output::{
     Asking, Attributes, Named, Shortfall, Sparse, Target, cannot_write,
 };
@@ -30,7 +32,6 @@ use crate::cli::system::calls;
 use crate::cli::system::stdio::{self, DataFile};
 use crate::error::Error;
 use crate::format::Format;
-use crate::format::zip::{self, Directory, Kind, Listed};
 use crate::io::Flow;
 use crate::pipeline::Pipeline;
 use crate::settings::Threads;
@@ -86,7 +87,7 @@ impl Archive<'_> {
                 let root =
                     if let Destination::Named(root) = destination { root } else { Path::new(".") };
                 let root = &Tree::create(root)?;
-                for listed in of_kind(Kind::Directory) {
+                for listed in of_kind(EntryKind::Directory) {
                     self.record(
                         listed,
                         self.decode(listed, Threads::ONE, io::sink())
@@ -94,13 +95,13 @@ impl Archive<'_> {
                         journal,
                     );
                 }
-                self.for_each(of_kind(Kind::File), journal, |listed, threads, journal| {
+                self.for_each(of_kind(EntryKind::File), journal, |listed, threads, journal| {
                     self.extract_file(root, listed, threads, journal)
                 })?;
-                for listed in of_kind(Kind::Link) {
+                for listed in of_kind(EntryKind::Link) {
                     self.record(listed, self.extract_link(root, listed, journal), journal);
                 }
-                self.finish_directories(root, of_kind(Kind::Directory).collect(), journal);
+                self.finish_directories(root, of_kind(EntryKind::Directory).collect(), journal);
                 Ok(())
             }
         }
@@ -247,7 +248,7 @@ fn row(Listed { entry, storage, .. }: &Listed) -> Row {
 
 fn attributes(Listed { entry, .. }: &Listed) -> Attributes<'static> {
     // On a directory, Windows means something else by that bit.
-    if entry.is_read_only && entry.kind == Kind::File {
+    if entry.is_read_only && entry.kind == EntryKind::File {
         return Attributes::ReadOnly { modified: entry.modified };
     }
     Attributes::New { mode: entry.mode, modified: entry.modified }

@@ -5,13 +5,15 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
+use crate::archive::EntryKind;
+use crate::archive::zip::{Directory, Listed, Spelling};
 use crate::cli::flags::encoding::CodePage;
 use crate::cli::flags::plan::{Action, Plan};
 use crate::cli::flags::selection::Verdict;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable_bytes;
-use crate::format::zip::{Directory, Kind, Listed, Spelling};
+use crate::cli::system::clock;
 
 /// Decodes the names, and keeps the entries that the plan selects.
 pub fn choose(
@@ -41,12 +43,13 @@ pub fn choose(
                 code_page.unwrap_or(CodePage::DEFAULT).decode(&listed.entry.name).into();
         }
         let entry = &mut listed.entry;
+        entry.modified = entry.modified.or_else(|| clock::seconds(entry.local_time?));
         // Only now, since a backslash can be the second byte of a character.
         if listed.spelling == Spelling::Dos {
             entry.name.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
         }
         if entry.name.ends_with(b"/") && listed.storage.len == 0 {
-            entry.kind = Kind::Directory;
+            entry.kind = EntryKind::Directory;
         }
         plan.selection.judge(without_root(&entry.name)) == Verdict::Taken
     });
@@ -67,7 +70,7 @@ fn drop_superseded(entries: &mut Vec<Listed>, archive: &str, journal: &mut Journ
     let mut names = HashSet::new();
     entries.reverse();
     entries.retain(|listed| {
-        let is_file = listed.entry.kind != Kind::Directory;
+        let is_file = listed.entry.kind != EntryKind::Directory;
         let is_superseded = is_file && relative_path(listed).is_ok_and(|path| !names.insert(path));
         if is_superseded {
             let name = printable_bytes(&listed.entry.name);

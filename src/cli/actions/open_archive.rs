@@ -4,6 +4,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::task::Task;
+use crate::archive::zip::{Directory, Recovery, recover};
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Action, Destination};
 use crate::cli::flags::suffix::method_by_suffix;
@@ -12,7 +13,6 @@ use crate::cli::report::status::Status;
 use crate::cli::report::text::printable_bytes;
 use crate::error::Damage;
 use crate::format::Format;
-use crate::format::zip::{Directory, Recovery, recover};
 use crate::io::{Input, Section};
 use crate::method::Method;
 

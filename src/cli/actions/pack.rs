@@ -13,6 +13,7 @@ use anyhow::Context;
 
 use super::entry_names::{Claim, Names, entry_name};
 use super::resized::SizeWatch;
+use crate::archive::{Content, Entry, EntryKind, Member, Regular, zip};
 use crate::cli::files::open::{Symlink, open_regular, open_special};
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
@@ -24,10 +25,10 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::{printable, printable_bytes};
 use crate::cli::system::calls;
+use crate::cli::system::clock::{self, Zone};
 use crate::cli::system::fatal;
 use crate::cli::system::paths::Descriptor;
 use crate::cli::system::stdio::{self, DataFile};
-use crate::format::zip::{self, Content, Entry, Kind, Member, Regular, Zone};
 use crate::io::Output;
 use crate::pipeline::lock;
 
@@ -173,15 +174,15 @@ impl Packer<'_> {
             }
             _ if is_stream => {
                 let file = open_special(&path)?;
-                (Kind::File, Content::stream(Counted(DataFile::new(file))))
+                (EntryKind::File, Content::stream(Counted(DataFile::new(file))))
             }
             kind if kind.is_symlink() => {
                 let target = fs::read_link(&path)?.into_os_string().into_vec();
-                (Kind::Link, Content::stream(io::Cursor::new(target)))
+                (EntryKind::Link, Content::stream(io::Cursor::new(target)))
             }
             kind if kind.is_dir() && self.plan.recursive => {
                 name.push(b'/');
-                (Kind::Directory, Content::stream(io::empty()))
+                (EntryKind::Directory, Content::stream(io::empty()))
             }
             kind if kind.is_dir() && found == Found::OnCommandLine => {
                 return Err(Stop::skipped("is a directory; ignored without -r"));
@@ -196,7 +197,7 @@ impl Packer<'_> {
                 let shared = share(&file, &opened, self.plan.options.threads);
                 let (len, reopen) = (opened.len(), Arc::new(move || open_again(&path, &opened)));
                 (
-                    Kind::File,
+                    EntryKind::File,
                     Content {
                         file: Some(Regular { len, reopen }),
                         reader: Box::new(Counted(SizeWatch {
@@ -212,12 +213,14 @@ impl Packer<'_> {
             }
             _ => return Err(Stop::skipped("is not a regular file; ignored")),
         };
+        let modified = self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_time));
+        let zone = if self.fixed_time.is_some() { Zone::Utc } else { Zone::Local };
         let entry = Entry {
             name,
             kind,
             mode: Some(metadata.mode() & 0o7777),
-            modified: self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_time)),
-            zone: if self.fixed_time.is_some() { Zone::Utc } else { Zone::Local },
+            modified,
+            local_time: modified.map(|seconds| clock::local_time(seconds, zone)),
             ..Entry::default()
         };
         self.admit(Member { entry, content }, &path, &metadata)

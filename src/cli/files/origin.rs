@@ -10,8 +10,10 @@ use std::path::{Path, PathBuf};
 use super::source::Source;
 use crate::cli::flags::plan::Plan;
 use crate::cli::report::outcome::Outcome;
+use crate::cli::system::clock::{self, Zone};
 use crate::format::Format;
 use crate::io::Input;
+use crate::method::Method;
 use crate::settings::Origin;
 
 /// Standard input has neither, so that a filter's output depends on the data alone. Only gzip and
@@ -22,9 +24,15 @@ pub fn of(source: &Source, plan: &Plan) -> Origin {
     let is_timed = plan.uses_time && has_time && source.metadata.is_file();
     // The plan has what the flags give.
     let Origin { name: given, comment, .. } = plan.options.origin.clone();
+    let modified = is_timed.then(|| source.metadata.mtime());
+    // Finding the time zone takes long, and only ZIP needs it.
+    let local_time = modified
+        .filter(|_| plan.options.method == Method::Zip)
+        .map(|seconds| clock::local_time(seconds, Zone::Local));
     Origin {
         name: name.map(|name| name.as_bytes().into()).or(given),
-        modified: is_timed.then(|| source.metadata.mtime()),
+        modified,
+        local_time,
         comment,
     }
 }

@@ -318,8 +318,8 @@ fn options(personality: Personality, args: &Args) -> Result<Options> {
         independent_len: args.extras.independent_len,
         origin: Origin {
             name: args.extras.entry_name.clone().filter(|_| method == Method::Zip),
-            modified: None,
             comment: args.extras.comment.clone(),
+            ..Origin::default()
         },
         max_output: args.max_output,
         ..Options::default()

@@ -3,6 +3,7 @@
 pub mod allocator;
 pub mod anchored;
 pub mod calls;
+pub mod clock;
 pub mod fatal;
 pub mod limits;
 pub mod paths;

@@ -67,7 +67,7 @@ pub fn read_header(input: &mut Input) -> Result<Origin> {
     Ok(Origin {
         name,
         modified: Some(u32::from_le_bytes(time).into()).filter(|&seconds| seconds != 0),
-        comment: None,
+        ..Origin::default()
     })
 }
 

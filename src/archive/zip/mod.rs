@@ -4,7 +4,6 @@ mod assemble;
 mod descriptor;
 mod directory;
 mod end;
-mod entry;
 mod fields;
 mod legacy;
 mod names;
@@ -12,18 +11,16 @@ mod read;
 mod records;
 mod recover;
 mod salvage;
+mod storage;
 mod times;
 mod write;
 
-pub use assemble::Regular;
 pub use directory::{Directory, Listed};
-pub use entry::{Entry, Kind};
 pub use names::Spelling;
 pub use read::{Entries, decode, extract};
 pub use recover::{Recovery, recover};
 pub use salvage::{find_entry, salvage};
-pub use times::Zone;
-pub use write::{Content, Member, encode, pack};
+pub use write::{encode, pack};
 
 const LOCAL_HEADER: [u8; 4] = *b"PK\x03\x04";
 const DESCRIPTOR: [u8; 4] = *b"PK\x07\x08";

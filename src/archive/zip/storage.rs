@@ -1,32 +1,4 @@
-//! What an archive says about one of its members.
-
-use super::times::Zone;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Kind {
-    #[default]
-    File,
-    Directory,
-    /// Its data is the path that it points to.
-    Link,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Entry {
-    /// With `/` between its parts. From an archive, it is whatever the writer put there, and has
-    /// yet to be decoded.
-    pub name: Vec<u8>,
-    pub kind: Kind,
-    /// The permission bits, if the writer had any.
-    pub mode: Option<u32>,
-    /// In seconds since 1970.
-    pub modified: Option<i64>,
-    pub zone: Zone,
-    /// What MS-DOS has in the place of a mode.
-    pub is_read_only: bool,
-    /// It is only written.
-    pub comment: Vec<u8>,
-}
+//! How an entry's data is kept: its method, flags, checksum and sizes.
 
 /// The numbers of the methods.
 pub const STORED: u16 = 0;

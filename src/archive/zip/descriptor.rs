@@ -2,8 +2,8 @@
 //! sure how wide the sizes are.
 
 use super::DESCRIPTOR;
-use super::entry::{Storage, WRAP};
 use super::fields::Fields;
+use super::storage::{Storage, WRAP};
 use crate::error::{Damage, Result};
 use crate::io::{Input, Sink};
 use crate::simd::bytes_at;

@@ -3,21 +3,14 @@
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
-use std::sync::Arc;
 
 use crc32fast::Hasher;
 
-use super::entry::*;
 use super::records::{NARROW_LIMIT, central_header, descriptor, end_records, local_header};
+use super::storage::*;
+use crate::archive::{Entry, Regular};
 use crate::error::{Error, Result};
 use crate::io::{Flow, Input, Output, Section};
-
-/// A regular file that an entry is made from. It is not held open while its pieces wait.
-#[derive(Clone)]
-pub struct Regular {
-    pub len: u64,
-    pub reopen: Arc<dyn Fn() -> io::Result<File> + Send + Sync>,
-}
 
 #[derive(Clone)]
 pub struct Start {

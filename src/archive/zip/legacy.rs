@@ -1,6 +1,6 @@
 //! Entries in the methods of PKZIP 1. Their data has no end of its own, and stops at its size.
 
-use super::entry::{HAS_LARGE_WINDOW, HAS_LITERAL_CODE, SHRINK, Storage};
+use super::storage::{HAS_LARGE_WINDOW, HAS_LITERAL_CODE, SHRINK, Storage};
 use crate::bits::{BitReader, Lsb};
 use crate::codec::pkzip::{Exploder, Unshrinker, Variant};
 use crate::error::{Damage, Result};

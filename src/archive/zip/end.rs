@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
 
-use super::entry::WRAP;
 use super::fields::Fields;
+use super::storage::WRAP;
 use super::{CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, MAGICS, SPANNED};
 use crate::error::{Damage, Error, Result};
 use crate::io::Section;

@@ -6,11 +6,12 @@ use std::fs::File;
 
 use super::directory::{Directory, Listed};
 use super::end::has_magic_at;
-use super::entry::{Entry, HAS_DESCRIPTOR, Storage};
 use super::names::Spelling;
 use super::read::{decode_entry, extract};
 use super::records::{read_central_header, read_local_entry};
+use super::storage::{HAS_DESCRIPTOR, Storage};
 use super::{CENTRAL_HEADER, LOCAL_HEADER};
+use crate::archive::Entry;
 use crate::error::{Damage, Error, Result};
 use crate::format::rescue::{Patience, Search, search, unless_damaged};
 use crate::io::{Input, Tape};

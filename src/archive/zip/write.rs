@@ -2,46 +2,33 @@
 //! small entries and within large ones.
 
 use std::fs::File;
-use std::io::Read;
 
 use crc32fast::Hasher;
 
-use super::assemble::{Assembler, Piece, Regular, Start};
-use super::entry::*;
+use super::assemble::{Assembler, Piece, Start};
+use super::storage::*;
+use crate::archive::{Content, Entry, Member};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::Deflater;
 use crate::error::Result;
 use crate::format::chunker::deflate_memory;
 use crate::format::chunker::{Chunker, PrimedChunk};
 use crate::format::chunks::encode_chunks;
-use crate::io::{Flow, Input, Output, SharedFile};
+use crate::io::{Flow, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::{Level, Settings};
-
-/// Where an entry's data comes from.
-pub struct Content<'a> {
-    pub reader: Box<dyn Read + Send + 'a>,
-    /// The file behind that, if it can be read twice.
-    pub file: Option<Regular>,
-    pub shared: Option<SharedFile>,
-}
-
-impl<'a> Content<'a> {
-    pub fn stream(reader: impl Read + Send + 'a) -> Self {
-        Self { reader: Box::new(reader), file: None, shared: None }
-    }
-}
-
-pub struct Member<'a> {
-    pub entry: Entry,
-    pub content: Content<'a>,
-}
 
 /// Writes an archive of one entry.
 pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
     let name = settings.origin.name.clone().unwrap_or(b"-".into());
     let comment = settings.origin.comment.clone().unwrap_or_default();
-    let entry = Entry { name, modified: settings.origin.modified, comment, ..Entry::default() };
+    let entry = Entry {
+        name,
+        modified: settings.origin.modified,
+        local_time: settings.origin.local_time,
+        comment,
+        ..Entry::default()
+    };
     pack(std::iter::once(Member { entry, content: Content::stream(input) }), output, None, settings)
 }
 

@@ -1,12 +1,14 @@
 //! An entry's two headers and its descriptor, and the end of an archive: to bytes and back.
 
-use super::entry::*;
 use super::fields::{Fields, put};
 use super::names::{Spelling, name_hash, unicode_name};
-use super::times::{self, put_unix_time, to_dos_time};
+use super::storage::*;
+use super::times::{self, put_unix_time};
 use super::{CENTRAL_HEADER, DESCRIPTOR, END, END64, END64_LOCATOR, LOCAL_HEADER};
+use crate::archive::{Entry, EntryKind};
 use crate::error::{Damage, Result};
 use crate::io::Input;
+use crate::settings::LocalTime;
 
 const ZIP64_EXTRA: u16 = 1;
 
@@ -45,7 +47,7 @@ fn shared_fields(entry: &Entry, storage: &Storage, wide: &[u64]) -> (Vec<u8>, Ve
             (if wide.is_empty() && !storage.is_wide { 20 } else { 45 }, 2),
             ((storage.flags | if is_utf8 { HAS_UTF8_NAME } else { 0 }).into(), 2),
             (storage.method.into(), 2),
-            (to_dos_time(entry.modified, entry.zone).into(), 4),
+            (entry.local_time.unwrap_or(LocalTime::FIRST).0.into(), 4),
             (storage.crc.into(), 4),
             (size(storage.compressed_len), 4),
             (size(storage.len), 4),
@@ -76,9 +78,9 @@ pub fn central_header(entry: &Entry, storage: &Storage, offset: u64) -> Vec<u8> 
     let is_wide = numbers.iter().any(|&number| number >= NARROW_LIMIT);
     let (fields, extra) = shared_fields(entry, storage, if is_wide { &numbers } else { &[] });
     let attributes = match (entry.kind, entry.mode.unwrap_or(0o644)) {
-        (Kind::File, mode) => (TYPE_FILE | mode) << 16,
-        (Kind::Link, mode) => (TYPE_LINK | mode) << 16,
-        (Kind::Directory, mode) => (TYPE_DIRECTORY | mode) << 16 | DOS_DIRECTORY,
+        (EntryKind::File, mode) => (TYPE_FILE | mode) << 16,
+        (EntryKind::Link, mode) => (TYPE_LINK | mode) << 16,
+        (EntryKind::Directory, mode) => (TYPE_DIRECTORY | mode) << 16 | DOS_DIRECTORY,
     };
     let mut bytes = [&CENTRAL_HEADER[..], &(MADE_BY as u16).to_le_bytes(), &fields].concat();
     // After the comment's size: the first disk, and no hint at text.
@@ -176,6 +178,7 @@ pub fn read_local_entry(input: &mut Input) -> Result<(Entry, Storage)> {
     read_local(input, |name, extra, dos_time| Entry {
         name: unicode_name(name, extra).unwrap_or(name).into(),
         modified: times::modified(extra, dos_time),
+        local_time: Some(LocalTime(dos_time)),
         ..Entry::default()
     })
 }
@@ -211,16 +214,17 @@ pub fn read_central_header(input: &mut Input) -> Result<(Entry, Spelling, Storag
         (unicode_name(raw_name, extra).unwrap_or(raw_name).into(), attributes as u32);
     let mode = Some(attributes >> 16).filter(|&mode| spelling == Spelling::Unix && mode != 0);
     let kind = match mode.map_or(0, |mode| mode & TYPE_MASK) {
-        TYPE_DIRECTORY if shared.storage.len == 0 => Kind::Directory,
-        TYPE_LINK => Kind::Link,
-        0 if attributes & DOS_DIRECTORY != 0 && shared.storage.len == 0 => Kind::Directory,
-        _ => Kind::File,
+        TYPE_DIRECTORY if shared.storage.len == 0 => EntryKind::Directory,
+        TYPE_LINK => EntryKind::Link,
+        0 if attributes & DOS_DIRECTORY != 0 && shared.storage.len == 0 => EntryKind::Directory,
+        _ => EntryKind::File,
     };
     let entry = Entry {
         name,
         kind,
         mode: mode.map(|mode| mode & 0o7777),
         modified: times::modified(extra, shared.dos_time),
+        local_time: Some(LocalTime(shared.dos_time)),
         is_read_only: mode.is_none() && attributes & DOS_READ_ONLY != 0,
         ..Entry::default()
     };

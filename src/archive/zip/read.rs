@@ -5,12 +5,13 @@ use std::fs::File;
 use super::descriptor::{check_descriptor, copy_to_descriptor};
 use super::directory::Listed;
 use super::end::{END64_LEN, LOCATOR_LEN, agrees_with_count};
-use super::entry::*;
 use super::fields::Fields;
 use super::records::{NARROW_LIMIT, read_central_header, read_local, read_local_header};
+use super::storage::*;
 use super::{
     CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, SIGNATURE, SPANNED, UNSPANNED, legacy,
 };
+use crate::archive::EntryKind;
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Error, Result};
 use crate::format::bzip2;
@@ -27,7 +28,7 @@ pub fn extract(file: &File, listed: &Listed, threads: Threads, sink: &mut Sink) 
         return Err(Damage::EntryName.at(listed.span.start));
     }
     // Some writers flag even a directory as encrypted or compressed, and give it no data.
-    if listed.entry.kind == Kind::Directory && listed.storage.flags & IS_ENCRYPTED != 0
+    if listed.entry.kind == EntryKind::Directory && listed.storage.flags & IS_ENCRYPTED != 0
         || (listed.storage.len, listed.storage.compressed_len, listed.storage.crc) == (0, 0, 0)
     {
         return Ok(());

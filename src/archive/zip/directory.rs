@@ -5,10 +5,11 @@ use std::fs::File;
 use std::ops::Range;
 
 use super::end::{Location, agrees_with_count, has_magic_at, locate};
-use super::entry::{Entry, STORED, Storage, WRAP};
 use super::names::Spelling;
 use super::records::read_central_header;
+use super::storage::{STORED, Storage, WRAP};
 use super::{LOCAL_HEADER, SIGNATURE};
+use crate::archive::Entry;
 use crate::error::{Damage, Result};
 use crate::io::{Input, Section};
 

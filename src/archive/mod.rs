@@ -1,0 +1,6 @@
+//! Archives: entries with names, in contrast to the byte streams of [`crate::format`].
+
+mod entry;
+pub mod zip;
+
+pub use entry::{Content, Entry, EntryKind, Member, Regular};

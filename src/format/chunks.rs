@@ -7,9 +7,9 @@ use crate::pipeline::Pipeline;
 
 /// The bits of a chunk, and what the writer must know about them.
 #[derive(Clone, Default)]
-struct Coded<O, N> {
-    bits: BitWriter<O>,
-    note: N,
+pub struct Coded<O, N> {
+    pub bits: BitWriter<O>,
+    pub note: N,
 }
 
 /// `cut` fills a chunk `C`. `code` has a state `S` on each thread, and returns a note `N` for

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
 
-use super::{Chunk, Flow, Section, SharedFile};
+use super::{Chunk, Flow, Next, Section, SharedFile};
 use crate::error::{Damage, Result};
 
 /// Buffers start small and double, so that a tiny input touches little memory.
@@ -22,21 +22,12 @@ const PROBE_LEN: usize = 512;
 /// A shorter stretch is read sooner than it is left to a worker.
 const SHORTEST_GAP: usize = 8 << 10;
 
-/// What the last read has shown.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
-    Flowing,
-    Paused,
-    Ended,
-}
-
-impl State {
-    fn after(read: Option<usize>) -> Self {
-        match read {
-            None => Self::Paused,
-            Some(0) => Self::Ended,
-            Some(_) => Self::Flowing,
-        }
+/// What a read of this size shows about the bytes after it.
+fn next_after(read: Option<usize>) -> Next {
+    match read {
+        None => Next::Pause,
+        Some(0) => Next::End,
+        Some(_) => Next::More,
     }
 }
 
@@ -49,7 +40,7 @@ pub struct Input<'a> {
     first_offset: u64,
     expected_len: Option<u64>,
     shared: Option<SharedFile>,
-    state: State,
+    state: Next,
 }
 
 impl<'a> Input<'a> {
@@ -67,7 +58,7 @@ impl<'a> Input<'a> {
             first_offset: offset,
             expected_len: None,
             shared: None,
-            state: State::Flowing,
+            state: Next::More,
         }
     }
 
@@ -87,7 +78,7 @@ impl<'a> Input<'a> {
         let mut input = Input {
             buffer: std::mem::take(chunk),
             start: span.start,
-            state: State::Ended,
+            state: Next::End,
             ..Input::at(io::empty(), offset)
         };
         let result = read(&mut input);
@@ -116,7 +107,7 @@ impl<'a> Input<'a> {
 
     /// The bytes ahead: `wanted` or more, unless the input ends first.
     pub fn peek(&mut self, wanted: usize) -> Result<&[u8]> {
-        while self.buffer.len() - self.start < wanted && self.state != State::Ended {
+        while self.buffer.len() - self.start < wanted && self.state != Next::End {
             let is_short = self.expected_len.is_some_and(|len| len < SHORT_INPUT);
             self.read_more(if is_short {
                 wanted.clamp(SHORT_READ, LARGEST_READ)
@@ -134,10 +125,10 @@ impl<'a> Input<'a> {
 
     /// Whether `peek` can show `wanted` bytes, or the end, without waiting through a pause.
     pub fn has_arrived(&mut self, wanted: usize) -> Result<bool> {
-        while self.buffer.len() - self.start < wanted && self.state == State::Flowing {
+        while self.buffer.len() - self.start < wanted && self.state == Next::More {
             self.read_more(LARGEST_READ)?;
         }
-        Ok(self.buffer.len() - self.start >= wanted || self.state == State::Ended)
+        Ok(self.buffer.len() - self.start >= wanted || self.state == Next::End)
     }
 
     fn read_more(&mut self, most: usize) -> Result<()> {
@@ -145,7 +136,7 @@ impl<'a> Input<'a> {
             self.unread(&[]);
         }
         let len = self.next_read_len().min(most);
-        self.state = State::after(self.buffer.read_from(&mut self.reader, len)?);
+        self.state = next_after(self.buffer.read_from(&mut self.reader, len)?);
         Ok(())
     }
 
@@ -173,11 +164,6 @@ impl<'a> Input<'a> {
         self.offset -= bytes.len() as u64;
     }
 
-    /// Whether the reader is known to have nothing more.
-    pub fn has_ended(&self) -> bool {
-        self.state == State::Ended
-    }
-
     pub fn is_at_end(&mut self) -> Result<bool> {
         Ok(self.peek(1)?.is_empty())
     }
@@ -185,7 +171,7 @@ impl<'a> Input<'a> {
     /// Appends the next `len` bytes to `chunk`, or all that are left. The chunk grows only as
     /// bytes arrive, so `len` may come from a header.
     pub fn read_into(&mut self, chunk: &mut Chunk, len: usize) -> Result<()> {
-        self.read_while(chunk, len, |state| state != State::Ended)
+        self.read_while(chunk, len, |state| state != Next::End)
     }
 
     /// Like [`Self::read_into`], but all except the last `tail` bytes may be left to
@@ -201,7 +187,7 @@ impl<'a> Input<'a> {
         let Some(shared) = self
             .shared
             .clone()
-            .filter(|_| missing >= tail + SHORTEST_GAP && self.state == State::Flowing)
+            .filter(|_| missing >= tail + SHORTEST_GAP && self.state == Next::More)
         else {
             return Ok(len);
         };
@@ -215,27 +201,27 @@ impl<'a> Input<'a> {
     }
 
     /// Replaces the contents of `chunk` with the next `len` bytes, which it must then
-    /// [`Chunk::complete`], the `tail` aside. A pause counts as the end.
-    pub fn next_arrived(&mut self, chunk: &mut Chunk, len: usize, tail: usize) -> Result<Flow> {
+    /// [`Chunk::complete`], the `tail` aside. It does not wait through a pause.
+    pub fn next_arrived(&mut self, chunk: &mut Chunk, len: usize, tail: usize) -> Result<Next> {
         chunk.clear();
         self.append_arrived(chunk, len, tail)
     }
 
     /// Like [`Self::next_arrived`], behind what `chunk` has.
-    pub fn append_arrived(&mut self, chunk: &mut Chunk, len: usize, tail: usize) -> Result<Flow> {
+    pub fn append_arrived(&mut self, chunk: &mut Chunk, len: usize, tail: usize) -> Result<Next> {
         let missing = self.try_reserve(chunk, len, tail)?;
-        self.read_while(chunk, missing, |state| state == State::Flowing)?;
-        if self.buffered().is_empty() && self.state == State::Flowing {
+        self.read_while(chunk, missing, |state| state == Next::More)?;
+        if self.buffered().is_empty() && self.state == Next::More {
             self.read_more(PROBE_LEN)?;
         }
-        Ok(Flow::last_if(self.buffered().is_empty()))
+        Ok(if self.buffered().is_empty() { self.state } else { Next::More })
     }
 
     fn read_while(
         &mut self,
         chunk: &mut Chunk,
         len: usize,
-        goes_on: fn(State) -> bool,
+        goes_on: fn(Next) -> bool,
     ) -> Result<()> {
         let buffered = len.min(self.buffer.len() - self.start);
         chunk.extend(&self.buffer[self.start..][..buffered]);
@@ -244,7 +230,7 @@ impl<'a> Input<'a> {
         while missing > 0 && goes_on(self.state) {
             let len = missing.min(self.next_read_len());
             let read = chunk.read_from(&mut self.reader, len)?;
-            self.state = State::after(read);
+            self.state = next_after(read);
             let count = read.unwrap_or(0);
             self.offset += count as u64;
             missing -= count;
@@ -262,7 +248,7 @@ impl<'a> Input<'a> {
 
     /// Whether more follows. It reads little, since that will be copied once more.
     pub fn flow(&mut self) -> Result<Flow> {
-        while self.buffered().is_empty() && self.state != State::Ended {
+        while self.buffered().is_empty() && self.state != Next::End {
             self.read_more(PROBE_LEN)?;
         }
         Ok(Flow::last_if(self.buffered().is_empty()))

@@ -27,6 +27,22 @@ impl Flow {
     }
 }
 
+/// What follows the bytes that were taken from an input without waiting.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Next {
+    #[default]
+    More,
+    Pause,
+    End,
+}
+
+impl Next {
+    /// A pipeline ends at a pause too, so that all that has arrived is written.
+    pub fn flow(self) -> Flow {
+        Flow::last_if(self != Self::More)
+    }
+}
+
 /// What a reader may fail with, once, when it has kept us waiting. Decoders then write what they
 /// have before they read on.
 #[derive(Debug, thiserror::Error)]

@@ -11,6 +11,7 @@ mod budget;
 mod order;
 mod placement;
 mod scope;
+mod stage;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -27,6 +28,7 @@ pub use order::Emitter;
 use order::Order;
 pub use placement::Placement;
 pub use scope::{Scope, scope};
+pub use stage::{Demand, Stage};
 
 /// How much may go on at once.
 #[derive(Clone, Copy)]

@@ -13,8 +13,8 @@ use super::follow::{Ending, MAX_CODED_LEN, Piece};
 use super::scan::{Found, find_magic, header_after};
 use super::starts_stream;
 use crate::error::Result;
-use crate::io::{Chunk, Flow, Input};
-use crate::pipeline::job_len;
+use crate::io::{Chunk, Input, Next};
+use crate::pipeline::{Demand, job_len};
 
 const REGION_LEN: usize = job_len(256 << 10);
 /// From the byte in which an end magic starts to the end of the next header.
@@ -37,9 +37,9 @@ impl SearchedRegion {
     pub fn load(input: &mut Input) -> Result<Self> {
         let (start, mut bytes) = (input.offset(), Chunk::default());
         let stop = match input.next_arrived(&mut bytes, REGION_LEN, 0)? {
-            Flow::More => None,
-            Flow::Last if input.has_ended() => Some(Ending::Input),
-            Flow::Last => Some(Ending::Pause),
+            Next::More => None,
+            Next::Pause => Some(Ending::Pause),
+            Next::End => Some(Ending::Input),
         };
         let overlap = input.buffered().iter().take(OVERLAP).copied().collect();
         Ok(Self { bytes, overlap, span: start..input.offset(), cuts: Vec::new(), stop })
@@ -109,13 +109,12 @@ impl Queue {
         self.regions.push_back(Arc::new(region));
     }
 
-    pub fn wants_more(&self) -> bool {
-        self.cuts.is_empty() && !self.is_over
-    }
-
-    /// Whether the last piece is taken.
-    pub fn is_over(&self) -> bool {
-        self.is_over
+    pub fn demand(&self) -> Demand {
+        match self.cuts.is_empty() {
+            _ if self.is_over => Demand::Done,
+            true => Demand::More,
+            false => Demand::Enough,
+        }
     }
 
     /// The next piece, if all of it is there. Once the reader `is_finished`, an empty last one.

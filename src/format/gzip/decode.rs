@@ -1,18 +1,13 @@
 //! Reads gzip members for as long as they follow each other.
 
-use std::sync::Mutex;
-
-use super::bgzf::MemberStart;
-use super::member::{Digest, read_header};
-use super::pairs::PairDecoder;
-use super::splitter::{MemberSplitter, load_region};
-use super::{MAGIC, bgzf};
+use super::bgzf;
+use super::member::{Digest, read_header, starts_member};
+use super::splitter::decode_members;
 use crate::codec::deflate::Dialect;
-use crate::error::{Damage, Result, Warning};
+use crate::error::{Result, Warning};
 use crate::format::details::Details;
 use crate::format::inflate::StreamInflater;
-use crate::io::{Chunk, Flow, Input, Output, Sink};
-use crate::pipeline::{Pipeline, lock};
+use crate::io::{Input, Output, Sink};
 use crate::settings::{SharedIndexer, Threads};
 
 pub fn decode(
@@ -34,7 +29,13 @@ pub fn decode(
         }
         // The first member goes the ordinary way, which takes note of its header.
         if start > 0 && is_bgzf && bgzf::member_len(input)?.is_some() {
-            lacks_end_marker = decode_bgzf(input, output, threads, indexer)? > 0;
+            lacks_end_marker = decode_members(
+                input,
+                threads,
+                output.written(),
+                indexer.map(|indexer| &**indexer),
+                &mut |bytes| output.write(bytes),
+            )? > 0;
             continue;
         }
         let origin = read_header(input)?;
@@ -51,10 +52,6 @@ pub fn decode(
     Ok(())
 }
 
-fn starts_member(input: &mut Input) -> Result<bool> {
-    Ok(input.peek(MAGIC.len())?.starts_with(&MAGIC))
-}
-
 /// Decodes what follows a header, and returns its checksum.
 fn decode_body(
     input: &mut Input,
@@ -68,53 +65,4 @@ fn decode_body(
         sink(bytes)
     })?;
     Digest::new(hasher, len).check(input)
-}
-
-/// Members that state their size need only be parted in order, and are decoded side by side.
-/// Returns the size of the last one's data.
-fn decode_bgzf(
-    input: &mut Input,
-    output: &mut Output,
-    threads: Threads,
-    indexer: Option<&SharedIndexer>,
-) -> Result<u64> {
-    #[derive(Default)]
-    struct Worker {
-        region: Chunk,
-        is_last: bool,
-
-        pairs: PairDecoder,
-        stream: Option<StreamInflater>,
-    }
-    let place = MemberStart { offset: input.offset(), plain_offset: output.written() };
-    let splitter = Mutex::new(MemberSplitter::new(place));
-    Pipeline { threads, backlog: 24, memory: 3 }.run(
-        |Worker { region, is_last, .. }| {
-            let is_wanted = !lock(&splitter).is_over;
-            let flow = load_region(input, region, is_wanted)?;
-            *is_last = flow == Flow::Last;
-            Ok(flow)
-        },
-        |Worker { region, is_last, pairs, stream }, emitter| {
-            region.complete()?;
-            let (flow, indexer) = (Flow::last_if(*is_last), indexer.map(|indexer| &**indexer));
-            let (span, offset) =
-                emitter.in_turn(|_| Ok(lock(&splitter).cut(region, flow, indexer)))?;
-            let done = pairs.decode(&region[span.clone()], &mut |bytes| emitter.emit(bytes))?;
-            Input::of_chunk(region, span, offset, |input| {
-                input.consume(done);
-                while starts_member(input)? {
-                    read_header(input)?;
-                    let stream =
-                        stream.get_or_insert_with(|| StreamInflater::new(Dialect::Deflate));
-                    decode_body(input, stream, Threads::ONE, &mut |bytes| emitter.emit(bytes))?;
-                }
-                if input.is_at_end()? { Ok(()) } else { Err(Damage::Length.at(input.offset())) }
-            })
-        },
-        |bytes| output.write(bytes),
-    )?;
-    let splitter = lock(&splitter);
-    input.unread(&splitter.carry);
-    Ok(splitter.last_len)
 }

@@ -4,9 +4,10 @@ use crc32fast::Hasher;
 
 use super::MAGIC;
 use crate::error::{Damage, Result};
+use crate::format::inflate::StreamInflater;
 use crate::format::wrapped::Trailer;
-use crate::io::{Input, Tape};
-use crate::settings::{Level, Origin};
+use crate::io::{Input, Sink, Tape};
+use crate::settings::{Level, Origin, Threads};
 
 const DEFLATE: u8 = 8;
 const UNIX: u8 = 3;
@@ -32,6 +33,25 @@ pub fn header(origin: &Origin, level: Level) -> Vec<u8> {
     header
         .extend(origin.name.iter().chain(&origin.comment).flat_map(|text| text.iter().chain(&[0])));
     header
+}
+
+pub fn starts_member(input: &mut Input) -> Result<bool> {
+    input.starts_with(&MAGIC)
+}
+
+/// Decodes a member that is all there, on this thread.
+pub fn decode_member(
+    input: &mut Input,
+    inflater: &mut StreamInflater,
+    sink: &mut Sink,
+) -> Result<()> {
+    read_header(input)?;
+    let mut len = 0;
+    let hasher = inflater.decode(input, Threads::ONE, &mut |bytes| {
+        len += bytes.len() as u64;
+        sink(bytes)
+    })?;
+    Digest::new(hasher, len).check(input).map(drop)
 }
 
 pub fn may_start_member(bytes: &[u8]) -> bool {

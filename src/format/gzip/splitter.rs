@@ -1,62 +1,113 @@
-//! Cuts regions of BGZF into jobs of whole members.
+//! Decodes BGZF on all threads. Its members state their size, so only splitting is done in order.
 //!
-//! A region is read behind some free room. In its turn it gets what the one before has left over put
-//! there, and leaves its own last bytes to the next. No other byte is copied.
+//! A region is read behind some free room. The in-order stage copies the previous region's leftover
+//! bytes into that room, and keeps this region's last bytes for the next. No other byte is copied.
 
 use std::ops::Range;
 
 use super::bgzf::{MAX_MEMBER, MemberStart, whole_members};
-use crate::error::Result;
-use crate::io::{Chunk, Flow, Input};
-use crate::pipeline::job_len;
-use crate::settings::Indexer;
+use super::member::{decode_member, starts_member};
+use super::pairs::PairDecoder;
+use crate::codec::deflate::Dialect;
+use crate::error::{Damage, Result};
+use crate::format::inflate::StreamInflater;
+use crate::io::{Chunk, Input, Next, Sink};
+use crate::pipeline::{Demand, Emitter, Pipeline, Stage, job_len};
+use crate::settings::{Indexer, Threads};
 
 /// So little that its output, if it must wait, stays in the cache.
 const REGION_LEN: usize = job_len(128 << 10);
 /// For an odd member, and one that lacks no more than a byte behind it.
 const ROOM: usize = 2 * MAX_MEMBER + 1;
 
-pub fn load_region(input: &mut Input, region: &mut Chunk, is_wanted: bool) -> Result<Flow> {
-    // All at once, since growing would touch the room.
-    region.reset_to(ROOM + REGION_LEN);
-    region.truncate(ROOM);
-    if is_wanted { input.append_arrived(region, REGION_LEN, 0) } else { Ok(Flow::Last) }
+#[derive(Default)]
+struct Worker {
+    region: Chunk,
+    next: Next,
+    pairs: PairDecoder,
+    inflater: Option<StreamInflater>,
 }
 
-pub struct MemberSplitter {
+/// Decodes the members that have arrived, whose data starts at `plain_offset`. Returns the size of
+/// the last one's data.
+pub fn decode_members(
+    input: &mut Input,
+    threads: Threads,
+    plain_offset: u64,
+    indexer: Option<&dyn Indexer>,
+    sink: &mut Sink,
+) -> Result<u64> {
+    let start = MemberStart { offset: input.offset(), plain_offset };
+    let mut splitter =
+        MemberSplitter { carry: Vec::new(), start, indexer, is_over: false, last_len: 0 };
+    Pipeline { threads, backlog: 24, memory: 3 }.run_staged(
+        |Worker { region, next, .. }, demand| {
+            // All at once, since growing would touch the room.
+            region.reset_to(ROOM + REGION_LEN);
+            region.truncate(ROOM);
+            *next = if demand == Demand::Done {
+                Next::End
+            } else {
+                input.append_arrived(region, REGION_LEN, 0)?
+            };
+            Ok(next.flow())
+        },
+        |worker, _| worker.region.complete(),
+        &mut splitter,
+        |Worker { region, pairs, inflater, .. }, (span, offset), emitter| {
+            let done = pairs.decode(&region[span.clone()], &mut |bytes| emitter.emit(bytes))?;
+            Input::of_chunk(region, span, offset, |input| {
+                input.consume(done);
+                while starts_member(input)? {
+                    let inflater =
+                        inflater.get_or_insert_with(|| StreamInflater::new(Dialect::Deflate));
+                    decode_member(input, inflater, &mut |bytes| emitter.emit(bytes))?;
+                }
+                if input.is_at_end()? { Ok(()) } else { Err(Damage::Length.at(input.offset())) }
+            })
+        },
+        sink,
+    )?;
+    input.unread(&splitter.carry);
+    Ok(splitter.last_len)
+}
+
+struct MemberSplitter<'a> {
     /// The input that is read, but in no job yet, and where it starts.
-    pub carry: Vec<u8>,
-    place: MemberStart,
+    carry: Vec<u8>,
+    start: MemberStart,
+    indexer: Option<&'a dyn Indexer>,
     /// Whether something other than a member has come.
-    pub is_over: bool,
+    is_over: bool,
     /// The size of the data in the latest member.
-    pub last_len: u64,
+    last_len: u64,
 }
 
-impl MemberSplitter {
-    pub fn new(place: MemberStart) -> Self {
-        Self { carry: Vec::new(), place, is_over: false, last_len: 0 }
-    }
+impl Stage<Worker, [u8]> for MemberSplitter<'_> {
+    /// Where in the region the job's members now are, and their offset in the input.
+    type Outcome = (Range<usize>, u64);
 
-    /// Returns where in `region` the job's members now are, and their offset in the input.
-    pub fn cut(
+    fn advance(
         &mut self,
-        region: &mut [u8],
-        flow: Flow,
-        indexer: Option<&dyn Indexer>,
-    ) -> (Range<usize>, u64) {
-        let offset = self.place.offset;
+        Worker { region, next, .. }: &mut Worker,
+        _: &mut Emitter<[u8]>,
+    ) -> Result<Self::Outcome> {
+        let offset = self.start.offset;
         if self.is_over {
             self.carry.extend(&region[ROOM..]);
-            return (0..0, offset);
+            return Ok((0..0, offset));
         }
-        let start = ROOM - self.carry.len();
-        region[start..ROOM].copy_from_slice(&self.carry);
-        let (len, goes_on) = whole_members(&region[start..], flow);
-        let (members, rest) = region[start..].split_at(len);
-        self.last_len = self.place.pass(members, indexer).unwrap_or(self.last_len);
+        let first = ROOM - self.carry.len();
+        region[first..ROOM].copy_from_slice(&self.carry);
+        let (len, goes_on) = whole_members(&region[first..], next.flow());
+        let (members, rest) = region[first..].split_at(len);
+        self.last_len = self.start.pass(members, self.indexer).unwrap_or(self.last_len);
         rest.clone_into(&mut self.carry);
         self.is_over = !goes_on;
-        (start..start + len, offset)
+        Ok((first..first + len, offset))
+    }
+
+    fn demand(&self) -> Demand {
+        if self.is_over { Demand::Done } else { Demand::More }
     }
 }

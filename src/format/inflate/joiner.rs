@@ -4,19 +4,36 @@ use std::mem;
 
 use super::StreamInflater;
 use super::checksums::Checksums;
-use super::region::{DeferredReplay, Recording, Region};
+use super::region::{DeferredReplay, Region, replay};
 use crate::codec::deflate::{Chain, SymbolicWindow, Window};
 use crate::error::Result;
 use crate::io::{Flow, Input, Sink};
+use crate::pipeline::{Demand, Emitter, Stage};
 
 pub struct Joiner<'a> {
     stream: &'a mut StreamInflater,
     /// The input that is not used yet, and its offset.
     pending: Vec<u8>,
     offset: u64,
-    pub flow: Flow,
+    flow: Flow,
     /// Of the data before what the stream's own checksum covers.
     checksums: Checksums,
+}
+
+impl Stage<Region, [u8]> for Joiner<'_> {
+    type Outcome = Option<DeferredReplay>;
+
+    fn advance(
+        &mut self,
+        region: &mut Region,
+        emitter: &mut Emitter<[u8]>,
+    ) -> Result<Self::Outcome> {
+        self.join(region, &mut |bytes| emitter.emit(bytes))
+    }
+
+    fn demand(&self) -> Demand {
+        if self.flow == Flow::Last { Demand::Done } else { Demand::More }
+    }
 }
 
 impl<'a> Joiner<'a> {
@@ -38,7 +55,7 @@ impl<'a> Joiner<'a> {
     }
 
     /// Decodes the region, except what it leaves to be replayed later.
-    pub fn join(&mut self, region: &mut Region, sink: &mut Sink) -> Result<Option<DeferredReplay>> {
+    fn join(&mut self, region: &mut Region, sink: &mut Sink) -> Result<Option<DeferredReplay>> {
         let (mut fed, mut deferred) = (region.seen, None);
         for chain in region.guesses.chains() {
             let (start, last) = (chain.start(), chain.last());
@@ -77,9 +94,7 @@ impl<'a> Joiner<'a> {
         let offset = self.offset - chain.start() as u64 / 8;
         inflater.clone_from(&chain.last().inflater);
         let Some((symbolic, own)) = traced else {
-            return Recording { chain, offset }
-                .replay(window, hasher, tracker, sink)
-                .map(|()| None);
+            return replay(chain, offset, window, hasher, tracker, sink).map(|()| None);
         };
         own.take_over(window, symbolic);
         let checksum = self.checksums.add(mem::take(hasher));

@@ -70,48 +70,42 @@ impl Region {
     ) -> Result<()> {
         let mut hasher = Hasher::new();
         if let (Some(chain), Some((_, window))) = (self.guesses.chains().next(), &mut self.traced) {
-            let recording = Recording { chain, offset: task.offset };
-            recording
-                .replay(window, &mut hasher, &mut task.tracker, &mut |bytes| emitter.emit(bytes))?;
+            replay(chain, task.offset, window, &mut hasher, &mut task.tracker, &mut |bytes| {
+                emitter.emit(bytes)
+            })?;
         }
         task.checksum.get_or_init(|| hasher);
         Ok(())
     }
 }
 
-/// Guesses that have proved right, in a region at this `offset`.
-pub struct Recording<'a> {
-    pub chain: Chain<'a>,
-    pub offset: u64,
-}
-
-impl Recording<'_> {
-    pub fn replay(
-        &self,
-        window: &mut Window,
-        hasher: &mut Hasher,
-        tracker: &mut BlockTracker,
-        sink: &mut Sink,
-    ) -> Result<()> {
-        for guess in self.chain.iter() {
-            let block_ends = if tracker.indexer.is_some() { &guess.block_ends[..] } else { &[] };
-            let stops = block_ends.iter().map(|&(count, bit)| (count, Some(bit)));
-            let mut done = 0;
-            for (count, block_end) in stops.chain([(guess.sequences().len(), None)]) {
-                let mut sequences = &guess.sequences()[mem::replace(&mut done, count)..count];
-                while !sequences.is_empty() {
-                    let piece = window.replay(&mut sequences);
-                    hasher.update(piece);
-                    tracker.plain_offset += piece.len() as u64;
-                    sink(piece)?;
-                }
-                if let Some(bit) = block_end {
-                    tracker.note_block(8 * self.offset + bit as u64, window);
-                }
+/// Replays guesses that have proved right, from a region at this `offset`.
+pub fn replay(
+    chain: Chain,
+    offset: u64,
+    window: &mut Window,
+    hasher: &mut Hasher,
+    tracker: &mut BlockTracker,
+    sink: &mut Sink,
+) -> Result<()> {
+    for guess in chain.iter() {
+        let block_ends = if tracker.indexer.is_some() { &guess.block_ends[..] } else { &[] };
+        let stops = block_ends.iter().map(|&(count, bit)| (count, Some(bit)));
+        let mut done = 0;
+        for (count, block_end) in stops.chain([(guess.sequences().len(), None)]) {
+            let mut sequences = &guess.sequences()[mem::replace(&mut done, count)..count];
+            while !sequences.is_empty() {
+                let piece = window.replay(&mut sequences);
+                hasher.update(piece);
+                tracker.plain_offset += piece.len() as u64;
+                sink(piece)?;
+            }
+            if let Some(bit) = block_end {
+                tracker.note_block(8 * offset + bit as u64, window);
             }
         }
-        Ok(())
     }
+    Ok(())
 }
 
 /// A replay that is left to a worker, to do after its turn.

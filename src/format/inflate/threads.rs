@@ -11,8 +11,7 @@
 //!   decodes from the boundary in region N − 1 up to that one, so no gap is left between guesses.
 
 use std::mem;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::sync_channel;
 
 use super::StreamInflater;
@@ -21,7 +20,7 @@ use super::region::{Region, Relay};
 use crate::codec::deflate::{find_block_start, find_last_flush};
 use crate::error::Result;
 use crate::io::{Chunk, Flow, Input, Sink};
-use crate::pipeline::{Pipeline, job_len, lock};
+use crate::pipeline::{Demand, Pipeline, job_len};
 use crate::settings::Threads;
 
 /// Regions start small, and are then about a quarter of what came before.
@@ -40,19 +39,18 @@ pub fn decode(
     sink: &mut Sink,
 ) -> Result<Flow> {
     let (start, are_many) = (input.offset(), threads.are_many());
-    let (is_finished, rest) = (AtomicBool::new(false), AtomicUsize::new(0));
-    let (mut unflushed, mut from_last) = (0, sync_channel(1).1);
-    let joiner = Mutex::new(Joiner::new(stream, start));
+    let (rest, mut unflushed, mut from_last) = (AtomicUsize::new(0), 0, sync_channel(1).1);
+    let mut joiner = Joiner::new(stream, start);
     let (backlog, memory, longest) =
         if are_many { (16, 16, LONGEST_REGION / 2 * 3) } else { (0, 6, LONGEST_REGION) };
-    Pipeline { threads, backlog, memory }.run(
-        |region: &mut Region| {
+    Pipeline { threads, backlog, memory }.run_staged(
+        |region: &mut Region, demand| {
             let len = ((input.offset() - start) as usize / 4).clamp(SHORTEST_REGION, longest);
             region.bytes.clear();
-            let flow = match is_finished.load(Relaxed) {
-                true => Flow::Last,
-                false if are_many => input.next_arrived(&mut region.bytes, len, 0)?,
-                false => load_to_flush(input, &mut region.bytes, len, &mut unflushed)?,
+            let flow = match demand {
+                Demand::Done => Flow::Last,
+                _ if are_many => input.next_arrived(&mut region.bytes, len, 0)?.flow(),
+                _ => load_to_flush(input, &mut region.bytes, len, &mut unflushed)?,
             };
             region.relay = are_many.then(|| {
                 let (to_next, from_this) = sync_channel(1);
@@ -75,17 +73,15 @@ pub fn decode(
                 let has_failed = region.guesses.chains().next().is_none();
                 rest.store(if has_failed { REST_REGIONS } else { 0 }, Relaxed);
             }
-            let deferred = emitter.in_turn(|emitter| {
-                let mut joiner = lock(&joiner);
-                let deferred = joiner.join(region, &mut |bytes| emitter.emit(bytes))?;
-                is_finished.store(joiner.flow == Flow::Last, Relaxed);
-                Ok(deferred)
-            })?;
+            Ok(())
+        },
+        &mut joiner,
+        |region, deferred, emitter| {
             deferred.map_or(Ok(()), |task| region.replay_deferred(task, emitter))
         },
         sink,
     )?;
-    Ok(lock(&joiner).finish(input))
+    Ok(joiner.finish(input))
 }
 
 /// Takes about `len` bytes, up to a flush if there is one. After some regions without, only every
@@ -101,7 +97,7 @@ fn load_to_flush(
     } else {
         0
     };
-    let flow = input.next_arrived(bytes, len, tail)?;
+    let flow = input.next_arrived(bytes, len, tail)?.flow();
     *unflushed += 1;
     if flow == Flow::More
         && let Some(offset) = find_last_flush(&bytes[len - tail..])

@@ -4,16 +4,13 @@
 //! input up to the last as its job. A job of a long segment brings the head of that along, to
 //! build the table from. Unpacking and expanding are done side by side.
 
-use std::sync::Mutex;
-
-use super::clears::WideClears;
-use super::splitter::{After, Job, SegmentSplitter, Start};
+use super::splitter::{Job, ScannedRegion, SegmentSplitter, Start};
 use super::unpacker::{BatchEnd, Unpacker};
 use crate::codec::lzw::{Code, Expander};
 use crate::error::{Error, Result};
 use crate::format::details::Details;
-use crate::io::{Chunk, Flow, Input, Output, Sink};
-use crate::pipeline::{Pipeline, job_len, lock};
+use crate::io::{Input, Next, Output, Sink};
+use crate::pipeline::{Pipeline, job_len};
 use crate::settings::Threads;
 
 /// Regions start small, and are then half of what came before.
@@ -37,36 +34,21 @@ pub fn decode(
         reader.begin_segment(input.offset());
         return reader.read(&mut unpacker, input, &mut |bytes| output.write(bytes));
     }
-    #[derive(Default)]
-    struct Worker {
-        region: Chunk,
-        after: After,
-        clears: WideClears,
-        reader: Reader,
-    }
-    let (splitter, mut has_ended) =
-        (Mutex::new(SegmentSplitter::new(unpacker, input.offset())), false);
+    let (mut splitter, mut next) = (SegmentSplitter::new(unpacker, input.offset()), Next::More);
     let longest = LONGEST_REGION << u32::from(threads.are_many());
-    while !has_ended {
+    while next != Next::End {
         // After a pause, this is where we wait, with all that came before written.
         input.peek(1)?;
-        Pipeline { threads, backlog: 32, memory: 14 }.run(
-            |Worker { region, after, .. }| {
+        Pipeline { threads, backlog: 32, memory: 14 }.run_staged(
+            |(region, _): &mut (ScannedRegion, Reader), _| {
                 let len = (input.offset() as usize / 2).clamp(SHORTEST_REGION, longest);
-                let flow = input.next_arrived(region, len, 0)?;
-                has_ended = flow == Flow::Last && input.has_ended();
-                *after = match flow {
-                    Flow::More => After::More,
-                    Flow::Last if has_ended => After::End,
-                    Flow::Last => After::Pause,
-                };
-                Ok(flow)
+                next = input.next_arrived(&mut region.bytes, len, 0)?;
+                region.next = next;
+                Ok(next.flow())
             },
-            |Worker { region, after, clears, reader }, emitter| {
-                region.complete()?;
-                clears.list(region);
-                let Job { mut start, carry, span } =
-                    emitter.in_turn(|_| Ok(lock(&splitter).cut(region, clears, *after)))?;
+            |(region, _), _| region.bytes.complete().map(|()| region.clears.list(&region.bytes)),
+            &mut splitter,
+            |(region, reader), Job { mut start, carry, span }, emitter| {
                 if carry.is_empty() {
                     return Ok(());
                 }
@@ -76,7 +58,7 @@ pub fn decode(
                 };
                 let (offset, carry_len) = (start.offset, carry.len());
                 Input::of_chunk(&mut carry.into(), 0..carry_len, offset, &mut read)?;
-                Input::of_chunk(region, span, offset + carry_len as u64, read)
+                Input::of_chunk(&mut region.bytes, span, offset + carry_len as u64, read)
             },
             |bytes| output.write(bytes),
         )?;

@@ -6,22 +6,15 @@ use std::sync::Arc;
 
 use super::clears::WideClears;
 use super::unpacker::Unpacker;
-use crate::pipeline::job_len;
+use crate::error::Result;
+use crate::io::{Chunk, Next};
+use crate::pipeline::{Emitter, Stage, job_len};
 
 /// An unfinished segment of up to this size is left to the next job, so that its table is built once.
 const LONGEST_CARRY: usize = job_len(256 << 10);
 /// More than the codes that grow the largest table take.
 const HEAD_LEN: usize = 128 << 10;
 const LONGEST_GROUP: usize = 16;
-
-/// What follows a region.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum After {
-    #[default]
-    More,
-    Pause,
-    End,
-}
 
 /// Where a job starts in the stream.
 #[derive(Clone)]
@@ -49,13 +42,33 @@ pub struct SegmentSplitter {
     scanner: Unpacker,
 }
 
+/// A worker's part of the input.
+#[derive(Default)]
+pub struct ScannedRegion {
+    pub bytes: Chunk,
+    pub next: Next,
+    pub clears: WideClears,
+}
+
+impl<R> Stage<(ScannedRegion, R), [u8]> for SegmentSplitter {
+    type Outcome = Job;
+
+    fn advance(
+        &mut self,
+        (region, _): &mut (ScannedRegion, R),
+        _: &mut Emitter<[u8]>,
+    ) -> Result<Job> {
+        Ok(self.cut(&region.bytes, &region.clears, region.next))
+    }
+}
+
 impl SegmentSplitter {
     pub fn new(unpacker: Unpacker, offset: u64) -> Self {
         let next = Start { offset, unpacker, segment: offset, head: Arc::default() };
         Self { carry: Vec::new(), next, scanned: 0, scanner: unpacker }
     }
 
-    pub fn cut(&mut self, region: &[u8], clears: &WideClears, after: After) -> Job {
+    fn cut(&mut self, region: &[u8], clears: &WideClears, next: Next) -> Job {
         let (start, mut carry) = (self.next.clone(), mem::take(&mut self.carry));
         // The group that has begun is completed, so that each part can be searched alone.
         let first = region.len().min(self.scanner.group_len() - (carry.len() - self.scanned));
@@ -75,7 +88,7 @@ impl SegmentSplitter {
         if len > 0 {
             (self.next.segment, self.next.head) = (start.offset + len as u64, Arc::default());
         }
-        if after != After::More || scanned - len > LONGEST_CARRY {
+        if next != Next::More || scanned - len > LONGEST_CARRY {
             let head = &mut self.next.head;
             if head.len() < HEAD_LEN {
                 let [front, back] = slices(parts, len..scanned.min(len + HEAD_LEN - head.len()));
@@ -85,7 +98,7 @@ impl SegmentSplitter {
         }
         let total = parts[0].len() + parts[1].len();
         (self.scanned, self.next.offset) = (scanned - len, start.offset + len as u64);
-        len = if after == After::End { total } else { len };
+        len = if next == Next::End { total } else { len };
         // With room for the rest of a group, so that it is copied only once.
         self.carry.reserve_exact(total - len + LONGEST_GROUP);
         slices(parts, len..total).iter().for_each(|part| self.carry.extend(*part));

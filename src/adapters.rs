@@ -7,7 +7,8 @@ use std::{fmt, mem};
 use crate::error::{Result, Warning};
 use crate::options::Options;
 use crate::pipeline::{Bridge, Event};
-use crate::stream::{Summary, compress, decompress};
+use crate::stream::{compress, decompress};
+use crate::summary::Summary;
 
 /// Input crosses to the other thread in pieces of up to this size.
 const PIECE_LEN: usize = 128 << 10;

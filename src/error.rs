@@ -49,6 +49,17 @@ pub enum Error {
     Internal,
 }
 
+impl Error {
+    /// What a fed input fails with when it must wait. It never reaches the library's caller.
+    pub(crate) fn starved() -> Self {
+        Self::Read(io::ErrorKind::WouldBlock.into())
+    }
+
+    pub(crate) fn is_starved(&self) -> bool {
+        matches!(self, Self::Read(error) if error.kind() == io::ErrorKind::WouldBlock)
+    }
+}
+
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         match error {

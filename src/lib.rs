@@ -26,6 +26,7 @@ mod bits;
 pub mod cli;
 mod codec;
 mod cpu;
+mod decoding;
 mod entropy;
 mod error;
 mod format;
@@ -34,11 +35,13 @@ mod lanes;
 mod method;
 mod options;
 mod pipeline;
+mod registry;
 mod salvage;
 mod seek;
 mod settings;
 mod simd;
 mod stream;
+mod summary;
 
 pub use adapters::{Decoder, Encoder};
 #[cfg(fuzzing)]
@@ -50,4 +53,5 @@ pub use options::Options;
 #[cfg(fuzzing)]
 pub use seek::read_by_index_for_fuzzing;
 pub use settings::{CodeWidth, Level, TablePolicy, WordSize};
-pub use stream::{Summary, compress, decompress};
+pub use stream::{compress, decompress};
+pub use summary::Summary;

@@ -2,8 +2,8 @@
 
 use std::num::NonZeroUsize;
 
-use crate::archive::zip::Entries;
 use crate::error::{Error, Result};
+use crate::format::decoder::Entries;
 use crate::io::SharedFile;
 use crate::method::{Method, Scale};
 use crate::settings::{

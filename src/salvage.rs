@@ -1,12 +1,14 @@
 //! Chooses the way in which a damaged stream is salvaged.
 
-use crate::archive::zip;
 use crate::error::{Error, Result};
+use crate::format::decoder::Setup;
+use crate::format::details::Details;
 use crate::format::foreign::{self, Foreign};
 use crate::format::rescue::Rescued;
-use crate::format::{Format, bzip2, gzip, rzc};
-use crate::io::{Input, Output};
-use crate::method::codec_of;
+use crate::format::{Certainty, Format};
+use crate::io::Input;
+use crate::registry::{Row, Salvage, TABLE, describe, detect};
+use crate::settings::Threads;
 use crate::simd::run_len;
 
 /// Room for two of the largest .rzc blocks.
@@ -14,39 +16,43 @@ const SAMPLE_LEN: usize = 34 << 20;
 /// So many equal bytes are a hole in the file: zeros, or the ones of erased flash memory.
 const HOLE_LEN: usize = 64 << 10;
 
-/// Salvages what is ahead in this `format`, for which `decode` is the ordinary way.
+/// Salvages what is ahead in this `format`.
 pub fn salvage(
     format: Format,
     input: &mut Input,
+    threads: Threads,
     rescued: &mut Rescued,
-    decode: impl FnOnce(&mut Input, &mut Output) -> Result<()>,
 ) -> Result<()> {
-    match format {
-        Format::Rzc => rzc::salvage(input, rescued.output, codec_of, rescued.warnings),
-        Format::Gzip | Format::Bzip2 => loop {
-            let salvage = if format == Format::Gzip { gzip::salvage } else { bzip2::salvage };
-            salvage(input, rescued)?;
-            // What has no magic may be more of the same that has lost it.
-            if input.is_at_end()?
-                || Format::detect_strictly(input)?.is_some_and(|next| next != Format::Zlib)
-            {
-                return Ok(());
-            }
-        },
-        Format::Zip => zip::salvage(input, rescued),
-        Format::Z | Format::Pack | Format::Zlib => rescued.keep_front(input, decode),
+    let Some(Salvage { run, .. }) = format.row().salvage else {
+        let (mut decoder, mut details) =
+            ((format.row().decoder)(&Setup::default()), Details::default());
+        rescued.keep_front(input, |input, output| {
+            decoder.run(input, threads, &mut details, &mut |bytes| output.write(bytes))
+        })?;
+        rescued.warnings.append(&mut details.warnings);
+        return Ok(());
+    };
+    loop {
+        run(input, rescued)?;
+        // What has no magic may be more of the same that has lost it. An archive has one end.
+        if input.is_at_end()?
+            || format == Format::Zip
+            || detect(input, Certainty::Certain)?.is_some_and(|next| next != Format::Zlib)
+        {
+            return Ok(());
+        }
     }
 }
 
 /// Salvages an input that has lost its magic, and returns its format. `None` if a stream with its
 /// magic follows a hole.
 pub fn salvage_headless(input: &mut Input, rescued: &mut Rescued) -> Result<Option<Format>> {
-    let (description, start) = (Format::describe(input)?, input.offset());
+    let (description, start) = (describe(input)?, input.offset());
     if Foreign::by_content(input.peek(foreign::SAMPLE_LEN)?).is_some() {
         return Err(Error::UnknownFormat { description });
     }
     let format = loop {
-        if skip_hole(input)? && Format::detect_strictly(input)?.is_some() {
+        if skip_hole(input)? && detect(input, Certainty::Certain)?.is_some() {
             rescued.note_loss();
             return Ok(None);
         }
@@ -61,7 +67,7 @@ pub fn salvage_headless(input: &mut Input, rescued: &mut Rescued) -> Result<Opti
     if input.offset() > start && format != Format::Rzc {
         rescued.note_loss();
     }
-    salvage(format, input, rescued, |_, _| Ok(()))?;
+    salvage(format, input, Threads::ONE, rescued)?;
     if rescued.output.written() == 0 {
         Err(Error::UnknownFormat { description })
     } else {
@@ -81,26 +87,9 @@ fn skip_hole(input: &mut Input) -> Result<bool> {
     Ok(true)
 }
 
-/// The format of which the `sample` has a part. Each of these may hold the later ones as stored data.
+/// The outermost format of which the `sample` has a part.
 fn format_within(sample: &[u8]) -> Option<Format> {
-    if (0..sample.len()).any(|at| rzc::Record::starts_chain(&sample[at..])) {
-        Some(Format::Rzc)
-    } else if has_zip_entry(sample) {
-        Some(Format::Zip)
-    } else if bzip2::find_magic(sample, 0).is_some() {
-        Some(Format::Bzip2)
-    } else {
-        gzip::has_start(sample).then_some(Format::Gzip)
-    }
-}
-
-/// Four bytes occur by chance in so many, but not with a small version and a small method behind them.
-fn has_zip_entry(mut bytes: &[u8]) -> bool {
-    while let Some(start) = zip::find_entry(bytes) {
-        bytes = &bytes[start + 4..];
-        if matches!(bytes, [..=63, _, _, _, ..=99, 0, ..]) {
-            return true;
-        }
-    }
-    false
+    let has_part =
+        |row: &&Row| row.salvage.as_ref().is_some_and(|salvage| (salvage.is_within)(sample));
+    TABLE.iter().rev().find(has_part).map(Row::format)
 }

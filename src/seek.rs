@@ -4,16 +4,17 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
+use crate::decoding::Decoding;
 use crate::error::{Error, Result, Warning};
+use crate::format::decoder::Landing;
 use crate::format::details::Details;
-use crate::format::gzip::{self, MemberStart};
 use crate::format::index::{Index, Points, Reached, Segments};
-use crate::format::{Format, rzc};
+use crate::format::{Certainty, Format, gzip};
 use crate::io::{Input, Output, Section};
-use crate::method::codec_of;
 use crate::options::Options;
+use crate::registry::{detect, read_origin};
 use crate::settings::Threads;
-use crate::stream::{Summary, decode_streams, finish};
+use crate::summary::{Summary, finish};
 
 /// A regular file of compressed data.
 pub struct Seekable<'a> {
@@ -27,7 +28,7 @@ pub struct Seekable<'a> {
 
 impl<'a> Seekable<'a> {
     pub fn new(file: &'a File, len: u64, on_read: fn(u64)) -> Result<Self> {
-        let format = Format::detect_strictly(&mut Input::new(Section::whole(file)))?;
+        let format = detect(&mut Input::new(Section::whole(file)), Certainty::Certain)?;
         Ok(Self { file, len, format, index: None, on_read })
     }
 
@@ -61,95 +62,73 @@ impl<'a> Seekable<'a> {
         mut writer: impl Write + Send,
         options: &Options,
     ) -> Result<Summary> {
-        let (mut output, mut details) =
-            (Output::new(&mut writer, options.max_output), Details::default());
-        let (mut place, mut within) = (MemberStart::default(), None);
-        match (self.format, &self.index) {
-            (Some(Format::Rzc), _) if wanted.start > 0 => {
-                let block = rzc::hop_to(self.file, self.len, wanted.start)?;
-                (place.offset, place.plain_offset, within) =
-                    (block.offset, block.plain_offset, block.within);
-            }
-            (_, Some(Index::Points(index))) => {
-                details = self.gzip_details()?;
+        let (mut output, mut decoding) =
+            (Output::new(&mut writer, options.max_output), Decoding::new(options));
+        let mut landing = Landing::default();
+        match &self.index {
+            Some(Index::Points(index)) => {
+                decoding.details = self.header_details()?;
                 match self.segments(index).decode(wanted, &mut output, options.threads)? {
                     Reached::End { offset, crc } => {
-                        details.warnings.extend(self.end_marker_warning());
-                        (place, details.crc) =
-                            (MemberStart { offset, plain_offset: index.plain_len }, Some(crc));
+                        decoding.details.warnings.extend(self.end_marker_warning());
+                        decoding.details.crc = Some(crc);
+                        (landing.offset, landing.plain_offset) = (offset, index.plain_len);
                     }
                     Reached::Enough => {
-                        return finish(self.format, &Input::new(reader), &mut output, details);
+                        return finish(
+                            self.format,
+                            &Input::new(reader),
+                            &mut output,
+                            decoding.details,
+                        );
                     }
                     // From the start, it shows whether the file is at fault.
                     Reached::Misfit => self.index = None,
                 }
             }
-            (Some(Format::Gzip), _) if wanted.start > 0 => {
-                place = self.hop_over_members(wanted.start);
-                details
+            _ if wanted.start > 0 => {
+                landing = self.hop_to(wanted.start)?.unwrap_or_default();
+                decoding
+                    .details
                     .warnings
-                    .extend(self.end_marker_warning().filter(|_| place.offset == self.len));
+                    .extend(self.end_marker_warning().filter(|_| landing.offset == self.len));
             }
             _ => {}
         }
         output.unwanted =
-            wanted.start.saturating_add(output.written()).saturating_sub(place.plain_offset);
-        self.file.seek(SeekFrom::Start(place.offset)).map_err(Error::Read)?;
-        let mut input = Input::at(reader, place.offset);
-        input.expect(Some(self.len.saturating_sub(place.offset)));
+            wanted.start.saturating_add(output.written()).saturating_sub(landing.plain_offset);
+        self.file.seek(SeekFrom::Start(landing.offset)).map_err(Error::Read)?;
+        let mut input = Input::at(reader, landing.offset);
+        input.expect(Some(self.len.saturating_sub(landing.offset)));
         input.share(options.shared_file.clone());
-        if let Some((header, ledger)) = within {
-            rzc::decode_blocks(
-                &mut input,
-                &mut output,
-                options.threads,
-                codec_of,
-                &header,
-                ledger,
-            )?;
-        }
-        decode_streams(
-            &mut input,
-            &mut output,
-            options,
-            self.format.filter(|_| place.offset > 0),
-            details,
-        )
+        decoding.format = self.format.filter(|_| landing.offset > 0);
+        landing.decoder.into_iter().for_each(|decoder| decoding.resume_with(decoder));
+        decoding.run(&mut input, &mut output, options)
     }
 
     /// The summary of decompressing it all, if headers or the index tell that.
     pub fn measure(&mut self) -> Result<Option<Summary>> {
-        let (end, details) = match (self.format, &self.index) {
-            (Some(Format::Rzc), _) => {
-                let rzc::BlockStart { offset, plain_offset, .. } =
-                    rzc::hop_to(self.file, self.len, u64::MAX)?;
-                let origin = Format::read_origin(&mut Input::new(Section::whole(self.file)))?;
-                (MemberStart { offset, plain_offset }, Details { origin, ..Details::default() })
-            }
-            (_, Some(Index::Points(index))) => {
+        let (end, crc) = match &self.index {
+            Some(Index::Points(index)) => {
                 let (last, mut sink) = (index.plain_len..u64::MAX, io::sink());
-                match self.segments(index).decode(
+                let reached = self.segments(index).decode(
                     &last,
                     &mut Output::new(&mut sink, None),
                     Threads::ONE,
-                )? {
-                    Reached::End { offset, crc } => (
-                        MemberStart { offset, plain_offset: last.start },
-                        Details { crc: Some(crc), ..self.gzip_details()? },
-                    ),
-                    _ => {
-                        self.index = None;
-                        return Ok(None);
-                    }
-                }
+                )?;
+                let Reached::End { offset, crc } = reached else {
+                    self.index = None;
+                    return Ok(None);
+                };
+                (Landing { offset, plain_offset: last.start, decoder: None }, Some(crc))
             }
-            (Some(Format::Gzip), _) => {
+            _ => {
+                let Some(end) = self.hop_to(u64::MAX)? else { return Ok(None) };
                 // BGZF ends with an empty member.
-                (self.hop_over_members(u64::MAX), Details { crc: Some(0), ..self.gzip_details()? })
+                (end, self.takes_index().then_some(0))
             }
-            _ => return Ok(None),
         };
+        let details = Details { crc, ..self.header_details()? };
         Ok((end.offset == self.len).then_some(Summary {
             bytes_read: self.len,
             bytes_written: end.plain_offset,
@@ -168,20 +147,25 @@ impl<'a> Seekable<'a> {
         Segments { file: self.file, index, on_read: self.on_read }
     }
 
-    fn gzip_details(&self) -> Result<Details> {
+    fn header_details(&self) -> Result<Details> {
         let mut input = Input::new(Section::whole(self.file));
-        let origin = gzip::read_header(&mut input)?;
-        Ok(Details { origin, framing: input.offset() + 8, ..Details::default() })
+        let origin = read_origin(&mut input)?;
+        let framing = if self.format == Some(Format::Gzip) { input.offset() + 8 } else { 0 };
+        Ok(Details { origin, framing, ..Details::default() })
     }
 
-    /// As near to `plain_offset` as members of BGZF lead.
-    fn hop_over_members(&mut self, plain_offset: u64) -> MemberStart {
-        let listed = match &self.index {
-            Some(Index::Members(members)) => members.find(self.file, self.len, plain_offset),
-            _ => None,
-        };
-        self.index.take_if(|_| listed.is_none());
-        listed.unwrap_or_default().hop_to(self.file, self.len, plain_offset)
+    /// As near to `plain_offset` as bgzip's index or the sizes in headers lead, if the format has any.
+    fn hop_to(&mut self, plain_offset: u64) -> Result<Option<Landing>> {
+        if let Some(Index::Members(members)) = &self.index {
+            match members.find(self.file, self.len, plain_offset) {
+                Some(listed) => {
+                    return Ok(Some(listed.hop_to(self.file, self.len, plain_offset).into()));
+                }
+                None => self.index = None,
+            }
+        }
+        let hop = self.format.and_then(|format| format.row().hop);
+        hop.map(|hop| hop(self.file, self.len, plain_offset)).transpose()
     }
 }
 

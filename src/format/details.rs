@@ -11,6 +11,8 @@ pub struct Details {
     /// The bytes of the first header and trailer, which gzip leaves out of its ratio.
     pub framing: u64,
     pub crc: Option<u32>,
-    /// How many ZIP entries have gone into the output.
+    /// How many ZIP entries were met.
+    pub entries: u64,
+    /// How many of them have added data to the output.
     pub joined_entries: u64,
 }

@@ -1,12 +1,16 @@
 //! Reads the `.z` files of `pack`: one Huffman code over the bytes and an end symbol.
 
+use super::decoder::{Decode, Stride};
+use super::details::Details;
 use crate::bits::{BitReader, Msb};
 use crate::error::{Damage, Result};
-use crate::io::{Input, Output};
+use crate::io::{Flow, Input, Sink};
 
 pub const MAGIC: [u8; 2] = [0x1F, 0x1E];
 
 const MAX_DEPTH: usize = 25;
+/// The most input that one step takes.
+const STEP_LEN: usize = 64 << 10;
 
 /// One depth of the tree. Its lowest codes lead further down, and the others are leaves.
 #[derive(Clone, Copy, Default)]
@@ -55,38 +59,56 @@ impl Tree {
     }
 }
 
-pub fn decode(input: &mut Input, output: &mut Output) -> Result<()> {
-    let [_, _, stated_len @ ..] = input.read_array::<6>()?;
-    let tree = Tree::read(input)?;
-    let (mut piece, mut bit_offset, mut len) = (Vec::new(), 0, 0u32);
-    loop {
-        let offset = input.offset();
-        let bytes = input.peek(8)?;
-        // Only at the end of the input may a code be begun that might not be whole.
-        let stop = if bytes.len() < 8 { 8 * bytes.len() + 1 } else { 8 * bytes.len() - MAX_DEPTH };
-        let (mut reader, mut is_finished) = (BitReader::at(bytes, bit_offset), false);
-        piece.clear();
-        while reader.position() < stop && !is_finished {
-            match tree.decode(&mut reader) {
-                _ if reader.overran() => {
-                    return Err(Damage::Truncated.at(offset + bytes.len() as u64));
-                }
-                Some(byte) => piece.push(byte),
-                None => is_finished = true,
-            }
+#[derive(Default)]
+pub struct PackDecoder {
+    /// With the stated length; `None` before the header.
+    header: Option<(Tree, u32)>,
+    bit_offset: usize,
+    /// How many bytes of input the next step needs.
+    wanted: usize,
+    len: u32,
+    piece: Vec<u8>,
+}
+
+impl Decode for PackDecoder {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        _: Stride,
+        _: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let Some((tree, stated_len)) = &self.header else {
+            self.header = Some(input.atomically(|input| {
+                let [_, _, stated_len @ ..] = input.read_array::<6>()?;
+                Ok((Tree::read(input)?, u32::from_be_bytes(stated_len)))
+            })?);
+            return Ok(Flow::More);
+        };
+        let (offset, ahead) = (input.offset(), input.peek(self.wanted)?);
+        if ahead.len() < self.wanted {
+            return Err(Damage::Truncated.at(offset + ahead.len() as u64));
         }
-        let position = reader.position();
-        output.write(&piece)?;
-        len = len.wrapping_add(piece.len() as u32);
-        if is_finished {
-            input.consume(position.div_ceil(8));
-            return if len == u32::from_be_bytes(stated_len) {
-                Ok(())
-            } else {
-                Err(Damage::Length.at(input.offset()))
-            };
+        let bytes = &ahead[..ahead.len().min(STEP_LEN)];
+        let (mut reader, mut position) = (BitReader::at(bytes, self.bit_offset), self.bit_offset);
+        self.piece.clear();
+        while let Some(byte) = tree.decode(&mut reader).filter(|_| !reader.overran()) {
+            self.piece.push(byte);
+            position = reader.position();
         }
-        input.consume(position / 8);
-        bit_offset = position % 8;
+        sink(&self.piece)?;
+        self.len = self.len.wrapping_add(self.piece.len() as u32);
+        if reader.overran() {
+            (self.bit_offset, self.wanted) = (position % 8, bytes.len() - position / 8 + 1);
+            input.consume(position / 8);
+            return Ok(Flow::More);
+        }
+        let len = reader.position().div_ceil(8);
+        input.consume(len);
+        if self.len == *stated_len {
+            Ok(Flow::Last)
+        } else {
+            Err(Damage::Length.at(input.offset()))
+        }
     }
 }

@@ -2,14 +2,17 @@
 
 use simd_adler32::Adler32;
 
+use super::Certainty;
+use super::decoder::{Decode, Stride};
+use super::details::Details;
 use super::foreign::is_text;
 use super::inflate::StreamInflater;
 use super::wrapped::{self, Trailer};
 use crate::bits::{BitReader, BitWriter};
 use crate::codec::deflate::{Deflater, Dialect, Ending, Inflater, Pause, Window};
 use crate::error::{Damage, Result};
-use crate::io::{Input, Output, Sink};
-use crate::settings::{Level, Settings, Threads};
+use crate::io::{Flow, Input, Output, Sink};
+use crate::settings::{Level, Settings};
 
 /// DEFLATE with a window of 32 KiB, as nearly all writers state.
 const USUAL_METHOD: u8 = 0x78;
@@ -45,29 +48,51 @@ fn header(level: Level) -> [u8; 2] {
     [USUAL_METHOD, flags]
 }
 
-pub fn decode(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()> {
-    input.read_slice(2)?;
-    let mut adler = Adler32::new();
-    StreamInflater::new(Dialect::Deflate).decode(input, threads, &mut |bytes| {
-        adler.write(bytes);
-        sink(bytes)
-    })?;
-    let (offset, stated) = (input.offset(), u32::from_be_bytes(input.read_array()?));
-    if stated == adler.finish() { Ok(()) } else { Err(Damage::Checksum.at(offset)) }
+#[derive(Default)]
+pub struct ZlibDecoder {
+    /// `None` before the header.
+    inflater: Option<StreamInflater>,
+    is_at_trailer: bool,
+    adler: Adler32,
 }
 
-/// zlib has no magic, and words such as `HK` or `x^` make a valid header. So it takes a trial.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Likeness {
-    /// It starts as usual and is no text, but may be damaged or cut early on.
-    Damaged,
-    /// Its checksum is right, or it is no text and reaches a flush or goes on for long without a fault.
-    Sound,
+impl Decode for ZlibDecoder {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        _: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let offset = input.offset();
+        match &mut self.inflater {
+            None => {
+                input.read_slice(2)?;
+                self.inflater = Some(StreamInflater::new(Dialect::Deflate));
+            }
+            Some(inflater) if !self.is_at_trailer => {
+                let flow = inflater.step(input, stride, &mut Details::default(), &mut |bytes| {
+                    self.adler.write(bytes);
+                    sink(bytes)
+                })?;
+                self.is_at_trailer = flow == Flow::Last;
+            }
+            Some(_) if u32::from_be_bytes(input.read_array()?) == self.adler.finish() => {
+                return Ok(Flow::Last);
+            }
+            Some(_) => return Err(Damage::Checksum.at(offset)),
+        }
+        Ok(Flow::More)
+    }
 }
 
-/// Whether the bytes ahead are at least so much `like` a stream. It waits for no more of them than
+/// Whether a stream is ahead. zlib has no magic, and words such as `HK` or `x^` make a valid
+/// header, so it takes a trial. A stream is likely if it has the usual header and is no text. It is
+/// certain if its checksum is right, or if it reaches a flush or goes on for long without a fault.
+///
+/// It waits for no more of them than
 /// it takes to tell, and decodes each only once.
-pub fn is_ahead(input: &mut Input, like: Likeness) -> Result<bool> {
+pub fn is_ahead(input: &mut Input, wanted: Certainty) -> Result<bool> {
     let is_deflate = |method: u8| method & 0x8F == 8;
     if !input.peek(1)?.first().copied().is_some_and(is_deflate) {
         return Ok(false);
@@ -76,25 +101,29 @@ pub fn is_ahead(input: &mut Input, like: Likeness) -> Result<bool> {
     if u16::from_be_bytes([method, flags]) % 31 != 0 || flags & HAS_DICTIONARY != 0 {
         return Ok(false);
     }
-    let is_header_enough = like == Likeness::Damaged && method == USUAL_METHOD;
-    let (mut trial, mut seen, mut is_binary) = (None, 2, false);
+    let is_header_enough = wanted == Certainty::Likely && method == USUAL_METHOD;
+    let (mut trial, mut seen, mut has_binary) = (None, 2, false);
     loop {
         let ahead = input.peek(seen + 1)?;
         let sample = &ahead[..ahead.len().min(TRIAL_LEN)];
         let is_all = sample.len() == seen || sample.len() == TRIAL_LEN;
-        is_binary = is_binary || !sample[seen..].split(|&byte| byte == ESCAPE).all(is_text);
+        has_binary = has_binary || is_binary(&sample[seen..]);
         seen = sample.len();
-        if is_binary && is_header_enough {
+        if has_binary && is_header_enough {
             return Ok(true);
         }
         match trial.get_or_insert_with(Trial::new).go_on(sample) {
             Verdict::Proved => return Ok(true),
             // The answer must not depend on where the reads end.
             Verdict::Refuted if is_all || !is_header_enough => return Ok(false),
-            Verdict::Open if is_all => return Ok(is_binary && seen == TRIAL_LEN),
+            Verdict::Open if is_all => return Ok(has_binary && seen == TRIAL_LEN),
             Verdict::Refuted | Verdict::Open => {}
         }
     }
+}
+
+fn is_binary(bytes: &[u8]) -> bool {
+    !bytes.split(|&byte| byte == ESCAPE).all(is_text)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -132,7 +161,8 @@ impl Trial {
             let (done, rest) = sample.split_at(self.position.div_ceil(8));
             self.verdict = match (result, rest.first_chunk()) {
                 (Ok(Pause::BlockEnd), _) if done.ends_with(&FLUSH_MARKER) => Verdict::Proved,
-                (Ok(Pause::BlockEnd | Pause::Full), _) => Verdict::Open,
+                (Ok(Pause::BlockEnd), _) => Verdict::Open,
+                (Ok(Pause::Full), _) if is_binary(&done[2..]) => Verdict::Proved,
                 (Ok(Pause::NeedsInput), _) | (Ok(Pause::Finished), None) => break,
                 (Ok(Pause::Finished), Some(&stated))
                     if stated == self.adler.finish().to_be_bytes() =>

@@ -101,6 +101,9 @@ impl Chunk {
 
     /// Puts `bytes` in the place of the first `len`.
     pub(super) fn replace_front(&mut self, len: usize, bytes: &[u8]) {
+        if len == 0 && bytes.is_empty() {
+            return;
+        }
         let kept = len..self.len;
         self.spare(bytes.len().saturating_sub(len));
         self.len = bytes.len() + kept.len();

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 
 use super::{Chunk, Flow, Next, Section, SharedFile};
-use crate::error::{Damage, Result};
+use crate::error::{Damage, Error, Result};
 
 /// Buffers start small and double, so that a tiny input touches little memory.
 const FIRST_READ: usize = 8 << 10;
@@ -32,8 +32,11 @@ fn next_after(read: Option<usize>) -> Next {
 }
 
 /// A buffered reader that knows its offset.
+///
+/// An input without a reader is *fed* by its owner. A call that would have to wait then fails
+/// without consuming anything, and [`Error::is_starved`] tells so.
 pub struct Input<'a> {
-    reader: Box<dyn Read + Send + 'a>,
+    reader: Option<Box<dyn Read + Send + 'a>>,
     buffer: Chunk,
     start: usize,
     offset: u64,
@@ -50,16 +53,35 @@ impl<'a> Input<'a> {
 
     /// An input whose first byte has this `offset`.
     pub fn at(reader: impl Read + Send + 'a, offset: u64) -> Self {
+        Self { reader: Some(Box::new(reader)), state: Next::More, ..Self::fed_at(offset) }
+    }
+
+    fn fed_at(offset: u64) -> Self {
         Self {
-            reader: Box::new(reader),
+            reader: None,
             buffer: Chunk::default(),
             start: 0,
             offset,
             first_offset: offset,
             expected_len: None,
             shared: None,
-            state: Next::More,
+            state: Next::Pause,
         }
+    }
+
+    /// Whether it has a reader to wait for.
+    pub fn can_wait(&self) -> bool {
+        self.reader.is_some()
+    }
+
+    /// Runs `read`, which must not [`Self::unread`]. If that is starved, nothing is consumed.
+    pub fn atomically<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let before = (self.start, self.offset);
+        let result = read(self);
+        if !self.can_wait() && result.as_ref().is_err_and(Error::is_starved) {
+            (self.start, self.offset) = before;
+        }
+        result
     }
 
     /// All of `file` from `offset` on. Many can be read at once.
@@ -79,7 +101,7 @@ impl<'a> Input<'a> {
             buffer: std::mem::take(chunk),
             start: span.start,
             state: Next::End,
-            ..Input::at(io::empty(), offset)
+            ..Input::fed_at(offset)
         };
         let result = read(&mut input);
         *chunk = input.buffer;
@@ -132,11 +154,10 @@ impl<'a> Input<'a> {
     }
 
     fn read_more(&mut self, most: usize) -> Result<()> {
-        if self.start > 0 {
-            self.unread(&[]);
-        }
         let len = self.next_read_len().min(most);
-        self.state = next_after(self.buffer.read_from(&mut self.reader, len)?);
+        let reader = self.reader.as_mut().ok_or_else(Error::starved)?;
+        self.buffer.replace_front(std::mem::take(&mut self.start), &[]);
+        self.state = next_after(self.buffer.read_from(reader, len)?);
         Ok(())
     }
 
@@ -159,8 +180,11 @@ impl<'a> Input<'a> {
 
     /// Takes back the `bytes` that were consumed last.
     pub fn unread(&mut self, bytes: &[u8]) {
-        self.buffer.replace_front(self.start, bytes);
-        self.start = 0;
+        match self.start.checked_sub(bytes.len()) {
+            Some(start) => self.buffer[start..self.start].copy_from_slice(bytes),
+            None => self.buffer.replace_front(self.start, bytes),
+        }
+        self.start = self.start.saturating_sub(bytes.len());
         self.offset -= bytes.len() as u64;
     }
 
@@ -224,12 +248,15 @@ impl<'a> Input<'a> {
         goes_on: fn(Next) -> bool,
     ) -> Result<()> {
         let buffered = len.min(self.buffer.len() - self.start);
+        if buffered < len && goes_on(self.state) && !self.can_wait() {
+            return Err(Error::starved());
+        }
         chunk.extend(&self.buffer[self.start..][..buffered]);
         self.consume(buffered);
         let mut missing = len - buffered;
         while missing > 0 && goes_on(self.state) {
             let len = missing.min(self.next_read_len());
-            let read = chunk.read_from(&mut self.reader, len)?;
+            let read = chunk.read_from(self.reader.as_mut().ok_or_else(Error::starved)?, len)?;
             self.state = next_after(read);
             let count = read.unwrap_or(0);
             self.offset += count as u64;

@@ -5,7 +5,9 @@ use super::DESCRIPTOR;
 use super::fields::Fields;
 use super::storage::{Storage, WRAP};
 use crate::error::{Damage, Result};
-use crate::io::{Input, Sink};
+use crate::format::decoder::{Decode, Stride};
+use crate::format::details::Details;
+use crate::io::{Flow, Input, Sink};
 use crate::simd::bytes_at;
 
 /// The longest descriptor, and the start of the next record.
@@ -39,20 +41,42 @@ pub fn check_descriptor(input: &mut Input, actual: &Storage) -> Result<()> {
 }
 
 /// Passes stored data on, which has no end of its own, up to the first descriptor that agrees.
-pub fn copy_to_descriptor(input: &mut Input, stated: Storage, sink: &mut Sink) -> Result<Storage> {
-    let (mut hasher, mut len) = (crc32fast::Hasher::new(), 0u64);
-    loop {
-        let (offset, ahead) = (input.offset(), input.peek(LOOKAHEAD)?);
+pub struct OpenEndedData {
+    stated: Storage,
+    hasher: crc32fast::Hasher,
+    len: u64,
+}
+
+impl OpenEndedData {
+    pub fn new(stated: Storage) -> Self {
+        Self { stated, hasher: crc32fast::Hasher::new(), len: 0 }
+    }
+}
+
+impl Decode for OpenEndedData {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        _: Stride,
+        _: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let (offset, ahead, len) = (input.offset(), input.peek(LOOKAHEAD)?, self.len);
         let last = ahead
             .len()
             .checked_sub(LOOKAHEAD)
             .ok_or(Damage::Truncated.at(offset + ahead.len() as u64))?;
-        let actual = Storage { crc: hasher.clone().finalize(), len, compressed_len: len, ..stated };
+        let actual = Storage {
+            crc: self.hasher.clone().finalize(),
+            len,
+            compressed_len: len,
+            ..self.stated
+        };
         // Zeros at the start of the data look like a descriptor without a magic.
         if agreeing_len(ahead, &actual)
             .is_some_and(|end| ahead.starts_with(&DESCRIPTOR) || ahead[end..].starts_with(b"PK"))
         {
-            return Ok(actual);
+            return Ok(Flow::Last);
         }
         // Either form has the size, or its low half, 4 or 8 bytes on.
         let may_end = |&at: &usize| {
@@ -62,8 +86,8 @@ pub fn copy_to_descriptor(input: &mut Input, stated: Storage, sink: &mut Sink) -
         };
         let data_len = (1..=last).find(may_end).unwrap_or(last + 1);
         let data = input.read_slice(data_len)?;
-        hasher.update(data);
-        len += data.len() as u64;
-        sink(data)?;
+        self.hasher.update(data);
+        self.len += data.len() as u64;
+        sink(data).map(|()| Flow::More)
     }
 }

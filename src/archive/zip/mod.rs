@@ -12,15 +12,21 @@ mod records;
 mod recover;
 mod salvage;
 mod storage;
+mod stream;
 mod times;
 mod write;
 
 pub use directory::{Directory, Listed};
 pub use names::Spelling;
-pub use read::{Entries, decode, extract};
+pub use read::extract;
 pub use recover::{Recovery, recover};
-pub use salvage::{find_entry, salvage};
+pub use salvage::{has_entry, salvage};
+pub use stream::ZipDecoder;
 pub use write::{encode, pack};
+
+use crate::error::Result;
+use crate::format::Certainty;
+use crate::io::Input;
 
 const LOCAL_HEADER: [u8; 4] = *b"PK\x03\x04";
 const DESCRIPTOR: [u8; 4] = *b"PK\x07\x08";
@@ -36,6 +42,12 @@ const UNSPANNED: &[u8] = b"PK00PK\x03\x04";
 
 /// An archive without entries starts with its end.
 pub const MAGICS: [&[u8]; 4] = [&LOCAL_HEADER, &END, SPANNED, UNSPANNED];
+
+/// Whether the magic ahead starts an archive. Text has no zeros, and the fields behind a magic do.
+pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
+    Ok(certainty == Certainty::Likely
+        || input.peek(10)?.get(4..10).is_some_and(|fields| fields.contains(&0)))
+}
 
 /// Lets the fuzzer reach the directory, which only the command line reads.
 #[cfg(fuzzing)]

@@ -1,23 +1,20 @@
-//! Decodes entries: one of a directory, or all in the order in which a stream has them.
+//! Decodes the data of one entry, and checks it against its headers.
 
 use std::fs::File;
 
-use super::descriptor::{check_descriptor, copy_to_descriptor};
+use super::descriptor::{OpenEndedData, check_descriptor};
 use super::directory::Listed;
-use super::end::{END64_LEN, LOCATOR_LEN, agrees_with_count};
-use super::fields::Fields;
-use super::records::{NARROW_LIMIT, read_central_header, read_local, read_local_header};
+use super::legacy::LegacyDecoder;
+use super::records::{NARROW_LIMIT, read_local_header};
 use super::storage::*;
-use super::{
-    CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, SIGNATURE, SPANNED, UNSPANNED, legacy,
-};
 use crate::archive::EntryKind;
 use crate::codec::deflate::Dialect;
-use crate::error::{Damage, Error, Result};
-use crate::format::bzip2;
-use crate::format::foreign::is_text;
+use crate::error::{Damage, Result};
+use crate::format::bzip2::Bzip2Decoder;
+use crate::format::decoder::{Decode, Extent, Stride};
+use crate::format::details::Details;
 use crate::format::inflate::StreamInflater;
-use crate::io::{Input, Section, Sink};
+use crate::io::{Flow, Input, Section, Sink};
 use crate::settings::Threads;
 
 /// Passes the data of an entry to `sink`, but never more than [`Storage::max_len`].
@@ -33,135 +30,9 @@ pub fn extract(file: &File, listed: &Listed, threads: Threads, sink: &mut Sink) 
     {
         return Ok(());
     }
-    let actual = decode_data(&mut input, &listed.storage, listed.storage.max_len(), threads, sink)?;
-    check(&actual, &listed.storage, input.offset())
-}
-
-/// Which entries of an archive in a stream are joined to one output.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Entries {
-    #[default]
-    Any,
-    /// All but the `__MACOSX` folder, in which Finder keeps the attributes of the other entries.
-    WithoutFinders,
-    One,
-    NoMore,
-}
-
-impl Entries {
-    fn take_one(&mut self) -> Result<()> {
-        match self {
-            Self::Any | Self::WithoutFinders => {}
-            Self::One => *self = Self::NoMore,
-            Self::NoMore => return Err(Error::SeveralEntries),
-        }
-        Ok(())
-    }
-}
-
-/// Passes the data of all entries to `sink`, going by their local headers. Returns how many of them
-/// had any.
-pub fn decode(
-    input: &mut Input,
-    allowed: &mut Entries,
-    threads: Threads,
-    sink: &mut Sink,
-) -> Result<u64> {
-    let mut listed = *allowed;
-    let (mut local, mut central) = (Tally::default(), Tally::default());
-    let (mut wide_count, mut joined) = (None, 0);
-    if input.starts_with(SPANNED)? || input.starts_with(UNSPANNED)? {
-        input.consume(4);
-    }
-    loop {
-        match input.peek(4)?.first_chunk().copied() {
-            Some(LOCAL_HEADER) => {
-                allowed.take_one()?;
-                let (is_finders, stated) =
-                    read_local(input, |name, _, _| name.starts_with(b"__MACOSX/"))?;
-                local.add(&stated);
-                if is_finders && *allowed == Entries::WithoutFinders {
-                    decode_entry(input, stated, threads, &mut |_| Ok(()))?;
-                } else {
-                    joined += u64::from(decode_entry(input, stated, threads, sink)?.len > 0);
-                }
-            }
-            Some(CENTRAL_HEADER) => {
-                listed.take_one()?;
-                central.add(&read_central_header(input)?.2);
-            }
-            Some(SIGNATURE) => {
-                let len = Fields(&input.read_slice(6)?[4..]).number(2);
-                input.pass_on(len, |_| Ok(()))?;
-            }
-            Some(END64) => {
-                let mut fields = Fields(&input.read_slice(END64_LEN as usize)?[4..]);
-                let [len, _, _, _, count] = [8, 4, 8, 8, 8].map(|len| fields.number(len));
-                wide_count = Some(count);
-                input.pass_on(len.saturating_sub(END64_LEN - 12), |_| Ok(()))?;
-            }
-            Some(END64_LOCATOR) => _ = input.read_slice(LOCATOR_LEN as usize)?,
-            Some(END) => {
-                let (offset, mut fields) = (input.offset(), Fields(&input.read_slice(22)?[10..]));
-                let [count, _, comment_len] = [2, 8, 2].map(|len| fields.number(len));
-                if !agrees_with_count(central.count, wide_count.unwrap_or(count)) {
-                    return Err(Damage::EntryCount.at(offset));
-                }
-                // A directory may leave out entries on purpose.
-                if local.count == central.count && local.name_sum != central.name_sum {
-                    return Err(Damage::EntryName.at(offset));
-                }
-                return skip_comment(input, comment_len as usize).map(|()| joined);
-            }
-            Some(_) => skip_signing_block(input)?,
-            None => return input.read_slice(4).map(|_| joined),
-        }
-    }
-}
-
-/// The headers of one kind in a stream. A sum compares their names in any order and in no memory.
-#[derive(Default)]
-struct Tally {
-    count: u64,
-    name_sum: u32,
-}
-
-impl Tally {
-    fn add(&mut self, header: &Storage) {
-        self.count += 1;
-        self.name_sum = self.name_sum.wrapping_add(header.name_hash);
-    }
-}
-
-/// Some writers state more than there is. Then only text counts, so that no data is swallowed.
-fn skip_comment(input: &mut Input, stated_len: usize) -> Result<()> {
-    let ahead = input.peek(stated_len)?;
-    let text_len = || ahead.iter().take_while(|&&byte| is_text(&[byte])).count();
-    let len = if ahead.len() >= stated_len { stated_len } else { text_len() };
-    input.read_slice(len).map(drop)
-}
-
-/// Between its entries and its directory, a signed APK has zeros and a block that ends with its own
-/// size and a magic.
-fn skip_signing_block(input: &mut Input) -> Result<()> {
-    const MAGIC: &[u8; 16] = b"APK Sig Block 42";
-    const LONGEST: u64 = 16 << 20;
-    let (start, mut zeros) = (input.offset(), 0);
-    while input.offset() - start < LONGEST
-        && let Some(ahead) = input.peek(24)?.first_chunk::<24>().copied()
-    {
-        let passed = input.offset() - start;
-        if ahead.ends_with(MAGIC)
-            && (passed + 16)
-                .checked_sub(Fields(&ahead).number(8))
-                .is_some_and(|padding| padding <= zeros)
-        {
-            return input.read_slice(24).map(drop);
-        }
-        zeros += u64::from(zeros == passed && ahead[0] == 0);
-        input.consume(1);
-    }
-    Err(Damage::Header.at(start))
+    // The directory has the sizes, so a descriptor is not needed.
+    let stated = Storage { flags: listed.storage.flags & !HAS_DESCRIPTOR, ..listed.storage };
+    decode_entry(&mut input, stated, threads, sink).map(drop)
 }
 
 /// Decodes what follows a local header, and returns the checksum and the sizes that prove true.
@@ -171,59 +42,104 @@ pub fn decode_entry(
     threads: Threads,
     sink: &mut Sink,
 ) -> Result<Storage> {
-    if stated.flags & HAS_DESCRIPTOR == 0 {
-        let actual = decode_data(input, &stated, stated.max_len(), threads, sink)?;
-        return check(&actual, &stated, input.offset()).map(|()| actual);
-    }
-    if matches!(stated.method, SHRINK | IMPLODE) && stated.compressed_len == 0 {
-        return Err(Damage::NeedsDirectory.at(input.offset()));
-    }
-    let is_open_ended = stated.method == STORED
-        && matches!(stated.len, 0 | NARROW_LIMIT)
-        && stated.flags & IS_ENCRYPTED == 0;
-    let actual = if is_open_ended {
-        copy_to_descriptor(input, stated, sink)?
-    } else {
-        decode_data(input, &stated, u64::MAX, threads, sink)?
-    };
-    check_descriptor(input, &actual).map(|()| actual)
+    let mut decoder = EntryDecoder::new(stated, input.offset())?;
+    decoder.run(input, threads, &mut Details::default(), sink).map(|()| decoder.actual)
 }
 
-/// Returns the checksum and the sizes that the data really has.
-fn decode_data(
-    input: &mut Input,
-    stated: &Storage,
-    max_len: u64,
-    threads: Threads,
-    sink: &mut Sink,
-) -> Result<Storage> {
-    let (start, mut hasher, mut len) = (input.offset(), crc32fast::Hasher::new(), 0);
-    let mut sink = |bytes: &[u8]| {
-        // What comes out before the error must not depend on the size of the pieces.
-        let allowed = (max_len - len).min(bytes.len() as u64);
-        len += allowed;
-        sink(&bytes[..allowed as usize])?;
-        if allowed < bytes.len() as u64 { Err(Damage::Length.at(start)) } else { Ok(()) }
-    };
-    let mut hashing = |bytes: &[u8]| {
-        hasher.update(bytes);
-        sink(bytes)
-    };
-    match stated.method {
-        _ if stated.flags & IS_ENCRYPTED != 0 => return Err(Damage::Encrypted.at(start)),
-        STORED => input.pass_on(stated.len, hashing)?,
-        SHRINK | IMPLODE => legacy::decode(input, stated, &mut hashing)?,
-        DEFLATE => {
-            hasher = StreamInflater::new(Dialect::Deflate).decode(input, threads, &mut sink)?
-        }
-        DEFLATE64 => {
-            hasher =
-                StreamInflater::new(Dialect::Deflate64).decode(input, Threads::ONE, &mut sink)?
-        }
-        BZIP2 => bzip2::decode(input, threads, &mut hashing)?,
-        method => return Err(Damage::UnknownMethod(method).at(start)),
+pub struct EntryDecoder {
+    stated: Storage,
+    /// The checksum and the sizes that the data really has.
+    pub actual: Storage,
+    start: u64,
+    /// `None` once the data has ended.
+    data: Option<Box<dyn Decode>>,
+    hasher: crc32fast::Hasher,
+}
+
+impl EntryDecoder {
+    /// For data that starts at the offset `start`.
+    pub fn new(stated: Storage, start: u64) -> Result<Self> {
+        let has_descriptor = stated.flags & HAS_DESCRIPTOR != 0;
+        let data: Box<dyn Decode> = match stated.method {
+            SHRINK | IMPLODE if has_descriptor && stated.compressed_len == 0 => {
+                return Err(Damage::NeedsDirectory.at(start));
+            }
+            _ if stated.flags & IS_ENCRYPTED != 0 => return Err(Damage::Encrypted.at(start)),
+            STORED if has_descriptor && matches!(stated.len, 0 | NARROW_LIMIT) => {
+                Box::new(OpenEndedData::new(stated))
+            }
+            STORED => Box::new(StoredData { left: stated.len }),
+            SHRINK | IMPLODE => Box::new(LegacyDecoder::new(&stated, start)),
+            DEFLATE => Box::new(StreamInflater::new(Dialect::Deflate)),
+            DEFLATE64 => Box::new(StreamInflater::new(Dialect::Deflate64)),
+            BZIP2 => Box::new(Bzip2Decoder::new(Extent::AdjacentStreams)),
+            method => return Err(Damage::UnknownMethod(method).at(start)),
+        };
+        let actual = Storage { len: 0, ..stated };
+        Ok(Self { stated, actual, start, data: Some(data), hasher: crc32fast::Hasher::new() })
     }
-    Ok(Storage { crc: hasher.finalize(), len, compressed_len: input.offset() - start, ..*stated })
+}
+
+impl Decode for EntryDecoder {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        _: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let Self { stated, actual, start, hasher, .. } = self;
+        let has_descriptor = stated.flags & HAS_DESCRIPTOR != 0;
+        let Some(data) = &mut self.data else {
+            if has_descriptor {
+                check_descriptor(input, actual)
+            } else {
+                check(actual, stated, input.offset())
+            }?;
+            return Ok(Flow::Last);
+        };
+        let max_len = if has_descriptor { u64::MAX } else { stated.max_len() };
+        // The inflater makes the checksum itself, on its threads.
+        let (is_hashed_here, mut details) =
+            (!matches!(stated.method, DEFLATE | DEFLATE64), Details::default());
+        let flow = data.step(input, stride, &mut details, &mut |bytes| {
+            if is_hashed_here {
+                hasher.update(bytes);
+            }
+            // What comes out before the error must not depend on the size of the pieces.
+            let allowed = (max_len - actual.len).min(bytes.len() as u64);
+            actual.len += allowed;
+            sink(&bytes[..allowed as usize])?;
+            if allowed < bytes.len() as u64 { Err(Damage::Length.at(*start)) } else { Ok(()) }
+        })?;
+        if flow == Flow::Last {
+            actual.crc = details.crc.unwrap_or_else(|| hasher.clone().finalize());
+            (actual.compressed_len, self.data) = (input.offset() - *start, None);
+        }
+        Ok(Flow::More)
+    }
+}
+
+/// So many bytes, as they are.
+pub struct StoredData {
+    pub left: u64,
+}
+
+impl Decode for StoredData {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        _: Stride,
+        _: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        if self.left > 0 {
+            let len = self.left.min(input.peek(1)?.len().max(1) as u64);
+            sink(input.read_slice(len as usize)?)?;
+            self.left -= len;
+        }
+        Ok(Flow::last_if(self.left == 0))
+    }
 }
 
 fn check(actual: &Storage, stated: &Storage, offset: u64) -> Result<()> {

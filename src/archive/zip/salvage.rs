@@ -1,14 +1,28 @@
 //! Gets what it can out of a damaged archive in a stream, going from local header to local header.
 
-use super::read::{Entries, decode, decode_entry};
+use super::read::decode_entry;
 use super::records::read_local_header;
+use super::stream::ZipDecoder;
 use super::{CENTRAL_HEADER, END, LOCAL_HEADER};
 use crate::error::{Error, Result, Warning};
+use crate::format::decoder::Decode;
+use crate::format::details::Details;
 use crate::format::rescue::{Rescued, Search, search, unless_damaged};
 use crate::io::{Input, Tape};
 use crate::settings::Threads;
 
-pub fn find_entry(bytes: &[u8]) -> Option<usize> {
+/// Four bytes occur by chance in so many, but not with a small version and a small method behind them.
+pub fn has_entry(mut bytes: &[u8]) -> bool {
+    while let Some(start) = find_entry(bytes) {
+        bytes = &bytes[start + 4..];
+        if matches!(bytes, [..=63, _, _, _, ..=99, 0, ..]) {
+            return true;
+        }
+    }
+    false
+}
+
+fn find_entry(bytes: &[u8]) -> Option<usize> {
     bytes.array_windows().position(|four| *four == LOCAL_HEADER)
 }
 
@@ -18,8 +32,13 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
         let is_at_directory = input.starts_with(&CENTRAL_HEADER)? || input.starts_with(&END)?;
         if is_at_directory {
             let mut sink = |bytes: &[u8]| rescued.output.write(bytes);
-            match unless_damaged(decode(input, &mut Entries::Any, Threads::ONE, &mut sink))? {
-                Some(_) => return Ok(()),
+            match unless_damaged(ZipDecoder::default().run(
+                input,
+                Threads::ONE,
+                &mut Details::default(),
+                &mut sink,
+            ))? {
+                Some(()) => return Ok(()),
                 None => rescued.warn(Warning::DamagedFraming { offset: from }),
             }
         }

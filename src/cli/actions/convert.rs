@@ -8,7 +8,6 @@ use std::path::Path;
 use anyhow::Context;
 
 use crate::adapters::Decoder;
-use crate::archive::zip::Entries;
 use crate::cli::files::lock::{Guarantee, secure};
 use crate::cli::files::open::{Symlink, open_regular};
 use crate::cli::files::operands::Found;
@@ -20,10 +19,13 @@ use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::Totals;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
+use crate::format::Certainty;
 use crate::format::Format;
+use crate::format::decoder::Entries;
 use crate::io::{Input, Section};
 use crate::method::Method;
 use crate::options::Options;
+use crate::registry::{describe, detect, read_origin};
 use crate::settings::Origin;
 use crate::stream::{compress, decompress, is_written_by};
 
@@ -44,7 +46,7 @@ pub fn convert(
         Found::OnCommandLine => plan.suffixes.decompressed_name(path).is_some(),
         Found::InDirectory => plan.suffixes.marks_as_compressed(path),
     };
-    match Format::detect(&mut input_of(source))? {
+    match detect(&mut input_of(source), Certainty::Likely)? {
         Some(Format::Zip) if has_suffix => {
             decompress(Section::whole(&source.file), io::sink(), &options)?;
             return Err(Stop::in_passing("is a ZIP archive; left alone"));
@@ -55,7 +57,7 @@ pub fn convert(
             return Err(Stop::skipped(format!("left alone: {description}")));
         }
         None if has_suffix => {
-            let description = Format::describe(&mut input_of(source))?;
+            let description = describe(&mut input_of(source))?;
             return Err(Stop::skipped(format!(
                 "is not what its name says: {description}; left alone"
             )));
@@ -98,7 +100,7 @@ pub fn convert(
     finished.iter().try_for_each(|new| check_gain(plan, source, new))?;
     let mut is_kept = plan.keep;
     if finished.is_none() {
-        let stored = Format::read_origin(&mut input_of(source))?;
+        let stored = read_origin(&mut input_of(source))?;
         if plan.uses_name {
             options.origin =
                 Origin { modified: stored.modified.or(Some(source.metadata.mtime())), ..stored };

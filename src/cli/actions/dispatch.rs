@@ -8,7 +8,6 @@ use super::extract::Archive;
 use super::named_entries;
 use super::task::Task;
 use super::transcode::Original;
-use crate::archive::zip::Entries;
 use crate::cli::files::operands::{Found, Operand};
 use crate::cli::files::output::Named;
 use crate::cli::files::source::Source;
@@ -25,11 +24,12 @@ use crate::cli::report::text::printable;
 use crate::cli::system::fatal;
 use crate::cli::system::stdio;
 use crate::error::Error;
-use crate::format::Format;
+use crate::format::decoder::Entries;
 use crate::format::foreign::Foreign;
 use crate::io::{Input, Section};
 use crate::method::Method;
 use crate::options::Options;
+use crate::registry::describe;
 use crate::settings::Threads;
 
 pub fn perform(plan: &Plan, operand: Operand, threads: Threads) -> Journal {
@@ -107,7 +107,7 @@ impl Task<'_> {
             && method_by_suffix(path) == Some(Method::Zip)
             && !self.source.is_compressed()
         {
-            let description = Format::describe(&mut Input::new(Section::whole(&self.source.file)))?;
+            let description = describe(&mut Input::new(Section::whole(&self.source.file)))?;
             return Err(Error::UnknownFormat { description }.into());
         }
         match &self.source.path {

@@ -9,7 +9,8 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::error::{Damage, Error};
 use crate::io::Section;
 use crate::options::Options;
-use crate::stream::{Summary, decompress};
+use crate::stream::decompress;
+use crate::summary::Summary;
 
 impl Task<'_> {
     pub(super) fn write_excerpt(&mut self, excerpt: Excerpt, writer: impl Write + Send) -> Outcome {

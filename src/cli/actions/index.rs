@@ -16,7 +16,7 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio::DataFile;
 use crate::format::index::{Index, IndexBuilder, Kind};
-use crate::stream::Summary;
+use crate::summary::Summary;
 
 impl Task<'_> {
     pub(super) fn index(&mut self) -> Outcome {

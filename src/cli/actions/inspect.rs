@@ -10,7 +10,7 @@ use crate::cli::flags::plan::Action;
 use crate::cli::report::listing::Row;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::text::printable;
-use crate::stream::Summary;
+use crate::summary::Summary;
 
 impl Task<'_> {
     /// What `-l` needs, without decoding if that can be.

@@ -12,9 +12,11 @@ use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable_bytes;
 use crate::error::Damage;
+use crate::format::Certainty;
 use crate::format::Format;
 use crate::io::{Input, Section};
 use crate::method::Method;
+use crate::registry::detect;
 
 impl Task<'_> {
     /// The directory of a ZIP file. Under the name of a compressed file, or for a tool that we
@@ -31,8 +33,8 @@ impl Task<'_> {
             return Ok(None);
         }
         let is_copied = self.plan.force && self.plan.destination == Destination::Stdout;
-        let detect = if is_copied { Format::detect_strictly } else { Format::detect };
-        let format = detect(&mut Input::new(Section::whole(file)))?;
+        let certainty = if is_copied { Certainty::Certain } else { Certainty::Likely };
+        let format = detect(&mut Input::new(Section::whole(file)), certainty)?;
         if self.options.salvage
             && format
                 .map_or(method_by_suffix(path) == Some(Method::Zip), |format| format == Format::Zip)

@@ -15,7 +15,8 @@ use crate::cli::system::stdio::DataFile;
 use crate::error::{Error, Result, Warning};
 use crate::options::Options;
 use crate::seek::Seekable;
-use crate::stream::{Summary, compress, decompress};
+use crate::stream::{compress, decompress};
+use crate::summary::Summary;
 
 pub const ALL: Range<u64> = 0..u64::MAX;
 /// A shorter file is decoded whole sooner than its index is found.

@@ -21,7 +21,7 @@ use crate::cli::system::stdio::DataFile;
 use crate::format::Format;
 use crate::io::Section;
 use crate::options::ForeignData;
-use crate::stream::Summary;
+use crate::summary::Summary;
 
 /// What becomes of the input once the output file is whole.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -11,9 +11,9 @@ use super::source::Source;
 use crate::cli::flags::plan::Plan;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::system::clock::{self, Zone};
-use crate::format::Format;
 use crate::io::Input;
 use crate::method::Method;
+use crate::registry::read_origin;
 use crate::settings::Origin;
 
 /// Standard input has neither, so that a filter's output depends on the data alone. Only gzip and
@@ -39,7 +39,7 @@ pub fn of(source: &Source, plan: &Plan) -> Origin {
 
 /// Reads the header of `file`, and goes back to its start.
 pub fn read(mut file: &File) -> Outcome<Origin> {
-    let origin = Format::read_origin(&mut Input::new(file))?;
+    let origin = read_origin(&mut Input::new(file))?;
     file.rewind()?;
     Ok(origin)
 }

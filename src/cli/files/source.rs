@@ -19,10 +19,12 @@ use crate::cli::report::bar::count_read;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio;
+use crate::format::Certainty;
 use crate::format::Format;
 use crate::format::foreign::{self, Foreign};
 use crate::io::{Input, Section, SharedFile};
 use crate::method::Method;
+use crate::registry::detect;
 use crate::settings::Threads;
 
 const SET_USER_OR_GROUP_ID: u32 = 0o6000;
@@ -74,7 +76,7 @@ impl Source {
     /// Which tool reads the file, if it is in a compressed format that we do not.
     pub fn foreign_format(&self) -> Option<&'static str> {
         let mut input = Input::new(Section::whole(&self.file));
-        if !self.metadata.is_file() || Format::detect(&mut input).ok()?.is_some() {
+        if !self.metadata.is_file() || detect(&mut input, Certainty::Likely).ok()?.is_some() {
             return None;
         }
         let head = input.peek(foreign::SAMPLE_LEN).ok()?;
@@ -112,12 +114,12 @@ impl Source {
 
     /// Whether the content is in a format that we read. A failed read counts, so that it is reported.
     pub fn is_compressed(&self) -> bool {
-        !matches!(Format::detect_strictly(&mut Input::new(Section::whole(&self.file))), Ok(None))
+        !matches!(detect(&mut Input::new(Section::whole(&self.file)), Certainty::Certain), Ok(None))
     }
 
     pub fn is_gzip(&self) -> bool {
         self.is_seekable()
-            && Format::detect(&mut Input::new(Section::whole(&self.file)))
+            && detect(&mut Input::new(Section::whole(&self.file)), Certainty::Likely)
                 .is_ok_and(|format| format == Some(Format::Gzip))
     }
 

@@ -21,7 +21,7 @@ use crate::format::foreign::Foreign;
 use crate::method::Method;
 use crate::options::Options;
 use crate::settings::{CodeWidth, Cuts, Level, Origin, TablePolicy};
-use crate::stream::Summary;
+use crate::summary::Summary;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Action {

@@ -9,37 +9,12 @@ use anyhow::{Result, ensure};
 use super::tools::{OwnSuffixes, Suffixed, Tool};
 use crate::format::Format;
 use crate::method::Method;
+use crate::registry::suffixes;
 
-/// A suffix that comes off in any letter case, what takes its place, and who writes it.
-const KNOWN: &[(&str, &str, Method)] = &[
-    (".Z", "", Method::Lzw),
-    (".taz", ".tar", Method::Lzw),
-    (".gz", "", Method::Gzip),
-    ("-gz", "", Method::Gzip),
-    ("-z", "", Method::Gzip),
-    ("_z", "", Method::Gzip),
-    (".tgz", ".tar", Method::Gzip),
-    (".bgz", "", Method::Bgzf),
-    (".bz2", "", Method::Bzip2),
-    (".bz", "", Method::Bzip2),
-    (".tbz2", ".tar", Method::Bzip2),
-    (".tbz", ".tar", Method::Bzip2),
-    (".rzc", "", Method::Auto),
-    (".zz", "", Method::Zlib),
-];
-
-/// File types that are compressed inside. They are no use without their suffix, so it stays on.
-const CONTAINERS: &[(Method, &str)] = &[
-    (
-        Method::Zip,
-        "zip zipx aar apk cbz docx ear egg epub ipa jar kmz nupkg odp ods odt pptx vsix war whl xlsx xpi",
-    ),
-    (Method::Gzip, "svgz"),
-    (Method::Bgzf, "bam bgzf"),
-];
-
-/// What is tried after the name of a compressed file that does not exist.
-const GUESSED: &[&str] = &[".Z", ".gz", ".z", "-z", ".bz2", ".rzc", ".zz"];
+/// The suffixes that `-d` takes off in any letter case, each with its format and what takes its place.
+fn known() -> impl Iterator<Item = (Format, &'static str, &'static str)> {
+    suffixes().filter_map(|(format, suffix)| Some((format, suffix.text, suffix.replacement?)))
+}
 
 pub struct Suffixes {
     /// The one that compression adds.
@@ -66,7 +41,7 @@ impl Suffixes {
         let is_ours = |other: Format| {
             other == self.format || (self.format, other) == (Format::Gzip, Format::Z)
         };
-        let ours = KNOWN.iter().filter(|known| is_ours(known.2.format())).map(|known| known.0);
+        let ours = known().filter(|known| is_ours(known.0)).map(|known| known.1);
         let ours = ours.chain(self.tool.more_suffixes.iter().map(|more| more.0)).map(OsStr::new);
         let ours = ours.filter(|_| self.tool.suffixed == Suffixed::ByAnyOfTheFormat);
         let added = Some(&*self.added).filter(|_| self.tool.suffixed != Suffixed::Never);
@@ -95,7 +70,7 @@ impl Suffixes {
 
     /// The suffixes that `-d` takes off a file that is named, each with what takes its place.
     fn removable(&self) -> impl Iterator<Item = (&OsStr, &str)> {
-        let known = KNOWN.iter().map(|known| (known.0, known.1));
+        let known = known().map(|(_, suffix, replacement)| (suffix, replacement));
         let known = known.chain(self.tool.more_suffixes.iter().copied());
         known
             .map(|(suffix, replacement)| (OsStr::new(suffix), replacement))
@@ -114,9 +89,8 @@ impl Suffixes {
     /// Whether the name ends in a suffix of the format that we write.
     pub fn fits_format(&self, path: &Path) -> bool {
         split(path, &self.added).is_some()
-            || KNOWN.iter().any(|known| {
-                known.2.format() == self.format && split(path, known.0.as_ref()).is_some()
-            })
+            || known()
+                .any(|known| known.0 == self.format && split(path, known.1.as_ref()).is_some())
     }
 
     /// The name that a compressed file gets in the format that we write.
@@ -129,7 +103,9 @@ impl Suffixes {
 
     /// The names that a compressed file may have when `path` was given without its suffix.
     pub fn guesses(&self, path: &Path) -> impl Iterator<Item = PathBuf> {
-        let suffixes = [&*self.added].into_iter().chain(GUESSED.iter().map(OsStr::new));
+        let usual = suffixes().filter(|(_, suffix)| suffix.completes_names);
+        let suffixes =
+            [&*self.added].into_iter().chain(usual.map(|(_, suffix)| OsStr::new(suffix.text)));
         suffixes
             .filter(|suffix| self.is_known_to_tool(suffix))
             .map(|suffix| joined(path.as_os_str().as_bytes(), suffix))
@@ -138,12 +114,7 @@ impl Suffixes {
 
 /// The method that a file called `path` is expected to have.
 pub fn method_by_suffix(path: &Path) -> Option<Method> {
-    let known = KNOWN.iter().find(|known| split(path, known.0.as_ref()).is_some());
-    known.map(|known| known.2).or_else(|| {
-        let extension = path.extension()?;
-        let lists = |list: &str| list.split(' ').any(|known| extension.eq_ignore_ascii_case(known));
-        CONTAINERS.iter().find(|(_, list)| lists(list)).map(|&(method, _)| method)
-    })
+    suffixes().find_map(|(_, suffix)| split(path, suffix.text.as_ref()).and(suffix.method))
 }
 
 /// Splits `suffix` off, provided that some of the file's name is left.

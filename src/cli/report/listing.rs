@@ -8,6 +8,7 @@ use jiff::tz::TimeZone;
 use crate::cli::report::status::Verbosity;
 use crate::cli::system::stdio;
 use crate::format::Format;
+use crate::registry::label;
 
 #[derive(Clone, Copy, Default)]
 pub struct Sizes {
@@ -110,16 +111,7 @@ fn columns(sizes: Sizes, name: &str) -> String {
 }
 
 fn details(row: &Row) -> String {
-    let method = match row.format {
-        Some(Format::Z) => "compr",
-        Some(Format::Gzip) => "defla",
-        Some(Format::Pack) => "pack",
-        Some(Format::Rzc) => "rzc",
-        Some(Format::Bzip2) => "bzip2",
-        Some(Format::Zip) => "zip",
-        Some(Format::Zlib) => "zlib",
-        None => "store",
-    };
+    let method = row.format.map_or("store", label);
     let time =
         Timestamp::from_second(row.modified).unwrap_or_default().to_zoned(TimeZone::system());
     format!("{method:5} {:08x} {}", row.crc.unwrap_or(u32::MAX), time.strftime("%b %e %H:%M"))

@@ -1,97 +1,107 @@
-//! Reads bzip2 streams on all threads, whoever wrote them.
-//!
-//! The input is cut wherever the block magic occurs, and workers decode the pieces. The magic may
-//! also occur inside a block, so a worker's result counts only if the reader that follows the true
-//! course of the stream arrives at its first bit. Whatever else there is, that reader does itself.
-//!
-//! With many threads, the workers also read and search the input, a region each.
+//! Reads bzip2 streams: a block at a time, or on all threads once there are blocks to share out.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-use super::cut::cut;
-use super::follow::{Follower, Piece};
-use super::queue::{PieceSpan, Queue, SearchedRegion};
-use crate::codec::bzip2::Decoder;
+use super::follow::{Ending, Follower, MAX_CODED_LEN, Piece};
+use super::scan::{Found, find_magic, header_after};
+use super::threads::decode_arrived;
+use super::{MAGIC, starts_stream};
 use crate::error::Result;
+use crate::format::decoder::{Decode, Extent, Stride};
+use crate::format::details::Details;
 use crate::io::{Flow, Input, Sink};
-use crate::pipeline::{Demand, Emitter, Pipeline, Stage, job_len};
-use crate::settings::Threads;
+use crate::pipeline::job_len;
 
-/// Regions reach far past the end of a short stream, so they are read only after so many bytes.
-const DIRECT_LEN: u64 = job_len(4 << 10) as u64;
+/// Before the first block there is only the header, with the last bits of another stream at most.
+const HEADER_PIECE_LEN: usize = 16;
+/// A stream of one block is shared out with those behind it only if it has this size.
+const LONG_STREAM: usize = job_len(32 << 10);
 
-#[derive(Default)]
-struct Worker {
-    /// The job adds this to the queue before it takes a piece.
-    region: Option<SearchedRegion>,
+pub struct Bzip2Decoder {
+    extent: Extent,
+    /// `None` before the first step.
+    follower: Option<Follower>,
     piece: Piece,
-    decoder: Decoder,
-    spare: [Vec<u8>; 2],
+    /// How many of the bytes ahead are known to start no magic.
+    searched: usize,
+    /// The threads have seen the input up to this offset, and can do no more with it.
+    threads_reach: u64,
 }
 
-struct Dealer<'a> {
-    queue: Queue,
-    /// Whether the follower has found the end of the streams.
-    is_finished: &'a AtomicBool,
-}
-
-impl Stage<Worker, Piece> for Dealer<'_> {
-    type Outcome = Option<PieceSpan>;
-
-    fn advance(&mut self, worker: &mut Worker, _: &mut Emitter<Piece>) -> Result<Self::Outcome> {
-        worker.region.take().into_iter().for_each(|region| self.queue.push(region));
-        Ok(self.queue.pop(self.is_finished.load(Relaxed)))
-    }
-
-    fn demand(&self) -> Demand {
-        self.queue.demand()
+impl Bzip2Decoder {
+    pub fn new(extent: Extent) -> Self {
+        Self { extent, follower: None, piece: Piece::default(), searched: 0, threads_reach: 0 }
     }
 }
 
-pub fn decode(input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()> {
-    let mut follower = Follower::new(input.offset(), sink);
-    let (start, mut piece) = (input.offset(), Piece::default());
-    while !follower.is_finished() {
-        // After a pause, this is where we wait, with all that came before written.
-        input.peek(1)?;
-        if input.offset() - start < DIRECT_LEN {
-            cut(input, &mut piece, false)?;
-            follower.join(&piece)?;
+impl Decode for Bzip2Decoder {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        _: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let follower =
+            self.follower.get_or_insert_with(|| Follower::new(input.offset(), self.extent));
+        if follower.is_between_streams()
+            && !(input.starts_with(&MAGIC)? && starts_stream(input.peek(4)?))
+        {
+            return Ok(Flow::Last);
+        }
+        let Some((len, ending)) = find_cut(input, &mut self.searched)? else {
+            follower.catch_up(sink)?;
+            input.peek(input.buffered().len() + 1)?;
+            return Ok(Flow::More);
+        };
+        let (offset, ahead) = (input.offset(), input.buffered());
+        let has_company = match ending {
+            Ending::Shared => len > HEADER_PIECE_LEN,
+            _ => {
+                len >= LONG_STREAM
+                    && self.extent == Extent::AdjacentStreams
+                    && starts_stream(&ahead[len..])
+            }
+        };
+        self.searched = 0;
+        if has_company
+            && offset + len as u64 > self.threads_reach
+            && let Some(threads) = stride.parallel()
+        {
+            decode_arrived(input, threads, follower, sink)?;
+            self.threads_reach = input.offset();
+            follower.give_back(input);
         } else {
-            decode_arrived(input, threads, &mut follower)?;
+            self.piece.bytes.clear();
+            self.piece.bytes.extend_from_slice(&ahead[..len + ending.overlap()]);
+            (self.piece.offset, self.piece.ending) = (offset, ending);
+            input.consume(len);
+            follower.join(&self.piece, sink)?;
+            if follower.is_finished() || follower.is_between_streams() {
+                // The byte that pieces share is not consumed yet.
+                input.consume(ending.overlap());
+                follower.give_back(input);
+            }
+        }
+        Ok(Flow::last_if(follower.is_finished()))
+    }
+}
+
+/// The size of the input up to the next block magic, or up to the end of a stream. `None` if neither
+/// has arrived.
+fn find_cut(input: &mut Input, searched: &mut usize) -> Result<Option<(usize, Ending)>> {
+    let mut wanted = 8;
+    while input.has_arrived(wanted)? {
+        let ahead = input.buffered();
+        match find_magic(ahead, *searched) {
+            Some(Found::Block(..8)) => *searched = 1,
+            Some(Found::Block(bit)) => return Ok(Some((bit / 8, Ending::Shared))),
+            Some(Found::End(bit)) if header_after(bit).start <= ahead.len() => {
+                return Ok(Some((header_after(bit).start, Ending::Streams)));
+            }
+            _ if ahead.len() < wanted => return Ok(Some((ahead.len(), Ending::Input))),
+            Some(Found::End(bit)) => (*searched, wanted) = (bit / 8, header_after(bit).start),
+            None if *searched > MAX_CODED_LEN => return Ok(Some((*searched, Ending::Shared))),
+            None => (*searched, wanted) = (ahead.len() - 7, ahead.len() + 1),
         }
     }
-    input.unread(follower.unused());
-    Ok(())
-}
-
-/// Goes on until the input pauses, or the streams seem to be over.
-fn decode_arrived(input: &mut Input, threads: Threads, follower: &mut Follower) -> Result<()> {
-    let (is_finished, mut has_stopped) = (AtomicBool::new(false), false);
-    let mut dealer = Dealer { queue: Queue::default(), is_finished: &is_finished };
-    Pipeline { threads, backlog: 1, memory: 16 }.run_staged(
-        |Worker { region, .. }, demand| {
-            let is_wanted = !has_stopped && demand == Demand::More;
-            *region = is_wanted.then(|| SearchedRegion::load(input)).transpose()?;
-            has_stopped |= region.as_ref().is_some_and(SearchedRegion::is_last);
-            Ok(Flow::last_if(demand == Demand::Done))
-        },
-        |worker, _| worker.region.as_mut().map_or(Ok(()), SearchedRegion::read_and_search),
-        &mut dealer,
-        |Worker { piece, decoder, spare, .. }, span, emitter| {
-            let Some(span) = span else { return Ok(()) };
-            span.copy_to(piece);
-            if piece.decode(decoder) && threads.are_many() {
-                piece.block.expand(spare);
-            }
-            emitter.emit(piece)
-        },
-        |piece: &Piece| {
-            follower.join(piece)?;
-            is_finished.store(follower.is_finished(), Relaxed);
-            Ok(())
-        },
-    )?;
-    input.unread(&dealer.queue.rest());
-    Ok(())
+    Ok(None)
 }

@@ -10,7 +10,8 @@ use super::{
 use crate::bits::{BitReader, Msb};
 use crate::codec::bzip2::{Decoder, expand_runs};
 use crate::error::{Damage, Result};
-use crate::io::Sink;
+use crate::format::decoder::Extent;
+use crate::io::{Input, Sink};
 
 /// More than 900,000 codes of the greatest length take, with their tables.
 pub const MAX_CODED_LEN: usize = 3 << 20;
@@ -104,8 +105,8 @@ enum State {
     Finished,
 }
 
-pub struct Follower<'a, 'b> {
-    sink: &'a mut Sink<'b>,
+pub struct Follower {
+    extent: Extent,
     state: State,
     /// In bits from the start of the input.
     position: u64,
@@ -119,11 +120,11 @@ pub struct Follower<'a, 'b> {
     expanded: Vec<u8>,
 }
 
-impl<'a, 'b> Follower<'a, 'b> {
-    pub fn new(offset: u64, sink: &'a mut Sink<'b>) -> Self {
+impl Follower {
+    pub fn new(offset: u64, extent: Extent) -> Self {
         let (pending, block, expanded) = Default::default();
         Self {
-            sink,
+            extent,
             state: State::BetweenStreams,
             position: 8 * offset,
             pending,
@@ -139,18 +140,33 @@ impl<'a, 'b> Follower<'a, 'b> {
         self.state == State::Finished
     }
 
-    /// What has come after the last stream.
-    pub fn unused(&self) -> &[u8] {
-        &self.pending
+    pub fn is_between_streams(&self) -> bool {
+        self.state == State::BetweenStreams
     }
 
-    pub fn join(&mut self, piece: &Piece) -> Result<()> {
+    /// Returns what it has not used to the `input`, which must stand behind the last piece.
+    pub fn give_back(&mut self, input: &mut Input) {
+        input.unread(&self.pending);
+        self.pending.clear();
+        self.retry_len = 0;
+    }
+
+    /// For a pause: tries a block again that was incomplete, without waiting for it to double.
+    pub fn catch_up(&mut self, sink: &mut Sink) -> Result<()> {
+        if self.pending.len() > self.retry_len / 2 && self.retry_len > 0 {
+            while self.step(false, sink)? {}
+            self.pending.drain(..std::mem::take(&mut self.used));
+        }
+        Ok(())
+    }
+
+    pub fn join(&mut self, piece: &Piece, sink: &mut Sink) -> Result<()> {
         match piece.decoded {
             Some((crc, Range { start, end }))
                 if self.position == 8 * piece.offset + start as u64
                     && matches!(self.state, State::InStream { .. }) =>
             {
-                self.deliver(&piece.block, crc)?;
+                self.deliver(&piece.block, crc, sink)?;
                 self.position = 8 * piece.offset + end as u64;
                 self.pending.clear();
                 self.pending.extend_from_slice(&piece.bytes[end / 8..]);
@@ -165,7 +181,7 @@ impl<'a, 'b> Follower<'a, 'b> {
         }
         let is_urgent = matches!(piece.ending, Ending::Pause | Ending::Input);
         while (is_urgent || self.pending.len() - self.used >= self.retry_len)
-            && self.step(piece.ending == Ending::Input)?
+            && self.step(piece.ending == Ending::Input, sink)?
         {}
         if is_urgent {
             self.retry_len = 0;
@@ -175,7 +191,7 @@ impl<'a, 'b> Follower<'a, 'b> {
     }
 
     /// Reads a header, a block or the end of a stream, if all of it is there.
-    fn step(&mut self, is_last: bool) -> Result<bool> {
+    fn step(&mut self, is_last: bool, sink: &mut Sink) -> Result<bool> {
         let (pending, offset) = (std::mem::take(&mut self.pending), self.position / 8);
         let left = pending.len() - self.used;
         let mut reader = BitReader::<Msb>::at(&pending[self.used..], (self.position % 8) as usize);
@@ -198,7 +214,7 @@ impl<'a, 'b> Follower<'a, 'b> {
             Err(damage) => return Err(damage.at(offset + used.saturating_sub(1) as u64 / 8)),
             Ok(Record::Block { crc }) => {
                 let block = std::mem::take(&mut self.block);
-                self.deliver(&block, crc)?;
+                self.deliver(&block, crc, sink)?;
                 self.block = block;
             }
             Ok(Record::Turn(state)) => self.state = state,
@@ -235,7 +251,11 @@ impl<'a, 'b> Follower<'a, 'b> {
             }
             END_MAGIC if reader.read(32) == crc => {
                 reader.align();
-                Ok(Record::Turn(State::BetweenStreams))
+                Ok(Record::Turn(if self.extent == Extent::OneStream {
+                    State::Finished
+                } else {
+                    State::BetweenStreams
+                }))
             }
             END_MAGIC => Err(Damage::Checksum),
             _ => Err(Damage::BlockType),
@@ -243,7 +263,7 @@ impl<'a, 'b> Follower<'a, 'b> {
     }
 
     /// Writes the block that starts at the present position.
-    fn deliver(&mut self, block: &Block, stated_crc: u32) -> Result<()> {
+    fn deliver(&mut self, block: &Block, stated_crc: u32, sink: &mut Sink) -> Result<()> {
         let offset = self.position / 8;
         if let State::InStream { max_block_len, crc } = &mut self.state {
             if block.expanded.map_or(block.bytes.len(), |(len, _)| len) > *max_block_len {
@@ -252,14 +272,14 @@ impl<'a, 'b> Follower<'a, 'b> {
             *crc = combine(*crc, stated_crc);
         }
         let (crc, written) = if let Some((_, crc)) = block.expanded {
-            (crc, (self.sink)(&block.bytes))
+            (crc, sink(&block.bytes))
         } else {
             // A sink that has had enough must still learn that what it has got is wrong.
             let (mut digest, mut written) = (new_digest(), Ok(()));
             let Ok(()) = expand_runs(&block.bytes, &mut self.expanded, |bytes| {
                 digest.update(bytes);
                 if written.is_ok() {
-                    written = (self.sink)(bytes);
+                    written = sink(bytes);
                 }
                 Ok::<_, Infallible>(())
             });

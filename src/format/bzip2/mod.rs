@@ -1,6 +1,5 @@
 //! bzip2: a header, blocks that are not byte-aligned, and a checksum of their checksums.
 
-mod cut;
 mod decode;
 mod encode;
 mod fill;
@@ -8,14 +7,17 @@ mod follow;
 mod queue;
 mod salvage;
 mod scan;
+mod threads;
 
 use crc_fast::{CrcAlgorithm, Digest};
-pub use decode::decode;
+pub use decode::Bzip2Decoder;
 pub use encode::encode;
 pub use salvage::salvage;
-pub use scan::find_magic;
 
+use super::Certainty;
 use super::foreign::is_text;
+use crate::error::Result;
+use crate::io::Input;
 
 pub const MAGIC: [u8; 3] = *b"BZh";
 
@@ -26,7 +28,18 @@ const MAGIC_BITS: u32 = 48;
 const BLOCK_LEN_UNIT: usize = 100_000;
 
 /// So many bytes reach into a block's origin pointer, whose top byte is never a letter.
-pub const TELLING_LEN: usize = 15;
+const TELLING_LEN: usize = 15;
+
+/// Whether the magic ahead starts a stream.
+pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
+    Ok(starts_stream(input.peek(4)?)
+        && (certainty == Certainty::Likely || goes_on_as_stream(input.peek(TELLING_LEN)?)))
+}
+
+/// Whether a block starts or a stream ends somewhere in `bytes`.
+pub fn has_magic(bytes: &[u8]) -> bool {
+    scan::find_magic(bytes, 0).is_some()
+}
 
 /// Whether `bytes` start with the magic and a block size.
 pub fn starts_stream(bytes: &[u8]) -> bool {
@@ -35,7 +48,7 @@ pub fn starts_stream(bytes: &[u8]) -> bool {
 
 /// Whether a block or an end follows the header, if perhaps a damaged one. Even the block magic
 /// can be typed: `1AY&SY`.
-pub fn goes_on_as_stream(head: &[u8]) -> bool {
+fn goes_on_as_stream(head: &[u8]) -> bool {
     let resembles = |magic: u64| {
         let pairs =
             head.iter().skip(4).zip(&magic.to_be_bytes()[2..]).filter(|(a, b)| a == b).count();

@@ -10,6 +10,7 @@ use crate::codec::deflate::{Deflater, Ending};
 use crate::error::Result;
 use crate::format::chunker::deflate_memory;
 use crate::format::chunks::encode_chunks;
+use crate::format::decoder::Landing;
 use crate::format::foreign::is_text;
 use crate::format::wrapped::Trailer;
 use crate::io::{Chunk, Flow, Input, Output};
@@ -101,6 +102,12 @@ fn append_member(members: &mut BitWriter<Lsb>, stream: &[u8], data: &[u8]) {
 pub struct MemberStart {
     pub offset: u64,
     pub plain_offset: u64,
+}
+
+impl From<MemberStart> for Landing {
+    fn from(MemberStart { offset, plain_offset }: MemberStart) -> Self {
+        Self { offset, plain_offset, decoder: None }
+    }
 }
 
 impl MemberStart {

@@ -1,68 +1,112 @@
 //! Reads gzip members for as long as they follow each other.
 
 use super::bgzf;
-use super::member::{Digest, read_header, starts_member};
+use super::member::{Digest, HeaderReader, starts_member};
 use super::splitter::decode_members;
 use crate::codec::deflate::Dialect;
 use crate::error::{Result, Warning};
+use crate::format::decoder::{Decode, Extent, Setup, Stride};
 use crate::format::details::Details;
 use crate::format::inflate::StreamInflater;
-use crate::io::{Input, Output, Sink};
-use crate::settings::{SharedIndexer, Threads};
+use crate::io::{Flow, Input, Sink};
 
-pub fn decode(
-    input: &mut Input,
-    output: &mut Output,
-    threads: Threads,
-    indexer: Option<&SharedIndexer>,
-    details: &mut Details,
-) -> Result<()> {
-    let mut stream = StreamInflater::new(Dialect::Deflate);
-    stream.tracker.indexer = indexer.cloned();
-    let mut lacks_end_marker = false;
-    while starts_member(input)? {
-        let start = input.offset();
-        stream.tracker.plain_offset = output.written();
-        let is_bgzf = bgzf::starts_member(input)?;
-        if let Some(indexer) = indexer.filter(|_| is_bgzf) {
-            indexer.bgzf_member(start, output.written());
-        }
-        // The first member goes the ordinary way, which takes note of its header.
-        if start > 0 && is_bgzf && bgzf::member_len(input)?.is_some() {
-            lacks_end_marker = decode_members(
-                input,
-                threads,
-                output.written(),
-                indexer.map(|indexer| &**indexer),
-                &mut |bytes| output.write(bytes),
-            )? > 0;
-            continue;
-        }
-        let origin = read_header(input)?;
-        if start == 0 {
-            (details.origin, details.framing) = (origin, input.offset() + 8);
-        }
-        lacks_end_marker = false;
-        details.crc = Some(decode_body(input, &mut stream, threads, &mut |bytes| {
-            lacks_end_marker = is_bgzf;
-            output.write(bytes)
-        })?);
-    }
-    details.warnings.extend(lacks_end_marker.then_some(Warning::MissingEndMarker));
-    Ok(())
+pub struct GzipDecoder {
+    inflater: StreamInflater,
+    extent: Extent,
+    state: State,
+    /// Of the present member: where it and its data start, and whether it is BGZF.
+    offset: u64,
+    plain_offset: u64,
+    is_bgzf: bool,
+    lacks_end_marker: bool,
 }
 
-/// Decodes what follows a header, and returns its checksum.
-fn decode_body(
-    input: &mut Input,
-    stream: &mut StreamInflater,
-    threads: Threads,
-    sink: &mut Sink,
-) -> Result<u32> {
-    let mut len = 0;
-    let hasher = stream.decode(input, threads, &mut |bytes| {
-        len += bytes.len() as u64;
-        sink(bytes)
-    })?;
-    Digest::new(hasher, len).check(input)
+enum State {
+    BetweenMembers,
+    Header(HeaderReader),
+    Body,
+    Trailer,
+}
+
+impl GzipDecoder {
+    pub fn new(setup: &Setup) -> Self {
+        let mut inflater = StreamInflater::new(Dialect::Deflate);
+        (inflater.tracker.indexer, inflater.tracker.plain_offset) =
+            (setup.indexer.clone(), setup.plain_offset);
+        let (extent, state) = (setup.extent, State::BetweenMembers);
+        Self {
+            inflater,
+            extent,
+            state,
+            offset: 0,
+            plain_offset: 0,
+            is_bgzf: false,
+            lacks_end_marker: false,
+        }
+    }
+
+    /// Prepares for the member ahead, or decodes it together with others if they are BGZF.
+    fn begin_member(&mut self, input: &mut Input, stride: Stride, sink: &mut Sink) -> Result<()> {
+        let tracker = &mut self.inflater.tracker;
+        self.is_bgzf = bgzf::starts_member(input)?;
+        (self.offset, self.plain_offset) = (input.offset(), tracker.plain_offset);
+        // The first member goes the ordinary way, which takes note of its header.
+        if let (true, 1.., Stride::Long(threads)) = (self.is_bgzf, self.offset, stride)
+            && bgzf::member_len(input)?.is_some()
+        {
+            let mut counting = |bytes: &[u8]| {
+                tracker.plain_offset += bytes.len() as u64;
+                sink(bytes)
+            };
+            let indexer = tracker.indexer.as_deref();
+            self.lacks_end_marker =
+                decode_members(input, threads, self.plain_offset, indexer, &mut counting)? > 0;
+            return Ok(());
+        }
+        if let Some(indexer) = tracker.indexer.as_ref().filter(|_| self.is_bgzf) {
+            indexer.bgzf_member(self.offset, self.plain_offset);
+        }
+        self.state = State::Header(HeaderReader::default());
+        Ok(())
+    }
+}
+
+impl Decode for GzipDecoder {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        details: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        match &mut self.state {
+            State::BetweenMembers if starts_member(input)? => {
+                self.begin_member(input, stride, sink)?
+            }
+            State::BetweenMembers => {
+                details.warnings.extend(self.lacks_end_marker.then_some(Warning::MissingEndMarker));
+                return Ok(Flow::Last);
+            }
+            State::Header(reader) => {
+                let origin = reader.read(input)?;
+                if self.offset == 0 {
+                    (details.origin, details.framing) = (origin, input.offset() + 8);
+                }
+                self.state = State::Body;
+            }
+            State::Body => {
+                if self.inflater.step(input, stride, details, sink)? == Flow::Last {
+                    self.state = State::Trailer;
+                }
+            }
+            State::Trailer => {
+                let len = self.inflater.tracker.plain_offset - self.plain_offset;
+                Digest::new(details.crc.unwrap_or_default(), len).check(input)?;
+                (self.state, self.lacks_end_marker) =
+                    (State::BetweenMembers, self.is_bgzf && len > 0);
+                return Ok(Flow::last_if(self.extent == Extent::OneStream));
+            }
+        }
+        Ok(Flow::More)
+    }
 }

@@ -1,9 +1,13 @@
 //! What stands before and after a member's DEFLATE stream.
 
+use std::mem;
+
 use crc32fast::Hasher;
 
 use super::MAGIC;
 use crate::error::{Damage, Result};
+use crate::format::decoder::Decode;
+use crate::format::details::Details;
 use crate::format::inflate::StreamInflater;
 use crate::format::wrapped::Trailer;
 use crate::io::{Input, Sink, Tape};
@@ -46,49 +50,88 @@ pub fn decode_member(
     sink: &mut Sink,
 ) -> Result<()> {
     read_header(input)?;
-    let mut len = 0;
-    let hasher = inflater.decode(input, Threads::ONE, &mut |bytes| {
-        len += bytes.len() as u64;
-        sink(bytes)
-    })?;
-    Digest::new(hasher, len).check(input).map(drop)
+    let (start, mut details) = (inflater.tracker.plain_offset, Details::default());
+    inflater.run(input, Threads::ONE, &mut details, sink)?;
+    Digest::new(details.crc.unwrap_or_default(), inflater.tracker.plain_offset - start).check(input)
 }
 
 pub fn may_start_member(bytes: &[u8]) -> bool {
     matches!(bytes.strip_prefix(&MAGIC), Some([DEFLATE, flags, ..]) if flags & RESERVED_FLAGS == 0)
 }
 
-/// Reads a header. Its fields may be of any length; a name too long for a file is dropped.
+/// Reads a header that is all there.
 pub fn read_header(input: &mut Input) -> Result<Origin> {
-    let (offset, mut hasher) = (input.offset(), Hasher::new());
-    let fixed: [u8; 10] = input.read_array()?;
-    hasher.update(&fixed);
-    let [_, _, method, flags, time @ .., _, _] = fixed;
-    if method != DEFLATE {
-        return Err(Damage::UnknownMethod(method.into()).at(offset + 2));
+    HeaderReader::default().read(input)
+}
+
+/// Reads a header, and goes on where it was after being starved. Its texts may be of any length; a
+/// name too long for a file is dropped.
+#[derive(Default)]
+pub struct HeaderReader {
+    /// The flags of the fields that are still to come; `None` before the fixed part.
+    missing: Option<u8>,
+    hasher: Hasher,
+    text: Vec<u8>,
+    origin: Origin,
+}
+
+impl HeaderReader {
+    pub fn read(&mut self, input: &mut Input) -> Result<Origin> {
+        let mut missing = self.missing.map_or_else(|| self.read_fixed_part(input), Ok)?;
+        for flag in [HAS_EXTRA, HAS_NAME, HAS_COMMENT, HAS_HEADER_CRC] {
+            self.missing = Some(missing);
+            match missing & flag {
+                0 => {}
+                HAS_EXTRA => {
+                    let len =
+                        input.peek(2)?.first_chunk().map_or(0, |&len| u16::from_le_bytes(len));
+                    self.hasher.update(input.read_slice(2 + usize::from(len))?);
+                }
+                HAS_NAME => self.origin.name = self.read_text(input)?,
+                HAS_COMMENT => _ = self.read_text(input)?,
+                _ if u16::from_le_bytes(input.read_array()?)
+                    == self.hasher.clone().finalize() as u16 => {}
+                _ => return Err(Damage::Checksum.at(input.offset() - 2)),
+            }
+            missing &= !flag;
+        }
+        Ok(mem::take(&mut self.origin))
     }
-    if flags & RESERVED_FLAGS != 0 {
-        return Err(Damage::Header.at(offset + 3));
+
+    /// Returns the flags.
+    fn read_fixed_part(&mut self, input: &mut Input) -> Result<u8> {
+        let (offset, fixed) = (input.offset(), input.read_array::<10>()?);
+        let [_, _, method, flags, time @ .., _, _] = fixed;
+        if method != DEFLATE {
+            return Err(Damage::UnknownMethod(method.into()).at(offset + 2));
+        }
+        if flags & RESERVED_FLAGS != 0 {
+            return Err(Damage::Header.at(offset + 3));
+        }
+        self.hasher.update(&fixed);
+        self.origin.modified =
+            Some(u32::from_le_bytes(time).into()).filter(|&seconds| seconds != 0);
+        Ok(flags)
     }
-    if flags & HAS_EXTRA != 0 {
-        let len = input.read_array()?;
-        hasher.update(&len);
-        hasher.update(input.read_slice(u16::from_le_bytes(len).into())?);
+
+    fn read_text(&mut self, input: &mut Input) -> Result<Option<Vec<u8>>> {
+        loop {
+            let ahead = input.peek(1)?;
+            let len =
+                ahead.iter().position(|&byte| byte == 0).map_or(ahead.len().max(1), |end| end + 1);
+            let bytes = input.read_slice(len)?;
+            self.hasher.update(bytes);
+            if self.text.len() <= Origin::MAX_NAME_LEN {
+                self.text.extend_from_slice(bytes);
+            }
+            if bytes.ends_with(&[0]) {
+                let mut text = mem::take(&mut self.text);
+                return Ok(
+                    (text.pop() == Some(0) && text.len() <= Origin::MAX_NAME_LEN).then_some(text)
+                );
+            }
+        }
     }
-    let name = if flags & HAS_NAME != 0 { read_text(input, &mut hasher)? } else { None };
-    if flags & HAS_COMMENT != 0 {
-        read_text(input, &mut hasher)?;
-    }
-    if flags & HAS_HEADER_CRC != 0
-        && u16::from_le_bytes(input.read_array()?) != hasher.finalize() as u16
-    {
-        return Err(Damage::Checksum.at(input.offset() - 2));
-    }
-    Ok(Origin {
-        name,
-        modified: Some(u32::from_le_bytes(time).into()).filter(|&seconds| seconds != 0),
-        ..Origin::default()
-    })
 }
 
 /// The end of the header at `offset`.
@@ -106,25 +149,6 @@ pub fn read_trailer(tape: &mut Tape, offset: u64) -> Result<[u8; 8]> {
     bytes.first_chunk().copied().ok_or(Damage::Truncated.at(offset + bytes.len() as u64))
 }
 
-fn read_text(input: &mut Input, hasher: &mut Hasher) -> Result<Option<Vec<u8>>> {
-    let mut text = Vec::new();
-    loop {
-        let ahead = input.peek(1)?;
-        let len =
-            ahead.iter().position(|&byte| byte == 0).map_or(ahead.len().max(1), |end| end + 1);
-        let bytes = input.read_slice(len)?;
-        hasher.update(bytes);
-        if text.len() <= Origin::MAX_NAME_LEN {
-            text.extend_from_slice(bytes);
-        }
-        if bytes.ends_with(&[0]) {
-            return Ok(
-                (text.pop() == Some(0) && text.len() <= Origin::MAX_NAME_LEN).then_some(text)
-            );
-        }
-    }
-}
-
 /// The checksum and the length of a member's data so far.
 #[derive(Clone, Default)]
 pub struct Digest {
@@ -136,9 +160,7 @@ impl Trailer for Digest {
     type Bytes = [u8; 8];
 
     fn of(data: &[u8]) -> Self {
-        let mut hasher = Hasher::new();
-        hasher.update(data);
-        Self::new(hasher, data.len() as u64)
+        Self::new(crc32fast::hash(data), data.len() as u64)
     }
 
     fn append(&mut self, later: &Self) {
@@ -152,22 +174,22 @@ impl Trailer for Digest {
 }
 
 impl Digest {
-    pub fn new(hasher: Hasher, len: u64) -> Self {
-        Self { hasher, len: len as u32 }
+    pub fn new(crc: u32, len: u64) -> Self {
+        Self { hasher: Hasher::new_with_initial_len(crc, len), len: len as u32 }
     }
 
-    /// Reads a trailer that must agree, and returns its checksum.
-    pub fn check(self, input: &mut Input) -> Result<u32> {
+    /// Reads a trailer that must agree.
+    pub fn check(self, input: &mut Input) -> Result<()> {
         let offset = input.offset();
         self.compare(input.read_array()?, offset)
     }
 
     /// Likewise, for a trailer that was `stored` at this `offset`.
-    pub fn compare(self, stored: [u8; 8], offset: u64) -> Result<u32> {
+    pub fn compare(self, stored: [u8; 8], offset: u64) -> Result<()> {
         match self.to_bytes() {
             actual if actual[..4] != stored[..4] => Err(Damage::Checksum.at(offset)),
             actual if actual != stored => Err(Damage::Length.at(offset + 4)),
-            _ => Ok(u64::from_le_bytes(stored) as u32),
+            _ => Ok(()),
         }
     }
 }

@@ -11,7 +11,7 @@ mod salvage;
 pub use bgzf::{
     MemberStart, encode as encode_bgzf, lacks_end_marker, member_len as bgzf_member_len,
 };
-pub use decode::decode;
+pub use decode::GzipDecoder;
 
 pub use member::{Digest, read_header, read_trailer, skip_header};
 

@@ -8,7 +8,9 @@ use std::os::unix::fs::FileExt;
 use super::seal::{Fingerprint, Seal, checksum_of, segment_span};
 use crate::codec::lz77::WINDOW;
 use crate::error::Damage;
-use crate::format::zlib;
+use crate::format::decoder::Decode;
+use crate::format::details::Details;
+use crate::format::zlib::ZlibDecoder;
 use crate::io::{Input, Section};
 use crate::settings::Threads;
 
@@ -87,11 +89,12 @@ impl Points {
         let (span, mut window) = (self.points[number].window.clone(), Vec::new());
         if !span.is_empty() {
             let mut input = Input::new(Section { file: &self.file, span });
-            zlib::decode(&mut input, Threads::ONE, &mut |bytes| {
-                window.extend(bytes);
-                if window.len() <= WINDOW { Ok(()) } else { Err(Damage::Length.at(0)) }
-            })
-            .ok()?;
+            ZlibDecoder::default()
+                .run(&mut input, Threads::ONE, &mut Details::default(), &mut |bytes| {
+                    window.extend(bytes);
+                    if window.len() <= WINDOW { Ok(()) } else { Err(Damage::Length.at(0)) }
+                })
+                .ok()?;
         }
         Some(window)
     }

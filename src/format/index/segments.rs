@@ -86,7 +86,7 @@ impl Segments<'_> {
                     };
                 }
                 let Some(whole) = member.replace(Digest::default()) else { return Ok(()) };
-                whole.compare(trailer, offset).map(drop).inspect_err(|_| is_verdict = true)
+                whole.compare(trailer, offset).inspect_err(|_| is_verdict = true)
             },
         );
         match result {

@@ -5,10 +5,12 @@ use std::mem;
 use super::StreamInflater;
 use super::checksums::Checksums;
 use super::region::{DeferredReplay, Region, replay};
-use crate::codec::deflate::{Chain, SymbolicWindow, Window};
+use crate::codec::deflate::{Chain, Pause, SymbolicWindow, Window};
 use crate::error::Result;
+use crate::format::decoder::Stride;
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::{Demand, Emitter, Stage};
+use crate::settings::Threads;
 
 pub struct Joiner<'a> {
     stream: &'a mut StreamInflater,
@@ -106,8 +108,9 @@ impl<'a> Joiner<'a> {
     fn feed(&mut self, bytes: &[u8], sink: &mut Sink) -> Result<()> {
         self.pending.extend_from_slice(bytes);
         if self.flow == Flow::More {
-            let used;
-            (used, self.flow) = self.stream.feed(&self.pending, self.offset, sink)?;
+            let (used, pause) =
+                self.stream.feed(&self.pending, self.offset, Stride::Long(Threads::ONE), sink)?;
+            self.flow = Flow::last_if(pause == Pause::Finished);
             self.pending.drain(..used);
             self.offset += used as u64;
         }

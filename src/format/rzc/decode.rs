@@ -5,8 +5,9 @@ use super::ledger::Ledger;
 use super::record::{BlockHeader, END_TAG, Header, MethodId, Record};
 use crate::codec::Block;
 use crate::error::{Damage, Result};
+use crate::format::decoder::{Decode, Stride};
 use crate::format::details::Details;
-use crate::io::{Chunk, Flow, Input, Output};
+use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::Pipeline;
 use crate::settings::Threads;
 
@@ -20,67 +21,85 @@ struct Worker {
     threads: Threads,
 }
 
-pub fn decode(
-    input: &mut Input,
-    output: &mut Output,
-    threads: Threads,
+pub struct RzcDecoder {
     codecs: CodecLookup,
-    details: &mut Details,
-) -> Result<()> {
-    let is_first = input.offset() == 0;
-    let header = Header::read(input)?;
-    if is_first {
-        details.origin = header.origin.clone();
-    }
-    decode_blocks(input, output, threads, codecs, &header, Ledger::new(&header))
+    /// `None` before the header.
+    stream: Option<(Header, Ledger)>,
 }
 
-/// Decodes the rest of a stream.
-pub fn decode_blocks(
-    input: &mut Input,
-    output: &mut Output,
-    threads: Threads,
-    codecs: CodecLookup,
-    header: &Header,
-    mut ledger: Ledger,
-) -> Result<()> {
-    let first = ledger.blocks;
-    let memory = match Record::parse(input.buffered()) {
-        Ok((Record::Block(first), _)) => header.memory(first.data_len),
-        _ => header.memory(8 << 20),
-    };
+impl RzcDecoder {
+    pub fn new(codecs: CodecLookup) -> Self {
+        Self { codecs, stream: None }
+    }
 
-    let mut is_before_end = false;
-    Pipeline { threads, backlog: 1, memory }.run(
-        |Worker { block, payload, threads: own_threads, .. }| {
-            let (number, offset) = (ledger.blocks, input.offset());
-            *block = ledger.read_next(input)?.map(|header| (header, number, offset));
-            let Some((header, ..)) = block else { return Ok(Flow::Last) };
-            payload.clear();
-            input.reserve_into(payload, header.payload_len, 0)?;
-            if payload.len() < header.payload_len {
+    /// For an input that stands at the record which the `ledger` expects next.
+    pub(super) fn resuming(codecs: CodecLookup, header: Header, ledger: Ledger) -> Self {
+        Self { codecs, stream: Some((header, ledger)) }
+    }
+}
+
+impl Decode for RzcDecoder {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        details: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let Some((header, ledger)) = &mut self.stream else {
+            let (is_first, header) = (input.offset() == 0, input.atomically(Header::read)?);
+            if is_first {
+                details.origin = header.origin.clone();
+            }
+            let ledger = Ledger::new(&header);
+            self.stream = Some((header, ledger));
+            return Ok(Flow::More);
+        };
+        let threads = if let Stride::Long(threads) = stride { threads } else { Threads::ONE };
+        let (first, codecs, mut has_ended) = (ledger.blocks, self.codecs, false);
+        let memory = match Record::parse(input.buffered()) {
+            Ok((Record::Block(first), _)) => header.memory(first.data_len),
+            _ => header.memory(8 << 20),
+        };
+        Pipeline { threads, backlog: 1, memory }.run(
+            |worker: &mut Worker| {
+                *ledger = input.atomically(|input| worker.load(input, ledger.clone()))?;
+                has_ended = worker.block.is_none();
+                let is_first = ledger.blocks == first + 1;
+                // A stream of one block needs no thread for the next.
+                let is_last = has_ended
+                    || matches!(stride, Stride::Short)
+                    || (!is_first || input.has_arrived(1)?)
+                        && input.buffered().first() == Some(&END_TAG);
+                worker.threads = if is_first && is_last { threads } else { Threads::ONE };
+                Ok(Flow::last_if(is_last))
+            },
+            |Worker { block, payload, storage, threads }, emitter| {
+                let Some((header, number, offset)) = block else { return Ok(()) };
+                payload.complete()?;
+                let data = decode_block(header, payload, codecs, *threads, storage);
+                emitter.emit(data.map_err(|damage| damage.in_block(*number, *offset))?)
+            },
+            sink,
+        )?;
+        Ok(Flow::last_if(has_ended))
+    }
+}
+
+impl Worker {
+    /// Takes the next record with its payload, and returns the `ledger` after it.
+    fn load(&mut self, input: &mut Input, mut ledger: Ledger) -> Result<Ledger> {
+        let (number, offset) = (ledger.blocks, input.offset());
+        self.block = ledger.read_next(input)?.map(|header| (header, number, offset));
+        if let Some((header, ..)) = self.block {
+            self.payload.clear();
+            input.reserve_into(&mut self.payload, header.payload_len, 0)?;
+            if self.payload.len() < header.payload_len {
                 return Err(Damage::Truncated.in_block(number, input.offset()));
             }
-            // A stream of one block needs no thread.
-            is_before_end = (number > first || input.has_arrived(1)?)
-                && input.buffered().first() == Some(&END_TAG);
-            *own_threads = if is_before_end && number == first { threads } else { Threads::ONE };
-            Ok(Flow::last_if(is_before_end))
-        },
-        |Worker { block, payload, storage, threads }, emitter| {
-            let Some((header, number, offset)) = block else { return Ok(()) };
-            payload.complete()?;
-            emitter.emit(
-                decode_block(header, payload, codecs, *threads, storage)
-                    .map_err(|damage| damage.in_block(*number, *offset))?,
-            )
-        },
-        |bytes| output.write(bytes),
-    )?;
-    if is_before_end {
-        ledger.read_next(input)?;
+        }
+        Ok(ledger)
     }
-    Ok(())
 }
 
 pub fn decode_block<'a>(

@@ -2,21 +2,20 @@
 
 use std::fs::File;
 
-use super::MAGIC;
 use super::ledger::Ledger;
 use super::record::Header;
+use super::{CodecLookup, MAGIC, RzcDecoder};
 use crate::error::Result;
+use crate::format::decoder::Landing;
 use crate::io::Input;
 
-pub struct BlockStart {
-    pub offset: u64,
-    pub plain_offset: u64,
-    /// `None` between streams.
-    pub within: Option<(Header, Ledger)>,
-}
-
 /// The block that has the data at `plain_offset`, or else the place where .rzc streams end.
-pub fn hop_to(file: &File, file_len: u64, plain_offset: u64) -> Result<BlockStart> {
+pub fn hop_to(
+    file: &File,
+    file_len: u64,
+    plain_offset: u64,
+    codecs: CodecLookup,
+) -> Result<Landing> {
     let input_at = |offset: u64| {
         let mut input = Input::of_file(file, offset);
         // So it reads little at a time.
@@ -32,11 +31,15 @@ pub fn hop_to(file: &File, file_len: u64, plain_offset: u64) -> Result<BlockStar
         {
             if total + ledger.data_len > plain_offset {
                 let plain_offset = total + before.data_len;
-                return Ok(BlockStart { offset, plain_offset, within: Some((header, before)) });
+                return Ok(Landing {
+                    offset,
+                    plain_offset,
+                    decoder: Some(Box::new(RzcDecoder::resuming(codecs, header, before))),
+                });
             }
             input = input_at(file_len.min(input.offset() + block.payload_len as u64));
         }
         total += ledger.data_len;
     }
-    Ok(BlockStart { offset: input.offset(), plain_offset: total, within: None })
+    Ok(Landing { offset: input.offset(), plain_offset: total, decoder: None })
 }

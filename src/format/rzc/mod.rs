@@ -8,15 +8,25 @@ mod ledger;
 mod record;
 mod salvage;
 
-pub use decode::{decode, decode_blocks};
+pub use decode::RzcDecoder;
 pub use encode::encode;
-pub use hop::{BlockStart, hop_to};
+pub use hop::hop_to;
 pub use record::{Header, MethodId, Record};
 pub use salvage::salvage;
 
+use super::Certainty;
+use super::foreign::is_text;
 use crate::codec::BlockDecoder;
+use crate::error::Result;
+use crate::io::Input;
 
 pub const MAGIC: [u8; 4] = *b"\x89RZC";
 
 /// Finds the codec for a block, if this version has it.
 pub type CodecLookup = fn(MethodId) -> Option<BlockDecoder>;
+
+/// Whether the magic ahead starts a stream. In text, a letter would follow in the place of the version.
+pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
+    Ok(certainty == Certainty::Likely
+        || input.peek(5)?.get(4..5).is_some_and(|version| !is_text(version)))
+}

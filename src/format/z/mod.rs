@@ -5,10 +5,11 @@ mod decode;
 mod encode;
 mod helpers;
 mod packer;
+mod reader;
 mod splitter;
 mod unpacker;
 
-pub use decode::decode;
+pub use decode::ZDecoder;
 pub use encode::encode;
 
 use crate::codec::lzw::{CodeSpace, FIRST_WIDTH};

@@ -28,7 +28,8 @@ pub struct Unpacker {
 
 impl Unpacker {
     /// Reads the header.
-    pub fn new(input: &mut Input, warnings: &mut Vec<Warning>) -> Result<Self> {
+    pub fn new(input: &mut Input) -> Result<(Self, Vec<Warning>)> {
+        let mut warnings = Vec::new();
         let &flags = input.peek(3)?.get(2).ok_or(Damage::Truncated.at(2))?;
         let bits = flags & WIDTH_MASK;
         let width = CodeWidth::new(bits).filter(|width| width.bits() <= Code::BITS);
@@ -48,10 +49,10 @@ impl Unpacker {
             let narrow = Self { schedule: Schedule { max_width: FIRST_WIDTH, ..classic.schedule } };
             if classic.meets_undefined_code(sample) && !narrow.meets_undefined_code(sample) {
                 warnings.push(Warning::NineBitDialect);
-                return Ok(narrow);
+                return Ok((narrow, warnings));
             }
         }
-        Ok(classic)
+        Ok((classic, warnings))
     }
 
     /// Appends `count` codes or a few more, unless a CLEAR, the end or a pause comes first.

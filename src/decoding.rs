@@ -1,0 +1,154 @@
+//! Decodes the streams of an input one after another, and judges what follows the last.
+
+use crate::error::{Error, Result, Warning};
+use crate::format::decoder::{Decode, Extent, Setup, Stride};
+use crate::format::details::Details;
+use crate::format::rescue::{Patience, Rescued};
+use crate::format::{Certainty, Format};
+use crate::io::{Flow, Input, Output};
+use crate::options::{ForeignData, Options};
+use crate::registry::{check_not_cut, describe, detect};
+use crate::salvage::{salvage, salvage_headless};
+use crate::settings::Threads;
+use crate::summary::{Summary, finish};
+
+/// Garbage may have no end, so of an unknown amount only so much counts as read.
+const COUNTED_GARBAGE: usize = 128 << 10;
+
+/// A decompression between two steps.
+pub struct Decoding {
+    setup: Setup,
+    foreign_data: ForeignData,
+    phase: Phase,
+    /// Of the first stream.
+    pub format: Option<Format>,
+    pub details: Details,
+    /// The size of the input, if that is not how much of it was consumed.
+    len_with_garbage: Option<u64>,
+}
+
+enum Phase {
+    BetweenStreams,
+    InStream(Box<dyn Decode>),
+    /// Tapes and tar pad with zeros. The streams have ended at this offset.
+    InPadding(u64),
+    /// What is not compressed is copied.
+    Copying,
+}
+
+impl Decoding {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            setup: Setup {
+                entries: options.entries,
+                indexer: options.indexer.clone(),
+                ..Setup::default()
+            },
+            foreign_data: options.foreign_data,
+            phase: Phase::BetweenStreams,
+            format: None,
+            details: Details::default(),
+            len_with_garbage: None,
+        }
+    }
+
+    /// For an input that starts in the middle of a stream.
+    pub fn resume_with(&mut self, decoder: Box<dyn Decode>) {
+        self.phase = Phase::InStream(decoder);
+    }
+
+    /// Decodes all that is left.
+    pub fn run(
+        mut self,
+        input: &mut Input,
+        output: &mut Output,
+        options: &Options,
+    ) -> Result<Summary> {
+        if options.salvage {
+            self.salvage_streams(input, output, options.threads)?;
+        }
+        while self.step(input, output, Stride::Long(options.threads))? == Flow::More {}
+        let summary = finish(self.format, input, output, self.details)?;
+        Ok(Summary { bytes_read: self.len_with_garbage.unwrap_or(summary.bytes_read), ..summary })
+    }
+
+    /// Like [`Decode::step`], for the whole input.
+    pub fn step(&mut self, input: &mut Input, output: &mut Output, stride: Stride) -> Result<Flow> {
+        match &mut self.phase {
+            Phase::BetweenStreams => self.phase = self.next_phase(input, output.written())?,
+            Phase::InStream(decoder) => {
+                if decoder
+                    .step(input, stride, &mut self.details, &mut |bytes| output.write(bytes))?
+                    == Flow::Last
+                {
+                    self.phase = Phase::BetweenStreams;
+                    return Ok(Flow::last_if(self.setup.extent == Extent::OneStream));
+                }
+            }
+            &mut Phase::InPadding(offset) => {
+                return self.skip_padding(input, offset).map(|()| Flow::Last);
+            }
+            Phase::Copying => return input.drain(|bytes| output.write(bytes)).map(|()| Flow::Last),
+        }
+        Ok(Flow::More)
+    }
+
+    fn next_phase(&mut self, input: &mut Input, plain_offset: u64) -> Result<Phase> {
+        if let Some(format) = self.next_format(input)? {
+            self.setup.plain_offset = plain_offset;
+            return Ok(Phase::InStream((format.row().decoder)(&self.setup)));
+        }
+        if matches!(self.foreign_data, ForeignData::Copied) {
+            return Ok(Phase::Copying);
+        }
+        check_not_cut(input)?;
+        match self.format {
+            Some(_) => Ok(Phase::InPadding(input.offset())),
+            None => Err(Error::UnknownFormat { description: describe(input)? }),
+        }
+    }
+
+    /// The format of the stream ahead, if that is to be decoded.
+    fn next_format(&mut self, input: &mut Input) -> Result<Option<Format>> {
+        let certainty = match self.foreign_data {
+            ForeignData::Refused => Certainty::Likely,
+            ForeignData::Copied => Certainty::Certain,
+        };
+        let is_wanted = |&format: &Format| {
+            *self.format.get_or_insert(format) == format || format.row().may_follow_others
+        };
+        Ok(detect(input, certainty)?.filter(is_wanted))
+    }
+
+    fn skip_padding(&mut self, input: &mut Input, offset: u64) -> Result<()> {
+        while let zeros @ 1.. = input.peek(1)?.iter().take_while(|&&byte| byte == 0).count() {
+            input.consume(zeros);
+        }
+        if !input.is_at_end()? {
+            // What threads have read ahead must make no difference.
+            input.has_arrived(COUNTED_GARBAGE)?;
+            let seen = input.offset() + input.buffered().len().min(COUNTED_GARBAGE) as u64;
+            self.len_with_garbage = Some(seen.max(input.expected_len().unwrap_or(0)));
+            self.details.warnings.push(Warning::TrailingGarbage { offset });
+        }
+        Ok(())
+    }
+
+    fn salvage_streams(
+        &mut self,
+        input: &mut Input,
+        output: &mut Output,
+        threads: Threads,
+    ) -> Result<()> {
+        let (mut warnings, patience) = (Vec::new(), &mut Patience::default());
+        let rescued = &mut Rescued { output, warnings: &mut warnings, patience };
+        if detect(input, Certainty::Likely)?.is_none() {
+            self.format = salvage_headless(input, rescued)?;
+        }
+        while let Some(format) = self.next_format(input)? {
+            salvage(format, input, threads, rescued)?;
+        }
+        self.details.warnings = warnings;
+        Ok(())
+    }
+}

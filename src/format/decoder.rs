@@ -1,0 +1,94 @@
+//! The one signature of all decoders.
+
+use super::details::Details;
+use crate::error::Result;
+use crate::io::{Flow, Input, Sink};
+use crate::settings::{SharedIndexer, Threads};
+
+/// A decoder between two steps. It owns all its state, so that its caller decides when it runs.
+pub trait Decode: Send {
+    /// Decodes some of `input` into `sink`. After [`Flow::Last`], the input stands at the first
+    /// byte behind the stream.
+    ///
+    /// A fed input fails when it runs dry, and the step is then repeated with more bytes. So a
+    /// step reads what it must wait for before it changes its state, and waits for no byte that it
+    /// does not need.
+    fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        details: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow>;
+
+    /// Takes all the steps that are left.
+    fn run(
+        &mut self,
+        input: &mut Input,
+        threads: Threads,
+        details: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        while self.step(input, Stride::Long(threads), details, sink)? == Flow::More {}
+        Ok(())
+    }
+}
+
+/// How much one step may do.
+#[derive(Clone, Copy)]
+pub enum Stride {
+    /// At most one block or a few MiB of output, on the caller's thread.
+    Short,
+    /// Any amount, on so many threads.
+    Long(Threads),
+}
+
+impl Stride {
+    /// The threads, if there are several.
+    pub fn parallel(self) -> Option<Threads> {
+        match self {
+            Self::Long(threads) if threads.allow(2) => Some(threads),
+            _ => None,
+        }
+    }
+}
+
+/// What a decoder is made from.
+#[derive(Clone, Default)]
+pub struct Setup {
+    pub extent: Extent,
+    pub entries: Entries,
+    pub indexer: Option<SharedIndexer>,
+    /// How many bytes earlier streams have decoded to.
+    pub plain_offset: u64,
+}
+
+/// A place in a file from which decoding can start.
+#[derive(Default)]
+pub struct Landing {
+    pub offset: u64,
+    pub plain_offset: u64,
+    /// Decodes the rest of the stream there; `None` between two streams.
+    pub decoder: Option<Box<dyn Decode>>,
+}
+
+/// Where a decoder stops.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Extent {
+    /// It may go on into streams of its format that follow, to decode them side by side.
+    #[default]
+    AdjacentStreams,
+    OneStream,
+}
+
+/// Which entries of an archive in a stream are joined to one output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Entries {
+    /// All of them.
+    #[default]
+    Any,
+    /// All but the `__MACOSX` folder, in which Finder keeps the attributes of the other entries.
+    WithoutFinders,
+    /// A second entry is an error.
+    One,
+}

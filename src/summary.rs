@@ -1,0 +1,39 @@
+//! What a finished call reports.
+
+use crate::error::{Result, Warning};
+use crate::format::Format;
+use crate::format::details::Details;
+use crate::io::{Input, Output};
+
+/// What a finished call did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The size of the input. Of long garbage behind the last stream, only the start may count.
+    pub bytes_read: u64,
+    /// The size of the output.
+    pub bytes_written: u64,
+    /// What was odd about a compressed input.
+    pub warnings: Vec<Warning>,
+    /// `None` if the input was passed through.
+    pub(crate) format: Option<Format>,
+    pub(crate) details: Details,
+}
+
+/// Flushes the output, and sums the job up.
+pub(crate) fn finish(
+    format: Option<Format>,
+    input: &Input,
+    output: &mut Output,
+    mut details: Details,
+) -> Result<Summary> {
+    output.flush()?;
+    let warnings = std::mem::take(&mut details.warnings);
+    Ok(Summary {
+        bytes_read: input.offset(),
+        bytes_written: output.written(),
+        warnings,
+        format,
+        details,
+    })
+}

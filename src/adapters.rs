@@ -30,7 +30,7 @@ enum Progress {
 
 impl Call {
     fn compress(options: &Options) -> io::Result<Self> {
-        options.settings()?;
+        options.0.settings()?;
         let options = options.clone();
         Bridge::start(move |reader, writer| compress(reader, writer, &options)).map(Self::new)
     }

@@ -38,7 +38,7 @@ struct Rival {
 impl Rival {
     fn of(method: Method, percent: usize) -> Option<Self> {
         let Writer::Blocks(id, codec, _) = method.row().writer else { return None };
-        Some(Self { id, codec, settings: Options::new(method).settings().ok()?, percent })
+        Some(Self { id, codec, settings: Options::new(method).0.settings().ok()?, percent })
     }
 
     fn encode(&self, data: &[u8]) -> BitWriter<Lsb> {

@@ -6,7 +6,7 @@ use crate::format::details::Details;
 use crate::format::rescue::{Patience, Rescued};
 use crate::format::{Certainty, Format};
 use crate::io::{Flow, Input, Output};
-use crate::options::{ForeignData, Options};
+use crate::job::{ForeignData, Job};
 use crate::registry::{check_not_cut, describe, detect};
 use crate::salvage::{salvage, salvage_headless};
 use crate::settings::Threads;
@@ -37,14 +37,10 @@ enum Phase {
 }
 
 impl Decoding {
-    pub fn new(options: &Options) -> Self {
+    pub fn new(job: &Job) -> Self {
         Self {
-            setup: Setup {
-                entries: options.entries,
-                indexer: options.indexer.clone(),
-                ..Setup::default()
-            },
-            foreign_data: options.foreign_data,
+            setup: Setup { entries: job.entries, indexer: job.indexer.clone(), ..Setup::default() },
+            foreign_data: job.foreign_data,
             phase: Phase::BetweenStreams,
             format: None,
             details: Details::default(),
@@ -58,16 +54,11 @@ impl Decoding {
     }
 
     /// Decodes all that is left.
-    pub fn run(
-        mut self,
-        input: &mut Input,
-        output: &mut Output,
-        options: &Options,
-    ) -> Result<Summary> {
-        if options.salvage {
-            self.salvage_streams(input, output, options.threads)?;
+    pub fn run(mut self, input: &mut Input, output: &mut Output, job: &Job) -> Result<Summary> {
+        if job.choices.salvage {
+            self.salvage_streams(input, output, job.choices.threads)?;
         }
-        while self.step(input, output, Stride::Long(options.threads))? == Flow::More {}
+        while self.step(input, output, Stride::Long(job.choices.threads))? == Flow::More {}
         let summary = finish(self.format, input, output, self.details)?;
         Ok(Summary { bytes_read: self.len_with_garbage.unwrap_or(summary.bytes_read), ..summary })
     }

@@ -31,6 +31,7 @@ mod entropy;
 mod error;
 mod format;
 mod io;
+mod job;
 mod lanes;
 mod method;
 mod options;

@@ -21,5 +21,5 @@ extern "C" fn main(count: c_int, words: *const *const c_char) -> c_int {
     // SAFETY: the system passes so many strings, each ended by a NUL.
     let word = |index| unsafe { CStr::from_ptr(*words.add(index)) };
     let words = (0..count as usize).map(|index| OsStr::from_bytes(word(index).to_bytes()).into());
-    rzcompress::cli::run(words.collect()).into()
+    rzcompress::cli::main(words.collect()).into()
 }

@@ -81,7 +81,7 @@ pub enum Method {
 }
 
 /// The values that a numeric parameter may take.
-pub(crate) struct Scale {
+pub struct Scale {
     pub range: RangeInclusive<u8>,
     pub default: u8,
 }
@@ -99,12 +99,12 @@ pub(crate) enum Writer {
     Chosen(MethodId),
 }
 
-pub(crate) struct Row {
+pub struct Row {
     method: Method,
     /// The name, then its aliases.
     names: &'static [&'static str],
     summary: &'static str,
-    pub writer: Writer,
+    pub(crate) writer: Writer,
     pub levels: Option<Scale>,
     pub code_widths: Option<Scale>,
     pub has_word_size: bool,
@@ -120,6 +120,15 @@ const fn row(
 }
 
 impl Row {
+    pub fn of(method: Method) -> &'static Self {
+        TABLE.iter().find(|row| row.method == method).expect("every method has a row")
+    }
+
+    /// Whether the method is there to be learned from and compared, rather than for everyday files.
+    pub fn is_for_study(&self) -> bool {
+        matches!(self.writer, Writer::Blocks(..))
+    }
+
     const fn levels(self, range: RangeInclusive<u8>, default: u8) -> Self {
         Self { levels: Some(Scale { range, default }), ..self }
     }
@@ -246,13 +255,8 @@ impl Method {
         }
     }
 
-    /// Whether it is there to be learned from and compared, rather than for everyday files.
-    pub(crate) fn is_for_study(self) -> bool {
-        matches!(self.row().writer, Writer::Blocks(..))
-    }
-
     pub(crate) fn row(self) -> &'static Row {
-        TABLE.iter().find(|row| row.method == self).expect("every method has a row")
+        Row::of(self)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::format::details::Details;
 use crate::format::index::{Index, Points, Reached, Segments};
 use crate::format::{Certainty, Format, gzip};
 use crate::io::{Input, Output, Section};
-use crate::options::Options;
+use crate::job::Job;
 use crate::registry::{detect, read_origin};
 use crate::settings::Threads;
 use crate::summary::{Summary, finish};
@@ -60,15 +60,15 @@ impl<'a> Seekable<'a> {
         wanted: &Range<u64>,
         reader: impl Read + Send,
         mut writer: impl Write + Send,
-        options: &Options,
+        job: &Job,
     ) -> Result<Summary> {
         let (mut output, mut decoding) =
-            (Output::new(&mut writer, options.max_output), Decoding::new(options));
+            (Output::new(&mut writer, job.choices.max_output), Decoding::new(job));
         let mut landing = Landing::default();
         match &self.index {
             Some(Index::Points(index)) => {
                 decoding.details = self.header_details()?;
-                match self.segments(index).decode(wanted, &mut output, options.threads)? {
+                match self.segments(index).decode(wanted, &mut output, job.choices.threads)? {
                     Reached::End { offset, crc } => {
                         decoding.details.warnings.extend(self.end_marker_warning());
                         decoding.details.crc = Some(crc);
@@ -100,10 +100,10 @@ impl<'a> Seekable<'a> {
         self.file.seek(SeekFrom::Start(landing.offset)).map_err(Error::Read)?;
         let mut input = Input::at(reader, landing.offset);
         input.expect(Some(self.len.saturating_sub(landing.offset)));
-        input.share(options.shared_file.clone());
+        input.share(job.shared_file.clone());
         decoding.format = self.format.filter(|_| landing.offset > 0);
         landing.decoder.into_iter().for_each(|decoder| decoding.resume_with(decoder));
-        decoding.run(&mut input, &mut output, options)
+        decoding.run(&mut input, &mut output, job)
     }
 
     /// The summary of decompressing it all, if headers or the index tell that.
@@ -128,12 +128,11 @@ impl<'a> Seekable<'a> {
                 (end, self.takes_index().then_some(0))
             }
         };
-        let details = Details { crc, ..self.header_details()? };
+        let details = Details { crc, format: self.format, ..self.header_details()? };
         Ok((end.offset == self.len).then_some(Summary {
             bytes_read: self.len,
             bytes_written: end.plain_offset,
             warnings: self.end_marker_warning().into_iter().collect(),
-            format: self.format,
             details,
         }))
     }
@@ -174,17 +173,18 @@ impl<'a> Seekable<'a> {
 #[cfg(fuzzing)]
 pub fn read_by_index_for_fuzzing(
     file: &File,
-    options: &Options,
+    options: &crate::Options,
     damage: impl FnOnce(Vec<u8>) -> File,
     start: u64,
 ) -> Result<Vec<u8>> {
     use crate::format::index::IndexBuilder;
     let (builder, mut data) = (std::sync::Arc::new(IndexBuilder::default()), Vec::new());
-    let indexing = Options { indexer: Some(builder.clone()), ..options.clone() };
-    let summary = crate::stream::decompress(Section::whole(file), io::sink(), &indexing);
+    let job = &Job::from(options);
+    let indexing = Job { indexer: Some(builder.clone()), ..job.clone() };
+    let summary = indexing.decompress(Section::whole(file), io::sink());
     let (_, index) = builder.finish(summary.map_or(0, |summary| summary.bytes_written), Some(file));
     let mut seekable = Seekable::new(file, file.metadata().map_err(Error::Read)?.len(), |_| {})?;
     seekable.set_index(damage(index));
-    seekable.decompress(&(start..u64::MAX), file, &mut data, options)?;
+    seekable.decompress(&(start..u64::MAX), file, &mut data, job)?;
     seekable.measure().map(|_| data)
 }

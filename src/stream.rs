@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::format::details::Details;
 use crate::format::{Certainty, Format, gzip, rzc};
 use crate::io::{Input, Output, Shield};
+use crate::job::Job;
 use crate::method::{Method, Writer};
 use crate::options::Options;
 use crate::registry::detect;
@@ -23,14 +24,38 @@ pub fn compress(
     writer: impl Write + Send,
     options: &Options,
 ) -> Result<Summary> {
-    let settings = options.settings()?;
-    between(reader, writer, None, |input, output| {
-        input.expect(options.expected_len);
-        input.share(options.shared_file.clone());
-        encode(options.method, input, output, &settings)?;
-        let details = Details { framing: output.framing, ..Details::default() };
-        finish(Some(options.method.format()), input, output, details)
-    })
+    Job::from(options).compress(reader, writer)
+}
+
+impl Job {
+    pub fn compress(&self, reader: impl Read + Send, writer: impl Write + Send) -> Result<Summary> {
+        let (method, settings) = (self.choices.method, self.settings()?);
+        between(reader, writer, None, |input, output| {
+            input.expect(self.expected_len);
+            input.share(self.shared_file.clone());
+            encode(method, input, output, &settings)?;
+            let details = Details { framing: output.framing, ..Details::default() };
+            finish(Some(method.format()), input, output, details)
+        })
+    }
+
+    pub fn decompress(
+        &self,
+        reader: impl Read + Send,
+        writer: impl Write + Send,
+    ) -> Result<Summary> {
+        between(reader, writer, self.choices.max_output, |input, output| {
+            input.expect(self.expected_len);
+            input.share(self.shared_file.clone());
+            output.unwanted = self.skipped;
+            if self.indexer.is_some()
+                && detect(input, Certainty::Likely)?.is_some_and(|format| format != Format::Gzip)
+            {
+                return Err(Error::InvalidOption("only gzip files can be indexed".into()));
+            }
+            Decoding::new(self).run(input, output, self)
+        })
+    }
 }
 
 fn between(
@@ -81,7 +106,8 @@ fn encode(
             )
         }
         Writer::Chosen(id) => {
-            let favourite = bwt::Encoder::new(Options::new(Method::Bwt).settings()?.level, threads);
+            let favourite =
+                bwt::Encoder::new(Options::new(Method::Bwt).0.settings()?.level, threads);
             rzc::encode(
                 input,
                 output,
@@ -102,7 +128,7 @@ fn encode(
 }
 
 /// Whether the stream ahead is what `method` writes, parameters aside.
-pub(crate) fn is_written_by(method: Method, input: &mut Input) -> Result<bool> {
+pub fn is_written_by(method: Method, input: &mut Input) -> Result<bool> {
     Ok(detect(input, Certainty::Likely)? == Some(method.format())
         && match method.row().writer {
             Writer::Stream(..) => method != Method::Bgzf || gzip::bgzf_member_len(input)?.is_some(),
@@ -121,15 +147,5 @@ pub fn decompress(
     writer: impl Write + Send,
     options: &Options,
 ) -> Result<Summary> {
-    between(reader, writer, options.max_output, |input, output| {
-        input.expect(options.expected_len);
-        input.share(options.shared_file.clone());
-        output.unwanted = options.skipped;
-        if options.indexer.is_some()
-            && detect(input, Certainty::Likely)?.is_some_and(|format| format != Format::Gzip)
-        {
-            return Err(Error::InvalidOption("only gzip files can be indexed".into()));
-        }
-        Decoding::new(options).run(input, output, options)
-    })
+    Job::from(options).decompress(reader, writer)
 }

@@ -15,8 +15,6 @@ pub struct Summary {
     pub bytes_written: u64,
     /// What was odd about a compressed input.
     pub warnings: Vec<Warning>,
-    /// `None` if the input was passed through.
-    pub(crate) format: Option<Format>,
     pub(crate) details: Details,
 }
 
@@ -33,7 +31,11 @@ pub(crate) fn finish(
         bytes_read: input.offset(),
         bytes_written: output.written(),
         warnings,
-        format,
-        details,
+        details: Details { format, ..details },
     })
+}
+
+/// What only the command is told.
+pub fn details_of(summary: &Summary) -> &Details {
+    &summary.details
 }

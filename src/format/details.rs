@@ -1,11 +1,14 @@
 //! What a decoder has learned besides the data.
 
+use super::Format;
 use crate::error::Warning;
 use crate::settings::Origin;
 
 #[derive(Clone, Debug, Default)]
 pub struct Details {
     pub warnings: Vec<Warning>,
+    /// `None` if the input was passed through.
+    pub format: Option<Format>,
     /// From the first header.
     pub origin: Origin,
     /// The bytes of the first header and trailer, which gzip leaves out of its ratio.

@@ -30,6 +30,11 @@ pub struct Directory {
 }
 
 impl Directory {
+    /// For a file that starts as an archive, and so must end as one.
+    pub fn read_expected(file: &File, file_len: u64) -> Result<Self> {
+        Self::read(file, file_len)?.ok_or(Damage::Truncated.at(file_len))
+    }
+
     /// `None` if the file has no end of an archive.
     pub fn read(file: &File, file_len: u64) -> Result<Option<Self>> {
         let Some(Location { span, count, shift, is_wide, has_strays }) = locate(file, file_len)?
@@ -90,5 +95,11 @@ fn unwrap_offsets(file: &File, entries: &mut [Listed]) {
             .find(|&start| start >= least && has_magic_at(file, start, LOCAL_HEADER))
             .unwrap_or(span.start);
         least = span.start.saturating_add(LOCAL_HEADER_LEN).saturating_add(storage.compressed_len);
+    }
+}
+
+impl AsRef<Entry> for Listed {
+    fn as_ref(&self) -> &Entry {
+        &self.entry
     }
 }

@@ -24,7 +24,7 @@ pub use salvage::{has_entry, salvage};
 pub use stream::ZipDecoder;
 pub use write::{encode, pack};
 
-use crate::error::Result;
+use crate::error::{Damage, Error, Result};
 use crate::format::Certainty;
 use crate::io::Input;
 
@@ -42,6 +42,11 @@ const UNSPANNED: &[u8] = b"PK00PK\x03\x04";
 
 /// An archive without entries starts with its end.
 pub const MAGICS: [&[u8]; 4] = [&LOCAL_HEADER, &END, SPANNED, UNSPANNED];
+
+/// The error for a later part of a split archive, which only its name tells.
+pub fn split_archive() -> Error {
+    Damage::Split.at(0)
+}
 
 /// Whether the magic ahead starts an archive. Text has no zeros, and the fields behind a magic do.
 pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {

@@ -3,9 +3,13 @@
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 
+use crate::cli::flags::action::Topic;
 use crate::cli::flags::args::Args;
 use crate::cli::flags::tools::Personality;
-use crate::method::{Method, Scale};
+use crate::cli::report::outcome::Outcome;
+use crate::cli::report::status::Status;
+use crate::cli::system::stdio;
+use crate::method::{Method, Row as MethodRow, Scale};
 
 const ADVICE: &str = "\
 For a file that others must open, use -g; for a tree of them, -m zip.
@@ -13,34 +17,37 @@ For the smallest file, use -m bwt, and -9 if there is time.
 For the most speed, use -g -1.
 ";
 
-/// The text that the flags ask for, if they ask for one.
-pub fn text(personality: Personality, args: &Args) -> Result<Option<String>> {
+pub fn run(personality: Personality, topic: Topic) -> Outcome<Status> {
+    stdio::print(&text(personality, topic)?)?;
+    Ok(Status::Done)
+}
+
+fn text(personality: Personality, topic: Topic) -> Result<String> {
     let definition = || Args::definition(personality);
     let mut bytes = Vec::new();
-    Ok(Some(match args {
-        Args { help: true, .. } if let Some(text) = personality.own_help() => text,
+    Ok(match topic {
+        Topic::Help if let Some(text) = personality.own_help() => text,
         // Without headings, it fits a small screen.
-        Args { short_help: true, .. } => {
+        Topic::ShortHelp => {
             definition().mut_args(|arg| arg.help_heading(None)).render_help().to_string()
         }
-        Args { help: true, .. } => definition().render_long_help().to_string(),
-        Args { version: true, .. } => definition().render_version(),
-        Args { license: true, .. } => include_str!("../../../LICENSE").into(),
-        Args { methods: true, .. } => method_table(),
-        Args { man: true, .. } => {
+        Topic::Help => definition().render_long_help().to_string(),
+        Topic::Version => definition().render_version(),
+        Topic::License => include_str!("../../../LICENSE").into(),
+        Topic::Methods => method_table(),
+        Topic::Manual => {
             let command =
                 definition().mut_arg("files", |files| files.hide(false).help("The inputs"));
             clap_mangen::Man::new(command).render(&mut bytes)?;
             String::from_utf8(bytes)?
         }
-        Args { completions: Some(shell), .. } => {
+        Topic::Completions(shell) => {
             let names = PossibleValuesParser::new(Method::all().map(Method::name));
             let mut command = definition().mut_arg("method", |method| method.value_parser(names));
-            clap_complete::generate(*shell, &mut command, personality.name, &mut bytes);
+            clap_complete::generate(shell, &mut command, personality.name, &mut bytes);
             String::from_utf8(bytes)?
         }
-        _ => return Ok(None),
-    }))
+    })
 }
 
 fn method_table() -> String {
@@ -48,7 +55,7 @@ fn method_table() -> String {
         format!("{name:18}{suffix:8}{flags:18}{summary}\n")
     };
     let row = |method: Method| {
-        let row = method.row();
+        let row = MethodRow::of(method);
         let scale =
             |flag, scale: &Scale| format!("{flag}{}..{}", scale.range.start(), scale.range.end());
         let flags = [
@@ -61,7 +68,7 @@ fn method_table() -> String {
     };
     let rows = |for_study| {
         Method::all()
-            .filter(|method| method.is_for_study() == for_study)
+            .filter(|&method| MethodRow::of(method).is_for_study() == for_study)
             .map(row)
             .collect::<String>()
     };

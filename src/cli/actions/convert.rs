@@ -14,33 +14,68 @@ use crate::cli::files::operands::Found;
 use crate::cli::files::output::{Asking, Attributes, Shortfall, Target, verify, write_verified};
 use crate::cli::files::source::{Source, check_replaceable};
 use crate::cli::flags::plan::Plan;
+use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::flags::request::Request;
 use crate::cli::report::bar::{Counted, verifying};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::Totals;
 use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::status::Status;
+use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable;
+use crate::cli::run;
+use crate::cli::run::task::Task;
+use crate::cli::system::stdio;
 use crate::format::Certainty;
 use crate::format::Format;
 use crate::format::decoder::Entries;
 use crate::io::{Input, Section};
+use crate::job::Job;
 use crate::method::Method;
-use crate::options::Options;
-use crate::registry::{describe, detect, read_origin};
+use crate::options::{Choices, Options};
+use crate::registry::{detect, read_origin};
 use crate::settings::Origin;
-use crate::stream::{compress, decompress, is_written_by};
+use crate::stream::{compress, is_written_by};
 
 const CONTESTED: &str = "another program is at work on this file or its new form; kept";
 
-pub fn convert(
-    plan: &Plan,
-    source: &Source,
-    mut options: Options,
-    journal: &mut Journal,
-) -> Outcome {
+const RULES: Rules = Rules {
+    reads: Data::Compressed,
+    writes: Data::Compressed,
+    destination: Destination::Beside,
+    inputs: Inputs::ReplacedSelectively(|plan, path| Some(plan.suffixes.converted_name(path))),
+};
+
+/// Whether a file may become larger.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Growth {
+    Accepted,
+    /// The default format has no checksum. Unless it was asked for, it must at least be smaller.
+    Refused,
+}
+
+pub fn run(request: &Request) -> Outcome<Status> {
+    let (plan, method) = (run::plan(request, RULES)?, request.job.choices.method);
+    Stop::misused_if(method == Method::Zip, "--convert cannot make ZIP archives")?;
+    Stop::misused_if(
+        request.args.files.is_empty(),
+        "--convert needs files, or -r and directories",
+    )?;
+    request.check_compression().map_err(Stop::misused)?;
+    let is_asked_for = method != Method::Lzw || request.has_chosen_method() || plan.force;
+    let growth = if is_asked_for { Growth::Accepted } else { Growth::Refused };
+    let tally = run::each_operand(&plan, &|task| convert(task, growth))?;
+    if plan.verbosity > Verbosity::Quiet {
+        stdio::print(&tally.conversions.line(tally.files, tally.failed))?;
+    }
+    Ok(tally.status)
+}
+
+fn convert(task: &mut Task, growth: Growth) -> Outcome {
+    let (plan, source, journal) = (task.plan, task.source, &mut *task.journal);
+    let mut choices = task.job.choices.clone();
     let path = source.path.as_deref().context("--convert takes files, not a stream")?;
     let target = plan.suffixes.converted_name(path);
-    options.entries = Entries::One;
-    options.expected_len = None;
 
     let has_suffix = match source.found {
         Found::OnCommandLine => plan.suffixes.decompressed_name(path).is_some(),
@@ -48,7 +83,8 @@ pub fn convert(
     };
     match detect(&mut input_of(source), Certainty::Likely)? {
         Some(Format::Zip) if has_suffix => {
-            decompress(Section::whole(&source.file), io::sink(), &options)?;
+            Job { entries: Entries::One, ..task.job.clone() }
+                .decompress(Section::whole(&source.file), io::sink())?;
             return Err(Stop::in_passing("is a ZIP archive; left alone"));
         }
         None if source.found == Found::OnCommandLine
@@ -57,7 +93,7 @@ pub fn convert(
             return Err(Stop::skipped(format!("left alone: {description}")));
         }
         None if has_suffix => {
-            let description = describe(&mut input_of(source))?;
+            let description = source.describe()?;
             return Err(Stop::skipped(format!(
                 "is not what its name says: {description}; left alone"
             )));
@@ -67,7 +103,7 @@ pub fn convert(
         }
         Some(_)
             if plan.suffixes.fits_format(path)
-                && is_written_by(options.method, &mut input_of(source))? =>
+                && is_written_by(choices.method, &mut input_of(source))? =>
         {
             return Err(Stop::in_passing("is in that format already"));
         }
@@ -94,18 +130,18 @@ pub fn convert(
     let finished = (target != path)
         .then(open_target)
         .flatten()
-        .filter(|new| verifying(|| holds_the_same(source, new, &options)));
+        .filter(|new| verifying(|| holds_the_same(source, new, &choices)));
     // Without locks such a file is not trusted, since another run may be about to delete it.
     let finished = finished.filter(|new| secure(&source.file, new, &target) != Guarantee::Unlocked);
-    finished.iter().try_for_each(|new| check_gain(plan, source, new))?;
+    finished.iter().try_for_each(|new| check_gain(growth, source, new))?;
     let mut is_kept = plan.keep;
     if finished.is_none() {
         let stored = read_origin(&mut input_of(source))?;
         if plan.uses_name {
-            options.origin =
+            choices.origin =
                 Origin { modified: stored.modified.or(Some(source.metadata.mtime())), ..stored };
         }
-        is_kept |= write_new(plan, source, &target, &options, journal)?
+        is_kept |= write_new(plan, source, &target, &choices, growth, journal)?
             .iter()
             .any(|shortfall| shortfall.is_avoidable);
     }
@@ -131,11 +167,9 @@ pub fn convert(
     Ok(())
 }
 
-/// The default format has no checksum. Unless it was asked for, it must at least be smaller.
-fn check_gain(plan: &Plan, source: &Source, new: &File) -> Outcome {
+fn check_gain(growth: Growth, source: &Source, new: &File) -> Outcome {
     let (old_len, new_len) = (source.metadata.len(), new.metadata()?.len());
-    let is_unasked = plan.options.method == Method::Lzw && !plan.has_chosen_method && !plan.force;
-    if is_unasked && new_len > old_len {
+    if growth == Growth::Refused && new_len > old_len {
         return Err(Stop::skipped(format!(
             "{old_len} bytes would become {new_len} as .Z, which has no checksum; choose a format with -m, or use -f"
         )));
@@ -151,7 +185,8 @@ fn write_new(
     plan: &Plan,
     source: &Source,
     path: &Path,
-    options: &Options,
+    choices: &Choices,
+    growth: Growth,
     journal: &mut Journal,
 ) -> Outcome<Vec<Shortfall>> {
     let target = if source.path.as_deref() == Some(path) {
@@ -162,12 +197,13 @@ fn write_new(
     let attributes = Attributes::Copied { original: source, modified: None };
     let staged = target.stage(&attributes)?;
 
+    let options = &Options::from(choices.clone());
     let mut old = Decoder::new(Counted(Section::whole(&source.file)), options)?;
     let mut encode =
         |writer: &mut (dyn Write + Send)| Ok(compress(&mut old, Counted(writer), options)?);
     let (_, verdict) = if plan.verify {
         let again = Decoder::new(Section::whole(&source.file), options)?;
-        write_verified(&staged, again, options.threads, encode)?
+        write_verified(&staged, again, choices.threads, encode)?
     } else {
         (encode(&mut &staged.file)?, Ok(()))
     };
@@ -179,12 +215,12 @@ fn write_new(
         return Err(Stop::skipped("changed while it was read; left as it is"));
     }
     verdict?;
-    check_gain(plan, source, &staged.file)?;
+    check_gain(growth, source, &staged.file)?;
     target.commit(staged, &attributes, journal)
 }
 
-fn holds_the_same(source: &Source, new: &File, options: &Options) -> bool {
-    Decoder::new(Section::whole(&source.file), options).is_ok_and(|mut old| {
-        verify(new, &mut old, options.threads).is_ok() && old.warnings().is_empty()
+fn holds_the_same(source: &Source, new: &File, choices: &Choices) -> bool {
+    Decoder::new(Section::whole(&source.file), &choices.clone().into()).is_ok_and(|mut old| {
+        verify(new, &mut old, choices.threads).is_ok() && old.warnings().is_empty()
     })
 }

@@ -1,126 +1,33 @@
-//! `--index`: for a gzip file that is there, or on the way to one.
+//! `--index` on files that are compressed already.
 
-use std::fs::File;
-use std::io::{self, Write};
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
-use anyhow::Context;
-
-use super::task::{ALL, Task};
-use crate::cli::files::indexes;
-use crate::cli::files::output::{Asking, Attributes, Named, Target, cannot_write};
-use crate::cli::flags::tools::IndexRules;
+use crate::cli::files::operands::Found;
+use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::flags::request::Request;
 use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::text::printable;
-use crate::cli::system::stdio::DataFile;
-use crate::format::index::{Index, IndexBuilder, Kind};
-use crate::summary::Summary;
+use crate::cli::report::status::Status;
+use crate::cli::run;
+use crate::cli::run::task::Task;
 
-impl Task<'_> {
-    pub(super) fn index(&mut self) -> Outcome {
-        let compressed = self.source.path.as_deref();
-        let builder = self.start_index(compressed)?;
-        let summary = self.decode(None, &ALL, &mut io::sink())?;
-        let file = Some(&self.source.file).filter(|_| self.source.metadata.is_file());
-        let index = builder.finish(summary.bytes_written, file);
-        Stop::fail_if(self.source.has_changed(), "changed while it was read")?;
-        self.write_index(index, compressed)
-    }
+const RULES: Rules = Rules {
+    reads: Data::Compressed,
+    writes: Data::Plain,
+    destination: Destination::Nowhere,
+    inputs: Inputs::Kept,
+};
 
-    /// Has the codec tell a builder what it needs, if compression is to write an index.
-    pub(super) fn index_on_the_way(
-        &mut self,
-        compressed: Option<&Path>,
-    ) -> Outcome<Option<Arc<IndexBuilder>>> {
-        self.plan.indexes.then(|| self.start_index(compressed)).transpose()
-    }
+pub fn run(request: &Request) -> Outcome<Status> {
+    let plan = run::plan(request, RULES)?;
+    Stop::misused_if(
+        request.args.stdout && !request.args.extras.reindexes,
+        "--index writes a file beside its input, not to standard output",
+    )?;
+    Ok(run::each_operand(&plan, &index)?.conclude(&plan, run::NOT_STREAMS))
+}
 
-    /// Writes the index of what was compressed to the file `compressed`, or to a stream.
-    pub(super) fn finish_index(
-        &mut self,
-        builder: Option<Arc<IndexBuilder>>,
-        compressed: Option<&Path>,
-        summary: &Summary,
-    ) -> Outcome {
-        let Some(builder) = builder else { return Ok(()) };
-        let file = compressed.and_then(indexes::open);
-        self.write_index(builder.finish(summary.bytes_read, file.as_ref()), compressed)
+fn index(task: &mut Task) -> Outcome {
+    task.require_suffix_in_tree()?;
+    if task.source.found == Found::InDirectory && !task.source.is_gzip() {
+        return Err(Stop::in_passing("needs no index"));
     }
-
-    fn start_index(&mut self, compressed: Option<&Path>) -> Outcome<Arc<IndexBuilder>> {
-        let has_name = self.index_name(compressed, Kind::Bgzip).is_some();
-        Stop::fail_if(!has_name, "an index needs a named file to stand beside")?;
-        let builder = Arc::new(IndexBuilder::default());
-        self.options.indexer = Some(builder.clone());
-        Ok(builder)
-    }
-
-    fn index_name(&self, compressed: Option<&Path>, kind: Kind) -> Option<PathBuf> {
-        // For a stream, bgzip goes by the name that the file would have got.
-        let presumed = self
-            .source
-            .path
-            .as_deref()
-            .filter(|_| self.plan.personality.tool.index_rules == IndexRules::Bgzip);
-        let compressed = compressed
-            .map(Path::to_owned)
-            .or(presumed.map(|path| self.plan.suffixes.compressed_name(path)));
-        self.plan.index_name.clone().or(compressed.map(|path| indexes::name_beside(&path, kind)))
-    }
-
-    fn write_index(
-        &mut self,
-        (kind, bytes): (Kind, Vec<u8>),
-        compressed: Option<&Path>,
-    ) -> Outcome {
-        let (plan, source) = (self.plan, self.source);
-        let is_for_bgzip = plan.personality.tool.index_rules == IndexRules::Bgzip;
-        Stop::fail_if(
-            is_for_bgzip && matches!(kind, Kind::Gztool),
-            "is gzip, but not BGZF; not indexed",
-        )?;
-        let mut path = self.index_name(compressed, kind).context("the index has no name")?;
-        if plan.index_name.is_some() {
-            match Named::open(&path)? {
-                Named::File(behind) => path = behind,
-                Named::Stream(stream) => {
-                    return Ok(DataFile::new(stream)
-                        .write_all(&bytes)
-                        .with_context(|| cannot_write(&path))?);
-                }
-            }
-        }
-        let old = indexes::open(&path);
-        let is_data = |old: &File| {
-            old.metadata().is_ok_and(|old| {
-                let is_it = |path: &Path| {
-                    path.metadata()
-                        .is_ok_and(|file| (file.dev(), file.ino()) == (old.dev(), old.ino()))
-                };
-                source.is_same_file(&old) || compressed.is_some_and(is_it)
-            })
-        };
-        Stop::fail_if(old.as_ref().is_some_and(is_data), "its index would replace its data")?;
-        let target = match old {
-            Some(old) if is_for_bgzip || Index::read(old.try_clone()?).is_some() => {
-                Target::overwriting(plan, &path)
-            }
-            _ => Target::claim(plan, &*path, Asking::Never, Some(source))?,
-        };
-        // It holds samples of the data, so it is no more open than that. Nor may it seem older.
-        let attributes = match compressed {
-            _ if !source.metadata.is_file() => Attributes::DEFAULT,
-            Some(_) if source.path.is_some() && plan.index_name.is_none() => {
-                Attributes::Copied { original: source, modified: None }
-            }
-            _ => Attributes::New { mode: Some(source.metadata.mode() & 0o666), modified: None },
-        };
-        let staged = target.stage(&attributes)?;
-        (&staged.file).write_all(&bytes).with_context(|| cannot_write(&path))?;
-        target.commit(staged, &attributes, self.journal)?;
-        self.journal.note(format!("{}: indexed in {}", self.name, printable(&path)));
-        Ok(())
-    }
+    if task.is_selected()? { task.index() } else { Ok(()) }
 }

@@ -1,22 +1,34 @@
-//! One file for each thing that a user can ask for.
+//! One file for each thing that a user can ask for. Each has its own rules and its own checks.
 
-pub mod about;
-pub mod compare;
-pub mod convert;
-mod dispatch;
-mod entry_names;
+mod about;
+mod compare;
+mod compress;
+mod convert;
+mod decompress;
 mod excerpt;
-pub mod extract;
 mod index;
-mod inspect;
-pub mod install;
-pub mod join;
-pub mod misnamed;
-mod named_entries;
-mod open_archive;
-pub mod pack;
-pub mod progress;
-mod resized;
-pub mod schedule;
-mod task;
-mod transcode;
+mod link_as;
+mod list;
+mod pack;
+mod test;
+
+use crate::cli::flags::action::Action;
+use crate::cli::flags::request::Request;
+use crate::cli::report::outcome::Outcome;
+use crate::cli::report::status::Status;
+
+pub fn perform(action: Action, request: &Request) -> Outcome<Status> {
+    match action {
+        Action::Compress => compress::run(request),
+        Action::Pack => pack::run(request),
+        Action::Decompress => decompress::run(request),
+        Action::Excerpt(excerpt) => excerpt::run(request, excerpt),
+        Action::Test => test::run(request),
+        Action::List => list::run(request),
+        Action::Convert => convert::run(request),
+        Action::Index => index::run(request),
+        Action::Compare { report } => compare::run(request, report.as_deref()),
+        Action::LinkAs(directory) => link_as::run(request, &directory),
+        Action::Describe(topic) => about::run(request.personality, topic),
+    }
+}

@@ -1,266 +1,103 @@
 //! Packs operands into ZIP archives. The inputs are always kept.
 
-use std::env;
 use std::ffi::OsString;
-use std::fs::{self, File, Metadata};
-use std::io::{self, Write};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::os::unix::fs::MetadataExt;
+use std::fs::{self, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use anyhow::Context;
-
-use super::entry_names::{Claim, Names, entry_name};
-use super::resized::SizeWatch;
-use crate::archive::{Content, Entry, EntryKind, Member, Regular, zip};
-use crate::cli::files::open::{Symlink, open_regular, open_special};
-use crate::cli::files::operands::{Found, Operand, Walk};
+use crate::archive::zip;
+use crate::cli::archives::gather::Gatherer;
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
-use crate::cli::files::source::share;
-use crate::cli::flags::plan::{Destination, Plan};
+use crate::cli::flags::plan::Plan;
+use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::flags::request::Request;
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Verbosity;
-use crate::cli::report::text::{printable, printable_bytes};
-use crate::cli::system::calls;
-use crate::cli::system::clock::{self, Zone};
-use crate::cli::system::fatal;
-use crate::cli::system::paths::Descriptor;
+use crate::cli::report::status::Status;
+use crate::cli::report::text::printable;
+use crate::cli::run;
+use crate::cli::run::outlet::close;
 use crate::cli::system::stdio::{self, DataFile};
 use crate::io::Output;
 use crate::pipeline::lock;
 
-const SHORT_FILE: u64 = 64 << 10;
+const RULES: Rules = Rules {
+    reads: Data::Plain,
+    writes: Data::Compressed,
+    destination: Destination::Beside,
+    inputs: Inputs::Collected,
+};
 
 /// With `-o` or `-c` all operands go into one archive, and else each into its own.
-pub fn run(
-    plan: &Plan,
-    mut report: impl FnMut(&Journal) -> crate::error::Result<()>,
-) -> crate::error::Result<()> {
+pub fn run(request: &Request) -> Outcome<Status> {
+    let plan = &run::plan(request, RULES)?;
+    request.check_compression().map_err(Stop::misused)?;
     let group_len = if plan.destination == Destination::Beside { 1 } else { plan.operands.len() };
-    plan.operands.chunks(group_len).try_for_each(|operands| {
-        let mut packer = Packer {
-            fixed_time: None,
-            plan,
-            operands,
-            journal: Journal::default(),
-            own_files: Vec::new(),
-            names: Names::default(),
-            has_clash: false,
-            size_changes: Arc::default(),
-        };
-        if let Err(error) = packer.run() {
-            let name = if operands[0] == "-" { "stdin".into() } else { printable(&operands[0]) };
-            packer.journal.stop(&name, error);
-        }
-        packer.journal.append(&lock(&packer.size_changes));
-        report(&packer.journal)
-    })
+    let tally = run::supervise(plan, |report| {
+        plan.operands.chunks(group_len).try_for_each(|operands| {
+            let journal = Arc::default();
+            if let Err(error) = pack(plan, operands, &journal) {
+                let name =
+                    if operands[0] == "-" { "stdin".into() } else { printable(&operands[0]) };
+                lock(&journal).stop(&name, error);
+            }
+            report(&lock(&journal))
+        })
+    })?;
+    Ok(tally.status)
 }
 
-struct Packer<'a> {
-    plan: &'a Plan,
-    operands: &'a [OsString],
-    journal: Journal,
-    /// The archive, and the file that it will replace.
-    own_files: Vec<Metadata>,
-    names: Names,
-    /// Two files have met under one name.
-    has_clash: bool,
-    /// What the readers of the files have to tell.
-    size_changes: Arc<Mutex<Journal>>,
-    /// What SOURCE_DATE_EPOCH gives every entry.
-    fixed_time: Option<i64>,
-}
-
-impl Packer<'_> {
-    fn run(&mut self) -> Outcome {
-        let epoch = env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty());
-        let seconds = |text: OsString| text.to_str()?.parse().ok();
-        self.fixed_time = epoch
-            .map(|text| seconds(text).context("SOURCE_DATE_EPOCH is not a number of seconds"))
-            .transpose()?;
-        let named = match &self.plan.destination {
-            Destination::Named(path) => Named::open(path)?,
-            Destination::Beside if self.operands[0] != "-" => Named::File(self.name_beside()?),
-            _ => Named::Stream(stdio::stdout()?),
-        };
-        match named {
-            Named::Stream(stream) => {
-                check_stream(self.plan, &stream)?;
-                self.own_files.push(stream.metadata()?);
-                self.pack(DataFile::new(&stream), None)?;
-                Ok(calls::close(stream).context("cannot write")?)
-            }
-            Named::File(path) => {
-                self.own_files.extend(fs::metadata(&path));
-                let mut inputs = self.operands.iter().map(|operand| match operand.as_bytes() {
-                    b"-" => stdio::stdin()?.metadata(),
-                    _ => fs::metadata(operand),
-                });
-                Stop::fail_if(
-                    inputs.all(|input| input.is_ok_and(|input| self.is_own(&input))),
-                    "is also the output",
-                )?;
-                let target = Target::claim(self.plan, &*path, Asking::Allowed, None)?;
-                let staged = target.stage(&Attributes::DEFAULT)?;
-                self.own_files.push(staged.file.metadata()?);
-                self.pack(&staged.file, Some(&staged.file))?;
-
-                // There was a message, and an old archive is better than an empty or a doubtful one.
-                if self.is_doubtful() {
-                    Ok(())
-                } else {
-                    target.commit(staged, &Attributes::DEFAULT, &mut self.journal).map(drop)
-                }
-            }
+fn pack(plan: &Plan, operands: &[OsString], journal: &Arc<Mutex<Journal>>) -> Outcome {
+    let mut gatherer = Gatherer::new(plan, journal.clone())?;
+    let write = |gatherer: &mut Gatherer, writer: &mut (dyn Write + Send), file: Option<&File>| {
+        let mut writer = Counted(writer);
+        zip::pack(
+            gatherer.members(operands),
+            &mut Output::new(&mut writer, None),
+            file,
+            &plan.job.settings()?,
+        )
+    };
+    let named = match &plan.destination {
+        Destination::Named(path) => Named::open(path)?,
+        Destination::Beside if operands[0] != "-" => {
+            Named::File(name_beside(plan, operands[0].as_ref())?)
         }
-    }
-
-    fn is_doubtful(&self) -> bool {
-        let selection = &self.plan.selection;
-        let lacks_files = match self.plan.destination {
-            Destination::Beside => self.names.is_empty() && !selection.takes_all(),
-            _ => selection.unmatched().next().is_some(),
-        };
-        self.has_clash || lacks_files || self.names.is_empty() && self.journal.has_problems()
-    }
-
-    fn name_beside(&self) -> Outcome<PathBuf> {
-        let path = Path::new(&self.operands[0]).components().as_path();
-        let path = if path.file_name().is_some() { path.into() } else { fs::canonicalize(path)? };
-        Ok(self.plan.suffixes.compressed_name(&path))
-    }
-
-    fn is_own(&self, file: &Metadata) -> bool {
-        file.is_file()
-            && self.own_files.iter().any(|own| (own.dev(), own.ino()) == (file.dev(), file.ino()))
-    }
-
-    fn pack(&mut self, writer: impl Write + Send, file: Option<&File>) -> Outcome {
-        let (walk, settings) =
-            (Walk::with_directories(self.plan, self.operands), self.plan.options.settings()?);
-        let members = walk.filter_map(|operand| {
-            let name = operand.name();
-            fatal::note_operand(&name);
-            let member = self.member(operand).unwrap_or_else(|error| {
-                self.journal.stop(&name, error);
-                None
-            })?;
-            if self.plan.verbosity == Verbosity::Verbose {
-                self.journal.note(format!("{name}: added"));
+        _ => Named::Stream(stdio::stdout()?),
+    };
+    match named {
+        Named::Stream(stream) => {
+            check_stream(plan, &stream)?;
+            gatherer.own_files.push(stream.metadata()?);
+            write(&mut gatherer, &mut DataFile::new(&stream), None)?;
+            close(stream)
+        }
+        Named::File(path) => {
+            gatherer.own_files.extend(fs::metadata(&path));
+            let mut inputs = operands.iter().map(|operand| {
+                if operand == "-" { stdio::stdin()?.metadata() } else { fs::metadata(operand) }
+            });
+            Stop::fail_if(
+                inputs.all(|input| input.is_ok_and(|input| gatherer.is_own(&input))),
+                "is also the output",
+            )?;
+            let target = Target::claim(plan, &*path, Asking::Allowed, None)?;
+            let staged = target.stage(&Attributes::DEFAULT)?;
+            gatherer.own_files.push(staged.file.metadata()?);
+            write(&mut gatherer, &mut &staged.file, Some(&staged.file))?;
+            // An old archive is better than an empty or a doubtful one.
+            if !gatherer.is_doubtful() {
+                target.commit(staged, &Attributes::DEFAULT, &mut lock(journal))?;
             }
-            Some(member)
-        });
-        Ok(zip::pack(members, &mut Output::new(&mut Counted(writer), None), file, &settings)?)
-    }
-
-    fn member(&mut self, operand: Operand) -> Outcome<Option<Member<'static>>> {
-        let Operand::File { path, found, metadata, .. } = operand else {
-            let (entry, stdin) = (Entry { name: b"-".into(), ..Entry::default() }, stdio::stdin()?);
-            let metadata = stdin.metadata()?;
-            let content = Content::stream(Counted(DataFile::new(stdin)));
-            return self.admit(Member { entry, content }, Path::new("stdin"), &metadata);
-        };
-        let (mut metadata, mut name) = (metadata?, entry_name(&path));
-        let stream =
-            if found == Found::OnCommandLine { stream_behind(&path, &metadata) } else { None };
-        let is_stream = stream.map(|behind| metadata = behind).is_some();
-        let (kind, content) = match metadata.file_type() {
-            _ if self.is_own(&metadata) || name.is_empty() && self.plan.recursive => {
-                return Ok(None);
-            }
-            _ if is_stream => {
-                let file = open_special(&path)?;
-                (EntryKind::File, Content::stream(Counted(DataFile::new(file))))
-            }
-            kind if kind.is_symlink() => {
-                let target = fs::read_link(&path)?.into_os_string().into_vec();
-                (EntryKind::Link, Content::stream(io::Cursor::new(target)))
-            }
-            kind if kind.is_dir() && self.plan.recursive => {
-                name.push(b'/');
-                (EntryKind::Directory, Content::stream(io::empty()))
-            }
-            kind if kind.is_dir() && found == Found::OnCommandLine => {
-                return Err(Stop::skipped("is a directory; ignored without -r"));
-            }
-            kind if kind.is_file() => {
-                let file = open_regular(&path, Symlink::Refused)?;
-                // A short file is read once, so nothing depends on which it is.
-                let opened =
-                    if metadata.len() < SHORT_FILE { metadata.clone() } else { file.metadata()? };
-                let path = path.clone();
-                let name = printable(&path);
-                let shared = share(&file, &opened, self.plan.options.threads);
-                let (len, reopen) = (opened.len(), Arc::new(move || open_again(&path, &opened)));
-                (
-                    EntryKind::File,
-                    Content {
-                        file: Some(Regular { len, reopen }),
-                        reader: Box::new(Counted(SizeWatch {
-                            file,
-                            name,
-                            expected_len: len,
-                            read_len: 0,
-                            journal: self.size_changes.clone(),
-                        })),
-                        shared,
-                    },
-                )
-            }
-            _ => return Err(Stop::skipped("is not a regular file; ignored")),
-        };
-        let modified = self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_time));
-        let zone = if self.fixed_time.is_some() { Zone::Utc } else { Zone::Local };
-        let entry = Entry {
-            name,
-            kind,
-            mode: Some(metadata.mode() & 0o7777),
-            modified,
-            local_time: modified.map(|seconds| clock::local_time(seconds, zone)),
-            ..Entry::default()
-        };
-        self.admit(Member { entry, content }, &path, &metadata)
-    }
-
-    /// `None` if the same file is in the archive already.
-    fn admit<'m>(
-        &mut self,
-        member: Member<'m>,
-        path: &Path,
-        file: &Metadata,
-    ) -> Outcome<Option<Member<'m>>> {
-        match self.names.claim(&member.entry.name, path, file) {
-            Claim::Granted => Ok(Some(member)),
-            Claim::Repeated => Ok(None),
-            Claim::TakenBy(other, name) => {
-                self.has_clash = true;
-                Err(Stop::failed(format!(
-                    "would have the name {} in the archive, as {} has",
-                    printable_bytes(&name),
-                    printable(other)
-                )))
-            }
+            Ok(())
         }
     }
 }
 
-/// What `path` stands for if that is a pipe, a device, or an open file such as /dev/stdin. A link
-/// to one of those would be worthless in an archive.
-fn stream_behind(path: &Path, own: &Metadata) -> Option<Metadata> {
-    let behind = if own.is_symlink() { fs::metadata(path).ok()? } else { own.clone() };
-    let is_special = !behind.is_file() || Descriptor::named_by(path).is_some();
-    (is_special && !behind.is_dir()).then_some(behind)
-}
-
-fn open_again(path: &Path, found: &Metadata) -> io::Result<File> {
-    let file = open_regular(path, Symlink::Refused)?;
-    let now = file.metadata()?;
-    if (now.dev(), now.ino()) != (found.dev(), found.ino()) {
-        return Err(io::Error::other("was replaced while it was read"));
-    }
-    Ok(file)
+fn name_beside(plan: &Plan, operand: &Path) -> Outcome<PathBuf> {
+    let path = operand.components().as_path();
+    let path = if path.file_name().is_some() { path.into() } else { fs::canonicalize(path)? };
+    Ok(plan.suffixes.compressed_name(&path))
 }

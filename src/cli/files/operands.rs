@@ -117,7 +117,7 @@ impl<'a> Walk<'a> {
         // An operand to be read may be an archive, whose entries the patterns are for.
         let is_judged = descends
             || found == Found::InDirectory
-            || self.plan.action.writes_compressed() && metadata.is_ok();
+            || self.plan.writes_compressed() && metadata.is_ok();
         let verdict = if is_judged {
             self.plan.selection.judge(path.as_os_str().as_bytes())
         } else {
@@ -160,7 +160,7 @@ impl<'a> Walk<'a> {
     fn look_up(&self, path: PathBuf) -> (PathBuf, io::Result<Metadata>) {
         let metadata = fs::symlink_metadata(&path);
         let is_missing = metadata.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
-        if is_missing && !self.plan.action.writes_compressed() {
+        if is_missing && !self.plan.writes_compressed() {
             for guess in self.plan.suffixes.guesses(&path) {
                 if let Ok(metadata) = fs::symlink_metadata(&guess) {
                     return (guess, Ok(metadata));

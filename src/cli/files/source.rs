@@ -12,7 +12,7 @@ use super::indexes::{indexed_names, own_index_of};
 use super::open::{Symlink, open_regular, open_special};
 use super::operands::{Found, Listing, Operand};
 use super::stamp::{Stamp, is_local};
-use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::flags::plan::{Destination, Inputs, Plan};
 use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::flags::tools::Links;
 use crate::cli::report::bar::count_read;
@@ -24,7 +24,7 @@ use crate::format::Format;
 use crate::format::foreign::{self, Foreign};
 use crate::io::{Input, Section, SharedFile};
 use crate::method::Method;
-use crate::registry::detect;
+use crate::registry::{describe, detect};
 use crate::settings::Threads;
 
 const SET_USER_OR_GROUP_ID: u32 = 0o6000;
@@ -46,7 +46,7 @@ impl Source {
     pub fn open(plan: &Plan, operand: Operand) -> Outcome<Self> {
         let (file, path, found, siblings) = match operand {
             Operand::Stdin => {
-                let is_readable = plan.action == Action::Compress || plan.force;
+                let is_readable = !plan.reads_compressed() || plan.force;
                 Stop::fail_if(
                     !is_readable && io::stdin().is_terminal(),
                     "compressed data is not read from a terminal; use -f to force, or -h for help",
@@ -117,6 +117,11 @@ impl Source {
         !matches!(detect(&mut Input::new(Section::whole(&self.file)), Certainty::Certain), Ok(None))
     }
 
+    /// Says what the file is, if it is in none of our formats.
+    pub fn describe(&self) -> Outcome<&'static str> {
+        Ok(describe(&mut Input::new(Section::whole(&self.file)))?)
+    }
+
     pub fn is_gzip(&self) -> bool {
         self.is_seekable()
             && detect(&mut Input::new(Section::whole(&self.file)), Certainty::Likely)
@@ -126,12 +131,12 @@ impl Source {
     /// Deletes the file. Its index would be of no more use, and goes with it.
     pub fn remove(&self, path: &Path, plan: &Plan) -> Outcome {
         fs::remove_file(path).context("cannot remove it")?;
-        if plan.action != Action::Compress { self.remove_index(plan) } else { Ok(()) }
+        if plan.reads_compressed() { self.remove_index(plan) } else { Ok(()) }
     }
 
     /// Under another tool's name, we delete only what that tool would.
     pub fn remove_index(&self, plan: &Plan) -> Outcome {
-        if plan.personality.tool.extracts_archives
+        if plan.personality.tool.is_native
             && let Some(index) = own_index_of(self)
         {
             fs::remove_file(&index)
@@ -164,11 +169,12 @@ pub fn share(file: &File, metadata: &Metadata, threads: Threads) -> Option<Share
 }
 
 fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> Outcome<File> {
-    // In a tree, what --convert cannot replace is mostly none of its business.
-    if plan.action == Action::Convert && found == Found::InDirectory && !metadata.is_file() {
+    let is_selective = matches!(plan.rules.inputs, Inputs::ReplacedSelectively(_));
+    // In a tree, what such an action cannot replace is mostly none of its business.
+    if is_selective && found == Found::InDirectory && !metadata.is_file() {
         return Err(Stop::in_passing("is not a regular file; left alone"));
     }
-    let is_archive = !plan.action.writes_compressed()
+    let is_archive = !plan.writes_compressed()
         && method_by_suffix(path) == Some(Method::Zip)
         && plan.name_beside(path).is_none();
     let is_replaced = plan.destination == Destination::Beside && !is_archive;
@@ -191,7 +197,7 @@ fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> 
         }
         return Err(Stop::skipped("is not a regular file; ignored"));
     }
-    if is_replaced && plan.action != Action::Convert {
+    if is_replaced && !is_selective {
         check_replaceable(&metadata, plan)?;
     }
     Ok(open_regular(path, symlink)?)

@@ -11,6 +11,7 @@ use clap_complete::Shell;
 use super::encoding::CodePage;
 use super::excerpt::Excerpt;
 use super::tools::{Extras, Personality};
+use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::parse_size;
 use crate::method::Method;
 use crate::settings::{Threads, WordSize};
@@ -282,6 +283,14 @@ impl Args {
         });
         let usage = format!("{} [OPTIONS] [FILE]...", personality.name);
         Self::command().args(level_flags).override_usage(usage).no_binary_name(true)
+    }
+
+    pub fn verbosity(&self) -> Verbosity {
+        match self {
+            Self { quiet: true, .. } => Verbosity::Quiet,
+            Self { verbose: true, .. } => Verbosity::Verbose,
+            _ => Verbosity::Normal,
+        }
     }
 
     /// `None` for all cores, which `-T0` means too.

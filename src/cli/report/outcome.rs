@@ -39,6 +39,15 @@ impl Stop {
         Self::Failed(anyhow::Error::msg(cause.to_string()))
     }
 
+    /// The flags are wrong.
+    pub fn misused(error: anyhow::Error) -> Self {
+        Self::Failed(error).failing_with(Status::Usage)
+    }
+
+    pub fn misused_if(is_wrong: bool, cause: &str) -> Outcome {
+        Self::fail_if(is_wrong, cause).map_err(|stop| stop.failing_with(Status::Usage))
+    }
+
     /// The same words, with a status of their own if they tell of a failure.
     pub fn failing_with(self, status: Status) -> Self {
         match self {

@@ -13,21 +13,32 @@ use anyhow::{Context, Result, bail};
 use crate::cli::files::operands::Walk;
 use crate::cli::files::output::{Asking, Attributes, Target};
 use crate::cli::files::source::Source;
-use crate::cli::flags::plan::Plan;
+use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::flags::request::Request;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
+use crate::cli::run;
 use crate::cli::system::fatal;
 use crate::cli::system::stdio::{self, DataFile};
 use figures::Comparison;
-pub use trial::{Sweep, Trial};
+use trial::Sweep;
 
 /// Of a larger file, so many slices of this size are taken.
 const SLICES: u64 = 8;
 const SLICE_LEN: u64 = 1 << 20;
 
-pub fn run(plan: &Plan, mut trials: Vec<Trial>, report: Option<&Path>) -> Outcome<Status> {
+const RULES: Rules = Rules {
+    reads: Data::Plain,
+    writes: Data::Compressed,
+    destination: Destination::Nowhere,
+    inputs: Inputs::Kept,
+};
+
+pub fn run(request: &Request, report: Option<&Path>) -> Outcome<Status> {
+    let plan = &run::plan(request, RULES)?;
+    let mut trials = Sweep::of(&request.args).trials(&plan.job.choices)?;
     // What is wrong with the report should be known before the work is done.
     let claim = |path| {
         Target::claim(plan, path, Asking::Allowed, None)
@@ -59,7 +70,7 @@ pub fn run(plan: &Plan, mut trials: Vec<Trial>, report: Option<&Path>) -> Outcom
         Stop::fail_if(!journal.has_problems(), "there is no data to compare on")?;
         return Ok(status);
     }
-    comparison.rank(&trials, plan.options.threads.count());
+    comparison.rank(&trials, plan.job.choices.threads.count());
     stdio::print(&comparison.table())?;
     if let Some((render, target, _)) = report {
         let staged = target.stage(&Attributes::DEFAULT)?;

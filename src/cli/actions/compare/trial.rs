@@ -6,9 +6,9 @@ use anyhow::{Result, ensure};
 
 use crate::cli::flags::args::{Args, List};
 use crate::cli::system::allocator::peak_of;
-use crate::method::Method;
-use crate::options::Options;
-use crate::settings::{CodeWidth, WordSize};
+use crate::method::{Method, Row as MethodRow};
+use crate::options::Choices;
+use crate::settings::WordSize;
 use crate::stream::{compress, decompress};
 
 const USUAL_METHODS: [Method; 10] = [
@@ -38,7 +38,7 @@ pub struct Sweep {
 
 pub struct Trial {
     pub label: String,
-    options: Options,
+    choices: Choices,
     pub bytes: u64,
     pub compress_time: Duration,
     pub decompress_time: Duration,
@@ -55,47 +55,50 @@ impl Sweep {
     }
 
     /// Each parameter goes to the methods that take it, and must find at least one.
-    pub fn trials(&self, base: &Options) -> Result<Vec<Trial>> {
+    pub fn trials(&self, base: &Choices) -> Result<Vec<Trial>> {
         let mut methods =
             if self.methods.is_empty() { USUAL_METHODS.to_vec() } else { self.methods.clone() };
         if self.methods.is_empty() && !self.word_sizes.is_empty() {
-            methods.extend(Method::all().filter(|method| method.row().has_word_size));
+            methods.extend(Method::all().filter(|&method| MethodRow::of(method).has_word_size));
         }
         let (mut trials, mut refusal) = (Vec::<Trial>::new(), None);
         for method in methods {
-            let row = method.row();
+            let row = MethodRow::of(method);
             let level = base.level.filter(|_| row.levels.is_some());
             let table = base.table.filter(|_| method == Method::Lzw);
-            let plain = Options { level, table, threads: base.threads, ..Options::new(method) };
-            let label =
-                level.map_or(method.to_string(), |level| format!("{method} -{}", level.get()));
+            let plain =
+                Choices { method, level, table, threads: base.threads, ..Choices::default() };
+            let label = level.map_or(method.to_string(), |level| format!("{method} -{}", level));
             let widths = self.bits.iter().filter(|_| row.code_widths.is_some());
             let widths = widths.map(|&bits| {
-                (format!("{label} -b{bits}"), plain.clone().code_width(CodeWidth(bits)))
+                (format!("{label} -b{bits}"), Choices { code_width: Some(bits), ..plain.clone() })
             });
             let sizes = self.word_sizes.iter().filter(|_| row.has_word_size);
             let sizes = sizes.map(|&size| {
-                (format!("{label} {}-bit", size.bits()), plain.clone().word_size(size))
+                (
+                    format!("{label} {}-bit", size.get()),
+                    Choices { word_size: Some(size), ..plain.clone() },
+                )
             });
             let mut variants: Vec<_> = widths.chain(sizes).collect();
             if variants.is_empty() {
                 variants.push((label, plain));
             }
-            for (label, options) in variants {
-                match options.settings() {
+            for (label, choices) in variants {
+                match choices.settings() {
                     Err(error) => refusal = Some(error),
                     Ok(_) if trials.iter().any(|trial| trial.label == label) => {}
-                    Ok(_) => trials.push(Trial::new(label, options)),
+                    Ok(_) => trials.push(Trial::new(label, choices)),
                 }
             }
         }
-        let any = |test: &dyn Fn(&Options) -> bool| trials.iter().any(|trial| test(&trial.options));
+        let any = |test: &dyn Fn(&Choices) -> bool| trials.iter().any(|trial| test(&trial.choices));
         let is_all_tried = self
             .bits
             .iter()
-            .all(|&bits| any(&|options| options.code_width == Some(CodeWidth(bits))))
-            && self.word_sizes.iter().all(|&size| any(&|options| options.word_size == Some(size)))
-            && base.level.is_none_or(|level| any(&|options| options.level == Some(level)));
+            .all(|&bits| any(&|choices| choices.code_width == Some(bits)))
+            && self.word_sizes.iter().all(|&size| any(&|choices| choices.word_size == Some(size)))
+            && base.level.is_none_or(|level| any(&|choices| choices.level == Some(level)));
         ensure!(
             is_all_tried,
             refusal.map_or("a parameter applies to none of these methods".into(), |error| error
@@ -106,10 +109,10 @@ impl Sweep {
 }
 
 impl Trial {
-    fn new(label: String, options: Options) -> Self {
+    fn new(label: String, choices: Choices) -> Self {
         Self {
             label,
-            options,
+            choices,
             bytes: 0,
             compress_time: Duration::ZERO,
             decompress_time: Duration::ZERO,
@@ -122,9 +125,11 @@ impl Trial {
         let (mut packed, mut restored) = (vec![1; 2 * data.len() + 4096], vec![1; data.len()]);
         let (mut compress_time, mut decompress_time) = (Duration::ZERO, Duration::ZERO);
         let (result, memory) = peak_of(|| {
-            compress_time = best_time(&mut packed, |packed| compress(data, packed, &self.options))?;
+            compress_time = best_time(&mut packed, |packed| {
+                compress(data, packed, &self.choices.clone().into())
+            })?;
             decompress_time = best_time(&mut restored, |restored| {
-                decompress(&packed[..], restored, &self.options)
+                decompress(&packed[..], restored, &self.choices.clone().into())
             })?;
             anyhow::Ok(())
         })?;

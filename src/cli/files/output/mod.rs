@@ -14,5 +14,6 @@ mod xattr;
 
 pub use attributes::{Attributes, Shortfall};
 pub use sparse::Sparse;
+pub use staged::Staged;
 pub use target::{Asking, Named, Target, cannot_write, check_stream};
 pub use verify::{verify, write_verified};

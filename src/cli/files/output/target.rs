@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use super::attributes::{Attributes, Shortfall};
 use super::staged::{Durability, Existing, Staged};
 use crate::cli::files::source::Source;
-use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
@@ -51,7 +51,7 @@ impl Named {
 }
 
 pub fn check_stream(plan: &Plan, stream: &File) -> Outcome {
-    let is_wanted = plan.action != Action::Compress || plan.force;
+    let is_wanted = !plan.writes_compressed() || plan.force;
     Stop::fail_if(
         !is_wanted && stream.is_terminal(),
         "compressed data is not written to a terminal; use -f to force, or -h for help",

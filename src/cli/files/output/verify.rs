@@ -13,7 +13,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use super::staged::Staged;
 use crate::cli::report::bar;
 use crate::cli::report::outcome::Outcome;
-use crate::options::Options;
+use crate::options::Choices;
 use crate::pipeline::{Placement, Scope, linger_until, scope};
 use crate::settings::Threads;
 use crate::stream::decompress;
@@ -158,7 +158,7 @@ pub fn verify(
     threads: Threads,
 ) -> Result<()> {
     let mut comparer = Comparer { original, expected: Vec::new() };
-    let options = Options { threads, ..Options::default() };
+    let options = Choices { threads, ..Choices::default() }.into();
     let summary = decompress(compressed, &mut comparer, &options).context(FAILED)?;
     ensure!(summary.warnings.is_empty() && comparer.original.read(&mut [0])? == 0, FAILED);
     Ok(())
@@ -191,6 +191,7 @@ impl<R: Read> Write for Comparer<R> {
 mod tests {
     use super::*;
     use crate::method::Method;
+    use crate::options::Options;
     use crate::stream::compress;
 
     #[test]

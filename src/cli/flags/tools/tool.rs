@@ -111,25 +111,21 @@ pub struct Tool {
     pub bits_set_level: bool,
     /// Whether the time of a file behind standard input goes into the header.
     pub stores_time_of_stdin: bool,
-    /// Whether a ZIP file is a tree to extract, and not just a stream of data.
-    pub extracts_archives: bool,
+    /// Whether it is rzcompress itself. Only that extracts archives, looks after indexes, shows a
+    /// progress bar and gives hints, none of which another tool's callers expect.
+    pub is_native: bool,
     /// Whether `-m zip` packs operands, and does not just replace each.
     pub packs_archives: bool,
     /// Whether BGZF without its end marker gets a warning.
     pub knows_bgzf: bool,
     pub index_rules: IndexRules,
-    pub shows_progress: bool,
     /// What `-v` prints after a file's name and colon, given the bytes read and written.
     pub verbose_figures: fn(u64, u64, Sizes) -> String,
 }
 
 impl Tool {
-    pub(super) const NATIVE: Self = Self {
-        translate: spell_out_levels,
-        extracts_archives: true,
-        shows_progress: true,
-        ..Self::STAND_IN
-    };
+    pub(super) const NATIVE: Self =
+        Self { translate: spell_out_levels, is_native: true, ..Self::STAND_IN };
 
     pub(super) const REFUSING: Self = Self {
         translate: |_| {
@@ -155,11 +151,11 @@ impl Tool {
         growth: Growth::RefusedForZ,
         bits_set_level: false,
         stores_time_of_stdin: false,
-        extracts_archives: false,
+        is_native: false,
         packs_archives: true,
         knows_bgzf: true,
         index_rules: IndexRules::Ours,
-        shows_progress: false,
+
         verbose_figures: |read, written, sizes| {
             format!(" {read} -> {written} bytes, {:.1}% saved", sizes.saving())
         },

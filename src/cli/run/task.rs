@@ -1,22 +1,24 @@
-//! What the actions on one stream have in common.
+//! One open operand, and the ways to decode it.
 
 use std::io::Write;
 use std::ops::Range;
 
 use crate::cli::files::indexes;
+use crate::cli::files::operands::Operand;
 use crate::cli::files::source::{Source, share};
-use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
+use crate::cli::system::fatal;
 use crate::cli::system::stdio::DataFile;
 use crate::error::{Error, Result, Warning};
-use crate::options::Options;
+use crate::job::{ForeignData, Job};
 use crate::seek::Seekable;
-use crate::stream::{compress, decompress};
-use crate::summary::Summary;
+use crate::settings::Threads;
+use crate::summary::{Summary, details_of};
 
 pub const ALL: Range<u64> = 0..u64::MAX;
 /// A shorter file is decoded whole sooner than its index is found.
@@ -25,31 +27,61 @@ const LONG_FILE: u64 = 128 << 10;
 /// One open operand.
 pub struct Task<'a> {
     pub plan: &'a Plan,
-    pub options: Options,
+    /// The plan's job, with what is known about this operand.
+    pub job: Job,
     pub source: &'a Source,
     pub name: &'a str,
     pub journal: &'a mut Journal,
 }
 
+/// What an action does with one operand.
+pub type Work<'a> = dyn Fn(&mut Task) -> Outcome + Sync + 'a;
+
+/// Opens an operand, and does the `work` on it.
+pub fn perform(plan: &Plan, work: &Work, operand: Operand, threads: Threads) -> Journal {
+    let (name, mut journal, mut job) = (operand.name(), Journal::default(), plan.job.clone());
+    fatal::note_operand(&name);
+    let source = Source::open(plan, operand).map_err(|stop| stop.failing_with(Status::Unopened));
+    let result = source.and_then(|source| {
+        job.choices.threads = threads;
+        job.expected_len = source.metadata.is_file().then_some(source.metadata.len());
+        work(&mut Task { plan, job, source: &source, name: &name, journal: &mut journal })
+    });
+    if let Err(error) = result {
+        journal.stop(&name, error);
+    }
+    journal
+}
+
 impl<'a> Task<'a> {
-    /// Runs the source through the codec.
-    pub fn transcode(&mut self, writer: &mut (dyn Write + Send)) -> Outcome<Summary> {
-        if self.plan.action == Action::Compress {
-            let reader = Counted(DataFile::new(&self.source.file));
-            return Ok(compress(reader, Counted(writer), &self.options_for_reading())?);
-        }
+    /// Decompresses all of the source.
+    pub fn decode_all(&mut self, writer: &mut (dyn Write + Send)) -> Outcome<Summary> {
         let gains_by_index = self.source.metadata.len() >= LONG_FILE
-            && self.options.threads.allow(2)
-            && !self.options.salvage;
+            && self.job.choices.threads.allow(2)
+            && !self.job.choices.salvage;
         let mut shortcuts = if gains_by_index { self.shortcuts()? } else { None };
         let summary = self.decode(shortcuts.as_mut(), &ALL, writer)?;
         self.tell_of_misfit(shortcuts);
         Ok(summary)
     }
 
-    fn options_for_reading(&self) -> Options {
-        let shared_file = share(&self.source.file, &self.source.metadata, self.options.threads);
-        Options { shared_file, ..self.options.clone() }
+    /// For an output that is a stream: with `-f`, what is not compressed is copied to it.
+    pub fn copy_plain_data_if_forced(&mut self) {
+        if !self.plan.force {
+            return;
+        }
+        self.job.foreign_data = ForeignData::Copied;
+        if self.plan.personality.tool.is_native
+            && let Some(description) = self.source.foreign_format()
+        {
+            self.journal.inform(self.name, format!("copied as it is: {description}"));
+        }
+    }
+
+    /// The job, with the file for its workers to read if that pays.
+    pub fn job_for_reading(&self) -> Job {
+        let shared_file = share(&self.source.file, &self.source.metadata, self.job.choices.threads);
+        Job { shared_file, ..self.job.clone() }
     }
 
     /// Writes the data from the start of `wanted` on, at least to its end.
@@ -62,25 +94,25 @@ impl<'a> Task<'a> {
         let stream =
             if self.source.metadata.is_file() { DataFile::new } else { DataFile::telling_pauses };
         let (reader, writer) = (Counted(stream(&self.source.file)), Counted(writer));
-        let options = Options { skipped: wanted.start, ..self.options_for_reading() };
+        let job = Job { skipped: wanted.start, ..self.job_for_reading() };
         let result = match shortcuts {
-            Some(Shortcuts { file, .. }) => file.decompress(wanted, reader, writer, &options),
-            None => decompress(reader, writer, &options),
+            Some(Shortcuts { file, .. }) => file.decompress(wanted, reader, writer, &job),
+            None => job.decompress(reader, writer),
         };
-        let mut summary = result.map_err(|error| match error {
-            Error::UnknownFormat { description } => Error::UnknownFormat {
-                description: self.source.foreign_format().unwrap_or(description),
-            },
-            other => other,
+        let mut summary = result.map_err(|mut error| {
+            if let Error::UnknownFormat { description, .. } = &mut error {
+                *description = self.source.foreign_format().unwrap_or(description);
+            }
+            error
         })?;
         self.report_warnings(&mut summary);
         // Our own `-dc` is documented to join them. Elsewhere a user expects one file's data.
         let is_surprising = match self.plan.destination {
             Destination::Nowhere => false,
             Destination::Named(_) => true,
-            _ => !self.plan.personality.tool.extracts_archives,
+            _ => !self.plan.personality.tool.is_native,
         };
-        if let (count @ 2.., true) = (summary.details.joined_entries, is_surprising) {
+        if let (count @ 2.., true) = (details_of(&summary).joined_entries, is_surprising) {
             self.journal
                 .inform(self.name, format!("is a ZIP archive; its {count} entries were joined"));
         }
@@ -92,7 +124,7 @@ impl<'a> Task<'a> {
         let knows_bgzf = self.plan.personality.tool.knows_bgzf;
         summary.warnings.retain(|warning| knows_bgzf || *warning != Warning::MissingEndMarker);
         for warning in &summary.warnings {
-            let may_lack_data = self.options.salvage || *warning == Warning::MissingEndMarker;
+            let may_lack_data = self.job.choices.salvage || *warning == Warning::MissingEndMarker;
             let status = if may_lack_data { Status::Salvaged } else { Status::Odd };
             self.journal.warn_with(status, self.name, warning);
         }

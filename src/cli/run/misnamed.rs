@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::flags::plan::Plan;
 use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::text::printable;
@@ -13,22 +13,13 @@ use crate::format::foreign::Foreign;
 /// `tar -I rzcompress -cf x.tar.gz` does not pass the name on, so we look at standard output.
 pub fn check(plan: &Plan) -> Journal {
     let mut journal = Journal::default();
-    if !plan.personality.tool.extracts_archives {
-        return journal;
-    }
-    let is_filter = plan.operands.iter().any(|operand| operand == "-");
-    let writes_stdout = plan.destination == Destination::Stdout
-        || is_filter && plan.destination == Destination::Beside;
-    if let (Some(_), Destination::Named(path)) = (plan.excerpt, &plan.destination)
-        && method_by_suffix(path).is_some()
-    {
-        journal.inform(&printable(path), "gets plain data, whatever its name says");
-    } else if plan.action == Action::Compress
-        && writes_stdout
+    if plan.personality.tool.is_native
+        && plan.writes_compressed()
+        && plan.writes_stdout()
         && let Some(path) = path_of_stdout()
-        && let Some(advice) = advice_for(&path, plan.options.method.format())
+        && let Some(advice) = advice_for(&path, plan.job.choices.method.format())
     {
-        let suffix = plan.options.method.format().suffix();
+        let suffix = plan.job.choices.method.format().suffix();
         let name = printable(path.file_name().unwrap_or_default());
         journal.inform(&name, format!("gets {suffix} data, whatever its name says; {advice}"));
     }

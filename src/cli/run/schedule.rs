@@ -7,10 +7,10 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{fs, iter};
 
-use super::dispatch;
+use super::task::{Work, perform};
 use crate::cli::files::operands::{Operand, Walk};
 use crate::cli::files::side_by_side;
-use crate::cli::flags::plan::{Action, Destination, Plan};
+use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::system::paths::directory_of;
 use crate::error::Result;
@@ -32,7 +32,7 @@ pub fn is_large(plan: &Plan) -> bool {
     let is_large = |operand: &OsString| {
         // Encoders have tables to fill. Decoders need less, and that of gzip the least.
         let longest_small_job = match Path::new(operand).extension() {
-            _ if plan.action.writes_compressed() => 12 << 10,
+            _ if plan.writes_compressed() => 12 << 10,
             Some(extension) if extension == "gz" => 192 << 10,
             _ => 32 << 10,
         };
@@ -44,14 +44,18 @@ pub fn is_large(plan: &Plan) -> bool {
 }
 
 /// Performs every operand, and passes their journals to `report` in order.
-pub fn run(plan: &Plan, mut report: impl FnMut(&Journal) -> Result<()> + Send) -> Result<()> {
+pub fn run(
+    plan: &Plan,
+    work: &Work,
+    mut report: impl FnMut(&Journal) -> Result<()> + Send,
+) -> Result<()> {
     let mut walk = Walk::new(plan);
     while let Some(mut first) = walk.next() {
         let claims = walk.has_more().then(|| Claims::new(plan));
         let Some(mut claims) = claims.and_then(|mut claims| claims.admit(&first).then_some(claims))
         else {
             first.forget_siblings();
-            report(&dispatch::perform(plan, first, plan.options.threads))?;
+            report(&perform(plan, work, first, plan.job.choices.threads))?;
             continue;
         };
         let next_admitted = |walk: &mut Walk, claims: &mut Claims| {
@@ -65,7 +69,7 @@ pub fn run(plan: &Plan, mut report: impl FnMut(&Journal) -> Result<()> + Send) -
         };
         let group =
             iter::once(first).chain(iter::from_fn(|| next_admitted(&mut walk, &mut claims)));
-        run_group(plan, group.take(MAX_GROUP).fuse(), &mut report)?;
+        run_group(plan, work, group.take(MAX_GROUP).fuse(), &mut report)?;
     }
     Ok(())
 }
@@ -73,12 +77,13 @@ pub fn run(plan: &Plan, mut report: impl FnMut(&Journal) -> Result<()> + Send) -
 /// Later files are looked up while earlier ones are worked on.
 fn run_group(
     plan: &Plan,
+    work: &Work,
     mut group: impl Iterator<Item = Operand> + Send,
     mut report: impl FnMut(&Journal) -> Result<()> + Send,
 ) -> Result<()> {
-    let threads = side_by_side(plan.options.threads);
+    let threads = side_by_side(plan.job.choices.threads);
     let first: Vec<_> = group.by_ref().take(threads.count()).collect();
-    let threads_each = plan.options.threads.share(first.len());
+    let threads_each = plan.job.choices.threads.share(first.len());
     let memory = if first.len() > 1 { MEMORY_PER_FILE } else { 0 };
     let mut operands = first.into_iter().chain(group).peekable();
     Pipeline { threads, backlog: 16, memory }.run(
@@ -94,7 +99,7 @@ fn run_group(
         },
         |batch, emitter| {
             let journals =
-                batch.drain(..).map(|operand| dispatch::perform(plan, operand, threads_each));
+                batch.drain(..).map(|operand| perform(plan, work, operand, threads_each));
             emitter.hand_over(&mut journals.collect::<Vec<_>>())
         },
         |journals: &Vec<Journal>| journals.iter().try_for_each(&mut report),
@@ -130,7 +135,7 @@ impl<'a> Claims<'a> {
                 let will_ask = self.may_ask
                     && target.as_ref().is_some_and(|path| path.symlink_metadata().is_ok());
                 // What an archive will write is not known yet.
-                let may_be_archive = target.is_none() && self.plan.action != Action::Compress;
+                let may_be_archive = target.is_none() && self.plan.reads_compressed();
                 !will_ask
                     && !may_be_archive
                     && self.claim(path)

@@ -7,13 +7,20 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 
+use crate::cli::flags::request::Request;
 use crate::cli::flags::tools::Personality;
 use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::Stop;
+use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 
 /// Links each name of the tools that we replace to this program.
-pub fn link_as(directory: &Path) -> Result<Journal> {
+pub fn run(request: &Request, directory: &Path) -> Outcome<Status> {
+    Stop::misused_if(!request.args.files.is_empty(), "--link-as takes no files")?;
+    Ok(link(directory)?.print(request.personality.name, request.args.verbosity()))
+}
+
+fn link(directory: &Path) -> Result<Journal> {
     let (program, mut journal) = (env::current_exe()?, Journal::default());
     fs::create_dir_all(directory).with_context(|| printable(directory))?;
     for link in Personality::REPLACED.iter().map(|personality| directory.join(personality.name)) {

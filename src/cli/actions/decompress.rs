@@ -1,0 +1,78 @@
+//! `-d`: decompresses each operand, or extracts it if it is an archive.
+
+use std::path::{Path, PathBuf};
+
+use crate::cli::archives;
+use crate::cli::files::output::Sparse;
+use crate::cli::flags::plan::Plan;
+use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::flags::request::Request;
+use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::status::Status;
+use crate::cli::run;
+use crate::cli::run::outlet::{Original, Outlet, close};
+use crate::cli::run::task::Task;
+use crate::cli::system::stdio::DataFile;
+use crate::format::decoder::Entries;
+use crate::method::Method;
+
+const RULES: Rules = Rules {
+    reads: Data::Compressed,
+    writes: Data::Plain,
+    destination: Destination::Beside,
+    inputs: Inputs::Replaced(name_beside),
+};
+
+pub fn run(request: &Request) -> Outcome<Status> {
+    let plan = run::plan(request, RULES)?;
+    Ok(run::each_operand(&plan, &decompress)?.conclude(&plan, run::NOT_STREAMS))
+}
+
+fn name_beside(plan: &Plan, path: &Path) -> Option<PathBuf> {
+    let with_fallback =
+        || Some(path.with_added_extension(plan.personality.tool.fallback_extension?));
+    plan.suffixes.decompressed_name(path).or_else(with_fallback)
+}
+
+fn decompress(task: &mut Task) -> Outcome {
+    let (plan, source) = (task.plan, task.source);
+    if !(plan.force && plan.destination == Destination::Stdout) {
+        task.require_suffix_in_tree()?;
+    }
+    if let Some(archive) = archives::open(task)? {
+        return archive.extract(task.journal);
+    }
+    let is_replaced = plan.destination == Destination::Beside && source.path.is_some();
+    if is_replaced
+        && plan.personality.tool.is_native
+        && source.path.as_deref().and_then(method_by_suffix) == Some(Method::Zip)
+        && !source.is_compressed()
+    {
+        return Err(Stop::failed(format!("is not a ZIP archive: {}", source.describe()?)));
+    }
+    if !task.is_selected()? {
+        return Ok(());
+    }
+    if is_replaced {
+        task.job.entries = Entries::One;
+    }
+    match task.open_outlet()? {
+        Outlet::Stream(stream) => {
+            task.copy_plain_data_if_forced();
+            let summary = task.decode_all(&mut DataFile::new(&stream))?;
+            close(stream)?;
+            task.note(&summary, None);
+            Ok(())
+        }
+        Outlet::File(mut file) => {
+            let summary = task.decode_all(&mut Sparse::new(&file.staged.file, plan))?;
+            if !summary.warnings.is_empty() {
+                file.original = Original::Kept;
+            }
+            task.require_unchanged(&file)?;
+            let (path, original) = task.commit(*file, Some(&summary))?;
+            task.retire(original, &path, &summary)
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! `-t`: decodes each operand, and writes nothing.
+
+use std::io;
+
+use crate::cli::archives;
+use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::flags::request::Request;
+use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::report::outcome::Outcome;
+use crate::cli::report::status::Status;
+use crate::cli::run;
+use crate::cli::run::task::Task;
+
+const RULES: Rules = Rules {
+    reads: Data::Compressed,
+    writes: Data::Plain,
+    destination: Destination::Nowhere,
+    inputs: Inputs::Kept,
+};
+
+pub fn run(request: &Request) -> Outcome<Status> {
+    let plan = run::plan(request, RULES)?;
+    Ok(run::each_operand(&plan, &test)?
+        .conclude(&plan, "left untested, in no format that rzcompress reads"))
+}
+
+fn test(task: &mut Task) -> Outcome {
+    // Another tool would go by its suffixes alone.
+    let is_readable = |path| {
+        task.plan.personality.tool.is_native
+            && (method_by_suffix(path).is_some() || task.source.is_compressed())
+    };
+    if let Some(path) = task.unmarked_in_tree().filter(|path| !is_readable(*path)) {
+        task.journal.passed_over = 1;
+        return Err(task.wrong_suffix(path));
+    }
+    if let Some(archive) = archives::open(task)? {
+        return archive.test(task.journal);
+    }
+    if task.is_selected()? {
+        task.decode_all(&mut io::sink())?;
+        task.journal.note(format!("{}:\t OK", task.name));
+    }
+    Ok(())
+}

@@ -1,0 +1,203 @@
+//! Turns operands into the members of an archive.
+
+use std::ffi::OsString;
+use std::fs::{self, File, Metadata};
+use std::os::unix::ffi::OsStringExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+use std::{env, io};
+
+use anyhow::Context;
+
+use super::entry_names::{Claim, Names, entry_name};
+use super::resized::SizeWatch;
+use crate::archive::{Content, Entry, EntryKind, Member, Regular};
+use crate::cli::files::open::{Symlink, open_regular, open_special};
+use crate::cli::files::operands::{Found, Operand, Walk};
+use crate::cli::files::source::share;
+use crate::cli::flags::plan::{Destination, Plan};
+use crate::cli::report::bar::Counted;
+use crate::cli::report::journal::Journal;
+use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::status::Verbosity;
+use crate::cli::report::text::{printable, printable_bytes};
+use crate::cli::system::clock::{self, Zone};
+use crate::cli::system::fatal;
+use crate::cli::system::paths::Descriptor;
+use crate::cli::system::stdio::{self, DataFile};
+use crate::pipeline::lock;
+
+const SHORT_FILE: u64 = 64 << 10;
+
+pub struct Gatherer<'a> {
+    plan: &'a Plan,
+    /// The archive, and the file that it will replace.
+    pub own_files: Vec<Metadata>,
+    names: Names,
+    /// Two files have met under one name.
+    has_clash: bool,
+    /// The readers of the files write to it too.
+    journal: Arc<Mutex<Journal>>,
+    /// What SOURCE_DATE_EPOCH gives every entry.
+    fixed_time: Option<i64>,
+}
+
+impl<'a> Gatherer<'a> {
+    pub fn new(plan: &'a Plan, journal: Arc<Mutex<Journal>>) -> Outcome<Self> {
+        let epoch = env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty());
+        let seconds = |text: OsString| text.to_str()?.parse().ok();
+        let fixed_time = epoch
+            .map(|text| seconds(text).context("SOURCE_DATE_EPOCH is not a number of seconds"))
+            .transpose()?;
+        Ok(Self {
+            plan,
+            own_files: Vec::new(),
+            names: Names::default(),
+            has_clash: false,
+            journal,
+            fixed_time,
+        })
+    }
+
+    /// What cannot be a member is left out, with a line in the journal.
+    pub fn members(
+        &mut self,
+        operands: &[OsString],
+    ) -> impl Iterator<Item = Member<'static>> + Send {
+        Walk::with_directories(self.plan, operands).filter_map(|operand| {
+            let name = operand.name();
+            fatal::note_operand(&name);
+            let member = self
+                .member(operand)
+                .map_err(|error| lock(&self.journal).stop(&name, error))
+                .ok()??;
+            if self.plan.verbosity == Verbosity::Verbose {
+                lock(&self.journal).note(format!("{name}: added"));
+            }
+            Some(member)
+        })
+    }
+
+    /// Whether the members are not what was meant. There has been a message then.
+    pub fn is_doubtful(&self) -> bool {
+        let selection = &self.plan.selection;
+        let lacks_files = match self.plan.destination {
+            Destination::Beside => self.names.is_empty() && !selection.takes_all(),
+            _ => selection.unmatched().next().is_some(),
+        };
+        self.has_clash || lacks_files || self.names.is_empty() && lock(&self.journal).has_problems()
+    }
+
+    pub fn is_own(&self, file: &Metadata) -> bool {
+        file.is_file()
+            && self.own_files.iter().any(|own| (own.dev(), own.ino()) == (file.dev(), file.ino()))
+    }
+
+    fn member(&mut self, operand: Operand) -> Outcome<Option<Member<'static>>> {
+        let Operand::File { path, found, metadata, .. } = operand else {
+            let (entry, stdin) = (Entry { name: b"-".into(), ..Entry::default() }, stdio::stdin()?);
+            let metadata = stdin.metadata()?;
+            let content = Content::stream(Counted(DataFile::new(stdin)));
+            return self.admit(Member { entry, content }, Path::new("stdin"), &metadata);
+        };
+        let (mut metadata, mut name) = (metadata?, entry_name(&path));
+        let stream =
+            if found == Found::OnCommandLine { stream_behind(&path, &metadata) } else { None };
+        let is_stream = stream.map(|behind| metadata = behind).is_some();
+        let (kind, content) = match metadata.file_type() {
+            _ if self.is_own(&metadata) || name.is_empty() && self.plan.recursive => {
+                return Ok(None);
+            }
+            _ if is_stream => {
+                let file = open_special(&path)?;
+                (EntryKind::File, Content::stream(Counted(DataFile::new(file))))
+            }
+            kind if kind.is_symlink() => {
+                let target = fs::read_link(&path)?.into_os_string().into_vec();
+                (EntryKind::Link, Content::stream(io::Cursor::new(target)))
+            }
+            kind if kind.is_dir() && self.plan.recursive => {
+                name.push(b'/');
+                (EntryKind::Directory, Content::stream(io::empty()))
+            }
+            kind if kind.is_dir() && found == Found::OnCommandLine => {
+                return Err(Stop::skipped("is a directory; ignored without -r"));
+            }
+            kind if kind.is_file() => {
+                let file = open_regular(&path, Symlink::Refused)?;
+                // A short file is read once, so nothing depends on which it is.
+                let opened =
+                    if metadata.len() < SHORT_FILE { metadata.clone() } else { file.metadata()? };
+                let path = path.clone();
+                let name = printable(&path);
+                let shared = share(&file, &opened, self.plan.job.choices.threads);
+                let (len, reopen) = (opened.len(), Arc::new(move || open_again(&path, &opened)));
+                (
+                    EntryKind::File,
+                    Content {
+                        file: Some(Regular { len, reopen }),
+                        reader: Box::new(Counted(SizeWatch {
+                            file,
+                            name,
+                            expected_len: len,
+                            read_len: 0,
+                            journal: self.journal.clone(),
+                        })),
+                        shared,
+                    },
+                )
+            }
+            _ => return Err(Stop::skipped("is not a regular file; ignored")),
+        };
+        let modified = self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_time));
+        let zone = if self.fixed_time.is_some() { Zone::Utc } else { Zone::Local };
+        let entry = Entry {
+            name,
+            kind,
+            mode: Some(metadata.mode() & 0o7777),
+            modified,
+            local_time: modified.map(|seconds| clock::local_time(seconds, zone)),
+            ..Entry::default()
+        };
+        self.admit(Member { entry, content }, &path, &metadata)
+    }
+
+    /// `None` if the same file is in the archive already.
+    fn admit<'m>(
+        &mut self,
+        member: Member<'m>,
+        path: &Path,
+        file: &Metadata,
+    ) -> Outcome<Option<Member<'m>>> {
+        match self.names.claim(&member.entry.name, path, file) {
+            Claim::Granted => Ok(Some(member)),
+            Claim::Repeated => Ok(None),
+            Claim::TakenBy(other, name) => {
+                self.has_clash = true;
+                Err(Stop::failed(format!(
+                    "would have the name {} in the archive, as {} has",
+                    printable_bytes(&name),
+                    printable(other)
+                )))
+            }
+        }
+    }
+}
+
+/// What `path` stands for if that is a pipe, a device, or an open file such as /dev/stdin. A link
+/// to one of those would be worthless in an archive.
+fn stream_behind(path: &Path, own: &Metadata) -> Option<Metadata> {
+    let behind = if own.is_symlink() { fs::metadata(path).ok()? } else { own.clone() };
+    let is_special = !behind.is_file() || Descriptor::named_by(path).is_some();
+    (is_special && !behind.is_dir()).then_some(behind)
+}
+
+fn open_again(path: &Path, found: &Metadata) -> io::Result<File> {
+    let file = open_regular(path, Symlink::Refused)?;
+    let now = file.metadata()?;
+    if (now.dev(), now.ino()) != (found.dev(), found.ino()) {
+        return Err(io::Error::other("was replaced while it was read"));
+    }
+    Ok(file)
+}

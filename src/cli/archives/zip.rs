@@ -1,0 +1,218 @@
+//! Lists, tests and extracts a ZIP archive by its directory.
+
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::entries::{is_selected, prepare};
+use super::unpack::Unpacker;
+use crate::archive::EntryKind;
+use crate::archive::zip::{self, Listed, Spelling};
+use crate::cli::files::output::Named;
+use crate::cli::files::side_by_side;
+use crate::cli::files::source::Source;
+use crate::cli::flags::encoding::CodePage;
+use crate::cli::flags::plan::{Destination, Plan};
+use crate::cli::report::bar::{Counted, count_read};
+use crate::cli::report::journal::Journal;
+use crate::cli::report::listing::{Row, Sizes};
+use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::text::printable_bytes;
+use crate::cli::run::outlet::close;
+use crate::cli::run::task::Task;
+use crate::cli::system::clock;
+use crate::cli::system::stdio::{self, DataFile};
+use crate::error::Error;
+use crate::format::Format;
+use crate::io::Flow;
+use crate::pipeline::Pipeline;
+use crate::settings::Threads;
+
+const MAX_LINK_LEN: u64 = 4096;
+
+pub struct ZipArchive<'a> {
+    plan: &'a Plan,
+    source: &'a Source,
+    name: &'a str,
+    entries: Vec<Listed>,
+    threads: Threads,
+    /// How many bytes are decoded.
+    decoded: AtomicU64,
+}
+
+impl<'a> ZipArchive<'a> {
+    /// Keeps the `entries` that the plan selects.
+    pub fn new(task: &mut Task<'a>, mut entries: Vec<Listed>) -> Self {
+        let &mut Task { plan, source, name, .. } = task;
+        interpret(plan, &mut entries, name, task.journal);
+        entries.retain(|listed| is_selected(plan, &listed.entry));
+        Self { plan, source, name, entries, threads: task.job.choices.threads, decoded: 0.into() }
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row> {
+        self.entries.iter().map(row)
+    }
+
+    pub fn test(&self, journal: &mut Journal) -> Outcome {
+        self.check_total()?;
+        self.for_each(self.entries.iter(), journal, |listed, threads, _| {
+            self.decode(listed, threads, io::sink())
+        })
+    }
+
+    pub fn extract(mut self, journal: &mut Journal) -> Outcome {
+        if self.plan.destination.is_stream() {
+            return self.write_data(journal);
+        }
+        prepare(&mut self.entries, self.name, journal);
+        self.check_total()?;
+        let unpacker = Unpacker::new(self.plan, self.source)?;
+        let of_kind = |kind| self.entries.iter().filter(move |listed| listed.entry.kind == kind);
+        for listed in of_kind(EntryKind::Directory) {
+            let checked = self.decode(listed, Threads::ONE, io::sink());
+            self.record(
+                listed,
+                checked.and_then(|()| unpacker.make_directory(&listed.entry)),
+                journal,
+            );
+        }
+        self.for_each(of_kind(EntryKind::File), journal, |listed, threads, journal| {
+            unpacker
+                .make_file(&listed.entry, journal, |writer| self.decode(listed, threads, writer))
+        })?;
+        for listed in of_kind(EntryKind::Link) {
+            let made = self
+                .link_text(listed)
+                .and_then(|text| unpacker.make_link(&listed.entry, &text, journal));
+            self.record(listed, made, journal);
+        }
+        unpacker.finish_directories(of_kind(EntryKind::Directory).map(Listed::as_ref), journal);
+        Ok(())
+    }
+
+    fn write_data(&self, journal: &mut Journal) -> Outcome {
+        self.check_total()?;
+        let stream = match &self.plan.destination {
+            Destination::Named(path) if let Named::Stream(stream) = Named::open(path)? => stream,
+            _ => stdio::stdout()?,
+        };
+        Stop::fail_if(self.source.is_same_file(&stream.metadata()?), "is also the output")?;
+        for listed in &self.entries {
+            self.record(listed, self.decode(listed, self.threads, DataFile::new(&stream)), journal);
+        }
+        close(stream)
+    }
+
+    /// Unless a size has wrapped, the sum settles `--max-output` before anything is written.
+    fn check_total(&self) -> Outcome {
+        let total = self
+            .entries
+            .iter()
+            .fold(0u64, |total, listed| total.saturating_add(listed.storage.len));
+        let exceeded = self.plan.job.choices.max_output.filter(|&limit| total > limit);
+        exceeded.map_or(Ok(()), |limit| Err(Error::OutputLimit(limit).into()))
+    }
+
+    fn link_text(&self, listed: &Listed) -> Outcome<Vec<u8>> {
+        Stop::fail_if(listed.storage.len > MAX_LINK_LEN, "the link's target is too long; skipped")?;
+        let mut text = Vec::new();
+        self.decode(listed, Threads::ONE, &mut text).map(|()| text)
+    }
+
+    /// Runs `action` on entries side by side. One that outweighs all the others gets all threads.
+    fn for_each<'e>(
+        &self,
+        entries: impl Iterator<Item = &'e Listed> + Clone + Send,
+        journal: &mut Journal,
+        action: impl Fn(&Listed, Threads, &mut Journal) -> Outcome + Sync,
+    ) -> Outcome {
+        let total: u64 = entries.clone().map(|listed| listed.storage.compressed_len).sum();
+
+        let mut entries = entries.peekable();
+        let pipeline = Pipeline { threads: side_by_side(self.threads), backlog: 64, memory: 16 };
+        Ok(pipeline.run(
+            |next: &mut Option<&Listed>| {
+                *next = entries.next();
+                Ok(Flow::last_if(entries.peek().is_none()))
+            },
+            |next, emitter| {
+                let Some(listed) = next else { return Ok(()) };
+                let threads = if listed.storage.compressed_len > total / 2 {
+                    self.threads
+                } else {
+                    Threads::ONE
+                };
+                let mut journal = Journal::default();
+                self.record(listed, action(listed, threads, &mut journal), &mut journal);
+                emitter.emit(&journal)
+            },
+            |part: &Journal| {
+                journal.append(part);
+                Ok(())
+            },
+        )?)
+    }
+
+    fn record(&self, listed: &Listed, result: Outcome, journal: &mut Journal) {
+        let name = format!("{}: {}", self.name, printable_bytes(&listed.entry.name));
+        match result {
+            Ok(()) => journal.note(format!("{name}: OK")),
+            Err(error) => journal.stop(&name, error),
+        }
+    }
+
+    fn decode(&self, listed: &Listed, threads: Threads, writer: impl Write + Send) -> Outcome {
+        let (mut writer, input_per_byte) =
+            (Counted(writer), listed.storage.compressed_len as f64 / listed.storage.len as f64);
+        Ok(zip::extract(&self.source.file, listed, threads, &mut |bytes| {
+            let total = self.decoded.fetch_add(bytes.len() as u64, Relaxed) + bytes.len() as u64;
+            if let Some(limit) = self.plan.job.choices.max_output.filter(|&limit| total > limit) {
+                return Err(Error::OutputLimit(limit));
+            }
+            count_read((bytes.len() as f64 * input_per_byte) as u64);
+            writer.write_all(bytes).map_err(Error::Write)
+        })?)
+    }
+}
+
+/// Decodes the names and the times, which depend on the writer's code page and time zone.
+fn interpret(plan: &Plan, entries: &mut [Listed], archive: &str, journal: &mut Journal) {
+    for Listed { entry, .. } in entries.iter_mut() {
+        entry.name.truncate(entry.name.iter().position(|&byte| byte == 0).unwrap_or(usize::MAX));
+    }
+    let is_encoded = |listed: &Listed| {
+        (listed.spelling == Spelling::Dos || plan.code_page.is_some())
+            && str::from_utf8(&listed.entry.name).is_err()
+    };
+    let code_page = plan.code_page.or_else(|| {
+        let guess = CodePage::guess(
+            entries.iter().filter(|listed| is_encoded(listed)).map(|listed| &listed.entry.name[..]),
+        )?;
+        journal.inform(archive, format!("names read as {}; --encoding sets another", guess.name()));
+        Some(CodePage::Web(guess))
+    });
+    for listed in entries {
+        if is_encoded(listed) {
+            listed.entry.name =
+                code_page.unwrap_or(CodePage::DEFAULT).decode(&listed.entry.name).into();
+        }
+        let entry = &mut listed.entry;
+        entry.modified = entry.modified.or_else(|| clock::seconds(entry.local_time?));
+        // Only now, since a backslash can be the second byte of a character.
+        if listed.spelling == Spelling::Dos {
+            entry.name.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
+        }
+        if entry.name.ends_with(b"/") && listed.storage.len == 0 {
+            entry.kind = EntryKind::Directory;
+        }
+    }
+}
+
+fn row(Listed { entry, storage, .. }: &Listed) -> Row {
+    Row {
+        sizes: Sizes { compressed: storage.compressed_len, plain: storage.len, framing: 0 },
+        name: printable_bytes(&entry.name),
+        format: Some(Format::Zip),
+        crc: Some(storage.crc),
+        modified: entry.modified.unwrap_or(0),
+    }
+}

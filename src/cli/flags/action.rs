@@ -1,0 +1,66 @@
+//! What a user can ask for, and which flags ask for it.
+
+use std::path::PathBuf;
+
+use clap_complete::Shell;
+
+use super::args::Args;
+use super::excerpt::Excerpt;
+use super::tools::{Personality, Role};
+use crate::method::Method;
+
+pub enum Action {
+    Compress,
+    Pack,
+    Decompress,
+    Excerpt(Excerpt),
+    Test,
+    List,
+    Convert,
+    Index,
+    Compare { report: Option<PathBuf> },
+    LinkAs(PathBuf),
+    Describe(Topic),
+}
+
+/// What the program can say about itself.
+#[derive(Clone, Copy)]
+pub enum Topic {
+    ShortHelp,
+    Help,
+    Version,
+    License,
+    Methods,
+    Manual,
+    Completions(Shell),
+}
+
+impl Action {
+    /// `method` is the one that compression would use.
+    pub fn of(personality: Personality, args: &Args, method: Method) -> Self {
+        // Without a method that asks for gzip, it is the operands that are indexed.
+        let has_no_method = args.method.is_none() && args.output.is_none() && method == Method::Lzw;
+        let is_decoder = personality.role != Role::Compress && !args.compress;
+        match args {
+            Args { short_help: true, .. } => Self::Describe(Topic::ShortHelp),
+            Args { help: true, .. } => Self::Describe(Topic::Help),
+            Args { version: true, .. } => Self::Describe(Topic::Version),
+            Args { license: true, .. } => Self::Describe(Topic::License),
+            Args { methods: true, .. } => Self::Describe(Topic::Methods),
+            Args { man: true, .. } => Self::Describe(Topic::Manual),
+            Args { completions: Some(shell), .. } => Self::Describe(Topic::Completions(*shell)),
+            Args { link_as: Some(directory), .. } => Self::LinkAs(directory.clone()),
+            Args { compare: true, .. } => Self::Compare { report: args.report.clone() },
+            _ if let Some(excerpt) = args.range.or(args.part) => Self::Excerpt(excerpt),
+            Args { index: true, .. } if has_no_method || is_decoder || args.extras.reindexes => {
+                Self::Index
+            }
+            Args { convert: true, .. } => Self::Convert,
+            Args { list: true, .. } => Self::List,
+            Args { test: true, .. } => Self::Test,
+            _ if is_decoder || args.decompress && !args.compress => Self::Decompress,
+            _ if method == Method::Zip && personality.tool.packs_archives => Self::Pack,
+            _ => Self::Compress,
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The command line, read: under which name it came, and the job that it describes for the library.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Result, bail, ensure};
+
+use super::args::{Args, List, Table};
+use super::suffix::method_by_suffix;
+use super::tools::Personality;
+use crate::cli::report::text::printable;
+use crate::format::Format;
+use crate::format::decoder::Entries;
+use crate::format::foreign::Foreign;
+use crate::job::Job;
+use crate::method::Method;
+use crate::options::Choices;
+use crate::settings::{Cuts, Origin, TablePolicy, Threads};
+
+pub struct Request {
+    pub personality: Personality,
+    pub args: Args,
+    pub job: Job,
+}
+
+impl Request {
+    pub fn new(personality: Personality, args: Args) -> Result<Self> {
+        Ok(Self { personality, job: job(personality, &args)?, args })
+    }
+
+    pub fn has_chosen_method(&self) -> bool {
+        self.args.gzip || self.args.method.is_some()
+    }
+
+    /// For the actions that compress. The others ignore these flags, because `tar -I` passes the
+    /// same ones both ways.
+    pub fn check_compression(&self) -> Result<()> {
+        let (args, method) = (&self.args, self.job.choices.method);
+        if let Some(path) = args.output.as_deref().filter(|_| !self.has_chosen_method())
+            && let Some(Foreign { name, .. }) = Foreign::by_name(path)
+        {
+            bail!(
+                "{}: rzcompress does not write {name}; choose another suffix, or a method with -m",
+                printable(path)
+            );
+        }
+        ensure!(!args.salvage, "--salvage goes with -d or -t");
+        ensure!(!args.small || method == Method::Bzip2, "-s does not apply to {method}");
+        self.job.settings()?;
+        ensure!(
+            !args.index || method.format() == Format::Gzip,
+            "--index does not apply to {method}"
+        );
+        if !args.stdout && args.output.is_none() && !args.convert {
+            refuse_archive_operand(self.personality, args)?;
+        }
+        Ok(())
+    }
+}
+
+/// zip and tar take the archive as their first operand. We would compress the other operands in
+/// place.
+fn refuse_archive_operand(personality: Personality, args: &Args) -> Result<()> {
+    let [first, others @ ..] = &args.files[..] else { return Ok(()) };
+    let (path, is_missing) = (Path::new(first), || fs::symlink_metadata(first).is_err());
+    let is_meant_as_archive = match method_by_suffix(path) {
+        _ if others.is_empty() || !personality.tool.is_native => false,
+        Some(Method::Zip) if is_missing() => true,
+        // That is how zip updates an archive.
+        Some(Method::Zip) => {
+            args.recursive
+                && !(args.force || args.gzip || args.method.is_some())
+                && others.iter().any(|other| Path::new(other).is_dir())
+        }
+        by_suffix => {
+            let is_tar = path.extension().is_some_and(|extension| extension == "tar");
+            args.recursive
+                && (by_suffix.is_some() || is_tar || Foreign::by_name(path).is_some())
+                && is_missing()
+        }
+    };
+    ensure!(
+        !is_meant_as_archive,
+        "{0}: operands are inputs, so nothing was done; to make an archive, name it with -o {0}",
+        printable(first)
+    );
+    Ok(())
+}
+
+fn job(personality: Personality, args: &Args) -> Result<Job> {
+    // bgzip writes BGZF under any name.
+    let goes_by_name = !args.decompress && personality.tool.default_method != Method::Bgzf;
+    let by_output = || args.output.as_deref().filter(|_| goes_by_name).and_then(method_by_suffix);
+    let method =
+        args.gzip.then_some(Method::Gzip).or(single(args, &args.method, "-m")?).or_else(by_output);
+    let method = method.unwrap_or(personality.tool.default_method);
+    let bits = single(args, &args.bits, "-b")?;
+    let (level, bits) = match method.format() {
+        Format::Gzip if personality.tool.bits_set_level => (bits.or(args.level), None),
+        Format::Bzip2 if args.small => (Some(args.level.unwrap_or(2).min(2)), bits),
+        _ => (args.level, bits),
+    };
+    let choices = Choices {
+        method,
+        level,
+        code_width: bits,
+        table: args.table.map(|table| match table {
+            Table::Flush => TablePolicy::Flush,
+            Table::Freeze => TablePolicy::Freeze,
+            Table::Reset => TablePolicy::Reset,
+        }),
+        word_size: single(args, &args.word_bits, "--word-bits")?,
+        salvage: args.salvage,
+        cuts: if args.rsyncable { Cuts::ByContent } else { args.extras.cuts },
+        origin: Origin {
+            name: args.extras.entry_name.clone().filter(|_| method == Method::Zip),
+            comment: args.extras.comment.clone(),
+            ..Origin::default()
+        },
+        max_output: args.max_output,
+        threads: args.threads().map_or(Threads::AllCores, Threads::Exactly),
+    };
+    // Under another tool's name, an archive is just a stream of data.
+    let entries = if personality.tool.is_native { Entries::Any } else { Entries::WithoutFinders };
+    Ok(Job { choices, entries, independent_len: args.extras.independent_len, ..Job::default() })
+}
+
+/// The one value of a flag. Those of `--compare` are taken care of there.
+fn single<T: Copy>(args: &Args, list: &Option<List<T>>, flag: &str) -> Result<Option<T>> {
+    match list.as_ref().filter(|_| !args.compare).map(|list| &list.0[..]) {
+        None => Ok(None),
+        Some(&[value]) => Ok(Some(value)),
+        Some(_) => bail!("{flag} takes a list only with --compare"),
+    }
+}

@@ -1,0 +1,61 @@
+//! Whether an operand is one that the job is about.
+
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use super::task::Task;
+use crate::cli::files::operands::Found;
+use crate::cli::flags::selection::Verdict;
+use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::status::{Status, Verbosity};
+use crate::cli::report::text::printable;
+use crate::format::foreign::Foreign;
+use crate::method::Method;
+
+impl<'a> Task<'a> {
+    /// The path of a file that `-r` has found, if that has no suffix of a compressed file.
+    pub fn unmarked_in_tree(&self) -> Option<&'a Path> {
+        let path = self.source.path.as_deref().filter(|_| self.source.found == Found::InDirectory);
+        path.filter(|path| !self.plan.suffixes.marks_as_compressed(path))
+    }
+
+    /// Passes over such a file. It is counted if its name says that it is compressed all the same.
+    pub fn require_suffix_in_tree(&mut self) -> Outcome {
+        let Some(path) = self.unmarked_in_tree() else { return Ok(()) };
+        let is_compressed =
+            method_by_suffix(path) == Some(Method::Zip) || Foreign::by_name(path).is_some();
+        self.journal.passed_over = is_compressed.into();
+        Err(self.wrong_suffix(path))
+    }
+
+    /// Whether `--include` and `--exclude` take the operand as a whole.
+    pub fn is_selected(&self) -> Outcome<bool> {
+        let selection = &self.plan.selection;
+        match &self.source.path {
+            Some(path) => Ok(selection.judge(path.as_os_str().as_bytes()) == Verdict::Taken),
+            None if selection.takes_all() => Ok(true),
+            None => Err(Stop::failed("--include and --exclude need a named file")),
+        }
+    }
+
+    pub fn wrong_suffix(&self, path: &Path) -> Stop {
+        let tool = self.plan.personality.tool;
+        let (reason, status) = match self.plan.suffixes.already_on(path) {
+            Some(suffix) => (
+                format!("already has the {} suffix; unchanged", printable(suffix)),
+                tool.has_suffix,
+            ),
+            None => {
+                let hint =
+                    self.source.foreign_format().map(|description| format!(": {description}"));
+                (format!("unknown suffix; ignored{}", hint.unwrap_or_default()), Status::Skipped)
+            }
+        };
+        let is_hushed = tool.quiet_forgives_suffix && self.plan.verbosity == Verbosity::Quiet;
+        match self.source.found {
+            Found::OnCommandLine if !is_hushed => Stop::skipped_with(status, reason),
+            _ => Stop::in_passing(reason),
+        }
+    }
+}

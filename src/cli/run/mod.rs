@@ -1,0 +1,102 @@
+//! What the actions share: going through the operands, and reporting on them in order.
+
+mod choice;
+mod indexing;
+mod join;
+mod misnamed;
+pub mod outlet;
+mod progress;
+mod schedule;
+pub mod task;
+
+use crate::cli::flags::plan::{Plan, Rules};
+use crate::cli::flags::request::Request;
+use crate::cli::report::journal::Journal;
+use crate::cli::report::listing::{Listing, Totals};
+use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::status::{Status, Verbosity};
+use crate::cli::report::text::printable;
+use crate::cli::system::{allocator, fatal, stdio};
+use crate::error::{Error, Result};
+use task::Work;
+
+/// Takes the journal of one operand.
+pub type Reporter<'a> = dyn FnMut(&Journal) -> Result<()> + Send + 'a;
+
+/// How all operands have fared.
+#[derive(Default)]
+pub struct Tally {
+    pub status: Status,
+    pub files: u64,
+    pub failed: u64,
+    pub conversions: Totals,
+    passed_over: u64,
+}
+
+impl Tally {
+    /// Says how many files `-r` has left out, and `why`. Returns the status.
+    pub fn conclude(&self, plan: &Plan, why: &str) -> Status {
+        let (program, Self { files, passed_over, .. }) = (plan.personality.name, self);
+        if *passed_over > 0 && plan.personality.tool.is_native && plan.verbosity > Verbosity::Quiet
+        {
+            stdio::print_message(&format!(
+                "{program}: {passed_over} of {files} files {why}; -v names them"
+            ));
+        }
+        self.status
+    }
+}
+
+/// The reason for the files that [`task::Task::require_suffix_in_tree`] counts.
+pub const NOT_STREAMS: &str =
+    "passed over, as archives or in formats that rzcompress does not read";
+
+pub fn plan(request: &Request, rules: Rules) -> Outcome<Plan> {
+    let plan = Plan::new(request, rules).map_err(Stop::misused)?;
+    if let (Verbosity::Quiet, Some(code)) =
+        (plan.verbosity, plan.personality.tool.quiet_closed_pipe)
+    {
+        fatal::answer_closed_pipe_with(code);
+    }
+    Ok(plan)
+}
+
+/// Does the `work` on every operand. No thread may have been started before.
+pub fn each_operand(plan: &Plan, work: &Work) -> Outcome<Tally> {
+    if schedule::is_large(plan) {
+        // SAFETY: the first thread starts in `supervise`.
+        #[allow(unsafe_code)]
+        unsafe {
+            allocator::expect_large_job()
+        };
+    }
+    let job = || supervise(plan, |report| schedule::run(plan, work, report));
+    let Some(path) = &plan.joined_output else { return job() };
+    let mut tally = Tally::default();
+    tally.status = join::into_file(plan, path, || job().map(|done| done.status))?;
+    Ok(tally)
+}
+
+/// Runs a `job` under the progress bar, and prints the journals that it reports.
+pub fn supervise(plan: &Plan, job: impl FnOnce(&mut Reporter) -> Result<()>) -> Outcome<Tally> {
+    let (mut tally, mut listing) = (Tally::default(), Listing::new(plan.verbosity));
+    let print = |journal: &Journal| journal.print(plan.personality.name, plan.verbosity);
+    print(&misnamed::check(plan));
+    progress::start(plan);
+    job(&mut |journal| {
+        let status = print(journal);
+        tally.status = tally.status.max(status);
+        tally.files += 1;
+        tally.failed += u64::from(status >= Status::Unopened);
+        tally.passed_over += journal.passed_over;
+        tally.conversions.add(journal.conversions);
+        listing.print_rows(&journal.rows).map_err(Error::Write)
+    })?;
+    for pattern in plan.selection.unmatched() {
+        let mut journal = Journal::default();
+        journal.stop(&format!("--include {}", printable(pattern)), Stop::failed("matches nothing"));
+        tally.status = tally.status.max(print(&journal));
+    }
+    listing.print_totals()?;
+    Ok(tally)
+}

@@ -1,0 +1,45 @@
+//! A call with all that the command can add to a caller's choices.
+
+use crate::error::Result;
+use crate::format::decoder::Entries;
+use crate::io::SharedFile;
+use crate::options::{Choices, Options};
+use crate::settings::{Settings, SharedIndexer};
+
+#[derive(Clone, Debug, Default)]
+pub struct Job {
+    pub choices: Choices,
+    /// If set, DEFLATE chunks have at most this size, and need no history.
+    pub independent_len: Option<usize>,
+    pub foreign_data: ForeignData,
+    pub entries: Entries,
+    /// The size that the input will probably have. It decides nothing about the output.
+    pub expected_len: Option<u64>,
+    /// The file behind the input, if workers may read it themselves.
+    pub shared_file: Option<SharedFile>,
+    /// So many of the first decoded bytes are not written.
+    pub skipped: u64,
+    pub indexer: Option<SharedIndexer>,
+}
+
+/// What decompression does with input that is not compressed.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum ForeignData {
+    #[default]
+    Refused,
+    Copied,
+}
+
+impl From<&Options> for Job {
+    fn from(options: &Options) -> Self {
+        Self { choices: options.0.clone(), ..Self::default() }
+    }
+}
+
+impl Job {
+    /// Fails if a choice does not fit the method.
+    pub fn settings(&self) -> Result<Settings> {
+        let (independent_len, indexer) = (self.independent_len, self.indexer.clone());
+        Ok(Settings { independent_len, indexer, ..self.choices.settings()? })
+    }
+}

@@ -6,12 +6,16 @@ use crate::io::SharedFile;
 use crate::options::{Choices, Options};
 use crate::settings::{Settings, SharedIndexer};
 
+/// The parameters of one compression or decompression.
 #[derive(Clone, Debug, Default)]
 pub struct Job {
+    /// What any caller of the library can set.
     pub choices: Choices,
     /// If set, DEFLATE chunks have at most this size, and need no history.
     pub independent_len: Option<usize>,
+    /// What becomes of input that is not compressed.
     pub foreign_data: ForeignData,
+    /// What becomes of the entries of a ZIP archive.
     pub entries: Entries,
     /// The size that the input will probably have. It decides nothing about the output.
     pub expected_len: Option<u64>,
@@ -19,14 +23,17 @@ pub struct Job {
     pub shared_file: Option<SharedFile>,
     /// So many of the first decoded bytes are not written.
     pub skipped: u64,
+    /// Is told where decoding can start in gzip data.
     pub indexer: Option<SharedIndexer>,
 }
 
 /// What decompression does with input that is not compressed.
 #[derive(Clone, Copy, Debug, Default)]
 pub enum ForeignData {
+    /// It is an error.
     #[default]
     Refused,
+    /// It goes to the output as it is.
     Copied,
 }
 

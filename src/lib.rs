@@ -14,22 +14,19 @@
 //! # Ok::<(), rzcompress::Error>(())
 //! ```
 
-// Some internals serve only the command line.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
 mod adapters;
 mod archive;
 mod auto;
 mod bits;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
+
 mod codec;
 mod cpu;
 mod decoding;
 mod entropy;
 mod error;
 mod format;
+#[doc(hidden)]
+pub mod internal;
 mod io;
 mod job;
 mod lanes;

@@ -82,7 +82,9 @@ pub enum Method {
 
 /// The values that a numeric parameter may take.
 pub struct Scale {
+    /// The values that are allowed.
     pub range: RangeInclusive<u8>,
+    /// The value if none is chosen.
     pub default: u8,
 }
 
@@ -99,14 +101,18 @@ pub(crate) enum Writer {
     Chosen(MethodId),
 }
 
-pub struct Row {
+/// What the table says about a method.
+pub struct MethodRow {
     method: Method,
     /// The name, then its aliases.
     names: &'static [&'static str],
     summary: &'static str,
     pub(crate) writer: Writer,
+    /// `None` if it has no levels.
     pub levels: Option<Scale>,
+    /// `None` if it has no table of codes.
     pub code_widths: Option<Scale>,
+    /// Whether it takes a word size.
     pub has_word_size: bool,
 }
 
@@ -115,11 +121,20 @@ const fn row(
     names: &'static [&'static str],
     writer: Writer,
     summary: &'static str,
-) -> Row {
-    Row { method, names, summary, writer, levels: None, code_widths: None, has_word_size: false }
+) -> MethodRow {
+    MethodRow {
+        method,
+        names,
+        summary,
+        writer,
+        levels: None,
+        code_widths: None,
+        has_word_size: false,
+    }
 }
 
-impl Row {
+impl MethodRow {
+    /// The row of `method`.
     pub fn of(method: Method) -> &'static Self {
         TABLE.iter().find(|row| row.method == method).expect("every method has a row")
     }
@@ -143,7 +158,7 @@ impl Row {
 }
 
 #[rustfmt::skip]
-static TABLE: &[Row] = {
+static TABLE: &[MethodRow] = {
     use Method::*;
     use Writer::*;
     &[
@@ -255,8 +270,8 @@ impl Method {
         }
     }
 
-    pub(crate) fn row(self) -> &'static Row {
-        Row::of(self)
+    pub(crate) fn row(self) -> &'static MethodRow {
+        MethodRow::of(self)
     }
 }
 

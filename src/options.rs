@@ -17,15 +17,25 @@ pub struct Options(pub(crate) Choices);
 /// The contents of [`Options`]. What is `None` takes the method's default.
 #[derive(Clone, Debug, Default)]
 pub struct Choices {
+    /// How to compress.
     pub method: Method,
+    /// It is checked against the method's range later.
     pub level: Option<u8>,
+    /// Likewise, in bits.
     pub code_width: Option<u8>,
+    /// What .Z does with a full table.
     pub table: Option<TablePolicy>,
+    /// For the trim methods.
     pub word_size: Option<WordSize>,
+    /// Whether decompression goes on after damage.
     pub salvage: bool,
+    /// Where the input is cut.
     pub cuts: Cuts,
+    /// What the header says about the original file.
     pub origin: Origin,
+    /// How many threads may work.
     pub threads: Threads,
+    /// The most bytes that decompression may write.
     pub max_output: Option<u64>,
 }
 

@@ -27,11 +27,13 @@ pub struct Seekable<'a> {
 }
 
 impl<'a> Seekable<'a> {
+    /// For a `file` of `len` bytes. `on_read` is told of the bytes that are read by way of an index.
     pub fn new(file: &'a File, len: u64, on_read: fn(u64)) -> Result<Self> {
         let format = detect(&mut Input::new(Section::whole(file)), Certainty::Certain)?;
         Ok(Self { file, len, format, index: None, on_read })
     }
 
+    /// Whether its format can have an index.
     pub fn takes_index(&self) -> bool {
         self.format == Some(Format::Gzip)
     }
@@ -44,6 +46,7 @@ impl<'a> Seekable<'a> {
         });
     }
 
+    /// Whether it has an index that has not proved wrong.
     pub fn has_index(&self) -> bool {
         self.index.is_some()
     }

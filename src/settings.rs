@@ -104,7 +104,9 @@ pub enum Threads {
 }
 
 impl Threads {
+    /// The most that the command accepts.
     pub const MOST: u16 = 1024;
+    /// The caller's thread alone.
     pub const ONE: Self = Self::Exactly(NonZeroUsize::MIN);
 
     /// What each of so many `parts` gets: at least one.
@@ -163,8 +165,10 @@ fn usable_cores() -> usize {
 /// Where the input is cut into chunks of DEFLATE, or members of BGZF.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Cuts {
+    /// At fixed offsets.
     #[default]
     Even,
+    /// Where a hash of the content says, for rsync.
     ByContent,
     /// Only for BGZF: at the ends of lines, if the input starts as text.
     AtLines,
@@ -198,6 +202,7 @@ pub struct Origin {
 }
 
 impl Origin {
+    /// A longer name is not stored.
     pub const MAX_NAME_LEN: usize = 4096;
 }
 

@@ -28,6 +28,7 @@ pub fn compress(
 }
 
 impl Job {
+    /// Like [`compress`].
     pub fn compress(&self, reader: impl Read + Send, writer: impl Write + Send) -> Result<Summary> {
         let (method, settings) = (self.choices.method, self.settings()?);
         between(reader, writer, None, |input, output| {
@@ -39,6 +40,7 @@ impl Job {
         })
     }
 
+    /// Like [`decompress`].
     pub fn decompress(
         &self,
         reader: impl Read + Send,

@@ -32,7 +32,7 @@ const JOBS: &[(&str, &str, Option<&str>)] = &[
 
 pub fn run_child(words: &[String]) {
     let words = iter::once("rzcompress".into()).chain(words.iter().map(Into::into)).collect();
-    let times = rzcompress::cli::measure_cpu_times(|| assert_eq!(rzcompress::cli::main(words), 0));
+    let times = rzcompress::internal::measure_cpu_times(|| assert_eq!(crate::cli::main(words), 0));
     times.iter().for_each(|time| eprintln!("{}", time.as_secs_f64()));
 }
 

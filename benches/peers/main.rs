@@ -5,6 +5,10 @@
 //! joined.
 
 mod chart;
+// The accounting runs the command inside this process.
+#[allow(unused, reason = "its allocator and its tests are not used here")]
+#[path = "../../src/cli/mod.rs"]
+mod cli;
 mod cores;
 mod in_place;
 

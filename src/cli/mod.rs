@@ -1,4 +1,4 @@
-//! The command line. It is not part of the library's API.
+//! The command. It is a client of the library.
 
 mod actions;
 mod archives;
@@ -18,8 +18,6 @@ use report::outcome::{Outcome, Stop};
 use report::status::Status;
 pub use system::allocator::Allocator;
 use system::{allocator, fatal, screen, signals, stdio};
-
-pub use crate::pipeline::account::measure_cpu_times;
 
 /// Runs the command of `words`, the first of which names the program, and returns its exit code.
 pub fn main(words: Vec<OsString>) -> u8 {

@@ -10,6 +10,7 @@ pub struct Foreign {
     /// Empty if it has none.
     magic: &'static [u8],
     extensions: &'static [&'static str],
+    /// What people call it.
     pub name: &'static str,
     /// Names the tool that reads it.
     pub description: &'static str,
@@ -50,16 +51,19 @@ const FOREIGN: &[Foreign] = &[
 ];
 
 impl Foreign {
+    /// The format whose magic `head` starts with.
     pub fn by_content(head: &[u8]) -> Option<&'static Self> {
         FOREIGN.iter().find(|known| !known.magic.is_empty() && head.starts_with(known.magic))
     }
 
+    /// The format that the suffix of `path` names.
     pub fn by_name(path: &Path) -> Option<&'static Self> {
         let extension = path.extension()?.to_str()?.to_ascii_lowercase();
         FOREIGN.iter().find(|known| known.extensions.contains(&&*extension))
     }
 }
 
+/// The description of bytes that are like nothing known.
 pub const UNKNOWN: &str = "no known magic at offset 0";
 
 /// The offset of a magic, the magic, and what it means.
@@ -73,6 +77,7 @@ const SIGNATURES: &[(usize, &[u8], &str)] = &[
     (257, b"ustar", "it is an uncompressed tar archive"),
 ];
 
+/// Whether `bytes` have no control character other than white space.
 pub fn is_text(bytes: &[u8]) -> bool {
     bytes.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
 }

@@ -21,6 +21,7 @@ pub struct Chunk {
 /// A regular file that an input's reader reads from, without a buffer in between.
 #[derive(Clone, Debug)]
 pub struct SharedFile {
+    /// It shares its position with the reader.
     pub file: Arc<File>,
     /// Is told of the bytes that go past the reader.
     pub on_bypass: fn(u64),

@@ -47,6 +47,7 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
+    /// An input that starts at offset 0.
     pub fn new(reader: impl Read + Send + 'a) -> Self {
         Self::at(reader, 0)
     }
@@ -118,6 +119,7 @@ impl<'a> Input<'a> {
         self.shared = file;
     }
 
+    /// What [`Self::expect`] was told.
     pub fn expected_len(&self) -> Option<u64> {
         self.expected_len
     }
@@ -188,6 +190,7 @@ impl<'a> Input<'a> {
         self.offset -= bytes.len() as u64;
     }
 
+    /// Whether nothing follows. It waits to find out.
     pub fn is_at_end(&mut self) -> Result<bool> {
         Ok(self.peek(1)?.is_empty())
     }
@@ -291,6 +294,7 @@ impl<'a> Input<'a> {
         Ok(&self.buffer[self.start - len..self.start])
     }
 
+    /// Consumes `N` bytes, which must be there.
     pub fn read_array<const N: usize>(&mut self) -> Result<[u8; N]> {
         Ok(self.read_slice(N)?.try_into().expect("N bytes"))
     }

@@ -17,11 +17,14 @@ pub use tape::Tape;
 /// Whether more follows what was just taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flow {
+    /// More follows.
     More,
+    /// Nothing follows.
     Last,
 }
 
 impl Flow {
+    /// [`Self::Last`] if it has `ended`.
     pub fn last_if(ended: bool) -> Self {
         if ended { Self::Last } else { Self::More }
     }

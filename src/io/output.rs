@@ -19,10 +19,12 @@ pub struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
+    /// An output that takes at most `limit` bytes.
     pub fn new(writer: &'a mut (dyn Write + Send), limit: Option<u64>) -> Self {
         Self { writer, written: 0, limit: limit.unwrap_or(u64::MAX), framing: 0, unwanted: 0 }
     }
 
+    /// How many bytes have gone to the writer.
     pub fn written(&self) -> u64 {
         self.written
     }
@@ -43,6 +45,7 @@ impl<'a> Output<'a> {
         self.written -= len;
     }
 
+    /// Flushes the writer.
     pub fn flush(&mut self) -> Result<()> {
         self.writer.flush().map_err(Error::Write)
     }

@@ -7,7 +7,9 @@ use std::os::unix::fs::FileExt;
 
 /// A part of a file. Many can be read at once.
 pub struct Section<'a> {
+    /// It is read by offset, so its position does not matter.
     pub file: &'a File,
+    /// What is left to read.
     pub span: Range<u64>,
 }
 
@@ -21,6 +23,7 @@ impl Read for Section<'_> {
 }
 
 impl<'a> Section<'a> {
+    /// All of `file`.
     pub fn whole(file: &'a File) -> Self {
         Self { file, span: 0..u64::MAX }
     }

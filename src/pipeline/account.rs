@@ -17,13 +17,18 @@ thread_local! {
 /// The parts of a job that only one thread at a time can do.
 #[derive(Clone, Copy)]
 pub enum Serial {
+    /// Taking a job from the input.
     Load,
+    /// The in-order stage.
     Turn,
+    /// Passing a piece to the sink.
     Sink,
+    /// The system call that writes it.
     Write,
 }
 
 impl Serial {
+    /// Runs `step`, and books its CPU time to this part.
     pub fn timed<R>(self, step: impl FnOnce() -> R) -> R {
         let unbooked = || nanoseconds(ClockId::ThreadCPUTime) - BOOKED.get();
         let start = is_kept().then(unbooked);

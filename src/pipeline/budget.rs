@@ -9,6 +9,7 @@ const ALWAYS_GRANTED: usize = 8 << 20;
 static FIND_LIMIT: OnceLock<fn() -> usize> = OnceLock::new();
 static GRANTED: AtomicUsize = AtomicUsize::new(0);
 
+/// Sets the limit. `find_limit` is called only once a job needs to know it.
 pub fn limit_memory_to(find_limit: fn() -> usize) {
     FIND_LIMIT.get_or_init(|| find_limit);
 }

@@ -33,6 +33,7 @@ pub use stage::{Demand, Stage};
 /// How much may go on at once.
 #[derive(Clone, Copy)]
 pub struct Pipeline {
+    /// How many threads may work.
     pub threads: Threads,
     /// The pieces that may be parked for each thread.
     pub backlog: usize,

@@ -15,15 +15,21 @@ use crate::io::{Input, Section};
 
 const LOCAL_HEADER_LEN: u64 = 30;
 
+/// An entry, as the directory has it.
 pub struct Listed {
+    /// Its name is not decoded yet.
     pub entry: Entry,
+    /// How the bytes of its name are meant.
     pub spelling: Spelling,
+    /// How its data is kept.
     pub storage: Storage,
     /// From its local header to the next one. It is read from nowhere else.
     pub(super) span: Range<u64>,
 }
 
+/// The list of an archive's entries.
 pub struct Directory {
+    /// In the order in which they are listed.
     pub entries: Vec<Listed>,
     /// Whether the file has more before or behind the archive, as when two are joined.
     pub has_strays: bool,

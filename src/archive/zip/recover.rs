@@ -17,7 +17,9 @@ use crate::format::rescue::{Patience, Search, search, unless_damaged};
 use crate::io::{Input, Tape};
 use crate::settings::Threads;
 
+/// What is left of a damaged archive.
 pub struct Recovery {
+    /// The intact entries.
     pub directory: Directory,
     /// The names of entries that are not in it, and why, if that is known.
     pub lost: Vec<(Vec<u8>, Option<Damage>)>,
@@ -25,6 +27,7 @@ pub struct Recovery {
     pub had_directory: bool,
 }
 
+/// Searches all of `file`. It decodes every entry, and stops beyond `max_output` bytes in all.
 pub fn recover(file: &File, file_len: u64, max_output: Option<u64>) -> Result<Recovery> {
     let own =
         unless_damaged(Directory::read(file, file_len))?.flatten().filter(|own| !own.has_strays);

@@ -26,6 +26,7 @@ fn find_entry(bytes: &[u8]) -> Option<usize> {
     bytes.array_windows().position(|four| *four == LOCAL_HEADER)
 }
 
+/// Writes what decodes of every entry that can be found.
 pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
     loop {
         let from = input.offset();

@@ -14,6 +14,7 @@ use crate::format::details::Details;
 use crate::format::foreign::is_text;
 use crate::io::{Flow, Input, Sink};
 
+/// Joins the data of the entries.
 #[derive(Default)]
 pub struct ZipDecoder {
     entries: Entries,
@@ -35,6 +36,7 @@ enum State {
 }
 
 impl ZipDecoder {
+    /// A decoder at the start of an archive.
     pub fn new(entries: Entries) -> Self {
         Self { entries, ..Self::default() }
     }

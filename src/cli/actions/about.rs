@@ -2,6 +2,8 @@
 
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
+use rzcompress::Method;
+use rzcompress::internal::{MethodRow, Scale};
 
 use crate::cli::flags::action::Topic;
 use crate::cli::flags::args::Args;
@@ -9,7 +11,6 @@ use crate::cli::flags::tools::Personality;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::system::stdio;
-use crate::method::{Method, Row as MethodRow, Scale};
 
 const ADVICE: &str = "\
 For a file that others must open, use -g; for a tree of them, -m zip.

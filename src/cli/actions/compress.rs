@@ -3,6 +3,9 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use rzcompress::internal::Section;
+use rzcompress::{Format, Summary};
+
 use crate::cli::files::operands::Found;
 use crate::cli::files::output::{Sparse, write_verified};
 use crate::cli::files::source::Source;
@@ -19,9 +22,6 @@ use crate::cli::run;
 use crate::cli::run::outlet::{Original, Outlet, OutputFile, close};
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio::DataFile;
-use crate::format::Format;
-use crate::io::Section;
-use crate::summary::Summary;
 
 const RULES: Rules = Rules {
     reads: Data::Plain,

@@ -6,8 +6,11 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use anyhow::Context;
+use rzcompress::internal::{
+    Certainty, Choices, Entries, Input, Job, Origin, Section, detect, is_written_by, read_origin,
+};
+use rzcompress::{Decoder, Format, Method, Options, compress};
 
-use crate::adapters::Decoder;
 use crate::cli::files::lock::{Guarantee, secure};
 use crate::cli::files::open::{Symlink, open_regular};
 use crate::cli::files::operands::Found;
@@ -26,16 +29,6 @@ use crate::cli::report::text::printable;
 use crate::cli::run;
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio;
-use crate::format::Certainty;
-use crate::format::Format;
-use crate::format::decoder::Entries;
-use crate::io::{Input, Section};
-use crate::job::Job;
-use crate::method::Method;
-use crate::options::{Choices, Options};
-use crate::registry::{detect, read_origin};
-use crate::settings::Origin;
-use crate::stream::{compress, is_written_by};
 
 const CONTESTED: &str = "another program is at work on this file or its new form; kept";
 

@@ -2,6 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use rzcompress::Method;
+use rzcompress::internal::Entries;
+
 use crate::cli::archives;
 use crate::cli::files::output::Sparse;
 use crate::cli::flags::plan::Plan;
@@ -14,8 +17,6 @@ use crate::cli::run;
 use crate::cli::run::outlet::{Original, Outlet, close};
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio::DataFile;
-use crate::format::decoder::Entries;
-use crate::method::Method;
 
 const RULES: Rules = Rules {
     reads: Data::Compressed,

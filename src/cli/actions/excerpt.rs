@@ -2,6 +2,9 @@
 
 use std::io::{self, Write};
 
+use rzcompress::internal::Section;
+use rzcompress::{Damage, Error, Summary};
+
 use crate::cli::files::output::Sparse;
 use crate::cli::files::output::span::{Complete, SpanWriter, StopPolicy, Unit, share};
 use crate::cli::flags::excerpt::Excerpt;
@@ -15,9 +18,6 @@ use crate::cli::run;
 use crate::cli::run::outlet::{Outlet, close};
 use crate::cli::run::task::{Shortcuts, Task};
 use crate::cli::system::stdio::DataFile;
-use crate::error::{Damage, Error};
-use crate::io::Section;
-use crate::summary::Summary;
 
 const RULES: Rules = Rules {
     reads: Data::Compressed,

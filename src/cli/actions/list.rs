@@ -4,6 +4,9 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+use rzcompress::Summary;
+use rzcompress::internal::details_of;
+
 use crate::cli::archives;
 use crate::cli::files::origin;
 use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
@@ -14,7 +17,6 @@ use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 use crate::cli::run;
 use crate::cli::run::task::{ALL, Shortcuts, Task};
-use crate::summary::{Summary, details_of};
 
 const RULES: Rules = Rules {
     reads: Data::Compressed,

@@ -6,7 +6,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use crate::archive::zip;
+use rzcompress::internal::{Output, lock, zip};
+
 use crate::cli::archives::gather::Gatherer;
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
 use crate::cli::flags::plan::Plan;
@@ -20,8 +21,6 @@ use crate::cli::report::text::printable;
 use crate::cli::run;
 use crate::cli::run::outlet::close;
 use crate::cli::system::stdio::{self, DataFile};
-use crate::io::Output;
-use crate::pipeline::lock;
 
 const RULES: Rules = Rules {
     reads: Data::Plain,

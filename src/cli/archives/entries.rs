@@ -5,7 +5,8 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use crate::archive::{Entry, EntryKind};
+use rzcompress::internal::{Entry, EntryKind};
+
 use crate::cli::flags::plan::Plan;
 use crate::cli::flags::selection::Verdict;
 use crate::cli::report::journal::Journal;

@@ -9,10 +9,10 @@ use std::sync::{Arc, Mutex};
 use std::{env, io};
 
 use anyhow::Context;
+use rzcompress::internal::{Content, Entry, EntryKind, Member, Regular, lock};
 
 use super::entry_names::{Claim, Names, entry_name};
 use super::resized::SizeWatch;
-use crate::archive::{Content, Entry, EntryKind, Member, Regular};
 use crate::cli::files::open::{Symlink, open_regular, open_special};
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::source::share;
@@ -26,7 +26,6 @@ use crate::cli::system::clock::{self, Zone};
 use crate::cli::system::fatal;
 use crate::cli::system::paths::Descriptor;
 use crate::cli::system::stdio::{self, DataFile};
-use crate::pipeline::lock;
 
 const SHORT_FILE: u64 = 64 << 10;
 

@@ -3,8 +3,11 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use rzcompress::internal::zip::{Directory, Recovery, recover, split_archive};
+use rzcompress::internal::{Certainty, Input, Section, detect};
+use rzcompress::{Format, Method};
+
 use super::zip::ZipArchive;
-use crate::archive::zip::{Directory, Recovery, recover, split_archive};
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::Destination;
 use crate::cli::flags::suffix::method_by_suffix;
@@ -12,11 +15,6 @@ use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable_bytes;
 use crate::cli::run::task::Task;
-use crate::format::Certainty;
-use crate::format::Format;
-use crate::io::{Input, Section};
-use crate::method::Method;
-use crate::registry::detect;
 
 /// The operand as an archive, with the entries that the plan selects.
 pub fn open<'a>(task: &mut Task<'a>) -> Outcome<Option<ZipArchive<'a>>> {

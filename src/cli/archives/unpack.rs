@@ -10,9 +10,10 @@ use std::path::Path;
 
 use anyhow::Context;
 use rustix::fs::{AtFlags, OFlags, Timespec, Timestamps, symlinkat, utimensat};
+use rzcompress::Error;
+use rzcompress::internal::{Entry, EntryKind};
 
 use super::entries::relative_path;
-use crate::archive::{Entry, EntryKind};
 use crate::cli::files::output::{Asking, Attributes, Shortfall, Sparse, Target, cannot_write};
 use crate::cli::files::source::Source;
 use crate::cli::files::tree::Tree;
@@ -21,7 +22,6 @@ use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop, system_words};
 use crate::cli::report::text::printable;
 use crate::cli::system::anchored::AnchoredPath;
-use crate::error::Error;
 
 pub struct Unpacker<'a> {
     plan: &'a Plan,

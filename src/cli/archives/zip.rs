@@ -3,10 +3,12 @@
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use rzcompress::internal::zip::{Listed, Spelling};
+use rzcompress::internal::{EntryKind, Flow, Pipeline, Threads, zip};
+use rzcompress::{Error, Format};
+
 use super::entries::{is_selected, prepare};
 use super::unpack::Unpacker;
-use crate::archive::EntryKind;
-use crate::archive::zip::{self, Listed, Spelling};
 use crate::cli::files::output::Named;
 use crate::cli::files::side_by_side;
 use crate::cli::files::source::Source;
@@ -21,11 +23,6 @@ use crate::cli::run::outlet::close;
 use crate::cli::run::task::Task;
 use crate::cli::system::clock;
 use crate::cli::system::stdio::{self, DataFile};
-use crate::error::Error;
-use crate::format::Format;
-use crate::io::Flow;
-use crate::pipeline::Pipeline;
-use crate::settings::Threads;
 
 const MAX_LINK_LEN: u64 = 4096;
 

@@ -4,15 +4,16 @@ use std::fs::File;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use rzcompress::internal::{Index, IndexKind};
+
 use super::open::{Symlink, open_regular};
 use super::source::Source;
 use crate::cli::flags::plan::Plan;
-use crate::format::index::{Index, Kind};
 
 /// `a.gzi` or `a.gz.gzi`, as the tool of that `kind` has it.
-pub fn name_beside(compressed: &Path, kind: Kind) -> PathBuf {
+pub fn name_beside(compressed: &Path, kind: IndexKind) -> PathBuf {
     match kind {
-        Kind::Gztool if compressed.extension().is_some_and(|end| end == "gz") => {
+        IndexKind::Gztool if compressed.extension().is_some_and(|end| end == "gz") => {
             compressed.with_extension("gzi")
         }
         _ => compressed.with_added_extension("gzi"),
@@ -25,7 +26,7 @@ pub fn find(plan: &Plan, source: &Source) -> Option<(PathBuf, File)> {
         return Some((path.clone(), open(path)?));
     }
     let compressed = source.path.as_deref()?;
-    let names = [Kind::Gztool, Kind::Bgzip].map(|kind| name_beside(compressed, kind));
+    let names = [IndexKind::Gztool, IndexKind::Bgzip].map(|kind| name_beside(compressed, kind));
     // In a shared directory, a stranger must have no say in what a file decodes to.
     let trusted = [0, source.metadata.uid(), rustix::process::geteuid().as_raw()];
     let found = names.into_iter().filter_map(|path| {
@@ -39,7 +40,8 @@ pub fn find(plan: &Plan, source: &Source) -> Option<(PathBuf, File)> {
 /// The index that belongs to `source`, if it is provably for this very file.
 pub fn own_index_of(source: &Source) -> Option<PathBuf> {
     let path = source.path.as_deref()?;
-    let mut names = [Kind::Gztool, Kind::Bgzip].into_iter().map(|kind| name_beside(path, kind));
+    let mut names =
+        [IndexKind::Gztool, IndexKind::Bgzip].into_iter().map(|kind| name_beside(path, kind));
     let is_listed = |name: &Path| source.siblings.as_ref().is_none_or(|names| !names.lacks(name));
     names.find(|name| is_listed(name) && belongs_to(name, &source.file))
 }

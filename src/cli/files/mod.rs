@@ -12,8 +12,9 @@ pub mod tree;
 
 use std::num::NonZeroUsize;
 
+use rzcompress::internal::Threads;
+
 use crate::cli::system::limits::spare_descriptors;
-use crate::settings::Threads;
 
 /// The input, the output, and two for a moment.
 const DESCRIPTORS_PER_FILE: usize = 4;

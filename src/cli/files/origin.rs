@@ -7,14 +7,13 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use rzcompress::Method;
+use rzcompress::internal::{Input, Origin, read_origin};
+
 use super::source::Source;
 use crate::cli::flags::plan::Plan;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::system::clock::{self, Zone};
-use crate::io::Input;
-use crate::method::Method;
-use crate::registry::read_origin;
-use crate::settings::Origin;
 
 /// Standard input has neither, so that a filter's output depends on the data alone. Only gzip and
 /// pigz look at the time of a file behind it.

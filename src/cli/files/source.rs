@@ -7,6 +7,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use rustix::fs::{FileType, Stat};
+use rzcompress::internal::{
+    Certainty, Foreign, Input, Section, SharedFile, Threads, describe, detect, foreign,
+};
+use rzcompress::{Format, Method};
 
 use super::indexes::{indexed_names, own_index_of};
 use super::open::{Symlink, open_regular, open_special};
@@ -19,13 +23,6 @@ use crate::cli::report::bar::count_read;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio;
-use crate::format::Certainty;
-use crate::format::Format;
-use crate::format::foreign::{self, Foreign};
-use crate::io::{Input, Section, SharedFile};
-use crate::method::Method;
-use crate::registry::{describe, detect};
-use crate::settings::Threads;
 
 const SET_USER_OR_GROUP_ID: u32 = 0o6000;
 const STICKY: u32 = 0o1000;

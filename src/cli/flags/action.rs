@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use clap_complete::Shell;
+use rzcompress::Method;
 
 use super::args::Args;
 use super::excerpt::Excerpt;
 use super::tools::{Personality, Role};
-use crate::method::Method;
 
 pub enum Action {
     Compress,

@@ -7,14 +7,14 @@ use std::str::FromStr;
 
 use clap::{Arg, ArgAction, Command, CommandFactory, Parser, ValueEnum};
 use clap_complete::Shell;
+use rzcompress::internal::Threads;
+use rzcompress::{Method, WordSize};
 
 use super::encoding::CodePage;
 use super::excerpt::Excerpt;
 use super::tools::{Extras, Personality};
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::parse_size;
-use crate::method::Method;
-use crate::settings::{Threads, WordSize};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,6 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use rzcompress::Summary;
+use rzcompress::internal::{Job, details_of};
 
 use super::encoding::CodePage;
 use super::request::Request;
@@ -14,8 +16,6 @@ use super::tools::{IndexRules, Personality, Role};
 use crate::cli::report::listing::Sizes;
 use crate::cli::report::status::Verbosity;
 use crate::cli::system::paths::Descriptor;
-use crate::job::Job;
-use crate::summary::{Summary, details_of};
 
 /// What an action tells the parts that all actions share. There are no defaults, so that a new
 /// action gets no rule by accident.

@@ -4,18 +4,13 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
+use rzcompress::internal::{Choices, Cuts, Entries, Foreign, Job, Origin, Threads};
+use rzcompress::{Format, Method, TablePolicy};
 
 use super::args::{Args, List, Table};
 use super::suffix::method_by_suffix;
 use super::tools::Personality;
 use crate::cli::report::text::printable;
-use crate::format::Format;
-use crate::format::decoder::Entries;
-use crate::format::foreign::Foreign;
-use crate::job::Job;
-use crate::method::Method;
-use crate::options::Choices;
-use crate::settings::{Cuts, Origin, TablePolicy, Threads};
 
 pub struct Request {
     pub personality: Personality,

@@ -5,11 +5,10 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use rzcompress::internal::suffixes;
+use rzcompress::{Format, Method};
 
 use super::tools::{OwnSuffixes, Suffixed, Tool};
-use crate::format::Format;
-use crate::method::Method;
-use crate::registry::suffixes;
 
 /// The suffixes that `-d` takes off in any letter case, each with its format and what takes its place.
 fn known() -> impl Iterator<Item = (Format, &'static str, &'static str)> {

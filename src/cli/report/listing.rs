@@ -4,11 +4,11 @@ use std::io;
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
+use rzcompress::Format;
+use rzcompress::internal::label;
 
 use crate::cli::report::status::Verbosity;
 use crate::cli::system::stdio;
-use crate::format::Format;
-use crate::registry::label;
 
 #[derive(Clone, Copy, Default)]
 pub struct Sizes {

@@ -3,8 +3,9 @@
 use std::fmt::Display;
 use std::io;
 
+use rzcompress::{Damage, Error};
+
 use super::status::{Status, Verbosity};
-use crate::error::{Damage, Error};
 
 pub type Outcome<T = ()> = Result<T, Stop>;
 

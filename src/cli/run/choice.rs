@@ -3,6 +3,9 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use rzcompress::Method;
+use rzcompress::internal::Foreign;
+
 use super::task::Task;
 use crate::cli::files::operands::Found;
 use crate::cli::flags::selection::Verdict;
@@ -10,8 +13,6 @@ use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;
-use crate::format::foreign::Foreign;
-use crate::method::Method;
 
 impl<'a> Task<'a> {
     /// The path of a file that `-r` has found, if that has no suffix of a compressed file.

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Context;
+use rzcompress::Summary;
+use rzcompress::internal::{Index, IndexBuilder, IndexKind};
 
 use super::task::{ALL, Task};
 use crate::cli::files::indexes;
@@ -15,8 +17,6 @@ use crate::cli::flags::tools::IndexRules;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio::DataFile;
-use crate::format::index::{Index, IndexBuilder, Kind};
-use crate::summary::Summary;
 
 impl Task<'_> {
     pub fn index(&mut self) -> Outcome {
@@ -50,14 +50,14 @@ impl Task<'_> {
     }
 
     fn start_index(&mut self, compressed: Option<&Path>) -> Outcome<Arc<IndexBuilder>> {
-        let has_name = self.index_name(compressed, Kind::Bgzip).is_some();
+        let has_name = self.index_name(compressed, IndexKind::Bgzip).is_some();
         Stop::fail_if(!has_name, "an index needs a named file to stand beside")?;
         let builder = Arc::new(IndexBuilder::default());
         self.job.indexer = Some(builder.clone());
         Ok(builder)
     }
 
-    fn index_name(&self, compressed: Option<&Path>, kind: Kind) -> Option<PathBuf> {
+    fn index_name(&self, compressed: Option<&Path>, kind: IndexKind) -> Option<PathBuf> {
         // For a stream, bgzip goes by the name that the file would have got.
         let presumed = self
             .source
@@ -72,13 +72,13 @@ impl Task<'_> {
 
     fn write_index(
         &mut self,
-        (kind, bytes): (Kind, Vec<u8>),
+        (kind, bytes): (IndexKind, Vec<u8>),
         compressed: Option<&Path>,
     ) -> Outcome {
         let (plan, source) = (self.plan, self.source);
         let is_for_bgzip = plan.personality.tool.index_rules == IndexRules::Bgzip;
         Stop::fail_if(
-            is_for_bgzip && matches!(kind, Kind::Gztool),
+            is_for_bgzip && matches!(kind, IndexKind::Gztool),
             "is gzip, but not BGZF; not indexed",
         )?;
         let mut path = self.index_name(compressed, kind).context("the index has no name")?;

@@ -3,12 +3,13 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use rzcompress::Format;
+use rzcompress::internal::Foreign;
+
 use crate::cli::flags::plan::Plan;
 use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::text::printable;
-use crate::format::Format;
-use crate::format::foreign::Foreign;
 
 /// `tar -I rzcompress -cf x.tar.gz` does not pass the name on, so we look at standard output.
 pub fn check(plan: &Plan) -> Journal {

@@ -17,7 +17,8 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;
 use crate::cli::system::{allocator, fatal, stdio};
-use crate::error::{Error, Result};
+use rzcompress::Error;
+use rzcompress::internal::Result;
 use task::Work;
 
 /// Takes the journal of one operand.

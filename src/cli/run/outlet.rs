@@ -5,6 +5,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use rzcompress::Summary;
+use rzcompress::internal::details_of;
 
 use super::task::Task;
 use crate::cli::files::origin;
@@ -15,7 +17,6 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;
 use crate::cli::system::{calls, stdio};
-use crate::summary::{Summary, details_of};
 
 pub enum Outlet<'a> {
     Stream(File),

@@ -7,15 +7,14 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{fs, iter};
 
+use rzcompress::internal::{Flow, Pipeline, Result};
+
 use super::task::{Work, perform};
 use crate::cli::files::operands::{Operand, Walk};
 use crate::cli::files::side_by_side;
 use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::system::paths::directory_of;
-use crate::error::Result;
-use crate::io::Flow;
-use crate::pipeline::Pipeline;
 
 /// A file of this size has enough chunks for several threads.
 const LARGE_FILE: u64 = 8 << 20;

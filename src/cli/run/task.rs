@@ -3,6 +3,9 @@
 use std::io::Write;
 use std::ops::Range;
 
+use rzcompress::internal::{ForeignData, Job, Result, Seekable, Threads, details_of};
+use rzcompress::{Error, Summary, Warning};
+
 use crate::cli::files::indexes;
 use crate::cli::files::operands::Operand;
 use crate::cli::files::source::{Source, share};
@@ -14,11 +17,6 @@ use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 use crate::cli::system::fatal;
 use crate::cli::system::stdio::DataFile;
-use crate::error::{Error, Result, Warning};
-use crate::job::{ForeignData, Job};
-use crate::seek::Seekable;
-use crate::settings::Threads;
-use crate::summary::{Summary, details_of};
 
 pub const ALL: Range<u64> = 0..u64::MAX;
 /// A shorter file is decoded whole sooner than its index is found.

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize, Ordering::Relaxed}
 use std::thread;
 
 use anyhow::{Context, Result};
+use rzcompress::Error;
+use rzcompress::internal::limit_memory_to;
 
 use super::{fatal, limits};
-use crate::error::Error;
-use crate::pipeline::limit_memory_to;
 
 /// Smaller blocks are too few to matter, and asking about the limit takes only such.
 const LARGE_BLOCK: usize = 128 << 10;

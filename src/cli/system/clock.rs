@@ -3,8 +3,7 @@
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
-
-use crate::settings::LocalTime;
+use rzcompress::internal::LocalTime;
 
 /// The zone in which a local time is written.
 #[derive(Clone, Copy)]

@@ -7,11 +7,10 @@ use std::os::fd::AsFd;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rzcompress::internal::{Paused, Serial};
 
 use super::fatal;
 use super::screen;
-use crate::io::Paused;
-use crate::pipeline::account::Serial;
 
 pub fn stdin() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())

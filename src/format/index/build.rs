@@ -21,9 +21,12 @@ const SHORTEST_SPAN: u64 = job_len(4 << 20) as u64;
 const MAX_SPANS: u64 = 4096;
 const _: () = assert!(MAX_SPANS <= MAX_SEGMENTS as u64);
 
+/// Which tool's layout an index has.
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum IndexKind {
+    /// For any gzip file.
     Gztool,
+    /// For BGZF.
     Bgzip,
 }
 
@@ -71,17 +74,17 @@ impl Indexer for IndexBuilder {
 
 impl IndexBuilder {
     /// With the compressed `file`, the index is sealed. That reads the file once more.
-    pub fn finish(&self, plain_len: u64, file: Option<&File>) -> (Kind, Vec<u8>) {
+    pub fn finish(&self, plain_len: u64, file: Option<&File>) -> (IndexKind, Vec<u8>) {
         let State { mut members, mut points, .. } = mem::take(&mut *lock(&self.0));
         if !members.is_empty() {
             members.retain(|member| (1..plain_len).contains(&member.plain_offset));
-            return (Kind::Bgzip, Members::to_bytes(&members));
+            return (IndexKind::Bgzip, Members::to_bytes(&members));
         }
         let bits: Vec<_> = points.values().map(|point| point.bit).collect();
         let seal = file.and_then(|file| Seal::make(file, &bits));
         if let (Some(first), Some(seal)) = (points.get_mut(&0), seal) {
             first.window = zlib::encode_short(&seal.to_window());
         }
-        (Kind::Gztool, Points::to_bytes(points.values(), plain_len))
+        (IndexKind::Gztool, Points::to_bytes(points.values(), plain_len))
     }
 }

@@ -11,11 +11,12 @@ mod segments;
 
 use std::fs::File;
 
-pub use build::{IndexBuilder, Kind};
+pub use build::{IndexBuilder, IndexKind};
 pub use members::Members;
 pub use points::Points;
 pub use segments::{Reached, Segments};
 
+/// An index that has been read.
 pub enum Index {
     /// gztool's, for any gzip file.
     Points(Points),

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use rzcompress::internal::log2;
+
 use super::figures::{Comparison, Figures};
-use crate::entropy::log2;
 
 const WIDTH: f64 = 960.0;
 const MARGIN: f64 = 64.0;

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
+use rzcompress::internal::{count_bytes, entropy_bits};
 use serde_json::json;
 
 use super::trial::Trial;
-use crate::entropy::{count_bytes, entropy_bits};
 
 pub struct Figures {
     pub label: String,

@@ -3,13 +3,11 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use rzcompress::internal::{Choices, MethodRow};
+use rzcompress::{Method, WordSize, compress, decompress};
 
 use crate::cli::flags::args::{Args, List};
 use crate::cli::system::allocator::peak_of;
-use crate::method::{Method, Row as MethodRow};
-use crate::options::Choices;
-use crate::settings::WordSize;
-use crate::stream::{compress, decompress};
 
 const USUAL_METHODS: [Method; 10] = [
     Method::Lzw,
@@ -144,7 +142,7 @@ impl Trial {
 
 fn best_time<T>(
     output: &mut Vec<u8>,
-    call: impl Fn(&mut Vec<u8>) -> crate::error::Result<T>,
+    call: impl Fn(&mut Vec<u8>) -> rzcompress::internal::Result<T>,
 ) -> Result<Duration> {
     let (first_start, mut best) = (Instant::now(), Duration::MAX);
     for _ in (0..ENOUGH_RUNS).take_while(|&run| run == 0 || first_start.elapsed() < ENOUGH_TIME) {

@@ -5,8 +5,9 @@ use std::fs::File;
 use std::io::{self, ErrorKind, IoSlice, Seek, SeekFrom, Write};
 use std::os::unix::fs::FileExt;
 
+use rzcompress::internal::run_len;
+
 use crate::cli::flags::plan::Plan;
-use crate::simd::run_len;
 
 /// Zeros are looked for at the starts of such blocks.
 const BLOCK_LEN: u64 = 4096;

@@ -9,14 +9,12 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use rzcompress::decompress;
+use rzcompress::internal::{Choices, Placement, Scope, Threads, linger_until, scope};
 
 use super::staged::Staged;
 use crate::cli::report::bar;
 use crate::cli::report::outcome::Outcome;
-use crate::options::Choices;
-use crate::pipeline::{Placement, Scope, linger_until, scope};
-use crate::settings::Threads;
-use crate::stream::decompress;
 
 const FAILED: &str = "the output failed verification";
 /// An output of less than this is decoded when it is whole, which is quicker than a thread.
@@ -190,9 +188,7 @@ impl<R: Read> Write for Comparer<R> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::method::Method;
-    use crate::options::Options;
-    use crate::stream::compress;
+    use rzcompress::{Method, Options, compress};
 
     #[test]
     fn only_the_very_same_bytes_pass() {

@@ -3,13 +3,13 @@
 use std::ffi::OsString;
 
 use anyhow::{Result, bail};
+use rzcompress::Method;
+use rzcompress::internal::Cuts;
 
 use super::table::Meaning::{Ours, Special};
 use super::table::{Flag, Reading, Value, number};
 use super::tool::{Extras, IndexRules, Links, OwnSuffixes, Suffixed, Tool, Translation};
 use crate::cli::report::status::ExitCodes;
-use crate::method::Method;
-use crate::settings::Cuts;
 
 pub const TOOL: Tool = Tool {
     default_method: Method::Bgzf,

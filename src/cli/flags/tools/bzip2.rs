@@ -3,11 +3,11 @@
 use std::ffi::OsString;
 
 use anyhow::Result;
+use rzcompress::Method;
 
 use super::table::words_in;
 use super::tool::{OwnSuffixes, Tool, Translation};
 use crate::cli::report::status::{ExitCodes, Status};
-use crate::method::Method;
 
 pub const TOOL: Tool = Tool {
     default_method: Method::Bzip2,

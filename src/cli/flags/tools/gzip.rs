@@ -4,10 +4,10 @@ use std::env;
 use std::ffi::OsString;
 
 use anyhow::{Result, bail};
+use rzcompress::Method;
 
 use super::tool::{OwnSuffixes, Tool, Translation, flags_of};
 use crate::cli::report::text::printable;
-use crate::method::Method;
 
 pub const SUFFIXES: OwnSuffixes =
     OwnSuffixes::InAnyCase(&[".gz", ".z", ".Z", "-z", "-gz", "_z", ".tgz", ".taz"]);

@@ -4,12 +4,12 @@ use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 
 use anyhow::{Result, ensure};
+use rzcompress::Method;
 
 use super::table::Meaning::{Ignored, Ours, Special};
 use super::table::{Flag, LEVEL, Reading, Value, number, words_in};
 use super::tool::{Extras, Links, OwnSuffixes, Suffixed, Tool, Translation};
 use crate::cli::report::status::{ExitCodes, Status};
-use crate::method::Method;
 
 pub const TOOL: Tool = Tool {
     default_method: Method::Gzip,

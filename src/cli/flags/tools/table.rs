@@ -5,9 +5,9 @@ use std::os::unix::ffi::OsStrExt;
 use std::str::FromStr;
 
 use anyhow::{Context, Result};
+use rzcompress::internal::Threads;
 
 use crate::cli::report::text::printable;
-use crate::settings::Threads;
 
 /// What follows a flag.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -6,12 +6,12 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
+use rzcompress::Method;
+use rzcompress::internal::Cuts;
 
 use super::table::Flag;
 use crate::cli::report::listing::Sizes;
 use crate::cli::report::status::{ExitCodes, Status};
-use crate::method::Method;
-use crate::settings::Cuts;
 
 /// Which files are left as they are if they would not shrink.
 #[derive(Clone, Copy, PartialEq, Eq)]

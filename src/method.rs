@@ -105,7 +105,7 @@ pub(crate) enum Writer {
 pub struct MethodRow {
     method: Method,
     /// The name, then its aliases.
-    names: &'static [&'static str],
+    pub names: &'static [&'static str],
     summary: &'static str,
     pub(crate) writer: Writer,
     /// `None` if it has no levels.
@@ -285,17 +285,8 @@ impl FromStr for Method {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        if let Some(row) = TABLE.iter().find(|row| row.names.contains(&name)) {
-            return Ok(row.method);
-        }
-        let likeness = |known: &str| strsim::jaro_winkler(known, &name.to_ascii_lowercase());
-        let names = TABLE.iter().flat_map(|row| row.names).filter(|known| likeness(known) > 0.75);
-        let by_suffix =
-            Self::all().find(|method| method.format().suffix()[1..].eq_ignore_ascii_case(name));
-        let most_alike = || names.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).copied();
-        Err(Error::InvalidOption(match by_suffix.map(Self::name).or_else(most_alike) {
-            Some(similar) => format!("unknown method (did you mean '{similar}'?)"),
-            None => "unknown method".into(),
-        }))
+        let row = TABLE.iter().find(|row| row.names.contains(&name));
+        row.map(|row| row.method)
+            .ok_or_else(|| Error::InvalidOption(format!("unknown method {name:?}")))
     }
 }

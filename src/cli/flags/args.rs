@@ -3,10 +3,10 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::str::FromStr;
 
 use clap::{Arg, ArgAction, Command, CommandFactory, Parser, ValueEnum};
 use clap_complete::Shell;
+use rzcompress::internal::MethodRow;
 use rzcompress::internal::Threads;
 use rzcompress::{Method, WordSize};
 
@@ -252,9 +252,23 @@ fn parse_methods(text: &str) -> Result<List<Method>, String> {
     if text == "all" {
         Ok(List(Method::all().collect()))
     } else {
-        List::parse(text, Method::from_str)
-            .map_err(|error| format!("{error}; --methods lists them"))
+        List::parse(text, |name| {
+            let hint =
+                || similar_method(name).map(|similar| format!(" (did you mean '{similar}'?)"));
+            name.parse().map_err(|_| {
+                format!("unknown method{}; --methods lists them", hint().unwrap_or_default())
+            })
+        })
     }
+}
+
+fn similar_method(name: &str) -> Option<&'static str> {
+    let by_suffix =
+        Method::all().find(|method| method.format().suffix()[1..].eq_ignore_ascii_case(name));
+    let likeness = |known: &str| strsim::jaro_winkler(known, &name.to_ascii_lowercase());
+    let names = Method::all().flat_map(|method| MethodRow::of(method).names).copied();
+    let similar = names.filter(|known| likeness(known) > 0.75);
+    by_suffix.map(Method::name).or(similar.max_by(|a, b| likeness(a).total_cmp(&likeness(b))))
 }
 
 fn parse_bits(text: &str) -> Result<List<u8>, &'static str> {

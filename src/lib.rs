@@ -40,6 +40,7 @@ mod settings;
 mod simd;
 mod stream;
 mod summary;
+mod zeroed;
 
 pub use adapters::{Decoder, Encoder};
 #[cfg(fuzzing)]

@@ -9,14 +9,17 @@ mod x86;
 
 use std::array;
 
-use bytemuck::{Pod, Zeroable, cast};
+use bytemuck::{Pod, cast};
 
 use crate::cpu::InstructionSet;
+use crate::zeroed::plain_old_data;
 
 /// Sixteen floats in memory, within one cache line.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub struct Floats(pub [f32; 16]);
+
+plain_old_data!(Floats([f32; 16]));
 
 pub trait Lanes: Pod {
     #[inline(always)]

@@ -6,9 +6,10 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::{Pod, Zeroable, cast};
+use bytemuck::cast;
 
 use super::{Kernel, Lanes};
+use crate::zeroed::plain_old_data;
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 pub fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
@@ -20,13 +21,17 @@ pub fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Whole>()
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy)]
 #[repr(C)]
 struct Halves(__m256, __m256);
 
-#[derive(Clone, Copy, Pod, Zeroable)]
+plain_old_data!(Halves(__m256, __m256));
+
+#[derive(Clone, Copy)]
 #[repr(C)]
 struct Whole(__m512);
+
+plain_old_data!(Whole(__m512));
 
 impl Lanes for Halves {
     #[inline(always)]

@@ -6,6 +6,7 @@ use std::ops::AddAssign;
 use super::alphabet::*;
 use crate::codec::lz77::{self, BIT, MIN_LEN, Match, StepSink, TokenSink};
 use crate::entropy::{entropy_bits, log2};
+use crate::zeroed::plain_old_data;
 
 /// One literal, two, or a match, laid out so that all are counted and written without a branch.
 ///
@@ -13,9 +14,11 @@ use crate::entropy::{entropy_bits, log2};
 /// 31              19 18 17                               9 8                        0
 /// | distance offset | 0 | literal or 256 + distance symbol | literal or 253 + length |
 /// ```
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Token(u32);
+
+plain_old_data!(Token(u32));
 
 /// The distance symbol of a single literal.
 pub const NO_DISTANCE: usize = DISTANCE_SYMBOLS - 1;

@@ -8,11 +8,10 @@
 use std::mem;
 use std::ops::Range;
 
-use bytemuck::Zeroable;
-
 use super::{MAX_LEN, WINDOW, bytes_at};
 use crate::cpu;
 use crate::simd::difference_mask;
+use crate::zeroed::zeroable;
 
 /// One bit less is 1% larger, and no faster: the waits for the table overlap.
 const HASH_BITS: u32 = 15;
@@ -39,7 +38,6 @@ pub struct View<'a> {
     end: usize,
 }
 
-#[derive(Zeroable)]
 pub struct Candidates {
     latest: Table,
 
@@ -48,6 +46,8 @@ pub struct Candidates {
     padded: [u8; VIEW_LEN + LOOKAHEAD],
     indexed: usize,
 }
+
+zeroable!(Candidates { latest, distances, padded, indexed });
 
 impl Candidates {
     pub fn reset(&mut self) {

@@ -8,10 +8,9 @@ use std::cell::Cell;
 use std::hint::select_unpredictable;
 use std::mem;
 
-use bytemuck::Zeroable;
-
 use super::{MAX_LEN, MIN_LEN, Match, WINDOW, bytes_at, hash, match_len};
 use crate::cpu;
+use crate::zeroed::zeroable;
 
 /// How far indexing runs ahead.
 const STRETCH: usize = 4 << 10;
@@ -21,7 +20,6 @@ const COLLISIONS: u32 = 16;
 const OUT_OF_REACH: u16 = WINDOW as u16 + 1;
 
 /// For each recent position, the one before it that hashes alike.
-#[derive(Zeroable)]
 struct Links {
     latest: [u16; 1 << u16::BITS],
     /// Tells the part of `latest` in use, which alone is cleared.
@@ -31,6 +29,8 @@ struct Links {
     /// little, and then stays out of the cache's way.
     ring_mask: u16,
 }
+
+zeroable!(Links { latest, hash_bits, earlier, ring_mask });
 
 impl Links {
     fn reset(&mut self, hash_bits: u32, ring_len: usize, nowhere: u16) {
@@ -83,12 +83,13 @@ fn chain(
     )
 }
 
-#[derive(Zeroable)]
 struct Tables {
     long: Links,
     four: Links,
     three: Links,
 }
+
+zeroable!(Tables { long, four, three });
 
 /// What the chains are prepared for.
 #[derive(Clone, Copy)]

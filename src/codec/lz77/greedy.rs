@@ -19,11 +19,10 @@ use std::array;
 use std::hint::{cold_path, select_unpredictable};
 use std::ops::Range;
 
-use bytemuck::Zeroable;
-
 use super::candidates::{BATCH, Candidates, LOOKAHEAD, STRETCH_LEN, View};
 use super::{MIN_LEN, WINDOW, bytes_at};
 use crate::cpu;
+use crate::zeroed::zeroable;
 
 const LANES: usize = 4;
 const LANE_LEN: usize = STRETCH_LEN / LANES;
@@ -42,18 +41,20 @@ pub trait StepSink {
 
 /// Where a lane's tokens start, and for each its bytes or its distance. The excess keeps the lanes
 /// from sharing sets of the cache.
-#[derive(Zeroable)]
 struct Lane {
     starts: [u16; LANE_LEN + 80],
     values: [u16; LANE_LEN + 80],
 }
 
-#[derive(Zeroable)]
+zeroable!(Lane { starts, values });
+
 pub struct Greedy {
     candidates: Candidates,
     lanes: [Lane; LANES],
     is_barren: bool,
 }
+
+zeroable!(Greedy { candidates, lanes, is_barren });
 
 impl Greedy {
     pub const STRETCH_LEN: usize = STRETCH_LEN;

@@ -6,10 +6,9 @@
 //! gradient descent. All sixteen choices are scored at once, so a half costs one step where a binary
 //! coder takes four.
 
-use bytemuck::Zeroable;
-
 use super::coder::{BIT, EVEN, Forecast, only};
 use crate::lanes::{Floats, Lanes};
+use crate::zeroed::zeroable;
 
 /// Sixteen rows for the low half, one for each high half, and then the row for that.
 type Rows = [Floats; 17];
@@ -30,7 +29,6 @@ const RATES: [f32; 3] = [0.006 / BIT, 0.004 / BIT, 0.002 / BIT];
 const WARM_UP: u32 = 2000;
 const BIAS_RATE: f32 = 0.02 * BIT;
 
-#[derive(Zeroable)]
 pub struct ByteModel {
     counts: [Rows; SPEEDS],
     /// What a new count weighs. Letting that grow makes the old ones fade without touching them.
@@ -49,6 +47,19 @@ pub struct ByteModel {
     mean_cost: u32,
     sets: [usize; 2],
 }
+
+zeroable!(ByteModel {
+    counts,
+    units,
+    followers,
+    biases,
+    weights,
+    runs,
+    recent,
+    cost,
+    mean_cost,
+    sets
+});
 
 /// What the scores of a half were made from.
 pub struct Inputs<L> {

@@ -5,11 +5,10 @@
 
 use std::hint::select_unpredictable;
 
-use bytemuck::Zeroable;
-
 use super::bytes::ByteModel;
 use super::coder::{BIT, Coder, EVEN, Forecast};
 use crate::lanes::{Floats, Lanes};
+use crate::zeroed::zeroable;
 
 const CONTEXTS: usize = 7;
 const LIGHT_CONTEXTS: usize = 2;
@@ -21,7 +20,6 @@ const LONG_BITS: u32 = 9;
 /// The third is the byte.
 type Contexts = [usize; CONTEXTS];
 
-#[derive(Zeroable)]
 pub struct LengthModel {
     scores: [[Floats; 512]; CONTEXTS],
     rates: [[f32; 512]; CONTEXTS],
@@ -33,13 +31,17 @@ pub struct LengthModel {
     mean_class: u32,
 }
 
+zeroable!(LengthModel { scores, rates, by_byte, runs, classes, mean_class });
+
 /// Of the runs of one byte.
-#[derive(Clone, Copy, Zeroable)]
+#[derive(Clone, Copy)]
 struct History {
     latest_run: u32,
     class: u16,
     mean_class: u16,
 }
+
+zeroable!(History { latest_run, class, mean_class });
 
 impl LengthModel {
     pub fn new() -> Box<Self> {

@@ -7,6 +7,8 @@ mod section;
 mod shield;
 mod tape;
 
+use std::{error, fmt};
+
 pub use chunk::{Chunk, SharedFile};
 pub use input::Input;
 pub use output::{Output, Sink};
@@ -48,6 +50,13 @@ impl Next {
 
 /// What a reader may fail with, once, when it has kept us waiting. Decoders then write what they
 /// have before they read on.
-#[derive(Debug, thiserror::Error)]
-#[error("the input has paused")]
+#[derive(Debug)]
 pub struct Paused;
+
+impl error::Error for Paused {}
+
+impl fmt::Display for Paused {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("the input has paused")
+    }
+}

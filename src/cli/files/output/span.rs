@@ -2,11 +2,19 @@
 
 use std::io::{self, Write};
 use std::ops::Range;
+use std::{error, fmt};
 
 /// What the decoder's write fails with when no more is wanted.
-#[derive(Debug, thiserror::Error)]
-#[error("the excerpt is complete")]
+#[derive(Debug)]
 pub struct Complete;
+
+impl error::Error for Complete {}
+
+impl fmt::Display for Complete {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("the excerpt is complete")
+    }
+}
 
 /// No member of BGZF holds more.
 const SURPLUS_LEN: u64 = 64 << 10;

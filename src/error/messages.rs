@@ -1,0 +1,138 @@
+//! The words for errors and warnings. They give no advice on other programs; that is for the command.
+
+use std::{error, fmt};
+
+use super::{Damage, Error, Warning};
+
+impl error::Error for Error {}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Read(value) => write!(formatter, "cannot read: {value}"),
+            Self::Write(value) => write!(formatter, "cannot write: {value}"),
+            Self::Damaged { cause, offset, block: None } => {
+                write!(formatter, "{cause} at offset {offset}")
+            }
+            Self::Damaged { cause, offset, block: Some(number) } => {
+                write!(formatter, "{cause} in block {number} at offset {offset}")
+            }
+            Self::UnknownFormat { description } => {
+                write!(formatter, "not in a format that rzcompress reads: {description}")
+            }
+            Self::OutputLimit(value) => {
+                write!(formatter, "the output grows past the limit of {value} bytes")
+            }
+            Self::InvalidOption(value) => write!(formatter, "{value}"),
+            Self::SeveralEntries => formatter.write_str("is a ZIP archive of several entries"),
+            Self::Internal => formatter.write_str("internal error: a worker thread panicked"),
+        }
+    }
+}
+
+impl error::Error for Damage {}
+
+impl fmt::Display for Damage {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Truncated => formatter.write_str("truncated: unexpected end of input"),
+            Self::CodeWidth(value) => {
+                write!(formatter, "code width of {value} bits is outside 9 to 16")
+            }
+            Self::UndefinedCode => formatter.write_str("corrupt data: undefined code"),
+            Self::Header => formatter.write_str("corrupt data: invalid header"),
+            Self::UnknownMethod(method) => {
+                write!(formatter, "unknown compression method {method}{}", zip_method_hint(*method))
+            }
+            Self::NewerVersion(value) => {
+                write!(formatter, "this needs a newer rzcompress: format version {value}")
+            }
+            Self::BlockOrder => formatter.write_str("corrupt data: blocks lost or swapped"),
+            Self::Randomised => {
+                formatter.write_str("unsupported: a randomised block of bzip2 0.9.0")
+            }
+            Self::Encrypted => formatter.write_str("unsupported: encrypted data"),
+            Self::NeedsDirectory => formatter
+                .write_str("this archive must be named as a file: an entry of unknown size"),
+            Self::Overlap => formatter.write_str("corrupt data: overlapping entries"),
+            Self::BlockType => formatter.write_str("corrupt data: invalid block type"),
+            Self::StoredLength => {
+                formatter.write_str("corrupt data: invalid length of a stored block")
+            }
+            Self::CodeLengths => formatter.write_str("corrupt data: invalid code lengths"),
+            Self::Distance => formatter.write_str("corrupt data: distance too far back"),
+            Self::Checksum => formatter.write_str("corrupt data: checksum mismatch"),
+            Self::Length => formatter.write_str("corrupt data: length mismatch"),
+            Self::Split => formatter.write_str("unsupported: a part of a split archive"),
+            Self::EntryCount => formatter.write_str(
+                "corrupt data: the directory does not have its stated number of entries",
+            ),
+            Self::EntryName => {
+                formatter.write_str("corrupt data: the name differs from that in the local header")
+            }
+        }
+    }
+}
+
+impl error::Error for Warning {}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::ReservedFlags(value) => {
+                write!(formatter, "unknown flags {value:#04x} in the header")
+            }
+            Self::NineBitDialect => formatter.write_str(
+                "read as true 9-bit codes; if ncompress 4.2.4 to 5.0 wrote this file with -b9, \
+         it is damaged and the output is wrong",
+            ),
+            Self::Lost { start, len: Some(len) } => write!(
+                formatter,
+                "bytes {start} to {} are lost, and filled with zeros",
+                start + len - 1
+            ),
+            Self::Lost { start, len: None } => {
+                write!(formatter, "an unknown number of bytes are lost after the first {start}")
+            }
+            Self::Unchecked { start, len, has_placeholders } => {
+                match len {
+                    Some(len) => write!(formatter, "bytes {start} to {}", start + len - 1),
+                    None => write!(formatter, "all bytes after the first {start}"),
+                }?;
+                let note = if *has_placeholders {
+                    "; ? stands for what they repeat of the lost ones"
+                } else {
+                    ""
+                };
+                write!(formatter, " are unchecked, and may be wrong{note}")
+            }
+            Self::DamagedFraming { offset } => {
+                write!(formatter, "damage outside the blocks, seen at offset {offset}")
+            }
+            Self::TrailingGarbage { offset } => {
+                write!(formatter, "decompression OK, trailing garbage at offset {offset} ignored")
+            }
+            Self::MissingEndMarker => formatter
+                .write_str("the BGZF end marker is missing, so the data is probably truncated"),
+        }
+    }
+}
+
+/// Only ZIP has these numbers in use.
+fn zip_method_hint(method: u16) -> String {
+    let name = match method {
+        2..=5 => "reduce",
+        10 => "DCL implode",
+        14 => "LZMA",
+        18 => "TERSE",
+        19 => "IBM LZ77",
+        20 | 93 => "zstd",
+        94 => "MP3",
+        95 => "xz",
+        96 => "JPEG",
+        97 => "WavPack",
+        98 => "PPMd",
+        _ => return String::new(),
+    };
+    format!(" (in ZIP, {name})")
+}

@@ -2,9 +2,7 @@
 
 use std::mem;
 
-use crc_fast::Digest;
-
-use super::new_digest;
+use super::BlockChecksum;
 use crate::codec::bzip2::{RUN_LOOKAHEAD, shorten_runs};
 use crate::error::Result;
 use crate::io::{Chunk, Flow, Input};
@@ -40,14 +38,14 @@ pub struct OpenBlock {
     bytes: Vec<u8>,
     capacity: usize,
     /// Of the input that went into it.
-    digest: Digest,
+    digest: BlockChecksum,
     /// How far its last run reaches into the next region.
     overhang: usize,
 }
 
 impl OpenBlock {
     pub fn new(capacity: usize) -> Self {
-        Self { bytes: Vec::new(), capacity, digest: new_digest(), overhang: 0 }
+        Self { bytes: Vec::new(), capacity, digest: BlockChecksum::default(), overhang: 0 }
     }
 
     /// If the `region` ends the block, moves that to `closed` and returns its checksum.
@@ -56,7 +54,7 @@ impl OpenBlock {
         if position < region.len || region.is_last && !self.bytes.is_empty() {
             closed.clear();
             mem::swap(closed, &mut self.bytes);
-            crc = Some(self.digest.finalize_reset() as u32);
+            crc = Some(mem::take(&mut self.digest).finish());
             position = self.take(region, position);
         }
         self.overhang = position - region.len;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::scan::{Found, find_magic};
 use super::{
-    BLOCK_LEN_UNIT, BLOCK_MAGIC, END_MAGIC, MAGIC_BITS, combine, new_digest, starts_stream,
+    BLOCK_LEN_UNIT, BLOCK_MAGIC, BlockChecksum, END_MAGIC, MAGIC_BITS, combine, starts_stream,
 };
 use crate::bits::{BitReader, Msb};
 use crate::codec::bzip2::{Decoder, expand_runs};
@@ -76,9 +76,9 @@ impl Block {
             (plain.len() + bytes.len() <= MAX_EXPANDED_LEN).then(|| plain.extend(bytes)).ok_or(())
         };
         if expand_runs(&self.bytes, piece, append).is_ok() {
-            let mut digest = new_digest();
+            let mut digest = BlockChecksum::default();
             digest.update(plain);
-            self.expanded = Some((self.bytes.len(), digest.finalize() as u32));
+            self.expanded = Some((self.bytes.len(), digest.finish()));
             std::mem::swap(&mut self.bytes, plain);
         }
     }
@@ -275,7 +275,7 @@ impl Follower {
             (crc, sink(&block.bytes))
         } else {
             // A sink that has had enough must still learn that what it has got is wrong.
-            let (mut digest, mut written) = (new_digest(), Ok(()));
+            let (mut digest, mut written) = (BlockChecksum::default(), Ok(()));
             let Ok(()) = expand_runs(&block.bytes, &mut self.expanded, |bytes| {
                 digest.update(bytes);
                 if written.is_ok() {
@@ -283,7 +283,7 @@ impl Follower {
                 }
                 Ok::<_, Infallible>(())
             });
-            (digest.finalize() as u32, written)
+            (digest.finish(), written)
         };
         if crc == stated_crc { written } else { Err(Damage::Checksum.at(offset)) }
     }

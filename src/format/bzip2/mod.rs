@@ -1,5 +1,6 @@
 //! bzip2: a header, blocks that are not byte-aligned, and a checksum of their checksums.
 
+mod checksum;
 mod decode;
 mod encode;
 mod fill;
@@ -9,7 +10,7 @@ mod salvage;
 mod scan;
 mod threads;
 
-use crc_fast::{CrcAlgorithm, Digest};
+use checksum::{BlockChecksum, combine};
 pub use decode::Bzip2Decoder;
 pub use encode::encode;
 pub use salvage::salvage;
@@ -56,12 +57,4 @@ fn goes_on_as_stream(head: &[u8]) -> bool {
     };
     (resembles(BLOCK_MAGIC) || resembles(END_MAGIC))
         && !is_text(&head[..head.len().min(TELLING_LEN)])
-}
-
-fn new_digest() -> Digest {
-    Digest::new(CrcAlgorithm::Crc32Bzip2)
-}
-
-fn combine(stream_crc: u32, block_crc: u32) -> u32 {
-    stream_crc.rotate_left(1) ^ block_crc
 }

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use super::follow::{Block, MAX_CODED_LEN, read_block};
 use super::scan::{Found, find_magic};
-use super::{MAGIC_BITS, combine, new_digest, starts_stream};
+use super::{BlockChecksum, MAGIC_BITS, combine, starts_stream};
 use crate::bits::{BitReader, Msb};
 use crate::codec::bzip2::{Decoder, expand_runs};
 use crate::error::{Result, Warning};
@@ -106,12 +106,12 @@ impl Blocks {
 
     fn read_within(&mut self, bytes: &[u8], shift: usize) -> Option<(u32, usize)> {
         let (mut reader, mut digest) =
-            (BitReader::at(bytes, shift + MAGIC_BITS as usize), new_digest());
+            (BitReader::at(bytes, shift + MAGIC_BITS as usize), BlockChecksum::default());
         let stated = read_block(&mut reader, &mut self.decoder, &mut self.block).ok()?;
         let Ok(()) = expand_runs(&self.block.bytes, &mut self.piece, |bytes| {
             digest.update(bytes);
             Ok::<_, Infallible>(())
         });
-        (digest.finalize() as u32 == stated).then_some((stated, reader.position()))
+        (digest.finish() == stated).then_some((stated, reader.position()))
     }
 }

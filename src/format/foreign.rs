@@ -12,8 +12,10 @@ pub struct Foreign {
     extensions: &'static [&'static str],
     /// What people call it.
     pub name: &'static str,
-    /// Names the tool that reads it.
+    /// What the library says of such data.
     pub description: &'static str,
+    /// The same, with the tool that reads it, for the command.
+    pub advice: &'static str,
 }
 
 macro_rules! foreign {
@@ -22,7 +24,8 @@ macro_rules! foreign {
             magic: $magic,
             extensions: &$extensions,
             name: $name,
-            description: concat!("it is ", $name, " data, which ", $tool, " reads"),
+            description: concat!("it is ", $name, " data"),
+            advice: concat!("it is ", $name, " data, which ", $tool, " reads"),
         }
     };
 }
@@ -54,6 +57,11 @@ impl Foreign {
     /// The format whose magic `head` starts with.
     pub fn by_content(head: &[u8]) -> Option<&'static Self> {
         FOREIGN.iter().find(|known| !known.magic.is_empty() && head.starts_with(known.magic))
+    }
+
+    /// The format that has this description.
+    pub fn described_as(description: &str) -> Option<&'static Self> {
+        FOREIGN.iter().find(|known| known.description == description)
     }
 
     /// The format that the suffix of `path` names.

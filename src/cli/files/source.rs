@@ -81,7 +81,7 @@ impl Source {
             Foreign::by_name(self.path.as_deref()?)
                 .filter(|_| foreign::describe(head) == foreign::UNKNOWN)
         };
-        Foreign::by_content(head).or_else(by_name).map(|foreign| foreign.description)
+        Foreign::by_content(head).or_else(by_name).map(|foreign| foreign.advice)
     }
 
     /// Whether `other` describes this very file, and not a device that can be both read and

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io;
 
+use rzcompress::internal::Foreign;
 use rzcompress::{Damage, Error};
 
 use super::status::{Status, Verbosity};
@@ -119,7 +120,11 @@ impl From<io::Error> for Stop {
 }
 
 impl From<Error> for Stop {
-    fn from(error: Error) -> Self {
+    fn from(mut error: Error) -> Self {
+        if let Error::UnknownFormat { description, .. } = &mut error {
+            *description =
+                Foreign::described_as(description).map_or(description, |foreign| foreign.advice);
+        }
         match error {
             Error::Damaged { .. } | Error::UnknownFormat { .. } => Self::Corrupt(error),
             // The reader may be a decoder.

@@ -22,6 +22,7 @@ mod bits;
 mod codec;
 mod cpu;
 mod decoding;
+mod encoding;
 mod entropy;
 mod error;
 mod format;

@@ -8,9 +8,9 @@ use crate::archive::zip;
 use crate::codec::methods::*;
 use crate::codec::{BlockCodec, BlockDecoder, embedded};
 use crate::error::{Error, Result};
+use crate::format::encoder::Encode;
 use crate::format::rzc::MethodId;
 use crate::format::{Format, bzip2, gzip, z, zlib};
-use crate::io::{Input, Output};
 use crate::settings::Settings;
 
 /// A way to compress. [`Method::summary`] says what each is good for.
@@ -92,7 +92,7 @@ pub struct Scale {
 #[derive(Clone, Copy)]
 pub(crate) enum Writer {
     /// In a format of its own.
-    Stream(Format, fn(&mut Input, &mut Output, &Settings) -> Result<()>),
+    Stream(Format, fn(Settings) -> Box<dyn Encode>),
     /// In .rzc blocks of so many KiB.
     Blocks(MethodId, BlockCodec, usize),
     /// In large .rzc blocks, by the block sort.
@@ -162,18 +162,18 @@ static TABLE: &[MethodRow] = {
     use Method::*;
     use Writer::*;
     &[
-        row(Lzw, &["lzw", "compress"], Stream(Format::Z, z::encode),
+        row(Lzw, &["lzw", "compress"], Stream(Format::Z, z::encoder),
             "the classic format of compress; fast, and read everywhere")
             .levels(1..=9, 6).code_widths(9..=16, 16),
-        row(Gzip, &["gzip", "deflate"], Stream(Format::Gzip, gzip::encode),
+        row(Gzip, &["gzip", "deflate"], Stream(Format::Gzip, gzip::encoder),
             "the usual choice: small, fast, and read everywhere").levels(0..=12, 6),
-        row(Bgzf, &["bgzf"], Stream(Format::Gzip, gzip::encode_bgzf),
+        row(Bgzf, &["bgzf"], Stream(Format::Gzip, gzip::bgzf_encoder),
             "gzip that can be indexed, split and read in parallel").levels(0..=12, 6),
-        row(Bzip2, &["bzip2"], Stream(Format::Bzip2, bzip2::encode),
+        row(Bzip2, &["bzip2"], Stream(Format::Bzip2, bzip2::encoder),
             "smaller than gzip for most text, and widely read").levels(1..=9, 9),
-        row(Zip, &["zip"], Stream(Format::Zip, zip::encode),
+        row(Zip, &["zip"], Stream(Format::Zip, zip::encoder),
             "many files in one archive, for any system").levels(0..=12, 6),
-        row(Zlib, &["zlib"], Stream(Format::Zlib, zlib::encode),
+        row(Zlib, &["zlib"], Stream(Format::Zlib, zlib::encoder),
             "what PNG, PDF and git hold, and pigz -z writes").levels(0..=12, 6),
         row(Bwt, &["bwt"], Sorted(SORTED),
             "the smallest; only rzcompress reads it").levels(1..=9, 6),

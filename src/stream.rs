@@ -2,18 +2,17 @@
 
 use std::io::{Read, Write};
 
-use crate::auto;
-use crate::codec::methods::bwt;
 use crate::decoding::Decoding;
+use crate::encoding::encoder_for;
 use crate::error::{Error, Result};
 use crate::format::details::Details;
+use crate::format::encoder::Ending;
 use crate::format::{Certainty, Format, gzip, rzc};
 use crate::io::{Input, Output, Shield};
 use crate::job::Job;
 use crate::method::{Method, Writer};
 use crate::options::Options;
 use crate::registry::detect;
-use crate::settings::Settings;
 use crate::summary::{Summary, finish};
 
 /// Compresses all of `reader` into `writer`, in bounded memory. Neither needs a buffer.
@@ -30,11 +29,11 @@ pub fn compress(
 impl Job {
     /// Like [`compress`].
     pub fn compress(&self, reader: impl Read + Send, writer: impl Write + Send) -> Result<Summary> {
-        let (method, settings) = (self.choices.method, self.settings()?);
+        let (method, mut encoder) = (self.choices.method, encoder_for(self)?);
         between(reader, writer, None, |input, output| {
             input.expect(self.expected_len);
             input.share(self.shared_file.clone());
-            encode(method, input, output, &settings)?;
+            encoder.encode(input, output, Ending::Final)?;
             let details = Details { framing: output.framing, ..Details::default() };
             finish(Some(method.format()), input, output, details)
         })
@@ -71,62 +70,6 @@ fn between(
     reader.finish();
     writer.finish();
     result
-}
-
-fn encode(
-    method: Method,
-    input: &mut Input,
-    output: &mut Output,
-    settings: &Settings,
-) -> Result<()> {
-    let header = |method| {
-        let parameter =
-            settings.word_size.map_or(settings.code_width.get(), |size| size.log() as u8);
-        rzc::Header { method, parameter, origin: settings.origin.clone() }
-    };
-    let threads = settings.threads;
-    match method.row().writer {
-        Writer::Stream(_, encode) => encode(input, output, settings),
-        Writer::Blocks(id, codec, kib) => {
-            rzc::encode(input, output, &header(id), kib << 10, threads, |(), data, _, payload| {
-                (codec.encode)(data, settings, payload);
-                id
-            })
-        }
-        Writer::Sorted(id) => {
-            let encoder = bwt::Encoder::new(settings.level, threads);
-            rzc::encode(
-                input,
-                output,
-                &header(id),
-                encoder.block_len(),
-                threads,
-                |columns, data, sharing, payload| {
-                    encoder.encode(data, sharing, columns, payload);
-                    id
-                },
-            )
-        }
-        Writer::Chosen(id) => {
-            let favourite =
-                bwt::Encoder::new(Options::new(Method::Bwt).0.settings()?.level, threads);
-            rzc::encode(
-                input,
-                output,
-                &header(id),
-                favourite.block_len(),
-                threads,
-                |columns, data, sharing, payload| {
-                    auto::encode_block(
-                        |data, payload| favourite.encode(data, sharing, columns, payload),
-                        data,
-                        settings,
-                        payload,
-                    )
-                },
-            )
-        }
-    }
 }
 
 /// Whether the stream ahead is what `method` writes, parameters aside.

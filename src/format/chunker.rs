@@ -27,6 +27,8 @@ pub struct PrimedChunk {
     pub offset: u64,
     ending: Ending,
     is_independent: bool,
+    /// Whether a flush ends it.
+    is_flushed: bool,
 }
 
 impl PrimedChunk {
@@ -57,10 +59,12 @@ impl PrimedChunk {
         let level =
             if is_short && matches!(level.get(), 1..=9) { Level(level.get() + 1) } else { level };
         deflater.compress(&self.bytes, self.start, level, self.ending, writer);
-        if self.is_independent && !self.is_last() {
-            // Tools that recover such streams look for two empty stored blocks.
+        // Tools that recover a stream look for two empty stored blocks, and a flush ends with one.
+        let wanted =
+            if self.is_independent && !self.is_last() { 2 } else { usize::from(self.is_flushed) };
+        if wanted > 0 {
             let has_one = writer.bytes().ends_with(&EMPTY_BLOCK[1..]);
-            writer.write_bytes(&EMPTY_BLOCK.repeat(if has_one { 1 } else { 2 }));
+            writer.write_bytes(&EMPTY_BLOCK.repeat(wanted - usize::from(has_one)));
         }
     }
 }
@@ -94,20 +98,42 @@ impl Chunker {
 
     /// Chunks start small and grow, so that a file of a few hundred KB has work for all threads.
     fn even_len(&self, input: &mut Input) -> Result<usize> {
-        let done = input.offset() as usize;
-        if done == 0 && input.peek(SHORT_STREAM)?.len() < SHORT_STREAM {
+        if input.offset() == 0 && input.peek(SHORT_STREAM)?.len() < SHORT_STREAM {
             return Ok(SHORT_STREAM);
         }
-        Ok((done / RAMP).next_multiple_of(STORED_BLOCK).clamp(self.shortest_len, self.chunk_len))
+        Ok(self.ramp(input.offset()))
     }
 
-    pub fn next(&mut self, input: &mut Input, chunk: &mut PrimedChunk) -> Result<Flow> {
+    fn ramp(&self, offset: u64) -> usize {
+        (offset as usize / RAMP)
+            .next_multiple_of(STORED_BLOCK)
+            .clamp(self.shortest_len, self.chunk_len)
+    }
+
+    /// The most input that cutting the chunk at `offset` looks at.
+    pub fn reach(&self, offset: u64) -> usize {
+        let lookahead = match self.cuts {
+            Cuts::ByContent => self.chunk_len / 4,
+            _ if offset == 0 => SHORT_STREAM,
+            _ => 0,
+        };
+        self.ramp(offset).max(lookahead) + 1
+    }
+
+    /// The chunk that the input ends with gets this `ending`.
+    pub fn next(
+        &mut self,
+        input: &mut Input,
+        chunk: &mut PrimedChunk,
+        ending: Ending,
+    ) -> Result<Flow> {
         let len = match self.cuts {
             Cuts::ByContent => content_cut(input.peek(self.chunk_len / 4)?, self.chunk_len / 4),
             _ if let Some(len) = self.independent_len => len,
             _ => self.even_len(input)?,
         };
         let len = len.min(self.independent_len.unwrap_or(len));
+        input.require_beyond(len)?;
         chunk.is_independent = self.independent_len.is_some();
         chunk.bytes.clear();
         chunk.bytes.extend(&self.history);
@@ -115,16 +141,14 @@ impl Chunker {
         // The next chunk must see the very bytes that this one has.
         input.reserve_into(&mut chunk.bytes, len, WINDOW)?;
         self.history.clear();
-        if input.flow()? == Flow::Last {
-            chunk.ending = Ending::Final;
-            return Ok(Flow::Last);
-        }
-        chunk.ending = Ending::Open;
-        if !chunk.is_independent {
+        let flow = input.flow()?;
+        chunk.ending = if flow == Flow::Last { ending } else { Ending::Open };
+        chunk.is_flushed = flow == Flow::Last && ending == Ending::Open;
+        if !chunk.is_independent && !chunk.is_last() {
             self.history
                 .extend_from_slice(&chunk.bytes[chunk.bytes.len().saturating_sub(WINDOW)..]);
         }
-        Ok(Flow::More)
+        Ok(flow)
     }
 }
 

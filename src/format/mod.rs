@@ -5,6 +5,7 @@ pub mod chunker;
 pub mod chunks;
 pub mod decoder;
 pub mod details;
+pub mod encoder;
 pub mod foreign;
 pub mod gzip;
 pub mod index;
@@ -12,7 +13,7 @@ pub mod inflate;
 pub mod pack;
 pub mod rescue;
 pub mod rzc;
-mod wrapped;
+pub mod wrapped;
 pub mod z;
 pub mod zlib;
 

@@ -3,6 +3,7 @@
 
 use super::chunker::{Chunker, PrimedChunk, deflate_memory};
 use super::chunks::encode_chunks;
+use super::encoder::{Encode, Ending};
 use crate::error::Result;
 use crate::io::{Input, Output};
 use crate::pipeline::Pipeline;
@@ -27,42 +28,75 @@ struct Note<T> {
     history: Vec<u8>,
 }
 
-pub fn encode<T: Trailer>(
-    input: &mut Input,
-    output: &mut Output,
-    header: &[u8],
-    settings: &Settings,
-) -> Result<()> {
-    let (mut chunker, mut whole) = (Chunker::new(settings), T::default());
-    output.framing += (header.len() + size_of::<T::Bytes>()) as u64;
-    encode_chunks(
-        Pipeline { threads: settings.threads, backlog: 2, memory: deflate_memory(settings.level) },
-        |chunk| chunker.next(input, chunk),
-        |chunk: &mut PrimedChunk, deflater, writer| {
-            chunk.complete()?;
-            writer.write_bytes(if chunk.is_first() { header } else { &[] });
-            let trailer = T::of(chunk.fresh());
-            chunk.deflate(deflater, settings.level, writer);
-            // A small file takes one write.
-            let is_whole = chunk.is_first() && chunk.is_last();
-            if is_whole {
-                writer.write_bytes(trailer.to_bytes().as_ref());
-            }
-            let history = if settings.indexer.is_some() { chunk.history() } else { &[] }.into();
-            let lacks_trailer = chunk.is_last() && !is_whole;
-            Ok(Some(Note { trailer, lacks_trailer, plain_offset: chunk.offset, history }))
-        },
-        |bytes, Note { trailer, lacks_trailer, plain_offset, history }| {
-            if let Some(indexer) = &settings.indexer {
-                indexer.block(
-                    8 * output.written().max(header.len() as u64),
-                    *plain_offset,
-                    history,
-                );
-            }
-            whole.append(trailer);
-            output.write(bytes)?;
-            if *lacks_trailer { output.write(whole.to_bytes().as_ref()) } else { Ok(()) }
-        },
-    )
+/// Raw DEFLATE has none.
+impl Trailer for () {
+    type Bytes = [u8; 0];
+
+    fn of(_: &[u8]) {}
+    fn append(&mut self, (): &()) {}
+    fn to_bytes(&self) -> [u8; 0] {
+        []
+    }
+}
+
+pub fn encoder<T: Trailer + 'static>(header: Vec<u8>, settings: Settings) -> Box<dyn Encode> {
+    Box::new(WrappedEncoder {
+        header,
+        chunker: Chunker::new(&settings),
+        whole: T::default(),
+        settings,
+    })
+}
+
+struct WrappedEncoder<T> {
+    header: Vec<u8>,
+    chunker: Chunker,
+    /// Of all data so far.
+    whole: T,
+    settings: Settings,
+}
+
+impl<T: Trailer> Encode for WrappedEncoder<T> {
+    fn chunk_len(&self, offset: u64) -> usize {
+        self.chunker.reach(offset)
+    }
+
+    fn encode(&mut self, input: &mut Input, output: &mut Output, ending: Ending) -> Result<()> {
+        let Self { header, chunker, whole, settings } = self;
+        output.framing = (header.len() + size_of::<T::Bytes>()) as u64;
+        encode_chunks(
+            Pipeline {
+                threads: settings.threads,
+                backlog: 2,
+                memory: deflate_memory(settings.level),
+            },
+            |chunk| chunker.next(input, chunk, ending),
+            |chunk: &mut PrimedChunk, deflater, writer| {
+                chunk.complete()?;
+                writer.write_bytes(if chunk.is_first() { header } else { &[] });
+                let trailer = T::of(chunk.fresh());
+                chunk.deflate(deflater, settings.level, writer);
+                // A small file takes one write.
+                let is_whole = chunk.is_first() && chunk.is_last();
+                if is_whole {
+                    writer.write_bytes(trailer.to_bytes().as_ref());
+                }
+                let history = if settings.indexer.is_some() { chunk.history() } else { &[] }.into();
+                let lacks_trailer = chunk.is_last() && !is_whole;
+                Ok(Some(Note { trailer, lacks_trailer, plain_offset: chunk.offset, history }))
+            },
+            |bytes, Note { trailer, lacks_trailer, plain_offset, history }| {
+                if let Some(indexer) = &settings.indexer {
+                    indexer.block(
+                        8 * output.written().max(header.len() as u64),
+                        *plain_offset,
+                        history,
+                    );
+                }
+                whole.append(trailer);
+                output.write(bytes)?;
+                if *lacks_trailer { output.write(whole.to_bytes().as_ref()) } else { Ok(()) }
+            },
+        )
+    }
 }

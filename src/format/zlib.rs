@@ -5,13 +5,14 @@ use simd_adler32::Adler32;
 use super::Certainty;
 use super::decoder::{Decode, Stride};
 use super::details::Details;
+use super::encoder::Encode;
 use super::foreign::is_text;
 use super::inflate::StreamInflater;
 use super::wrapped::{self, Trailer};
 use crate::bits::{BitReader, BitWriter};
 use crate::codec::deflate::{Deflater, Dialect, Ending, Inflater, Pause, Window};
 use crate::error::{Damage, Result};
-use crate::io::{Flow, Input, Output, Sink};
+use crate::io::{Flow, Input, Sink};
 use crate::settings::{Level, Settings};
 
 /// DEFLATE with a window of 32 KiB, as nearly all writers state.
@@ -25,8 +26,8 @@ const ESCAPE: u8 = 0x1B;
 const FLUSH_MARKER: [u8; 4] = [0, 0, 0xFF, 0xFF];
 const MODULUS: u64 = 65_521;
 
-pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
-    wrapped::encode::<Checksum>(input, output, &header(settings.level), settings)
+pub fn encoder(settings: Settings) -> Box<dyn Encode> {
+    wrapped::encoder::<Checksum>(header(settings.level).into(), settings)
 }
 
 /// A whole stream of a few KiB, made quickly.

@@ -70,6 +70,34 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// An input that its owner feeds.
+    pub fn fed() -> Self {
+        Self::fed_at(0)
+    }
+
+    /// Appends `bytes` to a fed input.
+    pub fn feed(&mut self, bytes: &[u8]) {
+        self.buffer.replace_front(std::mem::take(&mut self.start), &[]);
+        self.buffer.extend(bytes);
+    }
+
+    /// Appends what one read of up to `len` bytes gives, and returns its size.
+    pub fn feed_from(&mut self, reader: &mut dyn Read, len: usize) -> Result<usize> {
+        self.feed(&[]);
+        self.buffer.read_from(reader, len).map(Option::unwrap_or_default)
+    }
+
+    /// Tells a fed input whether it has ended, or only paused.
+    pub fn set_next(&mut self, next: Next) {
+        self.state = next;
+    }
+
+    /// Starves a fed input unless it has more than `len` bytes ahead, or has ended. Only then can a
+    /// chunk of that size be told from the last one.
+    pub fn require_beyond(&mut self, len: usize) -> Result<()> {
+        if self.can_wait() { Ok(()) } else { self.peek(len + 1).map(drop) }
+    }
+
     /// Whether it has a reader to wait for.
     pub fn can_wait(&self) -> bool {
         self.reader.is_some()
@@ -271,6 +299,7 @@ impl<'a> Input<'a> {
     /// Replaces the contents of `chunk` with the next `len` bytes, or all that are left, which it
     /// must then [`Chunk::complete`].
     pub fn next_chunk(&mut self, chunk: &mut Chunk, len: usize) -> Result<Flow> {
+        self.require_beyond(len)?;
         chunk.clear();
         self.reserve_into(chunk, len, 0)?;
         self.flow()

@@ -35,9 +35,12 @@ impl Flow {
 /// What follows the bytes that were taken from an input without waiting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Next {
+    /// More bytes are there, or may be.
     #[default]
     More,
+    /// None are there for now.
     Pause,
+    /// None will come.
     End,
 }
 

@@ -24,6 +24,11 @@ impl<'a> Output<'a> {
         Self { writer, written: 0, limit: limit.unwrap_or(u64::MAX), framing: 0, unwanted: 0 }
     }
 
+    /// The same output, after so many bytes that have gone to another writer.
+    pub fn after(self, written: u64) -> Self {
+        Self { written, ..self }
+    }
+
     /// How many bytes have gone to the writer.
     pub fn written(&self) -> u64 {
         self.written

@@ -17,7 +17,6 @@ fn they_give_the_bytes_of_the_plain_calls() {
         let (data, options) = (data::mixed(len, 1), Options::new(method));
         let mut encoder = Encoder::new(Vec::new(), &options).unwrap();
         io::copy(&mut Trickle::new(&data, 50_000), &mut encoder).unwrap();
-        encoder.flush().unwrap();
         let (stream, mut restored) = (encoder.finish().unwrap(), Vec::new());
         assert!(stream == packed(&data, &options));
         Decoder::new(Trickle::new(&stream, 9000), &options)

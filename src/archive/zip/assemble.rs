@@ -41,31 +41,30 @@ struct Open {
     is_provisional: bool,
 }
 
-pub struct Assembler<'a, 'o> {
-    output: &'a mut Output<'o>,
+pub struct Assembler<'a> {
     file: Option<&'a File>,
     open: Option<Open>,
     directory: Vec<u8>,
     count: u64,
 }
 
-impl<'a, 'o> Assembler<'a, 'o> {
-    pub fn new(output: &'a mut Output<'o>, file: Option<&'a File>) -> Self {
-        Self { output, file, open: None, directory: Vec::new(), count: 0 }
+impl<'a> Assembler<'a> {
+    pub fn new(file: Option<&'a File>) -> Self {
+        Self { file, open: None, directory: Vec::new(), count: 0 }
     }
 
-    pub fn finish(mut self) -> Result<()> {
-        let end = end_records(self.count, self.directory.len() as u64, self.output.written());
+    pub fn finish(&mut self, output: &mut Output) -> Result<()> {
+        let end = end_records(self.count, self.directory.len() as u64, output.written());
         self.directory.extend(end);
-        self.output.write(&self.directory)
+        output.write(&self.directory)
     }
 
-    pub fn add(&mut self, piece: &Piece, bytes: &[u8]) -> Result<()> {
+    pub fn add(&mut self, output: &mut Output, piece: &Piece, bytes: &[u8]) -> Result<()> {
         let mut open = match &piece.start {
-            Some(start) => self.begin(start, piece, bytes)?,
+            Some(start) => self.begin(output, start, piece, bytes)?,
             None => self.open.take().expect("an entry's first piece comes first"),
         };
-        self.output.write(bytes)?;
+        output.write(bytes)?;
         open.hasher.combine(&piece.hasher);
         open.storage.len += piece.len;
         open.storage.compressed_len += bytes.len() as u64;
@@ -75,14 +74,20 @@ impl<'a, 'o> Assembler<'a, 'o> {
         }
         open.storage.crc = open.hasher.clone().finalize();
         if open.is_provisional {
-            self.settle(&mut open)?;
+            self.settle(output, &mut open)?;
         }
         self.directory.extend(central_header(&open.start.entry, &open.storage, open.offset));
         self.count += 1;
         Ok(())
     }
 
-    fn begin(&mut self, start: &Start, piece: &Piece, bytes: &[u8]) -> Result<Open> {
+    fn begin(
+        &mut self,
+        output: &mut Output,
+        start: &Start,
+        piece: &Piece,
+        bytes: &[u8],
+    ) -> Result<Open> {
         if start.entry.name.len().max(start.entry.comment.len()) > u16::MAX.into() {
             return Err(Error::InvalidOption(
                 "a name or a comment in a ZIP archive has at most 65,535 bytes".into(),
@@ -105,13 +110,17 @@ impl<'a, 'o> Assembler<'a, 'o> {
             storage.flags = HAS_DESCRIPTOR;
             stated = storage;
         }
-        let offset = self.output.written();
-        self.output.write(&local_header(&start.entry, &stated))?;
+        let offset = output.written();
+        output.write(&local_header(&start.entry, &stated))?;
         Ok(Open { start: start.clone(), storage, offset, hasher: Hasher::new(), is_provisional })
     }
 
     /// Tells the sizes that the header had to leave open.
-    fn settle(&mut self, Open { start, storage, offset, .. }: &mut Open) -> Result<()> {
+    fn settle(
+        &mut self,
+        output: &mut Output,
+        Open { start, storage, offset, .. }: &mut Open,
+    ) -> Result<()> {
         if !storage.is_wide && storage.len.max(storage.compressed_len) >= NARROW_LIMIT {
             return Err(Error::Read(io::Error::other("a file grew past 4 GiB while it was read")));
         }
@@ -121,29 +130,35 @@ impl<'a, 'o> Assembler<'a, 'o> {
         };
         // Some file systems take a file only from front to back, like a pipe.
         self.file = self.file.filter(|file| rewrite(file, &settled).is_ok());
-        let Some(file) = self.file else { return self.output.write(&descriptor(storage)) };
+        let Some(file) = self.file else { return output.write(&descriptor(storage)) };
         *storage = settled;
         if storage.compressed_len >= storage.len
             && let Some(Ok(source)) = start.source.as_ref().map(|source| (source.reopen)())
-            && file.set_len(self.output.written() - storage.compressed_len).is_ok()
+            && file.set_len(output.written() - storage.compressed_len).is_ok()
         {
-            *storage = self.store_instead(file, &source, settled)?;
+            *storage = self.store_instead(output, file, &source, settled)?;
             rewrite(file, storage).map_err(Error::Write)?;
         }
         Ok(())
     }
 
     /// Puts the data of `source` in the place of that which has been cut off `file`.
-    fn store_instead(&mut self, mut file: &File, source: &File, old: Storage) -> Result<Storage> {
-        let start = self.output.written() - old.compressed_len;
+    fn store_instead(
+        &mut self,
+        output: &mut Output,
+        mut file: &File,
+        source: &File,
+        old: Storage,
+    ) -> Result<Storage> {
+        let start = output.written() - old.compressed_len;
         file.seek(SeekFrom::Start(start)).map_err(Error::Write)?;
-        self.output.forget(old.compressed_len);
+        output.forget(old.compressed_len);
         let mut hasher = Hasher::new();
         Input::new(Section { file: source, span: 0..old.len }).drain(|bytes| {
             hasher.update(bytes);
-            self.output.write(bytes)
+            output.write(bytes)
         })?;
-        let len = self.output.written() - start;
+        let len = output.written() - start;
         if len < old.len {
             return Err(Error::Read(io::Error::other("a file shrank while it was read")));
         }

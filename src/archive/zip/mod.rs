@@ -22,7 +22,7 @@ pub use read::extract;
 pub use recover::{Recovery, recover};
 pub use salvage::{has_entry, salvage};
 pub use stream::ZipDecoder;
-pub use write::{encode, pack};
+pub use write::{encoder, pack};
 
 use crate::error::{Damage, Error, Result};
 use crate::format::Certainty;

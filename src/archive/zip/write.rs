@@ -7,19 +7,20 @@ use crc32fast::Hasher;
 
 use super::assemble::{Assembler, Piece, Start};
 use super::storage::*;
-use crate::archive::{Content, Entry, Member};
+use crate::archive::{Entry, Member};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::Deflater;
 use crate::error::Result;
 use crate::format::chunker::deflate_memory;
 use crate::format::chunker::{Chunker, PrimedChunk};
 use crate::format::chunks::encode_chunks;
+use crate::format::encoder::{Encode, Ending};
 use crate::io::{Flow, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::{Level, Settings};
 
 /// Writes an archive of one entry.
-pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
+pub fn encoder(settings: Settings) -> Box<dyn Encode> {
     let name = settings.origin.name.clone().unwrap_or(b"-".into());
     let comment = settings.origin.comment.clone().unwrap_or_default();
     let entry = Entry {
@@ -29,7 +30,37 @@ pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Re
         comment,
         ..Entry::default()
     };
-    pack(std::iter::once(Member { entry, content: Content::stream(input) }), output, None, settings)
+    let (chunker, assembler) = (Chunker::new(&settings), Assembler::new(None));
+    Box::new(EntryEncoder {
+        start: Some(Start { entry, source: None }),
+        chunker,
+        assembler,
+        settings,
+    })
+}
+
+struct EntryEncoder {
+    /// Until the first chunk takes it.
+    start: Option<Start>,
+    chunker: Chunker,
+    assembler: Assembler<'static>,
+    settings: Settings,
+}
+
+impl Encode for EntryEncoder {
+    fn encode(&mut self, input: &mut Input, output: &mut Output, ending: Ending) -> Result<()> {
+        let cut = |chunk: &mut Option<PrimedChunk>, start: &mut Option<Start>| {
+            let flow = self.chunker.next(input, chunk.get_or_insert_default(), ending)?;
+            *start = self.start.take();
+            Ok(flow)
+        };
+        write_entries(cut, &mut self.assembler, output, &self.settings)?;
+        if ending == Ending::Final { self.assembler.finish(output) } else { Ok(()) }
+    }
+
+    fn chunk_len(&self, offset: u64) -> usize {
+        self.chunker.reach(offset)
+    }
 }
 
 /// If `output` goes to a `file` from its start, sizes are filled in afterwards rather than sent in
@@ -41,38 +72,52 @@ pub fn pack<'a>(
     settings: &Settings,
 ) -> Result<()> {
     let (mut chunker, mut open) = (Chunker::new(settings), None::<Input>);
-    let mut assembler = Assembler::new(output, file);
-    let memory = 4 + deflate_memory(settings.level);
+    let mut assembler = Assembler::new(file);
+    let cut = |chunk: &mut Option<PrimedChunk>, start: &mut Option<Start>| {
+        let input = match &mut open {
+            Some(input) => input,
+            None => {
+                let Some(Member { entry, content }) = members.next() else {
+                    *chunk = None;
+                    return Ok(Flow::Last);
+                };
+                let len = content.file.as_ref().map(|file| file.len);
+                *start = Some(Start { entry, source: content.file });
+                let input = open.insert(Input::new(content.reader));
+                input.expect(len);
+                input.share(content.shared);
+                input
+            }
+        };
+        let flow = chunker.next(input, chunk.get_or_insert_default(), Ending::Final)?;
+        open.take_if(|_| flow == Flow::Last);
+        Ok(Flow::More)
+    };
+    write_entries(cut, &mut assembler, output, settings)?;
+    assembler.finish(output)
+}
+
+/// `cut` gives the next chunk if there is one, and with an entry's first chunk its start.
+fn write_entries(
+    mut cut: impl FnMut(&mut Option<PrimedChunk>, &mut Option<Start>) -> Result<Flow> + Send,
+    assembler: &mut Assembler,
+    output: &mut Output,
+    settings: &Settings,
+) -> Result<()> {
     encode_chunks(
-        Pipeline { threads: settings.threads, backlog: 8, memory },
-        |(chunk, start): &mut (Option<PrimedChunk>, Option<Start>)| {
-            let input = match &mut open {
-                Some(input) => input,
-                None => {
-                    let Some(Member { entry, content }) = members.next() else {
-                        *chunk = None;
-                        return Ok(Flow::Last);
-                    };
-                    let len = content.file.as_ref().map(|file| file.len);
-                    *start = Some(Start { entry, source: content.file });
-                    let input = open.insert(Input::new(content.reader));
-                    input.expect(len);
-                    input.share(content.shared);
-                    input
-                }
-            };
-            let flow = chunker.next(input, chunk.get_or_insert_default())?;
-            open.take_if(|_| flow == Flow::Last);
-            Ok(Flow::More)
+        Pipeline {
+            threads: settings.threads,
+            backlog: 8,
+            memory: 4 + deflate_memory(settings.level),
         },
+        |(chunk, start)| cut(chunk, start),
         |(chunk, start), deflater, writer| {
             let Some(chunk) = chunk else { return Ok(None) };
             chunk.complete()?;
             Ok(Some(compress(chunk, start.take(), deflater, settings.level, writer)))
         },
-        |bytes, piece| assembler.add(piece, bytes),
-    )?;
-    assembler.finish()
+        |bytes, piece| assembler.add(output, piece, bytes),
+    )
 }
 
 fn compress(

@@ -9,6 +9,7 @@ use crate::bits::{BitReader, BitWriter, Msb};
 use crate::codec::bzip2::Encoder;
 use crate::error::Result;
 use crate::format::chunks::Coded;
+use crate::format::encoder::{Encode, Ending};
 use crate::io::{Input, Output};
 use crate::pipeline::{Emitter, Pipeline, Stage};
 use crate::settings::Settings;
@@ -33,39 +34,79 @@ impl Stage<Worker, CodedBlock> for OpenBlock {
 /// The note is the number of bits, and the block's checksum.
 type CodedBlock = Coded<Msb, (usize, u32)>;
 
-pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
+pub fn encoder(settings: Settings) -> Box<dyn Encode> {
     // bzip2 itself stays 19 bytes short, so no decoder has been tried on more.
     let capacity = usize::from(settings.level.get()) * BLOCK_LEN_UNIT - 19;
-    let (mut stream, mut stream_crc) = (BitWriter::<Msb>::default(), 0);
-    stream.write_bytes(&[&MAGIC[..], &[b'0' + settings.level.get()]].concat());
-    let memory = 4 + 2 * usize::from(settings.level.get());
-    let start = input.offset();
-    Pipeline { threads: settings.threads, backlog: 1, memory }.run_staged(
-        // Runs of four grow by a quarter, so half a block of input cannot fill two.
-        |worker: &mut Worker, _| worker.region.load(input, start, capacity / 2),
-        |worker, _| worker.region.bytes.complete(),
-        &mut OpenBlock::new(capacity),
-        |Worker { block, encoder, coded, .. }, crc, emitter| {
-            let Some(crc) = crc else { return Ok(()) };
-            coded.bits.drain();
-            coded.bits.write(BLOCK_MAGIC, MAGIC_BITS);
-            // After the checksum, one bit says that the block is not randomised.
-            coded.bits.write(u64::from(crc) << 1, 33);
-            encoder.encode(block, &mut coded.bits);
-            coded.note = (coded.bits.bit_len(), crc);
-            coded.bits.align();
-            emitter.hand_over(coded)
-        },
-        |Coded { bits, note: (bit_len, crc) }: &CodedBlock| {
-            stream_crc = combine(stream_crc, *crc);
-            stream.copy_bits(&mut BitReader::new(bits.bytes()), *bit_len);
-            output.write(stream.bytes())?;
-            stream.drain();
-            Ok(())
-        },
-    )?;
-    stream.write(END_MAGIC, MAGIC_BITS);
-    stream.write(stream_crc.into(), 32);
-    stream.align();
-    output.write(stream.bytes())
+    Box::new(Bzip2Encoder { settings, capacity, open: None })
+}
+
+struct Bzip2Encoder {
+    settings: Settings,
+    /// Of a block.
+    capacity: usize,
+    open: Option<OpenStream>,
+}
+
+struct OpenStream {
+    /// Its offset in the input.
+    start: u64,
+    block: OpenBlock,
+    /// The bits that are not written yet.
+    stream: BitWriter<Msb>,
+    stream_crc: u32,
+}
+
+impl Encode for Bzip2Encoder {
+    fn chunk_len(&self, _: u64) -> usize {
+        self.capacity
+    }
+
+    /// A block ends in the middle of a byte, so a flush must end the stream.
+    fn encode(&mut self, input: &mut Input, output: &mut Output, _: Ending) -> Result<()> {
+        let (settings, capacity) = (&self.settings, self.capacity);
+        if self.open.is_none() && input.offset() > 0 && input.is_at_end()? {
+            return Ok(());
+        }
+        let OpenStream { start, block, stream, stream_crc } = self.open.get_or_insert_with(|| {
+            let mut stream = BitWriter::default();
+            stream.write_bytes(&[&MAGIC[..], &[b'0' + settings.level.get()]].concat());
+            OpenStream {
+                start: input.offset(),
+                block: OpenBlock::new(capacity),
+                stream,
+                stream_crc: 0,
+            }
+        });
+        let memory = 4 + 2 * usize::from(settings.level.get());
+        Pipeline { threads: settings.threads, backlog: 1, memory }.run_staged(
+            // Runs of four grow by a quarter, so half a block of input cannot fill two.
+            |worker: &mut Worker, _| worker.region.load(input, *start, capacity / 2),
+            |worker, _| worker.region.bytes.complete(),
+            block,
+            |Worker { block, encoder, coded, .. }, crc, emitter| {
+                let Some(crc) = crc else { return Ok(()) };
+                coded.bits.drain();
+                coded.bits.write(BLOCK_MAGIC, MAGIC_BITS);
+                // After the checksum, one bit says that the block is not randomised.
+                coded.bits.write(u64::from(crc) << 1, 33);
+                encoder.encode(block, &mut coded.bits);
+                coded.note = (coded.bits.bit_len(), crc);
+                coded.bits.align();
+                emitter.hand_over(coded)
+            },
+            |Coded { bits, note: (bit_len, crc) }: &CodedBlock| {
+                *stream_crc = combine(*stream_crc, *crc);
+                stream.copy_bits(&mut BitReader::new(bits.bytes()), *bit_len);
+                output.write(stream.bytes())?;
+                stream.drain();
+                Ok(())
+            },
+        )?;
+        stream.write(END_MAGIC, MAGIC_BITS);
+        stream.write((*stream_crc).into(), 32);
+        stream.align();
+        output.write(stream.bytes())?;
+        self.open = None;
+        Ok(())
+    }
 }

@@ -12,7 +12,7 @@ mod threads;
 
 use checksum::{BlockChecksum, combine};
 pub use decode::Bzip2Decoder;
-pub use encode::encode;
+pub use encode::encoder;
 pub use salvage::salvage;
 
 use super::Certainty;

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::format::chunker::deflate_memory;
 use crate::format::chunks::encode_chunks;
 use crate::format::decoder::Landing;
+use crate::format::encoder::Encode;
 use crate::format::foreign::is_text;
 use crate::format::wrapped::Trailer;
 use crate::io::{Chunk, Flow, Input, Output};
@@ -33,49 +34,71 @@ const TEXT_SAMPLE_LEN: usize = 1 << 10;
 /// The size of the empty member at the end.
 const END_MARKER_LEN: usize = FRAMING_LEN + 2;
 
-pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
-    let mut place = MemberStart::default();
-    let ends_at_lines = settings.cuts == Cuts::AtLines && {
-        let head = input.peek(TEXT_SAMPLE_LEN)?;
-        is_text(&head[..head.len().min(TEXT_SAMPLE_LEN)])
-    };
-    encode_chunks(
-        Pipeline { threads: settings.threads, backlog: 2, memory: deflate_memory(settings.level) },
-        |(chunk, lens): &mut (Chunk, Vec<usize>)| {
-            lens.clear();
-            if ends_at_lines {
-                let mut ahead = input.peek(MEMBERS_PER_JOB * MEMBER_DATA + 1)?;
-                lens.resize_with(MEMBERS_PER_JOB, || take_lines(&mut ahead));
-            }
-            lens.resize(MEMBERS_PER_JOB, MEMBER_DATA);
-            input.next_chunk(chunk, lens.iter().sum())
-        },
-        |(chunk, lens), (deflater, stream): &mut (Deflater, BitWriter<Lsb>), members| {
-            chunk.complete()?;
-            let mut rest = &chunk[..];
-            let parts = lens.iter().filter_map(|&len| rest.split_off(..len.min(rest.len())));
-            for data in parts.filter(|data| !data.is_empty()) {
-                for level in [settings.level, Level(0)] {
-                    stream.drain();
-                    deflater.compress(data, 0, level, Ending::Final, stream);
-                    if stream.bytes().len() + FRAMING_LEN <= MAX_MEMBER {
-                        break;
-                    }
+pub fn encoder(settings: Settings) -> Box<dyn Encode> {
+    Box::new(BgzfEncoder { settings, place: MemberStart::default() })
+}
+
+struct BgzfEncoder {
+    settings: Settings,
+    place: MemberStart,
+}
+
+impl Encode for BgzfEncoder {
+    fn chunk_len(&self, _: u64) -> usize {
+        MEMBERS_PER_JOB * MEMBER_DATA + 1
+    }
+
+    fn encode(&mut self, input: &mut Input, output: &mut Output, ending: Ending) -> Result<()> {
+        let Self { settings, place } = self;
+        let ends_at_lines = settings.cuts == Cuts::AtLines && {
+            let head = input.peek(TEXT_SAMPLE_LEN)?;
+            is_text(&head[..head.len().min(TEXT_SAMPLE_LEN)])
+        };
+        encode_chunks(
+            Pipeline {
+                threads: settings.threads,
+                backlog: 2,
+                memory: deflate_memory(settings.level),
+            },
+            |(chunk, lens): &mut (Chunk, Vec<usize>)| {
+                lens.clear();
+                if ends_at_lines {
+                    let mut ahead = input.peek(MEMBERS_PER_JOB * MEMBER_DATA + 1)?;
+                    lens.resize_with(MEMBERS_PER_JOB, || take_lines(&mut ahead));
                 }
-                append_member(members, stream.bytes(), data);
-            }
-            Ok(Some(()))
-        },
-        |bytes, ()| {
-            place.pass(bytes, settings.indexer.as_deref());
-            output.write(bytes)
-        },
-    )?;
-    // Readers know that the file is whole by this very member: an empty fixed block.
-    let mut end = BitWriter::default();
-    append_member(&mut end, &[3, 0], &[]);
-    place.pass(end.bytes(), settings.indexer.as_deref());
-    output.write(end.bytes())
+                lens.resize(MEMBERS_PER_JOB, MEMBER_DATA);
+                input.next_chunk(chunk, lens.iter().sum())
+            },
+            |(chunk, lens), (deflater, stream): &mut (Deflater, BitWriter<Lsb>), members| {
+                chunk.complete()?;
+                let mut rest = &chunk[..];
+                let parts = lens.iter().filter_map(|&len| rest.split_off(..len.min(rest.len())));
+                for data in parts.filter(|data| !data.is_empty()) {
+                    for level in [settings.level, Level(0)] {
+                        stream.drain();
+                        deflater.compress(data, 0, level, Ending::Final, stream);
+                        if stream.bytes().len() + FRAMING_LEN <= MAX_MEMBER {
+                            break;
+                        }
+                    }
+                    append_member(members, stream.bytes(), data);
+                }
+                Ok(Some(()))
+            },
+            |bytes, ()| {
+                place.pass(bytes, settings.indexer.as_deref());
+                output.write(bytes)
+            },
+        )?;
+        if ending == Ending::Open {
+            return Ok(());
+        }
+        // Readers know that the file is whole by this very member: an empty fixed block.
+        let mut end = BitWriter::default();
+        append_member(&mut end, &[3, 0], &[]);
+        place.pass(end.bytes(), settings.indexer.as_deref());
+        output.write(end.bytes())
+    }
 }
 
 /// Takes the whole lines that fit a member, or a part of a longer line, and returns their size.

@@ -9,7 +9,7 @@ mod record;
 mod salvage;
 
 pub use decode::RzcDecoder;
-pub use encode::encode;
+pub use encode::encoder;
 pub use hop::hop_to;
 pub use record::{Header, MethodId, Record};
 pub use salvage::salvage;

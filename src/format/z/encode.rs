@@ -6,6 +6,7 @@ use super::helpers::Helped;
 use super::packer::Packer;
 use crate::codec::lzw::{CLEAR, Code, Dictionary, Encoder, Node, Parse, Strategy};
 use crate::error::Result;
+use crate::format::encoder::{Encode, Ending};
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
 use crate::settings::{Settings, TablePolicy, Threads};
@@ -17,15 +18,53 @@ const SEARCHED_CHUNK_LEN: usize = 8 << 20;
 /// Chunks that share a frozen table cost one code each.
 const FROZEN_CHUNK_LEN: usize = 256 << 10;
 
-pub fn encode(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<()> {
-    let mut packer = Packer::new(settings.code_width);
-    let sink = |codes: &[Code]| packer.write(codes, output);
-    match settings.table {
-        TablePolicy::Flush => with_clears(input, settings, Strategy::flush(settings.level), sink),
-        TablePolicy::Reset => with_clears(input, settings, Strategy::WhenFull, sink),
-        TablePolicy::Freeze => with_one_table(input, settings, sink),
-    }?;
-    packer.finish(output)
+pub fn encoder(settings: Settings) -> Box<dyn Encode> {
+    let strategy = match settings.table {
+        TablePolicy::Flush => Some(Strategy::flush(settings.level)),
+        TablePolicy::Reset => Some(Strategy::WhenFull),
+        TablePolicy::Freeze => None,
+    };
+    Box::new(ZEncoder {
+        packer: Packer::new(settings.code_width),
+        strategy,
+        one_table: None,
+        settings,
+    })
+}
+
+struct ZEncoder {
+    packer: Packer,
+    /// `None` if the table is never cleared.
+    strategy: Option<Strategy>,
+    one_table: Option<OneTable>,
+    settings: Settings,
+}
+
+/// The table while it grows, and its copy for all threads once it is full.
+type OneTable = (Dictionary, OnceLock<Dictionary>);
+
+impl Encode for ZEncoder {
+    fn encode(&mut self, input: &mut Input, output: &mut Output, _: Ending) -> Result<()> {
+        let sink = |codes: &[Code]| self.packer.write(codes, output);
+        match self.strategy {
+            Some(strategy) => with_clears(input, &self.settings, strategy, sink),
+            None => with_one_table(input, &self.settings, &mut self.one_table, sink),
+        }?;
+        self.packer.finish(output)
+    }
+
+    fn chunk_len(&self, _: u64) -> usize {
+        self.strategy.map_or(FROZEN_CHUNK_LEN, chunk_len_for) + 1
+    }
+
+    /// Only a CLEAR could fill the last byte, and some readers fail on one that comes early or last.
+    fn can_flush(&self) -> bool {
+        false
+    }
+}
+
+fn chunk_len_for(strategy: Strategy) -> usize {
+    if let Strategy::Searched { .. } = strategy { SEARCHED_CHUNK_LEN } else { CHUNK_LEN }
 }
 
 /// Independent chunks, joined by CLEARs.
@@ -42,10 +81,7 @@ fn with_clears(
         threads: Threads,
         encoder: Encoder,
     }
-    let chunk_len = match strategy {
-        Strategy::Searched { .. } => SEARCHED_CHUNK_LEN,
-        _ => CHUNK_LEN,
-    };
+    let chunk_len = chunk_len_for(strategy);
     let parse = Parse::at(settings.level);
     Pipeline { threads: settings.threads, backlog: 96, memory: 8 + (chunk_len >> 20) }.run(
         |worker: &mut Worker| {
@@ -72,6 +108,7 @@ fn with_clears(
 fn with_one_table(
     input: &mut Input,
     settings: &Settings,
+    table: &mut Option<OneTable>,
     sink: impl FnMut(&[Code]) -> Result<()> + Send,
 ) -> Result<()> {
     #[derive(Default)]
@@ -82,9 +119,12 @@ fn with_one_table(
         parsed: Vec<Node>,
         codes: Vec<Code>,
     }
-    let mut growing = Dictionary::default();
-    growing.reset(settings.code_width, usize::MAX);
-    let (frozen, parse) = (OnceLock::new(), Parse::at(settings.level));
+    let (growing, frozen) = table.get_or_insert_with(|| {
+        let mut growing = Dictionary::default();
+        growing.reset(settings.code_width, usize::MAX);
+        (growing, OnceLock::new())
+    });
+    let parse = Parse::at(settings.level);
     Pipeline { threads: settings.threads, backlog: 2, memory: 4 }.run(
         |Worker { chunk, grown, parsed, codes }| {
             let flow = input.next_chunk(chunk, FROZEN_CHUNK_LEN)?;

@@ -10,7 +10,7 @@ mod splitter;
 mod unpacker;
 
 pub use decode::ZDecoder;
-pub use encode::encode;
+pub use encode::encoder;
 
 use crate::codec::lzw::{CodeSpace, FIRST_WIDTH};
 use crate::settings::CodeWidth;

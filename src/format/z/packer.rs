@@ -40,7 +40,7 @@ impl Packer {
         Ok(())
     }
 
-    pub fn finish(mut self, output: &mut Output) -> Result<()> {
+    pub fn finish(&mut self, output: &mut Output) -> Result<()> {
         self.writer.align();
         output.write(self.writer.bytes())
     }

@@ -1,0 +1,8 @@
+//! [`Read`](std::io::Read) and [`Write`](std::io::Write) adapters. They feed an input, and step a
+//! codec over it.
+
+mod decoder;
+mod encoder;
+
+pub use decoder::Decoder;
+pub use encoder::Encoder;

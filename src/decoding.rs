@@ -20,6 +20,8 @@ pub struct Decoding {
     setup: Setup,
     foreign_data: ForeignData,
     phase: Phase,
+    /// The only format that is accepted.
+    pinned: Option<Format>,
     /// Of the first stream.
     pub format: Option<Format>,
     pub details: Details,
@@ -42,6 +44,7 @@ impl Decoding {
             setup: Setup { entries: job.entries, indexer: job.indexer.clone(), ..Setup::default() },
             foreign_data: job.foreign_data,
             phase: Phase::BetweenStreams,
+            pinned: job.choices.format,
             format: None,
             details: Details::default(),
             len_with_garbage: None,
@@ -95,12 +98,19 @@ impl Decoding {
         check_not_cut(input)?;
         match self.format {
             Some(_) => Ok(Phase::InPadding(input.offset())),
+            None if self.pinned.is_some() => Err(Error::UnknownFormat {
+                description: "it is not in the format that was asked for",
+            }),
             None => Err(Error::UnknownFormat { description: describe(input)? }),
         }
     }
 
     /// The format of the stream ahead, if that is to be decoded.
     fn next_format(&mut self, input: &mut Input) -> Result<Option<Format>> {
+        if let Some(format) = self.pinned {
+            let is_ahead = format.row().is_ahead(input, Certainty::Assumed)?;
+            return Ok(is_ahead.then(|| *self.format.insert(format)));
+        }
         let certainty = match self.foreign_data {
             ForeignData::Refused => Certainty::Likely,
             ForeignData::Copied => Certainty::Certain,
@@ -133,7 +143,7 @@ impl Decoding {
     ) -> Result<()> {
         let (mut warnings, patience) = (Vec::new(), &mut Patience::default());
         let rescued = &mut Rescued { output, warnings: &mut warnings, patience };
-        if detect(input, Certainty::Likely)?.is_none() {
+        if self.pinned.is_none() && detect(input, Certainty::Likely)?.is_none() {
             self.format = salvage_headless(input, rescued)?;
         }
         while let Some(format) = self.next_format(input)? {

@@ -4,7 +4,7 @@ use crate::auto;
 use crate::codec::methods::bwt;
 use crate::error::Result;
 use crate::format::encoder::Encode;
-use crate::format::rzc;
+use crate::format::{Format, rzc, wrapped};
 use crate::job::Job;
 use crate::method::{Method, Writer};
 use crate::options::Options;
@@ -19,6 +19,9 @@ pub fn encoder_for(job: &Job) -> Result<Box<dyn Encode>> {
     };
     let threads = settings.threads;
     Ok(match job.choices.method.row().writer {
+        _ if job.choices.format == Some(Format::Deflate) => {
+            wrapped::encoder::<()>(Vec::new(), settings)
+        }
         Writer::Stream(_, encoder) => encoder(settings),
         Writer::Blocks(id, codec, kib) => {
             rzc::encoder(header(id), kib << 10, threads, move |(), data, _, payload| {

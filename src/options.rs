@@ -3,13 +3,15 @@
 use std::num::NonZeroUsize;
 
 use crate::error::{Error, Result};
+use crate::format::Format;
 use crate::method::{Method, Scale};
 use crate::settings::{CodeWidth, Cuts, Level, Origin, Settings, TablePolicy, Threads, WordSize};
 
 /// The choices for [`compress`](crate::compress) and [`decompress`](crate::decompress).
 ///
 /// What is not set takes the method's default. Compression refuses a parameter that the method
-/// does not have; decompression looks only at the threads, the output limit and salvage.
+/// does not have; decompression looks only at the format, the threads, the output limit and
+/// salvage.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options(pub(crate) Choices);
@@ -33,6 +35,8 @@ pub struct Choices {
     pub cuts: Cuts,
     /// What the header says about the original file.
     pub origin: Origin,
+    /// The only format that is read or written.
+    pub format: Option<Format>,
     /// How many threads may work.
     pub threads: Threads,
     /// The most bytes that decompression may write.
@@ -83,6 +87,53 @@ impl Options {
         Self(Choices { cuts: Cuts::ByContent, ..self.0 })
     }
 
+    /// Pins the format. Decompression accepts no other, and takes another behind it for garbage.
+    ///
+    /// [`Format::Deflate`] has no magic, so it is read only if it is pinned. [`Method::Gzip`] and
+    /// [`Method::Zlib`] then write it. Compression refuses any other format than the method's own.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// let (raw, mut packed) = (Options::new(Method::Zlib).format(Format::Deflate), Vec::new());
+    /// compress(&b"abc"[..], &mut packed, &raw)?;
+    /// assert_eq!(decompress(&packed[..], sink(), &raw)?.bytes_written, 3);
+    /// assert!(decompress(&packed[..], sink(), &Options::default().format(Format::Gzip)).is_err());
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn format(self, format: Format) -> Self {
+        Self(Choices { format: Some(format), ..self.0 })
+    }
+
+    /// Sets the file name that gzip, .rzc and ZIP store. The other formats have no place for one.
+    /// Compression refuses a name with a NUL, or of more than 4,096 bytes.
+    ///
+    /// ```
+    /// # use rzcompress::*;
+    /// let mut packed = Vec::new();
+    /// compress(&b"abc"[..], &mut packed, &Options::new(Method::Gzip).name("notes.txt"))?;
+    /// assert_eq!(&packed[10..19], b"notes.txt");
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn name(mut self, name: impl Into<Vec<u8>>) -> Self {
+        self.0.origin.name = Some(name.into());
+        self
+    }
+
+    /// Sets the time that gzip, .rzc and ZIP store, in seconds since 1970. gzip has none outside
+    /// 1970 to 2106. ZIP gets it in its Unix field only, since its other field needs a time zone.
+    ///
+    /// ```
+    /// # use rzcompress::*;
+    /// let mut packed = Vec::new();
+    /// compress(&b"abc"[..], &mut packed, &Options::new(Method::Gzip).modified(1_700_000_000))?;
+    /// assert_eq!(packed[4..8], 1_700_000_000u32.to_le_bytes());
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn modified(mut self, seconds: i64) -> Self {
+        self.0.origin.modified = Some(seconds);
+        self
+    }
+
     /// Sets the number of threads. The bytes written never depend on it.
     pub fn threads(self, count: NonZeroUsize) -> Self {
         Self(Choices { threads: Threads::Exactly(count), ..self.0 })
@@ -98,6 +149,23 @@ impl Choices {
     /// Fails if a choice does not fit the method.
     pub fn settings(&self) -> Result<Settings> {
         let row = self.method.row();
+        match (self.format, self.method) {
+            (Some(Format::Deflate), Method::Gzip | Method::Zlib) => {}
+            (Some(format), method) if format != method.format() => {
+                return Err(Error::InvalidOption(format!(
+                    "{method} does not write the format {format:?}"
+                )));
+            }
+            _ => {}
+        }
+        if self
+            .origin
+            .name
+            .as_ref()
+            .is_some_and(|name| name.contains(&0) || name.len() > Origin::MAX_NAME_LEN)
+        {
+            return Err(Error::InvalidOption("a name has no NUL, and at most 4,096 bytes".into()));
+        }
         if self.table.is_some() && self.method != Method::Lzw {
             return Err(self.inapplicable("table policy"));
         }

@@ -3,8 +3,10 @@
 use std::fs::File;
 
 use crate::archive::zip;
+use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
 use crate::format::decoder::{Decode, Landing, Setup};
+use crate::format::inflate::StreamInflater;
 use crate::format::rescue::Rescued;
 use crate::format::{Certainty, Format, bzip2, foreign, gzip, pack, rzc, z, zlib};
 use crate::io::Input;
@@ -180,6 +182,18 @@ pub(crate) const TABLE: &[Row] = {
             salvage: None,
             hop: None,
         },
+        Row {
+            format: Format::Deflate,
+            label: "defla",
+            suffixes: &[Suffix { method: None, ..file_type(".deflate", Zlib) }],
+            magics: &[],
+            probe: |input, certainty| Ok(certainty == Certainty::Assumed && input.offset() == 0),
+            may_follow_others: false,
+            decoder: |_| Box::new(StreamInflater::new(Dialect::Deflate)),
+            origin: None,
+            salvage: None,
+            hop: None,
+        },
     ]
 };
 
@@ -246,7 +260,8 @@ pub fn read_origin(input: &mut Input) -> Result<Origin> {
 
 /// Says what the bytes ahead are, when they are in none of our formats.
 pub fn describe(input: &mut Input) -> Result<&'static str> {
-    Ok(foreign::describe(input.peek(foreign::SAMPLE_LEN)?))
+    input.has_arrived(foreign::SAMPLE_LEN)?;
+    Ok(foreign::describe(input.buffered()))
 }
 
 /// What `-lv` calls a format.

@@ -35,7 +35,7 @@ impl Job {
             input.share(self.shared_file.clone());
             encoder.encode(input, output, Ending::Final)?;
             let details = Details { framing: output.framing, ..Details::default() };
-            finish(Some(method.format()), input, output, details)
+            finish(self.choices.format.or(Some(method.format())), input, output, details)
         })
     }
 

@@ -18,6 +18,20 @@ pub struct Summary {
     pub(crate) details: Details,
 }
 
+impl Summary {
+    /// The format that was written, or that of the first stream that was read.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// let summary = decompress(&b"\x1F\x9D\x90"[..], sink(), &Options::default())?;
+    /// assert_eq!(summary.format(), Some(Format::Z));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn format(&self) -> Option<Format> {
+        self.details.format
+    }
+}
+
 /// Flushes the output, and sums the job up.
 pub(crate) fn finish(
     format: Option<Format>,

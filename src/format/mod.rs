@@ -35,11 +35,16 @@ pub enum Format {
     Zip,
     /// zlib streams.
     Zlib,
+    /// DEFLATE without a header or a checksum. It is never detected; see
+    /// [`Options::format`](crate::Options::format).
+    Deflate,
 }
 
 /// How sure it must be that an input is in a format.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Certainty {
+    /// The caller has named the format, so a valid header is enough.
+    Assumed,
     /// The input is said to be compressed, so a magic is enough.
     Likely,
     /// The input may as well be plain, and start like a magic by chance.

@@ -102,6 +102,9 @@ pub fn is_ahead(input: &mut Input, wanted: Certainty) -> Result<bool> {
     if u16::from_be_bytes([method, flags]) % 31 != 0 || flags & HAS_DICTIONARY != 0 {
         return Ok(false);
     }
+    if wanted == Certainty::Assumed {
+        return Ok(true);
+    }
     let is_header_enough = wanted == Certainty::Likely && method == USUAL_METHOD;
     let (mut trial, mut seen, mut has_binary) = (None, 2, false);
     loop {

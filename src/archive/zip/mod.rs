@@ -50,7 +50,7 @@ pub fn split_archive() -> Error {
 
 /// Whether the magic ahead starts an archive. Text has no zeros, and the fields behind a magic do.
 pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
-    Ok(certainty == Certainty::Likely
+    Ok(certainty != Certainty::Certain
         || input.peek(10)?.get(4..10).is_some_and(|fields| fields.contains(&0)))
 }
 

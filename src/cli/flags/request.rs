@@ -113,6 +113,7 @@ fn job(personality: Personality, args: &Args) -> Result<Job> {
             ..Origin::default()
         },
         max_output: args.max_output,
+        format: None,
         threads: args.threads().map_or(Threads::AllCores, Threads::Exactly),
     };
     // Under another tool's name, an archive is just a stream of data.

@@ -34,7 +34,7 @@ const TELLING_LEN: usize = 15;
 /// Whether the magic ahead starts a stream.
 pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
     Ok(starts_stream(input.peek(4)?)
-        && (certainty == Certainty::Likely || goes_on_as_stream(input.peek(TELLING_LEN)?)))
+        && (certainty != Certainty::Certain || goes_on_as_stream(input.peek(TELLING_LEN)?)))
 }
 
 /// Whether a block starts or a stream ends somewhere in `bytes`.

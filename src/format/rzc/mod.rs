@@ -27,6 +27,6 @@ pub type CodecLookup = fn(MethodId) -> Option<BlockDecoder>;
 
 /// Whether the magic ahead starts a stream. In text, a letter would follow in the place of the version.
 pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
-    Ok(certainty == Certainty::Likely
+    Ok(certainty != Certainty::Certain
         || input.peek(5)?.get(4..5).is_some_and(|version| !is_text(version)))
 }

@@ -51,6 +51,11 @@ impl Decoding {
         }
     }
 
+    /// Makes it end with the first stream, and look at nothing behind that.
+    pub fn stop_after_one_stream(&mut self) {
+        self.setup.extent = Extent::OneStream;
+    }
+
     /// For an input that starts in the middle of a stream.
     pub fn resume_with(&mut self, decoder: Box<dyn Decode>) {
         self.phase = Phase::InStream(decoder);

@@ -3,6 +3,8 @@
 
 mod decoder;
 mod encoder;
+mod source;
+mod stepper;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;

@@ -13,12 +13,34 @@
 //! assert_eq!(restored, text.as_bytes());
 //! # Ok::<(), rzcompress::Error>(())
 //! ```
+//!
+//! [`compress`] and [`decompress`] do a whole job, and are the fastest way. [`Encoder`] and
+//! [`Decoder`] are adapters for data that comes and goes in parts.
+//!
+//! # Coming from flate2
+//!
+//! One [`Options`] value takes the place of flate2's family of types. Below, `gzip` is
+//! `Options::new(Method::Gzip).format(Format::Gzip)`. Without [`Options::format`], a decoder takes
+//! any format that it knows.
+//!
+//! | flate2 | rzcompress |
+//! | --- | --- |
+//! | `write::GzEncoder::new(w, level)` | `Encoder::new(w, &gzip)?` |
+//! | `read::MultiGzDecoder::new(r)` | `Decoder::new(r, &gzip)?` |
+//! | `bufread::GzDecoder::new(r)` | `Decoder::one_stream(r, &gzip)?` |
+//! | `ZlibEncoder`, `ZlibDecoder` | the same with `Options::new(Method::Zlib).format(Format::Zlib)` |
+//! | `DeflateEncoder`, `DeflateDecoder` | the same with `gzip.format(Format::Deflate)` |
+//! | `Compression::new(9)` | [`Options::level`]; ours go up to 12 |
+//! | `GzBuilder::filename`, `mtime` | [`Options::name`], [`Options::modified`] |
+//! | `GzDecoder::header` | [`Decoder::name`], [`Decoder::modified`] |
+//! | `flush`, `try_finish`, `finish`, `get_ref`, `get_mut`, `into_inner` | the same names |
+//! | `read::GzEncoder`, `write::GzDecoder` | none; [`compress`] and [`decompress`] copy from a reader to a writer |
+//! | `Compress`, `Decompress`, preset dictionaries | none |
 
 mod adapters;
 mod archive;
 mod auto;
 mod bits;
-
 mod codec;
 mod cpu;
 mod decoding;

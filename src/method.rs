@@ -14,6 +14,12 @@ use crate::format::{Format, bzip2, gzip, z, zlib};
 use crate::settings::Settings;
 
 /// A way to compress. [`Method::summary`] says what each is good for.
+///
+/// ```
+/// # use rzcompress::*;
+/// assert_eq!("gzip".parse::<Method>()?, Method::Gzip);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
@@ -248,21 +254,43 @@ pub(crate) fn codec_of(wanted: MethodId) -> Option<BlockDecoder> {
 
 impl Method {
     /// Every method.
+    ///
+    /// ```
+    /// # use rzcompress::*;
+    /// assert!(Method::all().any(|method| method == Method::Huffman));
+    /// ```
     pub fn all() -> impl Iterator<Item = Self> {
         TABLE.iter().map(|row| row.method)
     }
 
     /// The name that `-m` and [`str::parse`] take.
+    ///
+    /// ```
+    /// # use rzcompress::*;
+    /// assert_eq!(Method::ShannonFano.name(), "shannon-fano");
+    /// ```
     pub fn name(self) -> &'static str {
         self.row().names[0]
     }
 
     /// One line on what the method is good for.
+    ///
+    /// ```
+    /// # use rzcompress::*;
+    /// for method in Method::all() {
+    ///     println!("{method:16} {}", method.summary());
+    /// }
+    /// ```
     pub fn summary(self) -> &'static str {
         self.row().summary
     }
 
     /// The kind of file that it writes.
+    ///
+    /// ```
+    /// # use rzcompress::*;
+    /// assert_eq!(Method::Bgzf.format(), Format::Gzip);
+    /// ```
     pub fn format(self) -> Format {
         match self.row().writer {
             Writer::Stream(format, _) => format,

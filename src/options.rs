@@ -12,6 +12,11 @@ use crate::settings::{CodeWidth, Cuts, Level, Origin, Settings, TablePolicy, Thr
 /// What is not set takes the method's default. Compression refuses a parameter that the method
 /// does not have; decompression looks only at the format, the threads, the output limit and
 /// salvage.
+///
+/// ```
+/// # use rzcompress::*;
+/// let options = Options::new(Method::Gzip).level(Level::new(9).unwrap()).name("notes.txt");
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options(pub(crate) Choices);
@@ -51,38 +56,89 @@ impl From<Choices> for Options {
 
 impl Options {
     /// The defaults of `method`, on all cores.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// let summary = compress(&b"abc"[..], sink(), &Options::new(Method::Bzip2))?;
+    /// assert_eq!(summary.format(), Some(Format::Bzip2));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn new(method: Method) -> Self {
         Self(Choices { method, ..Choices::default() })
     }
 
     /// Sets how hard to work for a smaller output.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// let stored = Options::new(Method::Gzip).level(Level::new(0).unwrap());
+    /// assert!(compress(&[0; 1000][..], sink(), &stored)?.bytes_written > 1000);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn level(self, level: Level) -> Self {
         Self(Choices { level: Some(level.get()), ..self.0 })
     }
 
     /// Sets the size of an LZW table.
+    ///
+    /// ```
+    /// # use rzcompress::*;
+    /// let mut packed = Vec::new();
+    /// compress(&b"abc"[..], &mut packed, &Options::default().code_width(CodeWidth::new(12).unwrap()))?;
+    /// assert_eq!(packed[2], 0x80 + 12);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn code_width(self, width: CodeWidth) -> Self {
         Self(Choices { code_width: Some(width.get()), ..self.0 })
     }
 
     /// Sets what [`Method::Lzw`] does with a full table.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// compress(&b"abc"[..], sink(), &Options::new(Method::Lzw).table(TablePolicy::Reset))?;
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn table(self, policy: TablePolicy) -> Self {
         Self(Choices { table: Some(policy), ..self.0 })
     }
 
     /// Fixes the word size of the trim methods, which otherwise choose one for each block.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// let options = Options::new(Method::TrimHigh).word_size(WordSize::new(32).unwrap());
+    /// compress(&7u32.to_be_bytes()[..], sink(), &options)?;
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn word_size(self, size: WordSize) -> Self {
         Self(Choices { word_size: Some(size), ..self.0 })
     }
 
     /// Makes decompression go on after damage. It writes every intact block, member or entry, and
     /// tells in the warnings what is lost and what is unchecked. In .rzc, zeros stand for lost blocks.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// let mut packed = Vec::new();
+    /// compress(&b"abc"[..], &mut packed, &Options::new(Method::Gzip))?;
+    /// packed.pop();
+    /// let summary = decompress(&packed[..], sink(), &Options::default().salvage())?;
+    /// assert!(summary.bytes_written == 3 && !summary.warnings.is_empty());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn salvage(self) -> Self {
         Self(Choices { salvage: true, ..self.0 })
     }
 
     /// Makes [`Method::Gzip`] write a slightly larger stream, in which a local change to the input
     /// stays local.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// compress(&b"abc"[..], sink(), &Options::new(Method::Gzip).rsyncable())?;
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn rsyncable(self) -> Self {
         Self(Choices { cuts: Cuts::ByContent, ..self.0 })
     }
@@ -135,11 +191,25 @@ impl Options {
     }
 
     /// Sets the number of threads. The bytes written never depend on it.
+    ///
+    /// ```
+    /// # use rzcompress::*;
+    /// let without_threads = Options::new(Method::Gzip).threads(std::num::NonZeroUsize::MIN);
+    /// ```
     pub fn threads(self, count: NonZeroUsize) -> Self {
         Self(Choices { threads: Threads::Exactly(count), ..self.0 })
     }
 
     /// Makes decompression fail rather than write more than `bytes`.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// let mut packed = Vec::new();
+    /// compress(&[0; 1000][..], &mut packed, &Options::default())?;
+    /// let result = decompress(&packed[..], sink(), &Options::default().max_output(999));
+    /// assert!(matches!(result, Err(Error::OutputLimit(999))));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn max_output(self, bytes: u64) -> Self {
         Self(Choices { max_output: Some(bytes), ..self.0 })
     }

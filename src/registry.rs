@@ -214,6 +214,11 @@ impl Row {
 
 impl Format {
     /// The usual file name suffix, with its dot.
+    ///
+    /// ```
+    /// # use rzcompress::*;
+    /// assert_eq!(Format::Bzip2.suffix(), ".bz2");
+    /// ```
     pub const fn suffix(self) -> &'static str {
         self.row().suffixes[0].text
     }

@@ -18,6 +18,14 @@ use crate::summary::{Summary, finish};
 /// Compresses all of `reader` into `writer`, in bounded memory. Neither needs a buffer.
 ///
 /// A panic in either of them reaches the caller as that panic.
+///
+/// ```
+/// # use rzcompress::*;
+/// let mut packed = Vec::new();
+/// compress(&b"abc"[..], &mut packed, &Options::new(Method::Bzip2))?;
+/// assert!(packed.starts_with(b"BZh9"));
+/// # Ok::<(), Error>(())
+/// ```
 pub fn compress(
     reader: impl Read + Send,
     writer: impl Write + Send,
@@ -87,6 +95,14 @@ pub fn is_written_by(method: Method, input: &mut Input) -> Result<bool> {
 /// and streams that follow each other are all decoded.
 ///
 /// After an error, `writer` has the data that came before the damage showed.
+///
+/// ```
+/// # use rzcompress::*;
+/// let mut text = Vec::new();
+/// decompress(&b"\x1F\x9D\x90a\0"[..], &mut text, &Options::default())?;
+/// assert_eq!(text, b"a");
+/// # Ok::<(), Error>(())
+/// ```
 pub fn decompress(
     reader: impl Read + Send,
     writer: impl Write + Send,

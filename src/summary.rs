@@ -6,6 +6,13 @@ use crate::format::details::Details;
 use crate::io::{Input, Output};
 
 /// What a finished call did.
+///
+/// ```
+/// # use {rzcompress::*, std::io::sink};
+/// let summary = compress(&[0; 1000][..], sink(), &Options::default())?;
+/// assert!(summary.bytes_read == 1000 && summary.bytes_written < 100);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Summary {

@@ -8,6 +8,12 @@ use std::io;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why compression or decompression stopped.
+///
+/// ```
+/// # use {rzcompress::*, std::io::sink};
+/// let result = decompress(&b"plain text"[..], sink(), &Options::default());
+/// assert!(matches!(result, Err(Error::UnknownFormat { .. })));
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
@@ -66,6 +72,12 @@ impl From<Error> for io::Error {
 }
 
 /// The ways in which compressed data can be broken.
+///
+/// ```
+/// # use {rzcompress::*, std::io::sink};
+/// let result = decompress(&b"\x1F\x8B\x08"[..], sink(), &Options::default());
+/// assert!(matches!(result, Err(Error::Damaged { cause: Damage::Truncated, .. })));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Damage {
@@ -122,6 +134,13 @@ impl Damage {
 }
 
 /// Something odd about an input that was decoded all the same.
+///
+/// ```
+/// # use {rzcompress::*, std::io::sink};
+/// let summary = decompress(&b"\x1F\x9D\xB0"[..], sink(), &Options::default())?;
+/// assert!(matches!(summary.warnings[..], [Warning::ReservedFlags(_)]));
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Warning {

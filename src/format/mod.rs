@@ -18,6 +18,11 @@ pub mod z;
 pub mod zlib;
 
 /// A kind of compressed file.
+///
+/// ```
+/// # use rzcompress::*;
+/// let gzip_only = Options::default().format(Format::Gzip);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {

@@ -159,3 +159,23 @@ fn errors_and_warnings() {
     assert_eq!(numbers(Warning::NineBitDialect), numbers(Warning::ReservedFlags(0u8)));
     assert!(Warning::NineBitDialect != Warning::ReservedFlags(0));
 }
+
+#[test]
+fn the_adapters_keep_the_calls_that_flate2_users_need() {
+    type In = &'static [u8];
+    let _: fn(Options, Format) -> Options = Options::format;
+    let _: fn(Options, Vec<u8>) -> Options = Options::name;
+    let _: fn(Options, i64) -> Options = Options::modified;
+    let _: fn(&Summary) -> Option<Format> = Summary::format;
+    let _: fn(&mut Encoder<Vec<u8>>) -> io::Result<()> = Encoder::try_finish;
+    let _: fn(&Encoder<Vec<u8>>) -> &Vec<u8> = Encoder::get_ref;
+    let _: fn(&mut Encoder<Vec<u8>>) -> &mut Vec<u8> = Encoder::get_mut;
+    let _: fn(In, &Options) -> io::Result<Decoder<In>> = Decoder::one_stream;
+    let _: fn(&Decoder<In>) -> Option<Format> = Decoder::format;
+    let _: fn(&Decoder<In>) -> Option<&[u8]> = Decoder::name;
+    let _: fn(&Decoder<In>) -> Option<i64> = Decoder::modified;
+    let _: fn(&Decoder<In>) -> &In = Decoder::get_ref;
+    let _: fn(&mut Decoder<In>) -> &mut In = Decoder::get_mut;
+    let _: fn(&mut Decoder<In>) -> io::Result<&[u8]> = io::BufRead::fill_buf;
+    assert_eq!(Format::Deflate.suffix(), ".deflate");
+}

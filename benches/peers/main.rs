@@ -11,6 +11,7 @@ mod chart;
 mod cli;
 mod cores;
 mod in_place;
+mod library;
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -32,6 +33,14 @@ static INSTALLED: LazyLock<PathBuf> = LazyLock::new(|| {
 const ROUNDS: usize = 7;
 /// A command that has used this many seconds sits out the remaining rounds.
 const PATIENCE: f64 = 3.0;
+
+/// Prints a table of its own for the input.
+type Table = fn(&[u8]) -> Result<()>;
+const TABLES: [(&str, Table); 3] = [
+    (in_place::TITLE, in_place::print_table),
+    (cores::TITLE, cores::print_table),
+    (library::TITLE, library::print_table),
+];
 
 enum Race {
     /// Compressors, whose output we must restore.
@@ -106,13 +115,9 @@ fn main() -> Result<()> {
     for name in &words {
         io::copy(&mut File::open(name).with_context(|| name.clone())?, &mut input)?;
     }
-    if in_place::TITLE.contains(&only) {
-        println!("\n### {}\n", in_place::TITLE);
-        in_place::print_table(&fs::read(&input)?)?;
-    }
-    if cores::TITLE.contains(&only) {
-        println!("\n### {}\n", cores::TITLE);
-        cores::print_table(&fs::read(&input)?)?;
+    for (title, print_table) in TABLES.iter().filter(|(title, _)| title.contains(&only)) {
+        println!("\n### {title}\n");
+        print_table(&fs::read(&input)?)?;
     }
     let mut results = Vec::new();
     for (title, race) in RACES

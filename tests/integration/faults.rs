@@ -152,6 +152,6 @@ fn without_threads_the_work_is_done_all_the_same() {
     // No system has room for such a stack.
     sandbox.write("a", &data).ok("RUST_MIN_STACK=1000000000000000 rz -T8 -g a");
     assert!(unpacked(&sandbox.read("a.gz")) == data);
-    sandbox.says("RUST_MIN_STACK=1000000000000000 rz -q --convert a.gz", 1, "a.gz: ");
-    assert_eq!(sandbox.files(), ["a.gz"]);
+    sandbox.ok("RUST_MIN_STACK=1000000000000000 rz -q --convert -m bzip2 a.gz");
+    assert!(sandbox.files() == ["a.bz2"] && unpacked(&sandbox.read("a.bz2")) == data);
 }

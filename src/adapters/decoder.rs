@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 use std::sync::mpsc::sync_channel;
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 use std::{fmt, mem};
 
 use super::source::Source;
@@ -23,6 +24,8 @@ const SHORT_READ: usize = 64 << 10;
 const LONG_READ: usize = 4 << 20;
 /// So much input at once is worth the threads.
 const LONG_INPUT: usize = 384 << 10;
+/// Threads and their buffers take milliseconds to start, so a stream must first have lasted this long.
+const LONG_TIME: Duration = Duration::from_millis(10);
 
 /// Decompresses what it reads from an inner reader, in any format that
 /// [`decompress`](crate::decompress) takes.
@@ -30,9 +33,10 @@ const LONG_INPUT: usize = 384 << 10;
 /// It hands out all that it can decode before it reads again, so it suits a pipe or a socket. After
 /// [`ErrorKind::WouldBlock`] or any other error of the inner reader, it goes on where it was.
 ///
-/// It works on the caller's thread. Threads help only while single reads bring some hundred KiB, as
-/// those of a long file or slice do, and never with one thread in the [`Options`]. The exception is
-/// salvage, which looks far ahead and always has a thread of its own.
+/// It works on the caller's thread. Threads help only after the first 10 ms, and only while single
+/// reads bring some hundred KiB, as those of a long file or slice do. With one thread in the
+/// [`Options`] none is started. The exception is salvage,
+/// which looks far ahead and always has a thread of its own.
 ///
 /// Damage shows as an error of kind [`ErrorKind::InvalidData`], which wraps an [`Error`].
 ///
@@ -52,6 +56,7 @@ pub struct Decoder<R> {
     /// Never locked; it makes the adapter `Sync`.
     state: Mutex<State>,
     threads: Threads,
+    began: Instant,
     /// Decoded bytes, of which so many are handed out.
     piece: Vec<u8>,
     consumed: usize,
@@ -136,7 +141,15 @@ impl<R: Read> Decoder<R> {
 
     fn with(source: Source<R>, state: State, options: &Options) -> Self {
         let (state, threads) = (Mutex::new(state), options.0.threads);
-        Self { source, state, threads, piece: Vec::new(), consumed: 0, details: Details::default() }
+        Self {
+            source,
+            state,
+            threads,
+            began: Instant::now(),
+            piece: Vec::new(),
+            consumed: 0,
+            details: Details::default(),
+        }
     }
 
     /// The format of the first stream. It is known once a read has succeeded.
@@ -264,6 +277,10 @@ impl<R: Read> Decoder<R> {
         result.map(|_| filled)
     }
 
+    fn wants_threads(&self) -> bool {
+        self.began.elapsed() > LONG_TIME && self.threads.allow(2)
+    }
+
     fn state(&mut self) -> &mut State {
         self.state.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
@@ -279,7 +296,7 @@ impl<R: Read> Decoder<R> {
             State::Here(mut stepper) if !stepper.is_starved => {
                 // The header is read here, so that it is known by the first output.
                 let is_long = stepper.input.buffered().len() >= LONG_INPUT && stepper.has_header();
-                if is_long && self.threads.allow(2) {
+                if is_long && self.wants_threads() {
                     return (self.send_away(stepper), Ok(true));
                 }
                 let flow = stepper.step(Stride::Short, spill);
@@ -288,9 +305,8 @@ impl<R: Read> Decoder<R> {
             State::Finished => (state, Ok(false)),
             _ if !may_wait => (state, Ok(false)),
             State::Here(mut stepper) => {
-                // Counting the cores would take longer than a short message.
                 let seen = stepper.input.offset() + stepper.input.buffered().len() as u64;
-                let is_long = seen > SHORT_READ as u64 / 4 && self.threads.allow(2);
+                let is_long = seen > SHORT_READ as u64 && self.wants_threads();
                 let result = self
                     .source
                     .feed(&mut stepper.input, if is_long { LONG_READ } else { SHORT_READ });

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 use crate::io::{Input, Next};
 
 /// Reads start small, so that a short message touches little memory. They grow while they are filled.
-const FIRST_READ: usize = 4 << 10;
+const FIRST_READ: usize = 1 << 10;
 const GROWTH: usize = 8;
 
 pub struct Source<R> {

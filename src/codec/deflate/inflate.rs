@@ -1,12 +1,11 @@
 //! The decoder. It can pause between any two symbols, for more input or for room.
 
-use super::alphabet::{DYNAMIC, Dialect, FIXED, FIXED_LENGTHS, STORED};
+use super::alphabet::{DYNAMIC, Dialect, FIXED, STORED};
 use super::fast::decode_fast;
 use super::header::read_lengths;
 use super::tables::{Literals, Symbol, Tables};
 use super::target::{Cursor, Unit};
 use crate::bits::{BitReader, Lsb};
-use crate::cpu;
 use crate::error::Damage;
 
 /// Why decoding has stopped.
@@ -167,7 +166,8 @@ impl Inflater {
 
     fn read_header(&mut self, reader: &mut BitReader<Lsb>) -> Result<(), Damage> {
         let is_last = reader.read(1) == 1;
-        let (state, lengths) = match reader.take(2) {
+        let kind = reader.take(2);
+        let (state, lengths) = match kind {
             STORED => {
                 reader.align();
                 let (len, complement) = (reader.read(16), reader.take(16));
@@ -176,26 +176,22 @@ impl Inflater {
                 }
                 (State::Stored { left: len as usize }, None)
             }
-            FIXED => (State::Coded, (!self.has_fixed_tables).then_some(FIXED_LENGTHS)),
+            FIXED => (State::Coded, None),
             DYNAMIC => (State::Coded, Some(read_lengths(reader, self.dialect)?)),
             _ => return Err(Damage::BlockType),
         };
         if !reader.overran() {
             (self.state, self.is_last_block) = (state, is_last);
             if let Some(lengths) = lengths {
-                // A block is probably like the one before, and a last one ends with the input. The
-                // fixed tables are kept.
+                // A block is probably like the one before, and a last one ends with the input.
                 let like_last = std::mem::take(&mut self.block_bits) / 8;
-                let input_len = match is_last {
-                    _ if lengths == FIXED_LENGTHS => usize::MAX,
-                    true => reader.bytes_left().min(like_last),
-                    false => like_last,
-                };
-                cpu::dispatch(
-                    #[inline(always)]
-                    || self.tables.build(&lengths, input_len),
+                self.tables.build(
+                    &lengths,
+                    if is_last { reader.bytes_left().min(like_last) } else { like_last },
                 );
-                self.has_fixed_tables = lengths == FIXED_LENGTHS;
+                self.has_fixed_tables = false;
+            } else if kind == FIXED && !std::mem::replace(&mut self.has_fixed_tables, true) {
+                self.tables.build_fixed();
             }
         }
         Ok(())

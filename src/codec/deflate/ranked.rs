@@ -3,12 +3,13 @@
 
 use super::alphabet::{END_OF_BLOCK, LITLEN_SYMBOLS};
 use crate::bits::{BitReader, Lsb};
+use crate::simd::difference_mask;
 
 /// A symbol and its code.
 type Coded = (u16, u16);
 
 /// Decodes by comparing with the first code of each length.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct Ranked {
     /// The symbols in the order of their codes.
     symbols: [Coded; LITLEN_SYMBOLS],
@@ -17,14 +18,21 @@ pub struct Ranked {
 }
 
 impl Ranked {
-    pub fn new(lengths: &[u8]) -> Self {
-        let (mut ends, mut symbols) = ([(0, 0); 16], [(0, 0); LITLEN_SYMBOLS]);
+    pub const EMPTY: Self = Self { symbols: [(0, 0); _], ends: [(0, 0); _] };
+
+    /// Becomes the code with these `lengths`, whose number is a multiple of 32.
+    #[inline(always)]
+    pub fn assign(&mut self, lengths: &[u8]) {
+        let Self { symbols, ends } = self;
         let mut next_rank = [0; 16];
-        // The symbols that have a code are gathered without a branch, which would be mispredicted.
-        let (mut used, mut used_count) = ([0; LITLEN_SYMBOLS + 1], 0);
-        for (symbol, &len) in (0..).zip(lengths) {
-            used[used_count] = symbol;
-            used_count += usize::from(len > 0);
+        // A short block has few symbols with a code, so those are gathered first.
+        let (mut used, mut used_count) = ([0; LITLEN_SYMBOLS], 0);
+        for (first, lengths) in (0..).step_by(32).zip(lengths.as_chunks().0) {
+            let mut mask = difference_mask(lengths, &[0; 32]);
+            while mask != 0 {
+                used[used_count] = first + mask.trailing_zeros() as u16;
+                (used_count, mask) = (used_count + 1, mask & (mask - 1));
+            }
         }
         let used =
             used[..used_count].iter().map(|&symbol: &u16| (symbol, lengths[usize::from(symbol)]));
@@ -40,7 +48,6 @@ impl Ranked {
             symbols[*rank as usize] = (symbol, code.reverse_bits() >> 1);
             *rank += 1;
         }
-        Self { symbols, ends }
     }
 
     #[inline(always)]

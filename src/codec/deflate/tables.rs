@@ -11,6 +11,8 @@
 //!
 //! Longer codes are rare. Their entries are zero, and send the decoder to [`Ranked`].
 
+use std::sync::OnceLock;
+
 use super::alphabet::*;
 use super::ranked::Ranked;
 use crate::bits::{BitReader, Lsb};
@@ -134,17 +136,40 @@ impl Tables {
             literal_heads: [0; _],
             has_literal_heads: false,
             tails: Vec::new(),
-            litlen: Ranked::new(&[]),
-            distance: Ranked::new(&[]),
+            litlen: Ranked::EMPTY,
+            distance: Ranked::EMPTY,
             dialect,
         })
     }
 
+    /// Takes the fixed codes. Short messages often have them, so they are built only once.
+    pub fn build_fixed(&mut self) {
+        static FIXED: [OnceLock<Box<Tables>>; 2] = [const { OnceLock::new() }; 2];
+        let fixed = FIXED[self.dialect as usize].get_or_init(|| {
+            let mut tables = Self::new(self.dialect);
+            tables.build(&FIXED_LENGTHS, usize::MAX);
+            tables
+        });
+        self.litlen_table = fixed.litlen_table;
+        self.distance_table = fixed.distance_table;
+        self.litlen = fixed.litlen;
+        self.distance = fixed.distance;
+        self.has_literal_heads = false;
+    }
+
     /// `lengths` must not be oversubscribed. The block is expected to have `input_len` bytes.
-    #[inline(always)]
     pub fn build(&mut self, lengths: &Lengths, input_len: usize) {
+        cpu::dispatch(
+            #[inline(always)]
+            || self.build_both(lengths, input_len),
+        );
+    }
+
+    #[inline(always)]
+    fn build_both(&mut self, lengths: &Lengths, input_len: usize) {
         let (litlen, distance) = lengths.split_at(LITLEN_SYMBOLS);
-        (self.litlen, self.distance) = (Ranked::new(litlen), Ranked::new(distance));
+        self.litlen.assign(litlen);
+        self.distance.assign(distance);
         self.build_litlen(if input_len < SHORT_BLOCK { 0 } else { LITLEN_BITS as usize });
         self.has_literal_heads = false;
         self.distance_table[0] = DistanceEntry::OTHER;

@@ -130,11 +130,12 @@ pub fn write_blocks(
     // Stored neighbours are written as one, which saves their headers.
     let mut stored_from = None;
     for (index, block) in blocks.iter().enumerate() {
-        let coding = code(&block.histogram);
-        if coding.bits >= stored_bits(block.bytes.len()) {
+        let coding = (!block.is_noise()).then(|| code(&block.histogram));
+        let Some(coding) = coding.filter(|coding| coding.bits < stored_bits(block.bytes.len()))
+        else {
             stored_from.get_or_insert(block.bytes.start);
             continue;
-        }
+        };
         if let Some(start) = stored_from.take() {
             write_stored(&data[start..block.bytes.start], Ending::Open, writer);
         }

@@ -5,12 +5,14 @@ use std::ops::Range;
 
 pub use super::block::Ending;
 use super::block::{Coding, stored_bits, write_blocks, write_stored};
+use super::noise::NoiseTest;
 use super::refine::Refiner;
 use super::split::{Stretch, merge_by_estimate};
 use super::tokens::{Histogram, Prices, Token};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::lz77::{
-    Chains, Greedy, Lazy, MAX_LEN, MIN_LEN, Match, Purpose, TokenSink, parse_lazily, repeat_len,
+    Chains, Greedy, Lazy, MAX_LEN, MIN_LEN, Match, Purpose, TokenSink, WINDOW, parse_lazily,
+    repeat_len,
 };
 use crate::cpu;
 use crate::settings::Level;
@@ -108,6 +110,7 @@ impl Deflater {
             data,
             start,
             Greedy::STRETCH_LEN,
+            Some(NoiseTest::new()),
             &mut self.tokens,
             &mut self.blocks,
             #[inline(always)]
@@ -126,14 +129,19 @@ impl Deflater {
             data,
             start,
             STRETCH_LEN,
+            (recipe.passes == 0).then(NoiseTest::new),
             &mut self.tokens,
             &mut self.blocks,
             #[inline(always)]
             |wanted_from, span, previous, tokens| {
                 chains.skip_to(wanted_from);
-                if let Some(previous) = previous {
-                    recent.fade();
-                    recent += previous;
+                match previous {
+                    Some(previous) => {
+                        recent.fade();
+                        recent += previous;
+                    }
+                    None if span.start > start => recent = Histogram::guess(&data[span.start..]),
+                    None => {}
                 }
                 parse_lazily(&mut chains, data, span, recipe.lazy, &Prices::ideal(&recent), tokens)
             },
@@ -159,11 +167,13 @@ impl Deflater {
 }
 
 /// Fills `tokens` and `blocks` by calling `parse` on one stretch after another.
-/// `parse` is told first from where on the data is worth indexing.
+/// `parse` is told first from where on the data is worth indexing. What the test takes for `noise`
+/// is not parsed.
 fn parse_in_stretches(
     data: &[u8],
     mut start: usize,
     stretch_len: usize,
+    mut noise: Option<NoiseTest>,
     tokens: &mut Vec<Token>,
     blocks: &mut Vec<Stretch>,
     mut parse: impl FnMut(usize, Range<usize>, Option<&Histogram>, &mut Vec<Token>) -> usize,
@@ -176,7 +186,19 @@ fn parse_in_stretches(
             let (mut parsed, mut wanted_from) = (mem::take(tokens), 0);
             while start < data.len() || blocks.is_empty() {
                 let first = parsed.len();
+                // After a stretch with many matches, the test would be wasted.
+                let is_barren =
+                    blocks.last().is_none_or(|last| 3 * last.tokens.len() > last.bytes.len());
+                let noise_len = noise.as_mut().filter(|_| is_barren).map_or(
+                    0,
+                    #[inline(always)]
+                    |noise| noise.len_at(data, start),
+                );
                 let end = match long_repeat(data, start, parsed.last()) {
+                    _ if noise_len > 0 => {
+                        wanted_from = wanted_from.max((start + noise_len).saturating_sub(WINDOW));
+                        start + noise_len
+                    }
                     Some(repeat) => {
                         push_repeat(repeat, &mut parsed);
                         wanted_from =
@@ -188,7 +210,10 @@ fn parse_in_stretches(
                         parse(
                             wanted_from,
                             span,
-                            blocks.last().map(|last| &last.histogram),
+                            blocks
+                                .last()
+                                .filter(|last| !last.is_noise())
+                                .map(|last| &last.histogram),
                             &mut parsed,
                         )
                     }

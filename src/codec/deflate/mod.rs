@@ -9,6 +9,7 @@ mod guess;
 mod header;
 mod inflate;
 mod interleaved;
+mod noise;
 mod ranked;
 mod refine;
 mod search;

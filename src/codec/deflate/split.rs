@@ -24,6 +24,16 @@ impl Stretch {
         }
     }
 
+    /// Whether its bytes were found not worth parsing. They are stored.
+    pub fn is_noise(&self) -> bool {
+        self.tokens.is_empty() && !self.bytes.is_empty()
+    }
+
+    #[inline(always)]
+    fn size_with(&self, next: &Self, size: &impl Fn(&Self) -> f32) -> f32 {
+        if self.is_noise() || next.is_noise() { f32::INFINITY } else { size(&self.joined(next)) }
+    }
+
     #[inline(always)]
     fn joined(&self, next: &Self) -> Self {
         let mut histogram = self.histogram.clone();
@@ -62,10 +72,11 @@ pub fn merge_by_estimate(stretches: &mut Vec<Stretch>, overhead: f32) {
 #[inline(always)]
 pub fn merge(stretches: &mut Vec<Stretch>, size: impl Fn(&Stretch) -> f32) {
     let mut blocks = Vec::with_capacity(stretches.len());
+
     for (index, stretch) in stretches.iter().enumerate() {
         let mut joined_bits = 0.0;
         if let Some(next) = stretches.get(index + 1) {
-            joined_bits = size(&stretch.joined(next));
+            joined_bits = stretch.size_with(next, &size);
         }
         blocks.push(Candidate { stretch: index, bits: size(stretch), joined_bits });
     }
@@ -79,9 +90,8 @@ pub fn merge(stretches: &mut Vec<Stretch>, size: impl Fn(&Stretch) -> f32) {
         stretches[kept] = stretches[kept].joined(&stretches[absorbed]);
         blocks[index].bits = blocks[index].joined_bits;
         for first in index.saturating_sub(1)..(index + 1).min(blocks.len() - 1) {
-            let joined =
-                stretches[blocks[first].stretch].joined(&stretches[blocks[first + 1].stretch]);
-            blocks[first].joined_bits = size(&joined);
+            blocks[first].joined_bits = stretches[blocks[first].stretch]
+                .size_with(&stretches[blocks[first + 1].stretch], &size);
         }
     }
     for (index, block) in blocks.iter().enumerate() {

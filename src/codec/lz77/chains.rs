@@ -206,7 +206,7 @@ impl Chains {
     }
 
     /// Passes ever longer matches at `position` to `visit`, each the nearest of its length, until
-    /// `depth` candidates are spent.
+    /// `depth` candidates are spent. Returns how many of those are left.
     #[inline(always)]
     pub fn search(
         &self,
@@ -214,7 +214,7 @@ impl Chains {
         position: usize,
         mut depth: u32,
         mut visit: impl FnMut(Match),
-    ) {
+    ) -> u32 {
         let (max_len, limit) = (MAX_LEN.min(data.len() - position), WINDOW.min(position));
         let mut best = Match { len: MIN_LEN - 1, distance: 0 };
         while best.len < max_len {
@@ -228,7 +228,7 @@ impl Chains {
             };
             let mut candidates = chain(links, key_start, limit, tries);
             best = loop {
-                let Some(distance) = candidates.next() else { return };
+                let Some(distance) = candidates.next() else { return depth };
                 depth = depth.saturating_sub(1);
                 // The first bytes are the furthest from the key, and so the likeliest to differ.
                 if bytes_at::<3>(data, position - distance) == bytes_at(data, position)
@@ -242,6 +242,7 @@ impl Chains {
             };
             visit(best);
         }
+        depth
     }
 }
 

@@ -6,6 +6,10 @@ use super::{Chains, MAX_LEN, MIN_LEN, Match, Prices, TokenSink};
 
 /// A position keeps its shortest matches and its longest, this many in all.
 const MATCHES_PER_POSITION: usize = 8;
+/// Each position earns so many candidates, and what it leaves is saved up to a limit. Real data
+/// needs far fewer; on data of two symbols, every search would go to the full depth.
+const CANDIDATES_EARNED: u32 = 48;
+const CANDIDATES_SAVED: u32 = 1 << 18;
 
 #[derive(Clone, Copy, Default)]
 struct Step {
@@ -32,7 +36,7 @@ impl MatchList {
         self.start = span.start;
         firsts.clear();
         matches.clear();
-        let mut longest = Match::default();
+        let (mut longest, mut credit) = (Match::default(), CANDIDATES_SAVED);
         for position in span {
             let first = matches.len();
             firsts.push(first as u32);
@@ -51,7 +55,9 @@ impl MatchList {
                 continue;
             }
             chains.reach(data, position, MIN_LEN);
-            chains.search(data, position, depth, |found| longest = keep(found));
+            credit = CANDIDATES_SAVED.min(credit + CANDIDATES_EARNED);
+            let depth = depth.min(credit);
+            credit -= depth - chains.search(data, position, depth, |found| longest = keep(found));
         }
         firsts.push(matches.len() as u32);
     }

@@ -12,6 +12,20 @@ const PIECE_CODES: (usize, usize) = (8 << 10, 32 << 10);
 /// A frozen table is offered to other threads once it has lasted so many bytes, if four times as
 /// many are left.
 const PROVEN_LEN: usize = 64 << 10;
+/// Where a table goes stale within so many bytes, one more CLEAR costs next to nothing.
+const SHORT_LIFE: usize = 512 << 10;
+/// The rest of such an input is worth halving if it has this size, and room for so many segments.
+const HALVED_LEN: usize = 768 << 10;
+const HALVED_SEGMENTS: usize = 4;
+
+/// Whether encoding may stop early.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Reach {
+    #[default]
+    End,
+    /// It stops after a short-lived table, so that the caller can share out the rest.
+    CheapCut,
+}
 
 /// Where the codes of a chunk go.
 pub trait CodeSink {
@@ -66,15 +80,17 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// Passes the codes for `input` to `sink`, starting from an empty table.
+    /// Passes the codes for `input` to `sink`, starting from an empty table. Returns how many
+    /// bytes they stand for.
     pub fn encode<S: CodeSink>(
         &mut self,
         input: &[u8],
         width: CodeWidth,
         strategy: Strategy,
         parse: Parse,
+        reach: Reach,
         sink: &mut S,
-    ) -> Result<(), S::Error> {
+    ) -> Result<usize, S::Error> {
         let Self { dictionary, probe, parsed, codes } = self;
         let mut planned = match strategy {
             Strategy::Searched { places_per_table } => {
@@ -85,9 +101,16 @@ impl Encoder {
         .into_iter();
         codes.clear();
         let piece_codes = (input.len() / 32).clamp(PIECE_CODES.0, PIECE_CODES.1);
-        let mut position = 0;
+        let (mut position, mut start) = (0, 0);
         while position < input.len() {
             if position > 0 {
+                let life = position - std::mem::replace(&mut start, position);
+                let is_cheap = matches!(strategy, Strategy::WhenStale { .. })
+                    && life < SHORT_LIFE
+                    && input.len() - position >= HALVED_LEN.max(HALVED_SEGMENTS * life);
+                if is_cheap && reach == Reach::CheapCut {
+                    break;
+                }
                 codes.push(CLEAR);
             }
             let Segment { end, parse } =
@@ -146,6 +169,6 @@ impl Encoder {
                 }
             }
         }
-        sink.emit(codes)
+        sink.emit(codes).map(|()| position)
     }
 }

@@ -13,7 +13,7 @@ mod search;
 mod watch;
 
 pub use dictionary::Dictionary;
-pub use encoder::{CodeSink, Encoder, Strategy};
+pub use encoder::{CodeSink, Encoder, Reach, Strategy};
 pub use expander::Expander;
 pub use parse::{BLOCK_LEN, Parse};
 pub use phrases::Node;

@@ -4,12 +4,12 @@ use std::sync::OnceLock;
 
 use super::helpers::Helped;
 use super::packer::Packer;
-use crate::codec::lzw::{CLEAR, Code, Dictionary, Encoder, Node, Parse, Strategy};
+use crate::codec::lzw::{CLEAR, Code, Dictionary, Encoder, Node, Parse, Reach, Strategy};
 use crate::error::Result;
 use crate::format::encoder::{Encode, Ending};
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
-use crate::settings::{Settings, TablePolicy, Threads};
+use crate::settings::{CodeWidth, Settings, TablePolicy, Threads};
 
 /// Each chunk starts with an empty table, which costs about 1% on even text at this size.
 const CHUNK_LEN: usize = 4 << 20;
@@ -17,6 +17,10 @@ const CHUNK_LEN: usize = 4 << 20;
 const SEARCHED_CHUNK_LEN: usize = 8 << 20;
 /// Chunks that share a frozen table cost one code each.
 const FROZEN_CHUNK_LEN: usize = 256 << 10;
+/// A short file has too few chunks for its threads, so the chunks that start before this may be cut.
+const CUT_BEFORE: u64 = 8 << 20;
+/// The pieces of codes that may wait for each thread: those of a whole chunk.
+const BACKLOG: usize = 96;
 
 pub fn encoder(settings: Settings) -> Box<dyn Encode> {
     let strategy = match settings.table {
@@ -77,31 +81,76 @@ fn with_clears(
     #[derive(Default)]
     struct Worker {
         chunk: Chunk,
-        follows_another: bool,
+        offset: u64,
         threads: Threads,
         encoder: Encoder,
     }
     let chunk_len = chunk_len_for(strategy);
-    let parse = Parse::at(settings.level);
-    Pipeline { threads: settings.threads, backlog: 96, memory: 8 + (chunk_len >> 20) }.run(
+    let recipe = Recipe { width: settings.code_width, strategy, parse: Parse::at(settings.level) };
+    Pipeline { threads: settings.threads, backlog: BACKLOG, memory: 8 + (chunk_len >> 20) }.run(
         |worker: &mut Worker| {
-            worker.follows_another = input.offset() > 0;
+            worker.offset = input.offset();
             let flow = input.next_chunk(&mut worker.chunk, chunk_len)?;
             let len = if flow == Flow::Last { Some(input.offset()) } else { input.expected_len() };
             let chunks = len.map(|len| (len as usize).div_ceil(chunk_len).max(1));
             worker.threads = chunks.map_or(Threads::ONE, |chunks| settings.threads.share(chunks));
             Ok(flow)
         },
-        |Worker { chunk, follows_another, threads, encoder }, emitter| {
+        |Worker { chunk, offset, threads, encoder }, emitter| {
             chunk.complete()?;
-            if *follows_another {
+            if *offset > 0 {
                 emitter.emit(&[CLEAR][..])?;
             }
-            let mut sink = Helped { emit: |codes: &[Code]| emitter.emit(codes), threads: *threads };
-            encoder.encode(chunk, settings.code_width, strategy, parse, &mut sink)
+            let reach = if *offset < CUT_BEFORE { Reach::CheapCut } else { Reach::End };
+            recipe.encode(encoder, chunk, reach, *threads, &mut |codes| emitter.emit(codes))
         },
         sink,
     )
+}
+
+#[derive(Clone, Copy)]
+struct Recipe {
+    width: CodeWidth,
+    strategy: Strategy,
+    parse: Parse,
+}
+
+impl Recipe {
+    /// If the encoder stops at a cheap cut, the two halves of the rest are encoded side by side,
+    /// and may be cut again. The cuts do not depend on the `threads`.
+    fn encode(
+        self,
+        encoder: &mut Encoder,
+        input: &[u8],
+        reach: Reach,
+        threads: Threads,
+        emit: &mut (dyn FnMut(&[Code]) -> Result<()> + Send),
+    ) -> Result<()> {
+        let sink = &mut Helped { emit: &mut *emit, threads };
+        let rest =
+            &input[encoder.encode(input, self.width, self.strategy, self.parse, reach, sink)?..];
+        if rest.is_empty() {
+            return Ok(());
+        }
+        let (mut halves, mut warm) = (rest.chunks(rest.len().div_ceil(2)), Some(encoder));
+        Pipeline { threads, backlog: BACKLOG, memory: 8 }.run(
+            |(half, lent, _): &mut (&[u8], Option<&mut Encoder>, Encoder)| {
+                (*half, *lent) = (halves.next().unwrap_or_default(), lent.take().or(warm.take()));
+                Ok(Flow::last_if(halves.len() == 0))
+            },
+            |(half, lent, own), emitter| {
+                emitter.emit(&[CLEAR][..])?;
+                self.encode(
+                    lent.as_deref_mut().unwrap_or(own),
+                    half,
+                    reach,
+                    threads.share(2),
+                    &mut |codes| emitter.emit(codes),
+                )
+            },
+            emit,
+        )
+    }
 }
 
 /// One table for the whole stream: it grows on one thread, then all share it.

@@ -14,7 +14,9 @@ pub use crate::job::{ForeignData, Job};
 pub use crate::method::{MethodRow, Scale};
 pub use crate::options::Choices;
 pub use crate::pipeline::account::{Serial, measure_cpu_times};
-pub use crate::pipeline::{Pipeline, Placement, Scope, limit_memory_to, linger_until, lock, scope};
+pub use crate::pipeline::{
+    Emitter, Pipeline, Placement, Scope, limit_memory_to, linger_until, lock, scope,
+};
 pub use crate::registry::{describe, detect, label, read_origin, suffixes};
 pub use crate::seek::Seekable;
 pub use crate::settings::{Cuts, LocalTime, Origin, Threads};

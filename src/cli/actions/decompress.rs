@@ -1,5 +1,6 @@
 //! `-d`: decompresses each operand, or extracts it if it is an archive.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use rzcompress::Method;
@@ -58,13 +59,13 @@ fn decompress(task: &mut Task) -> Outcome {
     if is_replaced {
         task.job.entries = Entries::One;
     }
+    if let Some(stream) = task.shared_stream.take() {
+        return to_stream(task, stream);
+    }
     match task.open_outlet()? {
         Outlet::Stream(stream) => {
-            task.copy_plain_data_if_forced();
-            let summary = task.decode_all(&mut DataFile::new(&stream))?;
-            close(stream)?;
-            task.note(&summary, None);
-            Ok(())
+            to_stream(task, &mut DataFile::new(&stream))?;
+            close(stream)
         }
         Outlet::File(mut file) => {
             let summary = task.decode_all(&mut Sparse::new(&file.staged.file, plan))?;
@@ -76,4 +77,11 @@ fn decompress(task: &mut Task) -> Outcome {
             task.retire(original, &path, &summary)
         }
     }
+}
+
+fn to_stream(task: &mut Task, stream: &mut (dyn Write + Send)) -> Outcome {
+    task.copy_plain_data_if_forced();
+    let summary = task.decode_all(stream)?;
+    task.note(&summary, None);
+    Ok(())
 }

@@ -58,6 +58,10 @@ impl Journal {
         self.status = self.status.max(other.status);
     }
 
+    pub fn is_silent(&self) -> bool {
+        self.lines.is_empty()
+    }
+
     pub fn has_problems(&self) -> bool {
         self.status > Status::Done
     }

@@ -1,6 +1,7 @@
 //! What the actions share: going through the operands, and reporting on them in order.
 
 mod choice;
+mod delivery;
 mod indexing;
 mod join;
 mod misnamed;

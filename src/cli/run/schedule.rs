@@ -7,17 +7,23 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{fs, iter};
 
+use rzcompress::Error;
 use rzcompress::internal::{Flow, Pipeline, Result};
 
+use super::delivery::{Courier, Delivery};
 use super::task::{Work, perform};
 use crate::cli::files::operands::{Operand, Walk};
 use crate::cli::files::side_by_side;
 use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::journal::Journal;
+use crate::cli::system::calls;
 use crate::cli::system::paths::directory_of;
+use crate::cli::system::stdio::{self, DataFile};
 
 /// A file of this size has enough chunks for several threads.
 const LARGE_FILE: u64 = 8 << 20;
+/// On the way to standard output, a file's data must wait in memory for the files before it.
+const LARGE_FOR_STREAM: u64 = 1 << 20;
 const MAX_GROUP: usize = 4096;
 /// Tiny files go to a thread in batches. A file weighs its size, and so much for being a file.
 const BATCH_WEIGHT: u64 = 32 << 10;
@@ -54,7 +60,7 @@ pub fn run(
         let Some(mut claims) = claims.and_then(|mut claims| claims.admit(&first).then_some(claims))
         else {
             first.forget_siblings();
-            report(&perform(plan, work, first, plan.job.choices.threads))?;
+            report(&perform(plan, work, first, plan.job.choices.threads, None))?;
             continue;
         };
         let next_admitted = |walk: &mut Walk, claims: &mut Claims| {
@@ -85,8 +91,13 @@ fn run_group(
     let threads_each = plan.job.choices.threads.share(first.len());
     let memory = if first.len() > 1 { MEMORY_PER_FILE } else { 0 };
     let mut operands = first.into_iter().chain(group).peekable();
+    let stdout = (plan.destination == Destination::Stdout)
+        .then(stdio::stdout)
+        .transpose()
+        .map_err(Error::Write)?;
+    let mut stream = stdout.as_ref().map(DataFile::new);
     Pipeline { threads, backlog: 16, memory }.run(
-        |batch: &mut Vec<Operand>| {
+        |(batch, _): &mut (Vec<Operand>, Delivery)| {
             let mut weight = 0;
             while weight < BATCH_WEIGHT
                 && let Some(operand) = operands.next()
@@ -96,29 +107,40 @@ fn run_group(
             }
             Ok(Flow::last_if(operands.peek().is_none()))
         },
-        |batch, emitter| {
-            let journals =
-                batch.drain(..).map(|operand| perform(plan, work, operand, threads_each));
-            emitter.hand_over(&mut journals.collect::<Vec<_>>())
+        |(batch, delivery), emitter| {
+            let mut courier = Courier { delivery, emitter };
+            for operand in batch.drain(..) {
+                let shared = stdout.is_some().then_some(&mut courier as _);
+                let journal = perform(plan, work, operand, threads_each, shared);
+                courier.add(journal)?;
+            }
+            courier.hand_over()
         },
-        |journals: &Vec<Journal>| journals.iter().try_for_each(&mut report),
-    )
+        |delivery: &Delivery| delivery.deliver(stream.as_mut(), &mut report),
+    )?;
+    stdout.map_or(Ok(()), calls::close).map_err(Error::Write)
 }
 
-type DirectoryId = (u64, u64);
+type FileId = (u64, u64);
 
 /// The names that a group reads or writes. No two of its files may have one in common.
 struct Claims<'a> {
     plan: &'a Plan,
-    names: HashSet<(DirectoryId, OsString)>,
-    last_directory: Option<(PathBuf, DirectoryId)>,
+    names: HashSet<(FileId, OsString)>,
+    last_directory: Option<(PathBuf, FileId)>,
     may_ask: bool,
+    /// Only if the results go there.
+    stdout: Option<FileId>,
 }
 
 impl<'a> Claims<'a> {
     fn new(plan: &'a Plan) -> Self {
         let may_ask = !plan.force && io::stdin().is_terminal();
-        Self { plan, names: HashSet::new(), last_directory: None, may_ask }
+        let stdout = (plan.destination == Destination::Stdout)
+            .then(|| stdio::stdout().and_then(|stdout| stdout.metadata()).ok())
+            .flatten()
+            .map(|stdout| (stdout.dev(), stdout.ino()));
+        Self { plan, names: HashSet::new(), last_directory: None, may_ask, stdout }
     }
 
     /// Whether `operand` can run beside those admitted so far.
@@ -127,6 +149,14 @@ impl<'a> Claims<'a> {
         let is_small_file = metadata.is_file() && metadata.len() < LARGE_FILE;
         match self.plan.destination {
             Destination::Nowhere => is_small_file,
+            // A name with the suffix of a stream is never taken for an archive.
+            Destination::Stdout => {
+                metadata.is_file()
+                    && metadata.len() < LARGE_FOR_STREAM
+                    && self.plan.reads_compressed()
+                    && self.plan.name_beside(path).is_some()
+                    && self.stdout.is_some_and(|stdout| stdout != (metadata.dev(), metadata.ino()))
+            }
             Destination::Beside
                 if is_small_file && metadata.nlink() == 1 && !self.plan.restores_name() =>
             {

@@ -30,20 +30,35 @@ pub struct Task<'a> {
     pub source: &'a Source,
     pub name: &'a str,
     pub journal: &'a mut Journal,
+    /// Takes the place of standard output, while other files are decoded to that too.
+    pub shared_stream: Option<&'a mut (dyn Write + Send)>,
 }
 
 /// What an action does with one operand.
 pub type Work<'a> = dyn Fn(&mut Task) -> Outcome + Sync + 'a;
 
 /// Opens an operand, and does the `work` on it.
-pub fn perform(plan: &Plan, work: &Work, operand: Operand, threads: Threads) -> Journal {
+pub fn perform(
+    plan: &Plan,
+    work: &Work,
+    operand: Operand,
+    threads: Threads,
+    shared_stream: Option<&mut (dyn Write + Send)>,
+) -> Journal {
     let (name, mut journal, mut job) = (operand.name(), Journal::default(), plan.job.clone());
     fatal::note_operand(&name);
     let source = Source::open(plan, operand).map_err(|stop| stop.failing_with(Status::Unopened));
     let result = source.and_then(|source| {
         job.choices.threads = threads;
         job.expected_len = source.metadata.is_file().then_some(source.metadata.len());
-        work(&mut Task { plan, job, source: &source, name: &name, journal: &mut journal })
+        work(&mut Task {
+            plan,
+            job,
+            source: &source,
+            name: &name,
+            journal: &mut journal,
+            shared_stream: shared_stream.map(|stream| stream as _),
+        })
     });
     if let Err(error) = result {
         journal.stop(&name, error);

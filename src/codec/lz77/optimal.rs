@@ -8,7 +8,7 @@ use super::{Chains, MAX_LEN, MIN_LEN, Match, Prices, TokenSink};
 const MATCHES_PER_POSITION: usize = 8;
 /// Each position earns so many candidates, and what it leaves is saved up to a limit. Real data
 /// needs far fewer; on data of two symbols, every search would go to the full depth.
-const CANDIDATES_EARNED: u32 = 48;
+const CANDIDATES_EARNED: u32 = 64;
 const CANDIDATES_SAVED: u32 = 1 << 18;
 
 #[derive(Clone, Copy, Default)]

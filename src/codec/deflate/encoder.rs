@@ -189,11 +189,10 @@ fn parse_in_stretches(
                 // After a stretch with many matches, the test would be wasted.
                 let is_barren =
                     blocks.last().is_none_or(|last| 3 * last.tokens.len() > last.bytes.len());
-                let noise_len = noise.as_mut().filter(|_| is_barren).map_or(
-                    0,
-                    #[inline(always)]
-                    |noise| noise.len_at(data, start),
-                );
+                let noise_len = match &mut noise {
+                    Some(noise) if is_barren => noise.len_at(data, start),
+                    _ => 0,
+                };
                 let end = match long_repeat(data, start, parsed.last()) {
                     _ if noise_len > 0 => {
                         wanted_from = wanted_from.max((start + noise_len).saturating_sub(WINDOW));

@@ -30,16 +30,22 @@ impl NoiseTest {
         Self { anchors: [0; _], scanned: 0 }
     }
 
-    /// The size of the noise at `start`, in whole pieces. Positions must not go back.
+    /// The size of the noise at `start`. Positions must not go back.
     #[inline(always)]
     pub fn len_at(&mut self, data: &[u8], start: usize) -> usize {
         let mut end = start;
-        while data[end..].first_chunk().is_some_and(is_even) {
-            self.has_repeat(data, self.scanned.max(end.saturating_sub(WINDOW))..end);
-            if self.has_repeat(data, end..end + PIECE_LEN) {
+        while end < data.len() {
+            // The last piece overlaps the one before it.
+            let next = data.len().min(end + PIECE_LEN);
+            let Some(piece) = data[start..next].last_chunk() else { break };
+            if !is_even(piece) {
                 break;
             }
-            end += PIECE_LEN;
+            self.has_repeat(data, self.scanned.max(end.saturating_sub(WINDOW))..end);
+            if self.has_repeat(data, end..next) {
+                break;
+            }
+            end = next;
         }
         end - start
     }

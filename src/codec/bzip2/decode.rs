@@ -11,6 +11,8 @@ use crate::error::Damage;
 const FAST_BITS: u32 = 10;
 /// Short runs are written as one vector of links.
 const VECTOR: usize = 8;
+/// Only a block with many long runs has more.
+const USUAL_BYTES_PER_SYMBOL: usize = 16;
 
 struct Table {
     /// The symbol above six bits for its length, or 0 for a longer code.
@@ -82,20 +84,32 @@ impl Decoder {
         let tables = (0..table_count)
             .map(|_| read_table(reader, used.len() + 2))
             .collect::<Result<Vec<_>, _>>()?;
-        if self.links.is_empty() {
-            // Fresh memory, of which only the part in use is ever touched.
-            self.links = vec![0; MAX_BLOCK_LEN + VECTOR];
-        }
-        let (links, mut counts) = (&mut self.links[..], [0; 256]);
-        let len = cpu::dispatch(
-            #[inline(always)]
-            || {
-                let mut local = *reader;
-                let len = read_symbols(&mut local, &used, &tables, &selectors, links, &mut counts);
-                *reader = local;
-                len
-            },
-        )?;
+        // Zeroing room for the longest block would take longer than decoding a short one.
+        let mut room = (USUAL_BYTES_PER_SYMBOL * GROUP_LEN * selectors.len())
+            .next_power_of_two()
+            .min(MAX_BLOCK_LEN);
+        let (len, counts) = loop {
+            if self.links.len() < room + VECTOR {
+                self.links = vec![0; room + VECTOR];
+            }
+            let (links, mut counts) = (&mut self.links[..], [0; 256]);
+            let (result, after) = cpu::dispatch(
+                #[inline(always)]
+                || {
+                    let mut local = *reader;
+                    (
+                        read_symbols(&mut local, &used, &tables, &selectors, links, &mut counts),
+                        local,
+                    )
+                },
+            );
+            if result == Err(Damage::Length) && room < MAX_BLOCK_LEN {
+                room = MAX_BLOCK_LEN;
+                continue;
+            }
+            *reader = after;
+            break (result?, counts);
+        };
         if origin >= len || reader.overran() {
             return Err(Damage::Header);
         }
@@ -148,7 +162,7 @@ fn read_symbols(
     links: &mut [Link],
     counts: &mut [u32; 256],
 ) -> Result<usize, Damage> {
-    let links = &mut links[..MAX_BLOCK_LEN + VECTOR];
+    let room = links.len() - VECTOR;
     let (mut recency, mut len, mut digit) = (Recency::new(used), 0, 0);
     for &selector in selectors {
         let table = &tables[usize::from(selector)];
@@ -162,7 +176,7 @@ fn read_symbols(
             let place = symbol.saturating_sub(1);
             let repeats = std::hint::select_unpredictable(is_run, (symbol + 1) << digit, 1);
             digit = std::hint::select_unpredictable(is_run, digit + 1, 0);
-            if len + repeats > MAX_BLOCK_LEN {
+            if len + repeats > room {
                 return Err(Damage::Length);
             }
             let byte = recency.byte_at(place);

@@ -14,6 +14,8 @@ use crate::zeroed::zeroable;
 
 /// How far indexing runs ahead.
 const STRETCH: usize = 4 << 10;
+/// The links of so many positions are stored at once. Stores are what indexing waits for.
+const GROUP: usize = 4;
 const AGING_INTERVAL: usize = 7 * STRETCH;
 /// How many false candidates a short chain may have before the true one.
 const COLLISIONS: u32 = 16;
@@ -38,17 +40,24 @@ impl Links {
         self.latest[..1 << hash_bits].fill(nowhere);
     }
 
-    /// A function that links the `index`th position of the stretch at `start` by a key of `len`.
+    /// Links the first `len` positions of the stretch at `start` by keys of `key_len` bytes.
     #[inline(always)]
-    fn linker(&mut self, start: usize, len: u32) -> impl FnMut(usize, u64) {
+    fn index(&mut self, bytes: &[u8; STRETCH + 7], start: usize, len: usize, key_len: u32) {
         let earlier = &mut self.earlier.as_chunks_mut::<STRETCH>().0
             [usize::from(start as u16 & self.ring_mask) / STRETCH];
         let (latest, hash_bits) = (&mut self.latest, self.hash_bits);
-        move |index, word| {
-            earlier[index] = mem::replace(
-                &mut latest[usize::from(hash(word, len, hash_bits) as u16)],
-                (start + index) as u16,
-            );
+        for (group, earlier) in
+            earlier.as_chunks_mut::<GROUP>().0.iter_mut().enumerate().take(len.div_ceil(GROUP))
+        {
+            let mut links = 0;
+            for offset in 0..GROUP {
+                let index = GROUP * group + offset;
+                let slot = hash(u64::from_le_bytes(bytes_at(bytes, index)), key_len, hash_bits);
+                let link =
+                    mem::replace(&mut latest[usize::from(slot as u16)], (start + index) as u16);
+                links |= u64::from(link.to_le()) << (16 * offset);
+            }
+            *earlier = bytemuck::cast(links.to_le_bytes());
         }
     }
 
@@ -170,9 +179,14 @@ impl Chains {
         };
         cpu::dispatch(
             #[inline(always)]
-            move || match min_len {
-                MIN_LEN => tables.index::<true>(bytes, start, len, key_len),
-                _ => tables.index::<false>(bytes, start, len, key_len),
+            move || {
+                tables.age(start);
+                tables.long.index(bytes, start, len, key_len);
+                tables.four.index(bytes, start, len, 4);
+                // Left out, this table keeps old entries, which are merely useless.
+                if min_len == MIN_LEN {
+                    tables.three.index(bytes, start, len, 3);
+                }
             },
         );
     }
@@ -254,28 +268,6 @@ impl Tables {
             for latest in &mut self.long.latest[..1 << self.long.hash_bits] {
                 *latest = (start as u16)
                     .wrapping_sub((start as u16).wrapping_sub(*latest).min(OUT_OF_REACH));
-            }
-        }
-    }
-
-    /// Left out, the table for three bytes keeps old entries, which are merely useless.
-    #[inline(always)]
-    fn index<const THREE: bool>(
-        &mut self,
-        bytes: &[u8; STRETCH + 7],
-        start: usize,
-        len: usize,
-        key_len: u32,
-    ) {
-        self.age(start);
-        let mut long = self.long.linker(start, key_len);
-        let (mut four, mut three) = (self.four.linker(start, 4), self.three.linker(start, 3));
-        for index in 0..len.min(STRETCH) {
-            let word = u64::from_le_bytes(bytes_at(bytes, index));
-            long(index, word);
-            four(index, word);
-            if THREE {
-                three(index, word);
             }
         }
     }

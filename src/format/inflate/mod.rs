@@ -23,7 +23,7 @@ use tracker::BlockTracker;
 const SOLO_LEN: u64 = job_len(512 << 10) as u64;
 /// Or at once, if it starts so early in a file that is so long.
 const FIRST_STREAM: u64 = 1 << 10;
-const LONG_FILE: u64 = 192 << 10;
+const LONG_FILE: u64 = 448 << 10;
 /// Or if it has had one piece of input, and so much more is buffered.
 const LONG_BUFFER: usize = 256 << 10;
 /// The most input that one step takes without threads.

@@ -18,8 +18,8 @@ use crate::settings::Threads;
 const SHORTEST_REGION: usize = job_len(128 << 10);
 /// With many threads twice this, so that the carries are a smaller share.
 const LONGEST_REGION: usize = job_len(512 << 10);
-/// A file of this size has little more than one table, which threads cannot share out.
-const SHORT_FILE: u64 = job_len(192 << 10) as u64;
+/// In a shorter file, a second thread spends what it saves on fresh memory and on its own table.
+const SHORT_FILE: u64 = job_len(704 << 10) as u64;
 
 #[derive(Default)]
 pub struct ZDecoder {

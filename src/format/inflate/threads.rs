@@ -23,6 +23,9 @@ use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::{Demand, Pipeline, job_len};
 use crate::settings::Threads;
 
+/// Replaying in order limits the gain to about three. Tracing lifts that limit, but doubles the CPU
+/// time, so it wins only from this count on.
+const MANY_THREADS: usize = if cfg!(fuzzing) { 4 } else { 6 };
 /// Regions start small, and are then about a quarter of what came before.
 const SHORTEST_REGION: usize = job_len(96 << 10);
 /// With many threads half as much again, so that the turns are a smaller share.
@@ -38,7 +41,7 @@ pub fn decode(
     threads: Threads,
     sink: &mut Sink,
 ) -> Result<Flow> {
-    let (start, are_many) = (input.offset(), threads.are_many());
+    let (start, are_many) = (input.offset(), threads.allow(MANY_THREADS));
     let (rest, mut unflushed, mut from_last) = (AtomicUsize::new(0), 0, sync_channel(1).1);
     let mut joiner = Joiner::new(stream, start);
     let (backlog, memory, longest) =

@@ -38,7 +38,7 @@ impl Dictionary {
     /// Empties the table, and sizes it for at most `input_len` bytes.
     pub fn reset(&mut self, width: CodeWidth, input_len: usize) {
         let space = CodeSpace::with_clear(width);
-        self.node_count = self.phrases.reset(space.end.min(input_len));
+        self.node_count = self.phrases.reset(space.end, input_len);
         self.capacity = space.end - space.first_entry;
         self.entries.clear();
         self.numbered = 0;

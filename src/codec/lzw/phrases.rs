@@ -6,6 +6,7 @@
 //! the parent (Cleary's compact hashing), and the next address never waits for the last load.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use crate::simd::prefetch;
 
@@ -26,6 +27,8 @@ const RESERVED: u16 = SPILLED - 1;
 
 /// Each collision is a mispredicted branch: half the slots are a tenth slower.
 const SLOTS_PER_ENTRY: usize = 4;
+/// For these sizes of input, touching half the memory gains more than that.
+const SHORT_INPUT: Range<usize> = 64 << 10..512 << 10;
 const MIN_SLOTS: usize = 1 << 13;
 
 /// Odd, so that a run of one byte visits every slot before it meets itself.
@@ -62,8 +65,10 @@ pub const fn root(byte: u8) -> Node {
 
 impl Phrases {
     /// Empties the table, and returns the number of nodes that it can name.
-    pub fn reset(&mut self, entries: usize) -> usize {
-        let slots = (entries * SLOTS_PER_ENTRY).next_power_of_two().max(MIN_SLOTS);
+    pub fn reset(&mut self, capacity: usize, input_len: usize) -> usize {
+        let per_entry = SLOTS_PER_ENTRY
+            >> u32::from(SHORT_INPUT.contains(&input_len) && capacity == 1 << u16::BITS);
+        let slots = (capacity.min(input_len) * per_entry).next_power_of_two().max(MIN_SLOTS);
         self.keys.clear();
         self.keys.resize(slots, VACANT.to_le_bytes());
         self.keys.resize(slots + MARGIN, RESERVED.to_le_bytes());

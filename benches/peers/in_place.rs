@@ -5,11 +5,11 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 
-use super::{command, is_installed};
+use super::{command, is_installed, kinds};
 
 pub const TITLE: &str = "A file replaced in place";
-/// The first so many bytes of the input, and the rounds for them.
-const SIZES: [(usize, usize); 4] = [(30_000, 61), (300_000, 41), (3_000_000, 15), (usize::MAX, 3)];
+/// The first so many bytes of each kind of data, and the rounds for them.
+const SIZES: [(usize, usize); 4] = [(30_000, 31), (300_000, 21), (3_000_000, 7), (kinds::LEN, 3)];
 
 /// Our command, the peers, and for decompression the file's name and its writer.
 type Job = (&'static str, &'static [&'static str], Option<(&'static str, &'static str)>);
@@ -24,39 +24,52 @@ const JOBS: &[Job] = &[
     ("rzcompress -d", &["lbzip2 -d", "pbz2 -d"], Some(("f.bz2", "bzip2"))),
 ];
 
-/// Each cell is the median of our speed over that of the fastest peer, which it names.
+/// Each cell is the range of our lead over the kinds of data, of which the input is one.
 pub fn print_table(input: &[u8]) -> Result<()> {
-    println!("| command | 30 KB | 300 KB | 3 MB | all |\n| --- | --- | --- | --- | --- |");
-    for &(ours, peers, packed) in JOBS {
-        let name = packed.map_or("f", |(name, _)| name);
+    println!(
+        "| command | peers | 30 KB | 300 KB | 3 MB | 16 MB |\n| --- | --- | --- | --- | --- | --- |"
+    );
+    let mut kinds = kinds::all()?;
+    kinds.push(input.into());
+    for &job in JOBS {
+        let (ours, peers, packed) = job;
         let peers: Vec<_> = peers.iter().copied().filter(|peer| is_installed(peer)).collect();
         if peers.is_empty() || packed.is_some_and(|(_, writer)| !is_installed(writer)) {
             continue;
         }
-        print!("| `{ours} {name}` |");
+        let names: Vec<_> = peers.iter().filter_map(|peer| peer.split([' ', '-']).next()).collect();
+        print!("| `{ours} {}` | {} |", packed.map_or("f", |(name, _)| name), names.join(", "));
         for (len, rounds) in SIZES {
-            let plain = &input[..len.min(input.len())];
-            let data = packed.map_or(Ok(plain.into()), |(_, writer)| {
-                anyhow::Ok(replace(writer, "f", plain)?.1)
-            })?;
-            let mut ratios = vec![Vec::new(); peers.len()];
-            for _ in 0..rounds {
-                let (our_time, result) = replace(ours, name, &data)?;
-                ensure!(packed.is_none() || result == plain, "`{ours} {name}` lost data");
-                for (peer, ratios) in peers.iter().zip(&mut ratios) {
-                    ratios.push(replace(peer, name, &data)?.0 / our_time);
-                }
+            let (mut least, mut most) = (f64::MAX, 0.0);
+            for plain in kinds.iter().filter_map(|kind| kind.get(..len)) {
+                let lead = lead(job, &peers, plain, rounds)?;
+                (least, most) = (lead.min(least), lead.max(most));
             }
-            let medians = ratios
-                .into_iter()
-                .map(|mut ratios| *ratios.select_nth_unstable_by(rounds / 2, f64::total_cmp).1);
-            let (ratio, peer) =
-                medians.zip(&peers).min_by(|a, b| a.0.total_cmp(&b.0)).context("a peer")?;
-            print!(" {ratio:.2} {} |", peer.split([' ', '-']).next().unwrap_or_default());
+            print!(" {least:.1} to {most:.1} |");
         }
         println!();
     }
     Ok(())
+}
+
+/// The median of our speed over that of the fastest peer.
+fn lead((ours, _, packed): Job, peers: &[&str], plain: &[u8], rounds: usize) -> Result<f64> {
+    let (name, data) = match packed {
+        Some((name, writer)) => (name, replace(writer, "f", plain)?.1),
+        None => ("f", plain.into()),
+    };
+    let mut ratios = vec![Vec::new(); peers.len()];
+    for _ in 0..rounds {
+        let (our_time, result) = replace(ours, name, &data)?;
+        ensure!(packed.is_none() || result == plain, "`{ours} {name}` lost data");
+        for (peer, ratios) in peers.iter().zip(&mut ratios) {
+            ratios.push(replace(peer, name, &data)?.0 / our_time);
+        }
+    }
+    let medians = ratios
+        .into_iter()
+        .map(|mut ratios| *ratios.select_nth_unstable_by(rounds / 2, f64::total_cmp).1);
+    medians.min_by(f64::total_cmp).context("a peer")
 }
 
 /// The seconds that the command takes on a file that holds `data`, and what it makes of it.

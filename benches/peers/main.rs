@@ -11,6 +11,7 @@ mod chart;
 mod cli;
 mod cores;
 mod in_place;
+mod kinds;
 mod library;
 
 use std::fs::{self, File};

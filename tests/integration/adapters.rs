@@ -228,7 +228,10 @@ fn the_bytes_do_not_depend_on_the_threads_or_the_writes() {
             plain.chunks(write_len).for_each(|part| encoder.write_all(part).unwrap());
             assert!(encoder.finish().unwrap() == expected, "{options:?}");
             let mut restored = Vec::new();
-            Decoder::new(&expected[..], &options).unwrap().read_to_end(&mut restored).unwrap();
+            let mut decoder = Decoder::new(&expected[..], &options).unwrap();
+            // Threads help only a stream that has lasted.
+            std::thread::sleep(std::time::Duration::from_millis(11));
+            decoder.read_to_end(&mut restored).unwrap();
             assert!(restored == plain, "{options:?}");
         }
     }

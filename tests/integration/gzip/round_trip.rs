@@ -210,3 +210,27 @@ fn the_fastest_level_on_many_mixtures() {
         }
     }
 }
+
+#[test]
+fn text_or_a_repeat_within_noise_is_still_compressed() {
+    let (text, twice) = (data::text(40_000, 1), data::noise(20_000, 2).repeat(2));
+    let plain = [
+        data::noise(300_001, 3),
+        text.clone(),
+        data::noise(700_003, 4),
+        twice,
+        data::noise(99_999, 5),
+    ]
+    .concat();
+    for number in [1, 2, 6, 9] {
+        let options = Options::new(Method::Gzip).level(level(number));
+        let (whole, mut restored) = (packed(&plain, &options), Vec::new());
+        std::io::Read::read_to_end(&mut flate2::read::GzDecoder::new(&whole[..]), &mut restored)
+            .unwrap();
+        assert!(restored == plain);
+        let saved = plain.len() - whole.len();
+        let least =
+            if number == 1 { 20_000 } else { text.len() - packed(&text, &options).len() + 15_000 };
+        assert!(saved > least, "level {number} saves {saved}");
+    }
+}

@@ -103,3 +103,15 @@ fn threads_decode_alike_whole_damaged_or_cut() {
         assert!(unpacked_alike(&stream).0 != data);
     }
 }
+
+#[test]
+fn tables_that_go_stale_fast_are_shared_out_without_a_change_of_bytes() {
+    // Each stretch has an alphabet of its own.
+    let stretch = |seed: u8| {
+        data::noise(190_000, seed.into()).into_iter().map(move |byte| byte % 32 + seed % 8 * 32)
+    };
+    let plain: Vec<_> = (0..20).flat_map(stretch).collect();
+    let [one, two, many] =
+        [1, 2, 9].map(|count| packed(&plain, &Options::default().threads(threads(count))));
+    assert!(one == two && one == many && unpacked(&one) == plain);
+}

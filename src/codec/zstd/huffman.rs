@@ -1,0 +1,114 @@
+//! The prefix code of literals. It is stored as weights: a symbol of weight w has 2^(w − 1) shares
+//! of the code space, and the last symbol has what is left.
+
+use super::fse::{Distribution, State};
+use crate::bits::BackwardReader;
+use crate::cpu;
+
+const MAX_BITS: u32 = 11;
+/// So many codes fit into one word of the input.
+const GROUP: usize = 5;
+const MAX_WEIGHTS_LOG: u32 = 6;
+
+pub struct HuffmanTable {
+    /// For each value of the next bits, the length of the code and its symbol.
+    entries: [[u8; 2]; 1 << MAX_BITS],
+}
+
+impl HuffmanTable {
+    /// Reads the description at the start of `padded`. Returns its size too.
+    pub fn read(padded: &[u8]) -> Option<(Self, usize)> {
+        let (&header, rest) = padded.split_first()?;
+        let (mut weights, len) = match usize::from(header) {
+            len @ ..128 => (decode_weights(rest, len)?, len),
+            header => {
+                let pairs = rest.get(..(header - 127).div_ceil(2))?;
+                (
+                    pairs
+                        .iter()
+                        .flat_map(|pair| [pair >> 4, pair & 15])
+                        .take(header - 127)
+                        .collect(),
+                    pairs.len(),
+                )
+            }
+        };
+        let total: u32 = weights.iter().map(|weight| 1 << weight >> 1).sum();
+        let log = total.checked_ilog2()? + 1;
+        let left = (1u32 << log) - total;
+        weights.push(left.ilog2() as u8 + 1);
+        if log > MAX_BITS || !left.is_power_of_two() || !weights.contains(&1) {
+            return None;
+        }
+        // The longest codes come first.
+        let entry_count = |weight: u8| 1 << weight >> 1 << (MAX_BITS - log);
+        let mut starts = [0; MAX_BITS as usize + 2];
+        weights.iter().for_each(|&weight| starts[usize::from(weight) + 1] += entry_count(weight));
+        (1..starts.len()).for_each(|weight| starts[weight] += starts[weight - 1]);
+        let mut entries = [[0; 2]; _];
+        for (symbol, weight) in (0..=u8::MAX).zip(weights) {
+            let start: &mut usize = &mut starts[usize::from(weight)];
+            entries[*start..][..entry_count(weight)].fill([log as u8 + 1 - weight, symbol]);
+            *start += entry_count(weight);
+        }
+        Some((Self { entries }, 1 + len))
+    }
+
+    /// Fills each of the `parts` from its stream. The streams take turns, so that their waits overlap.
+    /// No part may be shorter than the last.
+    pub fn decode<const N: usize>(
+        &self,
+        streams: [BackwardReader; N],
+        parts: [&mut [u8]; N],
+    ) -> Option<()> {
+        let take = |word: &mut u64| {
+            let entry = &self.entries[(*word >> (64 - MAX_BITS)) as usize];
+            *word = word.wrapping_shl(entry[0].into());
+            entry[1]
+        };
+        cpu::dispatch(
+            #[inline(always)]
+            move || {
+                let (mut streams, mut parts) = (streams, parts);
+                let joint_len = parts[N - 1].len() / GROUP * GROUP;
+                for start in (0..joint_len).step_by(GROUP) {
+                    for (stream, part) in streams.iter_mut().zip(&mut parts) {
+                        // The lowest bit is a marker: how far it has moved tells how much was taken.
+                        let mut word = stream.peek() | 1;
+                        part[start..start + GROUP].fill_with(|| take(&mut word));
+                        stream.skip(word.trailing_zeros());
+                    }
+                }
+                for (stream, part) in streams.iter_mut().zip(parts) {
+                    for byte in &mut part[joint_len..] {
+                        let mut word = stream.peek() | 1;
+                        *byte = take(&mut word);
+                        stream.skip(word.trailing_zeros());
+                    }
+                }
+                streams.iter().all(BackwardReader::is_used_up).then_some(())
+            },
+        )
+    }
+}
+
+/// Two states take turns, until one of them lacks the bits to go on.
+fn decode_weights(padded: &[u8], len: usize) -> Option<Vec<u8>> {
+    let mut rest = padded.get(..len)?;
+    let distribution =
+        Distribution::read(&mut rest, MAX_WEIGHTS_LOG, MAX_BITS as usize + 1).ok()?;
+    let states: Vec<_> = distribution.states().collect();
+    let mut reader = BackwardReader::new(&padded[len - rest.len()..], rest.len())?;
+    let (mut this, mut other) = (reader.read(distribution.log)?, reader.read(distribution.log)?);
+    let mut weights = Vec::with_capacity(256);
+    while weights.len() < 254 {
+        let State { symbol, bits, base } = states[this];
+        weights.push(symbol);
+        let Some(more) = reader.read(bits.into()) else {
+            weights.push(states[other].symbol);
+            return Some(weights);
+        };
+        (this, other) = (other, usize::from(base) + more);
+    }
+    None
+}

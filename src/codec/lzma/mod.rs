@@ -1,0 +1,236 @@
+//! LZMA: literals and matches, with every bit through a range coder under a context of its own.
+
+pub mod filters;
+mod range;
+
+use std::hint::select_unpredictable;
+
+use crate::codec::lz77::HistoryCursor;
+use crate::cpu;
+use crate::error::Damage;
+use range::{Chance, EVEN};
+pub use range::{Interval, RangeDecoder};
+
+/// No symbol takes more input.
+pub const MAX_SYMBOL_LEN: usize = 24;
+const MIN_LEN: usize = 2;
+/// The most bits of context that a literal may have, and of the position that a flag may.
+const CONTEXT_BITS: u8 = 4;
+const CONTEXTS: usize = 1 << CONTEXT_BITS;
+/// A state tells the kinds of the latest symbols. From this one on, the last was no literal.
+const AFTER_MATCH: usize = 7;
+const STATES: usize = 12;
+const STATE_AFTER_LITERAL: [u8; STATES] = [0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 4, 5];
+/// From this slot on, only the last four bits of a distance have chances.
+const FIRST_FAR_SLOT: u32 = 14;
+
+/// How many bits of what make a context. The specification calls them lc, lp and pb.
+#[derive(Clone, Copy)]
+pub struct Properties {
+    previous_bits: u8,
+    literal_position_bits: u8,
+    position_bits: u8,
+}
+
+impl Properties {
+    /// The byte that nearly every file has.
+    pub const USUAL: u8 = 0x5D;
+
+    pub fn from_byte(byte: u8) -> Option<Self> {
+        let (previous_bits, literal_position_bits, position_bits) =
+            (byte % 9, byte / 9 % 5, byte / 45);
+        (previous_bits + literal_position_bits <= CONTEXT_BITS && position_bits <= CONTEXT_BITS)
+            .then_some(Self { previous_bits, literal_position_bits, position_bits })
+    }
+}
+
+#[derive(Clone)]
+struct Lengths {
+    is_longer: [Chance; 2],
+    short: [[[Chance; 8]; CONTEXTS]; 2],
+    long: [Chance; 256],
+}
+
+impl Lengths {
+    const NEW: Self = Self { is_longer: [EVEN; _], short: [[[EVEN; _]; _]; _], long: [EVEN; _] };
+
+    #[inline(always)]
+    fn decode(&mut self, coder: &mut RangeDecoder, phase: usize) -> usize {
+        MIN_LEN
+            + if !coder.flag(&mut self.is_longer[0]) {
+                coder.tree::<3>(&mut self.short[0][phase])
+            } else if !coder.flag(&mut self.is_longer[1]) {
+                8 + coder.tree::<3>(&mut self.short[1][phase])
+            } else {
+                16 + coder.tree::<8>(&mut self.long)
+            }
+    }
+}
+
+/// Why decoding has stopped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Halt {
+    Limit,
+    EndMarker,
+}
+
+/// All that the decoder has learned.
+#[derive(Clone)]
+pub struct Model {
+    pub properties: Properties,
+    state: usize,
+    /// The four latest distances.
+    repeats: [usize; 4],
+    is_match: [[Chance; CONTEXTS]; STATES],
+    is_repeat: [Chance; STATES],
+    /// For each repeat, whether an older one is meant.
+    is_older: [[Chance; 3]; STATES],
+    is_whole_match: [[Chance; CONTEXTS]; STATES],
+    match_lengths: Lengths,
+    repeat_lengths: Lengths,
+    slots: [[Chance; 64]; 4],
+    near_bits: [[Chance; 32]; FIRST_FAR_SLOT as usize],
+    far_bits: [Chance; 16],
+    /// A plain tree, and one each for where the byte at the latest distance has a 0 or a 1.
+    literals: [[Chance; 3 * 256]; CONTEXTS],
+}
+
+impl Model {
+    pub fn new(properties: Properties) -> Box<Self> {
+        Box::new(Self {
+            properties,
+            state: 0,
+            repeats: [1; _],
+            is_match: [[EVEN; _]; _],
+            is_repeat: [EVEN; _],
+            is_older: [[EVEN; _]; _],
+            is_whole_match: [[EVEN; _]; _],
+            match_lengths: Lengths::NEW,
+            repeat_lengths: Lengths::NEW,
+            slots: [[EVEN; _]; _],
+            near_bits: [[EVEN; _]; _],
+            far_bits: [EVEN; _],
+            literals: [[EVEN; _]; _],
+        })
+    }
+
+    /// Decodes symbols until `len` bytes or more are written, or the coder has passed `last_start`.
+    /// So many bytes are `done` since the window was empty.
+    pub fn decode(
+        &mut self,
+        coder: &mut RangeDecoder,
+        last_start: usize,
+        cursor: &mut HistoryCursor,
+        done: u64,
+        len: usize,
+    ) -> Result<Halt, Damage> {
+        let (origin, stop) = (cursor.position.wrapping_sub(done as usize), cursor.position + len);
+        cpu::dispatch(
+            #[inline(always)]
+            move || {
+                // As a local it can live in registers.
+                let (mut local, mut result) = (RangeDecoder { ..*coder }, Ok(Halt::Limit));
+                let mut previous = cursor.byte_back(1);
+                while cursor.position < stop && local.position <= last_start {
+                    let position = cursor.position.wrapping_sub(origin);
+                    let phase = (position & ((1 << self.properties.position_bits) - 1)) % CONTEXTS;
+                    if !local.flag(&mut self.is_match[self.state][phase]) {
+                        previous = self.literal(&mut local, cursor, position, previous);
+                        cursor.put_byte(previous);
+                        continue;
+                    }
+                    let len = self.find_match(&mut local, phase);
+                    let distance = self.repeats[0];
+                    // Fetched from its source, the last byte need not wait for the copy.
+                    let last = cursor.byte_back(distance.wrapping_sub(len - 1));
+                    if !cursor.put_match(distance, len) {
+                        result = if distance == 1 << 32 {
+                            Ok(Halt::EndMarker)
+                        } else {
+                            Err(Damage::Distance)
+                        };
+                        break;
+                    }
+                    previous = if len <= distance { last } else { cursor.byte_back(1) };
+                }
+                *coder = local;
+                result
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn literal(
+        &mut self,
+        coder: &mut RangeDecoder,
+        cursor: &HistoryCursor,
+        position: usize,
+        previous: u8,
+    ) -> u8 {
+        let Properties { previous_bits, literal_position_bits, .. } = self.properties;
+        let phase = position & ((1 << literal_position_bits) - 1);
+        let chances = &mut self.literals
+            [((phase << 8 | usize::from(previous)) >> (8 - previous_bits)) % CONTEXTS];
+        let state = self.state;
+        self.state = STATE_AFTER_LITERAL[state].into();
+        if state < AFTER_MATCH {
+            return coder.tree::<8>(chances) as u8;
+        }
+        // `offset` is 256 for as long as the bits agree with those of the predicted byte, and then 0.
+        let (mut predicted, mut offset, mut node) =
+            (usize::from(cursor.byte_back(self.repeats[0])), 256, 1);
+        for _ in 0..8 {
+            predicted <<= 1;
+            let expected = predicted & offset;
+            let slot = &mut chances[offset + expected + node];
+            let bit = coder.bit((*slot).into(), slot);
+            offset = select_unpredictable(bit, expected, offset ^ expected);
+            node = 2 * node + usize::from(bit);
+        }
+        node as u8
+    }
+
+    /// Returns the length of a match, and makes its distance the first of the repeats.
+    #[inline(always)]
+    fn find_match(&mut self, coder: &mut RangeDecoder, phase: usize) -> usize {
+        let (state, [first, second, third, fourth]) = (self.state, self.repeats);
+        let follows_literal = state < AFTER_MATCH;
+        if !coder.flag(&mut self.is_repeat[state]) {
+            let len = self.match_lengths.decode(coder, phase);
+            self.repeats = [1 + self.distance(coder, len) as usize, first, second, third];
+            self.state = if follows_literal { 7 } else { 10 };
+            return len;
+        }
+        let is_older = &mut self.is_older[state];
+        if coder.flag(&mut is_older[0]) {
+            self.repeats = if !coder.flag(&mut is_older[1]) {
+                [second, first, third, fourth]
+            } else if !coder.flag(&mut is_older[2]) {
+                [third, first, second, fourth]
+            } else {
+                [fourth, first, second, third]
+            };
+        } else if !coder.flag(&mut self.is_whole_match[state][phase]) {
+            self.state = if follows_literal { 9 } else { 11 };
+            return 1;
+        }
+        self.state = if follows_literal { 8 } else { 11 };
+        self.repeat_lengths.decode(coder, phase)
+    }
+
+    /// One less than the distance. Its slot gives the top two bits, and the number of the others.
+    #[inline(always)]
+    fn distance(&mut self, coder: &mut RangeDecoder, len: usize) -> u32 {
+        let slot = coder.tree::<6>(&mut self.slots[(len - MIN_LEN).min(3)]) as u32;
+        if slot < 4 {
+            return slot;
+        }
+        let bits = slot / 2 - 1;
+        (2 | slot & 1) << bits
+            | if slot < FIRST_FAR_SLOT {
+                coder.reverse_tree(&mut self.near_bits[slot as usize], bits)
+            } else {
+                coder.direct(bits - 4) << 4 | coder.reverse_tree(&mut self.far_bits, 4)
+            }
+    }
+}

@@ -1,0 +1,81 @@
+//! What the frames of zstd and LZ4 have in common: blocks of a stated size, and frames to skip.
+
+use super::decoder::Stride;
+use crate::error::{Damage, Result};
+use crate::io::{Flow, Input};
+use crate::pipeline::{Emitter, Pipeline, job_len};
+
+/// A frame goes to the threads after this many bytes of input.
+const SOLO_LEN: u64 = job_len(128 << 10) as u64;
+
+/// Whether the bytes ahead start a frame that holds no data.
+pub fn is_skippable(input: &mut Input) -> Result<bool> {
+    Ok(input.peek(1)?.first().is_some_and(|first| first >> 4 == 5)
+        && input.peek(4)?.get(1..4) == Some(b"\x2A\x4D\x18"))
+}
+
+/// Skips some of the bytes that are `left` of such a frame.
+pub fn skip(input: &mut Input, left: &mut u32) -> Result<Flow> {
+    if *left > 0 {
+        let len = input.peek(1)?.len().clamp(1, *left as usize);
+        input.read_slice(len)?;
+        *left -= len as u32;
+    }
+    Ok(Flow::last_if(*left == 0))
+}
+
+pub fn read_u32(input: &mut Input) -> Result<u32> {
+    input.read_array().map(u32::from_le_bytes)
+}
+
+/// A little-endian number of `len` bytes.
+pub fn read_number(input: &mut Input, len: usize) -> Result<u64> {
+    Ok(input.read_slice(len)?.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte)))
+}
+
+/// Fails with `damage` at `offset` unless the rule `holds`.
+pub fn require(holds: bool, damage: Damage, offset: u64) -> Result<()> {
+    if holds { Ok(()) } else { Err(damage.at(offset)) }
+}
+
+/// The blocks `B` of one frame.
+pub struct Blocks<B> {
+    /// The offset of the frame.
+    start: u64,
+    /// What a thread needs, in MiB.
+    memory: usize,
+    /// For the steps without threads.
+    spare: B,
+}
+
+impl<B: Clone + Default + Send> Blocks<B> {
+    pub fn new(start: u64, memory: usize) -> Self {
+        Self { start, memory, spare: B::default() }
+    }
+
+    /// Takes one block, or on several threads all that are left. `load` and `finish` see them in
+    /// order, and `decode` runs side by side in between.
+    pub fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        mut load: impl FnMut(&mut Input, &mut B) -> Result<Flow> + Send,
+        decode: impl Fn(&mut B) -> Result<()> + Sync,
+        mut finish: impl FnMut(&B) -> Result<()> + Send,
+    ) -> Result<Flow> {
+        let is_long = input.offset() - self.start > SOLO_LEN;
+        let mut load = |block: &mut B| input.atomically(|input| load(input, block));
+        if is_long && let Some(threads) = stride.parallel() {
+            self.spare = B::default();
+            let work = |block: &mut B, emitter: &mut Emitter<B>| {
+                decode(block).and_then(|()| emitter.hand_over(block))
+            };
+            return Pipeline { threads, backlog: 1, memory: self.memory }
+                .run(load, work, finish)
+                .map(|()| Flow::Last);
+        }
+        let flow = load(&mut self.spare)?;
+        decode(&mut self.spare)?;
+        finish(&self.spare).map(|()| flow)
+    }
+}

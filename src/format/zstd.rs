@@ -1,0 +1,187 @@
+//! Reads a frame of zstd. Workers decode the bits of blocks, and only the copying is done in order.
+
+use xxhash_rust::xxh64::Xxh64;
+
+use super::Certainty;
+use super::decoder::{Decode, Stride};
+use super::details::Details;
+use super::frames::{Blocks, is_skippable, read_number, read_u32, require, skip};
+use crate::codec::lz77::{History, MAX_WINDOW};
+use crate::codec::zstd::{Contents, Layout, MAX_BLOCK_LEN, PADDING, Repeats, Tables};
+use crate::error::{Damage, Result};
+use crate::io::{Chunk, Flow, Input, Sink};
+
+pub const MAGIC: [u8; 4] = [0x28, 0xB5, 0x2F, 0xFD];
+
+/// The bits of the frame's descriptor.
+const HAS_CHECKSUM: u8 = 1 << 2;
+const RESERVED: u8 = 1 << 3;
+const IS_ONE_SEGMENT: u8 = 1 << 5;
+
+/// A skippable frame counts as zstd, though LZ4 has them too.
+pub fn probe(input: &mut Input, _: Certainty) -> Result<bool> {
+    Ok(input.starts_with(&MAGIC)? || is_skippable(input)?)
+}
+
+#[derive(Default)]
+pub enum ZstdDecoder {
+    #[default]
+    AtHeader,
+    /// So many bytes are left.
+    Skipping(u32),
+    InBlocks(Box<Frame>),
+    /// With the checksum that must follow.
+    AtChecksum(u32),
+}
+
+pub struct Frame {
+    max_block_len: usize,
+    stated_len: Option<u64>,
+    blocks: Blocks<Block>,
+    tables: Tables,
+    history: History,
+    repeats: Repeats,
+    hasher: Option<Xxh64>,
+    len: u64,
+}
+
+#[derive(Clone, Default)]
+struct Block {
+    offset: u64,
+    payload: Chunk,
+    /// `None` if the payload is the data.
+    layout: Option<Layout>,
+    contents: Contents,
+}
+
+impl Decode for ZstdDecoder {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        _: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let offset = input.offset();
+        match self {
+            Self::AtHeader => *self = input.atomically(read_header)?,
+            Self::Skipping(left) => return skip(input, left),
+            Self::InBlocks(frame) => {
+                if frame.step(input, stride, sink)? == Flow::Last {
+                    require(
+                        frame.stated_len.is_none_or(|len| len == frame.len),
+                        Damage::Length,
+                        input.offset(),
+                    )?;
+                    let Some(hasher) = &frame.hasher else { return Ok(Flow::Last) };
+                    *self = Self::AtChecksum(hasher.digest() as u32);
+                }
+            }
+            Self::AtChecksum(sum) => {
+                return require(read_u32(input)? == *sum, Damage::Checksum, offset)
+                    .map(|()| Flow::Last);
+            }
+        }
+        Ok(Flow::More)
+    }
+}
+
+fn read_header(input: &mut Input) -> Result<ZstdDecoder> {
+    let start = input.offset();
+    if is_skippable(input)? {
+        return Ok(ZstdDecoder::Skipping((read_number(input, 8)? >> 32) as u32));
+    }
+    let [magic @ .., flags] = input.read_array::<5>()?;
+    require(magic == MAGIC && flags & RESERVED == 0, Damage::Header, start)?;
+    // A number in floating point: five bits of exponent, and three of eighths.
+    let window = (flags & IS_ONE_SEGMENT == 0)
+        .then(|| read_number(input, 1))
+        .transpose()?
+        .map(|byte| (8 + byte % 8) << (7 + byte / 8));
+    require(
+        read_number(input, [0, 1, 2, 4][usize::from(flags & 3)])? == 0,
+        Damage::NeedsDictionary,
+        start,
+    )?;
+    let stated_len = match flags >> 6 {
+        0 if window.is_some() => None,
+        1 => Some(256 + read_number(input, 2)?),
+        log => Some(read_number(input, 1 << log)?),
+    };
+    let window = window.or(stated_len).unwrap_or(0);
+    require(window <= MAX_WINDOW, Damage::WindowTooLarge, start)?;
+    Ok(ZstdDecoder::InBlocks(Box::new(Frame {
+        max_block_len: MAX_BLOCK_LEN.min(window as usize),
+        stated_len,
+        blocks: Blocks::new(start, 2),
+        tables: Tables::default(),
+        history: History::new(window as usize),
+        repeats: Repeats::default(),
+        hasher: (flags & HAS_CHECKSUM != 0).then(|| Xxh64::new(0)),
+        len: 0,
+    })))
+}
+
+impl Frame {
+    fn step(&mut self, input: &mut Input, stride: Stride, sink: &mut Sink) -> Result<Flow> {
+        self.blocks.step(
+            input,
+            stride,
+            |input, block| block.load(input, &mut self.tables, self.max_block_len),
+            |Block { offset, payload, layout, contents }| {
+                let Some(layout) = layout else { return Ok(()) };
+                contents.decode(payload, layout).map_err(|damage| damage.at(*offset))?;
+                require(contents.len <= self.max_block_len, Damage::Length, *offset)
+            },
+            |Block { offset, payload, layout, contents }| {
+                let data = match layout {
+                    None => self.history.append(payload),
+                    Some(_) => contents
+                        .execute(&mut self.history, &mut self.repeats)
+                        .map_err(|damage| damage.at(*offset))?,
+                };
+                self.len += data.len() as u64;
+                require(
+                    self.stated_len.is_none_or(|len| self.len <= len),
+                    Damage::Length,
+                    *offset,
+                )?;
+                self.hasher.iter_mut().for_each(|hasher| hasher.update(data));
+                sink(data)
+            },
+        )
+    }
+}
+
+impl Block {
+    /// ```text
+    /// | is the last: 1 bit | kind: 2 bits | size: 21 bits | payload |
+    /// ```
+    fn load(&mut self, input: &mut Input, tables: &mut Tables, max_len: usize) -> Result<Flow> {
+        (self.offset, self.layout) = (input.offset(), None);
+        self.payload.clear();
+        let header = read_number(input, 3)? as usize;
+        let (kind, len) = (header >> 1 & 3, header >> 3);
+        // A tiny block may be larger in its coded form than its window.
+        require(
+            len <= if kind == 2 { MAX_BLOCK_LEN } else { max_len },
+            Damage::Length,
+            self.offset,
+        )?;
+        match kind {
+            0 => self.payload.extend(input.read_slice(len)?),
+            1 => {
+                self.payload.reset_to(len);
+                self.payload.fill(input.read_slice(1)?[0]);
+            }
+            2 => {
+                self.payload.extend(input.read_slice(len)?);
+                self.payload.extend(&[0; PADDING]);
+                self.layout =
+                    Some(tables.read(&self.payload).map_err(|damage| damage.at(self.offset))?);
+            }
+            _ => return Err(Damage::BlockType.at(self.offset)),
+        }
+        Ok(Flow::last_if(header & 1 == 1))
+    }
+}

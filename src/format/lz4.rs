@@ -1,0 +1,220 @@
+//! Reads a frame of LZ4. Independent blocks are decoded side by side, and linked ones in order.
+
+use xxhash_rust::xxh32::{Xxh32, xxh32};
+
+use super::Certainty;
+use super::decoder::{Decode, Stride};
+use super::details::Details;
+use super::frames::{Blocks, is_skippable, read_number, read_u32, require, skip};
+use crate::codec::lz4::{WINDOW, decode};
+use crate::codec::lz77::History;
+use crate::error::{Damage, Result};
+use crate::io::{Chunk, Flow, Input, Sink};
+
+pub const MAGIC: [u8; 4] = [0x04, 0x22, 0x4D, 0x18];
+/// That of kernels and initramfs. It has no flags, no checksum and no end mark.
+pub const LEGACY_MAGIC: [u8; 4] = [0x02, 0x21, 0x4C, 0x18];
+const LEGACY_BLOCK_LEN: usize = 8 << 20;
+/// No legacy block is larger, so a greater number is the start of something else.
+const MAX_LEGACY_CODED_LEN: u32 = (LEGACY_BLOCK_LEN + LEGACY_BLOCK_LEN / 255 + 16) as u32;
+
+/// The bits of the frame's flags.
+const HAS_DICTIONARY: u8 = 1;
+const HAS_CHECKSUM: u8 = 1 << 2;
+const HAS_SIZE: u8 = 1 << 3;
+const HAS_BLOCK_CHECKSUMS: u8 = 1 << 4;
+const IS_INDEPENDENT: u8 = 1 << 5;
+/// In the size of a block.
+const IS_STORED: u32 = 1 << 31;
+
+/// A skippable frame counts only if LZ4 is asked for.
+pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
+    Ok(input.starts_with(&MAGIC)?
+        || input.starts_with(&LEGACY_MAGIC)?
+        || certainty == Certainty::Assumed && is_skippable(input)?)
+}
+
+#[derive(Default)]
+pub enum Lz4Decoder {
+    #[default]
+    AtHeader,
+    /// So many bytes are left.
+    Skipping(u32),
+    InBlocks(Box<Frame>),
+    /// With the checksum that must follow.
+    AtChecksum(u32),
+}
+
+#[derive(Clone, Copy)]
+struct Header {
+    flags: u8,
+    max_block_len: usize,
+    stated_len: Option<u64>,
+}
+
+pub struct Frame {
+    header: Header,
+    blocks: Blocks<Block>,
+    /// For linked blocks.
+    history: History,
+    hasher: Xxh32,
+    len: u64,
+}
+
+#[derive(Clone, Default)]
+struct Block {
+    offset: u64,
+    payload: Chunk,
+    is_coded: bool,
+    checksum: Option<u32>,
+    /// For an independent block.
+    data: History,
+}
+
+impl Decode for Lz4Decoder {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        _: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let offset = input.offset();
+        match self {
+            Self::AtHeader if is_skippable(input)? => {
+                *self = Self::Skipping((read_number(input, 8)? >> 32) as u32)
+            }
+            Self::AtHeader => {
+                let header = input.atomically(Header::read)?;
+                let blocks = Blocks::new(offset, 1 + 4 * (header.max_block_len >> 20));
+                *self = Self::InBlocks(Box::new(Frame {
+                    header,
+                    blocks,
+                    history: History::new(WINDOW),
+                    hasher: Xxh32::new(0),
+                    len: 0,
+                }));
+            }
+            Self::Skipping(left) => return skip(input, left),
+            Self::InBlocks(frame) => {
+                if frame.step(input, stride, sink)? == Flow::Last {
+                    require(
+                        frame.header.stated_len.is_none_or(|len| len == frame.len),
+                        Damage::Length,
+                        input.offset(),
+                    )?;
+                    if !frame.header.has(HAS_CHECKSUM) {
+                        return Ok(Flow::Last);
+                    }
+                    *self = Self::AtChecksum(frame.hasher.digest());
+                }
+            }
+            Self::AtChecksum(sum) => {
+                return require(read_u32(input)? == *sum, Damage::Checksum, offset)
+                    .map(|()| Flow::Last);
+            }
+        }
+        Ok(Flow::More)
+    }
+}
+
+impl Header {
+    fn read(input: &mut Input) -> Result<Self> {
+        let (start, magic) = (input.offset(), input.read_array()?);
+        if magic == LEGACY_MAGIC {
+            return Ok(Self {
+                flags: IS_INDEPENDENT,
+                max_block_len: LEGACY_BLOCK_LEN,
+                stated_len: None,
+            });
+        }
+        let [flags, sizes] = input.read_array()?;
+        require(
+            magic == MAGIC && flags & 0xC2 == 0x40 && sizes & 0xCF == 0x40,
+            Damage::Header,
+            start,
+        )?;
+        require(flags & HAS_DICTIONARY == 0, Damage::NeedsDictionary, start)?;
+        let size = input.read_slice(if flags & HAS_SIZE == 0 { 0 } else { 8 })?;
+        let (stated_len, sum) = (
+            size.try_into().ok().map(u64::from_le_bytes),
+            xxh32(&[&[flags, sizes], size].concat(), 0),
+        );
+        require(input.read_array()? == [(sum >> 8) as u8], Damage::Header, start)?;
+        Ok(Self {
+            flags,
+            max_block_len: 256 << (sizes >> 3),
+            stated_len: stated_len.filter(|&len| len > 0),
+        })
+    }
+
+    fn has(self, flag: u8) -> bool {
+        self.flags & flag != 0
+    }
+}
+
+impl Frame {
+    fn step(&mut self, input: &mut Input, stride: Stride, sink: &mut Sink) -> Result<Flow> {
+        let header = self.header;
+        self.blocks.step(
+            input,
+            stride,
+            |input, block| block.load(input, header),
+            |Block { offset, payload, is_coded, checksum, data }| {
+                payload.complete()?;
+                require(
+                    checksum.is_none_or(|sum| sum == xxh32(payload, 0)),
+                    Damage::Checksum,
+                    *offset,
+                )?;
+                if *is_coded && header.has(IS_INDEPENDENT) {
+                    data.reset(WINDOW);
+                    decode(payload, header.max_block_len, data)
+                        .map_err(|damage| damage.at(*offset))?;
+                }
+                Ok(())
+            },
+            |Block { offset, payload, is_coded, data, .. }| {
+                let data = match (is_coded, header.has(IS_INDEPENDENT)) {
+                    (false, true) => payload,
+                    (false, false) => self.history.append(payload),
+                    (true, true) => data.only_piece(),
+                    (true, false) => decode(payload, header.max_block_len, &mut self.history)
+                        .map_err(|damage| damage.at(*offset))?,
+                };
+                self.len += data.len() as u64;
+                if header.has(HAS_CHECKSUM) {
+                    self.hasher.update(data);
+                }
+                sink(data)
+            },
+        )
+    }
+}
+
+impl Block {
+    /// The end of the frame is an empty block.
+    fn load(&mut self, input: &mut Input, header: Header) -> Result<Flow> {
+        (self.offset, self.is_coded, self.checksum) = (input.offset(), false, None);
+        self.payload.clear();
+        let is_legacy = header.max_block_len == LEGACY_BLOCK_LEN;
+        if is_legacy {
+            let ahead = input.peek(4)?;
+            let is_other = |&size| !(1..=MAX_LEGACY_CODED_LEN).contains(&u32::from_le_bytes(size));
+            if ahead.first_chunk().map_or(ahead.iter().all(|&byte| byte == 0), is_other) {
+                return Ok(Flow::Last);
+            }
+        }
+        let size = read_u32(input)?;
+        if size == 0 {
+            return Ok(Flow::Last);
+        }
+        let len = (size & !IS_STORED) as usize;
+        require(is_legacy || len <= header.max_block_len, Damage::Length, self.offset)?;
+        input.reserve_into(&mut self.payload, len, 0)?;
+        require(self.payload.len() == len, Damage::Truncated, input.offset())?;
+        self.checksum = header.has(HAS_BLOCK_CHECKSUMS).then(|| read_u32(input)).transpose()?;
+        self.is_coded = size & IS_STORED == 0;
+        Ok(Flow::More)
+    }
+}

@@ -1,0 +1,120 @@
+//! Salvage for formats whose parts are found by their headers: frames, members, and the blocks of xz.
+
+use super::decoder::{Decode, Stride};
+use super::details::Details;
+use super::rescue::{Rescued, Search, search};
+use crate::error::{Error, Result};
+use crate::io::{Flow, Input, Next, Tape};
+
+/// Enough for any header.
+const LOOKAHEAD: usize = 4 << 10;
+/// More than one step of a decoder takes. A damaged size can make it pass the start of the next unit.
+const REACH: u64 = 10 << 20;
+
+/// A part that can be decoded without those before it.
+pub enum Unit {
+    /// So many bytes to pass over.
+    Header(usize),
+    /// Another must follow it.
+    Inner(Box<dyn Decode>),
+    /// It ends a stream.
+    Last(Box<dyn Decode>),
+}
+
+/// For a format whose only units are whole streams, each behind one of the `magics`.
+pub fn salvage_streams(
+    input: &mut Input,
+    rescued: &mut Rescued,
+    magics: &[[u8; 4]],
+    decoder: fn() -> Box<dyn Decode>,
+) -> Result<()> {
+    salvage_units(input, rescued, |bytes, is_expected| {
+        let is_skippable = is_expected && matches!(bytes, [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..]);
+        (is_skippable || magics.iter().any(|magic| bytes.starts_with(magic)))
+            .then(|| Unit::Last(decoder()))
+    })
+}
+
+/// Goes on until a stream ends, or the input is used up. `recognize` is shown the bytes at some
+/// place, and told whether a unit belongs there.
+pub fn salvage_units(
+    input: &mut Input,
+    rescued: &mut Rescued,
+    mut recognize: impl FnMut(&[u8], bool) -> Option<Unit>,
+) -> Result<()> {
+    let (start, mut from) = (input.offset(), input.offset());
+    let (mut tape, mut expected) = (Tape::new(input, REACH), Some(start));
+    loop {
+        let find = |bytes: &[u8], offset: u64, len: usize| {
+            (0..len).zip(offset..).find_map(|(index, offset)| {
+                Some((offset, recognize(&bytes[index..], expected == Some(offset))?))
+            })
+        };
+        let (offset, unit) = match search(&mut tape, from, LOOKAHEAD, find)? {
+            Search::Found(found) => found,
+            Search::Padding if from == start => return Ok(()),
+            _ => {
+                rescued.note_loss();
+                return Ok(());
+            }
+        };
+        if expected != Some(offset) {
+            rescued.note_loss();
+        }
+        let is_last = matches!(unit, Unit::Last(_));
+        let reached = match unit {
+            Unit::Header(len) => Reached::End(offset + len as u64),
+            Unit::Inner(decoder) | Unit::Last(decoder) => {
+                decode(&mut tape, offset, decoder, rescued)?
+            }
+        };
+        (from, expected) = match reached {
+            Reached::End(end) if is_last => {
+                tape.leave_at(end);
+                return Ok(());
+            }
+            Reached::End(end) => (end, Some(end)),
+            Reached::Damage(resume) => (resume, None),
+        };
+    }
+}
+
+enum Reached {
+    End(u64),
+    /// With the offset from which to search on.
+    Damage(u64),
+}
+
+fn decode(
+    tape: &mut Tape,
+    start: u64,
+    mut decoder: Box<dyn Decode>,
+    rescued: &mut Rescued,
+) -> Result<Reached> {
+    let (mut input, written, mut fed) = (Input::fed(), rescued.output.written(), 0);
+    loop {
+        let sound = start + input.offset();
+        match decoder.step(&mut input, Stride::Short, &mut Details::default(), &mut |bytes| {
+            rescued.output.write(bytes)
+        }) {
+            Ok(Flow::More) => {}
+            Ok(Flow::Last) => return Ok(Reached::End(start + input.offset())),
+            Err(error) if error.is_starved() => {
+                let bytes = tape.read_at(start + fed, 1)?;
+                let bytes = &bytes[..bytes.len().min(LOOKAHEAD + fed.min(1 << 16) as usize)];
+                input.feed(bytes);
+                input.set_next(if bytes.is_empty() { Next::End } else { Next::Pause });
+                fed += bytes.len() as u64;
+            }
+            Err(Error::Damaged { .. }) => {
+                rescued.note_unchecked(written, false);
+                let (resume, furthest) = (sound.max(start + 1), start + fed);
+                let may_go_back = rescued
+                    .patience
+                    .allows(furthest.saturating_sub(resume + LOOKAHEAD as u64), furthest);
+                return Ok(Reached::Damage(if may_go_back { resume } else { furthest }));
+            }
+            Err(error) => return Err(error),
+        }
+    }
+}

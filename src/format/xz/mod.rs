@@ -1,0 +1,131 @@
+//! Reads a stream of xz: a header, blocks, and an index that must list them all.
+
+mod block;
+mod check;
+mod chunks;
+mod index;
+mod seek;
+mod threads;
+
+use super::decoder::{Decode, Extent, Stride};
+use super::details::Details;
+use super::frames::require;
+use super::rescue::Rescued;
+use super::units::{Unit, salvage_units};
+use crate::error::{Damage, Result, Warning};
+use crate::io::{Flow, Input, Sink};
+use block::{BlockDecoder, Header};
+use check::CheckId;
+use index::{END_LEN, IndexReader, Records, parse_header};
+pub use seek::hop_to;
+
+pub const MAGIC: [u8; 6] = *b"\xFD7zXZ\0";
+
+pub struct XzDecoder {
+    extent: Extent,
+    check: CheckId,
+    /// Of the blocks so far.
+    records: Records,
+    phase: Phase,
+}
+
+enum Phase {
+    AtHeader,
+    BetweenBlocks,
+    InBlock(Box<BlockDecoder>),
+    InIndex(IndexReader),
+    /// Salvage has taken the blocks one by one, and has no records of them.
+    InSalvagedIndex(IndexReader),
+    /// Zeros may follow a stream, in fours.
+    InPadding,
+}
+
+impl XzDecoder {
+    pub fn new(extent: Extent) -> Self {
+        Self { extent, check: CheckId::USUAL, records: Records::default(), phase: Phase::AtHeader }
+    }
+}
+
+impl Decode for XzDecoder {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        details: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let offset = input.offset();
+        match &mut self.phase {
+            Phase::AtHeader => {
+                self.check =
+                    parse_header(input.read_slice(END_LEN)?).ok_or(Damage::Header.at(offset))?;
+                if !self.check.is_known() && !details.warnings.contains(&Warning::UnknownChecksum) {
+                    details.warnings.push(Warning::UnknownChecksum);
+                }
+                self.phase = Phase::BetweenBlocks;
+            }
+            Phase::BetweenBlocks => {
+                if let Some(threads) = stride.parallel() {
+                    threads::decode_blocks(input, self.check, &mut self.records, threads, sink)?;
+                }
+                self.phase = if input.starts_with(&[0])? {
+                    Phase::InIndex(IndexReader::default())
+                } else {
+                    Phase::InBlock(Box::new(BlockDecoder::new(self.check)))
+                };
+            }
+            Phase::InBlock(block) => {
+                if block.step(input, stride, details, sink)? == Flow::Last {
+                    self.records.push(block.record);
+                    self.phase = Phase::BetweenBlocks;
+                }
+            }
+            Phase::InIndex(index) => {
+                if let Some(check) = index.step(input)? {
+                    require(
+                        check == self.check && index.records == self.records,
+                        Damage::BlockOrder,
+                        offset,
+                    )?;
+                    self.phase = Phase::InPadding;
+                }
+            }
+            Phase::InSalvagedIndex(index) => {
+                if index.step(input)?.is_some() {
+                    self.phase = Phase::InPadding;
+                }
+            }
+            Phase::InPadding
+                if self.extent == Extent::AdjacentStreams && input.starts_with(&[0; 4])? =>
+            {
+                input.consume(4)
+            }
+            Phase::InPadding => return Ok(Flow::Last),
+        }
+        Ok(Flow::More)
+    }
+}
+
+/// Writes every intact block. Its header has a checksum, by which it is found.
+pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
+    let mut check = CheckId::USUAL;
+    salvage_units(input, rescued, |bytes, is_expected| {
+        if let Some(stated) = parse_header(bytes) {
+            check = stated;
+            Some(Unit::Header(END_LEN))
+        } else if is_expected && bytes.first() == Some(&0) {
+            let phase = Phase::InSalvagedIndex(IndexReader::default());
+            Some(Unit::Last(Box::new(XzDecoder {
+                phase,
+                ..XzDecoder::new(Extent::AdjacentStreams)
+            })))
+        } else {
+            Header::parse(bytes).ok().map(|_| Unit::Inner(Box::new(BlockDecoder::new(check))))
+        }
+    })
+}
+
+/// Whether a block starts somewhere in the `sample`.
+pub fn has_block(sample: &[u8]) -> bool {
+    (0..sample.len()).any(|start| Header::parse(&sample[start..]).is_ok())
+}

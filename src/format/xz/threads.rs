@@ -1,0 +1,101 @@
+//! Decodes blocks side by side. The headers of its chunks lead to a block's end without decoding
+//! it, so this needs no sizes in the block's header, and works on a pipe.
+
+use super::block::{BlockDecoder, Header};
+use super::check::CheckId;
+use super::chunks::{MAX_HEADER_LEN, Sizes};
+use super::index::{Record, Records};
+use crate::error::Result;
+use crate::format::decoder::Decode;
+use crate::format::details::Details;
+use crate::io::{Chunk, Flow, Input, Sink};
+use crate::pipeline::Pipeline;
+use crate::settings::Threads;
+
+/// A block with more coded bytes is not held in memory, but decoded as it comes.
+const LONGEST_BLOCK: usize = 128 << 20;
+/// A block that does not state its size is mostly the only one, so its end is sought less far.
+const LONGEST_UNSIZED_BLOCK: usize = 16 << 20;
+const PIECE_LEN: usize = 256 << 10;
+/// The most pieces that may wait for each thread.
+const MAX_BACKLOG: usize = 512;
+
+/// A block that has arrived whole.
+struct Measured {
+    record: Record,
+    len: usize,
+    window: usize,
+}
+
+/// `None` if what is ahead is no block, or a damaged one, or is too long, or has not arrived yet.
+fn measure(input: &mut Input, check: CheckId) -> Result<Option<Measured>> {
+    input.has_arrived(Header::len_by(u8::MAX))?;
+    let Ok(header) = Header::parse(input.buffered()) else { return Ok(None) };
+    let longest = match header.coded_len {
+        None => LONGEST_UNSIZED_BLOCK,
+        Some(len) if len < LONGEST_BLOCK as u64 => header.len + len as usize,
+        Some(_) => 0,
+    };
+    let mut record = Record { coded_len: header.len as u64, plain_len: 0 };
+    while let end = record.coded_len as usize
+        && end <= longest
+    {
+        input.has_arrived(end + MAX_HEADER_LEN)?;
+        let Some(chunk) = input.buffered().get(end..).and_then(Sizes::of) else { break };
+        record.add(chunk);
+        if chunk.plain_len == 0 {
+            record.coded_len += check.len() as u64;
+            let len = record.coded_len.next_multiple_of(4) as usize;
+            input.has_arrived(len + 1)?;
+            return Ok((input.buffered().len() > len).then_some(Measured {
+                record,
+                len,
+                window: header.window,
+            }));
+        }
+    }
+    Ok(None)
+}
+
+/// Decodes blocks for as long as they can be held whole, and adds them to the `records`.
+pub fn decode_blocks(
+    input: &mut Input,
+    check: CheckId,
+    records: &mut Records,
+    threads: Threads,
+    sink: &mut Sink,
+) -> Result<()> {
+    // The zero that starts the index tells that a block is the last.
+    let Some(first) = measure(input, check)?.filter(|first| input.buffered()[first.len] != 0)
+    else {
+        return Ok(());
+    };
+    let plain_len = first.record.plain_len as usize;
+    let backlog = (2 + plain_len / PIECE_LEN).min(MAX_BACKLOG);
+    let memory = 4 + ((2 * first.len + first.window.min(plain_len) + backlog * PIECE_LEN) >> 20);
+    Pipeline { threads, backlog, memory }.run(
+        |(bytes, offset): &mut (Chunk, u64)| {
+            bytes.clear();
+            *offset = input.offset();
+            let Some(Measured { record, len, .. }) = measure(input, check)? else {
+                return Ok(Flow::Last);
+            };
+            records.push(record);
+            input.read_into(bytes, len).map(|()| Flow::last_if(input.buffered()[0] == 0))
+        },
+        |(bytes, offset), emitter| {
+            let len @ 1.. = bytes.len() else { return Ok(()) };
+            let mut emit =
+                |data: &[u8]| data.chunks(PIECE_LEN).try_for_each(|piece| emitter.emit(piece));
+            Input::of_chunk(bytes, 0..len, *offset, |input| {
+                BlockDecoder::new(check).run(
+                    input,
+                    Threads::ONE,
+                    &mut Details::default(),
+                    &mut emit,
+                )
+            })
+        },
+        sink,
+    )
+}

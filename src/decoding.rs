@@ -97,7 +97,7 @@ impl Decoding {
             self.setup.plain_offset = plain_offset;
             return Ok(Phase::InStream((format.row().decoder)(&self.setup)));
         }
-        if matches!(self.foreign_data, ForeignData::Copied) {
+        if !matches!(self.foreign_data, ForeignData::Refused) {
             return Ok(Phase::Copying);
         }
         check_not_cut(input)?;
@@ -118,12 +118,16 @@ impl Decoding {
         }
         let certainty = match self.foreign_data {
             ForeignData::Refused => Certainty::Likely,
-            ForeignData::Copied => Certainty::Certain,
+            ForeignData::Copied | ForeignData::CopiedUnlessClassic => Certainty::Certain,
+        };
+        let is_read = |format: &Format| {
+            format.row().is_classic
+                || !matches!(self.foreign_data, ForeignData::CopiedUnlessClassic)
         };
         let is_wanted = |&format: &Format| {
             *self.format.get_or_insert(format) == format || format.row().may_follow_others
         };
-        Ok(detect(input, certainty)?.filter(is_wanted))
+        Ok(detect(input, certainty)?.filter(is_read).filter(is_wanted))
     }
 
     fn skip_padding(&mut self, input: &mut Input, offset: u64) -> Result<()> {

@@ -17,7 +17,7 @@ pub use crate::pipeline::account::{Serial, measure_cpu_times};
 pub use crate::pipeline::{
     Emitter, Pipeline, Placement, Scope, limit_memory_to, linger_until, lock, scope,
 };
-pub use crate::registry::{describe, detect, label, read_origin, suffixes};
+pub use crate::registry::{describe, detect, is_classic, label, read_origin, suffixes};
 pub use crate::seek::Seekable;
 pub use crate::settings::{Cuts, LocalTime, Origin, Threads};
 pub use crate::simd::run_len;

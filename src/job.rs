@@ -35,6 +35,8 @@ pub enum ForeignData {
     Refused,
     /// It goes to the output as it is.
     Copied,
+    /// So do the formats that are not classic, as under another tool's name.
+    CopiedUnlessClassic,
 }
 
 impl From<&Options> for Job {

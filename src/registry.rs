@@ -7,8 +7,10 @@ use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
 use crate::format::decoder::{Decode, Landing, Setup};
 use crate::format::inflate::StreamInflater;
+use crate::format::lzma::{self, LzmaDecoder, Wrapper};
 use crate::format::rescue::Rescued;
-use crate::format::{Certainty, Format, bzip2, foreign, gzip, pack, rzc, z, zlib};
+use crate::format::units::salvage_streams;
+use crate::format::{Certainty, Format, bzip2, foreign, gzip, lz4, pack, rzc, xz, z, zlib, zstd};
 use crate::io::Input;
 use crate::method::{Method, codec_of};
 use crate::settings::Origin;
@@ -25,6 +27,8 @@ pub(crate) struct Row {
     probe: fn(&mut Input, Certainty) -> Result<bool>,
     /// Whether it is decoded behind a stream of another format. If not, it is trailing data there.
     pub may_follow_others: bool,
+    /// False for the newer formats, which we only read, and which no tool that we stand in for knows.
+    pub is_classic: bool,
     pub decoder: fn(&Setup) -> Box<dyn Decode>,
     /// Reads what the header says about the original file.
     origin: Option<fn(&mut Input) -> Result<Origin>>,
@@ -70,6 +74,14 @@ const fn tarball(text: &'static str, method: Method) -> Suffix {
     Suffix { replacement: Some(".tar"), ..suffix(text, method) }
 }
 
+const fn read_only(text: &'static str, replacement: &'static str) -> Suffix {
+    Suffix { text, replacement: Some(replacement), method: None, completes_names: false }
+}
+
+fn contains(sample: &[u8], magic: &[u8; 4]) -> bool {
+    sample.array_windows().any(|bytes| bytes == magic)
+}
+
 const fn file_type(text: &'static str, method: Method) -> Suffix {
     Suffix { replacement: None, ..suffix(text, method) }
 }
@@ -80,12 +92,81 @@ pub(crate) const TABLE: &[Row] = {
     use Method::*;
     &[
         Row {
+            format: Format::Zstd,
+            label: "zstd",
+            suffixes: &[read_only(".zst", ""), read_only(".zstd", ""), read_only(".tzst", ".tar")],
+            magics: &[],
+            probe: zstd::probe,
+            may_follow_others: true,
+            is_classic: false,
+            decoder: |_| Box::new(zstd::ZstdDecoder::default()),
+            origin: None,
+            salvage: Some(Salvage {
+                run: |input, rescued| {
+                    salvage_streams(input, rescued, &[zstd::MAGIC], || Box::new(zstd::ZstdDecoder::default()))
+                },
+                is_within: |sample| contains(sample, &zstd::MAGIC),
+            }),
+            hop: None,
+        },
+        Row {
+            format: Format::Lz4,
+            label: "lz4",
+            suffixes: &[read_only(".lz4", "")],
+            magics: &[],
+            probe: lz4::probe,
+            may_follow_others: true,
+            is_classic: false,
+            decoder: |_| Box::new(lz4::Lz4Decoder::default()),
+            origin: None,
+            salvage: Some(Salvage {
+                run: |input, rescued| {
+                    let magics = [lz4::MAGIC, lz4::LEGACY_MAGIC];
+                    salvage_streams(input, rescued, &magics, || Box::new(lz4::Lz4Decoder::default()))
+                },
+                is_within: |sample| contains(sample, &lz4::MAGIC),
+            }),
+            hop: None,
+        },
+        Row {
+            format: Format::Lzip,
+            label: "lzip",
+            suffixes: &[read_only(".lz", ""), read_only(".tlz", ".tar")],
+            magics: &[&lzma::LZIP_MAGIC],
+            probe: lzma::probe_lzip,
+            may_follow_others: true,
+            is_classic: false,
+            decoder: |_| Box::new(LzmaDecoder::new(Wrapper::Lzip)),
+            origin: None,
+            salvage: Some(Salvage {
+                run: |input, rescued| {
+                    salvage_streams(input, rescued, &[lzma::LZIP_MAGIC], || Box::new(LzmaDecoder::new(Wrapper::Lzip)))
+                },
+                is_within: |sample| sample.array_windows().any(|bytes| bytes == b"LZIP\x01"),
+            }),
+            hop: None,
+        },
+        Row {
+            format: Format::Xz,
+            label: "xz",
+            suffixes: &[read_only(".xz", ""), read_only(".txz", ".tar")],
+            magics: &[&xz::MAGIC],
+            probe: |_, _| Ok(true),
+            may_follow_others: true,
+            is_classic: false,
+            decoder: |setup| Box::new(xz::XzDecoder::new(setup.extent)),
+            origin: None,
+            salvage: Some(Salvage { run: xz::salvage, is_within: xz::has_block }),
+            hop: Some(|file, len, to| Ok(xz::hop_to(file, len, to))),
+        },
+        Row {
             format: Format::Z,
             label: "compr",
             suffixes: &[completing(".Z", Lzw), tarball(".taz", Lzw)],
             magics: &[&z::MAGIC],
             probe: |_, _| Ok(true),
             may_follow_others: true,
+            is_classic: true,
             decoder: |_| Box::new(z::ZDecoder::default()),
             origin: None,
             salvage: None,
@@ -102,6 +183,7 @@ pub(crate) const TABLE: &[Row] = {
             magics: &[&gzip::MAGIC],
             probe: |_, _| Ok(true),
             may_follow_others: true,
+            is_classic: true,
             decoder: |setup| Box::new(gzip::GzipDecoder::new(setup)),
             origin: Some(gzip::read_header),
             salvage: Some(Salvage { run: gzip::salvage, is_within: gzip::has_start }),
@@ -114,6 +196,7 @@ pub(crate) const TABLE: &[Row] = {
             magics: &[&pack::MAGIC],
             probe: |_, _| Ok(true),
             may_follow_others: true,
+            is_classic: true,
             decoder: |_| Box::new(pack::PackDecoder::default()),
             origin: None,
             salvage: None,
@@ -129,6 +212,7 @@ pub(crate) const TABLE: &[Row] = {
             magics: &[&bzip2::MAGIC],
             probe: bzip2::probe,
             may_follow_others: true,
+            is_classic: true,
             decoder: |setup| Box::new(bzip2::Bzip2Decoder::new(setup.extent)),
             origin: None,
             salvage: Some(Salvage { run: bzip2::salvage, is_within: bzip2::has_magic }),
@@ -150,6 +234,7 @@ pub(crate) const TABLE: &[Row] = {
             magics: &zip::MAGICS,
             probe: zip::probe,
             may_follow_others: false,
+            is_classic: true,
             decoder: |setup| Box::new(zip::ZipDecoder::new(setup.entries)),
             origin: None,
             salvage: Some(Salvage { run: zip::salvage, is_within: zip::has_entry }),
@@ -162,6 +247,7 @@ pub(crate) const TABLE: &[Row] = {
             magics: &[&rzc::MAGIC],
             probe: rzc::probe,
             may_follow_others: true,
+            is_classic: true,
             decoder: |_| Box::new(rzc::RzcDecoder::new(codec_of)),
             origin: Some(|input| Ok(rzc::Header::read(input)?.origin)),
             salvage: Some(Salvage {
@@ -177,7 +263,21 @@ pub(crate) const TABLE: &[Row] = {
             magics: &[],
             probe: zlib::is_ahead,
             may_follow_others: false,
+            is_classic: true,
             decoder: |_| Box::new(zlib::ZlibDecoder::default()),
+            origin: None,
+            salvage: None,
+            hop: None,
+        },
+        Row {
+            format: Format::Lzma,
+            label: "lzma",
+            suffixes: &[read_only(".lzma", "")],
+            magics: &[],
+            probe: lzma::probe,
+            may_follow_others: false,
+            is_classic: false,
+            decoder: |_| Box::new(LzmaDecoder::new(Wrapper::Lzma)),
             origin: None,
             salvage: None,
             hop: None,
@@ -189,6 +289,7 @@ pub(crate) const TABLE: &[Row] = {
             magics: &[],
             probe: |input, certainty| Ok(certainty == Certainty::Assumed && input.offset() == 0),
             may_follow_others: false,
+            is_classic: true,
             decoder: |_| Box::new(StreamInflater::new(Dialect::Deflate)),
             origin: None,
             salvage: None,
@@ -245,7 +346,12 @@ pub fn detect(input: &mut Input, certainty: Certainty) -> Result<Option<Format>>
 /// Fails if the input ends in the middle of a magic, or right behind one.
 pub fn check_not_cut(input: &mut Input) -> Result<()> {
     let offset = input.offset();
-    for magic in TABLE.iter().flat_map(|row| row.magics) {
+    // Formats with skippable frames list no magic, and lzip's could be the start of any text.
+    let listed = TABLE
+        .iter()
+        .filter(|row| row.format != Format::Lzip)
+        .flat_map(|row| row.magics.iter().copied());
+    for magic in listed.chain([&zstd::MAGIC[..], &lz4::MAGIC]) {
         if !input.starts_with(&magic[..1])? {
             continue;
         }
@@ -267,6 +373,11 @@ pub fn read_origin(input: &mut Input) -> Result<Origin> {
 pub fn describe(input: &mut Input) -> Result<&'static str> {
     input.has_arrived(foreign::SAMPLE_LEN)?;
     Ok(foreign::describe(input.buffered()))
+}
+
+/// Whether some tool that we stand in for reads the format.
+pub fn is_classic(format: Format) -> bool {
+    format.row().is_classic
 }
 
 /// What `-lv` calls a format.

@@ -3,10 +3,12 @@
 //! Both keep up to 63 bits in a register and move whole words to and from memory, so a hot loop
 //! can handle several fields for each `refill` or `spill`.
 
+mod backward;
 mod reader;
 mod varint;
 mod writer;
 
+pub use backward::{BACKWARD_PADDING, BackwardReader};
 pub use reader::{BitReader, BitWord};
 pub use varint::{MAX_VARINT_LEN, put_varint, take_varint};
 pub use writer::{BitWriter, Burst};

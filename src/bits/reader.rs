@@ -176,6 +176,13 @@ impl BitWord {
     }
 
     #[inline(always)]
+    pub fn take(&mut self, width: u32) -> u32 {
+        let value = self.peek(width);
+        self.skip(width);
+        value
+    }
+
+    #[inline(always)]
     pub fn taken(self) -> usize {
         self.0.leading_zeros() as usize
     }

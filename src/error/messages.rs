@@ -54,6 +54,11 @@ impl fmt::Display for Damage {
             Self::Encrypted => formatter.write_str("unsupported: encrypted data"),
             Self::NeedsDirectory => formatter
                 .write_str("this archive must be named as a file: an entry of unknown size"),
+            Self::NeedsDictionary => {
+                formatter.write_str("unsupported: data that needs a dictionary")
+            }
+            Self::WindowTooLarge => formatter.write_str("unsupported: a window of more than 2 GiB"),
+            Self::UnknownFilter => formatter.write_str("unsupported: an unknown filter"),
             Self::Overlap => formatter.write_str("corrupt data: overlapping entries"),
             Self::BlockType => formatter.write_str("corrupt data: invalid block type"),
             Self::StoredLength => {
@@ -112,6 +117,9 @@ impl fmt::Display for Warning {
             Self::TrailingGarbage { offset } => {
                 write!(formatter, "decompression OK, trailing garbage at offset {offset} ignored")
             }
+            Self::UnknownChecksum => {
+                formatter.write_str("unknown kind of checksum; the data is not checked")
+            }
             Self::MissingEndMarker => formatter
                 .write_str("the BGZF end marker is missing, so the data is probably truncated"),
         }
@@ -123,12 +131,10 @@ fn zip_method_hint(method: u16) -> String {
     let name = match method {
         2..=5 => "reduce",
         10 => "DCL implode",
-        14 => "LZMA",
         18 => "TERSE",
         19 => "IBM LZ77",
-        20 | 93 => "zstd",
+        20 => "zstd",
         94 => "MP3",
-        95 => "xz",
         96 => "JPEG",
         97 => "WavPack",
         98 => "PPMd",

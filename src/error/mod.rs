@@ -121,6 +121,12 @@ pub enum Damage {
     EntryCount,
     /// A ZIP entry has one name in the directory, and another in its local header.
     EntryName,
+    /// A frame was compressed with a dictionary, which is not supported.
+    NeedsDictionary,
+    /// A header states a window of more than 2 GiB.
+    WindowTooLarge,
+    /// An xz block names a filter that this library does not have.
+    UnknownFilter,
 }
 
 impl Damage {
@@ -180,4 +186,6 @@ pub enum Warning {
     },
     /// BGZF data lacks the empty member that marks its end, so it was probably cut short.
     MissingEndMarker,
+    /// An xz stream has a kind of checksum that is not known, so its data is unchecked.
+    UnknownChecksum,
 }

@@ -31,15 +31,7 @@ macro_rules! foreign {
 }
 
 const FOREIGN: &[Foreign] = &[
-    foreign!(b"\xFD7zXZ\0", ["xz", "txz"], "xz", "xz -d"),
-    foreign!(b"\x5D\0\0", ["lzma", "tlz"], "LZMA", "xz -d"),
-    foreign!(b"\x28\xB5\x2F\xFD", ["zst", "zstd", "tzst"], "zstd", "zstd -d"),
-    foreign!(b"\x04\x22\x4D\x18", ["lz4"], "LZ4", "lz4 -d"),
-    foreign!(b"\x02\x21\x4C\x18", [], "LZ4", "lz4 -d"),
-    // pzstd starts with a skippable frame.
-    foreign!(b"\x50\x2A\x4D\x18", [], "zstd", "zstd -d"),
     foreign!(b"7z\xBC\xAF\x27\x1C", ["7z"], "7z", "7z x"),
-    foreign!(b"LZIP", ["lz"], "lzip", "lzip -d"),
     foreign!(b"\x89LZO\0", ["lzo", "tzo"], "lzop", "lzop -d"),
     foreign!(b"Rar!\x1A\x07", ["rar"], "RAR", "unrar x"),
     foreign!(b"BZ3v1", ["bz3"], "bzip3", "bzip3 -d"),

@@ -7,15 +7,21 @@ pub mod decoder;
 pub mod details;
 pub mod encoder;
 pub mod foreign;
+mod frames;
 pub mod gzip;
 pub mod index;
 pub mod inflate;
+pub mod lz4;
+pub mod lzma;
 pub mod pack;
 pub mod rescue;
 pub mod rzc;
+pub mod units;
 pub mod wrapped;
+pub mod xz;
 pub mod z;
 pub mod zlib;
+pub mod zstd;
 
 /// A kind of compressed file.
 ///
@@ -43,6 +49,16 @@ pub enum Format {
     /// DEFLATE without a header or a checksum. It is never detected; see
     /// [`Options::format`](crate::Options::format).
     Deflate,
+    /// zstd. This format and the following are only read.
+    Zstd,
+    /// xz.
+    Xz,
+    /// The .lzma files that came before xz.
+    Lzma,
+    /// lzip.
+    Lzip,
+    /// The frames of LZ4, the legacy one included.
+    Lz4,
 }
 
 /// How sure it must be that an input is in a format.

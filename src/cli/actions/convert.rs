@@ -6,6 +6,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use anyhow::Context;
+use rzcompress::internal::is_classic;
 use rzcompress::internal::{
     Certainty, Choices, Entries, Input, Job, Origin, Section, detect, is_written_by, read_origin,
 };
@@ -93,6 +94,11 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
         }
         None | Some(Format::Zip) => {
             return Err(Stop::in_passing("is not a compressed stream; left alone"));
+        }
+        Some(format) if !is_classic(format) && source.found == Found::InDirectory => {
+            return Err(Stop::in_passing(
+                "is in a format that rzcompress could not write back; left alone",
+            ));
         }
         Some(_)
             if plan.suffixes.fits_format(path)

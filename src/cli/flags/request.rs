@@ -4,11 +4,12 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
-use rzcompress::internal::{Choices, Cuts, Entries, Foreign, Job, Origin, Threads};
+use rzcompress::internal::{Choices, Cuts, Entries, Job, Origin, Threads};
 use rzcompress::{Format, Method, TablePolicy};
 
 use super::args::{Args, List, Table};
 use super::suffix::method_by_suffix;
+use super::suffix::unwritten_by_suffix;
 use super::tools::Personality;
 use crate::cli::report::text::printable;
 
@@ -32,7 +33,7 @@ impl Request {
     pub fn check_compression(&self) -> Result<()> {
         let (args, method) = (&self.args, self.job.choices.method);
         if let Some(path) = args.output.as_deref().filter(|_| !self.has_chosen_method())
-            && let Some(Foreign { name, .. }) = Foreign::by_name(path)
+            && let Some(name) = unwritten_by_suffix(path)
         {
             bail!(
                 "{}: rzcompress does not write {name}; choose another suffix, or a method with -m",
@@ -70,7 +71,7 @@ fn refuse_archive_operand(personality: Personality, args: &Args) -> Result<()> {
         by_suffix => {
             let is_tar = path.extension().is_some_and(|extension| extension == "tar");
             args.recursive
-                && (by_suffix.is_some() || is_tar || Foreign::by_name(path).is_some())
+                && (by_suffix.is_some() || is_tar || unwritten_by_suffix(path).is_some())
                 && is_missing()
         }
     };

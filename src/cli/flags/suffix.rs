@@ -5,7 +5,7 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use rzcompress::internal::suffixes;
+use rzcompress::internal::{Foreign, is_classic, label, suffixes};
 use rzcompress::{Format, Method};
 
 use super::tools::{OwnSuffixes, Suffixed, Tool};
@@ -114,6 +114,14 @@ impl Suffixes {
 /// The method that a file called `path` is expected to have.
 pub fn method_by_suffix(path: &Path) -> Option<Method> {
     suffixes().find_map(|(_, suffix)| split(path, suffix.text.as_ref()).and(suffix.method))
+}
+
+/// The format that a file called `path` is expected to have, if we cannot write that.
+pub fn unwritten_by_suffix(path: &Path) -> Option<&'static str> {
+    let read = suffixes().find(|(format, suffix)| {
+        !is_classic(*format) && split(path, suffix.text.as_ref()).is_some()
+    });
+    read.map(|(format, _)| label(format)).or_else(|| Some(Foreign::by_name(path)?.name))
 }
 
 /// Splits `suffix` off, provided that some of the file's name is left.

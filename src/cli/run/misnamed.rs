@@ -4,10 +4,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use rzcompress::Format;
-use rzcompress::internal::Foreign;
 
 use crate::cli::flags::plan::Plan;
 use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::flags::suffix::unwritten_by_suffix;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::text::printable;
 
@@ -33,7 +33,7 @@ fn advice_for(path: &Path, written: Format) -> Option<String> {
         Some(method) if method.format() == written => None,
         Some(method) if method.format() == Format::Gzip => Some("-g writes gzip".into()),
         Some(method) => Some(format!("-m {method} writes that format")),
-        None => Some(format!("rzcompress does not write {}", Foreign::by_name(path)?.name)),
+        None => Some(format!("rzcompress does not write {}", unwritten_by_suffix(path)?)),
     }
 }
 

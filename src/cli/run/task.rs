@@ -83,10 +83,10 @@ impl<'a> Task<'a> {
         if !self.plan.force {
             return;
         }
-        self.job.foreign_data = ForeignData::Copied;
-        if self.plan.personality.tool.is_native
-            && let Some(description) = self.source.foreign_format()
-        {
+        let is_native = self.plan.personality.tool.is_native;
+        self.job.foreign_data =
+            if is_native { ForeignData::Copied } else { ForeignData::CopiedUnlessClassic };
+        if is_native && let Some(description) = self.source.foreign_format() {
             self.journal.inform(self.name, format!("copied as it is: {description}"));
         }
     }

@@ -10,10 +10,14 @@ use super::storage::*;
 use crate::archive::EntryKind;
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
+use crate::format::Certainty;
 use crate::format::bzip2::Bzip2Decoder;
 use crate::format::decoder::{Decode, Extent, Stride};
 use crate::format::details::Details;
 use crate::format::inflate::StreamInflater;
+use crate::format::lzma::{LzmaDecoder, Wrapper};
+use crate::format::xz::XzDecoder;
+use crate::format::zstd::{self, ZstdDecoder};
 use crate::io::{Flow, Input, Section, Sink};
 use crate::settings::Threads;
 
@@ -73,6 +77,15 @@ impl EntryDecoder {
             DEFLATE => Box::new(StreamInflater::new(Dialect::Deflate)),
             DEFLATE64 => Box::new(StreamInflater::new(Dialect::Deflate64)),
             BZIP2 => Box::new(Bzip2Decoder::new(Extent::AdjacentStreams)),
+            LZMA if stated.flags & HAS_END_MARKER != 0 => {
+                Box::new(LzmaDecoder::new(Wrapper::Zip(None)))
+            }
+            LZMA if has_descriptor && stated.compressed_len == 0 => {
+                return Err(Damage::NeedsDirectory.at(start));
+            }
+            LZMA => Box::new(LzmaDecoder::new(Wrapper::Zip(Some(stated.len)))),
+            ZSTD => Box::new(ZstdFrames::default()),
+            XZ => Box::new(XzDecoder::new(Extent::OneStream)),
             method => return Err(Damage::UnknownMethod(method).at(start)),
         };
         let actual = Storage { len: 0, ..stated };
@@ -116,6 +129,32 @@ impl Decode for EntryDecoder {
             actual.crc = details.crc.unwrap_or_else(|| hasher.clone().finalize());
             (actual.compressed_len, self.data) = (input.offset() - *start, None);
         }
+        Ok(Flow::More)
+    }
+}
+
+/// The frames of zstd that follow each other. A ZIP header never looks like one.
+#[derive(Default)]
+struct ZstdFrames {
+    current: ZstdDecoder,
+    has_ended: bool,
+}
+
+impl Decode for ZstdFrames {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        details: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        if self.has_ended {
+            if !zstd::probe(input, Certainty::Certain)? {
+                return Ok(Flow::Last);
+            }
+            *self = Self::default();
+        }
+        self.has_ended = self.current.step(input, stride, details, sink)? == Flow::Last;
         Ok(Flow::More)
     }
 }

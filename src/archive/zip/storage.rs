@@ -7,10 +7,14 @@ pub const IMPLODE: u16 = 6;
 pub const DEFLATE: u16 = 8;
 pub const DEFLATE64: u16 = 9;
 pub const BZIP2: u16 = 12;
+pub const LZMA: u16 = 14;
+pub const ZSTD: u16 = 93;
+pub const XZ: u16 = 95;
 
 /// The bits of the flags field.
 pub const IS_ENCRYPTED: u16 = 1;
 pub const HAS_LARGE_WINDOW: u16 = 1 << 1;
+pub const HAS_END_MARKER: u16 = 1 << 1;
 pub const HAS_LITERAL_CODE: u16 = 1 << 2;
 pub const HAS_DESCRIPTOR: u16 = 1 << 3;
 pub const HAS_UTF8_NAME: u16 = 1 << 11;

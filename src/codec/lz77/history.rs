@@ -84,6 +84,12 @@ pub struct HistoryCursor<'a> {
 }
 
 impl HistoryCursor<'_> {
+    /// A copy for a hot loop, which can live in registers. Its position must be passed back.
+    #[inline(always)]
+    pub fn local(&mut self) -> HistoryCursor<'_> {
+        HistoryCursor { bytes: self.bytes, ..*self }
+    }
+
     #[inline(always)]
     pub fn put_byte(&mut self, byte: u8) {
         self.bytes[self.position] = byte;

@@ -3,8 +3,6 @@
 pub mod filters;
 mod range;
 
-use std::hint::select_unpredictable;
-
 use crate::codec::lz77::HistoryCursor;
 use crate::cpu;
 use crate::error::Damage;
@@ -92,7 +90,8 @@ pub struct Model {
     near_bits: [[Chance; 32]; FIRST_FAR_SLOT as usize],
     far_bits: [Chance; 16],
     /// A plain tree, and one each for where the byte at the latest distance has a 0 or a 1.
-    literals: [[Chance; 3 * 256]; CONTEXTS],
+    /// The fourth part only spares a check of the index.
+    literals: [[Chance; 4 * 256]; CONTEXTS],
 }
 
 impl Model {
@@ -128,66 +127,56 @@ impl Model {
         cpu::dispatch(
             #[inline(always)]
             move || {
-                // As a local it can live in registers.
-                let (mut local, mut result) = (RangeDecoder { ..*coder }, Ok(Halt::Limit));
-                let mut previous = cursor.byte_back(1);
-                while cursor.position < stop && local.position <= last_start {
-                    let position = cursor.position.wrapping_sub(origin);
-                    let phase = (position & ((1 << self.properties.position_bits) - 1)) % CONTEXTS;
-                    if !local.flag(&mut self.is_match[self.state][phase]) {
-                        previous = self.literal(&mut local, cursor, position, previous);
-                        cursor.put_byte(previous);
-                        continue;
-                    }
-                    let len = self.find_match(&mut local, phase);
-                    let distance = self.repeats[0];
-                    // Fetched from its source, the last byte need not wait for the copy.
-                    let last = cursor.byte_back(distance.wrapping_sub(len - 1));
-                    if !cursor.put_match(distance, len) {
-                        result = if distance == 1 << 32 {
-                            Ok(Halt::EndMarker)
-                        } else {
-                            Err(Damage::Distance)
-                        };
-                        break;
-                    }
-                    previous = if len <= distance { last } else { cursor.byte_back(1) };
-                }
-                *coder = local;
+                // As locals they can live in registers.
+                let (mut local, mut output) = (RangeDecoder { ..*coder }, cursor.local());
+                let result = self.decode_symbols(&mut local, last_start, &mut output, origin, stop);
+                (*coder, cursor.position) = (local, output.position);
                 result
             },
         )
     }
 
     #[inline(always)]
-    fn literal(
+    fn decode_symbols(
         &mut self,
         coder: &mut RangeDecoder,
-        cursor: &HistoryCursor,
-        position: usize,
-        previous: u8,
-    ) -> u8 {
-        let Properties { previous_bits, literal_position_bits, .. } = self.properties;
-        let phase = position & ((1 << literal_position_bits) - 1);
-        let chances = &mut self.literals
-            [((phase << 8 | usize::from(previous)) >> (8 - previous_bits)) % CONTEXTS];
-        let state = self.state;
-        self.state = STATE_AFTER_LITERAL[state].into();
-        if state < AFTER_MATCH {
-            return coder.tree::<8>(chances) as u8;
+        last_start: usize,
+        cursor: &mut HistoryCursor,
+        origin: usize,
+        stop: usize,
+    ) -> Result<Halt, Damage> {
+        let Properties { previous_bits, literal_position_bits, position_bits } = self.properties;
+        let (phase_mask, literal_mask) =
+            (((1 << position_bits) - 1) % CONTEXTS, (256 << literal_position_bits) - 1);
+        let mut previous = cursor.byte_back(1);
+        while cursor.position < stop && coder.position <= last_start {
+            let (position, state) = (cursor.position.wrapping_sub(origin), self.state);
+            if !coder.flag(&mut self.is_match[state][position & phase_mask]) {
+                let context =
+                    ((position << 8 | usize::from(previous)) & literal_mask) >> (8 - previous_bits);
+                let chances = &mut self.literals[context % CONTEXTS];
+                self.state = STATE_AFTER_LITERAL[state].into();
+                previous = if state < AFTER_MATCH {
+                    coder.tree::<8>(chances) as u8
+                } else {
+                    coder.predicted_byte(chances, cursor.byte_back(self.repeats[0]))
+                };
+                cursor.put_byte(previous);
+                continue;
+            }
+            let (len, distance) = (self.find_match(coder, position & phase_mask), self.repeats[0]);
+            // Fetched from its source, the last byte need not wait for the copy.
+            let last = cursor.byte_back(distance.wrapping_sub(len - 1));
+            if !cursor.put_match(distance, len) {
+                return if distance == 1 << 32 {
+                    Ok(Halt::EndMarker)
+                } else {
+                    Err(Damage::Distance)
+                };
+            }
+            previous = if len <= distance { last } else { cursor.byte_back(1) };
         }
-        // `offset` is 256 for as long as the bits agree with those of the predicted byte, and then 0.
-        let (mut predicted, mut offset, mut node) =
-            (usize::from(cursor.byte_back(self.repeats[0])), 256, 1);
-        for _ in 0..8 {
-            predicted <<= 1;
-            let expected = predicted & offset;
-            let slot = &mut chances[offset + expected + node];
-            let bit = coder.bit((*slot).into(), slot);
-            offset = select_unpredictable(bit, expected, offset ^ expected);
-            node = 2 * node + usize::from(bit);
-        }
-        node as u8
+        Ok(Halt::Limit)
     }
 
     /// Returns the length of a match, and makes its distance the first of the repeats.

@@ -9,6 +9,17 @@ const CHANCE_BITS: u32 = 11;
 /// A chance moves by one part in 2 to this power.
 const INERTIA: u32 = 5;
 
+/// Repeats `body` for each `level` below `count`, at most 8. The compiler would leave a loop, and
+/// with it a check of every index.
+macro_rules! unrolled {
+    ($level:ident < $count:expr, $body:block) => {
+        unrolled!($level < $count, $body, 0 1 2 3 4 5 6 7)
+    };
+    ($level:ident < $count:expr, $body:block, $($value:literal)*) => {
+        $(let $level: u32 = $value; if $level < $count $body)*
+    };
+}
+
 /// What the decoder keeps between two pieces of input.
 #[derive(Clone, Copy)]
 pub struct Interval {
@@ -82,27 +93,44 @@ impl RangeDecoder<'_> {
     /// A number of `BITS` bits, the highest first. Each bit's chance depends on those before it.
     #[inline(always)]
     pub fn tree<const BITS: u32>(&mut self, chances: &mut [Chance]) -> usize {
+        #![expect(unused_assignments, reason = "the last level has no children")]
         let chances = &mut chances[..1 << BITS];
         let (mut node, mut chance) = (1, u32::from(chances[1]));
-        for level in 1..=BITS {
+        unrolled!(level < BITS, {
             // Both children are loaded before it is known which is needed.
-            let (zero, one) =
-                if level < BITS { (chances[2 * node], chances[2 * node + 1]) } else { (0, 0) };
+            let child = |bit| if level + 1 < BITS { chances[2 * node + bit] } else { 0 };
+            let (zero, one) = (u32::from(child(0)), u32::from(child(1)));
             let bit = self.bit(chance, &mut chances[node]);
-            chance = select_unpredictable(bit, u32::from(one), u32::from(zero));
+            chance = select_unpredictable(bit, one, zero);
             node = 2 * node + usize::from(bit);
-        }
+        });
         node - (1 << BITS)
     }
 
-    /// The same with the lowest bit first.
+    /// A byte whose bits have trees of their own for as long as they are those of the `predicted` one.
+    #[inline(always)]
+    pub fn predicted_byte(&mut self, chances: &mut [Chance; 4 * 256], predicted: u8) -> u8 {
+        #![expect(unused_assignments, reason = "nothing follows the last bit")]
+        // `agrees` is 256 until a bit differs, and then 0.
+        let (mut agrees, mut node) = (256, 1);
+        unrolled!(level < 8, {
+            let expected = usize::from(predicted) << (level + 1) & agrees;
+            let slot = &mut chances[(agrees + expected + node) % (4 * 256)];
+            let bit = self.bit((*slot).into(), slot);
+            agrees = select_unpredictable(bit, expected, agrees ^ expected);
+            node = 2 * node + usize::from(bit);
+        });
+        node as u8
+    }
+
+    /// Like [`Self::tree`], for at most 5 bits, with the lowest first.
     #[inline(always)]
     pub fn reverse_tree(&mut self, chances: &mut [Chance], bits: u32) -> u32 {
         let mut value = 0;
-        for level in 0..bits {
+        unrolled!(level < bits.min(5), {
             let slot = &mut chances[(1 << level) + value as usize];
             value |= u32::from(self.bit((*slot).into(), slot)) << level;
-        }
+        });
         value
     }
 

@@ -202,11 +202,13 @@ impl SequenceTables {
         cpu::dispatch(
             #[inline(always)]
             move || {
+                // On the stack, the tables take no registers.
+                let tables = [counts.entries, offsets.entries, lens.entries];
                 let mut decoder = Decoder { reader, states, repeats: Repeats::UNKNOWN };
                 for sequence in others {
-                    *sequence = decoder.next::<true>([counts, offsets, lens])?;
+                    *sequence = decoder.next::<true>(&tables)?;
                 }
-                *last = decoder.next::<false>([counts, offsets, lens])?;
+                *last = decoder.next::<false>(&tables)?;
                 decoder.reader.is_used_up().then_some(decoder.repeats)
             },
         )
@@ -222,8 +224,8 @@ struct Decoder<'a> {
 impl Decoder<'_> {
     /// The widths of all fields are known from the states, so two loads fetch them all.
     #[inline(always)]
-    fn next<const GOES_ON: bool>(&mut self, tables: [&Table; 3]) -> Option<Sequence> {
-        let entry = |index: usize| &tables[index].entries[self.states[index] % MAX_STATES];
+    fn next<const GOES_ON: bool>(&mut self, tables: &[[Entry; MAX_STATES]; 3]) -> Option<Sequence> {
+        let entry = |index: usize| &tables[index][self.states[index] % MAX_STATES];
         let (count, offset, len) = (entry(0), entry(1), entry(2));
         let mut word =
             self.reader.take(u32::from(offset.extra_bits) + u32::from(len.extra_bits))?;

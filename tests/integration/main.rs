@@ -8,6 +8,7 @@ mod cli;
 mod faults;
 mod gzip;
 mod methods;
+mod read_only;
 mod released_api;
 mod rzc;
 mod support;

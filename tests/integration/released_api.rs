@@ -178,4 +178,10 @@ fn the_adapters_keep_the_calls_that_flate2_users_need() {
     let _: fn(&mut Decoder<In>) -> &mut In = Decoder::get_mut;
     let _: fn(&mut Decoder<In>) -> io::Result<&[u8]> = io::BufRead::fill_buf;
     assert_eq!(Format::Deflate.suffix(), ".deflate");
+    let formats = [Format::Zstd, Format::Xz, Format::Lzma, Format::Lzip, Format::Lz4];
+    assert_eq!(formats.map(Format::suffix), [".zst", ".xz", ".lzma", ".lz", ".lz4"]);
+    let _ = (
+        [Damage::NeedsDictionary, Damage::WindowTooLarge, Damage::UnknownFilter],
+        Warning::UnknownChecksum,
+    );
 }

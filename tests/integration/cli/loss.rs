@@ -51,14 +51,11 @@ fn the_suffix_of_another_format_is_not_filled_with_ours() {
 #[test]
 fn input_in_another_format_is_sent_to_its_tool() {
     let sandbox = with_files(&[]);
-    sandbox
-        .write("a.xz", b"\xFD7zXZ\0\0\x04")
-        .write("b.br", b"\x1B\x03\0\xF8")
-        .write("c.gz", b"\x28\xB5\x2F\xFD\0");
-    sandbox.says("rz -d a.xz", 2, "xz -d");
-    sandbox.says("rz --convert -q a.xz || rz --convert a.xz", 2, "xz -d");
+    sandbox.write("a.lzo", b"\x89LZO\0").write("b.br", b"\x1B\x03\0\xF8").write("c.gz", b"BZ3v1");
+    sandbox.says("rz -d a.lzo", 2, "lzop -d");
+    sandbox.says("rz --convert -q a.lzo || rz --convert a.lzo", 2, "lzop -d");
     sandbox.says("rz -t b.br", 1, "brotli -d");
-    sandbox.says("gunzip c.gz", 1, "zstd -d");
+    sandbox.says("gunzip c.gz", 1, "bzip3 -d");
 }
 
 #[test]

@@ -167,7 +167,7 @@ fn times_and_attributes() {
 #[test]
 fn other_methods_are_refused_by_name() {
     let sandbox = Sandbox::new();
-    for (method, name) in [(3, "reduce"), (14, "LZMA"), (93, "zstd"), (95, "xz"), (98, "PPMd")] {
+    for (method, name) in [(3, "reduce"), (98, "PPMd")] {
         sandbox.write("a.zip", archive(&[Built { method, ..file("a", b"x") }])).says(
             "rz -t a.zip",
             1,
@@ -210,4 +210,14 @@ fn an_entry_that_is_longer_than_stated_ends_there_on_any_number_of_threads() {
     let entry = Built { method: 8, stored: gzip[10..gzip.len() - 8].into(), ..file("a", stated) };
     let (restored, result) = unpacked_alike(&archive(&[entry]));
     assert!(restored == stated && result.unwrap_err().contains("length"));
+}
+
+#[test]
+fn an_entry_may_have_several_frames_of_zstd() {
+    let frames = b"\x28\xB5\x2F\xFD\x20\x03\x1B\0\0x".repeat(2);
+    let entry = Built { method: 93, stored: frames, ..file("a", b"xxxxxx") };
+    assert_eq!(
+        Sandbox::new().write("a.zip", archive(&[entry])).text("rz -dc a.zip; rz -d <a.zip"),
+        "x".repeat(12)
+    );
 }

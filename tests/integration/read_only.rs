@@ -1,0 +1,174 @@
+//! The formats that are only read: zstd, xz, lzma, lzip and LZ4.
+
+use std::io::{BufReader, Read};
+
+use rzcompress::{Damage, Decoder, Format, Options, Warning, decompress};
+
+use crate::support::{
+    Sandbox, Trickle, damage, data, pipe_through, try_unpack, unpacked, unpacked_alike,
+};
+
+/// Files that the formats' own tools have made of `plain`.
+const SAMPLES: [(&str, Format); 9] = [
+    ("a.zst", Format::Zstd),
+    ("a.xz", Format::Xz),
+    ("filters.xz", Format::Xz),
+    ("a.lz", Format::Lzip),
+    ("a.lz4", Format::Lz4),
+    ("a.lzma", Format::Lzma),
+    ("legacy.lz4", Format::Lz4),
+    ("lzma.zip", Format::Zip),
+    ("xz.zip", Format::Zip),
+];
+/// So many of the first have a checksum and an end of their own.
+const CHECKED: usize = 5;
+
+fn sample(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/golden/foreign/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+#[test]
+fn the_samples_decode_however_they_arrive() {
+    for (name, format) in SAMPLES {
+        let packed = sample(name);
+        assert!(unpacked(&packed) == sample("plain"), "{name}");
+        for (largest, options) in [(1, Options::default()), (99, Options::default().format(format))]
+        {
+            let (mut decoder, mut data) =
+                (Decoder::new(Trickle::new(&packed, largest), &options).unwrap(), Vec::new());
+            decoder.read_to_end(&mut data).unwrap();
+            assert!(data == sample("plain") && decoder.format() == Some(format), "{name}");
+        }
+    }
+}
+
+#[test]
+fn one_stream_takes_no_byte_of_the_next() {
+    for (name, _) in &SAMPLES[..=CHECKED] {
+        let (twice, mut rest) = (sample(name).repeat(2), Vec::new());
+        let mut input = BufReader::with_capacity(7, &twice[..]);
+        Decoder::one_stream(&mut input, &Options::default())
+            .unwrap()
+            .read_to_end(&mut Vec::new())
+            .unwrap();
+        input.read_to_end(&mut rest).unwrap();
+        assert!(rest == sample(name), "{name}");
+    }
+}
+
+#[test]
+fn no_flipped_bit_or_cut_passes_for_whole() {
+    let (plain, mut rng) = (sample("plain"), fastrand::Rng::with_seed(1));
+    for (name, _) in &SAMPLES[..CHECKED] {
+        let good = sample(name);
+        for at in (0..good.len()).filter(|&at| at < 40 || at + 60 > good.len() || at % 23 == 0) {
+            let mut bad = good.clone();
+            bad[at] ^= 1 << rng.u32(..8);
+            let (data, result) = unpacked_alike(&bad);
+            assert!(result.is_err() || data == plain, "{name} at {at}");
+            assert!(try_unpack(&good[..at]).1.is_err(), "{name} cut at {at}");
+        }
+    }
+}
+
+#[test]
+fn streams_join_with_their_padding_and_skippable_frames() {
+    let skippable = b"\x5A\x2A\x4D\x18\x02\0\0\0hi".to_vec();
+    let parts = [
+        skippable.clone(),
+        sample("a.lz4"),
+        sample("a.xz"),
+        vec![0; 8],
+        sample("a.xz"),
+        sample("legacy.lz4"),
+        sample("a.zst"),
+        skippable,
+        sample("a.lz"),
+    ];
+    assert!(unpacked(&parts.concat()) == sample("plain").repeat(6));
+}
+
+#[test]
+fn a_window_over_the_limit_or_a_dictionary_is_refused() {
+    let frame = |header: &[u8]| [b"\x28\xB5\x2F\xFD", header, b"\x09\0\0x"].concat();
+    assert_eq!(unpacked(&frame(&[0, 21 << 3])), b"x");
+    assert_eq!(damage(&frame(&[0, 21 << 3 | 1])), (Damage::WindowTooLarge, 0));
+    assert_eq!(damage(&frame(&[1, 0, 7])), (Damage::NeedsDictionary, 0));
+    Sandbox::new().write("a.zst", frame(&[0, 21 << 3])).ok("ulimit -v 200000; rz -t a.zst");
+}
+
+#[test]
+fn salvage_goes_on_at_the_next_frame_or_block() {
+    let plain = sample("plain");
+    for (name, _) in &SAMPLES[..CHECKED] {
+        let salvaged = |packed: &[u8]| {
+            let mut data = Vec::new();
+            let summary = decompress(packed, &mut data, &Options::default().salvage()).unwrap();
+            (data, summary.warnings)
+        };
+        let mut packed = sample(name).repeat(3);
+        assert!(salvaged(&packed) == (plain.repeat(3), Vec::new()), "{name}");
+        let at = sample(name).len() + 200;
+        packed[at..at + 9].fill(0x55);
+        let (data, warnings) = salvaged(&packed);
+        let tail = if *name == "a.xz" { [&plain[4000..], &plain].concat() } else { plain.clone() };
+        assert!(data.starts_with(&plain) && data.ends_with(&tail), "{name}");
+        assert!(warnings.iter().any(|warning| matches!(warning, Warning::Lost { .. })), "{name}");
+    }
+}
+
+#[test]
+fn a_range_of_xz_reads_only_its_block() {
+    let (sandbox, mut packed) =
+        (Sandbox::new(), [sample("a.xz"), vec![0; 4], sample("a.xz")].concat());
+    packed[200] ^= 1;
+    sandbox.write("a.xz", packed).says("rz -t a.xz", 1, "corrupt");
+    let twice = sample("plain").repeat(2);
+    for start in [4000, 10_999, 11_000, 19_500] {
+        assert!(sandbox.ok(&format!("rz --range {start} a.xz")) == twice[start..]);
+    }
+    assert!(sandbox.text("rz -l a.xz").contains(&twice.len().to_string()));
+}
+
+#[test]
+fn they_are_converted_only_by_name_and_copied_under_other_names() {
+    let sandbox = Sandbox::replacing(&["gzip"]);
+    sandbox.write("t/a.txz", sample("a.xz")).write("t/b.zst", sample("a.zst"));
+    assert!(
+        sandbox.ok("gzip -cdf t/b.zst") == sample("a.zst")
+            && sandbox.ok("rz -cdf t/b.zst") == sample("plain")
+    );
+    sandbox.ok("rz -q --convert -g -r t && test -f t/b.zst && rz -q --convert -g t/b.zst && test -f t/b.gz && rz -dr t");
+    assert!(sandbox.read("t/a.tar") == sample("plain") && sandbox.read("t/b") == sample("plain"));
+}
+
+#[test]
+#[ignore = "needs zstd, xz, lzip and lz4"]
+fn what_their_own_tools_write_comes_back_on_any_threads() {
+    let plain = [data::mixed(3 << 20, 1), data::text(2 << 20, 2), sample("plain")].concat();
+    let writers = [
+        "zstd",
+        "zstd --fast=5",
+        "zstd -17 --zstd=wlog=17",
+        "zstd --zstd=wlog=10",
+        "zstd --long=27",
+        "xz -0 -T1",
+        "xz -1 -T2 --block-size=700K",
+        "xz -0 -T1 -C crc32 --block-size=500K",
+        "xz --lzma2=preset=0,dict=4K,lc=0,lp=4,pb=0",
+        "xz -0 --format=lzma",
+        "lzip -0 -b 200k",
+        "lz4 -B4 -BD",
+        "lz4 -B5 -BX",
+        "lz4 -l",
+    ];
+    let filtered = ["x86", "arm", "armthumb", "arm64", "powerpc", "sparc", "ia64"]
+        .map(|cpu| format!("xz --{cpu}=start=4096 --lzma2=preset=0"));
+    for writer in writers.into_iter().chain(filtered.iter().map(String::as_str)) {
+        let mut packed = pipe_through(writer, &plain);
+        assert!(unpacked_alike(&packed) == (plain.clone(), Ok(packed.len() as u64)), "{writer}");
+        packed.truncate(packed.len() / 4 * 3);
+        let (front, result) = unpacked_alike(&packed);
+        assert!(result.is_err() && plain.starts_with(&front), "{writer}");
+    }
+}

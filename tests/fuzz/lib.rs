@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
 
-use rzcompress::{Error, Options, decompress};
+use rzcompress::{Decoder, Error, Options, decompress};
 
 /// Keeps bombs from slowing the fuzzer down.
 pub const MAX_OUTPUT: u64 = 1 << 20;
@@ -55,4 +55,19 @@ pub fn decode_payload(method: u8, payload: &[u8], len: usize) {
     let fields = [&[method, 0][..], &data_len[..3], &payload_len[..3], &[0; 4]].concat();
     let check = crc32fast::hash(&fields).to_le_bytes();
     let _ = decode(&[b"\x89RZC\x01\0\0\0", &fields[..], &check[..3], payload].concat(), &options());
+}
+
+/// Where we take the first stream of `stream` for whole, the `reference` must give the same data.
+/// We may be stricter than it is.
+pub fn compare(stream: &[u8], reference: impl Read) {
+    decode_behind(&[], stream);
+    let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+    let mut decoder = Decoder::one_stream(stream, &options()).expect("no salvage");
+    if decoder.read_to_end(&mut ours).is_ok() {
+        match reference.take(MAX_OUTPUT + 1).read_to_end(&mut theirs) {
+            Ok(_) => assert!(ours == theirs),
+            // It has refused a header, as for a large window, or the end of the stream.
+            Err(_) => assert!(ours.starts_with(&theirs)),
+        }
+    }
 }

@@ -83,6 +83,15 @@ const RACES: &[(&str, Race)] = &[
         ("rzcompress -m bwt -1 -T2", "rzcompress -d -T2"), ("rzcompress -m bwt -T2", "rzcompress -d -T2"),
         ("rzcompress -m bwt -9 -T2", "rzcompress -d -T2"), ("rzcompress -m auto -T2", "rzcompress -d -T2"),
     ])),
+    ("zstd decompression", Race::Decompress("zstd -3", &[
+        "zstd -d", "rzcompress -d -T1", "rzcompress -d -T2",
+    ])),
+    ("xz decompression", Race::Decompress("xz -2 -T2", &[
+        "xz -d -T1", "xz -d -T2", "rzcompress -d -T1", "rzcompress -d -T2",
+    ])),
+    ("LZ4 decompression", Race::Decompress("lz4 -c", &[
+        "lz4 -dc", "rzcompress -d -T1", "rzcompress -d -T2",
+    ])),
     ("BGZF decompression", Race::Decompress("rzcompress -m bgzf", &[
         "bgzip -d -@2", "igzip -dc", "rzcompress -d -T2",
     ])),

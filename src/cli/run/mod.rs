@@ -74,9 +74,8 @@ pub fn each_operand(plan: &Plan, work: &Work) -> Outcome<Tally> {
     }
     let job = || supervise(plan, |report| schedule::run(plan, work, report));
     let Some(path) = &plan.joined_output else { return job() };
-    let mut tally = Tally::default();
-    tally.status = join::into_file(plan, path, || job().map(|done| done.status))?;
-    Ok(tally)
+    let status = join::into_file(plan, path, || job().map(|done| done.status))?;
+    Ok(Tally { status, ..Tally::default() })
 }
 
 /// Runs a `job` under the progress bar, and prints the journals that it reports.

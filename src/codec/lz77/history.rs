@@ -45,7 +45,7 @@ impl History {
         let needed = self.filled + len + MARGIN;
         if self.bytes.capacity() < needed {
             let most = self.window + 2 * (len + MARGIN);
-            self.bytes.reserve_exact(most.min(4 * needed) - self.bytes.len());
+            self.bytes.reserve_exact(most.min(2 * needed) - self.bytes.len());
         }
         self.bytes.resize(self.bytes.len().max(needed), 0);
         HistoryCursor {

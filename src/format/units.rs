@@ -21,6 +21,12 @@ pub enum Unit {
     Last(Box<dyn Decode>),
 }
 
+pub struct Place {
+    pub offset: u64,
+    /// Whether a unit belongs there, since a whole one has just ended.
+    pub is_expected: bool,
+}
+
 /// For a format whose only units are whole streams, each behind one of the `magics`.
 pub fn salvage_streams(
     input: &mut Input,
@@ -28,26 +34,32 @@ pub fn salvage_streams(
     magics: &[[u8; 4]],
     decoder: fn() -> Box<dyn Decode>,
 ) -> Result<()> {
-    salvage_units(input, rescued, |bytes, is_expected| {
+    salvage_units(input, rescued, |bytes, Place { is_expected, .. }| {
         let is_skippable = is_expected && matches!(bytes, [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..]);
         (is_skippable || magics.iter().any(|magic| bytes.starts_with(magic)))
             .then(|| Unit::Last(decoder()))
     })
 }
 
-/// Goes on until a stream ends, or the input is used up. `recognize` is shown the bytes at some
-/// place, and told whether a unit belongs there.
+/// Goes on until a stream ends, or the input is used up. `recognize` is shown the bytes at one
+/// place after another.
 pub fn salvage_units(
     input: &mut Input,
     rescued: &mut Rescued,
-    mut recognize: impl FnMut(&[u8], bool) -> Option<Unit>,
+    mut recognize: impl FnMut(&[u8], Place) -> Option<Unit>,
 ) -> Result<()> {
     let (start, mut from) = (input.offset(), input.offset());
     let (mut tape, mut expected) = (Tape::new(input, REACH), Some(start));
     loop {
         let find = |bytes: &[u8], offset: u64, len: usize| {
             (0..len).zip(offset..).find_map(|(index, offset)| {
-                Some((offset, recognize(&bytes[index..], expected == Some(offset))?))
+                Some((
+                    offset,
+                    recognize(
+                        &bytes[index..],
+                        Place { offset, is_expected: expected == Some(offset) },
+                    )?,
+                ))
             })
         };
         let (offset, unit) = match search(&mut tape, from, LOOKAHEAD, find)? {

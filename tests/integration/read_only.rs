@@ -118,6 +118,17 @@ fn salvage_goes_on_at_the_next_frame_or_block() {
 }
 
 #[test]
+fn a_block_of_xz_that_is_gone_is_missed() {
+    let mut packed = sample("a.xz");
+    let header = packed[12..24].to_vec();
+    let second = 24 + packed[24..].windows(12).position(|bytes| bytes == header).unwrap();
+    packed.drain(12..second);
+    assert_eq!(damage(&packed).0, Damage::BlockOrder);
+    let summary = decompress(&packed[..], Vec::new(), &Options::default().salvage()).unwrap();
+    assert!(summary.bytes_written == 7000 && !summary.warnings.is_empty());
+}
+
+#[test]
 fn a_range_of_xz_reads_only_its_block() {
     let (sandbox, mut packed) =
         (Sandbox::new(), [sample("a.xz"), vec![0; 4], sample("a.xz")].concat());

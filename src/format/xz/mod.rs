@@ -11,7 +11,7 @@ use super::decoder::{Decode, Extent, Stride};
 use super::details::Details;
 use super::frames::require;
 use super::rescue::Rescued;
-use super::units::{Unit, salvage_units};
+use super::units::{Place, Unit, salvage_units};
 use crate::error::{Damage, Result, Warning};
 use crate::io::{Flow, Input, Sink};
 use block::{BlockDecoder, Header};
@@ -34,8 +34,8 @@ enum Phase {
     BetweenBlocks,
     InBlock(Box<BlockDecoder>),
     InIndex(IndexReader),
-    /// Salvage has taken the blocks one by one, and has no records of them.
-    InSalvagedIndex(IndexReader),
+    /// Salvage has taken the blocks one by one, and knows at most the size of all together.
+    InSalvagedIndex(IndexReader, Option<u64>),
     /// Zeros may follow a stream, in fours.
     InPadding,
 }
@@ -90,8 +90,13 @@ impl Decode for XzDecoder {
                     self.phase = Phase::InPadding;
                 }
             }
-            Phase::InSalvagedIndex(index) => {
+            Phase::InSalvagedIndex(index, len) => {
                 if index.step(input)?.is_some() {
+                    require(
+                        len.is_none_or(|len| len == index.records.total.coded_len),
+                        Damage::BlockOrder,
+                        offset,
+                    )?;
                     self.phase = Phase::InPadding;
                 }
             }
@@ -108,13 +113,16 @@ impl Decode for XzDecoder {
 
 /// Writes every intact block. Its header has a checksum, by which it is found.
 pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
-    let mut check = CheckId::USUAL;
-    salvage_units(input, rescued, |bytes, is_expected| {
+    let (mut check, mut blocks_start) = (CheckId::USUAL, None);
+    salvage_units(input, rescued, |bytes, Place { offset, is_expected }| {
         if let Some(stated) = parse_header(bytes) {
-            check = stated;
+            (check, blocks_start) = (stated, Some(offset + END_LEN as u64));
             Some(Unit::Header(END_LEN))
         } else if is_expected && bytes.first() == Some(&0) {
-            let phase = Phase::InSalvagedIndex(IndexReader::default());
+            let phase = Phase::InSalvagedIndex(
+                IndexReader::default(),
+                blocks_start.map(|start| offset - start),
+            );
             Some(Unit::Last(Box::new(XzDecoder {
                 phase,
                 ..XzDecoder::new(Extent::AdjacentStreams)
@@ -122,7 +130,11 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
         } else {
             Header::parse(bytes).ok().map(|_| Unit::Inner(Box::new(BlockDecoder::new(check))))
         }
-    })
+    })?;
+    if !check.is_known() {
+        rescued.warn(Warning::UnknownChecksum);
+    }
+    Ok(())
 }
 
 /// Whether a block starts somewhere in the `sample`.

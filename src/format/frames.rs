@@ -1,8 +1,9 @@
 //! What the frames of zstd and LZ4 have in common: blocks of a stated size, and frames to skip.
 
-use super::decoder::Stride;
+use super::decoder::{Decode, Stride};
+use super::details::Details;
 use crate::error::{Damage, Result};
-use crate::io::{Flow, Input};
+use crate::io::{Flow, Input, Sink};
 use crate::pipeline::{Emitter, Pipeline, job_len};
 
 /// A frame goes to the threads after this many bytes of input.
@@ -14,14 +15,61 @@ pub fn is_skippable(input: &mut Input) -> Result<bool> {
         && input.peek(4)?.get(1..4) == Some(b"\x2A\x4D\x18"))
 }
 
-/// Skips some of the bytes that are `left` of such a frame.
-pub fn skip(input: &mut Input, left: &mut u32) -> Result<Flow> {
-    if *left > 0 {
-        let len = input.peek(1)?.len().clamp(1, *left as usize);
-        input.read_slice(len)?;
-        *left -= len as u32;
+/// A frame that holds data.
+pub trait Frame: Send + Sized {
+    fn read_header(input: &mut Input) -> Result<Self>;
+
+    /// Decodes some blocks.
+    fn step(&mut self, input: &mut Input, stride: Stride, sink: &mut Sink) -> Result<Flow>;
+
+    /// After the last block, checks the size. Returns the checksum that must follow, if any.
+    fn conclude(&self) -> Result<Option<u32>, Damage>;
+}
+
+/// Reads one frame `F`, or skips a skippable one.
+#[derive(Default)]
+pub enum FrameDecoder<F> {
+    #[default]
+    AtHeader,
+    /// So many bytes are left.
+    Skipping(u64),
+    InBlocks(Box<F>),
+    AtChecksum(u32),
+}
+
+impl<F: Frame> Decode for FrameDecoder<F> {
+    fn step(
+        &mut self,
+        input: &mut Input,
+        stride: Stride,
+        _: &mut Details,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let offset = input.offset();
+        match self {
+            Self::AtHeader if is_skippable(input)? => {
+                *self = Self::Skipping(read_number(input, 8)? >> 32)
+            }
+            Self::AtHeader => *self = Self::InBlocks(Box::new(input.atomically(F::read_header)?)),
+            Self::Skipping(0) => return Ok(Flow::Last),
+            Self::Skipping(left) => {
+                let len = input.peek(1)?.len().clamp(1, *left as usize);
+                *left -= input.read_slice(len)?.len() as u64;
+            }
+            Self::InBlocks(frame) => {
+                if frame.step(input, stride, sink)? == Flow::Last {
+                    let checksum = frame.conclude().map_err(|damage| damage.at(input.offset()))?;
+                    let Some(checksum) = checksum else { return Ok(Flow::Last) };
+                    *self = Self::AtChecksum(checksum);
+                }
+            }
+            Self::AtChecksum(sum) => {
+                return require(read_u32(input)? == *sum, Damage::Checksum, offset)
+                    .map(|()| Flow::Last);
+            }
+        }
+        Ok(Flow::More)
     }
-    Ok(Flow::last_if(*left == 0))
 }
 
 pub fn read_u32(input: &mut Input) -> Result<u32> {

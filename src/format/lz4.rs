@@ -3,9 +3,8 @@
 use xxhash_rust::xxh32::{Xxh32, xxh32};
 
 use super::Certainty;
-use super::decoder::{Decode, Stride};
-use super::details::Details;
-use super::frames::{Blocks, is_skippable, read_number, read_u32, require, skip};
+use super::decoder::Stride;
+use super::frames::{Blocks, Frame, FrameDecoder, is_skippable, read_u32, require};
 use crate::codec::lz4::{WINDOW, decode};
 use crate::codec::lz77::History;
 use crate::error::{Damage, Result};
@@ -34,16 +33,7 @@ pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
         || certainty == Certainty::Assumed && is_skippable(input)?)
 }
 
-#[derive(Default)]
-pub enum Lz4Decoder {
-    #[default]
-    AtHeader,
-    /// So many bytes are left.
-    Skipping(u32),
-    InBlocks(Box<Frame>),
-    /// With the checksum that must follow.
-    AtChecksum(u32),
-}
+pub type Lz4Decoder = FrameDecoder<Lz4Frame>;
 
 #[derive(Clone, Copy)]
 struct Header {
@@ -52,7 +42,7 @@ struct Header {
     stated_len: Option<u64>,
 }
 
-pub struct Frame {
+pub struct Lz4Frame {
     header: Header,
     blocks: Blocks<Block>,
     /// For linked blocks.
@@ -69,53 +59,6 @@ struct Block {
     checksum: Option<u32>,
     /// For an independent block.
     data: History,
-}
-
-impl Decode for Lz4Decoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
-        let offset = input.offset();
-        match self {
-            Self::AtHeader if is_skippable(input)? => {
-                *self = Self::Skipping((read_number(input, 8)? >> 32) as u32)
-            }
-            Self::AtHeader => {
-                let header = input.atomically(Header::read)?;
-                let blocks = Blocks::new(offset, 1 + 4 * (header.max_block_len >> 20));
-                *self = Self::InBlocks(Box::new(Frame {
-                    header,
-                    blocks,
-                    history: History::new(WINDOW),
-                    hasher: Xxh32::new(0),
-                    len: 0,
-                }));
-            }
-            Self::Skipping(left) => return skip(input, left),
-            Self::InBlocks(frame) => {
-                if frame.step(input, stride, sink)? == Flow::Last {
-                    require(
-                        frame.header.stated_len.is_none_or(|len| len == frame.len),
-                        Damage::Length,
-                        input.offset(),
-                    )?;
-                    if !frame.header.has(HAS_CHECKSUM) {
-                        return Ok(Flow::Last);
-                    }
-                    *self = Self::AtChecksum(frame.hasher.digest());
-                }
-            }
-            Self::AtChecksum(sum) => {
-                return require(read_u32(input)? == *sum, Damage::Checksum, offset)
-                    .map(|()| Flow::Last);
-            }
-        }
-        Ok(Flow::More)
-    }
 }
 
 impl Header {
@@ -153,7 +96,22 @@ impl Header {
     }
 }
 
-impl Frame {
+impl Frame for Lz4Frame {
+    fn read_header(input: &mut Input) -> Result<Self> {
+        let (start, header) = (input.offset(), Header::read(input)?);
+        let blocks = Blocks::new(start, 1 + 4 * (header.max_block_len >> 20));
+        Ok(Self { header, blocks, history: History::new(WINDOW), hasher: Xxh32::new(0), len: 0 })
+    }
+
+    fn conclude(&self) -> Result<Option<u32>, Damage> {
+        let checksum = self.header.has(HAS_CHECKSUM).then(|| self.hasher.digest());
+        self.header
+            .stated_len
+            .is_none_or(|len| len == self.len)
+            .then_some(checksum)
+            .ok_or(Damage::Length)
+    }
+
     fn step(&mut self, input: &mut Input, stride: Stride, sink: &mut Sink) -> Result<Flow> {
         let header = self.header;
         self.blocks.step(

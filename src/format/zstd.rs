@@ -3,9 +3,8 @@
 use xxhash_rust::xxh64::Xxh64;
 
 use super::Certainty;
-use super::decoder::{Decode, Stride};
-use super::details::Details;
-use super::frames::{Blocks, is_skippable, read_number, read_u32, require, skip};
+use super::decoder::Stride;
+use super::frames::{Blocks, Frame, FrameDecoder, is_skippable, read_number, require};
 use crate::codec::lz77::{History, MAX_WINDOW};
 use crate::codec::zstd::{Contents, Layout, MAX_BLOCK_LEN, PADDING, Repeats, Tables};
 use crate::error::{Damage, Result};
@@ -23,18 +22,9 @@ pub fn probe(input: &mut Input, _: Certainty) -> Result<bool> {
     Ok(input.starts_with(&MAGIC)? || is_skippable(input)?)
 }
 
-#[derive(Default)]
-pub enum ZstdDecoder {
-    #[default]
-    AtHeader,
-    /// So many bytes are left.
-    Skipping(u32),
-    InBlocks(Box<Frame>),
-    /// With the checksum that must follow.
-    AtChecksum(u32),
-}
+pub type ZstdDecoder = FrameDecoder<ZstdFrame>;
 
-pub struct Frame {
+pub struct ZstdFrame {
     max_block_len: usize,
     stated_len: Option<u64>,
     blocks: Blocks<Block>,
@@ -54,75 +44,46 @@ struct Block {
     contents: Contents,
 }
 
-impl Decode for ZstdDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
-        let offset = input.offset();
-        match self {
-            Self::AtHeader => *self = input.atomically(read_header)?,
-            Self::Skipping(left) => return skip(input, left),
-            Self::InBlocks(frame) => {
-                if frame.step(input, stride, sink)? == Flow::Last {
-                    require(
-                        frame.stated_len.is_none_or(|len| len == frame.len),
-                        Damage::Length,
-                        input.offset(),
-                    )?;
-                    let Some(hasher) = &frame.hasher else { return Ok(Flow::Last) };
-                    *self = Self::AtChecksum(hasher.digest() as u32);
-                }
-            }
-            Self::AtChecksum(sum) => {
-                return require(read_u32(input)? == *sum, Damage::Checksum, offset)
-                    .map(|()| Flow::Last);
-            }
-        }
-        Ok(Flow::More)
-    }
-}
+impl Frame for ZstdFrame {
+    fn read_header(input: &mut Input) -> Result<Self> {
+        let start = input.offset();
 
-fn read_header(input: &mut Input) -> Result<ZstdDecoder> {
-    let start = input.offset();
-    if is_skippable(input)? {
-        return Ok(ZstdDecoder::Skipping((read_number(input, 8)? >> 32) as u32));
+        let [magic @ .., flags] = input.read_array::<5>()?;
+        require(magic == MAGIC && flags & RESERVED == 0, Damage::Header, start)?;
+        // A number in floating point: five bits of exponent, and three of eighths.
+        let window = (flags & IS_ONE_SEGMENT == 0)
+            .then(|| read_number(input, 1))
+            .transpose()?
+            .map(|byte| (8 + byte % 8) << (7 + byte / 8));
+        require(
+            read_number(input, [0, 1, 2, 4][usize::from(flags & 3)])? == 0,
+            Damage::NeedsDictionary,
+            start,
+        )?;
+        let stated_len = match flags >> 6 {
+            0 if window.is_some() => None,
+            1 => Some(256 + read_number(input, 2)?),
+            log => Some(read_number(input, 1 << log)?),
+        };
+        let window = window.or(stated_len).unwrap_or(0);
+        require(window <= MAX_WINDOW, Damage::WindowTooLarge, start)?;
+        Ok(Self {
+            max_block_len: MAX_BLOCK_LEN.min(window as usize),
+            stated_len,
+            blocks: Blocks::new(start, 2),
+            tables: Tables::default(),
+            history: History::new(window as usize),
+            repeats: Repeats::default(),
+            hasher: (flags & HAS_CHECKSUM != 0).then(|| Xxh64::new(0)),
+            len: 0,
+        })
     }
-    let [magic @ .., flags] = input.read_array::<5>()?;
-    require(magic == MAGIC && flags & RESERVED == 0, Damage::Header, start)?;
-    // A number in floating point: five bits of exponent, and three of eighths.
-    let window = (flags & IS_ONE_SEGMENT == 0)
-        .then(|| read_number(input, 1))
-        .transpose()?
-        .map(|byte| (8 + byte % 8) << (7 + byte / 8));
-    require(
-        read_number(input, [0, 1, 2, 4][usize::from(flags & 3)])? == 0,
-        Damage::NeedsDictionary,
-        start,
-    )?;
-    let stated_len = match flags >> 6 {
-        0 if window.is_some() => None,
-        1 => Some(256 + read_number(input, 2)?),
-        log => Some(read_number(input, 1 << log)?),
-    };
-    let window = window.or(stated_len).unwrap_or(0);
-    require(window <= MAX_WINDOW, Damage::WindowTooLarge, start)?;
-    Ok(ZstdDecoder::InBlocks(Box::new(Frame {
-        max_block_len: MAX_BLOCK_LEN.min(window as usize),
-        stated_len,
-        blocks: Blocks::new(start, 2),
-        tables: Tables::default(),
-        history: History::new(window as usize),
-        repeats: Repeats::default(),
-        hasher: (flags & HAS_CHECKSUM != 0).then(|| Xxh64::new(0)),
-        len: 0,
-    })))
-}
 
-impl Frame {
+    fn conclude(&self) -> Result<Option<u32>, Damage> {
+        let checksum = self.hasher.as_ref().map(|hasher| hasher.digest() as u32);
+        self.stated_len.is_none_or(|len| len == self.len).then_some(checksum).ok_or(Damage::Length)
+    }
+
     fn step(&mut self, input: &mut Input, stride: Stride, sink: &mut Sink) -> Result<Flow> {
         self.blocks.step(
             input,

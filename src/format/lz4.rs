@@ -4,7 +4,8 @@ use xxhash_rust::xxh32::{Xxh32, xxh32};
 
 use super::Certainty;
 use super::decoder::Stride;
-use super::frames::{Blocks, Frame, FrameDecoder, is_skippable, read_u32, require};
+use super::fields::{read_u32, require};
+use super::frames::{Blocks, Frame, FrameDecoder, is_skippable};
 use crate::codec::lz4::{WINDOW, decode};
 use crate::codec::lz77::History;
 use crate::error::{Damage, Result};

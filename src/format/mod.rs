@@ -6,6 +6,7 @@ pub mod chunks;
 pub mod decoder;
 pub mod details;
 pub mod encoder;
+mod fields;
 pub mod foreign;
 mod frames;
 pub mod gzip;

@@ -4,7 +4,8 @@ use xxhash_rust::xxh64::Xxh64;
 
 use super::Certainty;
 use super::decoder::Stride;
-use super::frames::{Blocks, Frame, FrameDecoder, is_skippable, read_number, require};
+use super::fields::{read_number, require};
+use super::frames::{Blocks, Frame, FrameDecoder, is_skippable};
 use crate::codec::lz77::{History, MAX_WINDOW};
 use crate::codec::zstd::{Contents, Layout, MAX_BLOCK_LEN, PADDING, Repeats, Tables};
 use crate::error::{Damage, Result};

@@ -13,7 +13,7 @@ use crc32fast::Hasher;
 use super::Certainty;
 use super::decoder::{Decode, Stride};
 use super::details::Details;
-use super::frames::{read_number, read_u32, require};
+use super::fields::{read_number, read_u32, require};
 use crate::codec::lzma::Properties;
 use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};

@@ -12,7 +12,7 @@ use crate::codec::lzma::filters::Filter;
 use crate::error::{Damage, Result};
 use crate::format::decoder::{Decode, Stride};
 use crate::format::details::Details;
-use crate::format::frames::require;
+use crate::format::fields::require;
 use crate::io::{Flow, Input, Sink};
 
 const LZMA2: u64 = 0x21;

@@ -13,7 +13,7 @@ use super::check::CheckId;
 use super::chunks::Sizes;
 use crate::bits::{MAX_VARINT_LEN, take_varint};
 use crate::error::{Damage, Result};
-use crate::format::frames::require;
+use crate::format::fields::require;
 use crate::io::Input;
 
 /// Of the header, and of the footer.

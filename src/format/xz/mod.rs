@@ -9,7 +9,7 @@ mod threads;
 
 use super::decoder::{Decode, Extent, Stride};
 use super::details::Details;
-use super::frames::require;
+use super::fields::require;
 use super::rescue::Rescued;
 use super::units::{Place, Unit, salvage_units};
 use crate::error::{Damage, Result, Warning};

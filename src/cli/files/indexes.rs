@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use rzcompress::internal::{Index, IndexKind};
 
 use super::open::{Symlink, open_regular};
-use super::source::Source;
 use crate::cli::flags::plan::Plan;
 
 /// `a.gzi` or `a.gz.gzi`, as the tool of that `kind` has it.
@@ -20,15 +19,15 @@ pub fn name_beside(compressed: &Path, kind: IndexKind) -> PathBuf {
     }
 }
 
-/// Opens what has the name of an index for `source`. Of two it takes the later.
-pub fn find(plan: &Plan, source: &Source) -> Option<(PathBuf, File)> {
+/// Opens what has the name of an index for the file at `compressed`. Of two it takes the later.
+pub fn find(plan: &Plan, compressed: Option<&Path>, owner: u32) -> Option<(PathBuf, File)> {
     if let Some(path) = &plan.index_name {
         return Some((path.clone(), open(path)?));
     }
-    let compressed = source.path.as_deref()?;
+    let compressed = compressed?;
     let names = [IndexKind::Gztool, IndexKind::Bgzip].map(|kind| name_beside(compressed, kind));
     // In a shared directory, a stranger must have no say in what a file decodes to.
-    let trusted = [0, source.metadata.uid(), rustix::process::geteuid().as_raw()];
+    let trusted = [0, owner, rustix::process::geteuid().as_raw()];
     let found = names.into_iter().filter_map(|path| {
         let file = open(&path)?;
         let metadata = file.metadata().ok().filter(|index| trusted.contains(&index.uid()))?;
@@ -37,13 +36,16 @@ pub fn find(plan: &Plan, source: &Source) -> Option<(PathBuf, File)> {
     found.max_by_key(|(modified, _)| *modified).map(|(_, index)| index)
 }
 
-/// The index that belongs to `source`, if it is provably for this very file.
-pub fn own_index_of(source: &Source) -> Option<PathBuf> {
-    let path = source.path.as_deref()?;
+/// The index that is provably for this very `file` at `path`. Only names that are listed are tried.
+pub fn own_index_of(
+    path: &Path,
+    file: &File,
+    is_listed: impl Fn(&Path) -> bool,
+) -> Option<PathBuf> {
     let mut names =
         [IndexKind::Gztool, IndexKind::Bgzip].into_iter().map(|kind| name_beside(path, kind));
-    let is_listed = |name: &Path| source.siblings.as_ref().is_none_or(|names| !names.lacks(name));
-    names.find(|name| is_listed(name) && belongs_to(name, &source.file))
+
+    names.find(|name| is_listed(name) && belongs_to(name, file))
 }
 
 /// The names that the file of an index at `path` may have.

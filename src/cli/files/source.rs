@@ -134,12 +134,18 @@ impl Source {
     /// Under another tool's name, we delete only what that tool would.
     pub fn remove_index(&self, plan: &Plan) -> Outcome {
         if plan.personality.tool.is_native
-            && let Some(index) = own_index_of(self)
+            && let Some(index) = self.own_index()
         {
             fs::remove_file(&index)
                 .with_context(|| format!("cannot remove {}", printable(index.as_path())))?;
         }
         Ok(())
+    }
+
+    /// The index that is provably for this very file.
+    pub fn own_index(&self) -> Option<PathBuf> {
+        let is_listed = |name: &Path| self.siblings.as_ref().is_none_or(|names| !names.lacks(name));
+        own_index_of(self.path.as_deref()?, &self.file, is_listed)
     }
 
     /// Whether it is known to be on a file system of this machine.

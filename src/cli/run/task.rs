@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::ops::Range;
+use std::os::unix::fs::MetadataExt;
 
 use rzcompress::internal::{ForeignData, Job, Result, Seekable, Threads, details_of};
 use rzcompress::{Error, Summary, Warning};
@@ -145,12 +146,15 @@ impl<'a> Task<'a> {
 
     /// `None` if the source can only be read from front to back.
     pub fn shortcuts(&self) -> Outcome<Option<Shortcuts<'a>>> {
-        let Source { file, metadata, .. } = self.source;
+        let Source { file, metadata, path, .. } = self.source;
         if !self.source.is_seekable() {
             return Ok(None);
         }
         let mut file = Seekable::new(file, metadata.len(), count_read)?;
-        let found = file.takes_index().then(|| indexes::find(self.plan, self.source)).flatten();
+        let found = file
+            .takes_index()
+            .then(|| indexes::find(self.plan, path.as_deref(), metadata.uid()))
+            .flatten();
         let index_name = found.map(|(path, index)| {
             file.set_index(index);
             printable(path)

@@ -122,7 +122,7 @@ fn a_bad_entry_is_named_and_the_rest_is_extracted() {
     let long = crate::gzip::theirs(&[0; 100_000], 6);
     for (bad, words) in [
         (Built { flags: 1, ..file("bad", b"x") }, "a.zip: bad: unsupported: encrypted"),
-        (Built { method: 14, ..file("bad", b"x") }, "a.zip: bad: unknown compression method 14"),
+        (Built { method: 98, ..file("bad", b"x") }, "a.zip: bad: unknown compression method 98"),
         (Built { crc: 1, ..file("bad", b"x") }, "checksum"),
         (Built { method: 8, stored: long[10..].into(), ..file("bad", b"x") }, "length"),
     ] {

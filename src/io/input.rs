@@ -34,7 +34,7 @@ fn next_after(read: Option<usize>) -> Next {
 /// A buffered reader that knows its offset.
 ///
 /// An input without a reader is *fed* by its owner. A call that would have to wait then fails
-/// without consuming anything, and [`Error::is_starved`] tells so.
+/// without consuming anything, and `Error::is_starved` tells so.
 pub struct Input<'a> {
     reader: Option<Box<dyn Read + Send + 'a>>,
     buffer: Chunk,

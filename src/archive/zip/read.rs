@@ -21,7 +21,7 @@ use crate::format::zstd::{self, ZstdDecoder};
 use crate::io::{Flow, Input, Section, Sink};
 use crate::settings::Threads;
 
-/// Passes the data of an entry to `sink`, but never more than [`Storage::max_len`].
+/// Passes the data of an entry to `sink`, but never more than `Storage::max_len`.
 pub fn extract(file: &File, listed: &Listed, threads: Threads, sink: &mut Sink) -> Result<()> {
     let mut section = Section { file, span: listed.span.clone() };
     let mut input = Input::at(&mut section, listed.span.start);

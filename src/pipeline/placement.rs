@@ -65,10 +65,12 @@ impl Placement {
 
 #[cfg(not(target_os = "linux"))]
 impl Placement {
+    /// Other systems place threads themselves.
     pub fn for_new_thread(&mut self, _worker: usize) -> Option<Cores> {
         None
     }
 
+    /// Does nothing on other systems.
     pub fn settle(&mut self, _worker: usize) {}
 }
 

@@ -12,6 +12,7 @@ use rzcompress::internal::{Flow, Pipeline, Result};
 
 use super::delivery::{Courier, Delivery};
 use super::task::{Work, perform};
+use crate::cli::files::indexes::indexed_names;
 use crate::cli::files::operands::{Operand, Walk};
 use crate::cli::files::side_by_side;
 use crate::cli::flags::plan::{Destination, Plan};
@@ -169,6 +170,8 @@ impl<'a> Claims<'a> {
                     && !may_be_archive
                     && self.claim(path)
                     && target.is_none_or(|target| self.claim(&target))
+                    // An index is deleted with its file, so the two do not run side by side.
+                    && indexed_names(path).all(|name| self.claim(&name))
             }
             _ => false,
         }

@@ -206,3 +206,13 @@ fn our_index_is_not_compressed_and_goes_with_its_file() {
         sandbox.ok("cp c.gzi x.gzi; echo x | rz -g >x.gz; rz -d x.gz; test -e x.gzi");
     }
 }
+
+#[test]
+fn indexes_do_not_vanish_under_the_threads_that_convert_a_tree() {
+    let sandbox = Sandbox::new();
+    for number in 0..40 {
+        sandbox.write(format!("t/{number}"), data::text(40_000, number));
+    }
+    sandbox.ok("rz -g --index t/*; rz -T8 --convert -m bzip2 -r t");
+    assert!(sandbox.files().iter().all(|name| name.ends_with(".bz2")));
+}

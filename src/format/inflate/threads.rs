@@ -28,8 +28,9 @@ use crate::settings::Threads;
 const MANY_THREADS: usize = if cfg!(fuzzing) { 4 } else { 6 };
 /// Regions start small, and are then about a quarter of what came before.
 const SHORTEST_REGION: usize = job_len(96 << 10);
-/// With many threads half as much again, so that the turns are a smaller share.
-const LONGEST_REGION: usize = job_len(512 << 10);
+/// With few threads, a region of this size and its sequences stay in the cache. With many, it is
+/// three times this, so that the turns are a smaller share.
+const LONGEST_REGION: usize = job_len(256 << 10);
 /// After a guess that failed, so many regions go without, unless threads are many: the search costs
 /// more than stored data.
 const REST_REGIONS: usize = 8;
@@ -45,7 +46,7 @@ pub fn decode(
     let (rest, mut unflushed, mut from_last) = (AtomicUsize::new(0), 0, sync_channel(1).1);
     let mut joiner = Joiner::new(stream, start);
     let (backlog, memory, longest) =
-        if are_many { (16, 16, LONGEST_REGION / 2 * 3) } else { (0, 6, LONGEST_REGION) };
+        if are_many { (16, 16, 3 * LONGEST_REGION) } else { (0, 6, LONGEST_REGION) };
     Pipeline { threads, backlog, memory }.run_staged(
         |region: &mut Region, demand| {
             let len = ((input.offset() - start) as usize / 4).clamp(SHORTEST_REGION, longest);
@@ -95,11 +96,7 @@ fn load_to_flush(
     len: usize,
     unflushed: &mut usize,
 ) -> Result<Flow> {
-    let tail = if *unflushed < 3 || unflushed.is_multiple_of(16) {
-        (len / 2).min(LONGEST_REGION / 2)
-    } else {
-        0
-    };
+    let tail = if *unflushed < 3 || unflushed.is_multiple_of(16) { len / 2 } else { 0 };
     let flow = input.next_arrived(bytes, len, tail)?.flow();
     *unflushed += 1;
     if flow == Flow::More

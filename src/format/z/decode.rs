@@ -16,8 +16,8 @@ use crate::settings::Threads;
 
 /// Regions start small, and are then half of what came before.
 const SHORTEST_REGION: usize = job_len(128 << 10);
-/// With many threads twice this, so that the carries are a smaller share.
-const LONGEST_REGION: usize = job_len(512 << 10);
+/// With many threads four times this, so that the carries are a smaller share.
+const LONGEST_REGION: usize = job_len(256 << 10);
 /// In a shorter file, a second thread spends what it saves on fresh memory and on its own table.
 const SHORT_FILE: u64 = job_len(704 << 10) as u64;
 
@@ -59,7 +59,7 @@ fn decode_on_threads(
     sink: &mut Sink,
 ) -> Result<()> {
     let (mut splitter, mut next) = (SegmentSplitter::new(unpacker, input.offset()), Next::More);
-    let longest = LONGEST_REGION << u32::from(threads.are_many());
+    let longest = if threads.are_many() { 4 * LONGEST_REGION } else { LONGEST_REGION };
     while next != Next::End {
         // After a pause, this is where we wait, with all that came before written.
         input.peek(1)?;

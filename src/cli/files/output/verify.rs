@@ -23,7 +23,8 @@ const HELD_LEN: usize = 24 << 10;
 /// the output, to one part in so many of it and at most to this size.
 const PIECES_PER_OUTPUT: u64 = 32;
 const MAX_PIECE_LEN: u64 = 512 << 10;
-const QUEUED_PIECES: usize = 8;
+/// The decoder shares its core with an encoder. A long queue lets both run without waiting.
+const QUEUED_PIECES: usize = 32;
 const COMPARED_LEN: usize = 64 << 10;
 
 /// Lets `encode` write the `staged` file. Returns its result, and whether that decodes to
@@ -84,7 +85,8 @@ impl Tee<'_, '_> {
                 if self.held.len() as u64
                     >= MAX_PIECE_LEN.min(self.written / PIECES_PER_OUTPUT) =>
             {
-                let _ = sender.send(mem::take(&mut self.held));
+                let next = Vec::with_capacity(self.held.capacity());
+                let _ = sender.send(mem::replace(&mut self.held, next));
             }
             State::PutOff => self.held.clear(),
             _ => {}

@@ -17,7 +17,7 @@ const COUNTED_GARBAGE: usize = 128 << 10;
 
 /// A decompression between two steps.
 pub struct Decoding {
-    setup: Setup,
+    pub setup: Setup,
     foreign_data: ForeignData,
     phase: Phase,
     /// The only format that is accepted.

@@ -154,7 +154,7 @@ pub(crate) const TABLE: &[Row] = {
             probe: |_, _| Ok(true),
             may_follow_others: true,
             is_classic: false,
-            decoder: |setup| Box::new(xz::XzDecoder::new(setup.extent)),
+            decoder: |setup| Box::new(xz::XzDecoder::with(setup)),
             origin: None,
             salvage: Some(Salvage { run: xz::salvage, is_within: xz::has_block }),
             hop: Some(|file, len, to| Ok(xz::hop_to(file, len, to))),

@@ -9,7 +9,7 @@ use crate::error::{Error, Result, Warning};
 use crate::format::decoder::Landing;
 use crate::format::details::Details;
 use crate::format::index::{Index, Points, Reached, Segments};
-use crate::format::{Certainty, Format, gzip};
+use crate::format::{Certainty, Format, gzip, xz};
 use crate::io::{Input, Output, Section};
 use crate::job::Job;
 use crate::registry::{detect, read_origin};
@@ -95,6 +95,9 @@ impl<'a> Seekable<'a> {
                     .details
                     .warnings
                     .extend(self.end_marker_warning().filter(|_| landing.offset == self.len));
+            }
+            _ if self.format == Some(Format::Xz) => {
+                decoding.setup.long_blocks = xz::LongBlocks::of(self.file, self.len);
             }
             _ => {}
         }

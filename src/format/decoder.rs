@@ -1,6 +1,7 @@
 //! The one signature of all decoders.
 
 use super::details::Details;
+use super::xz::LongBlocks;
 use crate::error::Result;
 use crate::io::{Flow, Input, Sink};
 use crate::settings::{SharedIndexer, Threads};
@@ -61,6 +62,8 @@ pub struct Setup {
     pub indexer: Option<SharedIndexer>,
     /// How many bytes earlier streams have decoded to.
     pub plain_offset: u64,
+    /// What the index of an xz file says, for its threads.
+    pub long_blocks: Option<LongBlocks>,
 }
 
 /// A place in a file from which decoding can start.

@@ -7,7 +7,7 @@ mod index;
 mod seek;
 mod threads;
 
-use super::decoder::{Decode, Extent, Stride};
+use super::decoder::{Decode, Extent, Setup, Stride};
 use super::details::Details;
 use super::fields::require;
 use super::rescue::Rescued;
@@ -17,7 +17,7 @@ use crate::io::{Flow, Input, Sink};
 use block::{BlockDecoder, Header};
 use check::CheckId;
 use index::{END_LEN, IndexReader, Records, parse_header};
-pub use seek::hop_to;
+pub use seek::{LongBlocks, hop_to};
 
 pub const MAGIC: [u8; 6] = *b"\xFD7zXZ\0";
 
@@ -27,6 +27,8 @@ pub struct XzDecoder {
     /// Of the blocks so far.
     records: Records,
     phase: Phase,
+    /// Known only of a file.
+    long_blocks: Option<LongBlocks>,
 }
 
 enum Phase {
@@ -42,7 +44,12 @@ enum Phase {
 
 impl XzDecoder {
     pub fn new(extent: Extent) -> Self {
-        Self { extent, check: CheckId::USUAL, records: Records::default(), phase: Phase::AtHeader }
+        let (check, records) = (CheckId::USUAL, Records::default());
+        Self { extent, check, records, phase: Phase::AtHeader, long_blocks: None }
+    }
+
+    pub fn with(setup: &Setup) -> Self {
+        Self { long_blocks: setup.long_blocks.clone(), ..Self::new(setup.extent) }
     }
 }
 
@@ -66,7 +73,7 @@ impl Decode for XzDecoder {
             }
             Phase::BetweenBlocks => {
                 if let Some(threads) = stride.parallel() {
-                    threads::decode_blocks(input, self.check, &mut self.records, threads, sink)?;
+                    threads::decode_blocks(self, input, threads, sink)?;
                 }
                 self.phase = if input.starts_with(&[0])? {
                     Phase::InIndex(IndexReader::default())

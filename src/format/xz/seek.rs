@@ -1,13 +1,49 @@
-//! Finds a block by the indexes of a file, which are found from its end.
+//! Finds blocks by the indexes of a file, which are found from its end.
 
 use std::fs::File;
+use std::ops::Range;
 use std::os::unix::fs::FileExt;
+use std::sync::Arc;
 
 use super::check::CheckId;
 use super::index::{END_LEN, IndexReader, Records, parse_footer, parse_header};
 use super::{Phase, XzDecoder};
 use crate::format::decoder::{Extent, Landing};
 use crate::io::Input;
+use crate::pipeline::job_len;
+
+/// The end of a shorter block is found as quickly by the headers of its chunks.
+pub const LONG_BLOCK: u64 = job_len(1 << 20) as u64;
+
+/// Where the long blocks of a file are, in order. A block that is alone in its stream is left out.
+#[derive(Clone)]
+pub struct LongBlocks(Arc<[Range<u64>]>);
+
+impl LongBlocks {
+    /// `None` if the file has no sound index.
+    pub fn of(file: &File, len: u64) -> Option<Self> {
+        let mut spans = Vec::new();
+        for Stream { start, index_start, .. } in streams_of(file, len)? {
+            let (mut input, mut reader) =
+                (Input::of_file(file, index_start), IndexReader::default());
+            let (first, mut offset) = (start + END_LEN as u64, start + END_LEN as u64);
+            while reader.step(&mut input).ok()?.is_none() {
+                let span = offset..first.checked_add(reader.records.total.coded_len)?;
+                offset = span.end;
+                if span.end - span.start > LONG_BLOCK && span != (first..index_start) {
+                    spans.push(span);
+                }
+            }
+        }
+        Some(Self(spans.into()))
+    }
+
+    /// The size of the block at `offset`, if that is one of them.
+    pub fn len_at(&self, offset: u64) -> Option<u64> {
+        let number = self.0.binary_search_by_key(&offset, |span| span.start).ok()?;
+        Some(self.0[number].end - offset)
+    }
+}
 
 struct Stream {
     start: u64,
@@ -22,15 +58,19 @@ pub fn hop_to(file: &File, len: u64, plain_offset: u64) -> Landing {
     try_hop(file, len, plain_offset).unwrap_or_default()
 }
 
-fn try_hop(file: &File, len: u64, wanted: u64) -> Option<Landing> {
+fn streams_of(file: &File, len: u64) -> Option<impl Iterator<Item = Stream>> {
     let (mut streams, mut end) = (Vec::new(), len);
     while end > 0 {
         let stream = stream_before(file, end)?;
         end = stream.start;
         streams.push(stream);
     }
+    Some(streams.into_iter().rev())
+}
+
+fn try_hop(file: &File, len: u64, wanted: u64) -> Option<Landing> {
     let mut before = 0u64;
-    for Stream { start, index_start, check, plain_len } in streams.into_iter().rev() {
+    for Stream { start, index_start, check, plain_len } in streams_of(file, len)? {
         if wanted - before < plain_len {
             let records = read_records(file, index_start, wanted - before)?;
             let decoder = XzDecoder {
@@ -38,6 +78,7 @@ fn try_hop(file: &File, len: u64, wanted: u64) -> Option<Landing> {
                 check,
                 records,
                 phase: Phase::BetweenBlocks,
+                long_blocks: LongBlocks::of(file, len),
             };
             let (offset, plain_offset) = (
                 start + END_LEN as u64 + records.total.coded_len,
@@ -83,5 +124,39 @@ fn read_records(file: &File, index_start: u64, plain_offset: u64) -> Option<Reco
         {
             return Some(before);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+    use crate::bits::put_varint;
+
+    /// A stream with a true index, and ones in the place of its blocks.
+    fn stream(block_lens: &[u64]) -> Vec<u8> {
+        let with_crc = |bytes: &[u8]| [bytes, &crc32fast::hash(bytes).to_le_bytes()].concat();
+        let (mut index, mut room) = (vec![0, block_lens.len() as u8], [0; 9]);
+        for &len in block_lens {
+            let used = put_varint(&mut room, len);
+            index.extend([&room[..used], &[1]].concat());
+        }
+        index.resize(index.len().next_multiple_of(4), 0);
+        let mut footer = with_crc(&[&(index.len() as u32 / 4).to_le_bytes()[..], &[0, 1]].concat());
+        footer.rotate_right(4);
+        let blocks = vec![1; block_lens.iter().sum::<u64>() as usize];
+        [&super::super::MAGIC[..], &with_crc(&[0, 1]), &blocks, &with_crc(&index), &footer, b"YZ"]
+            .concat()
+    }
+
+    #[test]
+    fn long_blocks_are_listed_unless_they_are_alone() {
+        let (long, mut file) = (LONG_BLOCK + 4, tempfile::tempfile().unwrap());
+        let bytes = [stream(&[long, 40, long]), stream(&[long])].concat();
+        file.write_all(&bytes).unwrap();
+        let blocks = LongBlocks::of(&file, bytes.len() as u64).unwrap();
+        assert_eq!(*blocks.0, [12..12 + long, 52 + long..52 + 2 * long]);
+        assert_eq!([12, 12 + long].map(|offset| blocks.len_at(offset)), [Some(long), None]);
     }
 }

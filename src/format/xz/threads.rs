@@ -1,10 +1,13 @@
 //! Decodes blocks side by side. The headers of its chunks lead to a block's end without decoding
-//! it, so this needs no sizes in the block's header, and works on a pipe.
+//! it, so this works on a pipe too. How far they are followed is told by the block's header, or
+//! in a file by the index. A wrong index therefore changes neither the output nor the error.
 
+use super::XzDecoder;
 use super::block::{BlockDecoder, Header};
 use super::check::CheckId;
 use super::chunks::{MAX_HEADER_LEN, Sizes};
-use super::index::{Record, Records};
+use super::index::Record;
+use super::seek::{LONG_BLOCK, LongBlocks};
 use crate::error::Result;
 use crate::format::decoder::Decode;
 use crate::format::details::Details;
@@ -14,7 +17,7 @@ use crate::settings::Threads;
 
 /// A block with more coded bytes is not held in memory, but decoded as it comes.
 const LONGEST_BLOCK: usize = 128 << 20;
-/// A block that does not state its size is mostly the only one, so its end is sought less far.
+/// In a pipe, a block that does not state its size is mostly the only one, so its end is sought less far.
 const LONGEST_UNSIZED_BLOCK: usize = 16 << 20;
 const PIECE_LEN: usize = 256 << 10;
 /// The most pieces that may wait for each thread.
@@ -28,10 +31,15 @@ struct Measured {
 }
 
 /// `None` if what is ahead is no block, or a damaged one, or is too long, or has not arrived yet.
-fn measure(input: &mut Input, check: CheckId) -> Result<Option<Measured>> {
+fn measure(
+    input: &mut Input,
+    check: CheckId,
+    long_blocks: Option<&LongBlocks>,
+) -> Result<Option<Measured>> {
     input.has_arrived(Header::len_by(u8::MAX))?;
     let Ok(header) = Header::parse(input.buffered()) else { return Ok(None) };
-    let longest = match header.coded_len {
+    let listed = long_blocks.map(|blocks| blocks.len_at(input.offset()).unwrap_or(LONG_BLOCK));
+    let longest = match header.coded_len.or(listed) {
         None => LONGEST_UNSIZED_BLOCK,
         Some(len) if len < LONGEST_BLOCK as u64 => header.len + len as usize,
         Some(_) => 0,
@@ -57,16 +65,18 @@ fn measure(input: &mut Input, check: CheckId) -> Result<Option<Measured>> {
     Ok(None)
 }
 
-/// Decodes blocks for as long as they can be held whole, and adds them to the `records`.
+/// Decodes blocks for as long as they can be held whole, and adds them to the records of the `stream`.
 pub fn decode_blocks(
+    stream: &mut XzDecoder,
     input: &mut Input,
-    check: CheckId,
-    records: &mut Records,
     threads: Threads,
     sink: &mut Sink,
 ) -> Result<()> {
+    let (check, records, long_blocks) =
+        (stream.check, &mut stream.records, stream.long_blocks.as_ref());
     // The zero that starts the index tells that a block is the last.
-    let Some(first) = measure(input, check)?.filter(|first| input.buffered()[first.len] != 0)
+    let Some(first) =
+        measure(input, check, long_blocks)?.filter(|first| input.buffered()[first.len] != 0)
     else {
         return Ok(());
     };
@@ -77,7 +87,7 @@ pub fn decode_blocks(
         |(bytes, offset): &mut (Chunk, u64)| {
             bytes.clear();
             *offset = input.offset();
-            let Some(Measured { record, len, .. }) = measure(input, check)? else {
+            let Some(Measured { record, len, .. }) = measure(input, check, long_blocks)? else {
                 return Ok(Flow::Last);
             };
             records.push(record);

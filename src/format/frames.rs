@@ -13,7 +13,11 @@ const SOLO_LEN: u64 = job_len(128 << 10) as u64;
 /// Whether the bytes ahead start a frame that holds no data.
 pub fn is_skippable(input: &mut Input) -> Result<bool> {
     Ok(input.peek(1)?.first().is_some_and(|first| first >> 4 == 5)
-        && input.peek(4)?.get(1..4) == Some(b"\x2A\x4D\x18"))
+        && starts_skippable(input.peek(4)?))
+}
+
+pub fn starts_skippable(bytes: &[u8]) -> bool {
+    matches!(bytes, [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..])
 }
 
 /// A frame that holds data.

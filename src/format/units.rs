@@ -2,6 +2,7 @@
 
 use super::decoder::{Decode, Stride};
 use super::details::Details;
+use super::frames::starts_skippable;
 use super::rescue::{Rescued, Search, search};
 use crate::error::{Error, Result};
 use crate::io::{Flow, Input, Next, Tape};
@@ -35,7 +36,7 @@ pub fn salvage_streams(
     decoder: fn() -> Box<dyn Decode>,
 ) -> Result<()> {
     salvage_units(input, rescued, |bytes, Place { is_expected, .. }| {
-        let is_skippable = is_expected && matches!(bytes, [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..]);
+        let is_skippable = is_expected && starts_skippable(bytes);
         (is_skippable || magics.iter().any(|magic| bytes.starts_with(magic)))
             .then(|| Unit::Last(decoder()))
     })

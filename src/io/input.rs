@@ -313,12 +313,18 @@ impl<'a> Input<'a> {
         Ok(Flow::last_if(self.buffered().is_empty()))
     }
 
-    /// Consumes `len` bytes, which must be there.
-    pub fn read_slice(&mut self, len: usize) -> Result<&[u8]> {
+    /// Like [`Self::peek`], for bytes that must be there.
+    pub fn peek_whole(&mut self, len: usize) -> Result<&[u8]> {
         let available = self.peek(len)?.len();
         if available < len {
             return Err(Damage::Truncated.at(self.offset + available as u64));
         }
+        Ok(self.buffered())
+    }
+
+    /// Consumes `len` bytes, which must be there.
+    pub fn read_slice(&mut self, len: usize) -> Result<&[u8]> {
+        self.peek_whole(len)?;
         self.consume(len);
         Ok(&self.buffer[self.start - len..self.start])
     }

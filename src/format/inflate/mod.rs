@@ -13,7 +13,7 @@ use super::decoder::{Decode, Stride};
 use super::details::Details;
 use crate::bits::BitReader;
 use crate::codec::deflate::{Dialect, Inflater, Pause, Window};
-use crate::error::{Damage, Result};
+use crate::error::Result;
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::job_len;
 pub use blocks::BlockReader;
@@ -105,10 +105,7 @@ impl StreamInflater {
     }
 
     fn step_alone(&mut self, input: &mut Input, stride: Stride, sink: &mut Sink) -> Result<Flow> {
-        let (offset, ahead) = (input.offset(), input.peek(self.wanted)?);
-        if ahead.len() < self.wanted {
-            return Err(Damage::Truncated.at(offset + ahead.len() as u64));
-        }
+        let (offset, ahead) = (input.offset(), input.peek_whole(self.wanted)?);
         let bytes = &ahead[..ahead.len().min(PIECE_LEN)];
         let (used, pause) = self.feed(bytes, offset, stride, sink)?;
         self.wanted = if pause == Pause::NeedsInput { bytes.len() - used + 1 } else { 0 };

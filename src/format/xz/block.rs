@@ -89,12 +89,10 @@ impl BlockDecoder {
     }
 }
 
-/// The bytes ahead, if there are `len` of them or the input ends.
+/// The bytes ahead, of which there must be as many as the first one tells.
 fn peek_by<'a>(input: &'a mut Input, len: fn(u8) -> usize) -> Result<&'a [u8]> {
-    let wanted = input.peek(1)?.first().map_or(1, |&first| len(first));
-    let end = input.peek(wanted)?.len() as u64 + input.offset();
-    require(end - input.offset() >= wanted as u64, Damage::Truncated, end)
-        .map(|()| input.buffered())
+    let first = input.peek_whole(1)?[0];
+    input.peek_whole(len(first))
 }
 
 impl Decode for BlockDecoder {

@@ -118,8 +118,7 @@ impl IndexReader {
 
     /// A footer follows, so it waits for no byte too many.
     fn read_number(&mut self, input: &mut Input) -> Result<u64> {
-        let (offset, ahead) = (input.offset(), input.peek(MAX_VARINT_LEN)?);
-        require(ahead.len() >= MAX_VARINT_LEN, Damage::Truncated, offset + ahead.len() as u64)?;
+        let (offset, ahead) = (input.offset(), input.peek_whole(MAX_VARINT_LEN)?);
         let mut rest = ahead;
         let number = take_number(&mut rest).map_err(|damage| damage.at(offset))?;
         let len = ahead.len() - rest.len();

@@ -2,40 +2,104 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::io::SharedFile;
 use crate::settings::LocalTime;
 
 /// What an entry becomes when it is extracted.
+///
+/// ```
+/// # use rzcompress::*;
+/// assert_eq!(Entry::default().kind, EntryKind::File);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum EntryKind {
     /// A regular file.
     #[default]
     File,
-    /// A directory. It has no data.
+    /// A directory.
     Directory,
-    /// A symbolic link. Its data is the path that it points to.
-    Link,
+    /// A symbolic link.
+    Symlink,
+    /// Another name for an earlier entry.
+    HardLink,
+    /// A character device.
+    CharacterDevice,
+    /// A block device.
+    BlockDevice,
+    /// A named pipe.
+    Fifo,
+    /// Data that is no whole file, such as the rest of one from another volume.
+    Unsupported,
 }
 
-/// The name and the attributes of an entry.
+/// The name and the attributes of an entry in an archive.
+///
+/// ```
+/// # use rzcompress::*;
+/// fn is_program(entry: &Entry) -> bool {
+///     entry.kind == EntryKind::File && entry.mode.is_some_and(|mode| mode & 0o111 != 0)
+/// }
+/// # assert!(!is_program(&Entry::default()));
+/// ```
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Entry {
-    /// With `/` between its parts. From an archive, it is whatever the writer put there.
+    /// With `/` between its parts. It is whatever the writer put there, and may lead out of any
+    /// directory.
     pub name: Vec<u8>,
     /// What it becomes.
     pub kind: EntryKind,
+    /// The size of a file, with its holes. A ZIP archive may state it only after the data.
+    pub len: Option<u64>,
+    /// What a link points to. It is no more to be trusted than the name.
+    pub link: Vec<u8>,
     /// The permission bits, if the writer had any.
     pub mode: Option<u32>,
     /// In seconds since 1970.
     pub modified: Option<i64>,
+    /// What only the command needs.
+    #[doc(hidden)]
+    pub extras: Extras,
+}
+
+/// The attributes that only one kind of archive has.
+#[derive(Clone, Debug, Default)]
+pub struct Extras {
+    /// The fraction of the second in which it was modified.
+    pub nanoseconds: u32,
     /// The same moment on the writer's clock. Some ZIP archives have no other time.
     pub local_time: Option<LocalTime>,
+    /// The user, and the group.
+    pub owners: Option<[Account; 2]>,
     /// What MS-DOS has in the place of a mode.
     pub is_read_only: bool,
+    /// Whether its data needs a password.
+    pub is_encrypted: bool,
     /// It is only written.
     pub comment: Vec<u8>,
+    /// Where its headers and its data are in a tar archive.
+    pub span: Range<u64>,
+}
+
+/// A user or a group.
+#[derive(Clone, Debug, Default)]
+pub struct Account {
+    /// Its number on the writer's system.
+    pub id: u64,
+    /// Empty if it is not known.
+    pub name: Vec<u8>,
+}
+
+impl Entry {
+    /// An entry without attributes.
+    #[doc(hidden)]
+    pub fn named(name: Vec<u8>, kind: EntryKind) -> Self {
+        Self { name, kind, ..Self::default() }
+    }
 }
 
 /// An entry that is to be written, with its data.

@@ -3,4 +3,4 @@
 mod entry;
 pub mod zip;
 
-pub use entry::{Content, Entry, EntryKind, Member, Regular};
+pub use entry::{Account, Content, Entry, EntryKind, Extras, Member, Regular};

@@ -88,7 +88,7 @@ impl<'a> Assembler<'a> {
         piece: &Piece,
         bytes: &[u8],
     ) -> Result<Open> {
-        if start.entry.name.len().max(start.entry.comment.len()) > u16::MAX.into() {
+        if start.entry.name.len().max(start.entry.extras.comment.len()) > u16::MAX.into() {
             return Err(Error::InvalidOption(
                 "a name or a comment in a ZIP archive has at most 65,535 bytes".into(),
             ));

@@ -5,7 +5,7 @@ use super::names::{Spelling, name_hash, unicode_name};
 use super::storage::*;
 use super::times::{self, put_unix_time};
 use super::{CENTRAL_HEADER, DESCRIPTOR, END, END64, END64_LOCATOR, LOCAL_HEADER};
-use crate::archive::{Entry, EntryKind};
+use crate::archive::{Entry, EntryKind, Extras};
 use crate::error::{Damage, Result};
 use crate::io::Input;
 use crate::settings::LocalTime;
@@ -47,7 +47,7 @@ fn shared_fields(entry: &Entry, storage: &Storage, wide: &[u64]) -> (Vec<u8>, Ve
             (if wide.is_empty() && !storage.is_wide { 20 } else { 45 }, 2),
             ((storage.flags | if is_utf8 { HAS_UTF8_NAME } else { 0 }).into(), 2),
             (storage.method.into(), 2),
-            (entry.local_time.unwrap_or(LocalTime::FIRST).0.into(), 4),
+            (entry.extras.local_time.unwrap_or(LocalTime::FIRST).0.into(), 4),
             (storage.crc.into(), 4),
             (size(storage.compressed_len), 4),
             (size(storage.len), 4),
@@ -78,22 +78,22 @@ pub fn central_header(entry: &Entry, storage: &Storage, offset: u64) -> Vec<u8> 
     let is_wide = numbers.iter().any(|&number| number >= NARROW_LIMIT);
     let (fields, extra) = shared_fields(entry, storage, if is_wide { &numbers } else { &[] });
     let attributes = match (entry.kind, entry.mode.unwrap_or(0o644)) {
-        (EntryKind::File, mode) => (TYPE_FILE | mode) << 16,
-        (EntryKind::Link, mode) => (TYPE_LINK | mode) << 16,
+        (EntryKind::Symlink, mode) => (TYPE_LINK | mode) << 16,
         (EntryKind::Directory, mode) => (TYPE_DIRECTORY | mode) << 16 | DOS_DIRECTORY,
+        (_, mode) => (TYPE_FILE | mode) << 16,
     };
     let mut bytes = [&CENTRAL_HEADER[..], &(MADE_BY as u16).to_le_bytes(), &fields].concat();
     // After the comment's size: the first disk, and no hint at text.
     put(
         &mut bytes,
         &[
-            (entry.comment.len() as u64, 2),
+            (entry.extras.comment.len() as u64, 2),
             (0, 4),
             (attributes.into(), 4),
             (if is_wide { NARROW_LIMIT } else { offset }, 4),
         ],
     );
-    [&bytes[..], &entry.name, &extra, &entry.comment].concat()
+    [&bytes[..], &entry.name, &extra, &entry.extras.comment].concat()
 }
 
 /// What follows a directory of `count` entries and `len` bytes at `offset`.
@@ -178,7 +178,7 @@ pub fn read_local_entry(input: &mut Input) -> Result<(Entry, Storage)> {
     read_local(input, |name, extra, dos_time| Entry {
         name: unicode_name(name, extra).unwrap_or(name).into(),
         modified: times::modified(extra, dos_time),
-        local_time: Some(LocalTime(dos_time)),
+        extras: Extras { local_time: Some(LocalTime(dos_time)), ..Extras::default() },
         ..Entry::default()
     })
 }
@@ -215,7 +215,7 @@ pub fn read_central_header(input: &mut Input) -> Result<(Entry, Spelling, Storag
     let mode = Some(attributes >> 16).filter(|&mode| spelling == Spelling::Unix && mode != 0);
     let kind = match mode.map_or(0, |mode| mode & TYPE_MASK) {
         TYPE_DIRECTORY if shared.storage.len == 0 => EntryKind::Directory,
-        TYPE_LINK => EntryKind::Link,
+        TYPE_LINK => EntryKind::Symlink,
         0 if attributes & DOS_DIRECTORY != 0 && shared.storage.len == 0 => EntryKind::Directory,
         _ => EntryKind::File,
     };
@@ -224,8 +224,13 @@ pub fn read_central_header(input: &mut Input) -> Result<(Entry, Spelling, Storag
         kind,
         mode: mode.map(|mode| mode & 0o7777),
         modified: times::modified(extra, shared.dos_time),
-        local_time: Some(LocalTime(shared.dos_time)),
-        is_read_only: mode.is_none() && attributes & DOS_READ_ONLY != 0,
+        extras: Extras {
+            local_time: Some(LocalTime(shared.dos_time)),
+            is_read_only: mode.is_none() && attributes & DOS_READ_ONLY != 0,
+            is_encrypted: shared.storage.flags & IS_ENCRYPTED != 0,
+            ..Extras::default()
+        },
+        len: Some(shared.storage.len),
         ..Entry::default()
     };
     Ok((entry, spelling, shared.storage, offset))

@@ -7,7 +7,7 @@ use crc32fast::Hasher;
 
 use super::assemble::{Assembler, Piece, Start};
 use super::storage::*;
-use crate::archive::{Entry, Member};
+use crate::archive::{Entry, Extras, Member};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::Deflater;
 use crate::error::Result;
@@ -26,8 +26,7 @@ pub fn encoder(settings: Settings) -> Box<dyn Encode> {
     let entry = Entry {
         name,
         modified: settings.origin.modified,
-        local_time: settings.origin.local_time,
-        comment,
+        extras: Extras { local_time: settings.origin.local_time, comment, ..Extras::default() },
         ..Entry::default()
     };
     let (chunker, assembler) = (Chunker::new(&settings), Assembler::new(None));

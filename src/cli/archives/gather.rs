@@ -95,7 +95,7 @@ impl<'a> Gatherer<'a> {
 
     fn member(&mut self, operand: Operand) -> Outcome<Option<Member<'static>>> {
         let Operand::File { path, found, metadata, .. } = operand else {
-            let (entry, stdin) = (Entry { name: b"-".into(), ..Entry::default() }, stdio::stdin()?);
+            let (entry, stdin) = (Entry::named(b"-".into(), EntryKind::File), stdio::stdin()?);
             let metadata = stdin.metadata()?;
             let content = Content::stream(Counted(DataFile::new(stdin)));
             return self.admit(Member { entry, content }, Path::new("stdin"), &metadata);
@@ -114,7 +114,7 @@ impl<'a> Gatherer<'a> {
             }
             kind if kind.is_symlink() => {
                 let target = fs::read_link(&path)?.into_os_string().into_vec();
-                (EntryKind::Link, Content::stream(io::Cursor::new(target)))
+                (EntryKind::Symlink, Content::stream(io::Cursor::new(target)))
             }
             kind if kind.is_dir() && self.plan.recursive => {
                 name.push(b'/');
@@ -151,14 +151,9 @@ impl<'a> Gatherer<'a> {
         };
         let modified = self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_time));
         let zone = if self.fixed_time.is_some() { Zone::Utc } else { Zone::Local };
-        let entry = Entry {
-            name,
-            kind,
-            mode: Some(metadata.mode() & 0o7777),
-            modified,
-            local_time: modified.map(|seconds| clock::local_time(seconds, zone)),
-            ..Entry::default()
-        };
+        let mut entry = Entry::named(name, kind);
+        (entry.mode, entry.modified) = (Some(metadata.mode() & 0o7777), modified);
+        entry.extras.local_time = modified.map(|seconds| clock::local_time(seconds, zone));
         self.admit(Member { entry, content }, &path, &metadata)
     }
 

@@ -117,7 +117,7 @@ impl<'a> Unpacker<'a> {
 
 fn attributes(entry: &Entry) -> Attributes<'static> {
     // On a directory, Windows means something else by that bit.
-    if entry.is_read_only && entry.kind == EntryKind::File {
+    if entry.extras.is_read_only && entry.kind == EntryKind::File {
         return Attributes::ReadOnly { modified: entry.modified };
     }
     Attributes::New { mode: entry.mode, modified: entry.modified }

@@ -76,7 +76,7 @@ impl<'a> ZipArchive<'a> {
             unpacker
                 .make_file(&listed.entry, journal, |writer| self.decode(listed, threads, writer))
         })?;
-        for listed in of_kind(EntryKind::Link) {
+        for listed in of_kind(EntryKind::Symlink) {
             let made = self
                 .link_text(listed)
                 .and_then(|text| unpacker.make_link(&listed.entry, &text, journal));
@@ -193,7 +193,7 @@ fn interpret(plan: &Plan, entries: &mut [Listed], archive: &str, journal: &mut J
                 code_page.unwrap_or(CodePage::DEFAULT).decode(&listed.entry.name).into();
         }
         let entry = &mut listed.entry;
-        entry.modified = entry.modified.or_else(|| clock::seconds(entry.local_time?));
+        entry.modified = entry.modified.or_else(|| clock::seconds(entry.extras.local_time?));
         // Only now, since a backslash can be the second byte of a character.
         if listed.spelling == Spelling::Dos {
             entry.name.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');

@@ -64,6 +64,7 @@ impl Decoding {
     /// Decodes all that is left.
     pub fn run(mut self, input: &mut Input, output: &mut Output, job: &Job) -> Result<Summary> {
         if job.choices.salvage {
+            output.gaps = job.gaps.clone();
             self.salvage_streams(input, output, job.choices.threads)?;
         }
         while self.step(input, output, Stride::Long(job.choices.threads))? == Flow::More {}

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::format::decoder::Entries;
-use crate::io::SharedFile;
+use crate::io::{GapCount, SharedFile};
 use crate::options::{Choices, Options};
 use crate::settings::{Settings, SharedIndexer};
 
@@ -25,6 +25,8 @@ pub struct Job {
     pub skipped: u64,
     /// Is told where decoding can start in gzip data.
     pub indexer: Option<SharedIndexer>,
+    /// Is told where salvage loses data.
+    pub gaps: Option<GapCount>,
 }
 
 /// What decompression does with input that is not compressed.

@@ -16,6 +16,7 @@ pub struct Rescued<'a, 'o> {
 impl Rescued<'_, '_> {
     /// Something is missing at the present end of the output.
     pub fn note_loss(&mut self) {
+        self.output.note_gap();
         self.warn(Warning::Lost { start: self.output.written(), len: None });
     }
 

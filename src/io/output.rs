@@ -1,6 +1,8 @@
 //! The writer's end of a job.
 
 use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::error::{Error, Result};
 
@@ -16,12 +18,32 @@ pub struct Output<'a> {
     pub framing: u64,
     /// So many of the next bytes are dropped, and not counted.
     pub unwanted: u64,
+    /// Counts the places at which salvage has lost data.
+    pub gaps: Option<GapCount>,
+}
+
+/// A writer that shares it can tell when the bytes that it gets do not follow the last ones.
+#[derive(Clone, Debug, Default)]
+pub struct GapCount(Arc<AtomicU64>);
+
+impl GapCount {
+    /// Whether there has been a gap since the last call.
+    pub fn take(&self) -> bool {
+        self.0.swap(0, Relaxed) > 0
+    }
 }
 
 impl<'a> Output<'a> {
     /// An output that takes at most `limit` bytes.
     pub fn new(writer: &'a mut (dyn Write + Send), limit: Option<u64>) -> Self {
-        Self { writer, written: 0, limit: limit.unwrap_or(u64::MAX), framing: 0, unwanted: 0 }
+        Self {
+            writer,
+            written: 0,
+            limit: limit.unwrap_or(u64::MAX),
+            framing: 0,
+            unwanted: 0,
+            gaps: None,
+        }
     }
 
     /// The same output, after so many bytes that have gone to another writer.
@@ -48,6 +70,11 @@ impl<'a> Output<'a> {
     /// Takes note that the last `len` bytes were cut off behind the writer's back.
     pub fn forget(&mut self, len: u64) {
         self.written -= len;
+    }
+
+    /// Takes note that data is lost before the next bytes.
+    pub fn note_gap(&self) {
+        self.gaps.iter().for_each(|gaps| _ = gaps.0.fetch_add(1, Relaxed));
     }
 
     /// Flushes the writer.

@@ -70,6 +70,7 @@ impl<'a, 'o> Report<'a, 'o> {
     fn note_loss(&mut self, len: Option<u64>) {
         let start = self.output.written();
         self.has_lost = true;
+        self.output.note_gap();
         match (self.warnings.last_mut(), len) {
             (Some(Warning::Lost { start: first, len: Some(so_far) }), Some(more))
                 if *first + *so_far == start =>

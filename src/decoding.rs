@@ -51,6 +51,15 @@ impl Decoding {
         }
     }
 
+    /// For what follows a ZIP archive in the `input`, which should be no more than padding.
+    pub fn after_archive(job: &Job, input: &Input) -> Self {
+        Self {
+            phase: Phase::InPadding(input.offset()),
+            format: Some(Format::Zip),
+            ..Self::new(job)
+        }
+    }
+
     /// Makes it end with the first stream, and look at nothing behind that.
     pub fn stop_after_one_stream(&mut self) {
         self.setup.extent = Extent::OneStream;

@@ -2,7 +2,8 @@
 //!
 //! This module is no part of the library's API. It may change in any release.
 
-pub use crate::archive::{Account, Content, Entry, EntryKind, Member, Regular, zip};
+pub use crate::archive::{Account, Content, Member, Regular, zip};
+pub use crate::entries::Packaging;
 pub use crate::entropy::{count_bytes, entropy_bits, log2};
 pub use crate::error::Result;
 pub use crate::format::Certainty;

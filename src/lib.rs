@@ -15,7 +15,8 @@
 //! ```
 //!
 //! [`compress`] and [`decompress`] do a whole job, and are the fastest way. [`Encoder`] and
-//! [`Decoder`] are adapters for data that comes and goes in parts.
+//! [`Decoder`] are adapters for data that comes and goes in parts. [`read_entries`] goes through a tar
+//! or ZIP archive.
 //!
 //! # Coming from flate2
 //!
@@ -45,6 +46,7 @@ mod codec;
 mod cpu;
 mod decoding;
 mod encoding;
+mod entries;
 mod entropy;
 mod error;
 mod format;
@@ -68,6 +70,8 @@ mod zeroed;
 pub use adapters::{Decoder, Encoder};
 #[cfg(fuzzing)]
 pub use archive::zip::read_archive_for_fuzzing;
+pub use archive::{Entry, EntryKind, Interest, Visitor};
+pub use entries::read_entries;
 pub use error::{Damage, Error, Warning};
 pub use format::Format;
 pub use method::Method;

@@ -67,7 +67,8 @@ impl Job {
     }
 }
 
-fn between(
+/// Runs a `job` between a caller's reader and writer, whose panics reach the caller.
+pub fn between(
     reader: impl Read + Send,
     writer: impl Write + Send,
     max_output: Option<u64>,

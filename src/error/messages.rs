@@ -25,6 +25,7 @@ impl fmt::Display for Error {
             }
             Self::InvalidOption(value) => write!(formatter, "{value}"),
             Self::SeveralEntries => formatter.write_str("is a ZIP archive of several entries"),
+            Self::NoArchive => formatter.write_str("holds no tar or ZIP archive"),
             Self::Internal => formatter.write_str("internal error: a worker thread panicked"),
         }
     }
@@ -59,6 +60,12 @@ impl fmt::Display for Damage {
             }
             Self::WindowTooLarge => formatter.write_str("unsupported: a window of more than 2 GiB"),
             Self::UnknownFilter => formatter.write_str("unsupported: an unknown filter"),
+            Self::TarHeader => formatter.write_str("corrupt archive: invalid tar header"),
+            Self::TarTruncated => {
+                formatter.write_str("truncated: the tar archive ends within an entry")
+            }
+            Self::TarLimit => formatter
+                .write_str("unsupported: a name, an extended header or a sparse map is too long"),
             Self::Overlap => formatter.write_str("corrupt data: overlapping entries"),
             Self::BlockType => formatter.write_str("corrupt data: invalid block type"),
             Self::StoredLength => {
@@ -117,6 +124,10 @@ impl fmt::Display for Warning {
             Self::TrailingGarbage { offset } => {
                 write!(formatter, "decompression OK, trailing garbage at offset {offset} ignored")
             }
+            Self::AfterArchive { offset } => write!(
+                formatter,
+                "data at offset {offset}, after the end of the tar archive, is ignored"
+            ),
             Self::UnknownChecksum => {
                 formatter.write_str("unknown kind of checksum; the data is not checked")
             }

@@ -45,6 +45,8 @@ pub enum Error {
     /// The command was to replace a ZIP archive of several entries by one file.
     #[doc(hidden)]
     SeveralEntries,
+    /// The input is compressed, but its data is no archive.
+    NoArchive,
     /// A bug in this library was caught before it could do harm.
     Internal,
 }
@@ -127,6 +129,13 @@ pub enum Damage {
     WindowTooLarge,
     /// An xz block names a filter that this library does not have.
     UnknownFilter,
+    /// A header of a tar archive is invalid. The offset counts the archive's uncompressed bytes.
+    TarHeader,
+    /// A tar archive ends within an entry. The offset counts likewise.
+    TarTruncated,
+    /// A tar entry has a name of over 16 KiB, an extended header of over 8 MiB, or a sparse map of
+    /// over 2^20 extents.
+    TarLimit,
 }
 
 impl Damage {
@@ -188,4 +197,10 @@ pub enum Warning {
     MissingEndMarker,
     /// An xz stream has a kind of checksum that is not known, so its data is unchecked.
     UnknownChecksum,
+    /// Bytes other than zeros follow the end of a tar archive.
+    #[non_exhaustive]
+    AfterArchive {
+        /// Where they begin in the uncompressed data.
+        offset: u64,
+    },
 }

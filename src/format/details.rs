@@ -18,4 +18,6 @@ pub struct Details {
     pub entries: u64,
     /// How many of them have added data to the output.
     pub joined_entries: u64,
+    /// Whether a tar archive has ended without its blocks of zeros.
+    pub lacks_archive_end: bool,
 }

@@ -32,14 +32,7 @@ impl Rescued<'_, '_> {
             Warning::Unchecked { start, .. } => start,
             _ => self.output.written(),
         };
-        match self.warnings.len() {
-            _ if self.warnings.last() == Some(&warning) => {}
-            ..MAX_WARNINGS => self.warnings.push(warning),
-            MAX_WARNINGS => {
-                self.warnings.push(Warning::Unchecked { start, len: None, has_placeholders: false })
-            }
-            _ => {}
-        }
+        add_warning(self.warnings, warning, start);
     }
 
     /// For a format in which nothing can be found after damage: keeps what `decode` writes before.
@@ -55,6 +48,18 @@ impl Rescued<'_, '_> {
             input.drain(|_| Ok(()))?;
         }
         Ok(())
+    }
+}
+
+/// Adds a `warning` about the output from `start` on, unless there are too many.
+pub fn add_warning(warnings: &mut Vec<Warning>, warning: Warning, start: u64) {
+    match warnings.len() {
+        _ if warnings.last() == Some(&warning) => {}
+        ..MAX_WARNINGS => warnings.push(warning),
+        MAX_WARNINGS => {
+            warnings.push(Warning::Unchecked { start, len: None, has_placeholders: false })
+        }
+        _ => {}
     }
 }
 

@@ -14,6 +14,7 @@ mod salvage;
 mod storage;
 mod stream;
 mod times;
+mod visit;
 mod write;
 
 pub use directory::{Directory, Listed};
@@ -22,6 +23,7 @@ pub use read::extract;
 pub use recover::{Recovery, recover};
 pub use salvage::{has_entry, salvage};
 pub use stream::ZipDecoder;
+pub use visit::visit;
 pub use write::{encoder, pack};
 
 use crate::error::{Damage, Error, Result};

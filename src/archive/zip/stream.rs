@@ -41,6 +41,15 @@ impl ZipDecoder {
         Self { entries, ..Self::default() }
     }
 
+    pub(super) fn is_between_records(&self) -> bool {
+        matches!(self.state, State::BetweenRecords)
+    }
+
+    /// For an entry that the caller reads itself.
+    pub(super) fn count_local_header(&mut self, stated: &Storage) {
+        self.local.add(stated);
+    }
+
     /// Reads the fixed part of a record, and returns the state after it; `None` after the last.
     fn read_record(&mut self, input: &mut Input, details: &mut Details) -> Result<Option<State>> {
         let skipping = |left| State::Skipping(Box::new(StoredData { left }));

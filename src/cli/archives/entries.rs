@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use rzcompress::internal::{Entry, EntryKind};
+use rzcompress::{Entry, EntryKind};
 
 use crate::cli::flags::plan::Plan;
 use crate::cli::flags::selection::Verdict;

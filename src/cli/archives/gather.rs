@@ -9,7 +9,8 @@ use std::sync::{Arc, Mutex};
 use std::{env, io};
 
 use anyhow::Context;
-use rzcompress::internal::{Content, Entry, EntryKind, Member, Regular, lock};
+use rzcompress::internal::{Content, Member, Regular, lock};
+use rzcompress::{Entry, EntryKind};
 
 use super::entry_names::{Claim, Names, entry_name};
 use super::resized::SizeWatch;

@@ -1,6 +1,6 @@
 //! Archives, as the command packs and extracts them.
 //!
-//! `entries`, `unpack` and `gather` know only [`Entry`](rzcompress::internal::Entry), and serve every kind.
+//! `entries`, `unpack` and `gather` know only [`Entry`](rzcompress::Entry), and serve every kind.
 
 mod entries;
 mod entry_names;

@@ -10,8 +10,7 @@ use std::path::Path;
 
 use anyhow::Context;
 use rustix::fs::{AtFlags, OFlags, Timespec, Timestamps, symlinkat, utimensat};
-use rzcompress::Error;
-use rzcompress::internal::{Entry, EntryKind};
+use rzcompress::{Entry, EntryKind, Error};
 
 use super::entries::relative_path;
 use crate::cli::files::output::{Asking, Attributes, Shortfall, Sparse, Target, cannot_write};

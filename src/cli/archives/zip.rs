@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rzcompress::internal::zip::{Listed, Spelling};
-use rzcompress::internal::{EntryKind, Flow, Pipeline, Threads, zip};
-use rzcompress::{Error, Format};
+use rzcompress::internal::{Flow, Pipeline, Threads, zip};
+use rzcompress::{EntryKind, Error, Format};
 
 use super::entries::{is_selected, prepare};
 use super::unpack::Unpacker;

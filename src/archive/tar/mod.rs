@@ -1,0 +1,26 @@
+//! tar: a header of 512 bytes before each entry's data, which is padded to whole blocks.
+//!
+//! We read v7, ustar, GNU and pax, with their four kinds of sparse files. We write ustar, and pax
+//! records for what does not fit.
+
+mod body;
+mod extended;
+mod header;
+mod reader;
+mod sparse;
+
+pub use header::{BLOCK_LEN, starts_with_header};
+pub use reader::{Reader, unwrap_error};
+
+/// The longest name, and the longest target of a link.
+const MAX_NAME_LEN: usize = 16 << 10;
+/// The longest pax header.
+const MAX_EXTENDED_LEN: u64 = 8 << 20;
+/// The most extents of a sparse file.
+const MAX_EXTENTS: usize = 1 << 20;
+/// No size or time is larger, so sums of a few cannot overflow.
+const MAX_NUMBER: i64 = 1 << 61;
+
+fn padded(len: u64) -> u64 {
+    len.next_multiple_of(BLOCK_LEN as u64)
+}

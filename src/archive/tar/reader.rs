@@ -1,0 +1,338 @@
+//! Reads an archive that is pushed to it in pieces of any size, as a decoder's threads do.
+
+mod salvage;
+
+use std::io::{self, Write};
+use std::mem;
+
+use super::body::Body;
+use super::extended::Overrides;
+use super::header::{self, BLOCK_LEN, Extension, Header, Role};
+use super::sparse::{REAL_SIZE, SLOTS_IN_BLOCK, SLOTS_IN_HEADER};
+use super::{MAX_EXTENDED_LEN, MAX_NAME_LEN, padded};
+use crate::archive::{Entry, EntryKind, Interest, Visitor};
+use crate::error::{Damage, Error, Result, Warning};
+use crate::format::details::Details;
+use crate::io::{Flow, GapCount};
+use crate::job::Job;
+use salvage::Search;
+
+/// Shows the entries of a tar archive to a visitor.
+pub struct Reader<'a, V> {
+    pub visitor: &'a mut V,
+    state: State,
+    /// How many bytes of the archive have been taken.
+    offset: u64,
+    /// The bytes so far of a block or of an extension.
+    gathered: Vec<u8>,
+    /// The last entry that a header has started.
+    entry: Option<Entry>,
+    /// Where the headers of the next entry start.
+    next_start: u64,
+    overrides: Overrides,
+    global: Overrides,
+    body: Option<Body>,
+    max_output: Option<u64>,
+    /// The size of all entries that were wanted.
+    output_len: u64,
+    /// Only with salvage.
+    gaps: Option<GapCount>,
+    warnings: Vec<Warning>,
+}
+
+enum State {
+    Header,
+    Extension(Extension, usize),
+    /// With the size of the data that follows the map.
+    GnuSparseMap(u64),
+    /// With the size of the rest of the map and the data.
+    PaxSparseMap(u64),
+    /// Up to this offset.
+    Data(u64),
+    /// Padding, or data that is not wanted, up to this offset.
+    Skipping(u64),
+    /// After a block of zeros.
+    Ended,
+    /// After something else that follows the end.
+    Ignoring,
+    Searching(Search),
+}
+
+impl<'a, V: Visitor> Reader<'a, V> {
+    pub fn new(visitor: &'a mut V, job: &Job) -> Self {
+        Self {
+            visitor,
+            state: State::Header,
+            offset: 0,
+            gathered: Vec::new(),
+            entry: None,
+            next_start: 0,
+            overrides: Overrides::default(),
+            global: Overrides::default(),
+            body: None,
+            max_output: job.choices.max_output,
+            output_len: 0,
+            gaps: job.choices.salvage.then(GapCount::default),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The `job` for the decoder that feeds it. The limit on the output is for entries, not for headers.
+    pub fn feeding(&self, job: &Job) -> Job {
+        let mut job = Job { gaps: self.gaps.clone(), ..job.clone() };
+        job.choices.max_output = None;
+        job
+    }
+
+    /// Passes over the bytes ahead that it has no use for, but not beyond `end`. Returns its offset.
+    pub fn skip_unwanted(&mut self, end: u64) -> u64 {
+        if let State::Skipping(next) = self.state
+            && next <= end
+        {
+            self.jump_to(next);
+        }
+        self.offset
+    }
+
+    /// Goes on at the first header of an entry.
+    pub fn jump_to(&mut self, offset: u64) {
+        (self.state, self.offset, self.next_start) = (State::Header, offset, offset);
+    }
+
+    /// Whether every entry so far can be read without the headers before it.
+    pub fn has_independent_entries(&self) -> bool {
+        self.global == Overrides::default()
+    }
+
+    pub fn feed(&mut self, mut bytes: &[u8]) -> Result<()> {
+        self.notice_gap();
+        while !bytes.is_empty() {
+            match self.step(&mut bytes) {
+                Err(Error::Damaged { .. }) if self.gaps.is_some() => self.search_after_damage(),
+                Err(Error::Damaged { cause: Damage::TarHeader, offset: 0, .. }) => {
+                    return Err(Error::NoArchive);
+                }
+                result => result?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Judges the end of the data, and adds to the `details` what was odd.
+    pub fn finish(&mut self, details: &mut Details) -> Result<()> {
+        self.notice_gap();
+        let is_between_entries = self.next_start + self.gathered.len() as u64 == self.offset;
+        match self.state {
+            State::Ended if self.offset >= 2 * BLOCK_LEN as u64 => {}
+            State::Searching(_) if self.entry.is_some() => self.end_search(Flow::Last)?,
+            _ if self.entry.is_none()
+                && self.next_start == 0
+                && !matches!(self.state, State::Extension(..)) =>
+            {
+                return Err(Error::NoArchive);
+            }
+            State::Ended | State::Ignoring => {}
+            State::Header if is_between_entries && is_zeros(&self.gathered) => {
+                details.lacks_archive_end = true
+            }
+            _ if self.gaps.is_some() => {
+                self.search_after_gap();
+                self.end_search(Flow::Last)?;
+            }
+            _ => return Err(Damage::TarTruncated.at(self.offset)),
+        }
+        details.warnings.append(&mut self.warnings);
+        Ok(())
+    }
+
+    /// Takes at least one of the `bytes`.
+    fn step(&mut self, bytes: &mut &[u8]) -> Result<()> {
+        match self.state {
+            State::Header | State::GnuSparseMap(_) | State::PaxSparseMap(_) => {
+                if self.gather(bytes, BLOCK_LEN) {
+                    self.read_gathered_block()?;
+                }
+            }
+            State::Extension(extension, len) => {
+                if self.gather(bytes, padded(len as u64) as usize) {
+                    self.read_extension(extension, len)?;
+                }
+            }
+            State::Data(end) => {
+                let data = self.take(bytes, end - self.offset);
+                if let Some(body) = &mut self.body {
+                    body.pass_on(data, self.visitor).map_err(Error::Write)?;
+                }
+                self.end_data_if_due(end)?;
+            }
+            State::Skipping(end) => {
+                self.take(bytes, end - self.offset);
+                self.skip_unwanted(self.offset);
+            }
+            State::Ended => {
+                if let Some(index) = bytes.iter().position(|&byte| byte != 0) {
+                    self.entry.as_ref().ok_or(Error::NoArchive)?;
+                    self.warnings
+                        .push(Warning::AfterArchive { offset: self.offset + index as u64 });
+                    self.state = State::Ignoring;
+                }
+                self.take(bytes, u64::MAX);
+            }
+            State::Ignoring => _ = self.take(bytes, u64::MAX),
+            State::Searching(_) => self.search(bytes)?,
+        }
+        Ok(())
+    }
+
+    fn take<'b>(&mut self, bytes: &mut &'b [u8], most: u64) -> &'b [u8] {
+        let taken = bytes.split_off(..most.min(bytes.len() as u64) as usize).unwrap_or_default();
+        self.offset += taken.len() as u64;
+        taken
+    }
+
+    /// Returns whether there are `len` bytes now.
+    fn gather(&mut self, bytes: &mut &[u8], len: usize) -> bool {
+        let taken = self.take(bytes, (len - self.gathered.len()) as u64);
+        self.gathered.extend_from_slice(taken);
+        self.gathered.len() == len
+    }
+
+    /// A block that is no header stays gathered, for salvage to search in.
+    fn read_gathered_block(&mut self) -> Result<()> {
+        let (block, start) =
+            (*self.gathered.first_chunk().ok_or(Error::Internal)?, self.offset - BLOCK_LEN as u64);
+        let damaged = |damage: Damage| damage.at(start);
+        let header = match (&self.state, Header::parse(&block)) {
+            (State::Header, None)
+                if !is_zeros(&block) || self.gaps.is_some() || self.next_start < start =>
+            {
+                return Err(damaged(Damage::TarHeader));
+            }
+            (_, header) => header,
+        };
+        self.gathered.clear();
+        let map = &mut self.overrides.sparse_map;
+        match (&self.state, header) {
+            (&State::GnuSparseMap(stored_len), _) => {
+                if map.read_slots(&block, SLOTS_IN_BLOCK).map_err(damaged)? == Flow::Last {
+                    self.begin_data(stored_len)?;
+                }
+            }
+            (&State::PaxSparseMap(len), _) => {
+                let rest = len.checked_sub(BLOCK_LEN as u64).ok_or(damaged(Damage::TarHeader))?;
+                match map.read_lines(&block).map_err(damaged)? {
+                    Flow::More => self.state = State::PaxSparseMap(rest),
+                    Flow::Last => self.begin_data(rest)?,
+                }
+            }
+            (_, Some(header)) => self.read_header(&header, damaged)?,
+            (_, None) => self.state = State::Ended,
+        }
+        Ok(())
+    }
+
+    fn read_header(&mut self, header: &Header, damaged: impl Fn(Damage) -> Error) -> Result<()> {
+        let role = header.role();
+        if let Role::Extension(extension) = role {
+            let is_name = matches!(extension, Extension::LongName | Extension::LongLink);
+            if header.size() > if is_name { MAX_NAME_LEN as u64 + 1 } else { MAX_EXTENDED_LEN } {
+                return Err(damaged(Damage::TarLimit));
+            }
+            self.state = State::Extension(extension, header.size() as usize);
+            return if header.size() == 0 { self.read_extension(extension, 0) } else { Ok(()) };
+        }
+        let (entry, overrides) = (self.entry.insert(header.entry()), &mut self.overrides);
+        self.global.apply_shared(entry);
+        overrides.apply(entry);
+        let stored_len =
+            if header.has_data() { overrides.stored_len.unwrap_or(header.size()) } else { 0 };
+        if role == Role::GnuSparse {
+            overrides.real_len = header::size(&header.0[REAL_SIZE]);
+            if overrides.sparse_map.read_slots(header.0, SLOTS_IN_HEADER).map_err(damaged)?
+                == Flow::More
+            {
+                self.state = State::GnuSparseMap(stored_len);
+                return Ok(());
+            }
+        } else if overrides.sparse_version == 1 {
+            self.state = State::PaxSparseMap(stored_len);
+            return Ok(());
+        }
+        self.begin_data(stored_len)
+    }
+
+    fn read_extension(&mut self, extension: Extension, len: usize) -> Result<()> {
+        let overrides =
+            if extension == Extension::GlobalPax { &mut self.global } else { &mut self.overrides };
+        overrides
+            .add(extension, &self.gathered[..len])
+            .map_err(|damage| damage.at(self.offset - padded(len as u64)))?;
+        // Such an extension belongs to no entry, so the archive may end after it.
+        let stands_alone = matches!(extension, Extension::GlobalPax | Extension::Ignored);
+        if stands_alone && self.overrides == Overrides::default() {
+            self.next_start = self.offset;
+        }
+        self.gathered.clear();
+        self.state = State::Header;
+        Ok(())
+    }
+
+    /// Shows the entry, whose headers and sparse map are read, to the visitor.
+    fn begin_data(&mut self, stored_len: u64) -> Result<()> {
+        let Overrides { real_len, sparse_map, .. } = mem::take(&mut self.overrides);
+        let (entry, end) = (self.entry.as_mut().ok_or(Error::Internal)?, self.offset + stored_len);
+        let (extents, len) = match real_len {
+            _ if entry.kind != EntryKind::File => (Some(Vec::new()), 0),
+            Some(len) => (sparse_map.into_extents(len, stored_len), len),
+            None => (
+                sparse_map.is_empty().then(|| std::iter::once(0..stored_len).collect()),
+                stored_len,
+            ),
+        };
+        let extents = extents.ok_or(Damage::TarHeader.at(self.offset))?;
+        (entry.len, entry.extras.span) =
+            (Some(len), self.next_start..self.offset + padded(stored_len));
+        if self.visitor.begin(entry).map_err(Error::Write)? == Interest::Skip {
+            self.state = State::Skipping(entry.extras.span.end);
+            self.skip_unwanted(self.offset);
+            return Ok(());
+        }
+        self.output_len = self.output_len.saturating_add(len);
+        if let Some(limit) = self.max_output.filter(|&limit| self.output_len > limit) {
+            return Err(Error::OutputLimit(limit));
+        }
+        (self.body, self.state) = (Some(Body::new(extents, len)), State::Data(end));
+        self.end_data_if_due(end)
+    }
+
+    fn end_data_if_due(&mut self, end: u64) -> Result<()> {
+        let Some(body) = self.body.take_if(|_| self.offset == end) else { return Ok(()) };
+        self.state =
+            State::Skipping(self.entry.as_ref().map_or(end, |entry| entry.extras.span.end));
+        self.skip_unwanted(self.offset);
+        body.finish(self.visitor).map_err(Error::Write)
+    }
+}
+
+/// The error of [`Reader::feed`] travels inside the I/O error, and [`unwrap_error`] takes it out.
+impl<V: Visitor> Write for Reader<'_, V> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.feed(bytes).map(|()| bytes.len()).map_err(io::Error::other)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// For the error of a decoder that has written to a [`Reader`].
+pub fn unwrap_error(error: Error) -> Error {
+    match error {
+        Error::Write(cause) => cause.downcast().unwrap_or_else(Error::Write),
+        other => other,
+    }
+}
+
+fn is_zeros(bytes: &[u8]) -> bool {
+    bytes.iter().all(|&byte| byte == 0)
+}

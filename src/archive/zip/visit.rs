@@ -1,0 +1,47 @@
+//! Shows the entries of an archive in a stream to a visitor, as their local headers describe them.
+
+use super::LOCAL_HEADER;
+use super::read::decode_entry;
+use super::records::read_local_entry;
+use super::storage::{HAS_DESCRIPTOR, IS_ENCRYPTED};
+use super::stream::ZipDecoder;
+use crate::archive::{EntryKind, Interest, Visitor};
+use crate::error::{Error, Result};
+use crate::format::decoder::{Decode, Stride};
+use crate::format::details::Details;
+use crate::io::{Flow, Input};
+use crate::options::Choices;
+
+/// Reads up to the end of the archive. The ordinary decoder checks the records between the entries.
+pub fn visit(input: &mut Input, visitor: &mut impl Visitor, choices: &Choices) -> Result<()> {
+    let (mut records, mut details, mut output_len) = (ZipDecoder::default(), Details::default(), 0);
+    loop {
+        if !(records.is_between_records() && input.starts_with(&LOCAL_HEADER)?) {
+            match records.step(input, Stride::Short, &mut details, &mut |_| Ok(()))? {
+                Flow::More => continue,
+                Flow::Last => return Ok(()),
+            }
+        }
+        let (mut entry, stated) = read_local_entry(input)?;
+        records.count_local_header(&stated);
+        entry.kind =
+            if entry.name.ends_with(b"/") { EntryKind::Directory } else { EntryKind::File };
+        entry.len = (stated.flags & HAS_DESCRIPTOR == 0).then_some(stated.len);
+        entry.extras.is_encrypted = stated.flags & IS_ENCRYPTED != 0;
+        if visitor.begin(&entry).map_err(Error::Write)? == Interest::Skip {
+            match entry.len {
+                Some(_) => input.pass_on(stated.compressed_len, |_| Ok(()))?,
+                None => _ = decode_entry(input, stated, choices.threads, &mut |_| Ok(()))?,
+            }
+            continue;
+        }
+        decode_entry(input, stated, choices.threads, &mut |bytes| {
+            output_len += bytes.len() as u64;
+            match choices.max_output {
+                Some(limit) if output_len > limit => Err(Error::OutputLimit(limit)),
+                _ => visitor.data(bytes).map_err(Error::Write),
+            }
+        })?;
+        visitor.end().map_err(Error::Write)?;
+    }
+}

@@ -4,16 +4,22 @@
 //! followed on the way to an entry, and the caller makes the archive's own links last.
 
 use std::ffi::OsStr;
+use std::fs::File;
 use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use rustix::fs::{AtFlags, OFlags, Timespec, Timestamps, symlinkat, utimensat};
-use rzcompress::{Entry, EntryKind, Error};
+use filetime::FileTime;
+use rustix::fs::{
+    AtFlags, Gid, OFlags, Timespec, Timestamps, Uid, chownat, linkat, symlinkat, utimensat,
+};
+use rustix::io::Errno;
 
-use super::entries::relative_path;
-use crate::cli::files::output::{Asking, Attributes, Shortfall, Sparse, Target, cannot_write};
+use crate::cli::files::output::{
+    Asking, Attributes, Existing, Named, Shortfall, Sparse, Staged, Target, cannot_write,
+    not_overwritten,
+};
 use crate::cli::files::source::Source;
 use crate::cli::files::tree::Tree;
 use crate::cli::flags::plan::{Destination, Plan};
@@ -21,103 +27,193 @@ use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop, system_words};
 use crate::cli::report::text::printable;
 use crate::cli::system::anchored::AnchoredPath;
+use crate::cli::system::stdio;
 
+/// A directory is filled before it gets its own mode.
+const OWNER_MAY_ALL: u32 = 0o700;
+
+/// Its paths are relative to the target, and have only plain parts.
 pub struct Unpacker<'a> {
     plan: &'a Plan,
     archive: &'a Source,
     root: Tree<'a>,
 }
 
+pub fn target_directory(plan: &Plan) -> &Path {
+    if let Destination::Named(root) = &plan.destination { root } else { Path::new(".") }
+}
+
+/// Where the data of all entries goes, if the destination is a stream.
+pub fn open_stream(plan: &Plan, archive: &Source) -> Outcome<File> {
+    let stream = match &plan.destination {
+        Destination::Named(path) if let Named::Stream(stream) = Named::open(path)? => stream,
+        _ => stdio::stdout()?,
+    };
+    Stop::fail_if(archive.is_same_file(&stream.metadata()?), "is also the output")?;
+    Ok(stream)
+}
+
 impl<'a> Unpacker<'a> {
     /// Makes the target directory.
     pub fn new(plan: &'a Plan, archive: &'a Source) -> Outcome<Self> {
-        let root =
-            if let Destination::Named(root) = &plan.destination { root } else { Path::new(".") };
-        Ok(Self { plan, archive, root: Tree::create(root)? })
+        Ok(Self { plan, archive, root: Tree::create(target_directory(plan))? })
     }
 
-    pub fn make_directory(&self, entry: &Entry) -> Outcome {
-        self.root.directory(&relative_path(entry)?).map(drop)
-    }
-
-    /// The file gets its name only if `fill` succeeds.
-    pub fn make_file(
-        &self,
-        entry: &Entry,
-        journal: &mut Journal,
-        fill: impl FnOnce(&mut Sparse) -> Outcome,
-    ) -> Outcome {
-        let (_, target) = self.claim(entry)?;
-        let staged = target.stage(&attributes(entry))?;
-        let mut writer = Sparse::new(&staged.file, self.plan);
-        fill(&mut writer)?;
-        writer.flush().map_err(Error::Write)?;
-        target.commit(staged, &attributes(entry), journal).map(drop)
-    }
-
-    pub fn make_link(&self, entry: &Entry, text: &[u8], journal: &mut Journal) -> Outcome {
-        let (place, _) = self.claim(entry)?;
-        if self.plan.force && place.status().is_ok() {
-            place.remove().with_context(|| cannot_write(&place.path))?;
-        }
-        let (directory, name) = place.at();
-        symlinkat(OsStr::from_bytes(text), directory, name)
-            .map_err(io::Error::from)
-            .with_context(|| cannot_write(&place.path))?;
-        if let Some(time) = entry.modified.map(|tv_sec| Timespec { tv_sec, tv_nsec: 0 })
-            && let Err(error) = utimensat(
-                directory,
-                name,
-                &Timestamps { last_access: time, last_modification: time },
-                AtFlags::SYMLINK_NOFOLLOW,
-            )
-        {
-            journal.warn(
-                &printable(&place.path),
-                format!("cannot set the time: {}", system_words(&error.into())),
-            );
-        }
-        Ok(())
-    }
-
-    /// Last, and from the deepest up, since filling a directory changes its time and needs its
-    /// mode. Those that were there before are not the archive's to change.
-    pub fn finish_directories<'e>(
-        &self,
-        entries: impl Iterator<Item = &'e Entry>,
-        journal: &mut Journal,
-    ) {
-        let named = entries.filter_map(|entry| Some((relative_path(entry).ok()?, entry)));
-        let mut made: Vec<_> = named.filter(|(name, _)| self.root.has_made(name)).collect();
-        made.sort_by(|a, b| b.0.cmp(&a.0));
-        for (name, entry) in made {
-            let finish = |place: AnchoredPath| {
-                let directory =
-                    place.open(OFlags::RDONLY | OFlags::DIRECTORY | OFlags::NOFOLLOW, 0)?;
-                Shortfall::report(&attributes(entry).give_to(&directory)?, &place.path, journal);
-                Ok(())
-            };
-            if let Err(error) = self.root.place(&name).and_then(finish) {
-                journal.stop(&printable(name), error);
-            }
-        }
+    pub fn make_directory(&self, path: &Path, attributes: &Attributes) -> Outcome {
+        let mode = match attributes {
+            Attributes::New { mode: None, .. } => 0o777,
+            stated => stated.first_mode() | OWNER_MAY_ALL,
+        };
+        self.root.directory(path, mode).map(drop)
     }
 
     /// Where a file or a link goes, with the directories above it made.
-    fn claim(&self, entry: &Entry) -> Outcome<(AnchoredPath, Target<'_>)> {
-        let place = self.root.place(&relative_path(entry)?)?;
+    pub fn claim(&self, path: &Path) -> Outcome<Target<'a>> {
+        let place = self.root.place(path)?;
+        if path.parent().is_some_and(|parent| self.root.has_made(parent)) && !self.plan.force {
+            return Ok(Target::known(self.plan, place, Existing::Keep));
+        }
         // The claim checks this too, but has no words for an archive.
         let is_archive =
             self.plan.force && place.status().is_ok_and(|old| self.archive.has_status(&old));
         Stop::fail_if(is_archive, "would replace the archive; skipped")?;
-        Ok((place.clone(), Target::claim(self.plan, place, Asking::Never, Some(self.archive))?))
+        Target::claim(self.plan, place, Asking::Never, Some(self.archive))
+    }
+
+    /// Likewise, for a file that takes the place of one from an earlier entry.
+    pub fn reclaim(&self, path: &Path) -> Outcome<Target<'a>> {
+        Ok(Target::known(self.plan, self.root.place(path)?, Existing::Overwrite))
+    }
+
+    /// Only for the file of an earlier entry.
+    pub fn remove(&self, path: &Path) -> Outcome {
+        let place = self.root.place(path)?;
+        Ok(place.remove().with_context(|| cannot_write(&place.path))?)
+    }
+
+    pub fn make_symlink(
+        &self,
+        path: &Path,
+        text: &[u8],
+        attributes: &Attributes,
+        journal: &mut Journal,
+    ) -> Outcome {
+        let place = self.vacate(path)?;
+        let (directory, name) = place.at();
+        symlinkat(OsStr::from_bytes(text), directory, name)
+            .map_err(|error| link_error(&place, error))?;
+        let (modified, owners) = match *attributes {
+            Attributes::Restored(restored) => (restored.modified, restored.owners),
+            Attributes::New { modified, .. } => {
+                (modified.map(|seconds| FileTime::from_unix_time(seconds, 0)), None)
+            }
+            _ => (None, None),
+        };
+        let mut warn = |what, result: Result<(), Errno>| {
+            if let Err(error) = result {
+                journal.warn(
+                    &printable(&place.path),
+                    format!("cannot set {what}: {}", system_words(&error.into())),
+                );
+            }
+        };
+        if let Some([user, group]) = owners {
+            let (user, group) = (Some(Uid::from_raw(user)), Some(Gid::from_raw(group)));
+            warn("the owner", chownat(directory, name, user, group, AtFlags::SYMLINK_NOFOLLOW));
+        }
+        if let Some(time) = modified {
+            let time = Timespec { tv_sec: time.unix_seconds(), tv_nsec: time.nanoseconds().into() };
+            let times = Timestamps { last_access: time, last_modification: time };
+            warn("the time", utimensat(directory, name, &times, AtFlags::SYMLINK_NOFOLLOW));
+        }
+        Ok(())
+    }
+
+    /// `original` must be the file of an earlier entry. Where links cannot be made, it is copied.
+    pub fn make_hard_link(
+        &self,
+        path: &Path,
+        original: &Path,
+        attributes: Attributes<'a>,
+        journal: &mut Journal,
+    ) -> Outcome {
+        let (original, place) = (self.root.place(original)?, self.vacate(path)?);
+        let (from, to) = (original.at(), place.at());
+        match linkat(from.0, from.1, to.0, to.1, AtFlags::empty()) {
+            Err(Errno::PERM | Errno::OPNOTSUPP | Errno::NOSYS | Errno::XDEV) => {
+                let mut copy = NewFile::create(self.plan, self.claim(path)?, attributes)?;
+                let mut data = original.open(OFlags::RDONLY | OFlags::NOFOLLOW, 0)?;
+                io::copy(&mut data, &mut copy.data).with_context(|| cannot_write(&place.path))?;
+                journal.inform(
+                    &printable(&place.path),
+                    "is a copy, since no hard link can be made there",
+                );
+                copy.commit(journal)
+            }
+            result => result.map_err(|error| link_error(&place, error)),
+        }
+    }
+
+    /// Last, and from the deepest up, since filling a directory changes its time and needs its
+    /// mode. Those that were there before are not the archive's to change.
+    pub fn finish_directories(
+        &self,
+        mut directories: Vec<(PathBuf, Attributes)>,
+        journal: &mut Journal,
+    ) {
+        directories.retain(|(path, _)| self.root.has_made(path));
+        directories.sort_by(|a, b| a.0.cmp(&b.0));
+        // Of several entries for one directory, the last counts.
+        directories.reverse();
+        directories.dedup_by(|a, b| a.0 == b.0);
+        for (path, attributes) in directories {
+            let finish = |place: AnchoredPath| {
+                let directory =
+                    place.open(OFlags::RDONLY | OFlags::DIRECTORY | OFlags::NOFOLLOW, 0)?;
+                Shortfall::report(&attributes.give_to(&directory)?, &place.path, journal);
+                Ok(())
+            };
+            if let Err(error) = self.root.place(&path).and_then(finish) {
+                journal.stop(&printable(path), error);
+            }
+        }
+    }
+
+    /// A link cannot overwrite, so with `-f` the old file goes first.
+    fn vacate(&self, path: &Path) -> Outcome<AnchoredPath> {
+        let place = self.claim(path)?.place().clone();
+        if self.plan.force && place.status().is_ok() {
+            place.remove().with_context(|| cannot_write(&place.path))?;
+        }
+        Ok(place)
     }
 }
 
-fn attributes(entry: &Entry) -> Attributes<'static> {
-    // On a directory, Windows means something else by that bit.
-    if entry.extras.is_read_only && entry.kind == EntryKind::File {
-        return Attributes::ReadOnly { modified: entry.modified };
+fn link_error(place: &AnchoredPath, error: Errno) -> Stop {
+    if error == Errno::EXIST {
+        return not_overwritten(&place.path);
     }
-    Attributes::New { mode: entry.mode, modified: entry.modified }
+    anyhow::Error::new(io::Error::from(error)).context(cannot_write(&place.path)).into()
+}
+
+/// The file of an entry. It gets its name only when it is committed.
+pub struct NewFile<'a> {
+    pub data: Sparse<Staged>,
+    pub target: Target<'a>,
+    attributes: Attributes<'a>,
+}
+
+impl<'a> NewFile<'a> {
+    pub fn create(plan: &Plan, target: Target<'a>, attributes: Attributes<'a>) -> Outcome<Self> {
+        Ok(Self { data: Sparse::new(target.stage(&attributes)?, plan), target, attributes })
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Outcome {
+        Ok(self.data.write_all(bytes).with_context(|| cannot_write(&self.target.place().path))?)
+    }
+
+    pub fn commit(mut self, journal: &mut Journal) -> Outcome {
+        self.data.flush().with_context(|| cannot_write(&self.target.place().path))?;
+        self.target.commit(self.data.into_inner(), &self.attributes, journal).map(drop)
+    }
 }

@@ -5,15 +5,15 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rzcompress::internal::zip::{Listed, Spelling};
 use rzcompress::internal::{Flow, Pipeline, Threads, zip};
-use rzcompress::{EntryKind, Error, Format};
+use rzcompress::{Entry, EntryKind, Error, Format};
 
-use super::entries::{is_selected, prepare};
-use super::unpack::Unpacker;
-use crate::cli::files::output::Named;
+use super::entries::{Naming, prepare, record};
+use super::unpack::{NewFile, Unpacker, open_stream};
+use crate::cli::files::output::Attributes;
 use crate::cli::files::side_by_side;
 use crate::cli::files::source::Source;
 use crate::cli::flags::encoding::CodePage;
-use crate::cli::flags::plan::{Destination, Plan};
+use crate::cli::flags::plan::Plan;
 use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::{Row, Sizes};
@@ -22,9 +22,10 @@ use crate::cli::report::text::printable_bytes;
 use crate::cli::run::outlet::close;
 use crate::cli::run::task::Task;
 use crate::cli::system::clock;
-use crate::cli::system::stdio::{self, DataFile};
+use crate::cli::system::stdio::DataFile;
 
 const MAX_LINK_LEN: u64 = 4096;
+const NAMING: Naming = Naming::UnixOrWindows;
 
 pub struct ZipArchive<'a> {
     plan: &'a Plan,
@@ -41,7 +42,7 @@ impl<'a> ZipArchive<'a> {
     pub fn new(task: &mut Task<'a>, mut entries: Vec<Listed>) -> Self {
         let &mut Task { plan, source, name, .. } = task;
         interpret(plan, &mut entries, name, task.journal);
-        entries.retain(|listed| is_selected(plan, &listed.entry));
+        entries.retain(|listed| NAMING.is_selected(plan, &listed.entry.name));
         Self { plan, source, name, entries, threads: task.job.choices.threads, decoded: 0.into() }
     }
 
@@ -60,39 +61,40 @@ impl<'a> ZipArchive<'a> {
         if self.plan.destination.is_stream() {
             return self.write_data(journal);
         }
-        prepare(&mut self.entries, self.name, journal);
+        prepare(&mut self.entries, NAMING, self.name, journal);
         self.check_total()?;
         let unpacker = Unpacker::new(self.plan, self.source)?;
         let of_kind = |kind| self.entries.iter().filter(move |listed| listed.entry.kind == kind);
+        let path_of = |listed: &Listed| NAMING.relative_path(&listed.entry.name);
+        let mut directories = Vec::new();
         for listed in of_kind(EntryKind::Directory) {
-            let checked = self.decode(listed, Threads::ONE, io::sink());
-            self.record(
-                listed,
-                checked.and_then(|()| unpacker.make_directory(&listed.entry)),
-                journal,
-            );
-        }
-        self.for_each(of_kind(EntryKind::File), journal, |listed, threads, journal| {
-            unpacker
-                .make_file(&listed.entry, journal, |writer| self.decode(listed, threads, writer))
-        })?;
-        for listed in of_kind(EntryKind::Symlink) {
-            let made = self
-                .link_text(listed)
-                .and_then(|text| unpacker.make_link(&listed.entry, &text, journal));
+            let made = self.decode(listed, Threads::ONE, io::sink()).and_then(|()| {
+                let (path, attributes) = (path_of(listed)?, attributes(&listed.entry));
+                unpacker
+                    .make_directory(&path, &attributes)
+                    .map(|()| directories.push((path, attributes)))
+            });
             self.record(listed, made, journal);
         }
-        unpacker.finish_directories(of_kind(EntryKind::Directory).map(Listed::as_ref), journal);
+        self.for_each(of_kind(EntryKind::File), journal, |listed, threads, journal| {
+            let target = unpacker.claim(&path_of(listed)?)?;
+            let mut file = NewFile::create(self.plan, target, attributes(&listed.entry))?;
+            self.decode(listed, threads, &mut file.data)?;
+            file.commit(journal)
+        })?;
+        for listed in of_kind(EntryKind::Symlink) {
+            let made = self.link_text(listed).and_then(|text| {
+                unpacker.make_symlink(&path_of(listed)?, &text, &attributes(&listed.entry), journal)
+            });
+            self.record(listed, made, journal);
+        }
+        unpacker.finish_directories(directories, journal);
         Ok(())
     }
 
     fn write_data(&self, journal: &mut Journal) -> Outcome {
         self.check_total()?;
-        let stream = match &self.plan.destination {
-            Destination::Named(path) if let Named::Stream(stream) = Named::open(path)? => stream,
-            _ => stdio::stdout()?,
-        };
-        Stop::fail_if(self.source.is_same_file(&stream.metadata()?), "is also the output")?;
+        let stream = open_stream(self.plan, self.source)?;
         for listed in &self.entries {
             self.record(listed, self.decode(listed, self.threads, DataFile::new(&stream)), journal);
         }
@@ -150,11 +152,7 @@ impl<'a> ZipArchive<'a> {
     }
 
     fn record(&self, listed: &Listed, result: Outcome, journal: &mut Journal) {
-        let name = format!("{}: {}", self.name, printable_bytes(&listed.entry.name));
-        match result {
-            Ok(()) => journal.note(format!("{name}: OK")),
-            Err(error) => journal.stop(&name, error),
-        }
+        record(self.plan, self.name, &listed.entry.name, result, journal);
     }
 
     fn decode(&self, listed: &Listed, threads: Threads, writer: impl Write + Send) -> Outcome {
@@ -169,6 +167,14 @@ impl<'a> ZipArchive<'a> {
             writer.write_all(bytes).map_err(Error::Write)
         })?)
     }
+}
+
+fn attributes(entry: &Entry) -> Attributes<'static> {
+    // On a directory, Windows means something else by that bit.
+    if entry.extras.is_read_only && entry.kind == EntryKind::File {
+        return Attributes::ReadOnly { modified: entry.modified };
+    }
+    Attributes::New { mode: entry.mode, modified: entry.modified }
 }
 
 /// Decodes the names and the times, which depend on the writer's code page and time zone.

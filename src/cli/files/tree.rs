@@ -65,11 +65,14 @@ impl<'a> Tree<'a> {
     /// Where `name` goes, with the directories above it made. It must have only plain parts.
     pub fn place(&self, name: &Path) -> Outcome<AnchoredPath> {
         let parent = name.parent().ok_or_else(|| Stop::failed("has no name; skipped"))?;
-        Ok(AnchoredPath { directory: Some(self.directory(parent)?), path: self.path.join(name) })
+        Ok(AnchoredPath {
+            directory: Some(self.directory(parent, 0o777)?),
+            path: self.path.join(name),
+        })
     }
 
-    /// Opens the directory `name`, which is made if need be.
-    pub fn directory(&self, name: &Path) -> Outcome<Arc<OwnedFd>> {
+    /// Opens the directory `name`. If it must be made, it gets no more than `mode` from the start.
+    pub fn directory(&self, name: &Path, mode: u32) -> Outcome<Arc<OwnedFd>> {
         let (mut path, mut node, mut handle) = lock(&self.latest).clone();
         if path.as_os_str() == name.as_os_str() {
             return Ok(handle);
@@ -82,8 +85,9 @@ impl<'a> Tree<'a> {
             path.push(part);
             let open = || openat(&handle, part, HANDLE | OFlags::NOFOLLOW, Mode::empty());
             let mut age = Age::WasThere;
+            let mode = if path == name { mode } else { 0o777 };
             let opened =
-                open().or_else(|_| match mkdirat(&handle, part, Mode::from_raw_mode(0o777)) {
+                open().or_else(|_| match mkdirat(&handle, part, Mode::from_raw_mode(mode as _)) {
                     Ok(()) => open().inspect(|_| age = Age::MadeByUs),
                     Err(Errno::EXIST) => open(),
                     Err(error) => Err(error),

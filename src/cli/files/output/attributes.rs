@@ -16,20 +16,40 @@ use crate::cli::report::outcome::system_words;
 use crate::cli::report::text::{printable, printable_bytes};
 
 const SET_GROUP_ID: u32 = 0o2000;
+const SET_IDS: u32 = 0o6000;
 const STICKY: u32 = 0o1000;
 /// These vouch for the content, which is no longer the same.
 const SIGNATURES: [&[u8]; 2] = [b"security.ima", b"security.evm"];
 /// A change of owner takes this away.
 const CAPABILITIES: &[u8] = b"security.capability";
 
+#[derive(Clone, Copy)]
 pub enum Attributes<'a> {
     /// What the umask, a default ACL and the directory give a new file, except as stated. Of
     /// a `mode`, the setuid, setgid and sticky bits are dropped.
-    New { mode: Option<u32>, modified: Option<i64> },
+    New {
+        mode: Option<u32>,
+        modified: Option<i64>,
+    },
     /// Like a new file without a mode, but nobody may write.
-    ReadOnly { modified: Option<i64> },
+    ReadOnly {
+        modified: Option<i64>,
+    },
     /// Those of the `original`, except for a time that is stated.
-    Copied { original: &'a Source, modified: Option<i64> },
+    Copied {
+        original: &'a Source,
+        modified: Option<i64>,
+    },
+    Restored(Restored),
+}
+
+/// What a tar entry gets, exactly.
+#[derive(Clone, Copy)]
+pub struct Restored {
+    pub mode: u32,
+    pub modified: Option<FileTime>,
+    /// The user and the group, if they are to be set.
+    pub owners: Option<[u32; 2]>,
 }
 
 /// An attribute that the output has not got.
@@ -53,11 +73,12 @@ impl Attributes<'_> {
     pub const DEFAULT: Self = Self::New { mode: None, modified: None };
 
     /// The mode to create the file with.
-    pub(super) fn first_mode(&self) -> u32 {
+    pub fn first_mode(&self) -> u32 {
         match self {
             Self::New { mode, .. } => mode.unwrap_or(0o666) & 0o777,
             Self::ReadOnly { .. } => 0o444,
-            Self::Copied { .. } => 0o600,
+            Self::Restored(Restored { mode, owners: None, .. }) => mode & 0o777,
+            Self::Copied { .. } | Self::Restored(_) => 0o600,
         }
     }
 
@@ -81,6 +102,7 @@ impl Attributes<'_> {
                 output.set_times(Some(accessed), modified.map(time).or(Some(its_own)));
                 output.copy_from(original);
             }
+            Self::Restored(restored) => output.restore(restored),
         }
         Ok(output.shortfalls)
     }
@@ -124,6 +146,19 @@ impl Output<'_> {
             self.note(what, result);
         }
         is_set
+    }
+
+    /// The owner comes first here, since changing it clears the setuid bit.
+    fn restore(&mut self, Restored { mut mode, modified, owners }: Restored) {
+        if modified.is_some() {
+            self.set_times(None, modified);
+        }
+        let given = owners.map(|[user, group]| fchown(self.file, Some(user), Some(group)));
+        if !matches!(given, Some(Ok(()))) {
+            mode = mode & !SET_IDS | self.made.mode() & SET_GROUP_ID;
+        }
+        self.note("the owner", given.unwrap_or(Ok(())));
+        self.set_mode(mode);
     }
 
     /// The owner comes last, since the rest is for the owner to set.

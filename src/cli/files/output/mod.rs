@@ -12,8 +12,8 @@ mod target;
 mod verify;
 mod xattr;
 
-pub use attributes::{Attributes, Shortfall};
+pub use attributes::{Attributes, Restored, Shortfall};
 pub use sparse::Sparse;
-pub use staged::Staged;
-pub use target::{Asking, Named, Target, cannot_write, check_stream};
+pub use staged::{Existing, Staged, scratch_file};
+pub use target::{Asking, Named, Target, cannot_write, check_stream, not_overwritten};
 pub use verify::{verify, write_verified};

@@ -1,6 +1,7 @@
 //! Writes a file in aligned pieces, and leaves holes for long runs of zeros, so that a disk image
 //! takes no more room than it did.
 
+use std::borrow::Borrow;
 use std::fs::File;
 use std::io::{self, ErrorKind, IoSlice, Seek, SeekFrom, Write};
 use std::os::unix::fs::FileExt;
@@ -20,8 +21,8 @@ const ALIGNMENT: u64 = 64 << 10;
 const SMALL_FILE: u64 = 512 << 10;
 
 /// Writes a new file. It is whole only after a flush.
-pub struct Sparse<'a> {
-    file: &'a File,
+pub struct Sparse<F> {
+    file: F,
     leaves_holes: bool,
     /// The size of the data so far, whose `tail` is not written yet, and the zeros held back after it.
     len: u64,
@@ -29,22 +30,35 @@ pub struct Sparse<'a> {
     held: u64,
 }
 
-impl<'a> Sparse<'a> {
-    pub fn new(file: &'a File, plan: &Plan) -> Self {
+impl<F: Borrow<File>> Sparse<F> {
+    pub fn new(file: F, plan: &Plan) -> Self {
         Self { file, leaves_holes: plan.sparse, len: 0, tail: Vec::new(), held: 0 }
+    }
+
+    /// Adds `len` zeros that the input does not spell out. They cost nothing if holes are allowed.
+    pub fn add_zeros(&mut self, len: u64) {
+        self.held += len;
+    }
+
+    pub fn into_inner(self) -> F {
+        self.file
     }
 
     /// Writes `data` behind the zeros that are held back.
     fn put(&mut self, data: &[u8]) -> io::Result<()> {
-        if self.held >= MIN_HOLE {
+        if self.held >= MIN_HOLE && self.leaves_holes {
             self.write_out(&[])?;
             // A file system that takes data only from front to back refuses this.
-            if self.file.write_all_at(&data[..1], self.len + self.held).is_ok() {
-                (self.len, self.held) = (self.len + self.held + 1, 0);
-                self.file.seek(SeekFrom::Start(self.len))?;
-                return self.append(&data[1..]);
+            match self.file.borrow().write_all_at(&data[..1], self.len + self.held) {
+                Ok(()) => {
+                    (self.len, self.held) = (self.len + self.held + 1, 0);
+                    self.file.borrow().seek(SeekFrom::Start(self.len))?;
+                    return self.append(&data[1..]);
+                }
+                // Zeros would fill the disk before they met the same limit.
+                Err(error) if error.kind() == ErrorKind::FileTooLarge => return Err(error),
+                Err(_) => self.leaves_holes = false,
             }
-            self.leaves_holes = false;
         }
         static ZEROS: [u8; MIN_HOLE as usize] = [0; _];
         while self.held > 0 {
@@ -74,9 +88,9 @@ impl<'a> Sparse<'a> {
         IoSlice::advance_slices(&mut parts, 0);
         while !parts.is_empty() {
             match if let [only] = parts {
-                self.file.write(only)
+                self.file.borrow().write(only)
             } else {
-                self.file.write_vectored(parts)
+                self.file.borrow().write_vectored(parts)
             } {
                 Ok(0) => return Err(ErrorKind::WriteZero.into()),
                 Ok(len) => IoSlice::advance_slices(&mut parts, len),
@@ -106,10 +120,13 @@ fn zeros_len(bytes: &[u8]) -> usize {
     if bytes.first() == Some(&0) { run_len(bytes) } else { 0 }
 }
 
-impl Write for Sparse<'_> {
+impl<F: Borrow<File>> Write for Sparse<F> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if !self.leaves_holes || bytes.is_empty() {
-            return self.append(bytes).map(|()| bytes.len());
+        if bytes.is_empty() {
+            return Ok(0);
+        }
+        if !self.leaves_holes {
+            return self.put(bytes).map(|()| bytes.len());
         }
         let len = zeros_len(bytes);
         if len > 0 && (self.held > 0 || self.data_len(bytes) == 0) {

@@ -1,8 +1,10 @@
 //! An output file that gets its name only when it is whole.
 
+use std::borrow::Borrow;
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind, Seek};
+use std::path::Path;
 
 use rustix::fs::{Mode, OFlags};
 
@@ -36,6 +38,12 @@ pub enum Durability {
 pub struct Staged {
     pub file: File,
     name: Option<Unfinished>,
+}
+
+impl Borrow<File> for Staged {
+    fn borrow(&self) -> &File {
+        &self.file
+    }
 }
 
 impl Staged {
@@ -163,6 +171,14 @@ impl Staged {
         copy.name.iter_mut().for_each(Unfinished::keep);
         Ok(shortfalls)
     }
+}
+
+/// A file in `directory` that can be written and read, and is gone when it is closed.
+pub fn scratch_file(directory: &Path) -> io::Result<File> {
+    let name = temporary_name(&mut fastrand::Rng::with_seed(RandomState::new().hash_one(())));
+    let place = AnchoredPath::from(&*directory.join(name));
+    let create = || place.open(OFlags::RDWR | OFlags::CREATE | OFlags::EXCL, 0o600);
+    Unfinished::create(&place, create).map(|(file, _)| file)
 }
 
 fn close(

@@ -106,6 +106,15 @@ impl<'a> Target<'a> {
         Ok(Self { plan, place, existing })
     }
 
+    /// For a caller that knows what has the name. The commit still keeps a file that has come since.
+    pub fn known(plan: &'a Plan, place: AnchoredPath, existing: Existing) -> Self {
+        Self { plan, place, existing }
+    }
+
+    pub fn place(&self) -> &AnchoredPath {
+        &self.place
+    }
+
     /// For an output that makes the old one worthless.
     pub fn overwriting(plan: &'a Plan, path: &Path) -> Self {
         Self { plan, place: path.into(), existing: Existing::Overwrite }
@@ -162,6 +171,6 @@ pub fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", printable(path))
 }
 
-fn not_overwritten(path: &Path) -> Stop {
+pub fn not_overwritten(path: &Path) -> Stop {
     Stop::skipped(format!("{} already exists; not overwritten without -f", printable(path)))
 }

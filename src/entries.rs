@@ -52,10 +52,10 @@ const SAMPLE_LEN: usize = 16 << 20;
 /// ```
 pub fn read_entries(
     reader: impl Read + Send,
-    visitor: &mut impl Visitor,
+    mut visitor: impl Visitor,
     options: &Options,
 ) -> Result<Summary> {
-    Job::from(options).read_entries(reader, visitor)
+    Job::from(options).read_entries(reader, &mut visitor)
 }
 
 /// How an archive is stored.
@@ -95,7 +95,7 @@ impl Job {
     pub fn read_entries(
         &self,
         reader: impl Read + Send,
-        visitor: &mut impl Visitor,
+        visitor: &mut dyn Visitor,
     ) -> Result<Summary> {
         between(reader, std::io::sink(), None, |input, nowhere| {
             input.expect(self.expected_len);
@@ -130,7 +130,7 @@ impl Job {
     /// Lets `feed` write a tar archive to its reader, under the job that it is given.
     pub(crate) fn read_tar<V: Visitor>(
         &self,
-        visitor: &mut V,
+        visitor: V,
         feed: impl FnOnce(&mut tar::Reader<V>, &Self) -> Result<Summary>,
     ) -> Result<Summary> {
         let mut archive = tar::Reader::new(visitor, self);

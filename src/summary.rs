@@ -26,6 +26,15 @@ pub struct Summary {
 }
 
 impl Summary {
+    pub(crate) fn of(format: Option<Format>, bytes_read: u64, bytes_written: u64) -> Self {
+        Self {
+            bytes_read,
+            bytes_written,
+            warnings: Vec::new(),
+            details: Details { format, ..Details::default() },
+        }
+    }
+
     /// The format that was written, or that of the first stream that was read.
     ///
     /// ```

@@ -54,3 +54,25 @@ pub trait Visitor: Send {
         Ok(())
     }
 }
+
+impl<V: Visitor + ?Sized> Visitor for &mut V {
+    fn begin(&mut self, entry: &Entry) -> io::Result<Interest> {
+        V::begin(self, entry)
+    }
+
+    fn data(&mut self, bytes: &[u8]) -> io::Result<()> {
+        V::data(self, bytes)
+    }
+
+    fn hole(&mut self, len: u64) -> io::Result<()> {
+        V::hole(self, len)
+    }
+
+    fn end(&mut self) -> io::Result<()> {
+        V::end(self)
+    }
+
+    fn end_damaged(&mut self) -> io::Result<()> {
+        V::end_damaged(self)
+    }
+}

@@ -8,9 +8,11 @@ mod extended;
 mod header;
 mod reader;
 mod sparse;
+mod table;
 
 pub use header::{BLOCK_LEN, starts_with_header};
 pub use reader::{Reader, unwrap_error};
+pub use table::Table;
 
 /// The longest name, and the longest target of a link.
 const MAX_NAME_LEN: usize = 16 << 10;

@@ -18,8 +18,8 @@ use crate::job::Job;
 use salvage::Search;
 
 /// Shows the entries of a tar archive to a visitor.
-pub struct Reader<'a, V> {
-    pub visitor: &'a mut V,
+pub struct Reader<V> {
+    pub visitor: V,
     state: State,
     /// How many bytes of the archive have been taken.
     offset: u64,
@@ -53,13 +53,13 @@ enum State {
     Skipping(u64),
     /// After a block of zeros.
     Ended,
-    /// After something else that follows the end.
-    Ignoring,
+    /// Nothing more is looked at.
+    Stopped,
     Searching(Search),
 }
 
-impl<'a, V: Visitor> Reader<'a, V> {
-    pub fn new(visitor: &'a mut V, job: &Job) -> Self {
+impl<V: Visitor> Reader<V> {
+    pub fn new(visitor: V, job: &Job) -> Self {
         Self {
             visitor,
             state: State::Header,
@@ -99,6 +99,13 @@ impl<'a, V: Visitor> Reader<'a, V> {
         (self.state, self.offset, self.next_start) = (State::Header, offset, offset);
     }
 
+    /// Lets the archive end here, if that is between two entries.
+    pub fn stop(&mut self) {
+        if matches!(self.state, State::Header) && self.next_start == self.offset {
+            self.state = State::Stopped;
+        }
+    }
+
     /// Whether every entry so far can be read without the headers before it.
     pub fn has_independent_entries(&self) -> bool {
         self.global == Overrides::default()
@@ -124,6 +131,7 @@ impl<'a, V: Visitor> Reader<'a, V> {
         let is_between_entries = self.next_start + self.gathered.len() as u64 == self.offset;
         match self.state {
             State::Ended if self.offset >= 2 * BLOCK_LEN as u64 => {}
+            State::Stopped => {}
             State::Searching(_) if self.entry.is_some() => self.end_search(Flow::Last)?,
             _ if self.entry.is_none()
                 && self.next_start == 0
@@ -131,7 +139,7 @@ impl<'a, V: Visitor> Reader<'a, V> {
             {
                 return Err(Error::NoArchive);
             }
-            State::Ended | State::Ignoring => {}
+            State::Ended => {}
             State::Header if is_between_entries && is_zeros(&self.gathered) => {
                 details.lacks_archive_end = true
             }
@@ -161,7 +169,7 @@ impl<'a, V: Visitor> Reader<'a, V> {
             State::Data(end) => {
                 let data = self.take(bytes, end - self.offset);
                 if let Some(body) = &mut self.body {
-                    body.pass_on(data, self.visitor).map_err(Error::Write)?;
+                    body.pass_on(data, &mut self.visitor).map_err(Error::Write)?;
                 }
                 self.end_data_if_due(end)?;
             }
@@ -174,11 +182,11 @@ impl<'a, V: Visitor> Reader<'a, V> {
                     self.entry.as_ref().ok_or(Error::NoArchive)?;
                     self.warnings
                         .push(Warning::AfterArchive { offset: self.offset + index as u64 });
-                    self.state = State::Ignoring;
+                    self.state = State::Stopped;
                 }
                 self.take(bytes, u64::MAX);
             }
-            State::Ignoring => _ = self.take(bytes, u64::MAX),
+            State::Stopped => _ = self.take(bytes, u64::MAX),
             State::Searching(_) => self.search(bytes)?,
         }
         Ok(())
@@ -310,12 +318,12 @@ impl<'a, V: Visitor> Reader<'a, V> {
         self.state =
             State::Skipping(self.entry.as_ref().map_or(end, |entry| entry.extras.span.end));
         self.skip_unwanted(self.offset);
-        body.finish(self.visitor).map_err(Error::Write)
+        body.finish(&mut self.visitor).map_err(Error::Write)
     }
 }
 
 /// The error of [`Reader::feed`] travels inside the I/O error, and [`unwrap_error`] takes it out.
-impl<V: Visitor> Write for Reader<'_, V> {
+impl<V: Visitor> Write for Reader<V> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.feed(bytes).map(|()| bytes.len()).map_err(io::Error::other)
     }

@@ -13,7 +13,7 @@ use crate::io::{Flow, Input};
 use crate::options::Choices;
 
 /// Reads up to the end of the archive. The ordinary decoder checks the records between the entries.
-pub fn visit(input: &mut Input, visitor: &mut impl Visitor, choices: &Choices) -> Result<()> {
+pub fn visit(input: &mut Input, visitor: &mut dyn Visitor, choices: &Choices) -> Result<()> {
     let (mut records, mut details, mut output_len) = (ZipDecoder::default(), Details::default(), 0);
     loop {
         if !(records.is_between_records() && input.starts_with(&LOCAL_HEADER)?) {

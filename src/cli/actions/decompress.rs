@@ -42,7 +42,7 @@ fn decompress(task: &mut Task) -> Outcome {
     if !(plan.force && plan.destination == Destination::Stdout) {
         task.require_suffix_in_tree()?;
     }
-    if let Some(archive) = archives::open(task)? {
+    if let Some(archive) = archives::open_zip(task)? {
         return archive.extract(task.journal);
     }
     let is_replaced = plan.destination == Destination::Beside && source.path.is_some();

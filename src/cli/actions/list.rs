@@ -32,7 +32,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
 
 fn list(task: &mut Task) -> Outcome {
     task.require_suffix_in_tree()?;
-    if let Some(archive) = archives::open(task)? {
+    if let Some(archive) = archives::open_zip(task)? {
         task.journal.rows.extend(archive.rows());
         return Ok(());
     }

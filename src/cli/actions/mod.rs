@@ -3,9 +3,11 @@
 mod about;
 mod compare;
 mod compress;
+mod contents;
 mod convert;
 mod decompress;
 mod excerpt;
+mod extract;
 mod index;
 mod link_as;
 mod list;
@@ -23,6 +25,8 @@ pub fn perform(action: Action, request: &Request) -> Outcome<Status> {
         Action::Pack => pack::run(request),
         Action::Decompress => decompress::run(request),
         Action::Excerpt(excerpt) => excerpt::run(request, excerpt),
+        Action::Extract => extract::run(request),
+        Action::Contents => contents::run(request),
         Action::Test => test::run(request),
         Action::List => list::run(request),
         Action::Convert => convert::run(request),

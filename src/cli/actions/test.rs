@@ -34,7 +34,7 @@ fn test(task: &mut Task) -> Outcome {
         task.journal.passed_over = 1;
         return Err(task.wrong_suffix(path));
     }
-    if let Some(archive) = archives::open(task)? {
+    if let Some(archive) = archives::open_zip(task)? {
         return archive.test(task.journal);
     }
     if task.is_selected()? {

@@ -1,13 +1,16 @@
-//! Archives, as the command packs and extracts them.
+//! Archives, as the command packs, lists and extracts them.
 //!
-//! `entries`, `unpack` and `gather` know only [`Entry`](rzcompress::Entry), and serve every kind.
+//! `entries`, `unpack`, `contents` and `gather` know only [`Entry`](rzcompress::Entry), and serve every kind.
 
+pub mod contents;
 mod entries;
 mod entry_names;
 pub mod gather;
 mod open;
 mod resized;
+mod tar;
 mod unpack;
 mod zip;
 
-pub use open::open;
+pub use open::{Archive, open_any, open_zip};
+pub use unpack::target_directory;

@@ -1,13 +1,15 @@
 //! Lists, tests and extracts a ZIP archive by its directory.
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use rzcompress::internal::zip::{Listed, Spelling};
+use rzcompress::internal::zip::{Directory, Listed, Spelling};
 use rzcompress::internal::{Flow, Pipeline, Threads, zip};
 use rzcompress::{Entry, EntryKind, Error, Format};
 
 use super::entries::{Naming, prepare, record};
+use super::tar::Consumer;
 use super::unpack::{NewFile, Unpacker, open_stream};
 use crate::cli::files::output::Attributes;
 use crate::cli::files::side_by_side;
@@ -18,6 +20,7 @@ use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::{Row, Sizes};
 use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::printable_bytes;
 use crate::cli::run::outlet::close;
 use crate::cli::run::task::Task;
@@ -30,6 +33,8 @@ const NAMING: Naming = Naming::UnixOrWindows;
 pub struct ZipArchive<'a> {
     plan: &'a Plan,
     source: &'a Source,
+    /// Takes the place of a source that is a pipe.
+    copy: Option<File>,
     name: &'a str,
     entries: Vec<Listed>,
     threads: Threads,
@@ -38,16 +43,40 @@ pub struct ZipArchive<'a> {
 }
 
 impl<'a> ZipArchive<'a> {
-    /// Keeps the `entries` that the plan selects.
-    pub fn new(task: &mut Task<'a>, mut entries: Vec<Listed>) -> Self {
-        let &mut Task { plan, source, name, .. } = task;
+    /// Keeps the entries that the plan selects.
+    pub fn new(task: &mut Task<'a>, directory: Directory, copy: Option<File>) -> Self {
+        let (&mut Task { plan, source, name, .. }, mut entries) = (&mut *task, directory.entries);
+        if directory.has_strays {
+            task.journal
+                .warn(name, "has entries that its directory does not list; --salvage finds them");
+        }
         interpret(plan, &mut entries, name, task.journal);
         entries.retain(|listed| NAMING.is_selected(plan, &listed.entry.name));
-        Self { plan, source, name, entries, threads: task.job.choices.threads, decoded: 0.into() }
+        Self {
+            plan,
+            source,
+            copy,
+            name,
+            entries,
+            threads: task.job.choices.threads,
+            decoded: 0.into(),
+        }
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row> {
         self.entries.iter().map(row)
+    }
+
+    /// For a `consumer` that wants no data.
+    pub fn list(&self, mut consumer: impl Consumer, journal: &mut Journal) -> Outcome {
+        for listed in &self.entries {
+            let mut entry = listed.entry.clone();
+            if entry.kind == EntryKind::Symlink && self.plan.verbosity == Verbosity::Verbose {
+                entry.link = self.link_text(listed).unwrap_or("?".into());
+            }
+            consumer.begin(&entry).map_err(Error::Write)?;
+        }
+        consumer.finish(journal)
     }
 
     pub fn test(&self, journal: &mut Journal) -> Outcome {
@@ -158,14 +187,21 @@ impl<'a> ZipArchive<'a> {
     fn decode(&self, listed: &Listed, threads: Threads, writer: impl Write + Send) -> Outcome {
         let (mut writer, input_per_byte) =
             (Counted(writer), listed.storage.compressed_len as f64 / listed.storage.len as f64);
-        Ok(zip::extract(&self.source.file, listed, threads, &mut |bytes| {
-            let total = self.decoded.fetch_add(bytes.len() as u64, Relaxed) + bytes.len() as u64;
-            if let Some(limit) = self.plan.job.choices.max_output.filter(|&limit| total > limit) {
-                return Err(Error::OutputLimit(limit));
-            }
-            count_read((bytes.len() as f64 * input_per_byte) as u64);
-            writer.write_all(bytes).map_err(Error::Write)
-        })?)
+        Ok(zip::extract(
+            self.copy.as_ref().unwrap_or(&self.source.file),
+            listed,
+            threads,
+            &mut |bytes| {
+                let total =
+                    self.decoded.fetch_add(bytes.len() as u64, Relaxed) + bytes.len() as u64;
+                if let Some(limit) = self.plan.job.choices.max_output.filter(|&limit| total > limit)
+                {
+                    return Err(Error::OutputLimit(limit));
+                }
+                count_read((bytes.len() as f64 * input_per_byte) as u64);
+                writer.write_all(bytes).map_err(Error::Write)
+            },
+        )?)
     }
 }
 

@@ -22,7 +22,7 @@ use crate::cli::flags::tools::Links;
 use crate::cli::report::bar::count_read;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
-use crate::cli::system::stdio;
+use crate::cli::system::stdio::{self, DataFile};
 
 const SET_USER_OR_GROUP_ID: u32 = 0o6000;
 const STICKY: u32 = 0o1000;
@@ -68,6 +68,15 @@ impl Source {
             && (plan.destination != Destination::Nowhere || plan.indexes);
         let stamp = is_watched.then(|| Stamp::of(&file, &metadata)).transpose()?;
         Ok(Self { file, metadata, stamp, path, found, siblings })
+    }
+
+    /// For a decoder, which is told when a pipe pauses.
+    pub fn reader(&self) -> DataFile<&File> {
+        if self.metadata.is_file() {
+            DataFile::new(&self.file)
+        } else {
+            DataFile::telling_pauses(&self.file)
+        }
     }
 
     /// Which tool reads the file, if it is in a compressed format that we do not.

@@ -14,6 +14,8 @@ pub enum Action {
     Pack,
     Decompress,
     Excerpt(Excerpt),
+    Extract,
+    Contents,
     Test,
     List,
     Convert,
@@ -51,6 +53,8 @@ impl Action {
             Args { completions: Some(shell), .. } => Self::Describe(Topic::Completions(*shell)),
             Args { link_as: Some(directory), .. } => Self::LinkAs(directory.clone()),
             Args { compare: true, .. } => Self::Compare { report: args.report.clone() },
+            Args { extract: true, .. } => Self::Extract,
+            Args { contents: true, .. } => Self::Contents,
             _ if let Some(excerpt) = args.range.or(args.part) => Self::Excerpt(excerpt),
             Args { index: true, .. } if has_no_method || is_decoder || args.extras.reindexes => {
                 Self::Index

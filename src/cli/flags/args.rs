@@ -29,9 +29,11 @@ Examples:
 
 Exit status: 0 when all is done, 1 after an error, 2 after a warning or a file left as it was.";
 
+const NOT_FOR_ARCHIVES: [&str; 7] =
+    ["test", "list", "compare", "convert", "excerpt", "index", "recursive"];
 const OTHER_JOBS: [&str; 5] = ["test", "list", "compare", "convert", "salvage"];
 
-// Aliases of a letter or two are abbreviations that later flags would have made ambiguous.
+// Aliases of a few letters are abbreviations that later flags would have made ambiguous.
 /// Compress or decompress each FILE in place, or standard input to output
 #[derive(Debug, Default, Parser)]
 #[command(version, args_override_self = true, infer_long_args = true, max_term_width = 100)]
@@ -58,12 +60,19 @@ pub struct Args {
     /// List the sizes of compressed files
     #[arg(short, long, help_heading = "Actions")]
     pub list: bool,
+    /// Unpack a tar or ZIP archive, into the directory of -o
+    #[arg(short = 'x', long, conflicts_with_all = NOT_FOR_ARCHIVES, help_heading = "Actions")]
+    pub extract: bool,
+    /// List the entries of a tar or ZIP archive; with -v, their modes, sizes and times
+    #[arg(long, hide_short_help = true, help_heading = "Actions")]
+    #[arg(conflicts_with_all = NOT_FOR_ARCHIVES, conflicts_with_all = ["extract", "output"])]
+    pub contents: bool,
     /// Try methods on the files, and show sizes and speeds
     #[arg(long, help_heading = "Actions")]
     #[arg(conflicts_with_all = ["decompress", "test", "list", "convert", "output", "stdout"])]
     pub compare: bool,
     /// Turn compressed files into the chosen format
-    #[arg(long, help_heading = "Actions")]
+    #[arg(long, alias = "con", help_heading = "Actions")]
     #[arg(conflicts_with_all = ["decompress", "test", "list", "output", "stdout", "salvage"])]
     pub convert: bool,
 
@@ -122,6 +131,9 @@ pub struct Args {
     /// The code page of the names in a ZIP archive, such as cp866 or shift_jis [default: a guess]
     #[arg(long, value_name = "LABEL", hide_short_help = true, help_heading = "Files")]
     pub encoding: Option<CodePage>,
+    /// With -x, restore the owners and the setuid bits of a tar archive
+    #[arg(long, requires = "extract", hide_short_help = true, help_heading = "Files")]
+    pub same_owner: bool,
     /// With -d, write long runs of zeros, and leave no holes
     #[arg(long, hide_short_help = true, help_heading = "Files")]
     pub no_sparse: bool,
@@ -169,7 +181,7 @@ pub struct Args {
     #[arg(value_parser = parse_size)]
     pub max_output: Option<u64>,
     /// With -d, get what is intact out of a damaged file, and keep the file
-    #[arg(long, hide_short_help = true, help_heading = "Safety")]
+    #[arg(long, alias = "sa", hide_short_help = true, help_heading = "Safety")]
     pub salvage: bool,
     /// Delete the input without decoding the output first
     #[arg(long, hide_short_help = true, help_heading = "Safety")]

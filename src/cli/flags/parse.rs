@@ -60,9 +60,9 @@ fn one_line(error: &clap::Error) -> String {
     let text = error.to_string();
     let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
     let cause = printable(cause.trim_end().replace("\n  ", " "));
-    // An alias of a letter or two is only an abbreviation, and like any word that starts so.
+    // An alias of up to three letters is only an abbreviation, and like any word that starts so.
     let similar = error.get(ContextKind::SuggestedArg).map(ToString::to_string);
-    match similar.filter(|flag| flag.len() > "--ab".len()) {
+    match similar.filter(|flag| flag.len() > "--abc".len()) {
         Some(similar) => format!("{cause} (did you mean '{similar}'?)"),
         None => cause,
     }

@@ -112,6 +112,7 @@ pub struct Plan {
     pub keep: bool,
     pub verify: bool,
     pub sparse: bool,
+    pub restores_owners: bool,
     pub synchronous: bool,
 }
 
@@ -163,6 +164,7 @@ impl Plan {
             keep: args.keep || args.salvage,
             verify: !args.no_verify,
             sparse: rules.writes == Data::Plain && !args.no_sparse,
+            restores_owners: args.same_owner,
             synchronous: args.synchronous,
             rules,
         })

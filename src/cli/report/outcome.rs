@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io;
 
-use rzcompress::internal::Foreign;
+use rzcompress::internal::{Foreign, foreign};
 use rzcompress::{Damage, Error};
 
 use super::status::{Status, Verbosity};
@@ -95,6 +95,7 @@ fn advice(error: &Error) -> &'static str {
     match error {
         Error::Damaged { cause: Damage::Encrypted, .. } => "; unzip or 7z x can decrypt it",
         Error::Damaged { cause: Damage::Split, .. } => "; zip -s 0 joins the parts",
+        Error::UnknownFormat { description: foreign::PLAIN_TAR, .. } => "; -x extracts it",
         Error::SeveralEntries => {
             "; unchanged. Extract it with unzip, or name it *.zip for rzcompress -d"
         }

@@ -9,15 +9,10 @@ pub fn printable(name: impl AsRef<OsStr>) -> String {
     let mut text = String::new();
     for chunk in name.as_ref().as_bytes().utf8_chunks() {
         for character in chunk.valid().chars() {
-            let steers_layout =
-                matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-            if character.is_control()
-                || steers_layout
-                || matches!(character, '\u{FFFE}' | '\u{FFFF}')
-            {
-                text.extend(character.escape_default());
-            } else {
+            if is_harmless(character) {
                 text.push(character);
+            } else {
+                text.extend(character.escape_default());
             }
         }
         for byte in chunk.invalid() {
@@ -25,6 +20,12 @@ pub fn printable(name: impl AsRef<OsStr>) -> String {
         }
     }
     text
+}
+
+/// Whether a terminal shows `character` as text, and leaves the text around it alone.
+pub fn is_harmless(character: char) -> bool {
+    let steers_layout = matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    !(character.is_control() || steers_layout || matches!(character, '\u{FFFE}' | '\u{FFFF}'))
 }
 
 pub fn printable_bytes(name: &[u8]) -> String {

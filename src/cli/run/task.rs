@@ -17,7 +17,6 @@ use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 use crate::cli::system::fatal;
-use crate::cli::system::stdio::DataFile;
 
 pub const ALL: Range<u64> = 0..u64::MAX;
 /// A shorter file is decoded whole sooner than its index is found.
@@ -105,20 +104,13 @@ impl<'a> Task<'a> {
         wanted: &Range<u64>,
         writer: &mut (dyn Write + Send),
     ) -> Result<Summary> {
-        let stream =
-            if self.source.metadata.is_file() { DataFile::new } else { DataFile::telling_pauses };
-        let (reader, writer) = (Counted(stream(&self.source.file)), Counted(writer));
+        let (reader, writer) = (Counted(self.source.reader()), Counted(writer));
         let job = Job { skipped: wanted.start, ..self.job_for_reading() };
         let result = match shortcuts {
             Some(Shortcuts { file, .. }) => file.decompress(wanted, reader, writer, &job),
             None => job.decompress(reader, writer),
         };
-        let mut summary = result.map_err(|mut error| {
-            if let Error::UnknownFormat { description, .. } = &mut error {
-                *description = self.source.foreign_format().unwrap_or(description);
-            }
-            error
-        })?;
+        let mut summary = result.map_err(|error| self.explain(error))?;
         self.report_warnings(&mut summary);
         // Our own `-dc` is documented to join them. Elsewhere a user expects one file's data.
         let is_surprising = match self.plan.destination {
@@ -131,6 +123,14 @@ impl<'a> Task<'a> {
                 .inform(self.name, format!("is a ZIP archive; its {count} entries were joined"));
         }
         Ok(summary)
+    }
+
+    /// Names the tool that reads the source, if its name tells more than its data.
+    pub fn explain(&self, mut error: Error) -> Error {
+        if let Error::UnknownFormat { description, .. } = &mut error {
+            *description = self.source.foreign_format().unwrap_or(description);
+        }
+        error
     }
 
     /// Passes the warnings on to the user, and drops those that the tool does not give.

@@ -1,5 +1,6 @@
 //! The process: its standard streams, signals, memory and the system calls that std lacks.
 
+pub mod accounts;
 pub mod allocator;
 pub mod anchored;
 pub mod calls;

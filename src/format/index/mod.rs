@@ -3,6 +3,7 @@
 //! Neither has a checksum, or says which file it is for. So before an index entry is used, it
 //! is checked against the compressed file.
 
+mod appendix;
 mod build;
 mod members;
 mod points;

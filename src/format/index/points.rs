@@ -1,10 +1,11 @@
 //! gztool's index: some block starts, each with the 32 KiB before it as a zlib stream.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
+use super::appendix;
 use super::seal::{Fingerprint, Seal, checksum_of, segment_span};
 use crate::codec::lz77::WINDOW;
 use crate::error::Damage;
@@ -33,6 +34,8 @@ pub struct Points {
     pub plain_len: u64,
     /// Only an index of ours has one.
     seal: Option<Seal>,
+    /// Where the layout of gztool ends.
+    end: u64,
 }
 
 impl Points {
@@ -62,7 +65,13 @@ impl Points {
         }
         let plain_len = number_at(offset)?;
         let is_in_order = points.last()?.plain_offset <= plain_len;
-        let mut index = is_in_order.then_some(Self { file, points, plain_len, seal: None })?;
+        let mut index = is_in_order.then_some(Self {
+            file,
+            points,
+            plain_len,
+            seal: None,
+            end: offset + 8 + line_len,
+        })?;
         index.seal = Seal::parse(&index.window(0)?, index.points.len());
         Some(index)
     }
@@ -117,6 +126,36 @@ impl Points {
     /// Whether any damage to a segment is noticed, without decoding the others.
     pub fn has_checksums(&self) -> bool {
         self.seal.as_ref().is_some_and(|seal| !seal.checksums.is_empty())
+    }
+
+    /// The records of its appendix, if it has one for this very `file`.
+    pub fn appendix(&self, file: &File) -> Option<Vec<u8>> {
+        let (fingerprint, mut bytes) =
+            (self.seal.as_ref().filter(|_| self.is_sealed_for(file))?.fingerprint, Vec::new());
+        bytes
+            .reserve(self.file.metadata().ok()?.len().saturating_sub(self.end).min(self.plain_len)
+                as usize);
+        Section { file: &self.file, span: self.end..self.end.saturating_add(self.plain_len) }
+            .read_to_end(&mut bytes)
+            .ok()?;
+        appendix::unwrap(bytes, fingerprint)
+    }
+
+    /// The segments that hold the data in `span`. There is at least one.
+    pub fn segments_of(&self, span: &Range<u64>) -> Range<usize> {
+        let count_before =
+            |offset| self.points.partition_point(|point| point.plain_offset < offset);
+        let first = count_before(span.start.saturating_add(1)) - 1;
+        first..count_before(span.end).max(first + 1)
+    }
+
+    /// Like [`Self::has_changed`], for all segments that hold data of the `spans`.
+    pub fn has_changed_within(&self, file: &File, spans: &[Range<u64>]) -> io::Result<bool> {
+        let numbers = spans.iter().flat_map(|span| self.segments_of(span));
+        numbers
+            .map(|number| self.has_changed(file, number))
+            .find(|result| !matches!(result, Ok(false)))
+            .unwrap_or(Ok(false))
     }
 
     /// Whether a segment's bytes differ from those that were indexed, as far as that can be told.

@@ -32,6 +32,10 @@ impl Fingerprint {
         file.read_exact_at(&mut trailer, file_len.checked_sub(8)?).ok()?;
         Some(Self { file_len, trailer })
     }
+
+    pub fn to_bytes(self) -> Vec<u8> {
+        [self.file_len.to_be_bytes(), self.trailer].concat()
+    }
 }
 
 pub struct Seal {
@@ -61,8 +65,7 @@ impl Seal {
     }
 
     pub fn to_window(&self) -> Vec<u8> {
-        let Fingerprint { file_len, trailer } = self.fingerprint;
-        let mut window = [TAG, &file_len.to_be_bytes(), &trailer, &[WITH_CHECKSUMS]].concat();
+        let mut window = [TAG, &self.fingerprint.to_bytes(), &[WITH_CHECKSUMS]].concat();
         window.extend(self.checksums.iter().flat_map(|checksum| checksum.to_be_bytes()));
         window.resize(WINDOW, 0);
         window

@@ -56,9 +56,8 @@ impl Segments<'_> {
         threads: Threads,
     ) -> Result<Reached> {
         let points = &self.index.points;
-        let count_before = |offset| points.partition_point(|point| point.plain_offset < offset);
-        let first = count_before(wanted.start.saturating_add(1)) - 1;
-        let mut numbers = first..count_before(wanted.end).max(first + 1);
+        let mut numbers = self.index.segments_of(wanted);
+        let first = numbers.start;
         let reaches_end = numbers.end == points.len();
         // A member can be checked only if all of it has passed.
         let mut member = (first == 0).then(Digest::default);

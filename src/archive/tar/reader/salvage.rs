@@ -21,7 +21,7 @@ pub struct Search {
     may_be_end: bool,
 }
 
-impl<V: Visitor> Reader<'_, V> {
+impl<V: Visitor> Reader<V> {
     /// Starts a search if the decoder has lost data since its last bytes.
     pub(super) fn notice_gap(&mut self) {
         if self.gaps.as_ref().is_some_and(GapCount::take) {
@@ -72,7 +72,7 @@ impl<V: Visitor> Reader<'_, V> {
             search.may_be_end &= is_zeros(passed.as_slice());
         }
         let Some(body) = &mut self.body else { return Ok(()) };
-        body.pass_on(passed.as_slice(), self.visitor).map_err(Error::Write)
+        body.pass_on(passed.as_slice(), &mut self.visitor).map_err(Error::Write)
     }
 
     /// `flow` tells whether a header was found.

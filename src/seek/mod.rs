@@ -1,5 +1,7 @@
 //! Decodes a file from the middle, and measures it, by whatever shortcut its format or its index has.
 
+mod entries;
+
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;

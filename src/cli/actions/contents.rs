@@ -1,0 +1,33 @@
+//! `--contents`: lists the entries of each operand.
+
+use std::env;
+
+use crate::cli::archives::contents::Lister;
+use crate::cli::archives::{self, Archive};
+use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::flags::request::Request;
+use crate::cli::report::outcome::Outcome;
+use crate::cli::report::status::Status;
+use crate::cli::run;
+use crate::cli::run::task::Task;
+use crate::cli::system::stdio;
+
+const RULES: Rules = Rules {
+    reads: Data::Compressed,
+    writes: Data::Plain,
+    destination: Destination::Stdout,
+    inputs: Inputs::Kept,
+};
+
+pub fn run(request: &Request) -> Outcome<Status> {
+    Ok(run::each_operand(&run::plan(request, RULES)?, &list)?.status)
+}
+
+fn list(task: &mut Task) -> Outcome {
+    let stdout = stdio::stdout()?;
+    let lister = Lister::new(&stdout, task.plan.verbosity);
+    match archives::open_any(task, Some(&env::temp_dir()))? {
+        Archive::Zip(archive) => archive.list(lister, task.journal),
+        Archive::Tar(archive) => archive.list(task, lister),
+    }
+}

@@ -1,0 +1,334 @@
+//! Extracts the entries of a tar archive into a directory, as they come.
+
+use std::io;
+use std::mem;
+use std::path::{Path, PathBuf};
+
+use rzcompress::internal::Scope;
+use rzcompress::{Entry, EntryKind, Interest, Visitor};
+
+use super::super::entries::{ROOT_DROPPED, record};
+use super::super::unpack::{NewFile, Unpacker};
+use super::made::{Made, Register};
+use super::restore::Restorer;
+use super::writers::{SMALL_FILE, SmallFile, Writers};
+use super::{Consumer, NAMING};
+use crate::cli::files::output::Attributes;
+use crate::cli::files::source::Source;
+use crate::cli::flags::plan::Plan;
+use crate::cli::report::journal::Journal;
+use crate::cli::report::outcome::{Outcome, Stop};
+use crate::cli::report::status::Status;
+use crate::cli::report::text::printable;
+use crate::cli::run::task::Task;
+
+/// What salvage adds to the name of a file that it has not got whole.
+const DAMAGED_EXTENSION: &str = "damaged";
+
+pub struct Extractor<'scope, 'a> {
+    plan: &'a Plan,
+    source: &'a Source,
+    archive: &'a str,
+    /// The target directory is made only once there proves to be an archive.
+    unpacker: Option<Unpacker<'a>>,
+    restorer: Restorer,
+    writers: Writers<'scope, 'a>,
+    made: Register,
+    /// Of the current entry. The files of those before `settled` are written.
+    number: u64,
+    settled: u64,
+    current: Option<Current<'a>>,
+    /// One that a later entry has replaced is `None`.
+    deferred: Vec<Option<Deferred>>,
+    directories: Vec<(PathBuf, Attributes<'static>)>,
+    /// Each with the number of its entry.
+    journals: Vec<(u64, Journal)>,
+    has_dropped_root: bool,
+    /// Why it has stopped the reader.
+    failure: Option<Stop>,
+}
+
+/// The file whose data is coming.
+enum Current<'a> {
+    Small(SmallFile<'a>),
+    Large { file: NewFile<'a>, name: Vec<u8>, path: PathBuf },
+}
+
+enum Deferred {
+    Symlink { path: PathBuf, text: Vec<u8>, attributes: Attributes<'static> },
+    Orphan(Box<Entry>),
+}
+
+impl<'scope, 'a> Extractor<'scope, 'a> {
+    pub fn new(task: &Task<'a>, scope: &'scope Scope<'a>) -> Self {
+        let &Task { plan, source, name: archive, .. } = task;
+        Self {
+            plan,
+            source,
+            archive,
+            unpacker: None,
+            restorer: Restorer::new(plan),
+            writers: Writers::new(plan, archive, task.job.choices.threads, scope),
+            made: Register::default(),
+            number: 0,
+            settled: 0,
+            current: None,
+            deferred: Vec::new(),
+            directories: Vec::new(),
+            journals: Vec::new(),
+            has_dropped_root: false,
+            failure: None,
+        }
+    }
+
+    fn unpacker(&mut self) -> Outcome<&Unpacker<'a>> {
+        let unpacker =
+            self.unpacker.take().map_or_else(|| Unpacker::new(self.plan, self.source), Ok)?;
+        Ok(self.unpacker.insert(unpacker))
+    }
+
+    /// Runs a `step` for the entry of that `name`, and records how it has fared if it is done.
+    fn attempt(
+        &mut self,
+        name: &[u8],
+        step: impl FnOnce(&mut Self, &mut Journal) -> Outcome<Progress>,
+    ) {
+        let mut journal = Journal::default();
+        match step(self, &mut journal) {
+            Ok(Progress::Pending) => {}
+            result => record(self.plan, self.archive, name, result.map(drop), &mut journal),
+        }
+        self.journals.extend((!journal.is_silent()).then_some((self.number, journal)));
+    }
+
+    fn start(&mut self, entry: &Entry, journal: &mut Journal) -> Outcome<Progress> {
+        let (path, attributes) =
+            (NAMING.relative_path(&entry.name)?, self.restorer.attributes(entry));
+        if NAMING.has_root(&entry.name) && !mem::replace(&mut self.has_dropped_root, true) {
+            journal.inform(self.archive, ROOT_DROPPED);
+        }
+        match entry.kind {
+            EntryKind::File => self.start_file(entry, path, attributes).map(|()| Progress::Pending),
+            EntryKind::Directory => {
+                self.displace(&path)?;
+                self.unpacker()?.make_directory(&path, &attributes)?;
+                self.directories.push((path, attributes));
+                Ok(Progress::Done)
+            }
+            EntryKind::Symlink => self.defer(
+                &path.clone(),
+                Deferred::Symlink { path, text: entry.link.clone(), attributes },
+            ),
+            EntryKind::HardLink => self.link(entry, path, attributes, journal),
+            EntryKind::CharacterDevice | EntryKind::BlockDevice => {
+                Err(Stop::skipped("is a device; skipped"))
+            }
+            EntryKind::Fifo => Err(Stop::skipped("is a FIFO; skipped")),
+            _ => Err(Stop::failed("is of a kind that rzcompress does not extract; skipped")),
+        }
+    }
+
+    fn start_file(&mut self, entry: &Entry, path: PathBuf, attributes: Attributes<'a>) -> Outcome {
+        let is_repeated = matches!(self.earlier(&path)?, Some(Made::File(_)));
+        let target = if is_repeated {
+            self.unpacker()?.reclaim(&path)?
+        } else {
+            self.displace(&path)?;
+            self.unpacker()?.claim(&path)?
+        };
+        let name = entry.name.clone();
+        self.current = Some(match entry.len {
+            Some(len @ ..=SMALL_FILE) if !self.plan.job.choices.salvage => {
+                let (number, key) = (self.number, self.made.key(&path));
+                let file = SmallFile { number, name, key, target, attributes, len: len as usize };
+                self.writers.prepare(&file);
+                Current::Small(file)
+            }
+            _ => {
+                Current::Large { file: NewFile::create(self.plan, target, attributes)?, name, path }
+            }
+        });
+        Ok(())
+    }
+
+    fn link(
+        &mut self,
+        entry: &Entry,
+        path: PathBuf,
+        attributes: Attributes<'static>,
+        journal: &mut Journal,
+    ) -> Outcome<Progress> {
+        let original = NAMING
+            .relative_path(&entry.link)
+            .or(Err(Stop::failed("links to a file outside the target directory; skipped")))?;
+        match self.earlier(&original)? {
+            // tar stores a file that it is given twice as a link to itself.
+            _ if original == path => Ok(Progress::Done),
+            Some(Made::File(number)) => {
+                self.displace(&path)?;
+                self.unpacker()?.make_hard_link(&path, &original, attributes, journal)?;
+                self.made.paths.insert(self.made.key(&path), Made::File(number));
+                Ok(Progress::Done)
+            }
+            Some(Made::Deferred(place))
+                if let Some(Deferred::Symlink { text, .. }) = &self.deferred[place] =>
+            {
+                self.defer(
+                    &path.clone(),
+                    Deferred::Symlink { path, text: text.clone(), attributes },
+                )
+            }
+            _ => {
+                self.unpacker()?.claim(&path)?;
+                self.defer(&path, Deferred::Orphan(entry.clone().into()))
+            }
+        }
+    }
+
+    fn defer(&mut self, path: &Path, link: Deferred) -> Outcome<Progress> {
+        self.displace(path)?;
+        self.made.paths.insert(self.made.key(path), Made::Deferred(self.deferred.len()));
+        self.deferred.push(Some(link));
+        Ok(Progress::Pending)
+    }
+
+    /// What an earlier entry has made at `path`. If that is a file, it is written by now.
+    fn earlier(&mut self, path: &Path) -> Outcome<Option<Made>> {
+        let key = self.made.key(path);
+        if matches!(self.made.paths.get(&key), Some(&Made::File(number)) if number >= self.settled)
+        {
+            self.settle()?;
+        }
+        Ok(self.made.paths.get(&key).copied())
+    }
+
+    /// Takes back what an earlier entry has made at `path`, as appending to an archive intends.
+    fn displace(&mut self, path: &Path) -> Outcome {
+        match self.earlier(path)? {
+            None => return Ok(()),
+            Some(Made::File(_)) => self.unpacker()?.remove(path)?,
+            Some(Made::Deferred(place)) => self.deferred[place] = None,
+        }
+        self.made.paths.remove(&self.made.key(path));
+        Ok(())
+    }
+
+    fn settle(&mut self) -> Outcome {
+        for mut report in self.writers.settle()? {
+            self.journals.append(&mut report.journals);
+            report.failed.iter().for_each(|key| _ = self.made.paths.remove(key));
+        }
+        self.settled = self.number;
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Progress {
+    Done,
+    /// Its data or its turn is still to come.
+    Pending,
+}
+
+impl Visitor for Extractor<'_, '_> {
+    fn begin(&mut self, entry: &Entry) -> io::Result<Interest> {
+        if let Err(stop) = self.unpacker() {
+            self.failure = Some(stop);
+            return Err(io::ErrorKind::Other.into());
+        }
+        self.number += 1;
+        self.attempt(&entry.name, |this, journal| this.start(entry, journal));
+        Ok(if self.current.is_some() { Interest::Read } else { Interest::Skip })
+    }
+
+    fn data(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match &mut self.current {
+            Some(Current::Small(_)) => self.writers.bytes().extend_from_slice(bytes),
+            Some(Current::Large { file, name, .. }) => {
+                if let Err(stop) = file.write(bytes) {
+                    let name = mem::take(name);
+                    self.current = None;
+                    self.attempt(&name, |_, _| Err(stop));
+                }
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn hole(&mut self, len: u64) -> io::Result<()> {
+        match &mut self.current {
+            Some(Current::Small(_)) => {
+                self.writers.bytes().extend(std::iter::repeat_n(0, len as usize))
+            }
+            Some(Current::Large { file, .. }) => file.data.add_zeros(len),
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn end(&mut self) -> io::Result<()> {
+        match self.current.take() {
+            Some(Current::Small(file)) => {
+                self.made.paths.insert(file.key, Made::File(file.number));
+                self.writers.push(file);
+            }
+            Some(Current::Large { file, name, path }) => self.attempt(&name, |this, journal| {
+                file.commit(journal)?;
+                this.made.paths.insert(this.made.key(&path), Made::File(this.number));
+                Ok(Progress::Done)
+            }),
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn end_damaged(&mut self) -> io::Result<()> {
+        let Some(Current::Large { mut file, name, path }) = self.current.take() else {
+            return Ok(());
+        };
+        self.attempt(&name, |this, journal| {
+            let path = path.with_added_extension(DAMAGED_EXTENSION);
+            let kept = this.unpacker()?.claim(&path).and_then(|target| {
+                file.target = target;
+                file.commit(journal)
+            });
+            let fate = match kept {
+                Ok(()) => format!("what is left of it is in {}", printable(&path)),
+                Err(stop) => stop.message(),
+            };
+            Err(Stop::skipped_with(Status::Salvaged, format!("is damaged; {fate}")))
+        });
+        Ok(())
+    }
+}
+
+impl Consumer for Extractor<'_, '_> {
+    fn take_orphans(&mut self) -> Vec<Entry> {
+        let is_orphan = |link: &mut Deferred| matches!(link, Deferred::Orphan(_));
+        let orphans = self.deferred.iter_mut().filter_map(|link| link.take_if(is_orphan));
+        orphans
+            .filter_map(|link| if let Deferred::Orphan(entry) = link { Some(*entry) } else { None })
+            .collect()
+    }
+
+    fn finish(mut self, journal: &mut Journal) -> Outcome {
+        self.current = None;
+        let result = self.settle();
+        self.number += 1;
+        for link in mem::take(&mut self.deferred).into_iter().flatten() {
+            let Deferred::Symlink { path, text, attributes } = link else { continue };
+            self.attempt(path.as_os_str().as_encoded_bytes(), |this, journal| {
+                this.unpacker()?
+                    .make_symlink(&path, &text, &attributes, journal)
+                    .map(|()| Progress::Done)
+            });
+        }
+        self.journals.sort_by_key(|(number, _)| *number);
+        self.journals.iter().for_each(|(_, part)| journal.append(part));
+        if let Some(unpacker) = &self.unpacker {
+            unpacker.finish_directories(self.directories, journal);
+        }
+        self.failure.map_or(result, Err)
+    }
+}

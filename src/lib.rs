@@ -50,6 +50,7 @@ mod entries;
 mod entropy;
 mod error;
 mod format;
+mod indexing;
 #[doc(hidden)]
 pub mod internal;
 mod io;

@@ -261,6 +261,8 @@ pub trait Indexer: Debug + Send + Sync + RefUnwindSafe {
     /// A DEFLATE block, and the bytes before it. Blocks may come out of order.
     fn block(&self, bit: u64, plain_offset: u64, history: &[u8]);
     fn bgzf_member(&self, offset: u64, plain_offset: u64);
+    /// The next bytes of the data. Each block is told of before the bytes that follow its start.
+    fn data(&self, bytes: &[u8]);
 }
 
 pub type SharedIndexer = Arc<dyn Indexer>;

@@ -24,8 +24,9 @@ struct Note<T> {
     trailer: T,
     lacks_trailer: bool,
     plain_offset: u64,
-    /// Only for an indexer.
+    /// These two are only for an indexer.
     history: Vec<u8>,
+    data: Vec<u8>,
 }
 
 /// Raw DEFLATE has none.
@@ -81,17 +82,19 @@ impl<T: Trailer> Encode for WrappedEncoder<T> {
                 if is_whole {
                     writer.write_bytes(trailer.to_bytes().as_ref());
                 }
-                let history = if settings.indexer.is_some() { chunk.history() } else { &[] }.into();
+                let [history, data] = [chunk.history(), chunk.fresh()]
+                    .map(|bytes| if settings.indexer.is_some() { bytes } else { &[] }.into());
                 let lacks_trailer = chunk.is_last() && !is_whole;
-                Ok(Some(Note { trailer, lacks_trailer, plain_offset: chunk.offset, history }))
+                Ok(Some(Note { trailer, lacks_trailer, plain_offset: chunk.offset, history, data }))
             },
-            |bytes, Note { trailer, lacks_trailer, plain_offset, history }| {
+            |bytes, Note { trailer, lacks_trailer, plain_offset, history, data }| {
                 if let Some(indexer) = &settings.indexer {
                     indexer.block(
                         8 * output.written().max(header.len() as u64),
                         *plain_offset,
                         history,
                     );
+                    indexer.data(data);
                 }
                 whole.append(trailer);
                 output.write(bytes)?;

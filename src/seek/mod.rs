@@ -185,11 +185,11 @@ pub fn read_by_index_for_fuzzing(
     damage: impl FnOnce(Vec<u8>) -> File,
     start: u64,
 ) -> Result<Vec<u8>> {
-    use crate::format::index::IndexBuilder;
-    let (builder, mut data) = (std::sync::Arc::new(IndexBuilder::default()), Vec::new());
+    use crate::indexing::IndexMaker;
+    let (builder, mut data) = (std::sync::Arc::new(IndexMaker::default()), Vec::new());
     let job = &Job::from(options);
     let indexing = Job { indexer: Some(builder.clone()), ..job.clone() };
-    let summary = indexing.decompress(Section::whole(file), io::sink());
+    let summary = indexing.decompress(Section::whole(file), &*builder);
     let (_, index) = builder.finish(summary.map_or(0, |summary| summary.bytes_written), Some(file));
     let mut seekable = Seekable::new(file, file.metadata().map_err(Error::Read)?.len(), |_| {})?;
     seekable.set_index(damage(index));

@@ -12,7 +12,7 @@ mod table;
 
 pub use header::{BLOCK_LEN, starts_with_header};
 pub use reader::{Reader, unwrap_error};
-pub use table::Table;
+pub use table::{Table, TableBuilder};
 
 /// The longest name, and the longest target of a link.
 const MAX_NAME_LEN: usize = 16 << 10;

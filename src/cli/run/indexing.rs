@@ -1,14 +1,14 @@
 //! Writes the index of a gzip file, from decoding it or while compressing it.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::Write;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Context;
 use rzcompress::Summary;
-use rzcompress::internal::{Index, IndexBuilder, IndexKind};
+use rzcompress::internal::{Index, IndexKind, IndexMaker};
 
 use super::task::{ALL, Task};
 use crate::cli::files::indexes;
@@ -22,7 +22,7 @@ impl Task<'_> {
     pub fn index(&mut self) -> Outcome {
         let compressed = self.source.path.as_deref();
         let builder = self.start_index(compressed)?;
-        let summary = self.decode(None, &ALL, &mut io::sink())?;
+        let summary = self.decode(None, &ALL, &mut &*builder)?;
         let file = Some(&self.source.file).filter(|_| self.source.metadata.is_file());
         let index = builder.finish(summary.bytes_written, file);
         Stop::fail_if(self.source.has_changed(), "changed while it was read")?;
@@ -33,14 +33,14 @@ impl Task<'_> {
     pub fn index_on_the_way(
         &mut self,
         compressed: Option<&Path>,
-    ) -> Outcome<Option<Arc<IndexBuilder>>> {
+    ) -> Outcome<Option<Arc<IndexMaker>>> {
         self.plan.indexes.then(|| self.start_index(compressed)).transpose()
     }
 
     /// Writes the index of what was compressed to the file `compressed`, or to a stream.
     pub fn finish_index(
         &mut self,
-        builder: Option<Arc<IndexBuilder>>,
+        builder: Option<Arc<IndexMaker>>,
         compressed: Option<&Path>,
         summary: &Summary,
     ) -> Outcome {
@@ -49,10 +49,10 @@ impl Task<'_> {
         self.write_index(builder.finish(summary.bytes_read, file.as_ref()), compressed)
     }
 
-    fn start_index(&mut self, compressed: Option<&Path>) -> Outcome<Arc<IndexBuilder>> {
+    fn start_index(&mut self, compressed: Option<&Path>) -> Outcome<Arc<IndexMaker>> {
         let has_name = self.index_name(compressed, IndexKind::Bgzip).is_some();
         Stop::fail_if(!has_name, "an index needs a named file to stand beside")?;
-        let builder = Arc::new(IndexBuilder::default());
+        let builder = Arc::new(IndexMaker::default());
         self.job.indexer = Some(builder.clone());
         Ok(builder)
     }

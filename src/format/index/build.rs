@@ -5,6 +5,7 @@ use std::fs::File;
 use std::mem;
 use std::sync::Mutex;
 
+use super::appendix;
 use super::members::Members;
 use super::points::{Point, Points};
 use super::seal::{MAX_SEGMENTS, Seal};
@@ -12,7 +13,6 @@ use crate::codec::lz77::WINDOW;
 use crate::format::gzip::MemberStart;
 use crate::format::zlib;
 use crate::pipeline::{job_len, lock};
-use crate::settings::Indexer;
 
 /// The data is thought of in spans, and the first block of each gets a point. At this size the index
 /// is about a hundredth of the file, and any byte is a few milliseconds away.
@@ -43,8 +43,9 @@ struct State {
     doublings: u32,
 }
 
-impl Indexer for IndexBuilder {
-    fn block(&self, bit: u64, plain_offset: u64, history: &[u8]) {
+impl IndexBuilder {
+    /// Like [`Indexer::block`](crate::settings::Indexer::block).
+    pub fn block(&self, bit: u64, plain_offset: u64, history: &[u8]) {
         let State { members, points, doublings } = &mut *lock(&self.0);
         if !members.is_empty() {
             return;
@@ -62,7 +63,7 @@ impl Indexer for IndexBuilder {
         }
     }
 
-    fn bgzf_member(&self, offset: u64, plain_offset: u64) {
+    pub fn bgzf_member(&self, offset: u64, plain_offset: u64) {
         let members = &mut lock(&self.0).members;
         if offset == 0 || !members.is_empty() {
             // Empty members are not listed.
@@ -70,11 +71,15 @@ impl Indexer for IndexBuilder {
             members.push(MemberStart { offset, plain_offset });
         }
     }
-}
 
-impl IndexBuilder {
-    /// With the compressed `file`, the index is sealed. That reads the file once more.
-    pub fn finish(&self, plain_len: u64, file: Option<&File>) -> (IndexKind, Vec<u8>) {
+    /// With the compressed `file`, the index is sealed. That reads the file once more. A sealed
+    /// index in gztool's layout gets the `records` as its appendix.
+    pub fn finish(
+        &self,
+        plain_len: u64,
+        file: Option<&File>,
+        records: Option<&[u8]>,
+    ) -> (IndexKind, Vec<u8>) {
         let State { mut members, mut points, .. } = mem::take(&mut *lock(&self.0));
         if !members.is_empty() {
             members.retain(|member| (1..plain_len).contains(&member.plain_offset));
@@ -82,9 +87,13 @@ impl IndexBuilder {
         }
         let bits: Vec<_> = points.values().map(|point| point.bit).collect();
         let seal = file.and_then(|file| Seal::make(file, &bits));
-        if let (Some(first), Some(seal)) = (points.get_mut(&0), seal) {
+        if let (Some(first), Some(seal)) = (points.get_mut(&0), &seal) {
             first.window = zlib::encode_short(&seal.to_window());
         }
-        (IndexKind::Gztool, Points::to_bytes(points.values(), plain_len))
+        let mut bytes = Points::to_bytes(points.values(), plain_len);
+        if let (Some(records), Some(seal)) = (records, seal) {
+            bytes.extend(appendix::wrap(records, seal.fingerprint));
+        }
+        (IndexKind::Gztool, bytes)
     }
 }

@@ -9,10 +9,12 @@ mod header;
 mod reader;
 mod sparse;
 mod table;
+mod write;
 
 pub use header::{BLOCK_LEN, starts_with_header};
 pub use reader::{Reader, unwrap_error};
 pub use table::{Table, TableBuilder};
+pub use write::{Packer, Resize};
 
 /// The longest name, and the longest target of a link.
 const MAX_NAME_LEN: usize = 16 << 10;

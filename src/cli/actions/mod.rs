@@ -22,7 +22,7 @@ use crate::cli::report::status::Status;
 pub fn perform(action: Action, request: &Request) -> Outcome<Status> {
     match action {
         Action::Compress => compress::run(request),
-        Action::Pack => pack::run(request),
+        Action::Pack(container) => pack::run(request, container),
         Action::Decompress => decompress::run(request),
         Action::Excerpt(excerpt) => excerpt::run(request, excerpt),
         Action::Extract => extract::run(request),

@@ -1,15 +1,19 @@
-//! Packs operands into ZIP archives. The inputs are always kept.
+//! Packs operands into ZIP or tar archives. The inputs are always kept.
 
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::Write;
+use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use rzcompress::internal::{Output, lock, zip};
+use rzcompress::internal::{IndexMaker, Input, Job, Output, Packer, Resize, lock, zip};
+use rzcompress::{Entry, Error};
 
+use crate::cli::archives::entry_names::entry_name;
 use crate::cli::archives::gather::Gatherer;
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
+use crate::cli::flags::action::Container;
 use crate::cli::flags::plan::Plan;
 use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::flags::request::Request;
@@ -17,7 +21,7 @@ use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
-use crate::cli::report::text::printable;
+use crate::cli::report::text::{printable, printable_bytes};
 use crate::cli::run;
 use crate::cli::run::outlet::close;
 use crate::cli::system::stdio::{self, DataFile};
@@ -30,14 +34,21 @@ const RULES: Rules = Rules {
 };
 
 /// With `-o` or `-c` all operands go into one archive, and else each into its own.
-pub fn run(request: &Request) -> Outcome<Status> {
-    let plan = &run::plan(request, RULES)?;
+pub fn run(request: &Request, container: Container) -> Outcome<Status> {
+    let mut plan = run::plan(request, RULES)?;
+    if container != Container::Zip {
+        // Like the walk, this order puts a directory right before what is in it.
+        plan.operands.sort_by_cached_key(|operand| {
+            PathBuf::from(OsString::from_vec(entry_name(operand.as_ref())))
+        });
+    }
+    let plan = &plan;
     request.check_compression().map_err(Stop::misused)?;
     let group_len = if plan.destination == Destination::Beside { 1 } else { plan.operands.len() };
     let tally = run::supervise(plan, |report| {
         plan.operands.chunks(group_len).try_for_each(|operands| {
             let journal = Arc::default();
-            if let Err(error) = pack(plan, operands, &journal) {
+            if let Err(error) = pack(plan, container, operands, &journal) {
                 let name =
                     if operands[0] == "-" { "stdin".into() } else { printable(&operands[0]) };
                 lock(&journal).stop(&name, error);
@@ -48,16 +59,32 @@ pub fn run(request: &Request) -> Outcome<Status> {
     Ok(tally.status)
 }
 
-fn pack(plan: &Plan, operands: &[OsString], journal: &Arc<Mutex<Journal>>) -> Outcome {
-    let mut gatherer = Gatherer::new(plan, journal.clone())?;
+fn pack(
+    plan: &Plan,
+    container: Container,
+    operands: &[OsString],
+    journal: &Arc<Mutex<Journal>>,
+) -> Outcome {
+    let mut gatherer = Gatherer::new(plan, container, journal.clone())?;
+    let indexer = plan.indexes.then(Arc::<IndexMaker>::default);
+    let job = Job { indexer: indexer.clone().map(|indexer| indexer as _), ..plan.job.clone() };
+    // Returns the size of a tar archive before its compression.
     let write = |gatherer: &mut Gatherer, writer: &mut (dyn Write + Send), file: Option<&File>| {
-        let mut writer = Counted(writer);
-        zip::pack(
-            gatherer.members(operands),
-            &mut Output::new(&mut writer, None),
-            file,
-            &plan.job.settings()?,
-        )
+        let (members, mut writer) = (gatherer.members(operands), Counted(writer));
+        let tar =
+            |members| Packer::new(members, |entry: &Entry, resize| warn_of(resize, entry, journal));
+        match container {
+            Container::Zip => {
+                zip::pack(members, &mut Output::new(&mut writer, None), file, &job.settings()?)
+                    .map(|()| 0)
+            }
+            Container::CompressedTar => {
+                job.compress(tar(members), writer).map(|summary| summary.bytes_read)
+            }
+            Container::PlainTar => Input::new(tar(members))
+                .drain(|bytes| writer.write_all(bytes).map_err(Error::Write))
+                .map(|()| 0),
+        }
     };
     let named = match &plan.destination {
         Destination::Named(path) => Named::open(path)?,
@@ -69,6 +96,7 @@ fn pack(plan: &Plan, operands: &[OsString], journal: &Arc<Mutex<Journal>>) -> Ou
     match named {
         Named::Stream(stream) => {
             check_stream(plan, &stream)?;
+            Stop::fail_if(plan.indexes, "an index needs a named file to stand beside")?;
             gatherer.own_files.push(stream.metadata()?);
             write(&mut gatherer, &mut DataFile::new(&stream), None)?;
             close(stream)
@@ -85,14 +113,26 @@ fn pack(plan: &Plan, operands: &[OsString], journal: &Arc<Mutex<Journal>>) -> Ou
             let target = Target::claim(plan, &*path, Asking::Allowed, None)?;
             let staged = target.stage(&Attributes::DEFAULT)?;
             gatherer.own_files.push(staged.file.metadata()?);
-            write(&mut gatherer, &mut &staged.file, Some(&staged.file))?;
+            let len = write(&mut gatherer, &mut &staged.file, Some(&staged.file))?;
             // An old archive is better than an empty or a doubtful one.
-            if !gatherer.is_doubtful() {
-                target.commit(staged, &Attributes::DEFAULT, &mut lock(journal))?;
+            if gatherer.is_doubtful() {
+                return Ok(());
             }
-            Ok(())
+            target.commit(staged, &Attributes::DEFAULT, &mut lock(journal))?;
+            indexer.map_or(Ok(()), |indexer| {
+                run::index_archive(plan, &path, &indexer, len, &mut lock(journal))
+            })
         }
     }
+}
+
+/// The header has gone out with the old size, so the entry is not the file as it ever was.
+fn warn_of(resize: Resize, entry: &Entry, journal: &Mutex<Journal>) {
+    let words = match resize {
+        Resize::Shrunk => "shrank while it was read; padded with zeros",
+        Resize::Grown => "grew while it was read; the rest is left out",
+    };
+    lock(journal).warn(&printable_bytes(&entry.name), words);
 }
 
 fn name_beside(plan: &Plan, operand: &Path) -> Outcome<PathBuf> {

@@ -42,10 +42,6 @@ enum Holder {
 pub struct Names(HashMap<Vec<u8>, (Holder, PathBuf)>);
 
 impl Names {
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     /// A directory's `name` ends in a slash.
     pub fn claim(&mut self, name: &[u8], path: &Path, file: &Metadata) -> Claim {
         let (name, holder) = match name.strip_suffix(b"/") {

@@ -14,9 +14,11 @@ use rzcompress::{Entry, EntryKind};
 
 use super::entry_names::{Claim, Names, entry_name};
 use super::resized::SizeWatch;
+use super::tar_extras::{NamedReader, TarExtras};
 use crate::cli::files::open::{Symlink, open_regular, open_special};
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::source::share;
+use crate::cli::flags::action::Container;
 use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
@@ -29,12 +31,17 @@ use crate::cli::system::paths::Descriptor;
 use crate::cli::system::stdio::{self, DataFile};
 
 const SHORT_FILE: u64 = 64 << 10;
+const NO_SIZE: &str = "is a stream, and tar needs the size before the data; left out";
 
 pub struct Gatherer<'a> {
     plan: &'a Plan,
+    /// Only for tar.
+    tar: Option<TarExtras>,
+    has_members: bool,
     /// The archive, and the file that it will replace.
     pub own_files: Vec<Metadata>,
-    names: Names,
+    /// The files of one operand cannot clash, so then their names are not kept.
+    names: Option<Names>,
     /// Two files have met under one name.
     has_clash: bool,
     /// The readers of the files write to it too.
@@ -44,7 +51,11 @@ pub struct Gatherer<'a> {
 }
 
 impl<'a> Gatherer<'a> {
-    pub fn new(plan: &'a Plan, journal: Arc<Mutex<Journal>>) -> Outcome<Self> {
+    pub fn new(
+        plan: &'a Plan,
+        container: Container,
+        journal: Arc<Mutex<Journal>>,
+    ) -> Outcome<Self> {
         let epoch = env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty());
         let seconds = |text: OsString| text.to_str()?.parse().ok();
         let fixed_time = epoch
@@ -53,7 +64,10 @@ impl<'a> Gatherer<'a> {
         Ok(Self {
             plan,
             own_files: Vec::new(),
-            names: Names::default(),
+            tar: (container != Container::Zip)
+                .then(|| TarExtras::new(plan.uses_name && fixed_time.is_none())),
+            has_members: false,
+            names: (plan.operands.len() > 1).then(Names::default),
             has_clash: false,
             journal,
             fixed_time,
@@ -83,10 +97,10 @@ impl<'a> Gatherer<'a> {
     pub fn is_doubtful(&self) -> bool {
         let selection = &self.plan.selection;
         let lacks_files = match self.plan.destination {
-            Destination::Beside => self.names.is_empty() && !selection.takes_all(),
+            Destination::Beside => !self.has_members && !selection.takes_all(),
             _ => selection.unmatched().next().is_some(),
         };
-        self.has_clash || lacks_files || self.names.is_empty() && lock(&self.journal).has_problems()
+        self.has_clash || lacks_files || !self.has_members && lock(&self.journal).has_problems()
     }
 
     pub fn is_own(&self, file: &Metadata) -> bool {
@@ -96,6 +110,7 @@ impl<'a> Gatherer<'a> {
 
     fn member(&mut self, operand: Operand) -> Outcome<Option<Member<'static>>> {
         let Operand::File { path, found, metadata, .. } = operand else {
+            Stop::fail_if(self.tar.is_some(), NO_SIZE)?;
             let (entry, stdin) = (Entry::named(b"-".into(), EntryKind::File), stdio::stdin()?);
             let metadata = stdin.metadata()?;
             let content = Content::stream(Counted(DataFile::new(stdin)));
@@ -105,17 +120,19 @@ impl<'a> Gatherer<'a> {
         let stream =
             if found == Found::OnCommandLine { stream_behind(&path, &metadata) } else { None };
         let is_stream = stream.map(|behind| metadata = behind).is_some();
+        let mut link = Vec::new();
         let (kind, content) = match metadata.file_type() {
             _ if self.is_own(&metadata) || name.is_empty() && self.plan.recursive => {
                 return Ok(None);
             }
             _ if is_stream => {
+                Stop::fail_if(self.tar.is_some(), NO_SIZE)?;
                 let file = open_special(&path)?;
                 (EntryKind::File, Content::stream(Counted(DataFile::new(file))))
             }
             kind if kind.is_symlink() => {
-                let target = fs::read_link(&path)?.into_os_string().into_vec();
-                (EntryKind::Symlink, Content::stream(io::Cursor::new(target)))
+                link = fs::read_link(&path)?.into_os_string().into_vec();
+                (EntryKind::Symlink, Content::stream(io::Cursor::new(link.clone())))
             }
             kind if kind.is_dir() && self.plan.recursive => {
                 name.push(b'/');
@@ -124,49 +141,54 @@ impl<'a> Gatherer<'a> {
             kind if kind.is_dir() && found == Found::OnCommandLine => {
                 return Err(Stop::skipped("is a directory; ignored without -r"));
             }
-            kind if kind.is_file() => {
-                let file = open_regular(&path, Symlink::Refused)?;
-                // A short file is read once, so nothing depends on which it is.
-                let opened =
-                    if metadata.len() < SHORT_FILE { metadata.clone() } else { file.metadata()? };
-                let path = path.clone();
-                let name = printable(&path);
-                let shared = share(&file, &opened, self.plan.job.choices.threads);
-                let (len, reopen) = (opened.len(), Arc::new(move || open_again(&path, &opened)));
-                (
-                    EntryKind::File,
-                    Content {
-                        file: Some(Regular { len, reopen }),
-                        reader: Box::new(Counted(SizeWatch {
-                            file,
-                            name,
-                            expected_len: len,
-                            read_len: 0,
-                            journal: self.journal.clone(),
-                        })),
-                        shared,
-                    },
-                )
-            }
+            kind if kind.is_file() => (EntryKind::File, self.open(&path, &mut metadata)?),
             _ => return Err(Stop::skipped("is not a regular file; ignored")),
         };
         let modified = self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_time));
         let zone = if self.fixed_time.is_some() { Zone::Utc } else { Zone::Local };
         let mut entry = Entry::named(name, kind);
         (entry.mode, entry.modified) = (Some(metadata.mode() & 0o7777), modified);
-        entry.extras.local_time = modified.map(|seconds| clock::local_time(seconds, zone));
+        entry.link = link;
+        entry.extras.local_time =
+            modified.filter(|_| self.tar.is_none()).map(|seconds| clock::local_time(seconds, zone));
         self.admit(Member { entry, content }, &path, &metadata)
+    }
+
+    /// Brings the `metadata` up to date, unless the file is short and read only once.
+    fn open(&self, path: &Path, metadata: &mut Metadata) -> Outcome<Content<'static>> {
+        let (file, name) = (open_regular(path, Symlink::Refused)?, printable(path));
+        if metadata.len() >= SHORT_FILE {
+            *metadata = file.metadata()?;
+        }
+        if self.tar.is_some() {
+            return Ok(Content::stream(Counted(NamedReader { file, name })));
+        }
+        let (path, opened) = (path.to_owned(), metadata.clone());
+        let shared = share(&file, &opened, self.plan.job.choices.threads);
+        let (len, reopen) = (opened.len(), Arc::new(move || open_again(&path, &opened)));
+        let watch =
+            SizeWatch { file, name, expected_len: len, read_len: 0, journal: self.journal.clone() };
+        Ok(Content {
+            file: Some(Regular { len, reopen }),
+            reader: Box::new(Counted(watch)),
+            shared,
+        })
     }
 
     /// `None` if the same file is in the archive already.
     fn admit<'m>(
         &mut self,
-        member: Member<'m>,
+        mut member: Member<'m>,
         path: &Path,
         file: &Metadata,
     ) -> Outcome<Option<Member<'m>>> {
-        match self.names.claim(&member.entry.name, path, file) {
-            Claim::Granted => Ok(Some(member)),
+        let claim = self.names.as_mut().map(|names| names.claim(&member.entry.name, path, file));
+        match claim.unwrap_or(Claim::Granted) {
+            Claim::Granted => {
+                self.has_members = true;
+                self.tar.iter_mut().for_each(|tar| tar.complete(&mut member.entry, file));
+                Ok(Some(member))
+            }
             Claim::Repeated => Ok(None),
             Claim::TakenBy(other, name) => {
                 self.has_clash = true;

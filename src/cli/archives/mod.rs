@@ -4,11 +4,12 @@
 
 pub mod contents;
 mod entries;
-mod entry_names;
+pub mod entry_names;
 pub mod gather;
 mod open;
 mod resized;
 mod tar;
+mod tar_extras;
 mod unpack;
 mod zip;
 

@@ -7,11 +7,12 @@ use rzcompress::Method;
 
 use super::args::Args;
 use super::excerpt::Excerpt;
+use super::suffix::{TarSuffix, tar_suffix};
 use super::tools::{Personality, Role};
 
 pub enum Action {
     Compress,
-    Pack,
+    Pack(Container),
     Decompress,
     Excerpt(Excerpt),
     Extract,
@@ -23,6 +24,15 @@ pub enum Action {
     Compare { report: Option<PathBuf> },
     LinkAs(PathBuf),
     Describe(Topic),
+}
+
+/// The kind of archive that is made.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Container {
+    Zip,
+    /// In the format of the job's method.
+    CompressedTar,
+    PlainTar,
 }
 
 /// What the program can say about itself.
@@ -63,8 +73,24 @@ impl Action {
             Args { list: true, .. } => Self::List,
             Args { test: true, .. } => Self::Test,
             _ if is_decoder || args.decompress && !args.compress => Self::Decompress,
-            _ if method == Method::Zip && personality.tool.packs_archives => Self::Pack,
+            _ if method == Method::Zip && personality.tool.packs_archives => {
+                Self::Pack(Container::Zip)
+            }
+            _ if personality.tool.is_native
+                && let Some(container) = tar_asked_for(args) =>
+            {
+                Self::Pack(container)
+            }
             _ => Self::Compress,
         }
+    }
+}
+
+/// One operand without `-r` is only compressed, since it may be a tar archive already.
+fn tar_asked_for(args: &Args) -> Option<Container> {
+    let output = args.output.as_deref().filter(|_| args.recursive || args.files.len() > 1)?;
+    match tar_suffix(output)? {
+        TarSuffix::Plain if !args.gzip && args.method.is_none() => Some(Container::PlainTar),
+        _ => Some(Container::CompressedTar),
     }
 }

@@ -133,7 +133,7 @@ impl Plan {
             && !matches!(rules.inputs, Inputs::Collected);
         ensure!(
             !takes_one || !has_several && !args.recursive,
-            "-o takes one input file, unless it makes a ZIP archive"
+            "-o takes one input file, unless it names a ZIP or tar archive"
         );
         let has_named_index =
             args.extras.index_name.is_some() || joined_output.is_some() && args.index;

@@ -124,6 +124,24 @@ pub fn unwritten_by_suffix(path: &Path) -> Option<&'static str> {
     read.map(|(format, _)| label(format)).or_else(|| Some(Foreign::by_name(path)?.name))
 }
 
+/// How the name of a tar archive ends.
+pub enum TarSuffix {
+    Plain,
+    Compressed,
+}
+
+/// `None` unless `path` is named like a tar archive.
+pub fn tar_suffix(path: &Path) -> Option<TarSuffix> {
+    let is_tar = |path: &Path| split(path, ".tar".as_ref()).is_some();
+    let decompressed = |(_, suffix, replacement): (_, &str, &str)| {
+        Some(joined(split(path, suffix.as_ref())?.0, replacement.as_ref()))
+    };
+    match known().filter_map(decompressed).any(|name| is_tar(&name)) {
+        true => Some(TarSuffix::Compressed),
+        false => is_tar(path).then_some(TarSuffix::Plain),
+    }
+}
+
 /// Splits `suffix` off, provided that some of the file's name is left.
 fn split<'a>(path: &'a Path, suffix: &OsStr) -> Option<(&'a [u8], &'a OsStr)> {
     let bytes = path.as_os_str().as_bytes();

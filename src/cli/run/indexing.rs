@@ -12,8 +12,12 @@ use rzcompress::internal::{Index, IndexKind, IndexMaker};
 
 use super::task::{ALL, Task};
 use crate::cli::files::indexes;
+use crate::cli::files::operands::{Found, Operand};
 use crate::cli::files::output::{Asking, Attributes, Named, Target, cannot_write};
+use crate::cli::files::source::Source;
+use crate::cli::flags::plan::Plan;
 use crate::cli::flags::tools::IndexRules;
+use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::stdio::DataFile;
@@ -123,4 +127,26 @@ impl Task<'_> {
         self.journal.note(format!("{}: indexed in {}", self.name, printable(&path)));
         Ok(())
     }
+}
+
+/// Writes the index of a tar archive of `plain_len` bytes that has just been compressed to `path`.
+pub fn index_archive(
+    plan: &Plan,
+    path: &Path,
+    indexer: &IndexMaker,
+    plain_len: u64,
+    journal: &mut Journal,
+) -> Outcome {
+    let (metadata, found) = (path.metadata(), Found::OnCommandLine);
+    let source =
+        &Source::open(plan, Operand::File { path: path.into(), found, siblings: None, metadata })?;
+    let mut task = Task {
+        plan,
+        job: plan.job.clone(),
+        source,
+        name: &printable(path),
+        journal,
+        shared_stream: None,
+    };
+    task.write_index(indexer.finish(plain_len, Some(&source.file)), Some(path))
 }

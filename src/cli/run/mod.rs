@@ -18,6 +18,7 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;
 use crate::cli::system::{allocator, fatal, stdio};
+pub use indexing::index_archive;
 use rzcompress::Error;
 use rzcompress::internal::Result;
 use task::Work;

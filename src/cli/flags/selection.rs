@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Result, anyhow};
 use glob::{MatchOptions, Pattern};
+use memchr::memmem::Finder;
 
 use crate::cli::report::text::printable;
 
@@ -12,6 +13,8 @@ struct Rule {
     pattern: Pattern,
     /// Whether it is for the start of a path, and not for any one part.
     is_anchored: bool,
+    /// Text that every path which matches must have. It settles most paths at a glance.
+    required: Finder<'static>,
     has_matched: AtomicBool,
 }
 
@@ -25,6 +28,7 @@ impl Rule {
             text: text.into(),
             pattern,
             is_anchored: trimmed.contains('/'),
+            required: Finder::new(longest_literal(trimmed)).into_owned(),
             has_matched: false.into(),
         })
     }
@@ -43,6 +47,14 @@ impl Rule {
         self.has_matched.fetch_or(matches, Relaxed);
         matches
     }
+}
+
+/// The longest run of plain letters in a `pattern`, before any set or escape. It has no slash, since
+/// a path may have several for one.
+fn longest_literal(pattern: &str) -> &str {
+    let front = pattern.split(['[', '\\']).next().unwrap_or_default();
+    let runs = front.split(['*', '?', '/', char::REPLACEMENT_CHARACTER]).filter(|run| *run != ".");
+    runs.max_by_key(|run| run.len()).unwrap_or_default()
 }
 
 const CLASSES: [(&str, &str); 8] = [
@@ -107,8 +119,9 @@ impl Selection {
     }
 
     pub fn judge(&self, path: &[u8]) -> Verdict {
-        if self.takes_all() {
-            return Verdict::Taken;
+        if self.included.iter().chain(&self.excluded).all(|rule| rule.required.find(path).is_none())
+        {
+            return if self.included.is_empty() { Verdict::Taken } else { Verdict::NotIncluded };
         }
         let path = String::from_utf8_lossy(path);
         let parts: Vec<_> =

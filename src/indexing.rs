@@ -42,6 +42,7 @@ impl Indexer for IndexMaker {
     }
 
     fn data(&self, bytes: &[u8]) {
+        self.builder.count_lines(bytes);
         lock(&self.archive).take_if(|archive| archive.feed(bytes).is_err());
     }
 }

@@ -6,6 +6,7 @@ use std::mem;
 use std::sync::Mutex;
 
 use super::appendix;
+use super::lines::LineMark;
 use super::members::Members;
 use super::points::{Point, Points};
 use super::seal::{MAX_SEGMENTS, Seal};
@@ -41,26 +42,56 @@ struct State {
     /// By the number of their span.
     points: BTreeMap<u64, Point<Vec<u8>>>,
     doublings: u32,
+    /// How far the lines are counted.
+    counted: LineMark,
+}
+
+impl State {
+    fn span_of(&self, plain_offset: u64) -> u64 {
+        plain_offset / (SHORTEST_SPAN << self.doublings)
+    }
+
+    /// Merges spans in pairs until `plain_offset` is within the last one.
+    fn make_room_for(&mut self, plain_offset: u64) {
+        while self.span_of(plain_offset) >= MAX_SPANS {
+            self.doublings += 1;
+            for (span, point) in mem::take(&mut self.points) {
+                self.points.entry(span / 2).or_insert(point);
+            }
+        }
+    }
 }
 
 impl IndexBuilder {
     /// Like [`Indexer::block`](crate::settings::Indexer::block).
     pub fn block(&self, bit: u64, plain_offset: u64, history: &[u8]) {
-        let State { members, points, doublings } = &mut *lock(&self.0);
-        if !members.is_empty() {
+        let state = &mut *lock(&self.0);
+        if !state.members.is_empty() {
             return;
         }
-        while plain_offset / (SHORTEST_SPAN << *doublings) >= MAX_SPANS {
-            *doublings += 1;
-            for (span, point) in mem::take(points) {
-                points.entry(span / 2).or_insert(point);
+        state.make_room_for(plain_offset);
+        let span = state.span_of(plain_offset);
+        if state.points.get(&span).is_none_or(|first| bit < first.bit) {
+            let padded = [&vec![0; WINDOW - history.len()], history].concat();
+            let (newlines, window) = (state.counted.newlines, zlib::encode_short(&padded));
+            state.points.insert(span, Point { bit, plain_offset, newlines, window });
+        }
+    }
+
+    /// Takes the next bytes of the data, and gives the points among them their line numbers.
+    pub fn count_lines(&self, bytes: &[u8]) {
+        // The workers must not wait for the lock while all the bytes are counted.
+        let start = lock(&self.0).counted;
+        let (end, state) = (start.after(bytes), &mut *lock(&self.0));
+        for (_, point) in
+            state.points.range_mut(state.span_of(start.offset)..=state.span_of(end.offset))
+        {
+            if (start.offset..=end.offset).contains(&point.plain_offset) {
+                let before = &bytes[..(point.plain_offset - start.offset) as usize];
+                point.newlines = start.after(before).newlines;
             }
         }
-        let span = plain_offset / (SHORTEST_SPAN << *doublings);
-        if points.get(&span).is_none_or(|first| bit < first.bit) {
-            let padded = [&vec![0; WINDOW - history.len()], history].concat();
-            points.insert(span, Point { bit, plain_offset, window: zlib::encode_short(&padded) });
-        }
+        state.counted = end;
     }
 
     pub fn bgzf_member(&self, offset: u64, plain_offset: u64) {
@@ -80,7 +111,7 @@ impl IndexBuilder {
         file: Option<&File>,
         records: Option<&[u8]>,
     ) -> (IndexKind, Vec<u8>) {
-        let State { mut members, mut points, .. } = mem::take(&mut *lock(&self.0));
+        let State { mut members, mut points, counted, .. } = mem::take(&mut *lock(&self.0));
         if !members.is_empty() {
             members.retain(|member| (1..plain_len).contains(&member.plain_offset));
             return (IndexKind::Bgzip, Members::to_bytes(&members));
@@ -90,7 +121,7 @@ impl IndexBuilder {
         if let (Some(first), Some(seal)) = (points.get_mut(&0), &seal) {
             first.window = zlib::encode_short(&seal.to_window());
         }
-        let mut bytes = Points::to_bytes(points.values(), plain_len);
+        let mut bytes = Points::to_bytes(points.values(), counted);
         if let (Some(records), Some(seal)) = (records, seal) {
             bytes.extend(appendix::wrap(records, seal.fingerprint));
         }

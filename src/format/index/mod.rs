@@ -5,6 +5,7 @@
 
 mod appendix;
 mod build;
+mod lines;
 mod members;
 mod points;
 mod seal;
@@ -13,6 +14,7 @@ mod segments;
 use std::fs::File;
 
 pub use build::{IndexBuilder, IndexKind};
+pub use lines::{LineMark, count_newlines};
 pub use members::Members;
 pub use points::Points;
 pub use segments::{Reached, Segments};

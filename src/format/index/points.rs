@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
 use super::appendix;
+use super::lines::LineMark;
 use super::seal::{Fingerprint, Seal, checksum_of, segment_span};
 use crate::codec::lz77::WINDOW;
 use crate::error::Damage;
@@ -16,15 +17,26 @@ use crate::io::{Input, Section};
 use crate::settings::Threads;
 
 const MAGIC: &[u8; 16] = b"\0\0\0\0\0\0\0\0gzipindx";
-/// This kind also numbers the lines.
+/// This kind also numbers the lines. It is the one that we write.
 const MAGIC_WITH_LINES: &[u8; 16] = b"\0\0\0\0\0\0\0\0gzipindX";
+
+/// The field behind that magic if lines end with a line feed, and not with a carriage return.
+const LINE_FEED: [u8; 4] = [0; 4];
 
 /// A block start. `W` is its window, or where that is.
 #[derive(Debug)]
 pub(super) struct Point<W> {
     pub bit: u64,
     pub plain_offset: u64,
+    /// How many come before it in the data, if the index numbers the lines.
+    pub newlines: u64,
     pub window: W,
+}
+
+impl<W> Point<W> {
+    pub fn mark(&self) -> LineMark {
+        LineMark { offset: self.plain_offset, newlines: self.newlines }
+    }
 }
 
 pub struct Points {
@@ -32,6 +44,7 @@ pub struct Points {
     /// At least one, in order.
     pub(super) points: Vec<Point<Range<u64>>>,
     pub plain_len: u64,
+    pub(super) numbers_lines: bool,
     /// Only an index of ours has one.
     seal: Option<Seal>,
     /// Where the layout of gztool ends.
@@ -61,11 +74,13 @@ impl Points {
             });
             let window = offset + 24..offset + 24 + window_len;
             offset = window.end + line_len;
-            points.push(is_next.then_some(Point { bit, plain_offset, window })?);
+            let newlines = if has_lines { number_at(window.end)?.saturating_sub(1) } else { 0 };
+            points.push(is_next.then_some(Point { bit, plain_offset, newlines, window })?);
         }
         let plain_len = number_at(offset)?;
         let is_in_order = points.last()?.plain_offset <= plain_len;
         let mut index = is_in_order.then_some(Self {
+            numbers_lines: has_lines && read_at(&file, 16)? == LINE_FEED,
             file,
             points,
             plain_len,
@@ -78,18 +93,19 @@ impl Points {
 
     pub(super) fn to_bytes<'a>(
         points: impl ExactSizeIterator<Item = &'a Point<Vec<u8>>>,
-        plain_len: u64,
+        end: LineMark,
     ) -> Vec<u8> {
         let count = (points.len() as u64).to_be_bytes();
-        let mut bytes = [&MAGIC[..], &count, &count].concat();
-        for Point { bit, plain_offset, window } in points {
+        let mut bytes = [&MAGIC_WITH_LINES[..], &LINE_FEED, &count, &count].concat();
+        for Point { bit, plain_offset, newlines, window } in points {
             let sizes = (bit.wrapping_neg() % 8) << 32 | window.len() as u64;
             bytes.extend(
                 [*plain_offset, bit.div_ceil(8), sizes].map(u64::to_be_bytes).as_flattened(),
             );
             bytes.extend(window);
+            bytes.extend((newlines + 1).to_be_bytes());
         }
-        bytes.extend(plain_len.to_be_bytes());
+        bytes.extend([end.offset, end.newlines].map(u64::to_be_bytes).as_flattened());
         bytes
     }
 

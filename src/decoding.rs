@@ -1,6 +1,6 @@
 //! Decodes the streams of an input one after another, and judges what follows the last.
 
-use crate::error::{Error, Result, Warning};
+use crate::error::{Damage, Error, Result, Warning};
 use crate::format::decoder::{Decode, Extent, Setup, Stride};
 use crate::format::details::Details;
 use crate::format::rescue::{Patience, Rescued};
@@ -26,7 +26,7 @@ pub struct Decoding {
     pub format: Option<Format>,
     pub details: Details,
     /// The size of the input, if that is not how much of it was consumed.
-    len_with_garbage: Option<u64>,
+    input_len: Option<u64>,
 }
 
 enum Phase {
@@ -47,7 +47,7 @@ impl Decoding {
             pinned: job.choices.format,
             format: None,
             details: Details::default(),
-            len_with_garbage: None,
+            input_len: None,
         }
     }
 
@@ -76,9 +76,26 @@ impl Decoding {
             output.gaps = job.gaps.clone();
             self.salvage_streams(input, output, job.choices.threads)?;
         }
-        while self.step(input, output, Stride::Long(job.choices.threads))? == Flow::More {}
+        let start = input.offset();
+        loop {
+            match self.step(input, output, Stride::Long(job.choices.threads)) {
+                Ok(Flow::More) => continue,
+                Ok(Flow::Last) => {}
+                // A file that ends within its first header has nothing to work on.
+                Err(Error::Damaged { cause: Damage::Truncated, offset, .. })
+                    if job.accepts_unfinished
+                        && self.format == Some(Format::Gzip)
+                        && (start > 0 || self.details.framing > 0) =>
+                {
+                    self.details.warnings.push(Warning::Unfinished);
+                    self.input_len = Some(offset);
+                }
+                Err(error) => return Err(error),
+            }
+            break;
+        }
         let summary = finish(self.format, input, output, self.details)?;
-        Ok(Summary { bytes_read: self.len_with_garbage.unwrap_or(summary.bytes_read), ..summary })
+        Ok(Summary { bytes_read: self.input_len.unwrap_or(summary.bytes_read), ..summary })
     }
 
     /// Like [`Decode::step`], for the whole input.
@@ -148,7 +165,7 @@ impl Decoding {
             // What threads have read ahead must make no difference.
             input.has_arrived(COUNTED_GARBAGE)?;
             let seen = input.offset() + input.buffered().len().min(COUNTED_GARBAGE) as u64;
-            self.len_with_garbage = Some(seen.max(input.expected_len().unwrap_or(0)));
+            self.input_len = Some(seen.max(input.expected_len().unwrap_or(0)));
             self.details.warnings.push(Warning::TrailingGarbage { offset });
         }
         Ok(())

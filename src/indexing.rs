@@ -6,11 +6,13 @@ use std::io::{self, Write};
 use std::sync::Mutex;
 
 use crate::archive::tar::{self, TableBuilder};
+use crate::error::Warning;
 use crate::format::details::Details;
-use crate::format::index::{IndexBuilder, IndexKind};
+use crate::format::index::{IndexBuilder, IndexKind, Indexed, Points};
 use crate::job::Job;
 use crate::pipeline::lock;
 use crate::settings::Indexer;
+use crate::summary::Summary;
 
 /// Goes into a [`Job`] as its indexer. A decoder must also write its data to it.
 pub struct IndexMaker {
@@ -59,8 +61,28 @@ impl Write for &IndexMaker {
 }
 
 impl IndexMaker {
-    /// The index for so much data. With the compressed `file`, it is sealed.
-    pub fn finish(&self, plain_len: u64, file: Option<&File>) -> (IndexKind, Vec<u8>) {
+    /// Goes on from the last point of an `earlier` index. It makes no table of entries.
+    pub(crate) fn resume(earlier: &Points) -> Option<Self> {
+        Some(Self { builder: IndexBuilder::resume(earlier)?, archive: Mutex::new(None) })
+    }
+
+    /// The index for so much data, after compressing it. With the compressed `file`, it is sealed.
+    pub fn finish_writing(&self, plain_len: u64, file: Option<&File>) -> (IndexKind, Vec<u8>) {
+        let whole = |file| {
+            Some(Indexed { file, len: File::metadata(file).ok()?.len(), is_unfinished: false })
+        };
+        self.finish(plain_len, file.and_then(whole))
+    }
+
+    /// Likewise, after decoding the `file`.
+    pub fn finish_reading(&self, summary: &Summary, file: Option<&File>) -> (IndexKind, Vec<u8>) {
+        let is_unfinished = summary.warnings.contains(&Warning::Unfinished);
+        lock(&self.archive).take_if(|_| is_unfinished);
+        let indexed = file.map(|file| Indexed { file, len: summary.bytes_read, is_unfinished });
+        self.finish(summary.bytes_written, indexed)
+    }
+
+    fn finish(&self, plain_len: u64, file: Option<Indexed>) -> (IndexKind, Vec<u8>) {
         // A table must not hide what a reader of the whole archive would be warned of.
         let records = lock(&self.archive).take().and_then(|mut archive| {
             let mut details = Details::default();

@@ -17,6 +17,8 @@ pub struct Job {
     pub foreign_data: ForeignData,
     /// What becomes of the entries of a ZIP archive.
     pub entries: Entries,
+    /// Whether gzip data that ends within a member gives a warning, and not an error.
+    pub accepts_unfinished: bool,
     /// The size that the input will probably have. It decides nothing about the output.
     pub expected_len: Option<u64>,
     /// The file behind the input, if workers may read it themselves.

@@ -128,6 +128,9 @@ impl fmt::Display for Warning {
                 formatter,
                 "data at offset {offset}, after the end of the tar archive, is ignored"
             ),
+            Self::Unfinished => {
+                formatter.write_str("is unfinished or truncated; the data so far was used")
+            }
             Self::UnknownChecksum => {
                 formatter.write_str("unknown kind of checksum; the data is not checked")
             }

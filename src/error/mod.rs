@@ -195,6 +195,10 @@ pub enum Warning {
     },
     /// BGZF data lacks the empty member that marks its end, so it was probably cut short.
     MissingEndMarker,
+    /// A gzip file ends within a member: it is still being written, or was cut short. Only the
+    /// command accepts such a file.
+    #[doc(hidden)]
+    Unfinished,
     /// An xz stream has a kind of checksum that is not known, so its data is unchecked.
     UnknownChecksum,
     /// Bytes other than zeros follow the end of a tar archive.

@@ -14,6 +14,8 @@ pub struct Details {
     /// The bytes of the first header and trailer, which gzip leaves out of its ratio.
     pub framing: u64,
     pub crc: Option<u32>,
+    /// Where a gzip trailer ends that was not verified, since decoding began within its member.
+    pub unverified_end: Option<u64>,
     /// How many ZIP entries were met.
     pub entries: u64,
     /// How many of them have added data to the output.

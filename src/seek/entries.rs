@@ -9,7 +9,7 @@ use crate::archive::Visitor;
 use crate::archive::tar::{self, Table};
 use crate::entries::Packaging;
 use crate::error::{Error, Result};
-use crate::format::index::Index;
+
 use crate::io::{Input, Section};
 use crate::job::Job;
 use crate::summary::Summary;
@@ -20,8 +20,7 @@ const READ_LENS: Range<usize> = 8 << 10..256 << 10;
 impl Seekable<'_> {
     /// The table of entries that its index has, if that is certainly for this file.
     pub fn table(&mut self) -> Option<Table> {
-        let Some(Index::Points(points)) = &self.index else { return None };
-        points.appendix(self.file).map(Table::new)
+        self.points()?.appendix(self.file).map(Table::new)
     }
 
     /// Like [`Job::read_entries`] for tar. `reader` reads the file from its position. With `spans`
@@ -33,7 +32,7 @@ impl Seekable<'_> {
         visitor: &mut dyn Visitor,
         job: &Job,
     ) -> Result<Summary> {
-        if let (Some(Index::Points(points)), Some(spans)) = (&self.index, &spans)
+        if let (Some(points), Some(spans)) = (self.points(), &spans)
             && points.has_changed_within(self.file, spans).map_err(Error::Read)?
         {
             self.index = None;

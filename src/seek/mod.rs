@@ -1,16 +1,19 @@
 //! Decodes a file from the middle, and measures it, by whatever shortcut its format or its index has.
 
 mod entries;
+mod growth;
+mod lines;
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::decoding::Decoding;
 use crate::error::{Error, Result, Warning};
 use crate::format::decoder::Landing;
 use crate::format::details::Details;
-use crate::format::index::{Index, Points, Reached, Segments};
+use crate::format::index::{Coverage, Index, Points, Reached, Segments};
 use crate::format::{Certainty, Format, gzip, xz};
 use crate::io::{Input, Output, Section};
 use crate::job::Job;
@@ -23,7 +26,9 @@ pub struct Seekable<'a> {
     file: &'a File,
     len: u64,
     format: Option<Format>,
-    index: Option<Index>,
+    index: Option<Arc<Index>>,
+    /// Whether a read has passed a gzip trailer that neither it nor the indexing has verified.
+    has_skipped_trailer: bool,
     /// Is told of the bytes that are read by way of the index.
     on_read: fn(u64),
 }
@@ -32,7 +37,7 @@ impl<'a> Seekable<'a> {
     /// For a `file` of `len` bytes. `on_read` is told of the bytes that are read by way of an index.
     pub fn new(file: &'a File, len: u64, on_read: fn(u64)) -> Result<Self> {
         let format = detect(&mut Input::new(Section::whole(file)), Certainty::Certain)?;
-        Ok(Self { file, len, format, index: None, on_read })
+        Ok(Self { file, len, format, index: None, has_skipped_trailer: false, on_read })
     }
 
     /// Whether its format can have an index.
@@ -42,10 +47,18 @@ impl<'a> Seekable<'a> {
 
     /// The index is dropped as soon as it proves not to fit the file.
     pub fn set_index(&mut self, index: File) {
-        self.index = Index::read(index).filter(|index| match index {
-            Index::Points(points) => points.is_fresh_for(self.file),
-            Index::Members(_) => true,
+        let index = Index::read(index).and_then(|index| match index {
+            Index::Points(points) => points.tied_to(self.file).map(Index::Points),
+            members => Some(members),
         });
+        self.index = index.map(Arc::new);
+    }
+
+    fn points(&self) -> Option<&Points> {
+        match self.index.as_deref()? {
+            Index::Points(points) => Some(points),
+            Index::Members(_) => None,
+        }
     }
 
     /// Whether it has an index that has not proved wrong.
@@ -55,7 +68,7 @@ impl<'a> Seekable<'a> {
 
     /// Whether reading by the index could miss damage that only the file's own checksum shows.
     pub fn may_miss_damage(&self) -> bool {
-        matches!(&self.index, Some(Index::Points(points)) if !points.has_checksums())
+        self.has_skipped_trailer || self.points().is_some_and(|points| !points.has_checksums())
     }
 
     /// Writes the data from the start of `wanted` on, at least to its end. `reader` reads the file
@@ -64,14 +77,27 @@ impl<'a> Seekable<'a> {
         &mut self,
         wanted: &Range<u64>,
         reader: impl Read + Send,
+        writer: impl Write + Send,
+        job: &Job,
+    ) -> Result<Summary> {
+        let mut file = self.file;
+        let open_at = |offset| file.seek(SeekFrom::Start(offset)).map(|_| reader);
+        self.decompress_with(wanted, open_at, writer, job)
+    }
+
+    /// Likewise. `open_at` gives a reader of the file from an offset on.
+    fn decompress_with<R: Read + Send>(
+        &mut self,
+        wanted: &Range<u64>,
+        open_at: impl FnOnce(u64) -> io::Result<R>,
         mut writer: impl Write + Send,
         job: &Job,
     ) -> Result<Summary> {
         let (mut output, mut decoding) =
             (Output::new(&mut writer, job.choices.max_output), Decoding::new(job));
         let mut landing = Landing::default();
-        match &self.index {
-            Some(Index::Points(index)) => {
+        match self.points() {
+            Some(index) => {
                 decoding.details = self.header_details()?;
                 match self.segments(index).decode(wanted, &mut output, job.choices.threads)? {
                     Reached::End { offset, crc } => {
@@ -79,13 +105,14 @@ impl<'a> Seekable<'a> {
                         decoding.details.crc = Some(crc);
                         (landing.offset, landing.plain_offset) = (offset, index.plain_len);
                     }
+                    Reached::LastPoint(member) => {
+                        match self.segments(index).land_at_last_point(&decoding.setup, member) {
+                            Some(last) => landing = last,
+                            None => self.index = None,
+                        }
+                    }
                     Reached::Enough => {
-                        return finish(
-                            self.format,
-                            &Input::new(reader),
-                            &mut output,
-                            decoding.details,
-                        );
+                        return finish(self.format, &Input::fed(), &mut output, decoding.details);
                     }
                     // From the start, it shows whether the file is at fault.
                     Reached::Misfit => self.index = None,
@@ -105,19 +132,30 @@ impl<'a> Seekable<'a> {
         }
         output.unwanted =
             wanted.start.saturating_add(output.written()).saturating_sub(landing.plain_offset);
-        self.file.seek(SeekFrom::Start(landing.offset)).map_err(Error::Read)?;
-        let mut input = Input::at(reader, landing.offset);
+        let mut input = Input::at(open_at(landing.offset).map_err(Error::Read)?, landing.offset);
         input.expect(Some(self.len.saturating_sub(landing.offset)));
         input.share(job.shared_file.clone());
         decoding.format = self.format.filter(|_| landing.offset > 0);
         landing.decoder.into_iter().for_each(|decoder| decoding.resume_with(decoder));
-        decoding.run(&mut input, &mut output, job)
+        let summary = decoding.run(&mut input, &mut output, job)?;
+        self.has_skipped_trailer |=
+            summary.details.unverified_end > self.points().and_then(Points::sealed_len);
+        Ok(summary)
+    }
+
+    /// The latest place at or before `plain_offset` from which decoding can start.
+    pub fn landing_before(&mut self, plain_offset: u64) -> Result<u64> {
+        Ok(match self.points() {
+            Some(index) => index.start_of_segment_with(plain_offset),
+            None => self.hop_to(plain_offset)?.map_or(0, |landing| landing.plain_offset),
+        })
     }
 
     /// The summary of decompressing it all, if headers or the index tell that.
     pub fn measure(&mut self) -> Result<Option<Summary>> {
-        let (end, crc) = match &self.index {
-            Some(Index::Points(index)) => {
+        let (end, crc) = match self.points() {
+            Some(index) if index.coverage == Coverage::UpToLastPoint => return Ok(None),
+            Some(index) => {
                 let (last, mut sink) = (index.plain_len..u64::MAX, io::sink());
                 let reached = self.segments(index).decode(
                     &last,
@@ -163,7 +201,7 @@ impl<'a> Seekable<'a> {
 
     /// As near to `plain_offset` as bgzip's index or the sizes in headers lead, if the format has any.
     fn hop_to(&mut self, plain_offset: u64) -> Result<Option<Landing>> {
-        if let Some(Index::Members(members)) = &self.index {
+        if let Some(Index::Members(members)) = self.index.as_deref() {
             match members.find(self.file, self.len, plain_offset) {
                 Some(listed) => {
                     return Ok(Some(listed.hop_to(self.file, self.len, plain_offset).into()));
@@ -186,11 +224,12 @@ pub fn read_by_index_for_fuzzing(
     start: u64,
 ) -> Result<Vec<u8>> {
     use crate::indexing::IndexMaker;
-    let (builder, mut data) = (std::sync::Arc::new(IndexMaker::default()), Vec::new());
+    let (builder, mut data) = (Arc::new(IndexMaker::default()), Vec::new());
     let job = &Job::from(options);
     let indexing = Job { indexer: Some(builder.clone()), ..job.clone() };
     let summary = indexing.decompress(Section::whole(file), &*builder);
-    let (_, index) = builder.finish(summary.map_or(0, |summary| summary.bytes_written), Some(file));
+    let (_, index) =
+        builder.finish_writing(summary.map_or(0, |summary| summary.bytes_written), Some(file));
     let mut seekable = Seekable::new(file, file.metadata().map_err(Error::Read)?.len(), |_| {})?;
     seekable.set_index(damage(index));
     seekable.decompress(&(start..u64::MAX), file, &mut data, job)?;

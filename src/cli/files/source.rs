@@ -162,6 +162,12 @@ impl Source {
         self.stamp.as_ref().is_some_and(|stamp| stamp.is_local)
     }
 
+    /// Whether the file still has its name, and is longer than when it was opened.
+    pub fn has_grown(&self) -> bool {
+        let now = self.path.as_ref().and_then(|path| fs::metadata(path).ok());
+        now.is_some_and(|now| self.is_same_file(&now) && now.len() > self.metadata.len())
+    }
+
     /// Whether the file was written to, or its name given to another, since it was opened.
     pub fn has_changed(&self) -> bool {
         let (Some(path), Some(stamp)) = (&self.path, &self.stamp) else { return false };

@@ -1,7 +1,7 @@
 //! Writes the index of a gzip file, from decoding it or while compressing it.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{Seek, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,13 +10,14 @@ use anyhow::Context;
 use rzcompress::Summary;
 use rzcompress::internal::{Index, IndexKind, IndexMaker};
 
-use super::task::{ALL, Task};
+use super::task::{ALL, Shortcuts, Task};
 use crate::cli::files::indexes;
 use crate::cli::files::operands::{Found, Operand};
 use crate::cli::files::output::{Asking, Attributes, Named, Target, cannot_write};
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::Plan;
 use crate::cli::flags::tools::IndexRules;
+use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
@@ -25,12 +26,31 @@ use crate::cli::system::stdio::DataFile;
 impl Task<'_> {
     pub fn index(&mut self) -> Outcome {
         let compressed = self.source.path.as_deref();
-        let builder = self.start_index(compressed)?;
-        let summary = self.decode(None, &ALL, &mut &*builder)?;
+        let fresh = self.start_index(compressed)?;
+        self.job.accepts_unfinished = self.plan.personality.tool.is_native;
+        let (builder, summary) = match self.extend_index()? {
+            Some(extended) => extended,
+            None => (fresh.clone(), self.decode(None, &ALL, &mut &*fresh)?),
+        };
         let file = Some(&self.source.file).filter(|_| self.source.metadata.is_file());
-        let index = builder.finish(summary.bytes_written, file);
-        Stop::fail_if(self.source.has_changed(), "changed while it was read")?;
+        let index = builder.finish_reading(&summary, file);
+        Stop::fail_if(
+            self.source.has_changed() && !self.source.has_grown(),
+            "changed while it was read",
+        )?;
         self.write_index(index, compressed)
+    }
+
+    /// Goes on from the last point of the file's index, if the file was unfinished or has grown.
+    fn extend_index(&mut self) -> Outcome<Option<(Arc<IndexMaker>, Summary)>> {
+        let Some(Shortcuts { mut file, .. }) = self.shortcuts()? else { return Ok(None) };
+        let mut extended =
+            file.extend_index(Counted(self.source.reader()), &self.job_for_reading())?;
+        match &mut extended {
+            Some((_, summary)) => self.report_warnings(summary),
+            None => (&self.source.file).rewind()?,
+        }
+        Ok(extended)
     }
 
     /// Has the codec tell a builder what it needs, if compression is to write an index.
@@ -50,7 +70,7 @@ impl Task<'_> {
     ) -> Outcome {
         let Some(builder) = builder else { return Ok(()) };
         let file = compressed.and_then(indexes::open);
-        self.write_index(builder.finish(summary.bytes_read, file.as_ref()), compressed)
+        self.write_index(builder.finish_writing(summary.bytes_read, file.as_ref()), compressed)
     }
 
     fn start_index(&mut self, compressed: Option<&Path>) -> Outcome<Arc<IndexMaker>> {
@@ -148,5 +168,5 @@ pub fn index_archive(
         journal,
         shared_stream: None,
     };
-    task.write_index(indexer.finish(plain_len, Some(&source.file)), Some(path))
+    task.write_index(indexer.finish_writing(plain_len, Some(&source.file)), Some(path))
 }

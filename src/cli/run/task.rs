@@ -138,7 +138,8 @@ impl<'a> Task<'a> {
         let knows_bgzf = self.plan.personality.tool.knows_bgzf;
         summary.warnings.retain(|warning| knows_bgzf || *warning != Warning::MissingEndMarker);
         for warning in &summary.warnings {
-            let may_lack_data = self.job.choices.salvage || *warning == Warning::MissingEndMarker;
+            let may_lack_data = self.job.choices.salvage
+                || matches!(warning, Warning::MissingEndMarker | Warning::Unfinished);
             let status = if may_lack_data { Status::Salvaged } else { Status::Odd };
             self.journal.warn_with(status, self.name, warning);
         }

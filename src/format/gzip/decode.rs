@@ -8,6 +8,7 @@ use crate::error::{Result, Warning};
 use crate::format::decoder::{Decode, Extent, Setup, Stride};
 use crate::format::details::Details;
 use crate::format::inflate::StreamInflater;
+use crate::format::wrapped::Trailer;
 use crate::io::{Flow, Input, Sink};
 
 pub struct GzipDecoder {
@@ -19,6 +20,16 @@ pub struct GzipDecoder {
     plain_offset: u64,
     is_bgzf: bool,
     lacks_end_marker: bool,
+    skipped: Skipped,
+}
+
+/// The data of the present member that comes before what this decoder has seen.
+#[derive(Default)]
+enum Skipped {
+    #[default]
+    Nothing,
+    Digested(Digest),
+    Unknown,
 }
 
 enum State {
@@ -42,7 +53,22 @@ impl GzipDecoder {
             plain_offset: 0,
             is_bgzf: false,
             lacks_end_marker: false,
+            skipped: Skipped::Nothing,
         }
+    }
+
+    /// Starts within a member, at the block at this `bit`. Only with the digest of the member's
+    /// `earlier` data can its trailer be verified.
+    pub fn resume(setup: &Setup, bit: u64, history: &[u8], earlier: Option<Digest>) -> Self {
+        let mut decoder = Self {
+            state: State::Body,
+            offset: bit / 8,
+            plain_offset: setup.plain_offset,
+            skipped: earlier.map_or(Skipped::Unknown, Skipped::Digested),
+            ..Self::new(setup)
+        };
+        decoder.inflater.resume(bit, history);
+        decoder
     }
 
     /// Prepares for the member ahead, or decodes it together with others if they are BGZF.
@@ -101,7 +127,19 @@ impl Decode for GzipDecoder {
             }
             State::Trailer => {
                 let len = self.inflater.tracker.plain_offset - self.plain_offset;
-                Digest::new(details.crc.unwrap_or_default(), len).check(input)?;
+                let digest = Digest::new(details.crc.unwrap_or_default(), len);
+                input.peek_whole(8)?;
+                match std::mem::take(&mut self.skipped) {
+                    Skipped::Nothing => digest.check(input)?,
+                    Skipped::Digested(mut whole) => {
+                        whole.append(&digest);
+                        whole.check(input)?;
+                    }
+                    Skipped::Unknown => {
+                        input.consume(8);
+                        details.unverified_end = Some(input.offset());
+                    }
+                }
                 (self.state, self.lacks_end_marker) =
                     (State::BetweenMembers, self.is_bgzf && len > 0);
                 return Ok(Flow::last_if(self.extent == Extent::OneStream));

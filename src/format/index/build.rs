@@ -1,15 +1,16 @@
 //! Makes an index from what a reader or a writer tells on its way.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::mem;
+use std::ops::Range;
 use std::sync::Mutex;
 
 use super::appendix;
 use super::lines::LineMark;
 use super::members::Members;
-use super::points::{Point, Points};
-use super::seal::{MAX_SEGMENTS, Seal};
+use super::points::{Point, Points, checksum_of_points, segment_span};
+use super::seal::{Checksums, Fingerprint, MAX_SEGMENTS, Seal, checksum_of};
 use crate::codec::lz77::WINDOW;
 use crate::format::gzip::MemberStart;
 use crate::format::zlib;
@@ -31,6 +32,15 @@ pub enum IndexKind {
     Bgzip,
 }
 
+/// The compressed file that an index is sealed for.
+pub struct Indexed<'a> {
+    pub file: &'a File,
+    /// How much of the file was decoded. It may have grown since.
+    pub len: u64,
+    /// Whether that much ends within a member.
+    pub is_unfinished: bool,
+}
+
 /// What it makes does not depend on the order in which it is told of blocks.
 #[derive(Debug, Default)]
 pub struct IndexBuilder(Mutex<State>);
@@ -44,6 +54,8 @@ struct State {
     doublings: u32,
     /// How far the lines are counted.
     counted: LineMark,
+    /// Of the segments of an earlier index, by their compressed bytes.
+    known_checksums: HashMap<Range<u64>, u32>,
 }
 
 impl State {
@@ -63,6 +75,21 @@ impl State {
 }
 
 impl IndexBuilder {
+    /// Goes on from the last point of an earlier index. `None` if one of its windows is damaged.
+    pub fn resume(earlier: &Points) -> Option<Self> {
+        let mut state = State { counted: earlier.last(), ..State::default() };
+        for (number, &Point { bit, plain_offset, newlines, .. }) in
+            earlier.points.iter().enumerate()
+        {
+            let point =
+                Point { bit, plain_offset, newlines, window: earlier.coded_window(number)? };
+            state.make_room_for(plain_offset);
+            state.points.entry(state.span_of(plain_offset)).or_insert(point);
+            state.known_checksums.extend(earlier.stated_checksum(number));
+        }
+        Some(Self(Mutex::new(state)))
+    }
+
     /// Like [`Indexer::block`](crate::settings::Indexer::block).
     pub fn block(&self, bit: u64, plain_offset: u64, history: &[u8]) {
         let state = &mut *lock(&self.0);
@@ -108,20 +135,30 @@ impl IndexBuilder {
     pub fn finish(
         &self,
         plain_len: u64,
-        file: Option<&File>,
+        file: Option<Indexed>,
         records: Option<&[u8]>,
     ) -> (IndexKind, Vec<u8>) {
-        let State { mut members, mut points, counted, .. } = mem::take(&mut *lock(&self.0));
+        let State { mut members, points, counted, known_checksums, .. } =
+            mem::take(&mut *lock(&self.0));
         if !members.is_empty() {
             members.retain(|member| (1..plain_len).contains(&member.plain_offset));
             return (IndexKind::Bgzip, Members::to_bytes(&members));
         }
-        let bits: Vec<_> = points.values().map(|point| point.bit).collect();
-        let seal = file.and_then(|file| Seal::make(file, &bits));
-        if let (Some(first), Some(seal)) = (points.get_mut(&0), &seal) {
+        let mut points: Vec<_> = points.into_values().collect();
+        let seal = file.and_then(|Indexed { file, len, is_unfinished }| {
+            let checksum = |number| {
+                let span = segment_span(&points, number, len);
+                known_checksums.get(&span).copied().or_else(|| checksum_of(file, span).ok())
+            };
+            let segments = (0..points.len()).map(checksum).collect::<Option<_>>()?;
+            let checksums =
+                Some(Checksums { points: checksum_of_points(&points, counted.offset), segments });
+            Some(Seal { fingerprint: Fingerprint::of_start(file, len)?, is_unfinished, checksums })
+        });
+        if let (Some(first), Some(seal)) = (points.first_mut(), &seal) {
             first.window = zlib::encode_short(&seal.to_window());
         }
-        let mut bytes = Points::to_bytes(points.values(), counted);
+        let mut bytes = Points::to_bytes(&points, counted);
         if let (Some(records), Some(seal)) = (records, seal) {
             bytes.extend(appendix::wrap(records, seal.fingerprint));
         }

@@ -10,14 +10,16 @@ mod members;
 mod points;
 mod seal;
 mod segments;
+mod validity;
 
 use std::fs::File;
 
-pub use build::{IndexBuilder, IndexKind};
+pub use build::{IndexBuilder, IndexKind, Indexed};
 pub use lines::{LineMark, count_newlines};
 pub use members::Members;
 pub use points::Points;
 pub use segments::{Reached, Segments};
+pub use validity::Coverage;
 
 /// An index that has been read.
 pub enum Index {
@@ -34,10 +36,13 @@ impl Index {
         members.or_else(|| Points::read(file).map(Self::Points))
     }
 
-    /// Whether it was made for this very `file`. gztool's own index cannot show that.
+    /// Whether it was made for this very `file`, which may have grown since.
+    /// gztool's own index cannot show that.
     pub fn is_certainly_for(&self, file: &File) -> bool {
         match self {
-            Self::Points(points) => points.is_sealed_for(file),
+            Self::Points(points) => {
+                points.is_sealed_for(file) || points.is_sealed_for_start_of(file)
+            }
             Self::Members(members) => file.metadata().is_ok_and(|metadata| {
                 let last = members.find(file, metadata.len(), u64::MAX);
                 last.is_some_and(|last| last.hop_to(file, metadata.len(), u64::MAX) != last)

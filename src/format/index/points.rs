@@ -1,13 +1,14 @@
 //! gztool's index: some block starts, each with the 32 KiB before it as a zlib stream.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
+
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
-use super::appendix;
 use super::lines::LineMark;
-use super::seal::{Fingerprint, Seal, checksum_of, segment_span};
+use super::seal::Seal;
+use super::validity::Coverage;
 use crate::codec::lz77::WINDOW;
 use crate::error::Damage;
 use crate::format::decoder::Decode;
@@ -40,15 +41,16 @@ impl<W> Point<W> {
 }
 
 pub struct Points {
-    file: File,
+    pub(super) file: File,
     /// At least one, in order.
     pub(super) points: Vec<Point<Range<u64>>>,
     pub plain_len: u64,
     pub(super) numbers_lines: bool,
     /// Only an index of ours has one.
-    seal: Option<Seal>,
+    pub(super) seal: Option<Seal>,
+    pub coverage: Coverage,
     /// Where the layout of gztool ends.
-    end: u64,
+    pub(super) end: u64,
 }
 
 impl Points {
@@ -85,16 +87,14 @@ impl Points {
             points,
             plain_len,
             seal: None,
+            coverage: Coverage::Whole,
             end: offset + 8 + line_len,
         })?;
         index.seal = Seal::parse(&index.window(0)?, index.points.len());
         Some(index)
     }
 
-    pub(super) fn to_bytes<'a>(
-        points: impl ExactSizeIterator<Item = &'a Point<Vec<u8>>>,
-        end: LineMark,
-    ) -> Vec<u8> {
+    pub(super) fn to_bytes(points: &[Point<Vec<u8>>], end: LineMark) -> Vec<u8> {
         let count = (points.len() as u64).to_be_bytes();
         let mut bytes = [&MAGIC_WITH_LINES[..], &LINE_FEED, &count, &count].concat();
         for Point { bit, plain_offset, newlines, window } in points {
@@ -124,37 +124,11 @@ impl Points {
         Some(window)
     }
 
-    /// Whether there is no sign that `file` has changed since it was indexed.
-    pub fn is_fresh_for(&self, file: &File) -> bool {
-        let modified = |file: &File| file.metadata().and_then(|file| file.modified()).ok();
-        let is_in_order = || modified(file) <= modified(&self.file);
-        let Some(Seal { fingerprint, .. }) = self.seal else { return is_in_order() };
-        // The checksum at the end covers only the last member.
-        let covers_all = fingerprint.trailer[4..] == self.plain_len.to_le_bytes()[..4];
-        self.is_sealed_for(file) && (covers_all || is_in_order())
-    }
-
-    /// Whether we made this index for this very `file`.
-    pub fn is_sealed_for(&self, file: &File) -> bool {
-        self.seal.as_ref().is_some_and(|seal| Fingerprint::of(file) == Some(seal.fingerprint))
-    }
-
-    /// Whether any damage to a segment is noticed, without decoding the others.
-    pub fn has_checksums(&self) -> bool {
-        self.seal.as_ref().is_some_and(|seal| !seal.checksums.is_empty())
-    }
-
-    /// The records of its appendix, if it has one for this very `file`.
-    pub fn appendix(&self, file: &File) -> Option<Vec<u8>> {
-        let (fingerprint, mut bytes) =
-            (self.seal.as_ref().filter(|_| self.is_sealed_for(file))?.fingerprint, Vec::new());
-        bytes
-            .reserve(self.file.metadata().ok()?.len().saturating_sub(self.end).min(self.plain_len)
-                as usize);
-        Section { file: &self.file, span: self.end..self.end.saturating_add(self.plain_len) }
-            .read_to_end(&mut bytes)
-            .ok()?;
-        appendix::unwrap(bytes, fingerprint)
+    /// That window as the index has it, if it is intact.
+    pub(super) fn coded_window(&self, number: usize) -> Option<Vec<u8>> {
+        self.window(number)?;
+        let (span, mut bytes) = (self.points[number].window.clone(), Vec::new());
+        Section { file: &self.file, span }.read_to_end(&mut bytes).ok().map(|_| bytes)
     }
 
     /// The segments that hold the data in `span`. There is at least one.
@@ -165,26 +139,35 @@ impl Points {
         first..count_before(span.end).max(first + 1)
     }
 
-    /// Like [`Self::has_changed`], for all segments that hold data of the `spans`.
-    pub fn has_changed_within(&self, file: &File, spans: &[Range<u64>]) -> io::Result<bool> {
-        let numbers = spans.iter().flat_map(|span| self.segments_of(span));
-        numbers
-            .map(|number| self.has_changed(file, number))
-            .find(|result| !matches!(result, Ok(false)))
-            .unwrap_or(Ok(false))
+    /// The offset of the last point at or before `plain_offset`.
+    pub fn start_of_segment_with(&self, plain_offset: u64) -> u64 {
+        self.points[self.segments_of(&(plain_offset..plain_offset)).start].plain_offset
     }
 
-    /// Whether a segment's bytes differ from those that were indexed, as far as that can be told.
-    pub(super) fn has_changed(&self, file: &File, number: usize) -> io::Result<bool> {
-        let Some(&stated) = self.seal.as_ref().and_then(|seal| seal.checksums.get(number)) else {
-            return Ok(false);
-        };
-        let span = segment_span(number, |at| Some(self.points.get(at)?.bit));
-        Ok(checksum_of(file, span)? != stated)
+    /// The points in order, or none if the index does not number the lines.
+    pub fn marks(&self) -> impl Iterator<Item = LineMark> {
+        self.points.iter().filter(|_| self.numbers_lines).map(Point::mark)
+    }
+
+    /// The start of the last segment, from which an index of a growing file goes on.
+    pub fn last(&self) -> LineMark {
+        self.points[self.points.len() - 1].mark()
     }
 }
 
 fn read_at<const N: usize>(file: &File, offset: u64) -> Option<[u8; N]> {
     let mut bytes = [0; N];
     file.read_exact_at(&mut bytes, offset).ok().map(|()| bytes)
+}
+
+/// The checksum of all that an index says, except for the windows, which have their own.
+pub(super) fn checksum_of_points<W>(points: &[Point<W>], plain_len: u64) -> u32 {
+    let fields = points.iter().flat_map(|point| [point.bit, point.plain_offset, point.newlines]);
+    crc32fast::hash(&fields.chain([plain_len]).flat_map(u64::to_be_bytes).collect::<Vec<_>>())
+}
+
+/// The bytes that a segment touches. The first has the header too, and the last all that follows.
+pub(super) fn segment_span<W>(points: &[Point<W>], number: usize, file_len: u64) -> Range<u64> {
+    let start = if number == 0 { 0 } else { points[number].bit / 8 };
+    start..points.get(number + 1).map_or(file_len, |next| next.bit.div_ceil(8)).max(start)
 }

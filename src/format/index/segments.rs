@@ -9,8 +9,10 @@ use std::mem;
 use std::ops::Range;
 
 use super::points::Points;
+use super::validity::Coverage;
 use crate::error::{Damage, Error, Result};
-use crate::format::gzip::{self, Digest, read_trailer, skip_header};
+use crate::format::decoder::{Landing, Setup};
+use crate::format::gzip::{self, Digest, GzipDecoder, read_trailer, skip_header};
 use crate::format::inflate::BlockReader;
 use crate::format::wrapped::Trailer;
 use crate::io::{Flow, Input, Output, Tape};
@@ -25,6 +27,9 @@ const MAX_HELD: u64 = job_len(12 << 20) as u64;
 pub enum Reached {
     /// To the end of the members, at this offset. The last has this checksum.
     End { offset: u64, crc: u32 },
+    /// To the last point of an index that covers no more. The data of its member so far has this
+    /// digest, if all of that has passed.
+    LastPoint(Option<Digest>),
     /// Past all that was wanted.
     Enough,
     /// To a segment that does not fit: the index is wrong, or the file is damaged.
@@ -58,9 +63,16 @@ impl Segments<'_> {
         let points = &self.index.points;
         let mut numbers = self.index.segments_of(wanted);
         let first = numbers.start;
-        let reaches_end = numbers.end == points.len();
+        let mut reaches_end = numbers.end == points.len();
+        let stops_short = reaches_end && self.index.coverage == Coverage::UpToLastPoint;
         // A member can be checked only if all of it has passed.
         let mut member = (first == 0).then(Digest::default);
+        if stops_short {
+            (numbers.end, reaches_end) = (numbers.end - 1, false);
+            if numbers.is_empty() {
+                return Ok(Reached::LastPoint(member));
+            }
+        }
         let (mut reached, mut is_verdict) = (Reached::Enough, false);
         let result = Pipeline { threads, backlog: 96, memory: 14 }.run(
             |(number, _): &mut (usize, BlockReader)| {
@@ -90,8 +102,26 @@ impl Segments<'_> {
         );
         match result {
             Err(Error::Damaged { .. }) if !is_verdict => Ok(Reached::Misfit),
-            result => result.map(|()| reached),
+            result => {
+                result.map(|()| if stops_short { Reached::LastPoint(member) } else { reached })
+            }
         }
+    }
+
+    /// A decoder that starts at the last point, or `None` if that point's window is damaged.
+    pub fn land_at_last_point(&self, setup: &Setup, member: Option<Digest>) -> Option<Landing> {
+        let number = self.index.points.len() - 1;
+        if number == 0 {
+            return Some(Landing::default());
+        }
+        let (point, history) = (&self.index.points[number], self.index.window(number)?);
+        let setup = Setup { plain_offset: point.plain_offset, ..setup.clone() };
+        let decoder = Box::new(GzipDecoder::resume(&setup, point.bit, &history, member));
+        Some(Landing {
+            offset: point.bit / 8,
+            plain_offset: point.plain_offset,
+            decoder: Some(decoder),
+        })
     }
 
     fn decode_unvouched(

@@ -96,6 +96,13 @@ impl StreamInflater {
         }
     }
 
+    /// Goes on in the middle of a stream, with a block that starts at this `bit` of the input.
+    pub fn resume(&mut self, bit: u64, history: &[u8]) {
+        self.inflater.restart();
+        self.window.set_history(history);
+        (self.bit_offset, self.solo_start, self.wanted) = (bit as usize % 8, Some(bit / 8), 1);
+    }
+
     fn restart(&mut self, offset: u64) {
         self.inflater.restart();
         self.window.clear();

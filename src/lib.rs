@@ -15,8 +15,8 @@
 //! ```
 //!
 //! [`compress`] and [`decompress`] do a whole job, and are the fastest way. [`Encoder`] and
-//! [`Decoder`] are adapters for data that comes and goes in parts. [`read_entries`] goes through a tar
-//! or ZIP archive.
+//! [`Decoder`] are adapters for data that comes and goes in parts. [`SeekDecoder`] reads a file at any
+//! offset, and [`read_entries`] goes through a tar or ZIP archive.
 //!
 //! # Coming from flate2
 //!
@@ -77,6 +77,7 @@ pub use error::{Damage, Error, Warning};
 pub use format::Format;
 pub use method::Method;
 pub use options::Options;
+pub use seek::SeekDecoder;
 #[cfg(fuzzing)]
 pub use seek::read_by_index_for_fuzzing;
 pub use settings::{CodeWidth, Level, TablePolicy, WordSize};

@@ -1,5 +1,6 @@
 //! Decodes a file from the middle, and measures it, by whatever shortcut its format or its index has.
 
+mod decoder;
 mod entries;
 mod growth;
 mod lines;
@@ -20,6 +21,8 @@ use crate::job::Job;
 use crate::registry::{detect, read_origin};
 use crate::settings::Threads;
 use crate::summary::{Summary, finish};
+
+pub use decoder::SeekDecoder;
 
 /// A regular file of compressed data.
 pub struct Seekable<'a> {

@@ -2,6 +2,7 @@
 
 mod actions;
 mod archives;
+mod excerpts;
 mod files;
 mod flags;
 mod report;

@@ -66,7 +66,7 @@ fn measure(task: &mut Task) -> Outcome<Summary> {
         shortcuts.as_mut().filter(|Shortcuts { file, .. }| file.has_index() || !file.takes_index());
     let summary = match quick.map(|shortcuts| shortcuts.file.measure()).transpose()?.flatten() {
         Some(mut summary) => {
-            task.report_warnings(&mut summary);
+            task.report_warnings(&mut summary.warnings);
             summary
         }
         None => task.decode(None, &ALL, &mut io::sink())?,

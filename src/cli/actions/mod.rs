@@ -5,6 +5,7 @@ mod compare;
 mod compress;
 mod contents;
 mod convert;
+mod count_lines;
 mod decompress;
 mod excerpt;
 mod extract;
@@ -25,6 +26,7 @@ pub fn perform(action: Action, request: &Request) -> Outcome<Status> {
         Action::Pack(container) => pack::run(request, container),
         Action::Decompress => decompress::run(request),
         Action::Excerpt(excerpt) => excerpt::run(request, excerpt),
+        Action::CountLines => count_lines::run(request),
         Action::Extract => extract::run(request),
         Action::Contents => contents::run(request),
         Action::Test => test::run(request),

@@ -15,6 +15,7 @@ pub enum Action {
     Pack(Container),
     Decompress,
     Excerpt(Excerpt),
+    CountLines,
     Extract,
     Contents,
     Test,
@@ -65,7 +66,10 @@ impl Action {
             Args { compare: true, .. } => Self::Compare { report: args.report.clone() },
             Args { extract: true, .. } => Self::Extract,
             Args { contents: true, .. } => Self::Contents,
-            _ if let Some(excerpt) = args.range.or(args.part) => Self::Excerpt(excerpt),
+            _ if let Some(excerpt) = args.range.or(args.lines).or(args.part) => {
+                Self::Excerpt(excerpt)
+            }
+            Args { count_lines: true, .. } => Self::CountLines,
             Args { index: true, .. } if has_no_method || is_decoder || args.extras.reindexes => {
                 Self::Index
             }

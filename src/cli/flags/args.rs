@@ -1,7 +1,7 @@
 //! The flags as typed, and their help. [`super::plan`] gives them their meaning.
 
 use std::ffi::OsString;
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, Command, CommandFactory, Parser, ValueEnum};
@@ -76,18 +76,50 @@ pub struct Args {
     #[arg(conflicts_with_all = ["decompress", "test", "list", "output", "stdout", "salvage"])]
     pub convert: bool,
 
-    /// Write only these plain bytes to standard output, such as 10G:1M
-    #[arg(long, value_name = "START[:LEN]", hide_short_help = true, help_heading = "Actions")]
+    /// Print a range of the uncompressed bytes, such as 10G:1M; a negative START counts from the end
+    #[arg(
+        long,
+        value_name = "START[:LEN]",
+        hide_short_help = true,
+        help_heading = "Parts of a file"
+    )]
     #[arg(value_parser = Excerpt::parse_range, group = "excerpt", conflicts_with_all = OTHER_JOBS)]
+    #[arg(allow_hyphen_values = true)]
     pub range: Option<Excerpt>,
-    /// Write only the K-th of N parts, in whole lines, to standard output
-    #[arg(long, value_name = "K/N", hide_short_help = true, help_heading = "Actions")]
+    /// Print lines, counting from 1; --lines -100 prints the last hundred
+    #[arg(
+        long,
+        value_name = "START[:COUNT]",
+        hide_short_help = true,
+        help_heading = "Parts of a file"
+    )]
+    #[arg(value_parser = Excerpt::parse_lines, group = "excerpt", conflicts_with_all = OTHER_JOBS)]
+    #[arg(allow_hyphen_values = true)]
+    pub lines: Option<Excerpt>,
+    /// Print the number of lines, as wc -l would
+    #[arg(long, hide_short_help = true, help_heading = "Parts of a file")]
+    #[arg(group = "excerpt", conflicts_with_all = OTHER_JOBS, conflicts_with = "output")]
+    pub count_lines: bool,
+    /// Print the K-th of N parts of about equal size, in whole lines
+    #[arg(long, value_name = "K/N", hide_short_help = true, help_heading = "Parts of a file")]
     #[arg(value_parser = Excerpt::parse_part, group = "excerpt", conflicts_with_all = OTHER_JOBS)]
     pub part: Option<Excerpt>,
-    /// Write an index beside each gzip file, for --range, --part, -l and -d; with -g, on the way
-    #[arg(long, hide_short_help = true, help_heading = "Actions")]
+    /// With --part, keep records of N lines whole; FASTQ has 4
+    #[arg(long, value_name = "N", hide_short_help = true, help_heading = "Parts of a file")]
+    #[arg(requires = "part", conflicts_with_all = ["range", "lines", "count_lines"])]
+    pub record_lines: Option<NonZeroU64>,
+    /// With --part, repeat the first line of the file at the top of every part
+    #[arg(long, hide_short_help = true, help_heading = "Parts of a file")]
+    #[arg(requires = "part", conflicts_with_all = ["range", "lines", "count_lines"])]
+    pub header: bool,
+    /// Write an index beside each gzip file, so that any part of it can be read without decoding the rest; with -g, write the index while compressing
+    #[arg(long, aliases = ["ind", "inde"], hide_short_help = true, help_heading = "Parts of a file")]
     #[arg(conflicts_with_all = ["decompress", "excerpt"], conflicts_with_all = OTHER_JOBS)]
     pub index: bool,
+    /// Write or read the index at PATH, and not beside the file
+    #[arg(long, value_name = "PATH", hide_short_help = true, help_heading = "Parts of a file")]
+    #[arg(conflicts_with = "recursive")]
+    pub index_file: Option<PathBuf>,
 
     /// Write to standard output, and keep the input
     #[arg(short = 'c', long, alias = "to-stdout", help_heading = "Files")]
@@ -103,7 +135,7 @@ pub struct Args {
     #[arg(short, long, help_heading = "Files")]
     pub force: bool,
     /// Descend into directories
-    #[arg(short, long, help_heading = "Files")]
+    #[arg(short, long, alias = "rec", help_heading = "Files")]
     pub recursive: bool,
     /// Use this suffix for compressed files
     #[arg(
@@ -212,7 +244,7 @@ pub struct Args {
     #[arg(short = 'h', hide_short_help = true, help_heading = "Information")]
     pub short_help: bool,
     /// Print all options, and examples
-    #[arg(long, help_heading = "Information")]
+    #[arg(long, aliases = ["h", "he"], help_heading = "Information")]
     pub help: bool,
     /// Print the version
     #[arg(short = 'V', long, hide_short_help = true, help_heading = "Information")]
@@ -228,7 +260,13 @@ pub struct Args {
     #[arg(long, hide_short_help = true, help_heading = "Installation")]
     pub man: bool,
     /// Create the links compress, gzip, pigz, bzip2 and so on in DIR
-    #[arg(long, value_name = "DIR", hide_short_help = true, help_heading = "Installation")]
+    #[arg(
+        long,
+        alias = "lin",
+        value_name = "DIR",
+        hide_short_help = true,
+        help_heading = "Installation"
+    )]
     pub link_as: Option<PathBuf>,
 
     /// Without effect on Unix, as in gzip

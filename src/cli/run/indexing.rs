@@ -47,7 +47,7 @@ impl Task<'_> {
         let mut extended =
             file.extend_index(Counted(self.source.reader()), &self.job_for_reading())?;
         match &mut extended {
-            Some((_, summary)) => self.report_warnings(summary),
+            Some((_, summary)) => self.report_warnings(&mut summary.warnings),
             None => (&self.source.file).rewind()?,
         }
         Ok(extended)

@@ -104,25 +104,39 @@ impl<'a> Task<'a> {
         wanted: &Range<u64>,
         writer: &mut (dyn Write + Send),
     ) -> Result<Summary> {
+        let mut summary = self.decode_quietly(shortcuts, wanted, writer)?;
+        self.report_warnings(&mut summary.warnings);
+        self.tell_of_joined_entries(&summary);
+        Ok(summary)
+    }
+
+    /// Likewise, but the caller must report the warnings.
+    pub fn decode_quietly(
+        &self,
+        shortcuts: Option<&mut Shortcuts>,
+        wanted: &Range<u64>,
+        writer: &mut (dyn Write + Send),
+    ) -> Result<Summary> {
         let (reader, writer) = (Counted(self.source.reader()), Counted(writer));
         let job = Job { skipped: wanted.start, ..self.job_for_reading() };
         let result = match shortcuts {
             Some(Shortcuts { file, .. }) => file.decompress(wanted, reader, writer, &job),
             None => job.decompress(reader, writer),
         };
-        let mut summary = result.map_err(|error| self.explain(error))?;
-        self.report_warnings(&mut summary);
+        result.map_err(|error| self.explain(error))
+    }
+
+    pub fn tell_of_joined_entries(&mut self, summary: &Summary) {
         // Our own `-dc` is documented to join them. Elsewhere a user expects one file's data.
         let is_surprising = match self.plan.destination {
             Destination::Nowhere => false,
             Destination::Named(_) => true,
             _ => !self.plan.personality.tool.is_native,
         };
-        if let (count @ 2.., true) = (details_of(&summary).joined_entries, is_surprising) {
+        if let (count @ 2.., true) = (details_of(summary).joined_entries, is_surprising) {
             self.journal
                 .inform(self.name, format!("is a ZIP archive; its {count} entries were joined"));
         }
-        Ok(summary)
     }
 
     /// Names the tool that reads the source, if its name tells more than its data.
@@ -134,10 +148,10 @@ impl<'a> Task<'a> {
     }
 
     /// Passes the warnings on to the user, and drops those that the tool does not give.
-    pub fn report_warnings(&mut self, summary: &mut Summary) {
+    pub fn report_warnings(&mut self, warnings: &mut Vec<Warning>) {
         let knows_bgzf = self.plan.personality.tool.knows_bgzf;
-        summary.warnings.retain(|warning| knows_bgzf || *warning != Warning::MissingEndMarker);
-        for warning in &summary.warnings {
+        warnings.retain(|warning| knows_bgzf || *warning != Warning::MissingEndMarker);
+        for warning in warnings {
             let may_lack_data = self.job.choices.salvage
                 || matches!(warning, Warning::MissingEndMarker | Warning::Unfinished);
             let status = if may_lack_data { Status::Salvaged } else { Status::Odd };

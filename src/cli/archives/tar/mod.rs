@@ -121,7 +121,7 @@ impl<'a> TarArchive<'a> {
         } else {
             task.tell_of_misfit(self.shortcuts);
         }
-        task.report_warnings(&mut summary);
+        task.report_warnings(&mut summary.warnings);
         // Elsewhere, the checksum shows that nothing was cut off.
         if details_of(&summary).lacks_archive_end
             && matches!(summary.format(), None | Some(Format::Z))

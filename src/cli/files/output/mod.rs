@@ -5,7 +5,7 @@ mod acl;
 mod attributes;
 mod nameless;
 mod naming;
-pub mod span;
+
 mod sparse;
 mod staged;
 mod target;

@@ -1,0 +1,48 @@
+//! `--count-lines`: prints what `wc -l` would for the uncompressed data.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use anyhow::Context;
+
+use crate::cli::excerpts::Finder;
+use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::flags::request::Request;
+use crate::cli::report::outcome::Outcome;
+use crate::cli::report::status::Status;
+use crate::cli::run;
+use crate::cli::run::task::Task;
+use crate::cli::system::stdio;
+
+/// For standard output, the operands are taken one at a time, so their lines come in order.
+const RULES: Rules = Rules {
+    reads: Data::Compressed,
+    writes: Data::Plain,
+    destination: Destination::Stdout,
+    inputs: Inputs::Kept,
+};
+
+pub fn run(request: &Request) -> Outcome<Status> {
+    let plan = run::plan(request, RULES)?;
+    let (has_several, total) = (plan.operands.len() > 1 || plan.recursive, AtomicU64::new(0));
+    let print = |count: u64, name: &str| {
+        let line = if has_several { format!("{count} {name}\n") } else { format!("{count}\n") };
+        Ok(stdio::print(&line).context("cannot write")?)
+    };
+    let count = |task: &mut Task| {
+        if !plan.force {
+            task.require_suffix_in_tree()?;
+        }
+        if !task.is_selected()? {
+            return Ok(());
+        }
+        task.copy_plain_data_if_forced();
+        let count = Finder::new(task)?.count_lines()?;
+        total.fetch_add(count, Relaxed);
+        print(count, task.name)
+    };
+    let tally = run::each_operand(&plan, &count)?;
+    if has_several {
+        print(total.into_inner(), "total")?;
+    }
+    Ok(tally.conclude(&plan, run::NOT_STREAMS))
+}

@@ -1,0 +1,211 @@
+//! Finds bytes, lines and records in an operand, and decodes as little else as it can.
+
+mod limited;
+mod parts;
+mod span;
+mod tail;
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use rzcompress::internal::{LineMark, Output, Result, Section};
+use rzcompress::{Damage, Error, Summary, Warning};
+
+use crate::cli::flags::excerpt::{Excerpt, Start, Unit};
+use crate::cli::report::outcome::Outcome;
+use crate::cli::run::task::{Shortcuts, Task};
+use limited::Limited;
+pub use span::Records;
+use span::{Bound, Complete, SpanWriter, StopPolicy};
+use tail::Tail;
+
+/// A longer tail of a file is decoded a second time, and not held in memory.
+const MAX_HELD: u64 = 16 << 20;
+/// The search for the start of a tail goes back at least this far in each round.
+const SHORTEST_STEP: u64 = 64 << 10;
+
+/// One operand, which may be decoded several times.
+pub struct Finder<'t, 'a> {
+    task: &'t mut Task<'a>,
+    shortcuts: Option<Shortcuts<'a>>,
+    had_index: bool,
+    /// Of all passes, each once.
+    warnings: Vec<Warning>,
+}
+
+impl<'t, 'a> Finder<'t, 'a> {
+    pub fn new(task: &'t mut Task<'a>) -> Outcome<Self> {
+        task.job.accepts_unfinished = task.plan.personality.tool.is_native;
+        let shortcuts = task.shortcuts()?;
+        let had_index = shortcuts.as_ref().is_some_and(|shortcuts| shortcuts.file.has_index());
+        Ok(Self { task, shortcuts, had_index, warnings: Vec::new() })
+    }
+
+    /// The number of newlines in the data.
+    pub fn count_lines(mut self) -> Outcome<u64> {
+        let mut mark = self.line_mark(|_| true)?;
+        self.decode(&(mark.offset..u64::MAX), &mut mark)?;
+        self.finish()?;
+        Ok(mark.newlines)
+    }
+
+    pub fn write(
+        mut self,
+        excerpt: Excerpt,
+        records: Records,
+        writer: &mut (dyn Write + Send),
+    ) -> Outcome {
+        let writer = &mut Limited(Output::new(writer, self.task.job.choices.max_output.take()));
+        match excerpt {
+            Excerpt::Units { unit, start: Start::After(skipped), count } => {
+                // A range states its offsets, so data that ends before them is an error.
+                self.task.job.accepts_unfinished &= unit == Unit::Lines;
+                self.copy_units(unit, skipped, count, writer)?
+            }
+            Excerpt::Units { unit, start: Start::BeforeEnd(distance), count } => {
+                self.copy_tail(unit, distance, count, writer)?
+            }
+            Excerpt::Part { number, count } => self.copy_part(number, count, records, writer)?,
+        }
+        writer.flush().map_err(Error::Write)?;
+        self.finish()
+    }
+
+    fn copy_units(
+        &mut self,
+        unit: Unit,
+        skipped: u64,
+        count: u64,
+        writer: &mut Limited,
+    ) -> Result<()> {
+        let mark = match unit {
+            Unit::Bytes => LineMark { offset: skipped, newlines: 0 },
+            Unit::Lines => self.line_mark(|mark| mark.newlines < skipped)?,
+        };
+        self.copy(mark, units(unit, skipped, count), writer)
+    }
+
+    /// Decodes ever longer ends of the data, until the start of the tail is among them or can be
+    /// worked out.
+    fn copy_tail(
+        &mut self,
+        unit: Unit,
+        distance: u64,
+        count: u64,
+        writer: &mut Limited,
+    ) -> Result<()> {
+        let limit = self.task.plan.job.choices.max_output.unwrap_or(u64::MAX);
+        let capacity = if self.shortcuts.is_some() { MAX_HELD } else { limit };
+        let (count, mut latest) = (count.min(distance), u64::MAX);
+        loop {
+            let offset = self
+                .shortcuts
+                .as_mut()
+                .map_or(Ok(0), |shortcuts| shortcuts.file.landing_before(latest))?;
+            let mut tail = Tail::new(unit, distance, capacity);
+            self.decode(&(offset..u64::MAX), &mut tail)?;
+            let found = tail.count();
+            if offset == 0 || found > distance {
+                // These marks count from the offset.
+                let skipped = found.saturating_sub(distance);
+                return match tail.start_if_whole() {
+                    Some(mark) => {
+                        let mut writer = SpanWriter::new(
+                            writer,
+                            mark,
+                            units(unit, skipped, count),
+                            StopPolicy::AtOnce,
+                        );
+                        let written = tail.blocks().try_for_each(|block| writer.write_all(block));
+                        written.map_err(Error::Write).or_else(unwrap_write_error)
+                    }
+                    None if self.shortcuts.is_none() => Err(Error::OutputLimit(limit)),
+                    None => {
+                        drop(tail);
+                        let skipped = skipped + if unit == Unit::Bytes { offset } else { 0 };
+                        self.copy(
+                            LineMark { offset, newlines: 0 },
+                            units(unit, skipped, count),
+                            writer,
+                        )
+                    }
+                };
+            }
+            let mark = match unit {
+                Unit::Bytes => LineMark { offset, newlines: 0 },
+                Unit::Lines => self.line_mark(|mark| mark.offset <= offset)?,
+            };
+            if mark.offset == offset && found > 0 {
+                let total = unit.before(mark).saturating_add(found);
+                return self.copy_units(unit, total.saturating_sub(distance), count, writer);
+            }
+            latest = offset.saturating_sub(SHORTEST_STEP.max(tail.end.offset.saturating_mul(3)));
+        }
+    }
+
+    /// Decodes from the `mark` on, and writes what is in the `span`.
+    fn copy(&mut self, mark: LineMark, span: Range<Bound>, writer: &mut Limited) -> Result<()> {
+        let policy = if self.shortcuts.is_some() { StopPolicy::Later } else { StopPolicy::AtOnce };
+        let mut writer = SpanWriter::new(writer, mark, span, policy);
+        match self.decode(&writer.needed(), &mut writer) {
+            Err(Error::Damaged { cause: Damage::Truncated, .. }) if writer.is_complete() => Ok(()),
+            result => result.or_else(unwrap_write_error),
+        }
+    }
+
+    fn decode(&mut self, wanted: &Range<u64>, writer: &mut (dyn Write + Send)) -> Result<()> {
+        let summary = self.task.decode_quietly(self.shortcuts.as_mut(), wanted, writer)?;
+        self.task.tell_of_joined_entries(&summary);
+        self.note(summary);
+        Ok(())
+    }
+
+    /// Keeps the warnings, and returns the size of the data.
+    fn note(&mut self, summary: Summary) -> u64 {
+        for warning in summary.warnings {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+        summary.bytes_written
+    }
+
+    fn line_mark(&mut self, is_early_enough: impl Fn(LineMark) -> bool) -> Result<LineMark> {
+        match &mut self.shortcuts {
+            Some(shortcuts) => shortcuts.file.line_mark(is_early_enough),
+            None => Ok(LineMark::default()),
+        }
+    }
+
+    /// Verifies the whole file, without its index.
+    fn verify(&self) -> Result<Summary> {
+        self.task.job.decompress(Section::whole(&self.task.source.file), io::sink())
+    }
+
+    fn finish(mut self) -> Outcome {
+        // Damage in the file looks like a wrong index. Only the file's checksums tell them apart.
+        if self.had_index
+            && self.shortcuts.as_ref().is_some_and(|shortcuts| !shortcuts.file.has_index())
+        {
+            self.verify()?;
+        }
+        self.task.report_warnings(&mut self.warnings);
+        self.task.tell_of_misfit(self.shortcuts);
+        Ok(())
+    }
+}
+
+fn units(unit: Unit, skipped: u64, count: u64) -> Range<Bound> {
+    Bound::After(unit, skipped)..Bound::After(unit, skipped.saturating_add(count))
+}
+
+/// Our writers stop a decoder by failing. This tells what they meant.
+fn unwrap_write_error(error: Error) -> Result<()> {
+    match error {
+        Error::Write(cause) if cause.get_ref().is_some_and(|cause| cause.is::<Complete>()) => {
+            Ok(())
+        }
+        Error::Write(cause) => Err(cause.downcast().unwrap_or_else(Error::Write)),
+        error => Err(error),
+    }
+}

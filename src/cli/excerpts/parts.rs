@@ -1,0 +1,96 @@
+//! `--part`: one of several shares of a file, in whole records.
+
+use std::io::{self, BufRead, IsTerminal, Write};
+use std::num::NonZeroUsize;
+
+use rzcompress::internal::LineMark;
+use rzcompress::{Damage, Error, Options, SeekDecoder};
+
+use super::limited::Limited;
+use super::span::{Bound, Records, SpanWriter, StopPolicy, share};
+use super::{Finder, units, unwrap_write_error};
+use crate::cli::flags::excerpt::Unit;
+use crate::cli::report::outcome::{Outcome, Stop};
+
+/// From this size on, it takes a noticeable time to decode a file only for its size.
+const LARGE_FILE: u64 = 16 << 20;
+
+impl Finder<'_, '_> {
+    pub(super) fn copy_part(
+        &mut self,
+        number: u64,
+        count: u64,
+        records: Records,
+        writer: &mut Limited,
+    ) -> Outcome {
+        let share = share(number, count, self.plain_len()?);
+        let span = Bound::Record(share.start, records)..Bound::Record(share.end, records);
+        let mark = if span.start.needs_line_numbers() {
+            self.line_mark(|mark| mark.offset < share.start)?
+        } else {
+            LineMark { offset: share.start.saturating_sub(1), newlines: 0 }
+        };
+        if records.has_header {
+            self.copy_header(writer)?;
+        }
+        self.copy(mark, span, writer)?;
+        // If the index has no checksums, the last part answers for the file, so that not all succeed.
+        if number == count
+            && self.shortcuts.as_ref().is_some_and(|shortcuts| shortcuts.file.may_miss_damage())
+        {
+            self.verify()?;
+        }
+        Ok(())
+    }
+
+    fn plain_len(&mut self) -> Outcome<u64> {
+        let shortcuts = self
+            .shortcuts
+            .as_mut()
+            .ok_or_else(|| Stop::failed("--part needs a file, not a stream"))?;
+        let file = &mut shortcuts.file;
+        if let Some(summary) = file.measure()?.or_else(|| file.summary_when_indexed()) {
+            return Ok(self.note(summary));
+        }
+        if file.takes_index()
+            && self.task.source.metadata.len() >= LARGE_FILE
+            && io::stderr().is_terminal()
+        {
+            self.task.journal.inform(
+                self.task.name,
+                "has no index, so each part decodes all of it; run --index on it first",
+            );
+        }
+        Ok(self.note(self.verify()?))
+    }
+
+    fn copy_header(&mut self, writer: &mut Limited) -> Outcome {
+        let (source, first_line) = (self.task.source, units(Unit::Lines, 0, 1));
+        if !source.is_compressed() {
+            return Ok(self.copy(LineMark::default(), first_line, writer)?);
+        }
+        let options = Options::default().threads(NonZeroUsize::MIN);
+        let mut decoder = SeekDecoder::new(source.file.try_clone()?, &options)?;
+        let mut writer =
+            SpanWriter::new(writer, LineMark::default(), first_line, StopPolicy::AtOnce);
+        while !writer.is_complete() {
+            let bytes = match decoder
+                .fill_buf()
+                .map_err(|error| error.downcast().unwrap_or_else(Error::Read))
+            {
+                // The file's size was measured first, and that has told of an unfinished file.
+                Err(Error::Damaged { cause: Damage::Truncated, .. })
+                    if self.task.job.accepts_unfinished =>
+                {
+                    break;
+                }
+                Ok([]) => break,
+                result => result?,
+            };
+            let len = bytes.len();
+            writer.write_all(bytes).map_err(Error::Write).or_else(unwrap_write_error)?;
+            decoder.consume(len);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,195 @@
+//! Lets through the data between two bounds, and stops the decoder after it.
+
+use std::io::{self, Write};
+use std::num::NonZeroU64;
+use std::ops::Range;
+use std::{error, fmt};
+
+use rzcompress::internal::{LineMark, count_newlines};
+
+use crate::cli::flags::excerpt::Unit;
+
+/// What the decoder's write fails with when no more is wanted.
+#[derive(Debug)]
+pub struct Complete;
+
+impl error::Error for Complete {}
+
+impl fmt::Display for Complete {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("the excerpt is complete")
+    }
+}
+
+/// No member of BGZF holds more.
+const SURPLUS_LEN: u64 = 64 << 10;
+
+/// Where an excerpt begins or ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bound {
+    /// After so many bytes or newlines.
+    After(Unit, u64),
+    /// At the first record that starts at this offset or later.
+    Record(u64, Records),
+}
+
+/// How lines are grouped into records.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Records {
+    pub lines: NonZeroU64,
+    /// Whether the first line belongs to no record.
+    pub has_header: bool,
+}
+
+impl Bound {
+    pub fn needs_line_numbers(self) -> bool {
+        match self {
+            Self::After(unit, _) => unit == Unit::Lines,
+            Self::Record(_, records) => records.lines > NonZeroU64::MIN,
+        }
+    }
+
+    /// Its index in `bytes`, which lie between two marks, unless it comes later.
+    fn find(self, bytes: &[u8], from: LineMark, to: LineMark) -> Option<usize> {
+        let line_ends = |start: usize| {
+            memchr::memchr_iter(b'\n', &bytes[start..]).map(move |at| start + at + 1)
+        };
+        match self {
+            Self::After(Unit::Bytes, offset) => {
+                (offset <= to.offset).then(|| offset.saturating_sub(from.offset) as usize)
+            }
+            Self::After(Unit::Lines, newlines) if newlines <= from.newlines => Some(0),
+            Self::After(Unit::Lines, newlines) if newlines > to.newlines => None,
+            Self::After(Unit::Lines, newlines) => {
+                line_ends(0).nth((newlines - from.newlines - 1) as usize)
+            }
+            Self::Record(0, Records { has_header: false, .. }) => Some(0),
+            Self::Record(offset, _) if offset > to.offset => None,
+            Self::Record(offset, Records { lines, has_header }) => {
+                // The byte before the offset tells whether a line starts there.
+                let start = offset.saturating_sub(from.offset + 1) as usize;
+                let next_line = from.newlines + count_newlines(&bytes[..start]) + 1;
+                let into_record = (next_line - u64::from(has_header)) % lines;
+                line_ends(start).nth(((lines.get() - into_record) % lines) as usize)
+            }
+        }
+    }
+}
+
+/// When the decoder is stopped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum StopPolicy {
+    /// With the last wanted byte, since the next may be long in coming.
+    AtOnce,
+    /// A little later, so that the checksum of a BGZF member or a short file is still checked.
+    Later,
+}
+
+/// Writes what lies between two bounds.
+pub struct SpanWriter<W> {
+    writer: W,
+    stop_policy: StopPolicy,
+    /// Each is `None` once it is passed.
+    start: Option<Bound>,
+    end: Option<Bound>,
+    /// Of the next byte. The newlines are counted only if a bound needs them.
+    mark: LineMark,
+    /// How many bytes have come in later writes than the last wanted one.
+    surplus: u64,
+}
+
+impl<W: Write> SpanWriter<W> {
+    /// It must be given the data from `mark` on. For a record, that must be before its offset.
+    pub fn new(writer: W, mark: LineMark, span: Range<Bound>, stop_policy: StopPolicy) -> Self {
+        let end = (span.start != span.end).then_some(span.end);
+        Self { writer, stop_policy, start: Some(span.start), end, mark, surplus: 0 }
+    }
+
+    /// The offsets of the data that it may yet need.
+    pub fn needed(&self) -> Range<u64> {
+        self.mark.offset..match self.end {
+            None => self.mark.offset,
+            Some(Bound::After(Unit::Bytes, offset)) => offset,
+            Some(_) => u64::MAX,
+        }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.end.is_none()
+    }
+
+    fn pass(&mut self, bytes: &[u8], end: Bound) -> io::Result<()> {
+        let from = self.mark;
+        let to = if end.needs_line_numbers() || self.start.is_some_and(Bound::needs_line_numbers) {
+            from.after(bytes)
+        } else {
+            LineMark { offset: from.offset.saturating_add(bytes.len() as u64), ..from }
+        };
+        let first = self.start.map_or(Some(0), |start| start.find(bytes, from, to));
+        let last = end.find(bytes, from, to);
+        self.mark = to;
+        if let Some(first) = first {
+            self.writer.write_all(&bytes[first..last.unwrap_or(bytes.len())])?;
+            (self.start, self.end) = (None, last.is_none().then_some(end));
+        }
+        Ok(())
+    }
+}
+
+impl<W: Write> Write for SpanWriter<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self.end {
+            Some(end) => self.pass(bytes, end)?,
+            None => self.surplus += bytes.len() as u64,
+        }
+        if self.is_complete() && self.stop_policy == StopPolicy::AtOnce
+            || self.surplus > SURPLUS_LEN
+        {
+            return Err(io::Error::other(Complete));
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}
+
+/// The bytes of one of `count` equal shares. The last is open, so that its reader comes to the checksum.
+pub fn share(number: u64, count: u64, len: u64) -> Range<u64> {
+    let boundary = |number| (u128::from(len) * u128::from(number) / u128::from(count)) as u64;
+    boundary(number - 1)..if number == count { u64::MAX } else { boundary(number) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn parts_are_whole_records_that_join_to_the_data() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..5000 {
+            let data: Vec<_> =
+                (0..rng.usize(..40)).map(|_| *rng.choice(b"aa\n").unwrap()).collect();
+            let records =
+                Records { lines: rng.u64(1..4).try_into().unwrap(), has_header: rng.bool() };
+            let header =
+                data.split_inclusive(|&byte| byte == b'\n').next().filter(|_| records.has_header);
+            let (count, mut joined) = (rng.u64(1..12), header.unwrap_or_default().to_vec());
+            for number in 1..=count {
+                let (span, before) = (share(number, count, data.len() as u64), joined.len());
+                let (skipped, rest) = data.split_at(rng.usize(..span.start.max(1) as usize));
+                let bounds = Bound::Record(span.start, records)..Bound::Record(span.end, records);
+                let mark = LineMark::default().after(skipped);
+                let mut writer = SpanWriter::new(&mut joined, mark, bounds, StopPolicy::AtOnce);
+                let _ = rest.chunks(rng.usize(1..9)).try_for_each(|piece| writer.write_all(piece));
+                assert!(joined.len() == before || span.contains(&(before as u64)));
+                if joined.len() > before && joined.len() < data.len() {
+                    assert!(joined.ends_with(b"\n"));
+                    assert_eq!(count_newlines(&joined[before..]) % records.lines, 0);
+                }
+            }
+            assert_eq!(joined, data);
+        }
+    }
+}

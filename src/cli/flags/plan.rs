@@ -135,8 +135,8 @@ impl Plan {
             !takes_one || !has_several && !args.recursive,
             "-o takes one input file, unless it names a ZIP or tar archive"
         );
-        let has_named_index =
-            args.extras.index_name.is_some() || joined_output.is_some() && args.index;
+        let index_name = args.index_file.clone().or(args.extras.index_name.clone());
+        let has_named_index = index_name.is_some() || joined_output.is_some() && args.index;
         ensure!(!has_named_index || !has_several, "a named index is for one file");
 
         let uses_origin = if rules.writes == Data::Compressed { !args.no_name } else { args.name };
@@ -153,7 +153,7 @@ impl Plan {
             selection: Selection::new(&args.include, &args.exclude)?,
             code_page: args.encoding,
             indexes: args.index,
-            index_name: args.extras.index_name.clone(),
+            index_name,
             verbosity: args.verbosity(),
             uses_name: args.extras.uses_name.unwrap_or(uses_origin),
             uses_time: args.extras.uses_time.unwrap_or(uses_origin),

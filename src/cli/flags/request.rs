@@ -41,6 +41,10 @@ impl Request {
             );
         }
         ensure!(!args.salvage, "--salvage goes with -d or -t");
+        ensure!(
+            args.index || args.index_file.is_none(),
+            "to write an index, add --index to --index-file"
+        );
         ensure!(!args.small || method == Method::Bzip2, "-s does not apply to {method}");
         self.job.settings()?;
         ensure!(

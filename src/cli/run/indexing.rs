@@ -75,7 +75,7 @@ impl Task<'_> {
 
     fn start_index(&mut self, compressed: Option<&Path>) -> Outcome<Arc<IndexMaker>> {
         let has_name = self.index_name(compressed, IndexKind::Bgzip).is_some();
-        Stop::fail_if(!has_name, "an index needs a named file to stand beside")?;
+        Stop::fail_if(!has_name, "an index needs a named file to stand beside, or --index-file")?;
         let builder = Arc::new(IndexMaker::default());
         self.job.indexer = Some(builder.clone());
         Ok(builder)

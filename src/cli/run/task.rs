@@ -174,6 +174,9 @@ impl<'a> Task<'a> {
             file.set_index(index);
             printable(path)
         });
+        let is_named = file.takes_index() && self.plan.personality.tool.is_native;
+        let index_name =
+            index_name.or(self.plan.index_name.as_ref().filter(|_| is_named).map(printable));
         Ok(Some(Shortcuts { file, index_name }))
     }
 
@@ -182,7 +185,10 @@ impl<'a> Task<'a> {
         if let Some(Shortcuts { file, index_name: Some(name) }) = shortcuts
             && !file.has_index()
         {
-            self.journal.inform(self.name, format!("{name} is stale or damaged; not used"));
+            let is_missing =
+                self.plan.index_name.as_deref().is_some_and(|path| indexes::open(path).is_none());
+            let fault = if is_missing { "cannot be opened" } else { "is stale or damaged" };
+            self.journal.inform(self.name, format!("{name} {fault}; not used"));
         }
     }
 }

@@ -84,7 +84,6 @@ pub struct Args {
         help_heading = "Parts of a file"
     )]
     #[arg(value_parser = Excerpt::parse_range, group = "excerpt", conflicts_with_all = OTHER_JOBS)]
-    #[arg(allow_hyphen_values = true)]
     pub range: Option<Excerpt>,
     /// Print lines, counting from 1; --lines -100 prints the last hundred
     #[arg(
@@ -94,7 +93,6 @@ pub struct Args {
         help_heading = "Parts of a file"
     )]
     #[arg(value_parser = Excerpt::parse_lines, group = "excerpt", conflicts_with_all = OTHER_JOBS)]
-    #[arg(allow_hyphen_values = true)]
     pub lines: Option<Excerpt>,
     /// Print the number of lines, as wc -l would
     #[arg(long, hide_short_help = true, help_heading = "Parts of a file")]

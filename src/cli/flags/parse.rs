@@ -12,10 +12,29 @@ use super::tools::{Personality, Translation};
 use crate::cli::report::text::printable;
 
 pub fn parse(personality: Personality, words: Vec<OsString>) -> Result<Args> {
-    let Translation { words, extras } = (personality.tool.translate)(words)?;
+    let Translation { words, extras } =
+        (personality.tool.translate)(attach_negative_starts(words))?;
     let mut args = parse_plain(&words).map_or_else(|| parse_fully(personality, words), Ok)?;
     args.extras = extras;
     Ok(args)
+}
+
+/// On its own, the value in `--lines -9` would be taken for a level.
+fn attach_negative_starts(mut words: Vec<OsString>) -> Vec<OsString> {
+    let mut at = 0;
+    while let [flag, value, ..] = &mut words[at..]
+        && flag != "--"
+    {
+        let is_start = ["--ra", "--ran", "--rang", "--range", "--line", "--lines"]
+            .iter()
+            .any(|name| flag == name);
+        if is_start && matches!(value.as_bytes(), [b'-', b'0'..=b'9', ..]) {
+            flag.extend(["=".as_ref(), &**value]);
+            words.remove(at + 1);
+        }
+        at += 1;
+    }
+    words
 }
 
 /// Scripts call us in loops, with file names and a few letters. For a small input, building the

@@ -147,7 +147,13 @@ impl<'t, 'a> Finder<'t, 'a> {
     fn copy(&mut self, mark: LineMark, span: Range<Bound>, writer: &mut Limited) -> Result<()> {
         let policy = if self.shortcuts.is_some() { StopPolicy::Later } else { StopPolicy::AtOnce };
         let mut writer = SpanWriter::new(writer, mark, span, policy);
-        match self.decode(&writer.needed(), &mut writer) {
+        let was_unfinished = self.warnings.contains(&Warning::Unfinished);
+        let result = self.decode(&writer.needed(), &mut writer);
+        // How the file ends behind the excerpt is of no concern.
+        self.warnings.retain(|warning| {
+            *warning != Warning::Unfinished || was_unfinished || !writer.is_complete()
+        });
+        match result {
             Err(Error::Damaged { cause: Damage::Truncated, .. }) if writer.is_complete() => Ok(()),
             result => result.or_else(unwrap_write_error),
         }

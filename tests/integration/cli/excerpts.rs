@@ -3,10 +3,10 @@
 use super::with_files;
 use crate::support::{Sandbox, data};
 
-const FORMATS: [&str; 8] = ["a.Z", "a.gz", "i.gz", "a.bgz", "a.bz2", "a.zz", "a.rzc", "a.zip"];
+pub const FORMATS: [&str; 8] = ["a.Z", "a.gz", "i.gz", "a.bgz", "a.bz2", "a.zz", "a.rzc", "a.zip"];
 
 /// The text `a` in every format. `i.gz` has an index.
-fn in_every_format(plain: &[u8]) -> Sandbox {
+pub fn in_every_format(plain: &[u8]) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("a", plain);
     sandbox.ok("for e in Z gz bgz bz2 zz zip; do rz -1 a -o a.$e; done; rz -m huffman a -o a.rzc; rz -1 --index a -o i.gz");

@@ -23,7 +23,7 @@ fn an_index_is_the_same_however_it_is_made() {
     for name in ["a", "b", "c"] {
         let (first, whole) =
             (sandbox.read(format!("{name}.gzi")), sandbox.ok(&format!("rz -T1 -dc {name}.gz")));
-        assert!(first[23] >= 3);
+        assert!(first[27] >= 3);
         for threads in [1, 2, 9] {
             assert!(
                 sandbox.ok(&format!("rz -T{threads} --index {name}.gz; cat {name}.gzi")) == first
@@ -61,7 +61,7 @@ fn a_damaged_index_never_changes_a_byte() {
                 .any(|offset| (8 << 20..(8 << 20) + 200_000).contains(offset))
         };
         let entry = (8..index.len() - 8).find(is_offset).unwrap();
-        let others = [7, 23, index.len() - 1, index.len() - 900];
+        let others = [7, 27, index.len() - 9, index.len() - 900];
         for at in (entry - 8..entry + 24).chain(others) {
             let mut damaged = index.clone();
             damaged[at] ^= 1 << rng.u8(..8);
@@ -84,8 +84,8 @@ fn a_stale_index_is_noticed() {
     let other = data::text(LEN, 2);
     // Without its seal, the index is like one of gztool's.
     let sealed = sandbox.read("a.gzi");
-    let seal_len = usize::from(u16::from_be_bytes([sealed[54], sealed[55]]));
-    let unsealed = [&sealed[..54], &[0, 0], &sealed[56 + seal_len..]].concat();
+    let seal_len = usize::from(u16::from_be_bytes([sealed[58], sealed[59]]));
+    let unsealed = [&sealed[..58], &[0, 0], &sealed[60 + seal_len..]].concat();
     let appended = [theirs(&plain, 2), theirs(b"more", 2)].concat();
     for (packed, whole) in [(theirs(&other, 2), other), (appended, [&plain, &b"more"[..]].concat())]
     {
@@ -94,7 +94,9 @@ fn a_stale_index_is_noticed() {
             for (flags, wanted) in [("--range 9M", &whole[9 << 20..]), ("-T2 -dc", &whole)] {
                 let outcome = sandbox.run(&format!("rz {flags} a.gz"));
                 assert!(outcome.status == 0 && outcome.stdout == wanted, "{flags}");
-                assert!(outcome.stderr.contains("a.gzi is stale"), "{flags}");
+                // Our own index stays in use when its file grows.
+                let is_stale = *index == unsealed || whole.len() == LEN;
+                assert_eq!(outcome.stderr.contains("a.gzi is stale"), is_stale, "{flags}");
             }
             assert!(sandbox.text("rz -l a.gz 2>&1").contains(&whole.len().to_string()));
         }
@@ -148,10 +150,19 @@ fn they_read_ours_and_we_read_theirs() {
         }
         assert!(sandbox.ok(&format!("bgzip -b {start} -s 99 d.gz")) == wanted);
     }
+    let lines: Vec<_> = plain.split_inclusive(|&byte| byte == b'\n').collect();
+    let (far, rest) = (lines.len() - 9, lines[lines.len() - 10..].concat());
+    for name in ["a.gz", "b.gz", "c.gz"] {
+        assert!(sandbox.ok(&format!("gztool -v0 -W -L {far} {name}")) == rest, "{name}");
+    }
     for flags in ["-z", "-x", "-s1"] {
         sandbox.ok(&format!("rm ?.gzi; gztool -v0 {flags} a.gz b.gz c.gz"));
         assert!(sandbox.ok("rz --range 11M a.gz b.gz c.gz") == plain[11 << 20..].repeat(3));
         assert!(sandbox.ok("rz -T3 -dc a.gz b.gz c.gz") == plain.repeat(3));
+        assert!(
+            sandbox.ok(&format!("rz --lines {far} a.gz b.gz c.gz")) == rest.repeat(3),
+            "{flags}"
+        );
     }
     sandbox.ok("mv d.gz.gzi ours; bgzip -r d.gz; cmp ours d.gz.gzi");
 }

@@ -11,6 +11,7 @@ mod methods;
 mod read_only;
 mod released_api;
 mod rzc;
+mod seek;
 mod support;
 mod z;
 mod zip;

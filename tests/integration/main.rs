@@ -13,6 +13,7 @@ mod released_api;
 mod rzc;
 mod seek;
 mod support;
+mod tar;
 mod z;
 mod zip;
 mod zlib;

@@ -9,7 +9,7 @@ use rzcompress::{Decoder, Error, Options, decompress};
 pub const MAX_OUTPUT: u64 = 1 << 20;
 
 /// What one read brings is decoded on one thread, so reads must shrink as jobs do.
-struct ShortReads<'a>(&'a [u8]);
+pub struct ShortReads<'a>(pub &'a [u8]);
 
 impl Read for ShortReads<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {

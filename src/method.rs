@@ -169,7 +169,7 @@ static TABLE: &[MethodRow] = {
     use Writer::*;
     &[
         row(Lzw, &["lzw", "compress"], Stream(Format::Z, z::encoder),
-            "the classic format of compress; fast, and read everywhere")
+            "the classic format of compress; fast, and gzip reads it")
             .levels(1..=9, 6).code_widths(9..=16, 16),
         row(Gzip, &["gzip", "deflate"], Stream(Format::Gzip, gzip::encoder),
             "the usual choice: small, fast, and read everywhere").levels(0..=12, 6),
@@ -184,7 +184,7 @@ static TABLE: &[MethodRow] = {
         row(Bwt, &["bwt"], Sorted(SORTED),
             "the smallest; only rzcompress reads it").levels(1..=9, 6),
         row(Auto, &["auto"], Chosen(MethodId(25)),
-            "bwt, or for odd data whichever method beats it"),
+            "bwt, or another method where that is smaller"),
         row(Huffman, &["huffman"], Blocks(MethodId(1), huffman::CODEC, 256),
             "uneven bytes without repeats, at great speed"),
         row(ShannonFano, &["shannon-fano"], Blocks(MethodId(2), shannon_fano::CODEC, 256),

@@ -16,33 +16,45 @@ use super::tools::{Extras, Personality};
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::parse_size;
 
+const FORMATS: &str = "\
+Compresses each FILE and replaces it with the result. Without a FILE, or with -, it reads standard
+input and writes standard output.
+
+Writes:  .Z (the default), gzip, BGZF, zlib, bzip2, .rzc, and ZIP and tar archives
+Reads:   all of those, and zstd, xz, lzma, lzip, LZ4 and pack
+
+Browsers and pandas do not read .Z. For a file that you will share, use -g.";
+
 const EXAMPLES: &str = "\
 Examples:
-  rzcompress notes.txt                      make notes.txt.Z
-  rzcompress -d notes.txt.Z                 bring it back, from any format
-  tar -I 'rzcompress -g' -cf src.tgz src    gzip on all cores
-  rzcompress -r -o site.zip public          pack a tree
-  rzcompress --range 10G:1M big.log.gz      read a part; at once after --index
-  rzcompress -d --salvage broken.tar.bz2    rescue what is intact
+  rzcompress notes.txt                      replace notes.txt with notes.txt.Z
+  rzcompress -g notes.txt                   replace it with notes.txt.gz
+  rzcompress -d notes.txt.gz                decompress a file of any format
+  rzcompress -r -o site.tar.gz public       pack a directory; site.zip works too
+  rzcompress -x src.tar.xz -o build         extract an archive into a directory
+  rzcompress --index big.log.gz             write an index, for fast --lines and --range
+  rzcompress --lines -100 big.log.gz        print the last 100 lines
+  rzcompress -d --salvage broken.tar.bz2    recover the intact parts of a damaged file
   rzcompress --compare data.bin             see which method suits a file
-  rzcompress --convert -g -r archive        turn old .Z files into .gz
+  rzcompress --convert -g -r archive        convert old .Z files to .gz
 
-Exit status: 0 when all is done, 1 after an error, 2 after a warning or a file left as it was.";
+Exit status: 0 if all went well, 1 after an error, 2 after a warning or a skipped file.";
 
 const NOT_FOR_ARCHIVES: [&str; 7] =
     ["test", "list", "compare", "convert", "excerpt", "index", "recursive"];
 const OTHER_JOBS: [&str; 5] = ["test", "list", "compare", "convert", "salvage"];
 
 // Aliases of a few letters are abbreviations that later flags would have made ambiguous.
-/// Compress or decompress each FILE in place, or standard input to output
+/// Compress or decompress files, and pack or extract tar and ZIP archives
 #[derive(Debug, Default, Parser)]
 #[command(version, args_override_self = true, infer_long_args = true, max_term_width = 100)]
-#[command(disable_help_flag = true, disable_version_flag = true, after_long_help = EXAMPLES)]
+#[command(disable_help_flag = true, disable_version_flag = true)]
+#[command(long_about = FORMATS, after_long_help = EXAMPLES)]
 pub struct Args {
     #[arg(value_name = "FILE", hide = true)]
     pub files: Vec<OsString>,
 
-    /// Decompress or extract; the first bytes tell the format
+    /// Decompress; the format is detected from the content
     #[arg(
         short,
         long,
@@ -51,32 +63,33 @@ pub struct Args {
         help_heading = "Actions"
     )]
     pub decompress: bool,
-    /// Compress, whatever the name of the program
+    /// Compress, even if the program is started as gunzip or the like
     #[arg(short = 'z', long, hide_short_help = true, help_heading = "Actions")]
     pub compress: bool,
-    /// Check that compressed files decode
+    /// Verify compressed files, and write nothing
     #[arg(short, long, help_heading = "Actions")]
     pub test: bool,
     /// List the sizes of compressed files
     #[arg(short, long, help_heading = "Actions")]
     pub list: bool,
-    /// Unpack a tar or ZIP archive, into the directory of -o
+    /// Extract a tar or ZIP archive
     #[arg(short = 'x', long, conflicts_with_all = NOT_FOR_ARCHIVES, help_heading = "Actions")]
     pub extract: bool,
-    /// List the entries of a tar or ZIP archive; with -v, their modes, sizes and times
+    /// List the entries of a tar or ZIP archive; with -v, also modes, sizes and times
     #[arg(long, hide_short_help = true, help_heading = "Actions")]
     #[arg(conflicts_with_all = NOT_FOR_ARCHIVES, conflicts_with_all = ["extract", "output"])]
     pub contents: bool,
-    /// Try methods on the files, and show sizes and speeds
+    /// Show the size and speed of each method on the files
     #[arg(long, help_heading = "Actions")]
     #[arg(conflicts_with_all = ["decompress", "test", "list", "convert", "output", "stdout"])]
     pub compare: bool,
-    /// Turn compressed files into the chosen format
+    /// Recompress files in the format of -g or -m
     #[arg(long, alias = "con", help_heading = "Actions")]
     #[arg(conflicts_with_all = ["decompress", "test", "list", "output", "stdout", "salvage"])]
     pub convert: bool,
 
-    /// Print a range of the uncompressed bytes, such as 10G:1M; a negative START counts from the end
+    /// Print a range of the uncompressed bytes, such as 10G:1M; a negative START counts from the
+    /// end
     #[arg(
         long,
         value_name = "START[:LEN]",
@@ -110,7 +123,8 @@ pub struct Args {
     #[arg(long, hide_short_help = true, help_heading = "Parts of a file")]
     #[arg(requires = "part", conflicts_with_all = ["range", "lines", "count_lines"])]
     pub header: bool,
-    /// Write an index beside each gzip file, so that any part of it can be read without decoding the rest; with -g, write the index while compressing
+    /// Write an index beside each gzip file, so that any part of it can be read without decoding
+    /// the rest; with -g, write the index while compressing
     #[arg(long, aliases = ["ind", "inde"], hide_short_help = true, help_heading = "Parts of a file")]
     #[arg(conflicts_with_all = ["decompress", "excerpt"], conflicts_with_all = OTHER_JOBS)]
     pub index: bool,
@@ -122,14 +136,17 @@ pub struct Args {
     /// Write to standard output, and keep the input
     #[arg(short = 'c', long, alias = "to-stdout", help_heading = "Files")]
     pub stdout: bool,
-    /// Write to this file, or extract into this directory
+    /// The file or archive to write; with -x, the directory
     #[arg(short, long, value_name = "FILE", help_heading = "Files")]
     #[arg(conflicts_with_all = ["stdout", "test", "list"])]
     pub output: Option<PathBuf>,
     /// Keep the input
     #[arg(short, long, help_heading = "Files")]
     pub keep: bool,
-    /// Overwrite; accept links, terminals and growth
+    /// Overwrite existing files
+    ///
+    /// Also compress links and files that would grow, and read or write compressed data on a
+    /// terminal. With -dc, copy files that are not compressed.
     #[arg(short, long, help_heading = "Files")]
     pub force: bool,
     /// Descend into directories
@@ -145,50 +162,53 @@ pub struct Args {
         help_heading = "Files"
     )]
     pub suffix: Option<OsString>,
-    /// Do not store the name and time
+    /// Do not store the file's name and time; in an archive, store no times or owners
     #[arg(short, long, overrides_with = "name", hide_short_help = true, help_heading = "Files")]
     pub no_name: bool,
-    /// Store the name and time; with -d, restore them
+    /// Store the file's name and time; with -d, restore them
     #[arg(short = 'N', long, hide_short_help = true, help_heading = "Files")]
     pub name: bool,
 
     /// Take only the files or entries that match; may be repeated
     #[arg(long, aliases = ["i", "in"], value_name = "GLOB", hide_short_help = true, help_heading = "Files")]
     pub include: Vec<String>,
-    /// Leave out those that match; a pattern without a slash is for any part of a path
+    /// Leave out the files or entries that match. A pattern without a slash matches a file or
+    /// directory of that name at any depth
     #[arg(long, value_name = "GLOB", hide_short_help = true, help_heading = "Files")]
     pub exclude: Vec<String>,
-    /// The code page of the names in a ZIP archive, such as cp866 or shift_jis [default: a guess]
+    /// The code page of the names in a ZIP archive, such as cp866 or shift_jis [default: detected]
     #[arg(long, value_name = "LABEL", hide_short_help = true, help_heading = "Files")]
     pub encoding: Option<CodePage>,
     /// With -x, restore the owners and the setuid bits of a tar archive
     #[arg(long, requires = "extract", hide_short_help = true, help_heading = "Files")]
     pub same_owner: bool,
-    /// With -d, write long runs of zeros, and leave no holes
+    /// When decompressing, write long runs of zeros to disk instead of leaving holes
     #[arg(long, hide_short_help = true, help_heading = "Files")]
     pub no_sparse: bool,
 
     /// How to compress; see --methods [default: lzw]
     #[arg(short, long, value_parser = parse_methods, help_heading = "Compression")]
     pub method: Option<List<Method>>,
-    /// Short for -m gzip
+    /// Write gzip; short for -m gzip
     #[arg(short, overrides_with = "method", help_heading = "Compression")]
     pub gzip: bool,
-    /// Effort, also as -1 (--fast) to -9 (--best)
+    /// Compression level, also as -1 (fast) to -9 (small)
     #[arg(long, value_name = "N", help_heading = "Compression")]
     pub level: Option<u8>,
-    /// The widest LZW code: 9 to 16 in .Z, 9 to 22 in .rzc
+    /// The maximum width of an LZW code, in bits: 9 to 16 in .Z, 9 to 22 in .rzc
     #[arg(short, long, value_name = "N", hide_short_help = true, help_heading = "Compression")]
     #[arg(value_parser = parse_bits)]
     pub bits: Option<List<u8>>,
-    /// The word size of the trim methods, 8 to 8192 [default: the best for each block]
+    /// The word size of the trim methods, in bits: 8 to 8192 [default: the best for each block]
     #[arg(long, value_name = "N", hide_short_help = true, help_heading = "Compression")]
     #[arg(value_parser = parse_word_sizes)]
     pub word_bits: Option<List<WordSize>>,
-    /// When a full .Z table is cleared [default: flush]
+    /// When to clear a full .Z table: when it stops paying off (flush, the default), never
+    /// (freeze), or as soon as it is full (reset)
     #[arg(long, value_name = "POLICY", hide_short_help = true, help_heading = "Compression")]
     pub table: Option<Table>,
-    /// Keep a local change to the input local in the gzip output
+    /// Write gzip so that a small change to the input changes little of the output, which helps
+    /// rsync
     #[arg(long, hide_short_help = true, help_heading = "Compression")]
     pub rsyncable: bool,
     /// Use bzip2 blocks of at most 200 kB
@@ -206,21 +226,21 @@ pub struct Args {
     #[arg(value_parser = clap::value_parser!(u16).range(..=i64::from(Threads::MOST)))]
     threads: Option<u16>,
 
-    /// Stop a decompression that grows past SIZE, such as 500M
+    /// Fail if the decompressed data exceeds SIZE, such as 500M
     #[arg(long, value_name = "SIZE", hide_short_help = true, help_heading = "Safety")]
     #[arg(value_parser = parse_size)]
     pub max_output: Option<u64>,
-    /// With -d, get what is intact out of a damaged file, and keep the file
+    /// With -d or -x, recover the intact parts of a damaged file, and keep the file
     #[arg(long, alias = "sa", hide_short_help = true, help_heading = "Safety")]
     pub salvage: bool,
-    /// Delete the input without decoding the output first
+    /// Do not verify the compressed file before deleting the input
     #[arg(long, hide_short_help = true, help_heading = "Safety")]
     pub no_verify: bool,
     /// Sync the output to disk before deleting the input
     #[arg(long, hide_short_help = true, help_heading = "Safety")]
     pub synchronous: bool,
 
-    /// Print sizes and the saving
+    /// Print the sizes and the space saved
     #[arg(short, long, overrides_with = "quiet", help_heading = "Information")]
     pub verbose: bool,
     /// Print errors only, and no progress bar
@@ -257,7 +277,8 @@ pub struct Args {
     /// Print the manual page
     #[arg(long, hide_short_help = true, help_heading = "Installation")]
     pub man: bool,
-    /// Create the links compress, gzip, pigz, bzip2 and so on in DIR
+    /// Create links named compress, gzip, pigz, bzip2 and so on in DIR; started through one,
+    /// rzcompress behaves like that tool
     #[arg(
         long,
         alias = "lin",
@@ -271,7 +292,6 @@ pub struct Args {
     #[arg(short, long, hide = true)]
     ascii: bool,
     /// Without effect, as in bzip2
-
     #[arg(long, aliases = ["repetitive-fast", "exponential", "e", "ex"], hide = true)]
     repetitive_best: bool,
 

@@ -62,7 +62,12 @@ fn help_and_version() {
     let help = sandbox.text("rz -h");
     assert!(help.contains("--decompress") && help.lines().count() <= 24, "{help}");
     assert!(help.lines().all(|line| line.len() <= 80), "{help}");
-    assert!(sandbox.text("rz --help").contains("Examples:"));
+    assert!(help.contains("tar and ZIP archives"));
+    assert!(
+        ["Writes:", "Reads:", "Examples:"]
+            .iter()
+            .all(|part| sandbox.text("rz --help").contains(part))
+    );
     assert_eq!(sandbox.text("rz -V"), concat!("rzcompress ", env!("CARGO_PKG_VERSION"), "\n"));
 }
 

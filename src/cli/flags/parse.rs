@@ -113,4 +113,45 @@ mod tests {
         }
         assert!(compared > 300);
     }
+
+    /// The long flags that each release has added. A flag with `=` takes that value.
+    const RELEASED: [&str; 3] = [
+        "decompress uncompress compress test list compare convert stdout to-stdout output=a keep force \
+     recursive suffix=a no-name name method=rle level=1 bits=9 word-bits=8 table=reset rsyncable \
+     small threads=1 processes=1 max-output=1 salvage no-verify synchronous verbose quiet silent \
+     report=a methods help version license completions=zsh man link-as=a ascii repetitive-best \
+     repetitive-fast exponential fast best",
+        "range=1 part=1/2 index include=a exclude=a encoding=cp866 no-sparse",
+        "extract contents lines=1 count-lines record-lines=2 header index-file=a same-owner",
+    ];
+
+    #[test]
+    fn released_abbreviations_keep_their_meaning() {
+        let meaning = |name: &str, flag: &str| {
+            let needed = match flag {
+                "report=a" => Some("--compare"),
+                "same-owner" => Some("-x"),
+                "header" | "record-lines=2" => Some("--part=1/2"),
+                _ => None,
+            };
+            let word = format!("--{name}{}", flag.find('=').map_or("", |at| &flag[at..]));
+            let words = needed.into_iter().chain([&*word]).map(Into::into).collect();
+            let args = parse(Personality::of("rzcompress".as_ref()), words);
+            format!("{:?}", args.unwrap_or_else(|error| panic!("{word}: {error}")))
+        };
+        for count in 1..=RELEASED.len() {
+            let flags: Vec<_> =
+                RELEASED[..count].iter().flat_map(|flags| flags.split(' ')).collect();
+            for flag in &flags {
+                let name = flag.split('=').next().unwrap();
+                let is_unique = |start: &&str| {
+                    *start == name
+                        || flags.iter().filter(|other| other.starts_with(start)).count() == 1
+                };
+                for start in (1..=name.len()).map(|len| &name[..len]).filter(is_unique) {
+                    assert_eq!(meaning(start, flag), meaning(name, flag), "--{start}");
+                }
+            }
+        }
+    }
 }

@@ -1,6 +1,7 @@
-//! Every public item as release 0.1 offered it. A break does not compile. Add to it; change nothing.
+//! Every public item as its release offered it. A break does not compile. Add to it; change nothing.
 
 use std::fmt::{Debug, Display};
+use std::fs;
 use std::io::{self, Read, Write};
 use std::num::NonZeroUsize;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -183,5 +184,45 @@ fn the_adapters_keep_the_calls_that_flate2_users_need() {
     let _ = (
         [Damage::NeedsDictionary, Damage::WindowTooLarge, Damage::UnknownFilter],
         Warning::UnknownChecksum,
+    );
+}
+
+#[test]
+fn seeking_and_entries_keep_their_calls() {
+    use rzcompress::{Entry, EntryKind, Interest, SeekDecoder, Visitor, read_entries};
+
+    fn can_seek<T: io::BufRead + io::Seek + Debug + Send + Sync + Unpin + 'static>() {}
+    can_seek::<SeekDecoder>();
+    let _: fn(fs::File, &Options) -> io::Result<SeekDecoder> = SeekDecoder::new;
+    let _: fn(fs::File, fs::File, &Options) -> io::Result<SeekDecoder> = SeekDecoder::with_index;
+    let _: fn(&SeekDecoder) -> bool = SeekDecoder::has_index;
+    let _: fn(&SeekDecoder) -> &[Warning] = SeekDecoder::warnings;
+
+    struct Skipping;
+    impl Visitor for Skipping {
+        fn begin(&mut self, entry: &Entry) -> io::Result<Interest> {
+            let _: (&Vec<u8>, &Vec<u8>, EntryKind) = (&entry.name, &entry.link, entry.kind);
+            let _: (Option<u64>, Option<u32>, Option<i64>) =
+                (entry.len, entry.mode, entry.modified);
+            Ok(Interest::Skip)
+        }
+
+        fn data(&mut self, _: &[u8]) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let _: [fn(&mut Skipping) -> io::Result<()>; 2] = [Visitor::end, Visitor::end_damaged];
+    let _: fn(&mut Skipping, u64) -> io::Result<()> = Visitor::hole;
+    let result: Result<Summary, Error> =
+        read_entries(&[0; 1024][..], Skipping, &Options::default());
+    assert_eq!(result.unwrap().bytes_read, 1024);
+    is_value::<(EntryKind, Interest)>();
+    is_plain::<Entry>();
+    use EntryKind::*;
+    let _ = [File, Directory, Symlink, HardLink, CharacterDevice, BlockDevice, Fifo, Unsupported];
+    let _ = (
+        [Damage::TarHeader, Damage::TarTruncated, Damage::TarLimit],
+        Error::NoArchive,
+        Interest::Read,
     );
 }

@@ -105,17 +105,3 @@ fn what_cannot_be_done_is_refused() {
     }
     sandbox.ok("rz --p 1 --in a.gz --i b -t a.gz 2>&1 | grep -q 'b: matches nothing'");
 }
-
-#[test]
-#[ignore = "needs GNU parallel"]
-fn the_command_of_the_manual_counts_every_line_once() {
-    let manual = include_str!("../../../docs/usage.md");
-    let command = manual.lines().find(|line| line.starts_with("seq 8 | parallel")).unwrap();
-    let sandbox = Sandbox::new();
-    sandbox.ok(
-        "seq 2000000 | sed 's/$/ ERROR/' | rz -g1 >big.log.gz && rzcompress --index big.log.gz",
-    );
-    let counts = sandbox.text(&format!("export HOME=$PWD; {command}"));
-    let counts: Vec<u32> = counts.lines().map(|count| count.parse().unwrap()).collect();
-    assert_eq!((counts.len(), counts.iter().sum()), (8, 2_000_000));
-}

@@ -7,6 +7,7 @@ mod bzip2;
 mod cli;
 mod faults;
 mod gzip;
+mod manual;
 mod methods;
 mod read_only;
 mod released_api;

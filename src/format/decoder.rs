@@ -1,7 +1,10 @@
 //! The one signature of all decoders.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::details::Details;
-use super::xz::LongBlocks;
+
 use crate::error::Result;
 use crate::io::{Flow, Input, Sink};
 use crate::settings::{SharedIndexer, Threads};
@@ -64,6 +67,18 @@ pub struct Setup {
     pub plain_offset: u64,
     /// What the index of an xz file says, for its threads.
     pub long_blocks: Option<LongBlocks>,
+}
+
+/// Where the long blocks of a file are, in order.
+#[derive(Clone)]
+pub struct LongBlocks(pub Arc<[Range<u64>]>);
+
+impl LongBlocks {
+    /// The size of the block at `offset`, if that is one of them.
+    pub fn len_at(&self, offset: u64) -> Option<u64> {
+        let number = self.0.binary_search_by_key(&offset, |span| span.start).ok()?;
+        Some(self.0[number].end - offset)
+    }
 }
 
 /// A place in a file from which decoding can start.

@@ -129,7 +129,7 @@ impl<'a> Seekable<'a> {
                     .extend(self.end_marker_warning().filter(|_| landing.offset == self.len));
             }
             _ if self.format == Some(Format::Xz) => {
-                decoding.setup.long_blocks = xz::LongBlocks::of(self.file, self.len);
+                decoding.setup.long_blocks = xz::long_blocks(self.file, self.len);
             }
             _ => {}
         }

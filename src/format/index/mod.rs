@@ -17,9 +17,8 @@ use std::fs::File;
 pub use build::{IndexBuilder, IndexKind, Indexed};
 pub use lines::{LineMark, count_newlines};
 pub use members::Members;
-pub use points::Points;
+pub use points::{Coverage, Points};
 pub use segments::{Reached, Segments};
-pub use validity::Coverage;
 
 /// An index that has been read.
 pub enum Index {

@@ -8,7 +8,7 @@ use std::os::unix::fs::FileExt;
 
 use super::lines::LineMark;
 use super::seal::Seal;
-use super::validity::Coverage;
+
 use crate::codec::lz77::WINDOW;
 use crate::error::Damage;
 use crate::format::decoder::Decode;
@@ -38,6 +38,14 @@ impl<W> Point<W> {
     pub fn mark(&self) -> LineMark {
         LineMark { offset: self.plain_offset, newlines: self.newlines }
     }
+}
+
+/// How much of a file its index describes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Coverage {
+    Whole,
+    /// The file was unfinished, or has grown. Behind the last point, only decoding tells what it holds.
+    UpToLastPoint,
 }
 
 pub struct Points {

@@ -8,8 +8,8 @@ use std::fs::File;
 use std::mem;
 use std::ops::Range;
 
-use super::points::Points;
-use super::validity::Coverage;
+use super::points::{Coverage, Points};
+
 use crate::error::{Damage, Error, Result};
 use crate::format::decoder::{Landing, Setup};
 use crate::format::gzip::{self, Digest, GzipDecoder, read_trailer, skip_header};

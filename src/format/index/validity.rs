@@ -5,17 +5,9 @@ use std::io::{self, Read};
 use std::ops::Range;
 
 use super::appendix;
-use super::points::{Points, checksum_of_points, segment_span};
+use super::points::{Coverage, Points, checksum_of_points, segment_span};
 use super::seal::{Checksums, Fingerprint, Seal, checksum_of};
 use crate::io::Section;
-
-/// How much of a file its index describes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Coverage {
-    Whole,
-    /// The file was unfinished, or has grown. Behind the last point, only decoding tells what it holds.
-    UpToLastPoint,
-}
 
 impl Points {
     /// The index with its coverage of `file`, or `None` if it is stale or damaged.

@@ -7,7 +7,7 @@ mod index;
 mod seek;
 mod threads;
 
-use super::decoder::{Decode, Extent, Setup, Stride};
+use super::decoder::{Decode, Extent, LongBlocks, Setup, Stride};
 use super::details::Details;
 use super::fields::require;
 use super::rescue::Rescued;
@@ -17,7 +17,7 @@ use crate::io::{Flow, Input, Sink};
 use block::{BlockDecoder, Header};
 use check::CheckId;
 use index::{END_LEN, IndexReader, Records, parse_header};
-pub use seek::{LongBlocks, hop_to};
+pub use seek::{hop_to, long_blocks};
 
 pub const MAGIC: [u8; 6] = *b"\xFD7zXZ\0";
 

@@ -1,48 +1,34 @@
 //! Finds blocks by the indexes of a file, which are found from its end.
 
 use std::fs::File;
-use std::ops::Range;
+
 use std::os::unix::fs::FileExt;
-use std::sync::Arc;
 
 use super::check::CheckId;
 use super::index::{END_LEN, IndexReader, Records, parse_footer, parse_header};
 use super::{Phase, XzDecoder};
-use crate::format::decoder::{Extent, Landing};
+use crate::format::decoder::{Extent, Landing, LongBlocks};
 use crate::io::Input;
 use crate::pipeline::job_len;
 
 /// The end of a shorter block is found as quickly by the headers of its chunks.
 pub const LONG_BLOCK: u64 = job_len(1 << 20) as u64;
 
-/// Where the long blocks of a file are, in order. A block that is alone in its stream is left out.
-#[derive(Clone)]
-pub struct LongBlocks(Arc<[Range<u64>]>);
-
-impl LongBlocks {
-    /// `None` if the file has no sound index.
-    pub fn of(file: &File, len: u64) -> Option<Self> {
-        let mut spans = Vec::new();
-        for Stream { start, index_start, .. } in streams_of(file, len)? {
-            let (mut input, mut reader) =
-                (Input::of_file(file, index_start), IndexReader::default());
-            let (first, mut offset) = (start + END_LEN as u64, start + END_LEN as u64);
-            while reader.step(&mut input).ok()?.is_none() {
-                let span = offset..first.checked_add(reader.records.total.coded_len)?;
-                offset = span.end;
-                if span.end - span.start > LONG_BLOCK && span != (first..index_start) {
-                    spans.push(span);
-                }
+/// A block that is alone in its stream is left out. `None` if the file has no sound index.
+pub fn long_blocks(file: &File, len: u64) -> Option<LongBlocks> {
+    let mut spans = Vec::new();
+    for Stream { start, index_start, .. } in streams_of(file, len)? {
+        let (mut input, mut reader) = (Input::of_file(file, index_start), IndexReader::default());
+        let (first, mut offset) = (start + END_LEN as u64, start + END_LEN as u64);
+        while reader.step(&mut input).ok()?.is_none() {
+            let span = offset..first.checked_add(reader.records.total.coded_len)?;
+            offset = span.end;
+            if span.end - span.start > LONG_BLOCK && span != (first..index_start) {
+                spans.push(span);
             }
         }
-        Some(Self(spans.into()))
     }
-
-    /// The size of the block at `offset`, if that is one of them.
-    pub fn len_at(&self, offset: u64) -> Option<u64> {
-        let number = self.0.binary_search_by_key(&offset, |span| span.start).ok()?;
-        Some(self.0[number].end - offset)
-    }
+    Some(LongBlocks(spans.into()))
 }
 
 struct Stream {
@@ -78,7 +64,7 @@ fn try_hop(file: &File, len: u64, wanted: u64) -> Option<Landing> {
                 check,
                 records,
                 phase: Phase::BetweenBlocks,
-                long_blocks: LongBlocks::of(file, len),
+                long_blocks: long_blocks(file, len),
             };
             let (offset, plain_offset) = (
                 start + END_LEN as u64 + records.total.coded_len,
@@ -155,7 +141,7 @@ mod tests {
         let (long, mut file) = (LONG_BLOCK + 4, tempfile::tempfile().unwrap());
         let bytes = [stream(&[long, 40, long]), stream(&[long])].concat();
         file.write_all(&bytes).unwrap();
-        let blocks = LongBlocks::of(&file, bytes.len() as u64).unwrap();
+        let blocks = long_blocks(&file, bytes.len() as u64).unwrap();
         assert_eq!(*blocks.0, [12..12 + long, 52 + long..52 + 2 * long]);
         assert_eq!([12, 12 + long].map(|offset| blocks.len_at(offset)), [Some(long), None]);
     }

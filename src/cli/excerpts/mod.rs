@@ -16,7 +16,7 @@ use crate::cli::report::outcome::Outcome;
 use crate::cli::run::task::{Shortcuts, Task};
 use limited::Limited;
 pub use span::Records;
-use span::{Bound, Complete, SpanWriter, StopPolicy};
+use span::{Bound, SpanWriter, StopPolicy, unwrap_write_error};
 use tail::Tail;
 
 /// A longer tail of a file is decoded a second time, and not held in memory.
@@ -95,7 +95,8 @@ impl<'t, 'a> Finder<'t, 'a> {
         writer: &mut Limited,
     ) -> Result<()> {
         let limit = self.task.plan.job.choices.max_output.unwrap_or(u64::MAX);
-        let capacity = if self.shortcuts.is_some() { MAX_HELD } else { limit };
+        let is_pipe = self.shortcuts.is_none();
+        let capacity = if is_pipe { limit } else { MAX_HELD };
         let (count, mut latest) = (count.min(distance), u64::MAX);
         loop {
             let offset = self
@@ -106,30 +107,19 @@ impl<'t, 'a> Finder<'t, 'a> {
             self.decode(&(offset..u64::MAX), &mut tail)?;
             let found = tail.count();
             if offset == 0 || found > distance {
-                // These marks count from the offset.
+                // The tail counts its units from the offset.
                 let skipped = found.saturating_sub(distance);
-                return match tail.start_if_whole() {
-                    Some(mark) => {
-                        let mut writer = SpanWriter::new(
-                            writer,
-                            mark,
-                            units(unit, skipped, count),
-                            StopPolicy::AtOnce,
-                        );
-                        let written = tail.blocks().try_for_each(|block| writer.write_all(block));
-                        written.map_err(Error::Write).or_else(unwrap_write_error)
-                    }
-                    None if self.shortcuts.is_none() => Err(Error::OutputLimit(limit)),
-                    None => {
-                        drop(tail);
-                        let skipped = skipped + if unit == Unit::Bytes { offset } else { 0 };
-                        self.copy(
-                            LineMark { offset, newlines: 0 },
-                            units(unit, skipped, count),
-                            writer,
-                        )
-                    }
-                };
+                if let Some(mark) = tail.start_if_whole() {
+                    let span = units(unit, skipped, count);
+                    let mut writer = SpanWriter::new(writer, mark, span, StopPolicy::AtOnce);
+                    return tail.blocks().try_for_each(|block| writer.put(block));
+                }
+                if is_pipe {
+                    return Err(Error::OutputLimit(limit));
+                }
+                drop(tail);
+                let mark = LineMark { offset, newlines: 0 };
+                return self.copy(mark, units(unit, unit.before(mark) + skipped, count), writer);
             }
             let mark = match unit {
                 Unit::Bytes => LineMark { offset, newlines: 0 },
@@ -203,15 +193,4 @@ impl<'t, 'a> Finder<'t, 'a> {
 
 fn units(unit: Unit, skipped: u64, count: u64) -> Range<Bound> {
     Bound::After(unit, skipped)..Bound::After(unit, skipped.saturating_add(count))
-}
-
-/// Our writers stop a decoder by failing. This tells what they meant.
-fn unwrap_write_error(error: Error) -> Result<()> {
-    match error {
-        Error::Write(cause) if cause.get_ref().is_some_and(|cause| cause.is::<Complete>()) => {
-            Ok(())
-        }
-        Error::Write(cause) => Err(cause.downcast().unwrap_or_else(Error::Write)),
-        error => Err(error),
-    }
 }

@@ -1,6 +1,6 @@
 //! `--part`: one of several shares of a file, in whole records.
 
-use std::io::{self, BufRead, IsTerminal, Write};
+use std::io::{self, BufRead, IsTerminal};
 use std::num::NonZeroUsize;
 
 use rzcompress::internal::LineMark;
@@ -8,7 +8,7 @@ use rzcompress::{Damage, Error, Options, SeekDecoder};
 
 use super::limited::Limited;
 use super::span::{Bound, Records, SpanWriter, StopPolicy, share};
-use super::{Finder, units, unwrap_write_error};
+use super::{Finder, units};
 use crate::cli::flags::excerpt::Unit;
 use crate::cli::report::outcome::{Outcome, Stop};
 
@@ -88,7 +88,7 @@ impl Finder<'_, '_> {
                 result => result?,
             };
             let len = bytes.len();
-            writer.write_all(bytes).map_err(Error::Write).or_else(unwrap_write_error)?;
+            writer.put(bytes)?;
             decoder.consume(len);
         }
         Ok(())

@@ -5,19 +5,31 @@ use std::num::NonZeroU64;
 use std::ops::Range;
 use std::{error, fmt};
 
-use rzcompress::internal::{LineMark, count_newlines};
+use rzcompress::Error;
+use rzcompress::internal::{LineMark, Result, count_newlines};
 
 use crate::cli::flags::excerpt::Unit;
 
 /// What the decoder's write fails with when no more is wanted.
 #[derive(Debug)]
-pub struct Complete;
+struct Complete;
 
 impl error::Error for Complete {}
 
 impl fmt::Display for Complete {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("the excerpt is complete")
+    }
+}
+
+/// Our writers stop a decoder by failing. This tells what they meant.
+pub fn unwrap_write_error(error: Error) -> Result<()> {
+    match error {
+        Error::Write(cause) if cause.get_ref().is_some_and(|cause| cause.is::<Complete>()) => {
+            Ok(())
+        }
+        Error::Write(cause) => Err(cause.downcast().unwrap_or_else(Error::Write)),
+        error => Err(error),
     }
 }
 
@@ -116,6 +128,11 @@ impl<W: Write> SpanWriter<W> {
 
     pub fn is_complete(&self) -> bool {
         self.end.is_none()
+    }
+
+    /// For a caller that need not be stopped.
+    pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.write_all(bytes).map_err(Error::Write).or_else(unwrap_write_error)
     }
 
     fn pass(&mut self, bytes: &[u8], end: Bound) -> io::Result<()> {

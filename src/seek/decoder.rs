@@ -108,6 +108,15 @@ impl SeekDecoder {
     ///
     /// Fails if the file is not a regular one, or if the options ask for salvage.
     /// [`Options::max_output`] limits the data that is read between two jumps.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::{Read, Write}};
+    /// # let mut file = tempfile::tempfile()?;
+    /// # compress(&b"abc"[..], &file, &Options::new(Method::Gzip))?;
+    /// let decoder = SeekDecoder::new(file, &Options::default())?;
+    /// assert_eq!(std::io::read_to_string(decoder)?, "abc");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     pub fn new(file: File, options: &Options) -> io::Result<Self> {
         if options.0.salvage {
             return Err(Error::InvalidOption("salvage cannot seek".into()).into());
@@ -150,11 +159,31 @@ impl SeekDecoder {
     }
 
     /// Whether it has an index that has not proved wrong so far.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::{Read, Write}};
+    /// # let mut file = tempfile::tempfile()?;
+    /// # compress(&b"abc"[..], &file, &Options::new(Method::Gzip))?;
+    /// let empty = tempfile::tempfile()?;
+    /// assert!(!SeekDecoder::with_index(file, empty, &Options::default())?.has_index());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     pub fn has_index(&self) -> bool {
         self.source.index.is_some()
     }
 
     /// What was odd about the file, once a read has reached the end.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::{Read, Write}};
+    /// # let mut file = tempfile::tempfile()?;
+    /// # compress(&b"abc"[..], &file, &Options::new(Method::Gzip))?;
+    /// file.write_all(b"junk")?;
+    /// let mut decoder = SeekDecoder::new(file, &Options::default())?;
+    /// decoder.read_to_end(&mut Vec::new())?;
+    /// assert!(matches!(decoder.warnings(), [Warning::TrailingGarbage { .. }]));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -12,7 +12,8 @@ fn packed() -> Sandbox {
     for number in 0..COUNT {
         sandbox.write(format!("t/{number:02}"), data::text(30_000 + 9_001 * number, number as u64));
     }
-    sandbox.ok("rz -r -o a.tar t");
+    // Times would move the compressed bytes, and so the damage.
+    sandbox.ok("chmod -R 755 t; rz -rn -o a.tar t");
     sandbox
 }
 

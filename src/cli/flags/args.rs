@@ -130,7 +130,6 @@ pub struct Args {
     pub index: bool,
     /// Write or read the index at PATH, and not beside the file
     #[arg(long, value_name = "PATH", hide_short_help = true, help_heading = "Parts of a file")]
-    #[arg(conflicts_with = "recursive")]
     pub index_file: Option<PathBuf>,
 
     /// Write to standard output, and keep the input

@@ -137,7 +137,10 @@ impl Plan {
         );
         let index_name = args.index_file.clone().or(args.extras.index_name.clone());
         let has_named_index = index_name.is_some() || joined_output.is_some() && args.index;
-        ensure!(!has_named_index || !has_several, "a named index is for one file");
+        let makes_one =
+            rules.writes == Data::Compressed && !takes_one && args.output.is_some() && !is_bgzips;
+        let takes_several = has_several || args.recursive && args.index_file.is_some();
+        ensure!(!has_named_index || !takes_several || makes_one, "a named index is for one file");
 
         let uses_origin = if rules.writes == Data::Compressed { !args.no_name } else { args.name };
         Ok(Self {

@@ -163,6 +163,9 @@ fn the_index_can_be_elsewhere() {
     sandbox.says("rz -f --index --index-file logs/a.gz logs/a.gz", 1, "would replace its data");
     sandbox.says("rz --index --index-file one logs/a.gz logs/a.gz", 1, "for one file");
     sandbox.says("rz -g --index-file five precious", 1, "add --index");
+    sandbox.says("rz -r --index --index-file one logs", 1, "for one file");
+    sandbox.ok("rz -r --index --index-file six -o a.tgz logs precious; test ! -e a.tgz.gzi");
+    assert_eq!(sandbox.text("rz -xc --index-file six a.tgz --include precious"), "text");
 }
 
 #[test]

@@ -10,7 +10,7 @@ mod writer;
 
 pub use backward::{BACKWARD_PADDING, BackwardReader};
 pub use reader::{BitReader, BitWord};
-pub use varint::{MAX_VARINT_LEN, put_varint, take_varint};
+pub use varint::{MAX_VARINT_LEN, push_varint, put_varint, take_varint};
 pub use writer::{BitWriter, Burst};
 
 /// The number of bits that may be taken after one refill, or pushed before one spill.

@@ -15,6 +15,13 @@ pub fn put_varint(room: &mut [u8], mut value: u64) -> usize {
     len + 1
 }
 
+/// Appends `value` to `bytes`.
+pub fn push_varint(bytes: &mut Vec<u8>, value: u64) {
+    let mut room = [0; MAX_VARINT_LEN];
+    let len = put_varint(&mut room, value);
+    bytes.extend(&room[..len]);
+}
+
 /// Takes a number off the start of `bytes`, unless it is cut short or too long.
 #[inline(always)]
 pub fn take_varint(bytes: &mut &[u8]) -> Option<u64> {

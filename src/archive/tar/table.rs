@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::header::TYPE_FLAGS;
 use crate::archive::{Entry, Interest, Visitor};
-use crate::bits::{MAX_VARINT_LEN, put_varint, take_varint};
+use crate::bits::{push_varint, take_varint};
 
 /// Decoding so many unwanted bytes is about as quick as starting afresh behind them.
 const LONGEST_GAP: u64 = 4 << 20;
@@ -28,11 +28,7 @@ fn texts(entry: &mut Entry) -> [&mut Vec<u8>; 4] {
 impl Visitor for TableBuilder {
     fn begin(&mut self, entry: &Entry) -> io::Result<Interest> {
         let (records, mut entry) = (&mut self.records, entry.clone());
-        let put = |records: &mut Vec<u8>, number: u64| {
-            let mut room = [0; MAX_VARINT_LEN];
-            let len = put_varint(&mut room, number);
-            records.extend(&room[..len]);
-        };
+
         let flag = TYPE_FLAGS.iter().find(|known| known.1 == entry.kind).map_or(0, |known| known.0);
         let (span, [user, group]) =
             (&entry.extras.span, entry.extras.owners.get_or_insert_default());
@@ -52,12 +48,12 @@ impl Visitor for TableBuilder {
             user.id,
             group.id,
         ] {
-            put(records, number);
+            push_varint(records, number);
         }
         for (text, last) in texts(&mut entry).into_iter().zip(texts(&mut self.last)) {
             let shared = text.iter().zip(&*last).take_while(|(a, b)| a == b).count();
-            put(records, shared as u64);
-            put(records, (text.len() - shared) as u64);
+            push_varint(records, shared as u64);
+            push_varint(records, (text.len() - shared) as u64);
             records.extend(&text[shared..]);
         }
         self.last = entry;

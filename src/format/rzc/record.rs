@@ -1,7 +1,7 @@
 //! The three kinds of record, to bytes and back.
 
 use super::MAGIC;
-use crate::bits::{MAX_VARINT_LEN, put_varint, take_varint};
+use crate::bits::{MAX_VARINT_LEN, push_varint, take_varint};
 use crate::error::{Damage, Result};
 use crate::io::Input;
 use crate::settings::Origin;
@@ -96,9 +96,9 @@ pub enum Record {
 }
 
 fn varint(value: u64) -> Vec<u8> {
-    let mut bytes = [0; MAX_VARINT_LEN];
-    let len = put_varint(&mut bytes, value);
-    bytes[..len].to_vec()
+    let mut bytes = Vec::new();
+    push_varint(&mut bytes, value);
+    bytes
 }
 
 fn take_number<const LEN: usize>(bytes: &mut &[u8]) -> Result<u32, Damage> {

@@ -118,15 +118,15 @@ mod tests {
     use std::io::Write;
 
     use super::*;
-    use crate::bits::put_varint;
+    use crate::bits::push_varint;
 
     /// A stream with a true index, and ones in the place of its blocks.
     fn stream(block_lens: &[u64]) -> Vec<u8> {
         let with_crc = |bytes: &[u8]| [bytes, &crc32fast::hash(bytes).to_le_bytes()].concat();
-        let (mut index, mut room) = (vec![0, block_lens.len() as u8], [0; 9]);
+        let mut index = vec![0, block_lens.len() as u8];
         for &len in block_lens {
-            let used = put_varint(&mut room, len);
-            index.extend([&room[..used], &[1]].concat());
+            push_varint(&mut index, len);
+            index.push(1);
         }
         index.resize(index.len().next_multiple_of(4), 0);
         let mut footer = with_crc(&[&(index.len() as u32 / 4).to_le_bytes()[..], &[0, 1]].concat());

@@ -4,9 +4,10 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::column::{self, Model};
 use super::filter::Filter;
-use super::layout::{Segment, push_varint};
+use super::layout::Segment;
 use super::lzp::Predictor;
 use super::segments;
+use crate::bits::push_varint;
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::Sharing;
 use crate::codec::block_sort::Sorter;
@@ -83,7 +84,7 @@ impl Encoder {
                 parts.by_ref().take(segment.text_len.div_ceil(segment.part_len()))
             {
                 let bytes = if model.is_some() { coded.bytes() } else { part };
-                push_varint(&mut fields, bytes.len());
+                push_varint(&mut fields, bytes.len() as u64);
                 payload.write_bytes(&std::mem::take(&mut fields));
                 payload.write_bytes(bytes);
             }

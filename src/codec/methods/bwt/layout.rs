@@ -2,7 +2,7 @@
 
 use super::column::Model;
 use super::filter::Filter;
-use crate::bits::{MAX_VARINT_LEN, put_varint, take_varint};
+use crate::bits::{push_varint, take_varint};
 
 /// No segment but the last is shorter, which bounds the models that a payload can ask for.
 pub const MIN_SEGMENT: usize = 32 << 10;
@@ -36,12 +36,12 @@ impl Segment {
             | self.escape.map_or(0, |_| HAS_ESCAPE)
             | (HAS_HALVES * u8::from(self.has_halves));
         payload.extend([flags, self.filter.to_byte()]);
-        push_varint(payload, self.len);
+        push_varint(payload, self.len as u64);
         if let Some(escape) = self.escape {
             payload.push(escape);
-            push_varint(payload, self.text_len);
+            push_varint(payload, self.text_len as u64);
         }
-        push_varint(payload, self.origin);
+        push_varint(payload, self.origin as u64);
     }
 
     /// Reads a segment of at most `room` bytes.
@@ -70,10 +70,4 @@ impl Segment {
             has_halves: flags & HAS_HALVES != 0,
         })
     }
-}
-
-pub fn push_varint(bytes: &mut Vec<u8>, number: usize) {
-    let mut varint = [0; MAX_VARINT_LEN];
-    let len = put_varint(&mut varint, number as u64);
-    bytes.extend(&varint[..len]);
 }

@@ -6,8 +6,7 @@
 
 use std::ops::Range;
 
-use super::layout::push_varint;
-use crate::bits::take_varint;
+use crate::bits::{push_varint, take_varint};
 use crate::codec::lz77::{match_len, repeat_len};
 use crate::entropy::count_bytes;
 use crate::error::Damage;
@@ -86,7 +85,7 @@ impl Predictor {
             };
             text.extend_from_slice(&block[copied..anchor]);
             text.push(escape);
-            push_varint(text, number);
+            push_varint(text, number as u64);
             copied = end;
         }
         text.extend_from_slice(&block[copied..]);

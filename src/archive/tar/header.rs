@@ -30,7 +30,7 @@ pub const USTAR_MAGIC: &[u8; 8] = b"ustar\x0000";
 const GNU_MAGIC: &[u8; 8] = b"ustar  \0";
 
 /// The type flags of the kinds of entries. Any unknown flag stands for a file.
-pub const TYPE_FLAGS: [(u8, EntryKind); 10] = [
+const TYPE_FLAGS: [(u8, EntryKind); 10] = [
     (b'0', EntryKind::File),
     (b'1', EntryKind::HardLink),
     (b'2', EntryKind::Symlink),
@@ -43,6 +43,16 @@ pub const TYPE_FLAGS: [(u8, EntryKind); 10] = [
     (b'M', EntryKind::Unsupported),
     (b'N', EntryKind::Unsupported),
 ];
+
+/// The usual type flag for a `kind` of entry.
+pub fn flag_of(kind: EntryKind) -> u8 {
+    TYPE_FLAGS.iter().find(|known| known.1 == kind).map_or(b'0', |known| known.0)
+}
+
+/// `None` for an unknown flag.
+pub fn kind_of(flag: u8) -> Option<EntryKind> {
+    TYPE_FLAGS.iter().find(|known| known.0 == flag).map(|known| known.1)
+}
 
 /// What a header stands before.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -112,10 +122,7 @@ impl<'a> Header<'a> {
         let prefix = if has_prefix { [text(&block[PREFIX]), b"/"] } else { [&[][..]; 2] };
         let kind = match block[TYPE_FLAG] {
             b'S' if self.role() != Role::GnuSparse => EntryKind::Unsupported,
-            flag => TYPE_FLAGS
-                .iter()
-                .find(|known| known.0 == flag)
-                .map_or(EntryKind::File, |known| known.1),
+            flag => kind_of(flag).unwrap_or(EntryKind::File),
         };
         let has_names = block[MAGIC].starts_with(b"ustar");
         let owners = [0, 1].map(|which| Account {

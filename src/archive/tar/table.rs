@@ -6,7 +6,7 @@
 use std::io;
 use std::ops::Range;
 
-use super::header::TYPE_FLAGS;
+use super::header::{flag_of, kind_of};
 use crate::archive::{Entry, Interest, Visitor};
 use crate::bits::{push_varint, take_varint};
 
@@ -29,7 +29,6 @@ impl Visitor for TableBuilder {
     fn begin(&mut self, entry: &Entry) -> io::Result<Interest> {
         let (records, mut entry) = (&mut self.records, entry.clone());
 
-        let flag = TYPE_FLAGS.iter().find(|known| known.1 == entry.kind).map_or(0, |known| known.0);
         let (span, [user, group]) =
             (&entry.extras.span, entry.extras.owners.get_or_insert_default());
         // Signed numbers alternate, as 0, -1, 1, -2. A missing number is 0, and any other one more.
@@ -40,7 +39,7 @@ impl Visitor for TableBuilder {
         for number in [
             gap,
             span.end - span.start,
-            flag.into(),
+            flag_of(entry.kind).into(),
             len,
             mode,
             modified,
@@ -107,7 +106,7 @@ fn read_record(records: &mut &[u8], entry: &mut Entry) -> Option<()> {
     let [gap, span_len, flag, len, mode, modified, nanoseconds, user_id, group_id] = numbers;
     let start = entry.extras.span.end.checked_add(gap)?;
     entry.extras.span = start..start.checked_add(span_len)?;
-    entry.kind = TYPE_FLAGS.iter().find(|known| u64::from(known.0) == flag)?.1;
+    entry.kind = kind_of(flag.try_into().ok()?)?;
     (entry.len, entry.mode) = (Some(len), mode.checked_sub(1).map(|mode| mode as u32));
     entry.modified = modified.checked_sub(1).map(|code| (code >> 1) as i64 ^ -((code & 1) as i64));
     entry.extras.nanoseconds = nanoseconds as u32;

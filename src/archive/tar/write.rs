@@ -190,7 +190,7 @@ impl HeaderBuilder {
 }
 
 fn put_headers(entry: &Entry, bytes: &mut Vec<u8>) {
-    let flag = TYPE_FLAGS.iter().find(|known| known.1 == entry.kind).map_or(b'0', |known| known.0);
+    let flag = flag_of(entry.kind);
     let mut header = HeaderBuilder::new(flag, entry.mode.unwrap_or(0o644), entry.len.unwrap_or(0));
     header.put_name(&entry.name);
     header.put_text(LINK, "linkpath", &entry.link);

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use crate::archive::{Visitor, tar, zip};
 use crate::decoding::Decoding;
-use crate::error::Result;
+use crate::error::{Result, unwrap_error};
 use crate::format::{Certainty, Format};
 use crate::io::{Input, Output, Shield};
 use crate::job::Job;
@@ -135,7 +135,7 @@ impl Job {
     ) -> Result<Summary> {
         let mut archive = tar::Reader::new(visitor, self);
         let job = archive.feeding(self);
-        let mut summary = feed(&mut archive, &job).map_err(tar::unwrap_error)?;
+        let mut summary = feed(&mut archive, &job).map_err(unwrap_error)?;
         archive.finish(&mut summary.details)?;
         summary.warnings.append(&mut summary.details.warnings);
         Ok(summary)

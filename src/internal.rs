@@ -6,7 +6,7 @@ pub use crate::archive::tar::{Packer, Resize};
 pub use crate::archive::{Account, Content, Member, Regular, zip};
 pub use crate::entries::Packaging;
 pub use crate::entropy::{count_bytes, entropy_bits, log2};
-pub use crate::error::Result;
+pub use crate::error::{Result, unwrap_error};
 pub use crate::format::Certainty;
 pub use crate::format::decoder::Entries;
 pub use crate::format::foreign::{self, Foreign};

@@ -62,6 +62,15 @@ impl Error {
     }
 }
 
+/// A writer of ours can fail only with an I/O error, so it wraps its own error in one. This takes
+/// that out of the `error` of the decoder that wrote to it.
+pub fn unwrap_error(error: Error) -> Error {
+    match error {
+        Error::Write(cause) => cause.downcast().unwrap_or_else(Error::Write),
+        other => other,
+    }
+}
+
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         match error {

@@ -12,7 +12,7 @@ mod table;
 mod write;
 
 pub use header::{BLOCK_LEN, starts_with_header};
-pub use reader::{Reader, unwrap_error};
+pub use reader::Reader;
 pub use table::{Table, TableBuilder};
 pub use write::{Packer, Resize};
 

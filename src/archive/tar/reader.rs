@@ -322,7 +322,7 @@ impl<V: Visitor> Reader<V> {
     }
 }
 
-/// The error of [`Reader::feed`] travels inside the I/O error, and [`unwrap_error`] takes it out.
+/// The error of [`Reader::feed`] travels inside the I/O error, and `unwrap_error` takes it out.
 impl<V: Visitor> Write for Reader<V> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.feed(bytes).map(|()| bytes.len()).map_err(io::Error::other)
@@ -330,14 +330,6 @@ impl<V: Visitor> Write for Reader<V> {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
-    }
-}
-
-/// For the error of a decoder that has written to a [`Reader`].
-pub fn unwrap_error(error: Error) -> Error {
-    match error {
-        Error::Write(cause) => cause.downcast().unwrap_or_else(Error::Write),
-        other => other,
     }
 }
 

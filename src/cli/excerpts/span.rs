@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::{error, fmt};
 
 use rzcompress::Error;
-use rzcompress::internal::{LineMark, Result, count_newlines};
+use rzcompress::internal::{LineMark, Result, count_newlines, unwrap_error};
 
 use crate::cli::flags::excerpt::Unit;
 
@@ -28,8 +28,7 @@ pub fn unwrap_write_error(error: Error) -> Result<()> {
         Error::Write(cause) if cause.get_ref().is_some_and(|cause| cause.is::<Complete>()) => {
             Ok(())
         }
-        Error::Write(cause) => Err(cause.downcast().unwrap_or_else(Error::Write)),
-        error => Err(error),
+        error => Err(unwrap_error(error)),
     }
 }
 

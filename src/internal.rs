@@ -10,6 +10,7 @@ pub use crate::error::{Result, unwrap_error};
 pub use crate::format::Certainty;
 pub use crate::format::decoder::Entries;
 pub use crate::format::foreign::{self, Foreign};
+pub use crate::format::gzip::MAX_BGZF_MEMBER;
 pub use crate::format::index::{Index, IndexKind, LineMark, count_newlines};
 pub use crate::indexing::IndexMaker;
 pub use crate::io::{Flow, Input, Output, Paused, Section, SharedFile};

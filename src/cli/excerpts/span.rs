@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::{error, fmt};
 
 use rzcompress::Error;
-use rzcompress::internal::{LineMark, Result, count_newlines, unwrap_error};
+use rzcompress::internal::{LineMark, MAX_BGZF_MEMBER, Result, count_newlines, unwrap_error};
 
 use crate::cli::flags::excerpt::Unit;
 
@@ -31,9 +31,6 @@ pub fn unwrap_write_error(error: Error) -> Result<()> {
         error => Err(unwrap_error(error)),
     }
 }
-
-/// No member of BGZF holds more.
-const SURPLUS_LEN: u64 = 64 << 10;
 
 /// Where an excerpt begins or ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -159,7 +156,7 @@ impl<W: Write> Write for SpanWriter<W> {
             None => self.surplus += bytes.len() as u64,
         }
         if self.is_complete() && self.stop_policy == StopPolicy::AtOnce
-            || self.surplus > SURPLUS_LEN
+            || self.surplus > MAX_BGZF_MEMBER as u64
         {
             return Err(io::Error::other(Complete));
         }

@@ -9,7 +9,8 @@ mod pairs;
 mod salvage;
 
 pub use bgzf::{
-    MemberStart, encoder as bgzf_encoder, lacks_end_marker, member_len as bgzf_member_len,
+    MAX_MEMBER as MAX_BGZF_MEMBER, MemberStart, encoder as bgzf_encoder, lacks_end_marker,
+    member_len as bgzf_member_len,
 };
 pub use decode::GzipDecoder;
 

@@ -29,7 +29,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
         Ok(stdio::print(&line).context("cannot write")?)
     };
     let count = |task: &mut Task| {
-        if !plan.force {
+        if !plan.copies_plain_data() {
             task.require_suffix_in_tree()?;
         }
         if !task.is_selected()? {

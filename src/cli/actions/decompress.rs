@@ -39,7 +39,7 @@ fn name_beside(plan: &Plan, path: &Path) -> Option<PathBuf> {
 
 fn decompress(task: &mut Task) -> Outcome {
     let (plan, source) = (task.plan, task.source);
-    if !(plan.force && plan.destination == Destination::Stdout) {
+    if !plan.copies_plain_data() {
         task.require_suffix_in_tree()?;
     }
     if let Some(archive) = archives::open_zip(task)? {

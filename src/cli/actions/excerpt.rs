@@ -37,7 +37,7 @@ pub fn run(request: &Request, excerpt: Excerpt) -> Outcome<Status> {
 
 fn take(task: &mut Task, excerpt: Excerpt, records: Records) -> Outcome {
     let plan = task.plan;
-    if !(plan.force && plan.destination == Destination::Stdout) {
+    if !plan.copies_plain_data() {
         task.require_suffix_in_tree()?;
     }
     if !task.is_selected()? {

@@ -14,7 +14,7 @@ use super::tar::TarArchive;
 use super::zip::ZipArchive;
 use crate::cli::files::output::{cannot_write, scratch_file};
 use crate::cli::files::source::Source;
-use crate::cli::flags::plan::Destination;
+
 use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::report::bar::Counted;
 use crate::cli::report::outcome::Outcome;
@@ -36,12 +36,8 @@ pub fn open_zip<'a>(task: &mut Task<'a>) -> Outcome<Option<ZipArchive<'a>>> {
     let is_candidate = plan.personality.tool.is_native
         && metadata.is_file()
         && path.as_ref().is_some_and(|path| plan.suffixes.decompressed_name(path).is_none());
-    let is_copied = plan.force && plan.destination == Destination::Stdout;
-    if is_candidate {
-        zip_in_file(task, if is_copied { Certainty::Certain } else { Certainty::Likely })
-    } else {
-        Ok(None)
-    }
+    let certainty = if plan.copies_plain_data() { Certainty::Certain } else { Certainty::Likely };
+    if is_candidate { zip_in_file(task, certainty) } else { Ok(None) }
 }
 
 /// The operand as an archive of any kind, whatever its name.

@@ -190,6 +190,11 @@ impl Plan {
             || self.destination == Destination::Beside && self.reads_stdin()
     }
 
+    /// Whether input that is not compressed is copied through, as `zcat -f` does.
+    pub fn copies_plain_data(&self) -> bool {
+        self.force && self.destination == Destination::Stdout
+    }
+
     pub fn restores_name(&self) -> bool {
         self.uses_name && !self.writes_compressed()
     }

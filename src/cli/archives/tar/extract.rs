@@ -12,7 +12,7 @@ use super::super::unpack::{NewFile, Unpacker};
 use super::made::{Made, Register};
 use super::restore::Restorer;
 use super::writers::{SMALL_FILE, SmallFile, Writers};
-use super::{Consumer, NAMING};
+use super::{Consumer, NAMING, UNSUPPORTED};
 use crate::cli::files::output::Attributes;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::Plan;
@@ -124,7 +124,7 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
                 Err(Stop::skipped("is a device; skipped"))
             }
             EntryKind::Fifo => Err(Stop::skipped("is a FIFO; skipped")),
-            _ => Err(Stop::failed("is of a kind that rzcompress does not extract; skipped")),
+            _ => Err(Stop::failed(UNSUPPORTED)),
         }
     }
 

@@ -7,7 +7,7 @@ use std::mem;
 use rzcompress::{Entry, EntryKind, Error, Interest, Visitor};
 
 use super::super::entries::record;
-use super::{Consumer, NAMING};
+use super::{Consumer, NAMING, UNSUPPORTED};
 use crate::cli::flags::plan::Plan;
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
@@ -54,9 +54,7 @@ impl Visitor for Joiner<'_> {
             EntryKind::HardLink if !NAMING.is_selected(self.plan, &entry.link) => {
                 self.orphans.push(entry.clone())
             }
-            EntryKind::Unsupported => self.record(Err(Stop::failed(
-                "is of a kind that rzcompress does not extract; skipped",
-            ))),
+            EntryKind::Unsupported => self.record(Err(Stop::failed(UNSUPPORTED))),
             _ => {}
         }
         Ok(Interest::Skip)

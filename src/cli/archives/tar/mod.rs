@@ -29,6 +29,7 @@ use join::Joiner;
 use orphans::Orphans;
 
 const NAMING: Naming = Naming::Unix;
+const UNSUPPORTED: &str = "is of a kind that rzcompress does not extract; skipped";
 
 /// What takes the selected entries.
 pub trait Consumer: Visitor {

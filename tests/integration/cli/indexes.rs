@@ -5,6 +5,12 @@ use crate::support::{Sandbox, data};
 
 const LEN: usize = 13 << 20;
 
+/// Without its seal, an index is like one of gztool's.
+pub fn without_seal(index: &[u8]) -> Vec<u8> {
+    let seal_len = usize::from(u16::from_be_bytes([index[58], index[59]]));
+    [&index[..58], &[0, 0], &index[60 + seal_len..]].concat()
+}
+
 /// `a.gz` by another writer, with its index.
 fn indexed() -> (Sandbox, Vec<u8>) {
     let (sandbox, plain) = (Sandbox::new(), data::text(LEN, 1));
@@ -82,10 +88,9 @@ fn a_damaged_index_never_changes_a_byte() {
 fn a_stale_index_is_noticed() {
     let (sandbox, plain) = indexed();
     let other = data::text(LEN, 2);
-    // Without its seal, the index is like one of gztool's.
+
     let sealed = sandbox.read("a.gzi");
-    let seal_len = usize::from(u16::from_be_bytes([sealed[58], sealed[59]]));
-    let unsealed = [&sealed[..58], &[0, 0], &sealed[60 + seal_len..]].concat();
+    let unsealed = without_seal(&sealed);
     let appended = [theirs(&plain, 2), theirs(b"more", 2)].concat();
     for (packed, whole) in [(theirs(&other, 2), other), (appended, [&plain, &b"more"[..]].concat())]
     {

@@ -1,6 +1,7 @@
 //! `--lines`, `--count-lines`, tails, and parts of whole records.
 
 use super::excerpts::{FORMATS, in_every_format};
+use super::indexes::without_seal;
 use crate::gzip::theirs;
 use crate::support::{Sandbox, data};
 
@@ -83,8 +84,7 @@ fn a_wrong_line_number_is_never_believed() {
     let sandbox = Sandbox::new();
     sandbox.write("a.gz", theirs(numbers(1..=1_000_000).as_bytes(), 2)).ok("rz --index a.gz");
     let sealed = sandbox.read("a.gzi");
-    let seal_len = usize::from(u16::from_be_bytes([sealed[58], sealed[59]]));
-    let unsealed = [&sealed[..58], &[0, 0], &sealed[60 + seal_len..]].concat();
+    let unsealed = without_seal(&sealed);
     for mut index in [sealed, unsealed] {
         assert_eq!(sandbox.write("a.gzi", &index).text("rz --lines 999999:1 a.gz"), "999999\n");
         // The last point's line number stands before the two totals.

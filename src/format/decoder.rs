@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::details::Details;
-
 use crate::error::Result;
 use crate::io::{Flow, Input, Sink};
 use crate::settings::{SharedIndexer, Threads};

@@ -9,7 +9,6 @@ use crate::archive::Visitor;
 use crate::archive::tar::{self, Table};
 use crate::entries::Packaging;
 use crate::error::{Error, Result};
-
 use crate::io::{Input, Section};
 use crate::job::Job;
 use crate::summary::Summary;

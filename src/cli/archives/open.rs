@@ -14,7 +14,6 @@ use super::tar::TarArchive;
 use super::zip::ZipArchive;
 use crate::cli::files::output::{cannot_write, scratch_file};
 use crate::cli::files::source::Source;
-
 use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::report::bar::Counted;
 use crate::cli::report::outcome::Outcome;

@@ -2,13 +2,11 @@
 
 use std::fs::File;
 use std::io::Read;
-
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
 use super::lines::LineMark;
 use super::seal::Seal;
-
 use crate::codec::lz77::WINDOW;
 use crate::error::Damage;
 use crate::format::decoder::Decode;

@@ -9,7 +9,6 @@ use std::mem;
 use std::ops::Range;
 
 use super::points::{Coverage, Points};
-
 use crate::error::{Damage, Error, Result};
 use crate::format::decoder::{Landing, Setup};
 use crate::format::gzip::{self, Digest, GzipDecoder, read_trailer, skip_header};

@@ -1,7 +1,6 @@
 //! Finds blocks by the indexes of a file, which are found from its end.
 
 use std::fs::File;
-
 use std::os::unix::fs::FileExt;
 
 use super::check::CheckId;

@@ -5,7 +5,6 @@ mod acl;
 mod attributes;
 mod nameless;
 mod naming;
-
 mod sparse;
 mod staged;
 mod target;

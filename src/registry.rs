@@ -167,7 +167,7 @@ pub(crate) const TABLE: &[Row] = {
             probe: |_, _| Ok(true),
             may_follow_others: true,
             is_classic: true,
-            decoder: |_| Box::new(z::ZDecoder::default()),
+            decoder: |setup| Box::new(z::ZDecoder::new(setup.on_damage)),
             origin: None,
             salvage: None,
             hop: None,

@@ -1,7 +1,7 @@
 //! Chooses the way in which a damaged stream is salvaged.
 
 use crate::error::{Error, Result};
-use crate::format::decoder::Setup;
+use crate::format::decoder::{OnDamage, Setup};
 use crate::format::details::Details;
 use crate::format::foreign::{self, Foreign};
 use crate::format::rescue::Rescued;
@@ -24,8 +24,10 @@ pub fn salvage(
     rescued: &mut Rescued,
 ) -> Result<()> {
     let Some(Salvage { run, .. }) = format.row().salvage else {
-        let (mut decoder, mut details) =
-            ((format.row().decoder)(&Setup::default()), Details::default());
+        let (mut decoder, mut details) = (
+            (format.row().decoder)(&Setup { on_damage: OnDamage::Salvage, ..Setup::default() }),
+            Details::default(),
+        );
         rescued.keep_front(input, |input, output| {
             decoder.run(input, threads, &mut details, &mut |bytes| output.write(bytes))
         })?;

@@ -128,6 +128,10 @@ impl fmt::Display for Warning {
                 formatter,
                 "data at offset {offset}, after the end of the tar archive, is ignored"
             ),
+            Self::PossibleJoin { offset } => write!(
+                formatter,
+                "another .Z stream seems to begin at offset {offset}, so the data from there on may be wrong"
+            ),
             Self::Unfinished => {
                 formatter.write_str("is unfinished or truncated; the data so far was used")
             }

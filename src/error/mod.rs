@@ -216,4 +216,11 @@ pub enum Warning {
         /// Where they begin in the uncompressed data.
         offset: u64,
     },
+    /// Another .Z stream may be joined to the first, but is too short or too odd to be sure of.
+    /// Salvage decodes it as a stream of its own. Otherwise it is decoded as a part of the first.
+    #[non_exhaustive]
+    PossibleJoin {
+        /// Where in the input it would begin.
+        offset: u64,
+    },
 }

@@ -61,11 +61,22 @@ impl Stride {
 pub struct Setup {
     pub extent: Extent,
     pub entries: Entries,
+    pub on_damage: OnDamage,
     pub indexer: Option<SharedIndexer>,
     /// How many bytes earlier streams have decoded to.
     pub plain_offset: u64,
     /// What the index of an xz file says, for its threads.
     pub long_blocks: Option<LongBlocks>,
+}
+
+/// What a decoder does with data of which it cannot be sure.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum OnDamage {
+    /// It writes no part of a block that is damaged, and makes no guess.
+    #[default]
+    Fail,
+    /// It writes whatever comes before the damage.
+    Salvage,
 }
 
 /// Where the long blocks of a file are, in order.

@@ -23,3 +23,12 @@ pub struct Details {
     /// Whether a tar archive has ended without its blocks of zeros.
     pub lacks_archive_end: bool,
 }
+
+impl Details {
+    /// Adds a warning that several streams may give.
+    pub fn warn_once(&mut self, warning: Warning) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+}

@@ -153,9 +153,19 @@ impl<'a> Task<'a> {
         warnings.retain(|warning| knows_bgzf || *warning != Warning::MissingEndMarker);
         for warning in warnings {
             let may_lack_data = self.job.choices.salvage
-                || matches!(warning, Warning::MissingEndMarker | Warning::Unfinished);
+                || matches!(
+                    warning,
+                    Warning::MissingEndMarker | Warning::Unfinished | Warning::PossibleJoin { .. }
+                );
             let status = if may_lack_data { Status::Salvaged } else { Status::Odd };
-            self.journal.warn_with(status, self.name, warning);
+            let advice = match warning {
+                Warning::PossibleJoin { .. } if self.job.choices.salvage => {
+                    "; it was decoded as a new stream"
+                }
+                Warning::PossibleJoin { .. } => "; --salvage decodes it as a new stream",
+                _ => "",
+            };
+            self.journal.warn_with(status, self.name, format_args!("{warning}{advice}"));
         }
     }
 

@@ -66,8 +66,8 @@ impl Decode for XzDecoder {
             Phase::AtHeader => {
                 self.check =
                     parse_header(input.read_slice(END_LEN)?).ok_or(Damage::Header.at(offset))?;
-                if !self.check.is_known() && !details.warnings.contains(&Warning::UnknownChecksum) {
-                    details.warnings.push(Warning::UnknownChecksum);
+                if !self.check.is_known() {
+                    details.warn_once(Warning::UnknownChecksum);
                 }
                 self.phase = Phase::BetweenBlocks;
             }

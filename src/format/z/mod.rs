@@ -4,6 +4,7 @@ mod clears;
 mod decode;
 mod encode;
 mod helpers;
+mod joins;
 mod packer;
 mod reader;
 mod splitter;

@@ -1,5 +1,6 @@
 //! Unpacks codes and expands them, on one thread.
 
+use super::joins::JoinFinder;
 use super::splitter::Start;
 use super::unpacker::{BatchEnd, Unpacker};
 use crate::codec::lzw::{Code, CodeSpace, Expander};
@@ -46,23 +47,30 @@ impl Reader {
             return Ok(());
         }
         self.codes.clear();
-        let mut head = Input::at(&job.head[..], job.segment);
+        let mut used = 0;
         while self.codes.len() < space.growth_len()
-            && unpacker.unpack_some(&mut head, &mut self.codes)? == BatchEnd::GoesOn
-        {}
+            && let (len, BatchEnd::GoesOn) = unpacker.unpack_some(
+                &job.head[used..],
+                job.segment + used as u64,
+                &mut self.codes,
+            )?
+        {
+            used += len;
+        }
         self.codes.truncate(space.growth_len());
         self.expanded = self.codes.len();
         self.expander.grow(space, &self.codes, &mut |_| Ok::<_, Error>(()))
     }
 
-    /// Decodes all of `input`.
+    /// Decodes all of `input`, which has no join.
     pub fn read(
         &mut self,
         unpacker: &mut Unpacker,
         input: &mut Input,
         sink: &mut Sink,
     ) -> Result<()> {
-        while self.step(unpacker, input, Stride::Long(Threads::ONE), sink)? == Flow::More {}
+        let joins = &mut JoinFinder::without_joins();
+        while self.step(unpacker, input, joins, Stride::Long(Threads::ONE), sink)? == Flow::More {}
         Ok(())
     }
 
@@ -71,6 +79,7 @@ impl Reader {
         &mut self,
         unpacker: &mut Unpacker,
         input: &mut Input,
+        joins: &mut JoinFinder,
         stride: Stride,
         sink: &mut Sink,
     ) -> Result<Flow> {
@@ -92,15 +101,19 @@ impl Reader {
         self.expanded -= self.codes.len().saturating_sub(space.growth_len());
         self.codes.truncate(space.growth_len());
         match self.batch_end.take().transpose()? {
-            Some(BatchEnd::EndOfInput) => return Ok(Flow::Last),
+            Some(BatchEnd::EndOfStream) => return Ok(Flow::Last),
             Some(BatchEnd::Clear) => self.begin_segment(input.offset()),
             Some(BatchEnd::GoesOn) | None => {}
         }
-        if !input.has_arrived(unpacker.group_len())? {
-            self.expand_unfinished_group(*unpacker, input.buffered(), sink)?;
-            input.peek(unpacker.group_len())?;
+        if !unpacker.has_group(input, joins)? {
+            self.expand_unfinished_group(
+                *unpacker,
+                &input.buffered()[..joins.own_len(input)],
+                sink,
+            )?;
+            joins.await_group(*unpacker, input)?;
         }
-        self.batch_end = Some(unpacker.unpack_batch(input, &mut self.codes, BATCH));
+        self.batch_end = Some(unpacker.unpack_batch(input, joins, &mut self.codes, BATCH));
         Ok(Flow::More)
     }
 
@@ -113,7 +126,7 @@ impl Reader {
     ) -> Result<()> {
         let len = self.codes.len();
         // A fault shows again when the group is complete.
-        let _ = unpacker.unpack_some(&mut Input::new(group), &mut self.codes);
+        let _ = unpacker.unpack_some(group, 0, &mut self.codes);
         if self.expanded < self.codes.len() {
             self.expand_up_to(self.codes.len(), unpacker.space(), sink)?;
         }

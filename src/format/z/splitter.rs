@@ -68,6 +68,11 @@ impl SegmentSplitter {
         Self { carry: Vec::new(), next, scanned: 0, scanner: unpacker }
     }
 
+    /// After a pause: the bytes of the group that has begun, and the unpacker that stands before it.
+    pub fn open_group(&self) -> (&[u8], Unpacker) {
+        (&self.carry, self.scanner)
+    }
+
     fn cut(&mut self, region: &[u8], clears: &WideClears, next: Next) -> Job {
         let (start, mut carry) = (self.next.clone(), mem::take(&mut self.carry));
         // The group that has begun is completed, so that each part can be searched alone.

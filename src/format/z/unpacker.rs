@@ -1,7 +1,10 @@
 //! Bytes to checked codes. The widths follow from counting codes, so no table is needed here.
 
 use super::clears::{WideClears, find_clear};
-use super::{BLOCK_MODE, CODES_AT_A_TIME, GROUP, RESERVED_FLAGS, Schedule, WIDTH_MASK, find_code};
+use super::joins::{JoinFinder, first_suspect};
+use super::{
+    BLOCK_MODE, CODES_AT_A_TIME, GROUP, MAGIC, RESERVED_FLAGS, Schedule, WIDTH_MASK, find_code,
+};
 use crate::bits::{BitReader, Lsb};
 use crate::codec::lzw::{CLEAR, Code, CodeSpace, FIRST_WIDTH};
 use crate::cpu;
@@ -12,13 +15,14 @@ use crate::settings::CodeWidth;
 /// How much of a `-b9` stream decides its dialect: the 288 bytes that fill the table, and some 250
 /// codes more, each of which has an even chance to betray a wrong guess.
 const DIALECT_SAMPLE: usize = 600;
+pub const HEADER_LEN: usize = 3;
 
 /// Why unpacking has stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum BatchEnd {
     GoesOn,
     Clear,
-    EndOfInput,
+    EndOfStream,
 }
 
 #[derive(Clone, Copy)]
@@ -27,25 +31,36 @@ pub struct Unpacker {
 }
 
 impl Unpacker {
-    /// Reads the header.
-    pub fn new(input: &mut Input) -> Result<(Self, Vec<Warning>)> {
-        let mut warnings = Vec::new();
-        let &flags = input.peek(3)?.get(2).ok_or(Damage::Truncated.at(2))?;
-        let bits = flags & WIDTH_MASK;
-        let width = CodeWidth::new(bits).filter(|width| width.bits() <= Code::BITS);
-        let width = width.ok_or(Damage::CodeWidth(bits).at(2))?;
-        input.consume(3);
-        if flags & RESERVED_FLAGS != 0 {
-            warnings.push(Warning::ReservedFlags(flags & RESERVED_FLAGS));
-        }
+    /// `None` if the `flags` state a width that .Z does not have.
+    fn for_flags(flags: u8) -> Option<Self> {
+        let width =
+            CodeWidth::new(flags & WIDTH_MASK).filter(|width| width.bits() <= Code::BITS)?;
         let space = match flags & BLOCK_MODE {
             0 => CodeSpace::without_clear(width),
             _ => CodeSpace::with_clear(width),
         };
-        let classic = Self { schedule: Schedule::new(space, width) };
-        if width.bits() == FIRST_WIDTH {
+        Some(Self { schedule: Schedule::new(space, width) })
+    }
+
+    /// `None` unless `bytes` start with a flawless header.
+    pub fn for_header(bytes: &[u8]) -> Option<Self> {
+        let &flags = bytes.strip_prefix(&MAGIC)?.first()?;
+        Self::for_flags(flags).filter(|_| flags & RESERVED_FLAGS == 0)
+    }
+
+    /// Reads the header.
+    pub fn new(input: &mut Input) -> Result<(Self, Vec<Warning>)> {
+        let (mut warnings, flags_offset) = (Vec::new(), input.offset() + 2);
+        let [_, _, flags] = input.read_array::<HEADER_LEN>()?;
+        let bits = flags & WIDTH_MASK;
+        let classic = Self::for_flags(flags).ok_or(Damage::CodeWidth(bits).at(flags_offset))?;
+        if flags & RESERVED_FLAGS != 0 {
+            warnings.push(Warning::ReservedFlags(flags & RESERVED_FLAGS));
+        }
+        if u32::from(bits) == FIRST_WIDTH {
             let ahead = input.peek(DIALECT_SAMPLE)?;
             let sample = &ahead[..ahead.len().min(DIALECT_SAMPLE)];
+            let sample = &sample[..first_suspect(sample).unwrap_or(sample.len())];
             let narrow = Self { schedule: Schedule { max_width: FIRST_WIDTH, ..classic.schedule } };
             if classic.meets_undefined_code(sample) && !narrow.meets_undefined_code(sample) {
                 warnings.push(Warning::NineBitDialect);
@@ -59,19 +74,35 @@ impl Unpacker {
     pub fn unpack_batch(
         &mut self,
         input: &mut Input,
+        joins: &mut JoinFinder,
         codes: &mut Vec<Code>,
         count: usize,
     ) -> Result<BatchEnd> {
         let end = codes.len() + count;
         loop {
-            let stop = self.unpack_some(input, codes)?;
-            if stop != BatchEnd::GoesOn
-                || codes.len() >= end
-                || !input.has_arrived(self.group_len())?
-            {
+            let own_len = joins.await_group(*self, input)?;
+            let (len, stop) =
+                self.unpack_some(&input.buffered()[..own_len], input.offset(), codes)?;
+            input.consume(len);
+            if stop != BatchEnd::GoesOn || codes.len() >= end || !self.has_group(input, joins)? {
                 return Ok(stop);
             }
         }
+    }
+
+    /// Whether the next group of codes can be had without waiting.
+    pub fn has_group(&self, input: &mut Input, joins: &mut JoinFinder) -> Result<bool> {
+        Ok(input.has_arrived(self.group_len())?
+            && joins.own_len(input) >= self.group_len().min(input.buffered().len()))
+    }
+
+    /// Replaces `codes` with those of `bytes`, up to the first error.
+    pub fn unpack_all(mut self, mut bytes: &[u8], codes: &mut Vec<Code>) -> Result<()> {
+        codes.clear();
+        while let (len, BatchEnd::GoesOn | BatchEnd::Clear) = self.unpack_some(bytes, 0, codes)? {
+            bytes = &bytes[len..];
+        }
+        Ok(())
     }
 
     /// Moves `position` over the whole groups of `bytes`, up to the first with a CLEAR. Returns
@@ -116,12 +147,17 @@ impl Unpacker {
         self.schedule.space
     }
 
-    /// Appends some codes, up to but without the next CLEAR. After an error, `codes` has all the
-    /// good ones.
-    pub fn unpack_some(&mut self, input: &mut Input, codes: &mut Vec<Code>) -> Result<BatchEnd> {
+    /// Appends some codes of the `bytes` at `offset`, up to but without the next CLEAR. Returns how
+    /// many bytes it has used. Less than a group ends the stream. After an error, `codes` has all
+    /// the good ones.
+    pub fn unpack_some(
+        &mut self,
+        bytes: &[u8],
+        offset: u64,
+        codes: &mut Vec<Code>,
+    ) -> Result<(usize, BatchEnd)> {
         let Schedule { space, width, count, .. } = self.schedule;
-        let (offset, group_len) = (input.offset(), width as usize);
-        let bytes = input.peek(group_len)?;
+        let group_len = width as usize;
         let is_last = bytes.len() < group_len;
         let available =
             if is_last { bytes.len() * 8 / group_len } else { bytes.len() / group_len * GROUP };
@@ -160,27 +196,17 @@ impl Unpacker {
             if !ends_in_padding && ends_inside_code(bytes, wanted * group_len) {
                 return Err(Damage::Truncated.at(offset + bytes.len() as u64));
             }
-            let rest = bytes.len();
-            input.consume(rest);
-            return Ok(BatchEnd::EndOfInput);
+            return Ok((bytes.len(), BatchEnd::EndOfStream));
         } else {
             self.schedule.advance(wanted);
             BatchEnd::GoesOn
         };
-        input.consume(consumed);
-        Ok(end)
+        Ok((consumed, end))
     }
 
-    fn meets_undefined_code(mut self, sample: &[u8]) -> bool {
-        let (mut input, mut codes) = (Input::new(sample), Vec::new());
-        loop {
-            match self.unpack_some(&mut input, &mut codes) {
-                Ok(BatchEnd::GoesOn | BatchEnd::Clear) => {}
-                end => {
-                    return matches!(end, Err(Error::Damaged { cause: Damage::UndefinedCode, .. }));
-                }
-            }
-        }
+    fn meets_undefined_code(self, sample: &[u8]) -> bool {
+        let result = self.unpack_all(sample, &mut Vec::new());
+        matches!(result, Err(Error::Damaged { cause: Damage::UndefinedCode, .. }))
     }
 }
 

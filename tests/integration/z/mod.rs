@@ -1,5 +1,6 @@
 //! The .Z format.
 
+mod joins;
 mod oracle;
 mod round_trip;
 pub mod streams;

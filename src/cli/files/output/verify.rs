@@ -9,8 +9,8 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use rzcompress::decompress;
 use rzcompress::internal::{Choices, Placement, Scope, Threads, linger_until, scope};
+use rzcompress::{Warning, decompress};
 
 use super::staged::Staged;
 use crate::cli::report::bar;
@@ -160,7 +160,12 @@ pub fn verify(
     let mut comparer = Comparer { original, expected: Vec::new() };
     let options = Choices { threads, ..Choices::default() }.into();
     let summary = decompress(compressed, &mut comparer, &options).context(FAILED)?;
-    ensure!(summary.warnings.is_empty() && comparer.original.read(&mut [0])? == 0, FAILED);
+    // Sound codes can look like a join by chance, and the comparison has shown that these are none.
+    let is_harmless = |warning| matches!(warning, Warning::PossibleJoin { .. });
+    ensure!(
+        summary.warnings.into_iter().all(is_harmless) && comparer.original.read(&mut [0])? == 0,
+        FAILED
+    );
     Ok(())
 }
 

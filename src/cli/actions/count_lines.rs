@@ -23,7 +23,7 @@ const RULES: Rules = Rules {
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;
-    let (has_several, total) = (plan.operands.len() > 1 || plan.recursive, AtomicU64::new(0));
+    let (has_several, total) = (plan.has_several_inputs(), AtomicU64::new(0));
     let print = |count: u64, name: &str| {
         let line = if has_several { format!("{count} {name}\n") } else { format!("{count}\n") };
         Ok(stdio::print(&line).context("cannot write")?)

@@ -181,6 +181,10 @@ impl Plan {
         self.rules.writes == Data::Compressed
     }
 
+    pub fn has_several_inputs(&self) -> bool {
+        self.operands.len() > 1 || self.recursive
+    }
+
     pub fn reads_stdin(&self) -> bool {
         self.operands.iter().any(|operand| operand == "-")
     }

@@ -66,6 +66,15 @@ pub fn plan(request: &Request, rules: Rules) -> Outcome<Plan> {
 
 /// Does the `work` on every operand. No thread may have been started before.
 pub fn each_operand(plan: &Plan, work: &Work) -> Outcome<Tally> {
+    each_operand_then(plan, work, || Ok(()))
+}
+
+/// Like [`each_operand`], for an action that must `finish` its output after the last operand.
+pub fn each_operand_then(
+    plan: &Plan,
+    work: &Work,
+    finish: impl FnOnce() -> Outcome,
+) -> Outcome<Tally> {
     if schedule::is_large(plan) {
         // SAFETY: the first thread starts in `supervise`.
         #[allow(unsafe_code)]
@@ -73,7 +82,10 @@ pub fn each_operand(plan: &Plan, work: &Work) -> Outcome<Tally> {
             allocator::expect_large_job()
         };
     }
-    let job = || supervise(plan, |report| schedule::run(plan, work, report));
+    let job = || {
+        let tally = supervise(plan, |report| schedule::run(plan, work, report))?;
+        finish().map(|()| tally)
+    };
     let Some(path) = &plan.joined_output else { return job() };
     let status = join::into_file(plan, path, || job().map(|done| done.status))?;
     Ok(Tally { status, ..Tally::default() })

@@ -46,6 +46,10 @@ impl<F: Borrow<File>> DataFile<F> {
         Self { patience: Some(PATIENCE), ..Self::new(file) }
     }
 
+    pub fn into_inner(self) -> F {
+        self.file
+    }
+
     fn has_paused(&mut self) -> bool {
         let Some(patience) = &mut self.patience else { return false };
         // The read after a pause waits for as long as it takes.

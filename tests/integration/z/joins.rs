@@ -90,3 +90,24 @@ fn salvage_finds_the_stream_behind_one_that_is_cut() {
     assert!(matches!(summary.warnings[..], [Warning::PossibleJoin { .. }]));
     assert!(plain.starts_with(salvaged.strip_suffix(&second[..]).unwrap()));
 }
+
+#[test]
+fn several_inputs_make_one_stream_under_every_name() {
+    let sandbox = Sandbox::replacing(&["compress", "zcat", "gzip", "bgzip"]);
+    let (long, short) = (data::text(300_000, 1), data::text(50, 2));
+    sandbox.write("d/long", &long).write("d/short", &short).write("empty", "");
+    for job in [
+        "rz -c d/long d/short",
+        "rz -rc -b12 d",
+        "rz -c --table freeze empty d/long empty - <d/short",
+        "cat d/long d/short | rz - -",
+        "compress -c d/*",
+        "zcat -z d/*",
+        "gzip -m lzw -c d/*",
+        "bgzip -m lzw -o out d/* && cat out",
+    ] {
+        assert!(oracle::decode(&sandbox.ok(job)).bytes == [&long[..], &short].concat(), "{job}");
+    }
+    let outcome = sandbox.run("rz -c d/short missing d/short");
+    assert_eq!((outcome.status, oracle::decode(&outcome.stdout).bytes), (1, short.repeat(2)));
+}

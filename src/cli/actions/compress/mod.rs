@@ -1,5 +1,7 @@
 //! Compresses each operand, and replaces it unless told otherwise.
 
+mod one_stream;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -22,6 +24,7 @@ use crate::cli::run;
 use crate::cli::run::outlet::{Original, Outlet, OutputFile, close};
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio::DataFile;
+use one_stream::OneStream;
 
 const RULES: Rules = Rules {
     reads: Data::Plain,
@@ -33,7 +36,9 @@ const RULES: Rules = Rules {
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;
     request.check_compression().map_err(Stop::misused)?;
-    Ok(run::each_operand(&plan, &compress)?.status)
+    let one_stream = OneStream::needed_by(&plan);
+    let finish = || one_stream.as_ref().map_or(Ok(()), OneStream::finish);
+    Ok(run::each_operand_then(&plan, &|task| compress(task, one_stream.as_ref()), finish)?.status)
 }
 
 fn name_beside(plan: &Plan, path: &Path) -> Option<PathBuf> {
@@ -41,7 +46,7 @@ fn name_beside(plan: &Plan, path: &Path) -> Option<PathBuf> {
         .then(|| plan.suffixes.compressed_name(path))
 }
 
-fn compress(task: &mut Task) -> Outcome {
+fn compress(task: &mut Task, one_stream: Option<&OneStream>) -> Outcome {
     let (plan, source) = (task.plan, task.source);
     leave_indexes(plan, source)?;
     if !task.is_selected()? {
@@ -55,6 +60,9 @@ fn compress(task: &mut Task) -> Outcome {
     }
     task.job.choices.origin = origin::of(source, plan);
     match task.open_outlet()? {
+        Outlet::Stream(stream) if let Some(one_stream) = one_stream => {
+            one_stream.append(task, stream).map(|()| note_size_change(task))
+        }
         Outlet::Stream(stream) => {
             let index = task.index_on_the_way(None)?;
             let summary = encode(task, &mut DataFile::new(&stream))?;

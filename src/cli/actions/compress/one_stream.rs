@@ -1,0 +1,50 @@
+//! Several inputs into one .Z stream. Other tools cannot read .Z streams that follow each other.
+
+use std::fs::File;
+use std::io::Write;
+use std::sync::Mutex;
+
+use rzcompress::internal::{Input, lock};
+use rzcompress::{Encoder, Error, Format};
+
+use crate::cli::flags::plan::Plan;
+use crate::cli::report::bar::Counted;
+use crate::cli::report::outcome::Outcome;
+use crate::cli::run::outlet::close;
+use crate::cli::run::task::Task;
+use crate::cli::system::stdio::DataFile;
+
+/// The encoder that all operands share. The first one that is opened starts it.
+#[derive(Default)]
+pub struct OneStream(Mutex<Option<Encoder<Counted<DataFile<File>>>>>);
+
+impl OneStream {
+    /// `None` if each input can have a stream of its own.
+    pub fn needed_by(plan: &Plan) -> Option<Self> {
+        (plan.job.choices.method.format() == Format::Z && plan.has_several_inputs())
+            .then(Self::default)
+    }
+
+    /// Adds the operand's data to what goes to `stream`.
+    pub fn append(&self, task: &mut Task, stream: File) -> Outcome {
+        let mut started = lock(&self.0);
+        let encoder = match &mut *started {
+            Some(encoder) => encoder,
+            None => {
+                let options = task.plan.job.choices.clone().into();
+                started.insert(Encoder::new(Counted(DataFile::new(stream)), &options)?)
+            }
+        };
+        let mut input = Input::new(Counted(DataFile::new(&task.source.file)));
+        input.drain(|bytes| encoder.write_all(bytes).map_err(Error::Write))?;
+        task.journal.note(format!("{}: {} bytes added", task.name, input.offset()));
+        Ok(())
+    }
+
+    /// Writes the end of the stream.
+    pub fn finish(&self) -> Outcome {
+        let Some(encoder) = lock(&self.0).take() else { return Ok(()) };
+        let Counted(stream) = encoder.finish().map_err(Error::Write)?;
+        close(stream.into_inner())
+    }
+}

@@ -251,7 +251,7 @@ pub(crate) const TABLE: &[Row] = {
             decoder: |_| Box::new(rzc::RzcDecoder::new(codec_of)),
             origin: Some(|input| Ok(rzc::Header::read(input)?.origin)),
             salvage: Some(Salvage {
-                run: |input, rescued| rzc::salvage(input, rescued.output, codec_of, rescued.warnings),
+                run: |input, rescued| rzc::salvage(input, rescued, codec_of),
                 is_within: |sample| (0..sample.len()).any(|at| rzc::Record::starts_chain(&sample[at..])),
             }),
             hop: Some(|file, len, to| rzc::hop_to(file, len, to, codec_of)),

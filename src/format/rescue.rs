@@ -1,10 +1,12 @@
-//! What the salvage of gzip, bzip2 and ZIP has in common.
+//! What the salvage of all formats has in common.
 
 use crate::error::{Error, Result, Warning};
 use crate::io::{Input, Output, Tape};
 
 /// One last warning stands for all after so many.
 const MAX_WARNINGS: usize = 1000;
+/// A gap of more bytes than this is not filled, but reported as a loss of unknown size.
+const MAX_GAP: u64 = 4 << 30;
 
 /// The output, and what is told about it.
 pub struct Rescued<'a, 'o> {
@@ -20,10 +22,39 @@ impl Rescued<'_, '_> {
         self.warn(Warning::Lost { start: self.output.written(), len: None });
     }
 
+    /// Writes zeros in the place of `len` bytes that are lost.
+    pub fn fill_gap(&mut self, len: u64) -> Result<()> {
+        static ZEROS: [u8; 16 << 10] = [0; _];
+        let start = self.output.written();
+        match (len, self.warnings.last_mut()) {
+            (0, _) => return Ok(()),
+            (MAX_GAP.., _) => {
+                self.note_loss();
+                return Ok(());
+            }
+            (_, Some(Warning::Lost { start: first, len: Some(so_far) }))
+                if *first + *so_far == start =>
+            {
+                *so_far += len
+            }
+            _ => self.warn(Warning::Lost { start, len: Some(len) }),
+        }
+        self.output.note_gap();
+        let mut pieces = (0..len).step_by(ZEROS.len());
+        pieces.try_for_each(|done| {
+            self.output.write(&ZEROS[..(len - done).min(ZEROS.len() as u64) as usize])
+        })
+    }
+
     /// No checksum vouches for what was written from `start` on.
     pub fn note_unchecked(&mut self, start: u64, has_placeholders: bool) {
-        if let len @ 1.. = self.output.written() - start {
-            self.warn(Warning::Unchecked { start, len: Some(len), has_placeholders });
+        match (self.output.written() - start, self.warnings.last_mut()) {
+            (0, _) => {}
+            (
+                len,
+                Some(Warning::Unchecked { start: first, len: Some(so_far), has_placeholders: had }),
+            ) if (*first + *so_far, *had) == (start, has_placeholders) => *so_far += len,
+            (len, _) => self.warn(Warning::Unchecked { start, len: Some(len), has_placeholders }),
         }
     }
 

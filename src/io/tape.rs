@@ -25,6 +25,11 @@ impl<'t, 'a> Tape<'t, 'a> {
         Ok(self.input.peek(passed + wanted)?.get(passed..).unwrap_or_default())
     }
 
+    /// Where the input stands. After a search in vain, that is its end.
+    pub fn offset(&self) -> u64 {
+        self.input.offset()
+    }
+
     /// Lets the input go on from `offset`.
     pub fn leave_at(&mut self, offset: u64) {
         let len = (offset - self.input.offset()) as usize;

@@ -112,6 +112,11 @@ impl BlockHeader {
         Self { method: MethodId::STORED, position, data_len: len, payload_len: len, data_crc }
     }
 
+    /// The position of the next block.
+    pub fn data_end(&self) -> u64 {
+        self.position.saturating_add(self.data_len as u64)
+    }
+
     /// All but the header's own check.
     pub fn fields(&self) -> Vec<u8> {
         let [data_len, payload_len] =
@@ -142,7 +147,7 @@ impl Record {
     /// Whether `bytes` start with a block, and a record that goes on from it.
     pub fn starts_chain(bytes: &[u8]) -> bool {
         let Ok((Self::Block(block), len)) = Self::parse(bytes) else { return false };
-        let end = block.position.saturating_add(block.data_len as u64);
+        let end = block.data_end();
         match bytes.get(len + block.payload_len..).map(Self::parse) {
             Some(Ok((Self::Block(next), _))) => next.position == end,
             Some(Ok((Self::End { data_len, .. }, _))) => data_len == end,

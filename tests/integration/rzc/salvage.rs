@@ -102,8 +102,8 @@ impl Known {
         }
     }
 
-    /// Some of the data is .rzc itself.
-    fn seeded(rng: &mut Rng) -> Self {
+    /// If it `nests`, some of the data is .rzc itself.
+    fn seeded(rng: &mut Rng, nests: bool) -> Self {
         let mut known = Self::default();
         for _ in 0..rng.usize(1..4) {
             let method = rng.choice([Method::Rle, Method::Huffman]).unwrap();
@@ -111,7 +111,7 @@ impl Known {
             let mut bytes = data::noise(5000, rng.u64(..));
             for _ in 0..rng.usize(2..7) {
                 let (len, seed) = (rng.usize(1..400_000), rng.u64(..));
-                bytes.extend(match rng.u8(..5) {
+                bytes.extend(match rng.u8(if nests { 0 } else { 2 }..5) {
                     0 => packed(&data::text(len / 50, seed), &Options::new(Method::Huffman)),
                     1 => packed(&data::two_letters(3 * len, seed), &Options::new(Method::Huffman)),
                     2 => data::text(len, seed),
@@ -121,6 +121,30 @@ impl Known {
             known.add(method, &bytes);
         }
         known
+    }
+
+    /// All output that no warning covers must be blocks of the plain text, in their order.
+    fn check_what_is_vouched_for(&self, damaged: &[u8]) -> Result<(), String> {
+        let mut output = Vec::new();
+        let warnings =
+            decompress(damaged, &mut output, &Options::default().salvage()).unwrap().warnings;
+        let covered = |at: usize| {
+            warnings.iter().find_map(|warning| match *warning {
+                Warning::Lost { start, len, .. } | Warning::Unchecked { start, len, .. } => {
+                    len.filter(|_| start == at as u64)
+                }
+                _ => None,
+            })
+        };
+        let (mut at, mut blocks) =
+            (0, self.blocks.iter().map(|(_, place)| &self.plain[place.clone()]));
+        while at < output.len() {
+            let len = covered(at).map(|len| len as usize);
+            let len =
+                len.or_else(|| Some(blocks.find(|data| output[at..].starts_with(data))?.len()));
+            at += len.ok_or(format!("wrong bytes at {at}; {warnings:?}"))?;
+        }
+        Ok(())
     }
 
     /// Every block that `damaged` still has must come out, shifted only by losses that are said to
@@ -158,11 +182,11 @@ impl Known {
 }
 
 #[test]
-fn seeded_damage_costs_only_the_blocks_that_it_touches() {
+fn seeded_damage_costs_only_its_own_blocks_and_no_wrong_byte_passes_as_good() {
     let mut failures = Vec::new();
     for seed in 0..150 {
         let mut rng = Rng::with_seed(seed);
-        let known = Known::seeded(&mut rng);
+        let known = Known::seeded(&mut rng, seed % 2 == 1);
         for round in 0..12 {
             let (file, block) = (&known.file, &known.blocks[rng.usize(..known.blocks.len())].0);
             let start = match rng.u8(..3) {
@@ -192,8 +216,12 @@ fn seeded_damage_costs_only_the_blocks_that_it_touches() {
                 (span.start.saturating_sub(16)..span.start + 16).contains(&start)
             };
             if damaged != *file && !(round % 6 == 5 && known.blocks.iter().any(is_near_seam)) {
+                let verdict = match seed % 2 {
+                    0 => known.check(&damaged, is_intact),
+                    _ => known.check_what_is_vouched_for(&damaged),
+                };
                 failures.extend(
-                    known.check(&damaged, is_intact).err().map(|error| {
+                    verdict.err().map(|error| {
                         format!("{seed}/{round} {start}..{end} of {block:?}: {error}")
                     }),
                 );
@@ -204,20 +232,23 @@ fn seeded_damage_costs_only_the_blocks_that_it_touches() {
 }
 
 #[test]
-fn blocks_may_be_swapped_or_repeated() {
+fn a_repeated_block_is_dropped_and_one_that_comes_too_late_is_lost() {
     let (stream, blocks) = sparse_stream();
-    for order in
-        [&[1, 0, 2, 3][..], &[0, 2, 1, 3], &[0, 1, 3, 2], &[0, 1, 1, 2, 3], &[0, 1, 2, 1, 2, 3]]
-    {
+    for (order, lost) in [
+        (&[1, 0, 2, 3][..], Some(0)),
+        (&[0, 1, 3, 2], Some(2)),
+        (&[0, 1, 1, 2, 3], None),
+        (&[0, 1, 2, 1, 2, 3], None),
+    ] {
         let middle = order.iter().flat_map(|&number| &stream[blocks[number].clone()]);
         let shuffled: Vec<_> =
             stream[..8].iter().chain(middle).chain(&stream[blocks[3].end..]).copied().collect();
-        assert!(salvaged(&shuffled) == (sparse(), vec![]), "{order:?}");
+        assert!(salvaged(&shuffled) == lost.map_or((sparse(), vec![]), without_block), "{order:?}");
     }
 }
 
 #[test]
-fn a_file_may_be_longer_than_the_window_or_have_very_many_streams() {
+fn a_file_may_be_long_or_have_very_many_streams() {
     let mut known = Known::default();
     known.add(Method::Rle, &data::noise(1 << 20, 1).repeat(26));
     (0..3000).for_each(|seed| known.add(Method::Rle, &data::noise(40, seed)));

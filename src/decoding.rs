@@ -41,7 +41,12 @@ enum Phase {
 impl Decoding {
     pub fn new(job: &Job) -> Self {
         Self {
-            setup: Setup { entries: job.entries, indexer: job.indexer.clone(), ..Setup::default() },
+            setup: Setup {
+                entries: job.entries,
+                policy: job.choices.policy(),
+                indexer: job.indexer.clone(),
+                ..Setup::default()
+            },
             foreign_data: job.foreign_data,
             phase: Phase::BetweenStreams,
             pinned: job.choices.format,
@@ -178,7 +183,8 @@ impl Decoding {
         threads: Threads,
     ) -> Result<()> {
         let (mut warnings, patience) = (Vec::new(), &mut Patience::default());
-        let rescued = &mut Rescued { output, warnings: &mut warnings, patience };
+        let rescued =
+            &mut Rescued { output, warnings: &mut warnings, patience, policy: self.setup.policy };
         if self.pinned.is_none() && detect(input, Certainty::Likely)?.is_none() {
             self.format = salvage_headless(input, rescued)?;
         }

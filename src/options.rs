@@ -4,14 +4,15 @@ use std::num::NonZeroUsize;
 
 use crate::error::{Error, Result};
 use crate::format::Format;
+use crate::format::decoder::{OnDamage, Policy};
 use crate::method::{Method, Scale};
 use crate::settings::{CodeWidth, Cuts, Level, Origin, Settings, TablePolicy, Threads, WordSize};
 
 /// The choices for [`compress`](crate::compress) and [`decompress`](crate::decompress).
 ///
 /// What is not set takes the method's default. Compression refuses a parameter that the method
-/// does not have; decompression looks only at the format, the threads, the output limit and
-/// salvage.
+/// does not have; decompression looks only at the format, the threads, the limits, salvage and
+/// strictness.
 ///
 /// ```
 /// # use rzcompress::*;
@@ -46,6 +47,8 @@ pub struct Choices {
     pub threads: Threads,
     /// The most bytes that decompression may write.
     pub max_output: Option<u64>,
+    /// The largest window that decompression accepts.
+    pub max_window: Option<u64>,
 }
 
 impl From<Choices> for Options {
@@ -213,9 +216,32 @@ impl Options {
     pub fn max_output(self, bytes: u64) -> Self {
         Self(Choices { max_output: Some(bytes), ..self.0 })
     }
+
+    /// Makes decompression refuse a stream of zstd, xz, lzma or lzip whose header states a window
+    /// of more than `bytes`, also inside ZIP. The error is
+    /// [`Damage::WindowTooLarge`](crate::Damage::WindowTooLarge).
+    ///
+    /// A decoder keeps a window of its output in memory, and 32 KB of zstd can fill 1 GiB. The
+    /// limit is 2 GiB by default, and never more. The other formats need at most 16 MiB for a block.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// let wants_a_gigabyte = b"\x28\xB5\x2F\xFD\x00\xA0\x01\0\0";
+    /// let result = decompress(&wants_a_gigabyte[..], sink(), &Options::default().max_window(8 << 20));
+    /// assert!(matches!(result, Err(Error::Damaged { cause: Damage::WindowTooLarge, .. })));
+    /// ```
+    pub fn max_window(self, bytes: u64) -> Self {
+        Self(Choices { max_window: Some(bytes), ..self.0 })
+    }
 }
 
 impl Choices {
+    /// The choices that decoders look at.
+    pub(crate) fn policy(&self) -> Policy {
+        let on_damage = if self.salvage { OnDamage::Salvage } else { OnDamage::Fail };
+        Policy { on_damage, max_window: self.max_window }
+    }
+
     /// Fails if a choice does not fit the method.
     pub fn settings(&self) -> Result<Settings> {
         let row = self.method.row();

@@ -5,7 +5,7 @@ use std::fs::File;
 use crate::archive::zip;
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
-use crate::format::decoder::{Decode, Landing, Setup};
+use crate::format::decoder::{Decode, Landing, Policy, Setup};
 use crate::format::inflate::StreamInflater;
 use crate::format::lzma::{self, LzmaDecoder, Wrapper};
 use crate::format::rescue::Rescued;
@@ -39,7 +39,7 @@ pub(crate) struct Row {
 
 /// Finds the last place in a file of this size whose data starts at this offset or before, by the
 /// sizes in headers. For an offset past the data, that is where the streams end.
-type Hop = fn(&File, u64, u64) -> Result<Landing>;
+type Hop = fn(&File, u64, u64, Policy) -> Result<Landing>;
 
 pub(crate) struct Salvage {
     /// Goes on for as long as the damaged input is of this format.
@@ -99,11 +99,11 @@ pub(crate) const TABLE: &[Row] = {
             probe: zstd::probe,
             may_follow_others: true,
             is_classic: false,
-            decoder: |_| Box::new(zstd::ZstdDecoder::default()),
+            decoder: |setup| Box::new(zstd::ZstdDecoder::AtHeader(setup.policy)),
             origin: None,
             salvage: Some(Salvage {
                 run: |input, rescued| {
-                    salvage_streams(input, rescued, &[zstd::MAGIC], || Box::new(zstd::ZstdDecoder::default()))
+                    salvage_streams(input, rescued, &[zstd::MAGIC], |policy| Box::new(zstd::ZstdDecoder::AtHeader(policy)))
                 },
                 is_within: |sample| contains(sample, &zstd::MAGIC),
             }),
@@ -117,12 +117,12 @@ pub(crate) const TABLE: &[Row] = {
             probe: lz4::probe,
             may_follow_others: true,
             is_classic: false,
-            decoder: |_| Box::new(lz4::Lz4Decoder::default()),
+            decoder: |setup| Box::new(lz4::Lz4Decoder::AtHeader(setup.policy)),
             origin: None,
             salvage: Some(Salvage {
                 run: |input, rescued| {
                     let magics = [lz4::MAGIC, lz4::LEGACY_MAGIC];
-                    salvage_streams(input, rescued, &magics, || Box::new(lz4::Lz4Decoder::default()))
+                    salvage_streams(input, rescued, &magics, |policy| Box::new(lz4::Lz4Decoder::AtHeader(policy)))
                 },
                 is_within: |sample| contains(sample, &lz4::MAGIC),
             }),
@@ -136,11 +136,11 @@ pub(crate) const TABLE: &[Row] = {
             probe: lzma::probe_lzip,
             may_follow_others: true,
             is_classic: false,
-            decoder: |_| Box::new(LzmaDecoder::new(Wrapper::Lzip)),
+            decoder: |setup| Box::new(LzmaDecoder::new(Wrapper::Lzip, setup.policy)),
             origin: None,
             salvage: Some(Salvage {
                 run: |input, rescued| {
-                    salvage_streams(input, rescued, &[lzma::LZIP_MAGIC], || Box::new(LzmaDecoder::new(Wrapper::Lzip)))
+                    salvage_streams(input, rescued, &[lzma::LZIP_MAGIC], |policy| Box::new(LzmaDecoder::new(Wrapper::Lzip, policy)))
                 },
                 is_within: |sample| sample.array_windows().any(|bytes| bytes == b"LZIP\x01"),
             }),
@@ -157,7 +157,7 @@ pub(crate) const TABLE: &[Row] = {
             decoder: |setup| Box::new(xz::XzDecoder::with(setup)),
             origin: None,
             salvage: Some(Salvage { run: xz::salvage, is_within: xz::has_block }),
-            hop: Some(|file, len, to| Ok(xz::hop_to(file, len, to))),
+            hop: Some(|file, len, to, policy| Ok(xz::hop_to(file, len, to, policy))),
         },
         Row {
             format: Format::Z,
@@ -167,7 +167,7 @@ pub(crate) const TABLE: &[Row] = {
             probe: |_, _| Ok(true),
             may_follow_others: true,
             is_classic: true,
-            decoder: |setup| Box::new(z::ZDecoder::new(setup.on_damage)),
+            decoder: |setup| Box::new(z::ZDecoder::new(setup.policy.on_damage)),
             origin: None,
             salvage: None,
             hop: None,
@@ -187,7 +187,7 @@ pub(crate) const TABLE: &[Row] = {
             decoder: |setup| Box::new(gzip::GzipDecoder::new(setup)),
             origin: Some(gzip::read_header),
             salvage: Some(Salvage { run: gzip::salvage, is_within: gzip::has_start }),
-            hop: Some(|file, len, to| Ok(gzip::MemberStart::default().hop_to(file, len, to).into())),
+            hop: Some(|file, len, to, _| Ok(gzip::MemberStart::default().hop_to(file, len, to).into())),
         },
         Row {
             format: Format::Pack,
@@ -235,7 +235,7 @@ pub(crate) const TABLE: &[Row] = {
             probe: zip::probe,
             may_follow_others: false,
             is_classic: true,
-            decoder: |setup| Box::new(zip::ZipDecoder::new(setup.entries)),
+            decoder: |setup| Box::new(zip::ZipDecoder::new(setup.entries, setup.policy)),
             origin: None,
             salvage: Some(Salvage { run: zip::salvage, is_within: zip::has_entry }),
             hop: None,
@@ -254,7 +254,7 @@ pub(crate) const TABLE: &[Row] = {
                 run: |input, rescued| rzc::salvage(input, rescued, codec_of),
                 is_within: |sample| (0..sample.len()).any(|at| rzc::Record::starts_chain(&sample[at..])),
             }),
-            hop: Some(|file, len, to| rzc::hop_to(file, len, to, codec_of)),
+            hop: Some(|file, len, to, _| rzc::hop_to(file, len, to, codec_of)),
         },
         Row {
             format: Format::Zlib,
@@ -277,7 +277,7 @@ pub(crate) const TABLE: &[Row] = {
             probe: lzma::probe,
             may_follow_others: false,
             is_classic: false,
-            decoder: |_| Box::new(LzmaDecoder::new(Wrapper::Lzma)),
+            decoder: |setup| Box::new(LzmaDecoder::new(Wrapper::Lzma, setup.policy)),
             origin: None,
             salvage: None,
             hop: None,

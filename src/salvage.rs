@@ -1,7 +1,7 @@
 //! Chooses the way in which a damaged stream is salvaged.
 
 use crate::error::{Error, Result};
-use crate::format::decoder::{OnDamage, Setup};
+use crate::format::decoder::Setup;
 use crate::format::details::Details;
 use crate::format::foreign::{self, Foreign};
 use crate::format::rescue::Rescued;
@@ -25,7 +25,7 @@ pub fn salvage(
 ) -> Result<()> {
     let Some(Salvage { run, .. }) = format.row().salvage else {
         let (mut decoder, mut details) = (
-            (format.row().decoder)(&Setup { on_damage: OnDamage::Salvage, ..Setup::default() }),
+            (format.row().decoder)(&Setup { policy: rescued.policy, ..Setup::default() }),
             Details::default(),
         );
         rescued.keep_front(input, |input, output| {

@@ -58,7 +58,9 @@ impl fmt::Display for Damage {
             Self::NeedsDictionary => {
                 formatter.write_str("unsupported: data that needs a dictionary")
             }
-            Self::WindowTooLarge => formatter.write_str("unsupported: a window of more than 2 GiB"),
+            Self::WindowTooLarge => formatter.write_str(
+                "unsupported: a window of more than 2 GiB, or than the limit that was set",
+            ),
             Self::UnknownFilter => formatter.write_str("unsupported: an unknown filter"),
             Self::TarHeader => formatter.write_str("corrupt archive: invalid tar header"),
             Self::TarTruncated => {

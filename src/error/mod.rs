@@ -134,7 +134,8 @@ pub enum Damage {
     EntryName,
     /// A frame was compressed with a dictionary, which is not supported.
     NeedsDictionary,
-    /// A header states a window of more than 2 GiB.
+    /// A header states a window of more than 2 GiB, or more than
+    /// [`Options::max_window`](crate::Options::max_window) allows.
     WindowTooLarge,
     /// An xz block names a filter that this library does not have.
     UnknownFilter,

@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::details::Details;
-use crate::error::Result;
+use crate::codec::lz77::MAX_WINDOW;
+use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};
 use crate::settings::{SharedIndexer, Threads};
 
@@ -61,12 +62,28 @@ impl Stride {
 pub struct Setup {
     pub extent: Extent,
     pub entries: Entries,
-    pub on_damage: OnDamage,
+    pub policy: Policy,
     pub indexer: Option<SharedIndexer>,
     /// How many bytes earlier streams have decoded to.
     pub plain_offset: u64,
     /// What the index of an xz file says, for its threads.
     pub long_blocks: Option<LongBlocks>,
+}
+
+/// What the caller asks of every decoder, also of one inside an archive.
+#[derive(Clone, Copy, Default)]
+pub struct Policy {
+    pub on_damage: OnDamage,
+    /// The largest window that a header may state, if that is to be less than [`MAX_WINDOW`].
+    pub max_window: Option<u64>,
+}
+
+impl Policy {
+    /// Checks the size of a `window` that a header states.
+    pub fn admit_window(self, window: u64) -> Result<usize, Damage> {
+        let is_allowed = window <= self.max_window.unwrap_or(MAX_WINDOW).min(MAX_WINDOW);
+        is_allowed.then_some(window as usize).ok_or(Damage::WindowTooLarge)
+    }
 }
 
 /// What a decoder does with data of which it cannot be sure.

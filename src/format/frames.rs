@@ -1,6 +1,6 @@
 //! What the frames of zstd and LZ4 have in common: blocks of a stated size, and frames to skip.
 
-use super::decoder::{Decode, Stride};
+use super::decoder::{Decode, Policy, Stride};
 use super::details::Details;
 use super::fields::{read_number, read_u32, require};
 use crate::error::{Damage, Result};
@@ -22,7 +22,7 @@ pub fn starts_skippable(bytes: &[u8]) -> bool {
 
 /// A frame that holds data.
 pub trait Frame: Send + Sized {
-    fn read_header(input: &mut Input) -> Result<Self>;
+    fn read_header(input: &mut Input, policy: Policy) -> Result<Self>;
 
     /// Decodes some blocks.
     fn step(&mut self, input: &mut Input, stride: Stride, sink: &mut Sink) -> Result<Flow>;
@@ -32,10 +32,8 @@ pub trait Frame: Send + Sized {
 }
 
 /// Reads one frame `F`, or skips a skippable one.
-#[derive(Default)]
 pub enum FrameDecoder<F> {
-    #[default]
-    AtHeader,
+    AtHeader(Policy),
     /// So many bytes are left.
     Skipping(u64),
     InBlocks(Box<F>),
@@ -52,10 +50,14 @@ impl<F: Frame> Decode for FrameDecoder<F> {
     ) -> Result<Flow> {
         let offset = input.offset();
         match self {
-            Self::AtHeader if is_skippable(input)? => {
+            Self::AtHeader(_) if is_skippable(input)? => {
                 *self = Self::Skipping(read_number(input, 8)? >> 32)
             }
-            Self::AtHeader => *self = Self::InBlocks(Box::new(input.atomically(F::read_header)?)),
+            &mut Self::AtHeader(policy) => {
+                *self = Self::InBlocks(Box::new(
+                    input.atomically(|input| F::read_header(input, policy))?,
+                ))
+            }
             Self::Skipping(0) => return Ok(Flow::Last),
             Self::Skipping(left) => {
                 let len = input.peek(1)?.len().clamp(1, *left as usize);

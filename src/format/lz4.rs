@@ -3,7 +3,7 @@
 use xxhash_rust::xxh32::{Xxh32, xxh32};
 
 use super::Certainty;
-use super::decoder::Stride;
+use super::decoder::{Policy, Stride};
 use super::fields::{read_u32, require};
 use super::frames::{Blocks, Frame, FrameDecoder, is_skippable};
 use crate::codec::lz4::{WINDOW, decode};
@@ -98,7 +98,7 @@ impl Header {
 }
 
 impl Frame for Lz4Frame {
-    fn read_header(input: &mut Input) -> Result<Self> {
+    fn read_header(input: &mut Input, _: Policy) -> Result<Self> {
         let (start, header) = (input.offset(), Header::read(input)?);
         let blocks = Blocks::new(start, 1 + 4 * (header.max_block_len >> 20));
         Ok(Self { header, blocks, history: History::new(WINDOW), hasher: Xxh32::new(0), len: 0 })

@@ -1,5 +1,6 @@
 //! What the salvage of all formats has in common.
 
+use super::decoder::Policy;
 use crate::error::{Error, Result, Warning};
 use crate::io::{Input, Output, Tape};
 
@@ -13,6 +14,7 @@ pub struct Rescued<'a, 'o> {
     pub output: &'a mut Output<'o>,
     pub warnings: &'a mut Vec<Warning>,
     pub patience: &'a mut Patience,
+    pub policy: Policy,
 }
 
 impl Rescued<'_, '_> {

@@ -1,6 +1,6 @@
 //! Salvage for formats whose parts are found by their headers: frames, members, and the blocks of xz.
 
-use super::decoder::{Decode, Stride};
+use super::decoder::{Decode, Policy, Stride};
 use super::details::Details;
 use super::frames::starts_skippable;
 use super::rescue::{Rescued, Search, search};
@@ -33,12 +33,13 @@ pub fn salvage_streams(
     input: &mut Input,
     rescued: &mut Rescued,
     magics: &[[u8; 4]],
-    decoder: fn() -> Box<dyn Decode>,
+    decoder: fn(Policy) -> Box<dyn Decode>,
 ) -> Result<()> {
+    let policy = rescued.policy;
     salvage_units(input, rescued, |bytes, Place { is_expected, .. }| {
         let is_skippable = is_expected && starts_skippable(bytes);
         (is_skippable || magics.iter().any(|magic| bytes.starts_with(magic)))
-            .then(|| Unit::Last(decoder()))
+            .then(|| Unit::Last(decoder(policy)))
     })
 }
 

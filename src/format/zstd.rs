@@ -3,10 +3,10 @@
 use xxhash_rust::xxh64::Xxh64;
 
 use super::Certainty;
-use super::decoder::Stride;
+use super::decoder::{Policy, Stride};
 use super::fields::{read_number, require};
 use super::frames::{Blocks, Frame, FrameDecoder, is_skippable};
-use crate::codec::lz77::{History, MAX_WINDOW};
+use crate::codec::lz77::History;
 use crate::codec::zstd::{Contents, Layout, MAX_BLOCK_LEN, PADDING, Repeats, Tables};
 use crate::error::{Damage, Result};
 use crate::io::{Chunk, Flow, Input, Sink};
@@ -46,7 +46,7 @@ struct Block {
 }
 
 impl Frame for ZstdFrame {
-    fn read_header(input: &mut Input) -> Result<Self> {
+    fn read_header(input: &mut Input, policy: Policy) -> Result<Self> {
         let start = input.offset();
 
         let [magic @ .., flags] = input.read_array::<5>()?;
@@ -66,14 +66,15 @@ impl Frame for ZstdFrame {
             1 => Some(256 + read_number(input, 2)?),
             log => Some(read_number(input, 1 << log)?),
         };
-        let window = window.or(stated_len).unwrap_or(0);
-        require(window <= MAX_WINDOW, Damage::WindowTooLarge, start)?;
+        let window = policy
+            .admit_window(window.or(stated_len).unwrap_or(0))
+            .map_err(|damage| damage.at(start))?;
         Ok(Self {
-            max_block_len: MAX_BLOCK_LEN.min(window as usize),
+            max_block_len: MAX_BLOCK_LEN.min(window),
             stated_len,
             blocks: Blocks::new(start, 2),
             tables: Tables::default(),
-            history: History::new(window as usize),
+            history: History::new(window),
             repeats: Repeats::default(),
             hasher: (flags & HAS_CHECKSUM != 0).then(|| Xxh64::new(0)),
             len: 0,

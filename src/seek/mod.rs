@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use crate::decoding::Decoding;
 use crate::error::{Error, Result, Warning};
-use crate::format::decoder::Landing;
+use crate::format::decoder::{Landing, Policy};
 use crate::format::details::Details;
 use crate::format::index::{Coverage, Index, Points, Reached, Segments};
 use crate::format::{Certainty, Format, gzip, xz};
@@ -122,7 +122,7 @@ impl<'a> Seekable<'a> {
                 }
             }
             _ if wanted.start > 0 => {
-                landing = self.hop_to(wanted.start)?.unwrap_or_default();
+                landing = self.hop_to(wanted.start, decoding.setup.policy)?.unwrap_or_default();
                 decoding
                     .details
                     .warnings
@@ -150,7 +150,9 @@ impl<'a> Seekable<'a> {
     pub fn landing_before(&mut self, plain_offset: u64) -> Result<u64> {
         Ok(match self.points() {
             Some(index) => index.start_of_segment_with(plain_offset),
-            None => self.hop_to(plain_offset)?.map_or(0, |landing| landing.plain_offset),
+            None => self
+                .hop_to(plain_offset, Policy::default())?
+                .map_or(0, |landing| landing.plain_offset),
         })
     }
 
@@ -172,7 +174,7 @@ impl<'a> Seekable<'a> {
                 (Landing { offset, plain_offset: last.start, decoder: None }, Some(crc))
             }
             _ => {
-                let Some(end) = self.hop_to(u64::MAX)? else { return Ok(None) };
+                let Some(end) = self.hop_to(u64::MAX, Policy::default())? else { return Ok(None) };
                 // BGZF ends with an empty member.
                 (end, self.takes_index().then_some(0))
             }
@@ -203,7 +205,7 @@ impl<'a> Seekable<'a> {
     }
 
     /// As near to `plain_offset` as bgzip's index or the sizes in headers lead, if the format has any.
-    fn hop_to(&mut self, plain_offset: u64) -> Result<Option<Landing>> {
+    fn hop_to(&mut self, plain_offset: u64, policy: Policy) -> Result<Option<Landing>> {
         if let Some(Index::Members(members)) = self.index.as_deref() {
             match members.find(self.file, self.len, plain_offset) {
                 Some(listed) => {
@@ -213,7 +215,7 @@ impl<'a> Seekable<'a> {
             }
         }
         let hop = self.format.and_then(|format| format.row().hop);
-        hop.map(|hop| hop(self.file, self.len, plain_offset)).transpose()
+        hop.map(|hop| hop(self.file, self.len, plain_offset, policy)).transpose()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{BufReader, Read};
 
-use rzcompress::{Damage, Decoder, Format, Options, Warning, decompress};
+use rzcompress::{Damage, Decoder, Error, Format, Options, Warning, decompress};
 
 use crate::support::{
     Sandbox, Trickle, damage, data, pipe_through, try_unpack, unpacked, unpacked_alike,
@@ -181,5 +181,19 @@ fn what_their_own_tools_write_comes_back_on_any_threads() {
         packed.truncate(packed.len() / 4 * 3);
         let (front, result) = unpacked_alike(&packed);
         assert!(result.is_err() && plain.starts_with(&front), "{writer}");
+    }
+}
+
+#[test]
+fn the_window_can_be_limited() {
+    for name in ["a.zst", "a.xz", "a.lz", "a.lzma", "lzma.zip", "xz.zip"] {
+        let run = |limit| {
+            decompress(&sample(name)[..], Vec::new(), &Options::default().max_window(limit))
+        };
+        assert!(
+            matches!(run(1000), Err(Error::Damaged { cause: Damage::WindowTooLarge, .. })),
+            "{name}"
+        );
+        assert_eq!(run(64 << 20).unwrap().bytes_written, sample("plain").len() as u64, "{name}");
     }
 }

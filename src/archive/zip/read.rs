@@ -12,7 +12,7 @@ use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
 use crate::format::Certainty;
 use crate::format::bzip2::Bzip2Decoder;
-use crate::format::decoder::{Decode, Extent, Stride};
+use crate::format::decoder::{Decode, Extent, Policy, Stride};
 use crate::format::details::Details;
 use crate::format::inflate::StreamInflater;
 use crate::format::lzma::{LzmaDecoder, Wrapper};
@@ -36,17 +36,18 @@ pub fn extract(file: &File, listed: &Listed, threads: Threads, sink: &mut Sink) 
     }
     // The directory has the sizes, so a descriptor is not needed.
     let stated = Storage { flags: listed.storage.flags & !HAS_DESCRIPTOR, ..listed.storage };
-    decode_entry(&mut input, stated, threads, sink).map(drop)
+    decode_entry(&mut input, stated, Policy::default(), threads, sink).map(drop)
 }
 
 /// Decodes what follows a local header, and returns the checksum and the sizes that prove true.
 pub fn decode_entry(
     input: &mut Input,
     stated: Storage,
+    policy: Policy,
     threads: Threads,
     sink: &mut Sink,
 ) -> Result<Storage> {
-    let mut decoder = EntryDecoder::new(stated, input.offset())?;
+    let mut decoder = EntryDecoder::new(stated, input.offset(), policy)?;
     decoder.run(input, threads, &mut Details::default(), sink).map(|()| decoder.actual)
 }
 
@@ -62,7 +63,7 @@ pub struct EntryDecoder {
 
 impl EntryDecoder {
     /// For data that starts at the offset `start`.
-    pub fn new(stated: Storage, start: u64) -> Result<Self> {
+    pub fn new(stated: Storage, start: u64, policy: Policy) -> Result<Self> {
         let has_descriptor = stated.flags & HAS_DESCRIPTOR != 0;
         let data: Box<dyn Decode> = match stated.method {
             SHRINK | IMPLODE if has_descriptor && stated.compressed_len == 0 => {
@@ -78,14 +79,14 @@ impl EntryDecoder {
             DEFLATE64 => Box::new(StreamInflater::new(Dialect::Deflate64)),
             BZIP2 => Box::new(Bzip2Decoder::new(Extent::AdjacentStreams)),
             LZMA if stated.flags & HAS_END_MARKER != 0 => {
-                Box::new(LzmaDecoder::new(Wrapper::Zip(None)))
+                Box::new(LzmaDecoder::new(Wrapper::Zip(None), policy))
             }
             LZMA if has_descriptor && stated.compressed_len == 0 => {
                 return Err(Damage::NeedsDirectory.at(start));
             }
-            LZMA => Box::new(LzmaDecoder::new(Wrapper::Zip(Some(stated.len)))),
-            ZSTD => Box::new(ZstdFrames::default()),
-            XZ => Box::new(XzDecoder::new(Extent::OneStream)),
+            LZMA => Box::new(LzmaDecoder::new(Wrapper::Zip(Some(stated.len)), policy)),
+            ZSTD => Box::new(ZstdFrames::new(policy)),
+            XZ => Box::new(XzDecoder::new(Extent::OneStream, policy)),
             method => return Err(Damage::UnknownMethod(method).at(start)),
         };
         let actual = Storage { len: 0, ..stated };
@@ -134,10 +135,16 @@ impl Decode for EntryDecoder {
 }
 
 /// The frames of zstd that follow each other. A ZIP header never looks like one.
-#[derive(Default)]
 struct ZstdFrames {
+    policy: Policy,
     current: ZstdDecoder,
     has_ended: bool,
+}
+
+impl ZstdFrames {
+    fn new(policy: Policy) -> Self {
+        Self { policy, current: ZstdDecoder::AtHeader(policy), has_ended: false }
+    }
 }
 
 impl Decode for ZstdFrames {
@@ -152,7 +159,7 @@ impl Decode for ZstdFrames {
             if !zstd::probe(input, Certainty::Certain)? {
                 return Ok(Flow::Last);
             }
-            *self = Self::default();
+            *self = Self::new(self.policy);
         }
         self.has_ended = self.current.step(input, stride, details, sink)? == Flow::Last;
         Ok(Flow::More)

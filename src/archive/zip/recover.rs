@@ -13,6 +13,7 @@ use super::storage::{HAS_DESCRIPTOR, Storage};
 use super::{CENTRAL_HEADER, LOCAL_HEADER};
 use crate::archive::Entry;
 use crate::error::{Damage, Error, Result};
+use crate::format::decoder::Policy;
 use crate::format::rescue::{Patience, Search, search, unless_damaged};
 use crate::io::{Input, Tape};
 use crate::settings::Threads;
@@ -146,7 +147,13 @@ impl<'a> Scan<'a> {
             return Ok(None);
         };
         let stated_end = input.offset().saturating_add(stated.compressed_len);
-        match cause_of(decode_entry(input, stated, Threads::ONE, &mut |bytes| self.count(bytes)))? {
+        match cause_of(decode_entry(
+            input,
+            stated,
+            Policy::default(),
+            Threads::ONE,
+            &mut |bytes| self.count(bytes),
+        ))? {
             Ok(storage) => {
                 let span = offset..input.offset();
                 self.intact.push(Listed { entry, spelling: Spelling::Dos, storage, span });

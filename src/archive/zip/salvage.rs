@@ -5,7 +5,7 @@ use super::records::read_local_header;
 use super::stream::ZipDecoder;
 use super::{CENTRAL_HEADER, END, LOCAL_HEADER};
 use crate::error::{Error, Result, Warning};
-use crate::format::decoder::Decode;
+use crate::format::decoder::{Decode, Entries};
 use crate::format::details::Details;
 use crate::format::rescue::{Rescued, Search, search, unless_damaged};
 use crate::io::{Input, Tape};
@@ -28,12 +28,13 @@ fn find_entry(bytes: &[u8]) -> Option<usize> {
 
 /// Writes what decodes of every entry that can be found.
 pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
+    let policy = rescued.policy;
     loop {
         let from = input.offset();
         let is_at_directory = input.starts_with(&CENTRAL_HEADER)? || input.starts_with(&END)?;
         if is_at_directory {
             let mut sink = |bytes: &[u8]| rescued.output.write(bytes);
-            match unless_damaged(ZipDecoder::default().run(
+            match unless_damaged(ZipDecoder::new(Entries::Any, policy).run(
                 input,
                 Threads::ONE,
                 &mut Details::default(),
@@ -58,7 +59,7 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
         let start = rescued.output.written();
         let mut sink = |bytes: &[u8]| rescued.output.write(bytes);
         match read_local_header(input)
-            .and_then(|stated| decode_entry(input, stated, Threads::ONE, &mut sink))
+            .and_then(|stated| decode_entry(input, stated, policy, Threads::ONE, &mut sink))
         {
             Err(Error::Damaged { offset, .. }) => {
                 rescued.note_unchecked(start, false);

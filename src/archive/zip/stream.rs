@@ -9,7 +9,7 @@ use super::{
     CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, SIGNATURE, SPANNED, UNSPANNED,
 };
 use crate::error::{Damage, Error, Result};
-use crate::format::decoder::{Decode, Entries, Stride};
+use crate::format::decoder::{Decode, Entries, Policy, Stride};
 use crate::format::details::Details;
 use crate::format::foreign::is_text;
 use crate::io::{Flow, Input, Sink};
@@ -18,6 +18,7 @@ use crate::io::{Flow, Input, Sink};
 #[derive(Default)]
 pub struct ZipDecoder {
     entries: Entries,
+    policy: Policy,
     state: State,
     local: Tally,
     central: Tally,
@@ -37,8 +38,8 @@ enum State {
 
 impl ZipDecoder {
     /// A decoder at the start of an archive.
-    pub fn new(entries: Entries) -> Self {
-        Self { entries, ..Self::default() }
+    pub fn new(entries: Entries, policy: Policy) -> Self {
+        Self { entries, policy, ..Self::default() }
     }
 
     pub(super) fn is_between_records(&self) -> bool {
@@ -67,7 +68,7 @@ impl ZipDecoder {
                     read_local(input, |name, _, _| name.starts_with(b"__MACOSX/"))?;
                 self.local.add(&stated);
                 details.entries += 1;
-                match EntryDecoder::new(stated, input.offset())? {
+                match EntryDecoder::new(stated, input.offset(), self.policy)? {
                     entry if is_finders && self.entries == Entries::WithoutFinders => {
                         State::Skipping(Box::new(entry))
                     }

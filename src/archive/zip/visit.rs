@@ -31,11 +31,15 @@ pub fn visit(input: &mut Input, visitor: &mut dyn Visitor, choices: &Choices) ->
         if visitor.begin(&entry).map_err(Error::Write)? == Interest::Skip {
             match entry.len {
                 Some(_) => input.pass_on(stated.compressed_len, |_| Ok(()))?,
-                None => _ = decode_entry(input, stated, choices.threads, &mut |_| Ok(()))?,
+                None => {
+                    _ = decode_entry(input, stated, choices.policy(), choices.threads, &mut |_| {
+                        Ok(())
+                    })?
+                }
             }
             continue;
         }
-        decode_entry(input, stated, choices.threads, &mut |bytes| {
+        decode_entry(input, stated, choices.policy(), choices.threads, &mut |bytes| {
             output_len += bytes.len() as u64;
             match choices.max_output {
                 Some(limit) if output_len > limit => Err(Error::OutputLimit(limit)),

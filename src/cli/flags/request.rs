@@ -118,8 +118,8 @@ fn job(personality: Personality, args: &Args) -> Result<Job> {
             ..Origin::default()
         },
         max_output: args.max_output,
-        format: None,
         threads: args.threads().map_or(Threads::AllCores, Threads::Exactly),
+        ..Choices::default()
     };
     // Under another tool's name, an archive is just a stream of data.
     let entries = if personality.tool.is_native { Entries::Any } else { Entries::WithoutFinders };

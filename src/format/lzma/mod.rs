@@ -11,7 +11,7 @@ mod raw;
 use crc32fast::Hasher;
 
 use super::Certainty;
-use super::decoder::{Decode, Stride};
+use super::decoder::{Decode, Policy, Stride};
 use super::details::Details;
 use super::fields::{read_number, read_u32, require};
 use crate::codec::lzma::Properties;
@@ -62,6 +62,7 @@ pub enum Wrapper {
 
 pub struct LzmaDecoder {
     wrapper: Wrapper,
+    policy: Policy,
     /// `None` before the header.
     raw: Option<RawLzma>,
     start: u64,
@@ -77,8 +78,8 @@ struct Trailer {
 }
 
 impl LzmaDecoder {
-    pub fn new(wrapper: Wrapper) -> Self {
-        Self { wrapper, raw: None, start: 0, trailer: None, is_at_trailer: false }
+    pub fn new(wrapper: Wrapper, policy: Policy) -> Self {
+        Self { wrapper, policy, raw: None, start: 0, trailer: None, is_at_trailer: false }
     }
 
     fn read_header(&mut self, input: &mut Input) -> Result<RawLzma> {
@@ -104,6 +105,8 @@ impl LzmaDecoder {
                 (input.read_slice(1)?[0], read_u32(input)?.into(), len)
             }
         };
+        let window =
+            self.policy.admit_window(window).map_err(|damage| damage.at(input.offset()))?;
         RawLzma::start(input, properties, window, len)
     }
 }

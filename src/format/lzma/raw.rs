@@ -1,6 +1,6 @@
 //! Reads LZMA that is not cut into chunks, as .lzma, lzip and ZIP have it.
 
-use crate::codec::lz77::{History, MAX_WINDOW};
+use crate::codec::lz77::History;
 use crate::codec::lzma::{Halt, Interval, MAX_SYMBOL_LEN, Model, Properties, RangeDecoder};
 use crate::error::{Damage, Result};
 use crate::format::fields::require;
@@ -24,15 +24,14 @@ impl RawLzma {
     pub fn start(
         input: &mut Input,
         properties: u8,
-        window: u64,
+        window: usize,
         stated_len: Option<u64>,
     ) -> Result<Self> {
         let offset = input.offset();
-        require(window <= MAX_WINDOW, Damage::WindowTooLarge, offset)?;
         let (properties, interval) = Properties::from_byte(properties)
             .zip(Interval::start(input.read_array()?))
             .ok_or(Damage::Header.at(offset))?;
-        let history = History::new(window.max(MIN_WINDOW) as usize);
+        let history = History::new(window.max(MIN_WINDOW as usize));
         Ok(Self { model: Model::new(properties), interval, history, stated_len, len: 0 })
     }
 

@@ -7,10 +7,9 @@
 use super::check::{Check, CheckId};
 use super::chunks::{Lzma2, Sizes, header_len};
 use super::index::{Record, take_number};
-use crate::codec::lz77::MAX_WINDOW;
 use crate::codec::lzma::filters::Filter;
 use crate::error::{Damage, Result};
-use crate::format::decoder::{Decode, Stride};
+use crate::format::decoder::{Decode, Policy, Stride};
 use crate::format::details::Details;
 use crate::format::fields::require;
 use crate::io::{Flow, Input, Sink};
@@ -26,7 +25,7 @@ pub struct Header {
     plain_len: Option<u64>,
     /// Those before LZMA2, in the order in which they were applied.
     filters: Vec<Filter>,
-    pub window: usize,
+    pub window: u64,
 }
 
 impl Header {
@@ -57,17 +56,15 @@ impl Header {
         let filters = filters.collect::<Result<_, _>>()?;
         let (LZMA2, &[code @ ..=40]) = filter()? else { return Err(Damage::UnknownFilter) };
         let window = u64::from(2 | code & 1) << (code / 2 + 11);
-        match window {
-            _ if fields.iter().any(|&byte| byte != 0) => Err(Damage::Header),
-            ..=MAX_WINDOW => {
-                Ok(Self { len, coded_len, plain_len, filters, window: window as usize })
-            }
-            _ => Err(Damage::WindowTooLarge),
-        }
+        let is_padded_with_zeros = fields.iter().all(|&byte| byte == 0);
+        is_padded_with_zeros
+            .then_some(Self { len, coded_len, plain_len, filters, window })
+            .ok_or(Damage::Header)
     }
 }
 
 pub struct BlockDecoder {
+    policy: Policy,
     check_id: CheckId,
     check: Check,
     /// `None` before the header.
@@ -78,8 +75,9 @@ pub struct BlockDecoder {
 }
 
 impl BlockDecoder {
-    pub fn new(check_id: CheckId) -> Self {
+    pub fn new(check_id: CheckId, policy: Policy) -> Self {
         Self {
+            policy,
             check_id,
             check: Check::new(check_id),
             body: None,
@@ -107,9 +105,11 @@ impl Decode for BlockDecoder {
         let Some((header, lzma2)) = &mut self.body else {
             let header = Header::parse(peek_by(input, Header::len_by)?)
                 .map_err(|damage| damage.at(offset))?;
+            let window =
+                self.policy.admit_window(header.window).map_err(|damage| damage.at(offset))?;
             input.consume(header.len);
             record.coded_len = header.len as u64;
-            let lzma2 = Lzma2::new(header.window);
+            let lzma2 = Lzma2::new(window);
             self.body = Some((header, lzma2));
             return Ok(Flow::More);
         };

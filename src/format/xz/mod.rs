@@ -7,7 +7,7 @@ mod index;
 mod seek;
 mod threads;
 
-use super::decoder::{Decode, Extent, LongBlocks, Setup, Stride};
+use super::decoder::{Decode, Extent, LongBlocks, Policy, Setup, Stride};
 use super::details::Details;
 use super::fields::require;
 use super::rescue::Rescued;
@@ -23,6 +23,7 @@ pub const MAGIC: [u8; 6] = *b"\xFD7zXZ\0";
 
 pub struct XzDecoder {
     extent: Extent,
+    policy: Policy,
     check: CheckId,
     /// Of the blocks so far.
     records: Records,
@@ -43,13 +44,13 @@ enum Phase {
 }
 
 impl XzDecoder {
-    pub fn new(extent: Extent) -> Self {
+    pub fn new(extent: Extent, policy: Policy) -> Self {
         let (check, records) = (CheckId::USUAL, Records::default());
-        Self { extent, check, records, phase: Phase::AtHeader, long_blocks: None }
+        Self { extent, policy, check, records, phase: Phase::AtHeader, long_blocks: None }
     }
 
     pub fn with(setup: &Setup) -> Self {
-        Self { long_blocks: setup.long_blocks.clone(), ..Self::new(setup.extent) }
+        Self { long_blocks: setup.long_blocks.clone(), ..Self::new(setup.extent, setup.policy) }
     }
 }
 
@@ -78,7 +79,7 @@ impl Decode for XzDecoder {
                 self.phase = if input.starts_with(&[0])? {
                     Phase::InIndex(IndexReader::default())
                 } else {
-                    Phase::InBlock(Box::new(BlockDecoder::new(self.check)))
+                    Phase::InBlock(Box::new(BlockDecoder::new(self.check, self.policy)))
                 };
             }
             Phase::InBlock(block) => {
@@ -120,7 +121,7 @@ impl Decode for XzDecoder {
 
 /// Writes every intact block. Its header has a checksum, by which it is found.
 pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
-    let (mut check, mut blocks_start) = (CheckId::USUAL, None);
+    let (mut check, mut blocks_start, policy) = (CheckId::USUAL, None, rescued.policy);
     salvage_units(input, rescued, |bytes, Place { offset, is_expected }| {
         if let Some(stated) = parse_header(bytes) {
             (check, blocks_start) = (stated, Some(offset + END_LEN as u64));
@@ -132,10 +133,12 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
             );
             Some(Unit::Last(Box::new(XzDecoder {
                 phase,
-                ..XzDecoder::new(Extent::AdjacentStreams)
+                ..XzDecoder::new(Extent::AdjacentStreams, policy)
             })))
         } else {
-            Header::parse(bytes).ok().map(|_| Unit::Inner(Box::new(BlockDecoder::new(check))))
+            Header::parse(bytes)
+                .ok()
+                .map(|_| Unit::Inner(Box::new(BlockDecoder::new(check, policy))))
         }
     })?;
     if !check.is_known() {

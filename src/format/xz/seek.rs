@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 use super::check::CheckId;
 use super::index::{END_LEN, IndexReader, Records, parse_footer, parse_header};
 use super::{Phase, XzDecoder};
-use crate::format::decoder::{Extent, Landing, LongBlocks};
+use crate::format::decoder::{Extent, Landing, LongBlocks, Policy};
 use crate::io::Input;
 use crate::pipeline::job_len;
 
@@ -39,8 +39,8 @@ struct Stream {
 
 /// The block that holds the byte at `plain_offset`. If anything is amiss, it is the start of the
 /// file, and decoding from there tells what.
-pub fn hop_to(file: &File, len: u64, plain_offset: u64) -> Landing {
-    try_hop(file, len, plain_offset).unwrap_or_default()
+pub fn hop_to(file: &File, len: u64, plain_offset: u64, policy: Policy) -> Landing {
+    try_hop(file, len, plain_offset, policy).unwrap_or_default()
 }
 
 fn streams_of(file: &File, len: u64) -> Option<impl Iterator<Item = Stream>> {
@@ -53,13 +53,14 @@ fn streams_of(file: &File, len: u64) -> Option<impl Iterator<Item = Stream>> {
     Some(streams.into_iter().rev())
 }
 
-fn try_hop(file: &File, len: u64, wanted: u64) -> Option<Landing> {
+fn try_hop(file: &File, len: u64, wanted: u64, policy: Policy) -> Option<Landing> {
     let mut before = 0u64;
     for Stream { start, index_start, check, plain_len } in streams_of(file, len)? {
         if wanted - before < plain_len {
             let records = read_records(file, index_start, wanted - before)?;
             let decoder = XzDecoder {
                 extent: Extent::AdjacentStreams,
+                policy,
                 check,
                 records,
                 phase: Phase::BetweenBlocks,

@@ -58,7 +58,7 @@ fn measure(
             return Ok((input.buffered().len() > len).then_some(Measured {
                 record,
                 len,
-                window: header.window,
+                window: header.window as usize,
             }));
         }
     }
@@ -72,8 +72,8 @@ pub fn decode_blocks(
     threads: Threads,
     sink: &mut Sink,
 ) -> Result<()> {
-    let (check, records, long_blocks) =
-        (stream.check, &mut stream.records, stream.long_blocks.as_ref());
+    let (check, policy, records, long_blocks) =
+        (stream.check, stream.policy, &mut stream.records, stream.long_blocks.as_ref());
     // The zero that starts the index tells that a block is the last.
     let Some(first) =
         measure(input, check, long_blocks)?.filter(|first| input.buffered()[first.len] != 0)
@@ -98,7 +98,7 @@ pub fn decode_blocks(
             let mut emit =
                 |data: &[u8]| data.chunks(PIECE_LEN).try_for_each(|piece| emitter.emit(piece));
             Input::of_chunk(bytes, 0..len, *offset, |input| {
-                BlockDecoder::new(check).run(
+                BlockDecoder::new(check, policy).run(
                     input,
                     Threads::ONE,
                     &mut Details::default(),

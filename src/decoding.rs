@@ -1,6 +1,6 @@
 //! Decodes the streams of an input one after another, and judges what follows the last.
 
-use crate::error::{Damage, Error, Result, Warning};
+use crate::error::{Damage, Error, Result, Warning, refuse_warnings};
 use crate::format::decoder::{Decode, Extent, Setup, Stride};
 use crate::format::details::Details;
 use crate::format::rescue::{Patience, Rescued};
@@ -19,6 +19,7 @@ const COUNTED_GARBAGE: usize = 128 << 10;
 pub struct Decoding {
     pub setup: Setup,
     foreign_data: ForeignData,
+    is_strict: bool,
     phase: Phase,
     /// The only format that is accepted.
     pinned: Option<Format>,
@@ -48,6 +49,7 @@ impl Decoding {
                 ..Setup::default()
             },
             foreign_data: job.foreign_data,
+            is_strict: job.choices.strict,
             phase: Phase::BetweenStreams,
             pinned: job.choices.format,
             format: None,
@@ -105,6 +107,14 @@ impl Decoding {
 
     /// Like [`Decode::step`], for the whole input.
     pub fn step(&mut self, input: &mut Input, output: &mut Output, stride: Stride) -> Result<Flow> {
+        let flow = self.advance(input, output, stride)?;
+        if flow == Flow::Last && self.is_strict {
+            refuse_warnings(&self.details.warnings)?;
+        }
+        Ok(flow)
+    }
+
+    fn advance(&mut self, input: &mut Input, output: &mut Output, stride: Stride) -> Result<Flow> {
         match &mut self.phase {
             Phase::BetweenStreams => self.phase = self.next_phase(input, output.written())?,
             Phase::InStream(decoder) => {

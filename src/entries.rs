@@ -4,7 +4,7 @@ use std::io::Read;
 
 use crate::archive::{Visitor, tar, zip};
 use crate::decoding::Decoding;
-use crate::error::{Result, unwrap_error};
+use crate::error::{Result, refuse_warnings, unwrap_error};
 use crate::format::{Certainty, Format};
 use crate::io::{Input, Output, Shield};
 use crate::job::Job;
@@ -138,6 +138,9 @@ impl Job {
         let mut summary = feed(&mut archive, &job).map_err(unwrap_error)?;
         archive.finish(&mut summary.details)?;
         summary.warnings.append(&mut summary.details.warnings);
+        if self.choices.strict {
+            refuse_warnings(&summary.warnings)?;
+        }
         Ok(summary)
     }
 }

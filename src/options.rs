@@ -37,6 +37,8 @@ pub struct Choices {
     pub word_size: Option<WordSize>,
     /// Whether decompression goes on after damage.
     pub salvage: bool,
+    /// Whether a warning makes decompression fail.
+    pub strict: bool,
     /// Where the input is cut.
     pub cuts: Cuts,
     /// What the header says about the original file.
@@ -132,6 +134,24 @@ impl Options {
     /// ```
     pub fn salvage(self) -> Self {
         Self(Choices { salvage: true, ..self.0 })
+    }
+
+    /// Makes decompression end with [`Error::Warned`] where it would give a [`Warning`](crate::Warning).
+    ///
+    /// A member whose magic is damaged looks like trailing garbage. Without this option, the data
+    /// before it is a success with a warning, which a caller that only reads would never see.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// let mut packed = Vec::new();
+    /// compress(&b"abc"[..], &mut packed, &Options::new(Method::Gzip))?;
+    /// packed.extend(b"junk");
+    /// let result = decompress(&packed[..], sink(), &Options::default().strict());
+    /// assert!(matches!(result, Err(Error::Warned(Warning::TrailingGarbage { .. }))));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn strict(self) -> Self {
+        Self(Choices { strict: true, ..self.0 })
     }
 
     /// Makes [`Method::Gzip`] write a slightly larger stream, in which a local change to the input

@@ -26,6 +26,10 @@ impl fmt::Display for Error {
             Self::InvalidOption(value) => write!(formatter, "{value}"),
             Self::SeveralEntries => formatter.write_str("is a ZIP archive of several entries"),
             Self::NoArchive => formatter.write_str("holds no tar or ZIP archive"),
+            Self::Warned(Warning::TrailingGarbage { offset }) => {
+                write!(formatter, "trailing garbage at offset {offset}")
+            }
+            Self::Warned(warning) => write!(formatter, "{warning}"),
             Self::Internal => formatter.write_str("internal error: a worker thread panicked"),
         }
     }

@@ -49,6 +49,8 @@ pub enum Error {
     NoArchive,
     /// A bug in this library was caught before it could do harm.
     Internal,
+    /// There was a warning, and [`Options::strict`](crate::Options::strict) is set.
+    Warned(Warning),
 }
 
 impl Error {
@@ -60,6 +62,11 @@ impl Error {
     pub(crate) fn is_starved(&self) -> bool {
         matches!(self, Self::Read(error) if error.kind() == io::ErrorKind::WouldBlock)
     }
+}
+
+/// For a strict job: fails with the first of the `warnings`.
+pub fn refuse_warnings(warnings: &[Warning]) -> Result<()> {
+    warnings.first().map_or(Ok(()), |warning| Err(Error::Warned(warning.clone())))
 }
 
 /// A writer of ours can fail only with an I/O error, so it wraps its own error in one. This takes

@@ -319,3 +319,32 @@ fn messages_name_no_tool() {
     let error = try_unpack(b"7z\xBC\xAF\x27\x1C").1.unwrap_err();
     assert!(error.to_string().ends_with("it is 7z data"));
 }
+
+#[test]
+fn the_table_of_differences_from_flate2_holds() {
+    use ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
+    let gzip = Options::new(Method::Gzip).format(Format::Gzip).strict();
+    let (member, bgzf) =
+        (packed(&data::text(9000, 1), &gzip), packed(b"text", &Options::new(Method::Bgzf)));
+    let flipped = |at: usize| {
+        let mut both = member.repeat(2);
+        both[at] ^= 0x40;
+        both
+    };
+    for (input, theirs, ours) in [
+        (member.repeat(2), None, None),
+        (Vec::new(), Some(UnexpectedEof), Some(InvalidData)),
+        (member[..member.len() - 3].into(), Some(UnexpectedEof), Some(InvalidData)),
+        (flipped(0), Some(InvalidInput), Some(InvalidData)),
+        (flipped(member.len() - 6), Some(InvalidInput), Some(InvalidData)),
+        (flipped(member.len()), Some(InvalidInput), Some(InvalidData)),
+        ([&member[..], &[0; 100]].concat(), Some(InvalidInput), None),
+        (bgzf[..bgzf.len() - 28].into(), None, Some(InvalidData)),
+    ] {
+        let kind = |reader: &mut dyn Read| {
+            reader.read_to_end(&mut Vec::new()).err().map(|error| error.kind())
+        };
+        assert_eq!(kind(&mut flate2::read::MultiGzDecoder::new(&input[..])), theirs);
+        assert_eq!(kind(&mut Decoder::new(&input[..], &gzip).unwrap()), ours);
+    }
+}

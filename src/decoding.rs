@@ -142,7 +142,7 @@ impl Decoding {
         if !matches!(self.foreign_data, ForeignData::Refused) {
             return Ok(Phase::Copying);
         }
-        check_not_cut(input)?;
+        check_not_cut(input, self.pinned)?;
         match self.format {
             Some(_) => Ok(Phase::InPadding(input.offset())),
             None if self.pinned.is_some() => Err(Error::UnknownFormat {

@@ -343,16 +343,19 @@ pub fn detect(input: &mut Input, certainty: Certainty) -> Result<Option<Format>>
     Ok(None)
 }
 
-/// Fails if the input ends in the middle of a magic, or right behind one.
-pub fn check_not_cut(input: &mut Input) -> Result<()> {
+/// Fails if the input ends in the middle of a magic, or right behind one. If a format is `pinned`,
+/// only its own magics count.
+pub fn check_not_cut(input: &mut Input, pinned: Option<Format>) -> Result<()> {
     let offset = input.offset();
     // Formats with skippable frames list no magic, and lzip's could be the start of any text.
     let listed = TABLE
         .iter()
         .filter(|row| row.format != Format::Lzip)
-        .flat_map(|row| row.magics.iter().copied());
-    for magic in listed.chain([&zstd::MAGIC[..], &lz4::MAGIC]) {
-        if !input.starts_with(&magic[..1])? {
+        .flat_map(|row| row.magics.iter().map(|&magic| (row.format, magic)));
+    for (format, magic) in
+        listed.chain([(Format::Zstd, &zstd::MAGIC[..]), (Format::Lz4, &lz4::MAGIC)])
+    {
+        if pinned.is_some_and(|pinned| pinned != format) || !input.starts_with(&magic[..1])? {
             continue;
         }
         let ahead = input.peek(magic.len() + 1)?;

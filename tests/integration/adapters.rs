@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 
-use rzcompress::{Decoder, Encoder, Error, Format, Method, Options, TablePolicy};
+use rzcompress::{Decoder, Encoder, Error, Format, Method, Options, TablePolicy, Warning};
 
 use crate::support::{Trickle, data, level, packed, threads, try_unpack, unpacked};
 
@@ -347,4 +347,16 @@ fn the_table_of_differences_from_flate2_holds() {
         assert_eq!(kind(&mut flate2::read::MultiGzDecoder::new(&input[..])), theirs);
         assert_eq!(kind(&mut Decoder::new(&input[..], &gzip).unwrap()), ours);
     }
+}
+
+#[test]
+fn a_pinned_format_takes_the_start_of_another_magic_for_garbage() {
+    let gzip = Options::new(Method::Gzip).format(Format::Gzip);
+    let run = |tail: &[u8]| {
+        rzcompress::decompress(&[&packed(b"text", &gzip), tail].concat()[..], io::sink(), &gzip)
+    };
+    for tail in [&b"B"[..], b"BZh", b"PK", b"\x28\xB5"] {
+        assert!(matches!(run(tail).unwrap().warnings[..], [Warning::TrailingGarbage { .. }]));
+    }
+    assert!(matches!(run(b"\x1F"), Err(Error::Damaged { .. })));
 }

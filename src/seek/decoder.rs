@@ -6,7 +6,7 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 use super::Seekable;
-use crate::error::{Error, Result, Warning};
+use crate::error::{Damage, Error, Result, Warning};
 use crate::format::index::Index;
 use crate::io::Section;
 use crate::job::Job;
@@ -26,6 +26,9 @@ const SHORT_SKIP: u64 = 1 << 20;
 ///
 /// A checksum is verified only if all the data that it covers is decoded. With an index that
 /// `rzcompress --index` wrote, each part of the file is verified before it is used.
+///
+/// After a read has met damage, other parts of the file can still be read. But from then on, the
+/// end of the data gives that error again, so that the data never passes for whole.
 ///
 /// ```
 /// use std::io::{BufRead, Seek, SeekFrom};
@@ -50,6 +53,8 @@ pub struct SeekDecoder {
     limit: u64,
     plain_len: Option<u64>,
     warnings: Vec<Warning>,
+    /// The cause, the offset and the block of the damage that a read has met.
+    damage: Option<(Damage, u64, Option<u64>)>,
 }
 
 /// All that a thread needs to decode the file. It reads by offset, so a thread that has not yet
@@ -133,6 +138,7 @@ impl SeekDecoder {
             limit: u64::MAX,
             plain_len: None,
             warnings: Vec::new(),
+            damage: None,
         })
     }
 
@@ -217,6 +223,9 @@ impl SeekDecoder {
                 (self.piece_start, self.piece, self.run) = (self.piece_end(), bytes, Some(run));
             }
             Event::Finished(result) => {
+                if let Err(Error::Damaged { cause, offset, block }) = result {
+                    self.damage = Some((cause, offset, block));
+                }
                 let (source, summary) = result?;
                 (self.source, self.warnings, self.limit) =
                     (source, summary.warnings, self.piece_end());
@@ -231,7 +240,12 @@ impl BufRead for SeekDecoder {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while !(self.piece_start..self.piece_end()).contains(&self.position) {
             if self.position >= self.limit {
-                return Ok(&[]);
+                let error = self.damage.map(|(cause, offset, block)| Error::Damaged {
+                    cause,
+                    offset,
+                    block,
+                });
+                return error.map_or(Ok(&[]), |error| Err(error.into()));
             }
             self.advance()?;
         }

@@ -79,3 +79,23 @@ fn what_cannot_seek_is_refused() {
     pinned.seek(SeekFrom::Start(200_000)).unwrap();
     assert_eq!(pinned.read(&mut [0]).unwrap_err().kind(), ErrorKind::InvalidData);
 }
+
+#[test]
+fn after_damage_there_is_no_clean_end() {
+    let (sandbox, plain) = (Sandbox::new(), data::text(300_000, 1));
+    let mut bgzf = sandbox.write("a", &plain).ok("rz -m bgzf <a");
+    let last_checksum = bgzf.len() - 28 - 8;
+    bgzf[last_checksum] ^= 1;
+    let mut decoder = open(sandbox.write("a.gz", bgzf), "a.gz", None);
+    for _ in 0..3 {
+        assert_eq!(
+            decoder.read_to_end(&mut Vec::new()).unwrap_err().kind(),
+            ErrorKind::InvalidData
+        );
+    }
+    decoder.seek(SeekFrom::Start(400_000)).unwrap();
+    assert!(decoder.read(&mut [0; 9]).is_err());
+    let mut start = [0; 9];
+    decoder.rewind().and_then(|()| decoder.read_exact(&mut start)).unwrap();
+    assert_eq!(start, plain[..9]);
+}

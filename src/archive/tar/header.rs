@@ -111,9 +111,14 @@ impl<'a> Header<'a> {
         size(&self.0[SIZE]).unwrap_or_default()
     }
 
-    /// Links, directories and devices have no data, whatever size they state.
-    pub fn has_data(&self) -> bool {
-        !matches!(self.0[TYPE_FLAG], b'1'..=b'6')
+    /// Links, directories and devices have no data, whatever size they state. The `kind` of the
+    /// entry also tells of a directory that only the slash in its name marks.
+    pub fn has_data(&self, kind: EntryKind) -> bool {
+        match self.0[TYPE_FLAG] {
+            b'1'..=b'6' => false,
+            0 | b'0' => kind != EntryKind::Directory,
+            _ => true,
+        }
     }
 
     pub fn entry(&self) -> Entry {

@@ -252,8 +252,11 @@ impl<V: Visitor> Reader<V> {
         let (entry, overrides) = (self.entry.insert(header.entry()), &mut self.overrides);
         self.global.apply_shared(entry);
         overrides.apply(entry);
-        let stored_len =
-            if header.has_data() { overrides.stored_len.unwrap_or(header.size()) } else { 0 };
+        let stored_len = if header.has_data(entry.kind) {
+            overrides.stored_len.unwrap_or(header.size())
+        } else {
+            0
+        };
         if role == Role::GnuSparse {
             overrides.real_len = header::size(&header.0[REAL_SIZE]);
             if overrides.sparse_map.read_slots(header.0, SLOTS_IN_HEADER).map_err(damaged)?

@@ -165,3 +165,13 @@ fn the_library_shows_each_entry() {
     let result = read_entries(&theirs(&[b'x'; 999], 6)[..], Seen::default(), &Options::default());
     assert!(matches!(result, Err(Error::NoArchive)));
 }
+
+#[test]
+fn a_directory_that_only_its_slash_marks_has_no_data() {
+    for kind in [0, FILE] {
+        let files = archive(&[("src/a.c", FILE, "a"), ("src/b.c", FILE, "b")]);
+        let sandbox = Sandbox::new();
+        sandbox.write("a.tar", [super::header("src/", kind, 1024, "", 0o755), files].concat());
+        assert_eq!(sandbox.text("rz -x a.tar && cat src/a.c src/b.c"), "ab");
+    }
+}

@@ -72,6 +72,9 @@ impl fmt::Display for Damage {
             }
             Self::TarLimit => formatter
                 .write_str("unsupported: a name, an extended header or a sparse map is too long"),
+            Self::Padding => {
+                formatter.write_str("corrupt data: padding that is no multiple of four bytes")
+            }
             Self::Overlap => formatter.write_str("corrupt data: overlapping entries"),
             Self::BlockType => formatter.write_str("corrupt data: invalid block type"),
             Self::StoredLength => {

@@ -153,6 +153,8 @@ pub enum Damage {
     /// A tar entry has a name of over 16 KiB, an extended header of over 8 MiB, or a sparse map of
     /// over 2^20 extents.
     TarLimit,
+    /// The number of zeros behind an xz stream is no multiple of four.
+    Padding,
 }
 
 impl Damage {

@@ -197,3 +197,11 @@ fn the_window_can_be_limited() {
         assert_eq!(run(64 << 20).unwrap().bytes_written, sample("plain").len() as u64, "{name}");
     }
 }
+
+#[test]
+fn the_padding_of_xz_comes_in_fours() {
+    for len in 0..10 {
+        let (data, result) = unpacked_alike(&[sample("a.xz"), vec![0; len]].concat());
+        assert!(data == sample("plain") && result.is_ok() == (len % 4 == 0), "{len}");
+    }
+}

@@ -108,12 +108,12 @@ impl Decode for XzDecoder {
                     self.phase = Phase::InPadding;
                 }
             }
-            Phase::InPadding
-                if self.extent == Extent::AdjacentStreams && input.starts_with(&[0; 4])? =>
-            {
-                input.consume(4)
+            Phase::InPadding if self.extent == Extent::OneStream => return Ok(Flow::Last),
+            Phase::InPadding if input.starts_with(&[0; 4])? => input.consume(4),
+            Phase::InPadding => {
+                let ends_in_odd_zeros = matches!(input.buffered(), [0] | [0, 0] | [0, 0, 0]);
+                return require(!ends_in_odd_zeros, Damage::Padding, offset).map(|()| Flow::Last);
             }
-            Phase::InPadding => return Ok(Flow::Last),
         }
         Ok(Flow::More)
     }

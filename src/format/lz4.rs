@@ -95,6 +95,10 @@ impl Header {
     fn has(self, flag: u8) -> bool {
         self.flags & flag != 0
     }
+
+    fn is_legacy(self) -> bool {
+        self.max_block_len == LEGACY_BLOCK_LEN
+    }
 }
 
 impl Frame for Lz4Frame {
@@ -115,7 +119,7 @@ impl Frame for Lz4Frame {
 
     fn step(&mut self, input: &mut Input, stride: Stride, sink: &mut Sink) -> Result<Flow> {
         let header = self.header;
-        self.blocks.step(
+        let flow = self.blocks.step(
             input,
             stride,
             |input, block| block.load(input, header),
@@ -147,8 +151,39 @@ impl Frame for Lz4Frame {
                 }
                 sink(data)
             },
-        )
+        )?;
+        if flow == Flow::Last && header.is_legacy() {
+            check_legacy_end(input.buffered(), self.len)
+                .map_err(|damage| damage.at(input.offset()))?;
+        }
+        Ok(flow)
     }
+}
+
+/// Whether the bytes `ahead` can be the size of a legacy block, with the block behind it.
+fn starts_legacy_block(ahead: &[u8]) -> bool {
+    match *ahead {
+        [a, b, c, d, _, ..] => {
+            (1..=MAX_LEGACY_CODED_LEN).contains(&u32::from_le_bytes([a, b, c, d]))
+        }
+        _ => false,
+    }
+}
+
+/// A legacy frame has no end mark, so the bytes `ahead` must show that it can end after `len` bytes.
+fn check_legacy_end(ahead: &[u8], len: u64) -> Result<(), Damage> {
+    let size = &ahead[..ahead.len().min(4)];
+    if size.iter().all(|&byte| byte == 0) {
+        // Only the last block is short. After a full one, zeros may have replaced the next.
+        let may_go_on = len.is_multiple_of(LEGACY_BLOCK_LEN as u64);
+        return if may_go_on && !size.is_empty() { Err(Damage::Length) } else { Ok(()) };
+    }
+    // The build of a kernel appends the size of the data.
+    let is_other_data = size
+        .first_chunk()
+        .map(|&bytes| u32::from_le_bytes(bytes))
+        .is_some_and(|size| size > MAX_LEGACY_CODED_LEN || u64::from(size) == len);
+    is_other_data.then_some(()).ok_or(Damage::Truncated)
 }
 
 impl Block {
@@ -156,20 +191,15 @@ impl Block {
     fn load(&mut self, input: &mut Input, header: Header) -> Result<Flow> {
         (self.offset, self.is_coded, self.checksum) = (input.offset(), false, None);
         self.payload.clear();
-        let is_legacy = header.max_block_len == LEGACY_BLOCK_LEN;
-        if is_legacy {
-            let ahead = input.peek(4)?;
-            let is_other = |&size| !(1..=MAX_LEGACY_CODED_LEN).contains(&u32::from_le_bytes(size));
-            if ahead.first_chunk().map_or(ahead.iter().all(|&byte| byte == 0), is_other) {
-                return Ok(Flow::Last);
-            }
+        if header.is_legacy() && !starts_legacy_block(input.peek(5)?) {
+            return Ok(Flow::Last);
         }
         let size = read_u32(input)?;
         if size == 0 {
             return Ok(Flow::Last);
         }
         let len = (size & !IS_STORED) as usize;
-        require(is_legacy || len <= header.max_block_len, Damage::Length, self.offset)?;
+        require(header.is_legacy() || len <= header.max_block_len, Damage::Length, self.offset)?;
         input.reserve_into(&mut self.payload, len, 0)?;
         require(self.payload.len() == len, Damage::Truncated, input.offset())?;
         self.checksum = header.has(HAS_BLOCK_CHECKSUMS).then(|| read_u32(input)).transpose()?;

@@ -205,3 +205,13 @@ fn the_padding_of_xz_comes_in_fours() {
         assert!(data == sample("plain") && result.is_ok() == (len % 4 == 0), "{len}");
     }
 }
+
+#[test]
+fn a_legacy_frame_ends_only_where_it_can() {
+    let (frame, len) = (sample("legacy.lz4"), sample("plain").len() as u32);
+    assert_eq!(damage(&[&frame[..4], &[0; 5000]].concat()), (Damage::Length, 4));
+    assert!(unpacked(&[&frame[..], &[0; 100]].concat()) == sample("plain"));
+    let kernel = try_unpack(&[&frame[..], &len.to_le_bytes()].concat()).1.unwrap();
+    assert!(matches!(kernel.warnings[..], [Warning::TrailingGarbage { .. }]));
+    assert_eq!(damage(&[&frame[..], &(len - 1).to_le_bytes()].concat()).0, Damage::Truncated);
+}

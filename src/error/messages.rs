@@ -75,6 +75,12 @@ impl fmt::Display for Damage {
             Self::Padding => {
                 formatter.write_str("corrupt data: padding that is no multiple of four bytes")
             }
+            Self::LiteralContext => {
+                formatter.write_str("unsupported: LZMA with more than 4 bits of literal context")
+            }
+            Self::BeforeFrame => formatter.write_str(
+                "damaged, or a patch for another file: a match reaches before the frame",
+            ),
             Self::Overlap => formatter.write_str("corrupt data: overlapping entries"),
             Self::BlockType => formatter.write_str("corrupt data: invalid block type"),
             Self::StoredLength => {

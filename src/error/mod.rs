@@ -155,6 +155,11 @@ pub enum Damage {
     TarLimit,
     /// The number of zeros behind an xz stream is no multiple of four.
     Padding,
+    /// LZMA data has more than 4 bits of literal context (lc + lp), which is not supported.
+    LiteralContext,
+    /// A match reaches back to before its zstd frame. The frame is damaged, or is a patch for
+    /// another file.
+    BeforeFrame,
 }
 
 impl Damage {

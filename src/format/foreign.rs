@@ -40,10 +40,23 @@ const FOREIGN: &[Foreign] = &[
     foreign!(b"MSCF\0", ["cab"], "cabinet", "cabextract"),
     foreign!(b"\xFF\x06\0\0sNaPpY", ["sz", "snappy"], "Snappy", "snzip -d"),
     foreign!(b"\x1F\xA0", [], "SCO LZH", "GNU gzip"),
+    foreign!(b"mozLz40\0", [], "Firefox's LZ4", "lz4jsoncat"),
+    foreign!(b"LZ4Block", [], "Spark's LZ4Block", "the lz4-java library"),
     foreign!(b"", ["br"], "Brotli", "brotli -d"),
     foreign!(b"", ["lzh", "lha"], "LHA", "lha x"),
     foreign!(b"", ["arj"], "ARJ", "arj x"),
 ];
+
+/// Archives that do not compress. They are only named: salvage still looks for streams inside them.
+const CONTAINERS: &[Foreign] = &[
+    foreign!(b"!<arch>\ndebian-binary", [], "Debian package", "dpkg-deb -x"),
+    foreign!(b"!<arch>\n", [], "ar archive", "ar x"),
+    foreign!(b"\xED\xAB\xEE\xDB", [], "rpm package", "rpm2cpio"),
+    foreign!(b"\xC7\x71", [], "cpio archive", "cpio -i"),
+    foreign!(b"07070", [], "cpio archive", "cpio -i"),
+];
+/// The shortest cpio header in text has this many digits.
+const CPIO_DIGITS: usize = 76;
 
 impl Foreign {
     /// The format whose magic `head` starts with.
@@ -53,7 +66,7 @@ impl Foreign {
 
     /// The format that has this description.
     pub fn described_as(description: &str) -> Option<&'static Self> {
-        FOREIGN.iter().find(|known| known.description == description)
+        FOREIGN.iter().chain(CONTAINERS).find(|known| known.description == description)
     }
 
     /// The format that the suffix of `path` names.
@@ -88,7 +101,11 @@ pub fn is_text(bytes: &[u8]) -> bool {
 /// Describes the file that begins with `head`.
 pub fn describe(head: &[u8]) -> &'static str {
     let head = &head[..head.len().min(SAMPLE_LEN)];
-    if let Some(foreign) = Foreign::by_content(head) {
+    let is_other_number = head.starts_with(b"0")
+        && head.iter().take_while(|byte| byte.is_ascii_hexdigit()).count() < CPIO_DIGITS;
+    let container =
+        || CONTAINERS.iter().find(|known| head.starts_with(known.magic) && !is_other_number);
+    if let Some(foreign) = Foreign::by_content(head).or_else(container) {
         return foreign.description;
     }
     let has = |offset: usize, magic| head.get(offset..).is_some_and(|rest| rest.starts_with(magic));

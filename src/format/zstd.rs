@@ -26,6 +26,7 @@ pub fn probe(input: &mut Input, _: Certainty) -> Result<bool> {
 pub type ZstdDecoder = FrameDecoder<ZstdFrame>;
 
 pub struct ZstdFrame {
+    window: usize,
     max_block_len: usize,
     stated_len: Option<u64>,
     blocks: Blocks<Block>,
@@ -70,6 +71,7 @@ impl Frame for ZstdFrame {
             .admit_window(window.or(stated_len).unwrap_or(0))
             .map_err(|damage| damage.at(start))?;
         Ok(Self {
+            window,
             max_block_len: MAX_BLOCK_LEN.min(window),
             stated_len,
             blocks: Blocks::new(start, 2),
@@ -99,9 +101,14 @@ impl Frame for ZstdFrame {
             |Block { offset, payload, layout, contents }| {
                 let data = match layout {
                     None => self.history.append(payload),
-                    Some(_) => contents
-                        .execute(&mut self.history, &mut self.repeats)
-                        .map_err(|damage| damage.at(*offset))?,
+                    Some(_) => contents.execute(&mut self.history, &mut self.repeats).map_err(
+                        |damage| match damage {
+                            Damage::Distance if self.len < self.window as u64 => {
+                                Damage::BeforeFrame.at(*offset)
+                            }
+                            _ => damage.at(*offset),
+                        },
+                    )?,
                 };
                 self.len += data.len() as u64;
                 require(

@@ -215,3 +215,27 @@ fn a_legacy_frame_ends_only_where_it_can() {
     assert!(matches!(kernel.warnings[..], [Warning::TrailingGarbage { .. }]));
     assert_eq!(damage(&[&frame[..], &(len - 1).to_le_bytes()].concat()).0, Damage::Truncated);
 }
+
+#[test]
+fn what_is_not_read_is_named() {
+    let mut lzma = sample("a.lzma");
+    lzma[0] = 2 * 45 + 8;
+    // One sequence, whose match reaches back one byte at the start of the frame.
+    let patch = b"\x28\xB5\x2F\xFD\0\0\x3D\0\0\0\x01\x54\0\x02\0\x04";
+    let cpio = format!("070701{:0104X}", 1);
+    for (bytes, words) in [
+        (&b"!<arch>\ndebian-binary   1"[..], "dpkg-deb"),
+        (b"!<arch>\n/               0", "ar x"),
+        (b"\xED\xAB\xEE\xDB\x03\0", "rpm2cpio"),
+        (cpio.as_bytes(), "cpio -i"),
+        (b"070701,12.5\n", "plain text"),
+        (b"mozLz40\0\x01\0\0\0\x10a", "Firefox"),
+        (b"LZ4Block\x25", "Spark"),
+        (&lzma, "LZMA with more than 4 bits"),
+        (patch, "--patch-from"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write("a", bytes).says("rz -dc a", 1, words);
+        sandbox.says("rz -x a", 1, words);
+    }
+}

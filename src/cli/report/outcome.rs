@@ -95,6 +95,10 @@ fn advice(error: &Error) -> &'static str {
     match error {
         Error::Damaged { cause: Damage::Encrypted, .. } => "; unzip or 7z x can decrypt it",
         Error::Damaged { cause: Damage::Split, .. } => "; zip -s 0 joins the parts",
+        Error::Damaged { cause: Damage::LiteralContext, .. } => "; 7z x reads it",
+        Error::Damaged { cause: Damage::BeforeFrame, .. } => {
+            "; zstd -d --patch-from=OLD applies a patch"
+        }
         Error::UnknownFormat { description: foreign::PLAIN_TAR, .. } => "; -x extracts it",
         Error::SeveralEntries => {
             "; unchanged. Extract it with unzip, or name it *.zip for rzcompress -d"

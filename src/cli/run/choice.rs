@@ -48,8 +48,13 @@ impl<'a> Task<'a> {
                 tool.has_suffix,
             ),
             None => {
-                let hint =
-                    self.source.foreign_format().map(|description| format!(": {description}"));
+                let container =
+                    || Some(Foreign::described_as(self.source.describe().ok()?)?.advice);
+                let hint = self
+                    .source
+                    .foreign_format()
+                    .or_else(container)
+                    .map(|advice| format!(": {advice}"));
                 (format!("unknown suffix; ignored{}", hint.unwrap_or_default()), Status::Skipped)
             }
         };

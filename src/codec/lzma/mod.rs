@@ -34,11 +34,16 @@ impl Properties {
     /// The byte that nearly every file has.
     pub const USUAL: u8 = 0x5D;
 
-    pub fn from_byte(byte: u8) -> Option<Self> {
+    pub fn from_byte(byte: u8) -> Result<Self, Damage> {
         let (previous_bits, literal_position_bits, position_bits) =
             (byte % 9, byte / 9 % 5, byte / 45);
-        (previous_bits + literal_position_bits <= CONTEXT_BITS && position_bits <= CONTEXT_BITS)
-            .then_some(Self { previous_bits, literal_position_bits, position_bits })
+        match (previous_bits + literal_position_bits, position_bits) {
+            (..=CONTEXT_BITS, ..=CONTEXT_BITS) => {
+                Ok(Self { previous_bits, literal_position_bits, position_bits })
+            }
+            (_, ..=CONTEXT_BITS) => Err(Damage::LiteralContext),
+            _ => Err(Damage::Header),
+        }
     }
 }
 

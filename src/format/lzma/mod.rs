@@ -26,8 +26,10 @@ const MAX_LIKELY_LEN: u64 = 1 << 38;
 
 /// .lzma has no magic, so its header must have values that writers choose.
 pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
-    let Some(&properties) =
-        input.peek(1)?.first().filter(|&&byte| Properties::from_byte(byte).is_some())
+    let Some(&properties) = input
+        .peek(1)?
+        .first()
+        .filter(|&&byte| Properties::from_byte(byte).err() != Some(Damage::Header))
     else {
         return Ok(false);
     };

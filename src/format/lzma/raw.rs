@@ -28,9 +28,8 @@ impl RawLzma {
         stated_len: Option<u64>,
     ) -> Result<Self> {
         let offset = input.offset();
-        let (properties, interval) = Properties::from_byte(properties)
-            .zip(Interval::start(input.read_array()?))
-            .ok_or(Damage::Header.at(offset))?;
+        let properties = Properties::from_byte(properties).map_err(|damage| damage.at(offset))?;
+        let interval = Interval::start(input.read_array()?).ok_or(Damage::Header.at(offset))?;
         let history = History::new(window.max(MIN_WINDOW as usize));
         Ok(Self { model: Model::new(properties), interval, history, stated_len, len: 0 })
     }

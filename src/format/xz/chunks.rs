@@ -80,7 +80,7 @@ impl Lzma2 {
             [0..0x80, ..] => return Ok(self.history.append(payload)),
             [0xC0..=0xFF, .., properties] => {
                 self.model =
-                    Some(Model::new(Properties::from_byte(properties).ok_or(Damage::Header)?))
+                    Some(Model::new(Properties::from_byte(properties).or(Err(Damage::Header))?))
             }
             [0xA0..=0xFF, ..] => {
                 self.model = self.model.take().map(|model| Model::new(model.properties))

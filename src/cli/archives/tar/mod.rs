@@ -188,7 +188,8 @@ fn explain(task: &Task, error: Error, cut_entry: Option<Vec<u8>>) -> Stop {
     let advice = match error {
         Error::NoArchive => "; -d decompresses it",
         Error::Damaged {
-            cause: Damage::Truncated | Damage::TarTruncated | Damage::TarLimit,
+            cause:
+                Damage::Truncated | Damage::TarTruncated | Damage::TarLimit | Damage::LiteralContext,
             ..
         } => "",
         Error::Damaged { cause: Damage::TarHeader, .. } => "; --salvage goes on behind the damage",

@@ -7,7 +7,7 @@
 //! A field of 15 goes on in bytes that are added to it, up to the first below 255. The last
 //! sequence ends after its literals.
 
-use crate::codec::lz77::{History, HistoryCursor};
+use crate::codec::lz77::{Decoded, History, HistoryCursor};
 use crate::cpu;
 use crate::error::Damage;
 
@@ -19,26 +19,25 @@ const MAX_RATIO: usize = 255;
 const SHORT_SEQUENCE: usize = 40;
 
 /// Adds the block's data, at most `max_len` bytes, to the `history`, and returns it.
-pub fn decode<'a>(
-    block: &[u8],
-    max_len: usize,
-    history: &'a mut History,
-) -> Result<&'a [u8], Damage> {
+pub fn decode<'a>(block: &[u8], max_len: usize, history: &'a mut History) -> Decoded<'a> {
     let room = max_len.min(MAX_RATIO * block.len());
-    let cursor = history.cursor(room);
-    let end = cpu::dispatch(
+    let mut cursor = history.cursor(room);
+    let (result, end) = cpu::dispatch(
         #[inline(always)]
-        move || decode_sequences(block, room, cursor),
-    )?;
-    Ok(history.keep_up_to(end))
+        move || {
+            let mut cursor = cursor.local();
+            (decode_sequences(block, room, &mut cursor), cursor.position)
+        },
+    );
+    Decoded { data: history.keep_up_to(end), damage: result.err() }
 }
 
 #[inline(always)]
 fn decode_sequences(
     mut block: &[u8],
     room: usize,
-    mut cursor: HistoryCursor,
-) -> Result<usize, Damage> {
+    cursor: &mut HistoryCursor,
+) -> Result<(), Damage> {
     let stop = cursor.position + room;
     loop {
         let (token, distance);
@@ -57,7 +56,7 @@ fn decode_sequences(
                 }
                 cursor.put(block, count);
                 if count == block.len() {
-                    return Ok(cursor.position);
+                    return Ok(());
                 }
                 let (&bytes, rest) = block[count..].split_first_chunk().ok_or(Damage::Length)?;
                 (distance, block) = (bytes, rest);

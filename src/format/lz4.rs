@@ -3,11 +3,11 @@
 use xxhash_rust::xxh32::{Xxh32, xxh32};
 
 use super::Certainty;
-use super::decoder::{Policy, Stride};
+use super::decoder::{OnDamage, Policy, Stride};
 use super::fields::{read_u32, require};
 use super::frames::{Blocks, Frame, FrameDecoder, is_skippable};
 use crate::codec::lz4::{WINDOW, decode};
-use crate::codec::lz77::History;
+use crate::codec::lz77::{Decoded, History};
 use crate::error::{Damage, Result};
 use crate::io::{Chunk, Flow, Input, Sink};
 
@@ -45,6 +45,7 @@ struct Header {
 
 pub struct Lz4Frame {
     header: Header,
+    on_damage: OnDamage,
     blocks: Blocks<Block>,
     /// For linked blocks.
     history: History,
@@ -60,6 +61,8 @@ struct Block {
     checksum: Option<u32>,
     /// For an independent block.
     data: History,
+    /// The first fault of the block, with its offset. It is reported after the data before it.
+    fault: Option<(Damage, u64)>,
 }
 
 impl Header {
@@ -102,10 +105,17 @@ impl Header {
 }
 
 impl Frame for Lz4Frame {
-    fn read_header(input: &mut Input, _: Policy) -> Result<Self> {
+    fn read_header(input: &mut Input, policy: Policy) -> Result<Self> {
         let (start, header) = (input.offset(), Header::read(input)?);
         let blocks = Blocks::new(start, 1 + 4 * (header.max_block_len >> 20));
-        Ok(Self { header, blocks, history: History::new(WINDOW), hasher: Xxh32::new(0), len: 0 })
+        Ok(Self {
+            header,
+            on_damage: policy.on_damage,
+            blocks,
+            history: History::new(WINDOW),
+            hasher: Xxh32::new(0),
+            len: 0,
+        })
     }
 
     fn conclude(&self) -> Result<Option<u32>, Damage> {
@@ -123,33 +133,39 @@ impl Frame for Lz4Frame {
             input,
             stride,
             |input, block| block.load(input, header),
-            |Block { offset, payload, is_coded, checksum, data }| {
+            |Block { offset, payload, is_coded, checksum, data, fault }| {
                 payload.complete()?;
-                require(
-                    checksum.is_none_or(|sum| sum == xxh32(payload, 0)),
-                    Damage::Checksum,
-                    *offset,
-                )?;
+                if checksum.is_some_and(|sum| sum != xxh32(payload, 0)) {
+                    *fault = Some((Damage::Checksum, *offset));
+                }
                 if *is_coded && header.has(IS_INDEPENDENT) {
                     data.reset(WINDOW);
-                    decode(payload, header.max_block_len, data)
-                        .map_err(|damage| damage.at(*offset))?;
+                    let Decoded { damage, .. } = decode(payload, header.max_block_len, data);
+                    *fault = fault.or(damage.map(|damage| (damage, *offset)));
                 }
                 Ok(())
             },
-            |Block { offset, payload, is_coded, data, .. }| {
+            |Block { offset, payload, is_coded, data, fault, .. }| {
+                let mut fault = *fault;
                 let data = match (is_coded, header.has(IS_INDEPENDENT)) {
                     (false, true) => payload,
                     (false, false) => self.history.append(payload),
                     (true, true) => data.only_piece(),
-                    (true, false) => decode(payload, header.max_block_len, &mut self.history)
-                        .map_err(|damage| damage.at(*offset))?,
+                    (true, false) => {
+                        let Decoded { data, damage } =
+                            decode(payload, header.max_block_len, &mut self.history);
+                        fault = fault.or(damage.map(|damage| (damage, *offset)));
+                        data
+                    }
                 };
                 self.len += data.len() as u64;
                 if header.has(HAS_CHECKSUM) {
                     self.hasher.update(data);
                 }
-                sink(data)
+                if fault.is_none() || self.on_damage == OnDamage::Salvage {
+                    sink(data)?;
+                }
+                fault.map_or(Ok(()), |(damage, offset)| Err(damage.at(offset)))
             },
         )?;
         if flow == Flow::Last && header.is_legacy() {
@@ -189,7 +205,8 @@ fn check_legacy_end(ahead: &[u8], len: u64) -> Result<(), Damage> {
 impl Block {
     /// The end of the frame is an empty block.
     fn load(&mut self, input: &mut Input, header: Header) -> Result<Flow> {
-        (self.offset, self.is_coded, self.checksum) = (input.offset(), false, None);
+        (self.offset, self.is_coded, self.checksum, self.fault) =
+            (input.offset(), false, None, None);
         self.payload.clear();
         if header.is_legacy() && !starts_legacy_block(input.peek(5)?) {
             return Ok(Flow::Last);
@@ -201,9 +218,12 @@ impl Block {
         let len = (size & !IS_STORED) as usize;
         require(header.is_legacy() || len <= header.max_block_len, Damage::Length, self.offset)?;
         input.reserve_into(&mut self.payload, len, 0)?;
-        require(self.payload.len() == len, Damage::Truncated, input.offset())?;
-        self.checksum = header.has(HAS_BLOCK_CHECKSUMS).then(|| read_u32(input)).transpose()?;
         self.is_coded = size & IS_STORED == 0;
+        if self.payload.len() < len {
+            self.fault = Some((Damage::Truncated, input.offset()));
+            return Ok(Flow::Last);
+        }
+        self.checksum = header.has(HAS_BLOCK_CHECKSUMS).then(|| read_u32(input)).transpose()?;
         Ok(Flow::More)
     }
 }

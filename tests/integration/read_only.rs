@@ -2,10 +2,10 @@
 
 use std::io::{BufReader, Read};
 
-use rzcompress::{Damage, Decoder, Error, Format, Options, Warning, decompress};
+use rzcompress::{Damage, Decoder, Error, Format, Method, Options, Warning, decompress};
 
 use crate::support::{
-    Sandbox, Trickle, damage, data, pipe_through, try_unpack, unpacked, unpacked_alike,
+    Sandbox, Trickle, damage, data, packed, pipe_through, try_unpack, unpacked, unpacked_alike,
 };
 
 /// Files that the formats' own tools have made of `plain`.
@@ -238,4 +238,55 @@ fn what_is_not_read_is_named() {
         sandbox.write("a", bytes).says("rz -dc a", 1, words);
         sandbox.says("rz -x a", 1, words);
     }
+}
+
+fn salvaged(packed: &[u8]) -> (Vec<u8>, Vec<Warning>) {
+    let mut data = Vec::new();
+    let summary = decompress(packed, &mut data, &Options::default().salvage()).unwrap();
+    (data, summary.warnings)
+}
+
+#[test]
+fn salvage_keeps_the_front_of_a_block_that_is_cut() {
+    let plain = sample("plain");
+    for name in ["a.xz", "a.lz4", "legacy.lz4"] {
+        let (whole, mut kept) = (sample(name), 0);
+        for len in (50..whole.len() * 9 / 10).step_by(13) {
+            let (data, warnings) = salvaged(&whole[..len]);
+            assert!(
+                plain.starts_with(&data) && data.len() >= kept && !warnings.is_empty(),
+                "{name} cut at {len}"
+            );
+            kept = data.len();
+        }
+        assert!(kept > plain.len() * 3 / 4, "{name}: {kept}");
+    }
+}
+
+#[test]
+fn on_intact_streams_salvage_gives_what_decompression_gives() {
+    let ours = [
+        Method::Lzw,
+        Method::Gzip,
+        Method::Bgzf,
+        Method::Bzip2,
+        Method::Zlib,
+        Method::Zip,
+        Method::Rle,
+    ];
+    let ours = ours.map(|method| packed(&data::text(3000, 1), &Options::new(method)));
+    let streams: Vec<_> = ours.into_iter().chain(SAMPLES.map(|(name, _)| sample(name))).collect();
+    let mut differences = Vec::new();
+    for (first, second) in
+        (0..streams.len()).flat_map(|first| (0..streams.len()).map(move |second| (first, second)))
+    {
+        let both = [&streams[first][..], &streams[second]].concat();
+        if let (data, Ok(summary)) = try_unpack(&both)
+            && summary.warnings.is_empty()
+            && salvaged(&both) != (data, Vec::new())
+        {
+            differences.push((first, second));
+        }
+    }
+    assert_eq!(differences, []);
 }

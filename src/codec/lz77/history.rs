@@ -11,6 +11,7 @@
 use std::hint::{cold_path, select_unpredictable};
 
 use super::{COPY_SLACK, copy_match};
+use crate::error::Damage;
 
 /// The largest window that a header may state.
 pub const MAX_WINDOW: u64 = 2 << 30;
@@ -73,6 +74,12 @@ impl History {
     pub fn only_piece(&self) -> &[u8] {
         &self.bytes[..self.filled]
     }
+}
+
+/// The data of a block, up to where its damage showed if it has any.
+pub struct Decoded<'a> {
+    pub data: &'a [u8],
+    pub damage: Option<Damage>,
 }
 
 /// Writes one piece. The caller sees to it that the piece stays within its room.

@@ -14,7 +14,7 @@ pub mod tokens;
 pub use chains::{Chains, Purpose};
 pub use copy::{COPY_SLACK, copy_match};
 pub use greedy::{Greedy, StepSink};
-pub use history::{History, HistoryCursor, MAX_WINDOW};
+pub use history::{Decoded, History, HistoryCursor, MAX_WINDOW};
 pub use lazy::{Lazy, parse_lazily};
 pub use optimal::MatchList;
 

@@ -7,9 +7,10 @@
 use super::check::{Check, CheckId};
 use super::chunks::{Lzma2, Sizes, header_len};
 use super::index::{Record, take_number};
+use crate::codec::lz77::Decoded;
 use crate::codec::lzma::filters::Filter;
 use crate::error::{Damage, Result};
-use crate::format::decoder::{Decode, Policy, Stride};
+use crate::format::decoder::{Decode, OnDamage, Policy, Stride};
 use crate::format::details::Details;
 use crate::format::fields::require;
 use crate::io::{Flow, Input, Sink};
@@ -126,16 +127,24 @@ impl Decode for BlockDecoder {
                 .map(|()| Flow::Last);
         }
         let sizes = Sizes::of(peek_by(input, header_len)?).ok_or(Damage::BlockType.at(offset))?;
-        let data = lzma2
-            .decode(input.read_slice(sizes.coded_len)?, sizes)
-            .map_err(|damage| damage.at(offset))?;
+        let salvages = self.policy.on_damage == OnDamage::Salvage;
+        let len = if salvages {
+            input.peek(sizes.coded_len)?.len().min(sizes.coded_len)
+        } else {
+            sizes.coded_len
+        };
+        let Decoded { data, damage } =
+            lzma2.decode(input.read_slice(len)?, sizes).map_err(|damage| damage.at(offset))?;
+        let damage = damage.or((len < sizes.coded_len).then_some(Damage::Truncated));
         record.add(sizes);
         self.is_at_check = sizes.plain_len == 0;
-        let data = header
-            .filters
-            .iter_mut()
-            .rfold(data, |data, filter| filter.undo(data, self.is_at_check));
-        self.check.update(data);
-        sink(data).map(|()| Flow::More)
+        if damage.is_none() || salvages {
+            let is_last = self.is_at_check || damage.is_some();
+            let data =
+                header.filters.iter_mut().rfold(data, |data, filter| filter.undo(data, is_last));
+            self.check.update(data);
+            sink(data)?;
+        }
+        damage.map_or(Ok(Flow::More), |damage| Err(damage.at(offset)))
     }
 }

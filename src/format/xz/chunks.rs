@@ -8,8 +8,8 @@
 //!
 //! `rr` tells what is reset: 1 the model, 2 its properties too, and 3 the window as well.
 
-use crate::codec::lz77::History;
-use crate::codec::lzma::{Halt, Interval, Model, Properties, RangeDecoder};
+use crate::codec::lz77::{Decoded, History};
+use crate::codec::lzma::{Halt, Interval, MAX_SYMBOL_LEN, Model, Properties, RangeDecoder};
 use crate::error::Damage;
 
 pub const MAX_HEADER_LEN: usize = 6;
@@ -63,11 +63,11 @@ impl Lzma2 {
         Self { window, history: History::default(), model: None, done: None }
     }
 
-    /// Returns the data of a whole `chunk`.
-    pub fn decode(&mut self, chunk: &[u8], sizes: Sizes) -> Result<&[u8], Damage> {
+    /// Returns the data of a `chunk`, which may be cut short behind its header.
+    pub fn decode(&mut self, chunk: &[u8], sizes: Sizes) -> Result<Decoded<'_>, Damage> {
         let (header, payload) = chunk.split_at(sizes.header_len);
         match header[0] {
-            0 => return Ok(&[]),
+            0 => return Ok(Decoded { data: &[], damage: None }),
             1 | 0xE0.. => {
                 self.history.reset(self.window);
                 (self.model, self.done) = (None, Some(0));
@@ -77,7 +77,9 @@ impl Lzma2 {
         let done = self.done.ok_or(Damage::BlockType)?;
         self.done = Some(done + sizes.plain_len as u64);
         match *header {
-            [0..0x80, ..] => return Ok(self.history.append(payload)),
+            [0..0x80, ..] => {
+                return Ok(Decoded { data: self.history.append(payload), damage: None });
+            }
             [0xC0..=0xFF, .., properties] => {
                 self.model =
                     Some(Model::new(Properties::from_byte(properties).or(Err(Damage::Header))?))
@@ -95,14 +97,33 @@ impl Lzma2 {
             position: 0,
         };
         let mut cursor = self.history.cursor(sizes.plain_len);
-        let end = cursor.position + sizes.plain_len;
-        let halt = model.decode(&mut coder, bytes.len(), &mut cursor, done, sizes.plain_len)?;
-        let is_exact =
-            halt == Halt::Limit && cursor.position == end && coder.position == bytes.len();
-        if is_exact && coder.interval.is_closed() {
-            Ok(self.history.keep_up_to(end))
-        } else {
-            Err(Damage::Length)
+        let (start, end) = (cursor.position, cursor.position + sizes.plain_len);
+        let is_cut = chunk.len() < sizes.coded_len;
+        let last_start = bytes.len().saturating_sub(if is_cut { MAX_SYMBOL_LEN } else { 0 });
+        let mut halt = Ok(Halt::Limit);
+        if last_start > 0 || !is_cut {
+            halt = model.decode(&mut coder, last_start, &mut cursor, done, sizes.plain_len);
         }
+        // Near a cut, each symbol counts only if it has needed no byte behind the cut.
+        while is_cut && halt == Ok(Halt::Limit) && cursor.position < end {
+            let before = cursor.position;
+            halt = model.decode(
+                &mut coder,
+                bytes.len(),
+                &mut cursor,
+                done + (before - start) as u64,
+                1,
+            );
+            if coder.position > bytes.len() {
+                (cursor.position, halt) = (before, Err(Damage::Truncated));
+            }
+        }
+        let is_exact = halt == Ok(Halt::Limit)
+            && cursor.position == end
+            && coder.position == bytes.len()
+            && coder.interval.is_closed();
+        let (reached, damage) =
+            (cursor.position, halt.err().or((!is_exact).then_some(Damage::Length)));
+        Ok(Decoded { data: self.history.keep_up_to(reached), damage })
     }
 }

@@ -5,7 +5,7 @@ use super::details::Details;
 use super::fields::{read_number, read_u32, require};
 use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};
-use crate::pipeline::{Emitter, Pipeline, job_len};
+use crate::pipeline::{Emitter, Pipeline, Reservation, job_len};
 
 /// A frame goes to the threads after this many bytes of input.
 const SOLO_LEN: u64 = job_len(128 << 10) as u64;
@@ -85,13 +85,15 @@ pub struct Blocks<B> {
     start: u64,
     /// What a thread needs, in MiB.
     memory: usize,
+    /// The bytes that the frame itself may come to hold, whatever the number of threads.
+    window: usize,
     /// For the steps without threads.
     spare: B,
 }
 
 impl<B: Clone + Default + Send> Blocks<B> {
-    pub fn new(start: u64, memory: usize) -> Self {
-        Self { start, memory, spare: B::default() }
+    pub fn new(start: u64, memory: usize, window: usize) -> Self {
+        Self { start, memory, window, spare: B::default() }
     }
 
     /// Takes one block, or on several threads all that are left. `load` and `finish` see them in
@@ -108,6 +110,7 @@ impl<B: Clone + Default + Send> Blocks<B> {
         let mut load = |block: &mut B| input.atomically(|input| load(input, block));
         if is_long && let Some(threads) = stride.parallel() {
             self.spare = B::default();
+            let _window = Reservation::take(self.window);
             let work = |block: &mut B, emitter: &mut Emitter<B>| {
                 decode(block).and_then(|()| emitter.hand_over(block))
             };

@@ -107,7 +107,7 @@ impl Header {
 impl Frame for Lz4Frame {
     fn read_header(input: &mut Input, policy: Policy) -> Result<Self> {
         let (start, header) = (input.offset(), Header::read(input)?);
-        let blocks = Blocks::new(start, 1 + 4 * (header.max_block_len >> 20));
+        let blocks = Blocks::new(start, 1 + 4 * (header.max_block_len >> 20), WINDOW);
         Ok(Self {
             header,
             on_damage: policy.on_damage,

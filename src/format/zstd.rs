@@ -74,7 +74,11 @@ impl Frame for ZstdFrame {
             window,
             max_block_len: MAX_BLOCK_LEN.min(window),
             stated_len,
-            blocks: Blocks::new(start, 2),
+            blocks: Blocks::new(
+                start,
+                2,
+                stated_len.map_or(window, |len| window.min(len as usize)),
+            ),
             tables: Tables::default(),
             history: History::new(window),
             repeats: Repeats::default(),

@@ -14,11 +14,11 @@ pub fn limit_memory_to(find_limit: fn() -> usize) {
     FIND_LIMIT.get_or_init(|| find_limit);
 }
 
-/// The memory that one worker may need. Dropping it gives it back.
+/// Memory that a worker or a decoder may need. Dropping it gives it back.
 pub struct Reservation(usize);
 
 impl Reservation {
-    /// For a first worker, which must run whatever the limit.
+    /// For what is needed whatever the limit, such as a first worker or a window.
     pub fn take(bytes: usize) -> Self {
         GRANTED.fetch_add(bytes, Relaxed);
         Self(bytes)

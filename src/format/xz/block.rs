@@ -23,7 +23,7 @@ const HAS_PLAIN_LEN: u8 = 1 << 7;
 pub struct Header {
     pub len: usize,
     pub coded_len: Option<u64>,
-    plain_len: Option<u64>,
+    pub plain_len: Option<u64>,
     /// Those before LZMA2, in the order in which they were applied.
     filters: Vec<Filter>,
     pub window: u64,

@@ -12,13 +12,15 @@ use crate::error::Result;
 use crate::format::decoder::{Decode, LongBlocks};
 use crate::format::details::Details;
 use crate::io::{Chunk, Flow, Input, Sink};
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Pipeline, Reservation};
 use crate::settings::Threads;
 
 /// A block with more coded bytes is not held in memory, but decoded as it comes.
 const LONGEST_BLOCK: usize = 128 << 20;
 /// In a pipe, a block that does not state its size is mostly the only one, so its end is sought less far.
 const LONGEST_UNSIZED_BLOCK: usize = 16 << 20;
+/// A block of up to this size is held without asking the memory budget.
+const SHORT_BLOCK: usize = 1 << 20;
 const PIECE_LEN: usize = 256 << 10;
 /// The most pieces that may wait for each thread.
 const MAX_BACKLOG: usize = 512;
@@ -31,10 +33,12 @@ struct Measured {
 }
 
 /// `None` if what is ahead is no block, or a damaged one, or is too long, or has not arrived yet.
+/// A block is also too long if there is no memory for more of it than the `granted` bytes.
 fn measure(
     input: &mut Input,
     check: CheckId,
     long_blocks: Option<&LongBlocks>,
+    granted: usize,
 ) -> Result<Option<Measured>> {
     input.has_arrived(Header::len_by(u8::MAX))?;
     let Ok(header) = Header::parse(input.buffered()) else { return Ok(None) };
@@ -44,9 +48,15 @@ fn measure(
         Some(len) if len < LONGEST_BLOCK as u64 => header.len + len as usize,
         Some(_) => 0,
     };
+    // The input's buffer holds the block, and then a worker's copy of it.
+    let has_memory_for = |len: usize| {
+        let plain_len = header.plain_len.unwrap_or(u64::MAX);
+        Reservation::ask_for(2 * len + header.window.min(plain_len) as usize).is_some()
+    };
     let mut record = Record { coded_len: header.len as u64, plain_len: 0 };
     while let end = record.coded_len as usize
         && end <= longest
+        && (end <= granted || has_memory_for(end - granted))
     {
         input.has_arrived(end + MAX_HEADER_LEN)?;
         let Some(chunk) = input.buffered().get(end..).and_then(Sizes::of) else { break };
@@ -75,8 +85,8 @@ pub fn decode_blocks(
     let (check, policy, records, long_blocks) =
         (stream.check, stream.policy, &mut stream.records, stream.long_blocks.as_ref());
     // The zero that starts the index tells that a block is the last.
-    let Some(first) =
-        measure(input, check, long_blocks)?.filter(|first| input.buffered()[first.len] != 0)
+    let Some(first) = measure(input, check, long_blocks, SHORT_BLOCK)?
+        .filter(|first| input.buffered()[first.len] != 0)
     else {
         return Ok(());
     };
@@ -87,7 +97,9 @@ pub fn decode_blocks(
         |(bytes, offset): &mut (Chunk, u64)| {
             bytes.clear();
             *offset = input.offset();
-            let Some(Measured { record, len, .. }) = measure(input, check, long_blocks)? else {
+            let Some(Measured { record, len, .. }) =
+                measure(input, check, long_blocks, first.len + SHORT_BLOCK)?
+            else {
                 return Ok(Flow::Last);
             };
             records.push(record);

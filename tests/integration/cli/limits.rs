@@ -113,3 +113,16 @@ fn workers_read_what_a_pipe_would_give() {
     assert!(unpacked(&rest) == data[77..]);
     assert!(sandbox.ok("rz -1 -T5 -o c.zip a && rz -dc c.zip") == data);
 }
+
+#[test]
+#[ignore = "needs xz and zstd"]
+fn threads_are_given_up_where_a_block_or_a_window_takes_the_memory() {
+    let sandbox = crate::support::Sandbox::new();
+    let digits: Vec<u8> = data::noise(60 << 20, 1).iter().map(|byte| b'a' + byte % 16).collect();
+    sandbox.write("a", data::noise(19 << 20, 1)).write("b", digits);
+    sandbox.ok("xz -0 -T1 --block-size=18MiB a && zstd -q -1 --long=25 b");
+    for threads in [1, 2, 16] {
+        sandbox.ok(&format!("ulimit -v 39000 && rz -t -T{threads} a.xz"));
+        sandbox.ok(&format!("ulimit -v 54500 && rz -t -T{threads} b.zst"));
+    }
+}

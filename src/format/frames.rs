@@ -79,6 +79,12 @@ impl<F: Frame> Decode for FrameDecoder<F> {
     }
 }
 
+/// A block of a frame.
+pub trait FrameBlock: Clone + Default + Send {
+    /// The most bytes that are read for a block whose header starts with this little-endian word.
+    fn coded_len(header: u32) -> usize;
+}
+
 /// The blocks `B` of one frame.
 pub struct Blocks<B> {
     /// The offset of the frame.
@@ -91,12 +97,12 @@ pub struct Blocks<B> {
     spare: B,
 }
 
-impl<B: Clone + Default + Send> Blocks<B> {
+impl<B: FrameBlock> Blocks<B> {
     pub fn new(start: u64, memory: usize, window: usize) -> Self {
         Self { start, memory, window, spare: B::default() }
     }
 
-    /// Takes one block, or on several threads all that are left. `load` and `finish` see them in
+    /// Takes one block, or on several threads all that have arrived. `load` and `finish` see them in
     /// order, and `decode` runs side by side in between.
     pub fn step(
         &mut self,
@@ -107,18 +113,35 @@ impl<B: Clone + Default + Send> Blocks<B> {
         mut finish: impl FnMut(&B) -> Result<()> + Send,
     ) -> Result<Flow> {
         let is_long = input.offset() - self.start > SOLO_LEN;
-        let mut load = |block: &mut B| input.atomically(|input| load(input, block));
+        let mut load =
+            |input: &mut Input, block: &mut B| input.atomically(|input| load(input, block));
         if is_long && let Some(threads) = stride.parallel() {
             self.spare = B::default();
             let _window = Reservation::take(self.window);
-            let work = |block: &mut B, emitter: &mut Emitter<B>| {
-                decode(block).and_then(|()| emitter.hand_over(block))
+            let (first, mut flow) = (input.offset(), Flow::More);
+            let len_of = |bytes: &[u8]| {
+                bytes.first_chunk().map_or(0, |&word| B::coded_len(u32::from_le_bytes(word)))
             };
-            return Pipeline { threads, backlog: 1, memory: self.memory }
-                .run(load, work, finish)
-                .map(|()| Flow::Last);
+            Pipeline { threads, backlog: 1, memory: self.memory }.run(
+                |(block, is_loaded): &mut (B, bool)| {
+                    *is_loaded = input.offset() == first || input.has_block(4, len_of)?;
+                    if !*is_loaded {
+                        return Ok(Flow::Last);
+                    }
+                    load(input, block).inspect(|&next| flow = next)
+                },
+                |(block, is_loaded), emitter: &mut Emitter<B>| {
+                    if *is_loaded {
+                        decode(block).and_then(|()| emitter.hand_over(block))
+                    } else {
+                        Ok(())
+                    }
+                },
+                finish,
+            )?;
+            return Ok(flow);
         }
-        let flow = load(&mut self.spare)?;
+        let flow = load(input, &mut self.spare)?;
         decode(&mut self.spare)?;
         finish(&self.spare).map(|()| flow)
     }

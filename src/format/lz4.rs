@@ -5,7 +5,7 @@ use xxhash_rust::xxh32::{Xxh32, xxh32};
 use super::Certainty;
 use super::decoder::{OnDamage, Policy, Stride};
 use super::fields::{read_u32, require};
-use super::frames::{Blocks, Frame, FrameDecoder, is_skippable};
+use super::frames::{Blocks, Frame, FrameBlock, FrameDecoder, is_skippable};
 use crate::codec::lz4::{WINDOW, decode};
 use crate::codec::lz77::{Decoded, History};
 use crate::error::{Damage, Result};
@@ -200,6 +200,13 @@ fn check_legacy_end(ahead: &[u8], len: u64) -> Result<(), Damage> {
         .map(|&bytes| u32::from_le_bytes(bytes))
         .is_some_and(|size| size > MAX_LEGACY_CODED_LEN || u64::from(size) == len);
     is_other_data.then_some(()).ok_or(Damage::Truncated)
+}
+
+impl FrameBlock for Block {
+    /// The size and a checksum have four bytes each.
+    fn coded_len(header: u32) -> usize {
+        8 + (header & !IS_STORED).min(MAX_LEGACY_CODED_LEN) as usize
+    }
 }
 
 impl Block {

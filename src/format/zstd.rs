@@ -5,7 +5,7 @@ use xxhash_rust::xxh64::Xxh64;
 use super::Certainty;
 use super::decoder::{Policy, Stride};
 use super::fields::{read_number, require};
-use super::frames::{Blocks, Frame, FrameDecoder, is_skippable};
+use super::frames::{Blocks, Frame, FrameBlock, FrameDecoder, is_skippable};
 use crate::codec::lz77::History;
 use crate::codec::zstd::{Contents, Layout, MAX_BLOCK_LEN, PADDING, Repeats, Tables};
 use crate::error::{Damage, Result};
@@ -124,6 +124,13 @@ impl Frame for ZstdFrame {
                 sink(data)
             },
         )
+    }
+}
+
+impl FrameBlock for Block {
+    fn coded_len(header: u32) -> usize {
+        let is_run = header >> 1 & 3 == 1;
+        3 + if is_run { 1 } else { MAX_BLOCK_LEN.min((header & 0xFF_FFFF) as usize >> 3) }
     }
 }
 

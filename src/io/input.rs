@@ -183,6 +183,22 @@ impl<'a> Input<'a> {
         Ok(self.buffer.len() - self.start >= wanted || self.state == Next::End)
     }
 
+    /// Whether the block ahead can be read without waiting through a pause. `len_of` tells the size
+    /// of the block from its first `header_len` bytes.
+    ///
+    /// This is the rule for pauses: only the first job of a pipeline may wait. A thread that waits
+    /// for a pipe cannot be stopped when an earlier job ends the run.
+    pub fn has_block(
+        &mut self,
+        header_len: usize,
+        len_of: impl FnOnce(&[u8]) -> usize,
+    ) -> Result<bool> {
+        if self.expected_len.is_some() || !self.can_wait() {
+            return Ok(true);
+        }
+        Ok(self.has_arrived(header_len)? && self.has_arrived(len_of(self.buffered()))?)
+    }
+
     fn read_more(&mut self, most: usize) -> Result<()> {
         let len = self.next_read_len().min(most);
         let reader = self.reader.as_mut().ok_or_else(Error::starved)?;

@@ -1,6 +1,7 @@
 //! The formats that are only read: zstd, xz, lzma, lzip and LZ4.
 
-use std::io::{BufReader, Read};
+use std::io::{BufReader, Read, Write};
+use std::process::Stdio;
 
 use rzcompress::{Damage, Decoder, Error, Format, Method, Options, Warning, decompress};
 
@@ -289,4 +290,21 @@ fn on_intact_streams_salvage_gives_what_decompression_gives() {
         }
     }
     assert_eq!(differences, []);
+}
+
+#[test]
+#[ignore = "needs zstd and lz4"]
+fn a_range_ends_though_its_pipe_has_stalled() {
+    let (sandbox, plain) = (Sandbox::new(), data::text(4 << 20, 1));
+    for writer in ["zstd", "lz4 -B4", "rz -m huffman"] {
+        let whole = pipe_through(writer, &plain);
+        let half = &whole[..whole.len() / 2];
+        let start = try_unpack(half).0.len() - 100;
+        let mut command = sandbox.command(&format!("timeout 60 rz -T2 --range={start}:10"));
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut pipe = child.stdin.take().unwrap();
+        _ = pipe.write_all(half);
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.success() && output.stdout == plain[start..][..10], "{writer}");
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::CodecLookup;
 use super::ledger::Ledger;
-use super::record::{BlockHeader, END_TAG, Header, MethodId, Record};
+use super::record::{BlockHeader, END_TAG, Header, MAX_RECORD_LEN, MethodId, Record};
 use crate::codec::Block;
 use crate::error::{Damage, Result};
 use crate::format::decoder::{Decode, Stride};
@@ -63,6 +63,10 @@ impl Decode for RzcDecoder {
         };
         Pipeline { threads, backlog: 1, memory }.run(
             |worker: &mut Worker| {
+                if ledger.blocks > first && !input.has_block(MAX_RECORD_LEN, record_len)? {
+                    worker.block = None;
+                    return Ok(Flow::Last);
+                }
                 *ledger = input.atomically(|input| worker.load(input, ledger.clone()))?;
                 has_ended = worker.block.is_none();
                 let is_first = ledger.blocks == first + 1;
@@ -83,6 +87,14 @@ impl Decode for RzcDecoder {
             sink,
         )?;
         Ok(Flow::last_if(has_ended))
+    }
+}
+
+/// The size of the record at the start of `bytes`, with its payload.
+fn record_len(bytes: &[u8]) -> usize {
+    match Record::parse(bytes) {
+        Ok((Record::Block(block), len)) => len + block.payload_len,
+        _ => 0,
     }
 }
 

@@ -7,10 +7,8 @@ use crate::cli::files::output::Sparse;
 use crate::cli::flags::excerpt::Excerpt;
 use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::flags::request::Request;
-use crate::cli::flags::suffix::method_by_suffix;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
-use crate::cli::report::text::printable;
 use crate::cli::run;
 use crate::cli::run::outlet::{Outlet, close};
 use crate::cli::run::task::Task;
@@ -50,10 +48,6 @@ fn take(task: &mut Task, excerpt: Excerpt, records: Records) -> Outcome {
             close(stream)
         }
         Outlet::File(file) => {
-            if plan.personality.tool.is_native && method_by_suffix(&file.path).is_some() {
-                task.journal
-                    .inform(&printable(&file.path), "gets plain data, whatever its name says");
-            }
             Finder::new(task)?.write(
                 excerpt,
                 records,

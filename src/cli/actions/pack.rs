@@ -53,7 +53,7 @@ pub fn run(request: &Request, container: Container) -> Outcome<Status> {
                     if operands[0] == "-" { "stdin".into() } else { printable(&operands[0]) };
                 lock(&journal).stop(&name, error);
             }
-            report(&lock(&journal))
+            Ok(report(&lock(&journal))?)
         })
     })?;
     Ok(tally.status)

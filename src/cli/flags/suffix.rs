@@ -124,7 +124,13 @@ pub fn unwritten_by_suffix(path: &Path) -> Option<&'static str> {
     read.map(|(format, _)| label(format)).or_else(|| Some(Foreign::by_name(path)?.name))
 }
 
+/// The formats that a file called `path` may be expected to have. `.z` has two.
+pub fn formats_by_suffix(path: &Path) -> impl Iterator<Item = Format> {
+    suffixes().filter_map(|(format, suffix)| split(path, suffix.text.as_ref()).and(Some(format)))
+}
+
 /// How the name of a tar archive ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TarSuffix {
     Plain,
     Compressed,

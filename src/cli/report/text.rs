@@ -32,6 +32,25 @@ pub fn printable_bytes(name: &[u8]) -> String {
     printable(OsStr::from_bytes(name))
 }
 
+/// `word` as it is typed in a shell.
+pub fn quoted(word: impl AsRef<OsStr>) -> String {
+    let text = printable(word);
+    let is_plain = |character: char| character.is_alphanumeric() || "+,-./:=@_".contains(character);
+    if !text.is_empty() && text.chars().all(is_plain) {
+        return text;
+    }
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
+
+/// The `words` as they are typed in a shell, each behind a space. A long list is cut short.
+pub fn quoted_list(words: impl IntoIterator<Item: AsRef<OsStr>>) -> String {
+    const MAX_WORDS: usize = 12;
+    let mut words = words.into_iter();
+    let shown: String =
+        words.by_ref().take(MAX_WORDS).map(|word| format!(" {}", quoted(word))).collect();
+    shown + if words.next().is_some() { " ..." } else { "" }
+}
+
 /// Reads `4096`, `64K`, `10MiB` (powers of 1024) or `10MB` (powers of 1000), as coreutils do.
 pub fn parse_size(text: &str) -> Result<u64, &'static str> {
     const EXPECTED: &str = "expected a number of bytes, perhaps with K, M, G or T";

@@ -19,6 +19,7 @@ use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;
 use crate::cli::system::{allocator, fatal, stdio};
 pub use indexing::index_archive;
+use misnamed::WatchedOutput;
 use rzcompress::Error;
 use rzcompress::internal::Result;
 use task::Work;
@@ -83,8 +84,10 @@ pub fn each_operand_then(
         };
     }
     let job = || {
-        let tally = supervise(plan, |report| schedule::run(plan, work, report))?;
-        finish().map(|()| tally)
+        supervise(plan, |report| {
+            schedule::run(plan, work, report)?;
+            finish()
+        })
     };
     let Some(path) = &plan.joined_output else { return job() };
     let status = join::into_file(plan, path, || job().map(|done| done.status))?;
@@ -92,10 +95,10 @@ pub fn each_operand_then(
 }
 
 /// Runs a `job` under the progress bar, and prints the journals that it reports.
-pub fn supervise(plan: &Plan, job: impl FnOnce(&mut Reporter) -> Result<()>) -> Outcome<Tally> {
+pub fn supervise(plan: &Plan, job: impl FnOnce(&mut Reporter) -> Outcome) -> Outcome<Tally> {
     let (mut tally, mut listing) = (Tally::default(), Listing::new(plan.verbosity));
     let print = |journal: &Journal| journal.print(plan.personality.name, plan.verbosity);
-    print(&misnamed::check(plan));
+    let output = WatchedOutput::of(plan);
     progress::start(plan);
     job(&mut |journal| {
         let status = print(journal);
@@ -111,6 +114,7 @@ pub fn supervise(plan: &Plan, job: impl FnOnce(&mut Reporter) -> Result<()>) -> 
         journal.stop(&format!("--include {}", printable(pattern)), Stop::failed("matches nothing"));
         tally.status = tally.status.max(print(&journal));
     }
+    print(&misnamed::check(plan, output, tally.files));
     listing.print_totals()?;
     Ok(tally)
 }

@@ -62,9 +62,27 @@ fn an_output_whose_name_promises_another_format_gets_a_line() {
     sandbox.says("rz -gc a a >x.tbz2", 0, "-m bzip2");
     sandbox.says("rz <a >x.xz", 0, "does not write xz");
     sandbox.says("rz --range 5 x.tar.gz -o p.gz", 0, "gets plain data");
+    sandbox.ok("rz <a >x.Z; rz -m bgzf <a >y.gz; rz -q <a >z.gz; rz <a >x.out; cmp x.Z x.tar.gz");
+    sandbox.says("rz -d x.Z -o x.gz", 0, "x.gz: gets plain data");
+    sandbox.says("rz a -o x.deflate", 0, "x.deflate: gets .Z data");
+    sandbox.says("rz -g a -o /dev/fd/3 3>x.bam", 0, "-m bgzf");
+    sandbox.says("rz -kS .gz a", 0, "*.gz: gets .Z data");
+    sandbox.says("rz <a >>x.Z", 0, "other tools cannot decode what is appended");
+    sandbox.ok("rz -g <y.gz | rz -d >inner.gz; gzip <a >silent.tar.bz2; rz -g <a >>y.gz");
+}
+
+#[test]
+fn a_name_like_tar_gets_a_tar_archive_or_a_line() {
+    let sandbox = with_files(&["a b", "d/e"]);
+    sandbox.says("rz 'a b' -o x.tar.gz", 0, "to pack one: rzcompress -rf -o x.tar.gz 'a b'");
+    assert_eq!(sandbox.ok("rz -dc x.tar.gz"), text());
+    sandbox.says("rz -grc d >y.tgz", 0, "y.tgz: holds no tar archive");
+    sandbox.says("rz -d x.tar.gz -o y.tar", 0, "y.tar: holds no tar archive");
     sandbox.ok(
-        "rz <a >x.tar.Z; rz -m bgzf <a >y.gz; rz -q <a >z.gz; rz <a >x.out; cmp x.tar.Z x.tar.gz",
+        "rz -ro d.tar d && rz d.tar -o d.tar.bz2 && rz -g <d.tar >d.tgz && rz -dc d.tgz >e.tar",
     );
+    sandbox.says("rz -gc d.tar e.tar >two.tgz", 0, "holds no tar archive");
+    sandbox.says("rz d.tar -o f.tar", 0, "f.tar: gets .Z data");
 }
 
 #[test]

@@ -1,9 +1,11 @@
 //! What a user can ask for, and which flags ask for it.
 
-use std::path::PathBuf;
+use std::fs::File;
+use std::path::{Path, PathBuf};
 
 use clap_complete::Shell;
 use rzcompress::Method;
+use rzcompress::internal::{Input, Job, Packaging};
 
 use super::args::Args;
 use super::excerpt::Excerpt;
@@ -90,11 +92,22 @@ impl Action {
     }
 }
 
-/// One operand without `-r` is only compressed, since it may be a tar archive already.
+/// One operand without `-r` is only compressed, since it may be a tar archive already. But a .tar is
+/// not compressed, so any other file is packed into that.
 fn tar_asked_for(args: &Args) -> Option<Container> {
-    let output = args.output.as_deref().filter(|_| args.recursive || args.files.len() > 1)?;
-    match tar_suffix(output)? {
-        TarSuffix::Plain if !args.gzip && args.method.is_none() => Some(Container::PlainTar),
-        _ => Some(Container::CompressedTar),
+    let has_several = args.recursive || args.files.len() > 1;
+    match tar_suffix(args.output.as_deref()?)? {
+        TarSuffix::Plain if !args.gzip && args.method.is_none() => (has_several
+            || is_loose_file(args.files.first()?.as_ref()))
+        .then_some(Container::PlainTar),
+        _ => has_several.then_some(Container::CompressedTar),
     }
+}
+
+/// Whether `path` is a regular file, and no tar archive.
+fn is_loose_file(path: &Path) -> bool {
+    let packaging = || Packaging::of(&mut Input::new(File::open(path).ok()?), &Job::default()).ok();
+    path != "-"
+        && path.symlink_metadata().is_ok_and(|file| file.is_file())
+        && packaging() != Some(Packaging::PlainTar)
 }

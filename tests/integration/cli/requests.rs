@@ -82,6 +82,7 @@ fn a_name_like_tar_gets_a_tar_archive_or_a_line() {
         "rz -ro d.tar d && rz d.tar -o d.tar.bz2 && rz -g <d.tar >d.tgz && rz -dc d.tgz >e.tar",
     );
     sandbox.says("rz -gc d.tar e.tar >two.tgz", 0, "holds no tar archive");
+    assert_eq!(sandbox.text("rz d/e -o one.tar && rz --contents one.tar"), "d/e\n");
     sandbox.says("rz d.tar -o f.tar", 0, "f.tar: gets .Z data");
 }
 

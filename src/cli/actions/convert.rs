@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+use crate::cli::files::only_copies;
 use anyhow::Context;
 use rzcompress::internal::is_classic;
 use rzcompress::internal::{
@@ -153,8 +154,10 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
         if source.has_changed() {
             return Err(Stop::skipped("changed while it was read; kept"));
         }
+        only_copies::add(plan, &target);
         source.remove(path, plan)?;
     } else if target == path {
+        only_copies::add(plan, &target);
         source.remove_index(plan)?;
     }
     journal.note(format!(

@@ -2,6 +2,7 @@
 
 pub mod indexes;
 pub mod lock;
+pub mod only_copies;
 pub mod open;
 pub mod operands;
 pub mod origin;

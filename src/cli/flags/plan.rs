@@ -2,7 +2,9 @@
 
 use std::ffi::OsString;
 use std::fs;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use anyhow::{Result, ensure};
 use rzcompress::Summary;
@@ -183,6 +185,12 @@ impl Plan {
 
     pub fn has_several_inputs(&self) -> bool {
         self.operands.len() > 1 || self.recursive
+    }
+
+    /// Whether `-f`, or a person at the terminal, can let an output replace a file.
+    pub fn may_overwrite(&self) -> bool {
+        static HAS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdin().is_terminal());
+        self.overwrites || *HAS_TERMINAL
     }
 
     pub fn reads_stdin(&self) -> bool {

@@ -9,8 +9,8 @@ use rzcompress::Summary;
 use rzcompress::internal::details_of;
 
 use super::task::Task;
-use crate::cli::files::origin;
 use crate::cli::files::output::{Asking, Attributes, Named, Staged, Target, check_stream};
+use crate::cli::files::{only_copies, origin};
 use crate::cli::flags::plan::Destination;
 use crate::cli::flags::tools::Links;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -108,6 +108,7 @@ impl<'a> Task<'a> {
         }
         match (original, &source.path) {
             (Original::Deleted, Some(old)) => {
+                only_copies::add(plan, path);
                 source.remove(old, plan)?;
                 self.note(summary, Some(("replaced with", path)));
             }

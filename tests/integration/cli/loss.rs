@@ -131,3 +131,24 @@ fn the_operand_order_of_zip_touches_nothing() {
     }
     assert_eq!(sandbox.files(), ["d/f", "old.zip"]);
 }
+
+#[test]
+fn a_result_that_is_the_only_copy_is_not_overwritten() {
+    for (command, left) in [
+        ("rz --convert -g -f k.Z k.bz2", ["k.bz2", "k.gz"]),
+        ("rz --convert -g -rf .", ["k.bz2", "k.gz"]),
+        ("rz -df k.Z ./k.bz2", ["k", "k.bz2"]),
+        ("gzip -df k.Z k.bz2", ["k", "k.bz2"]),
+    ] {
+        let sandbox = with_files(&[]);
+        sandbox.ok("echo one | rz >k.Z; echo two | bzip2 >k.bz2");
+        sandbox.says(command, 2, "was just made from another file");
+        assert_eq!(sandbox.files(), left);
+        assert_eq!(sandbox.text("rz -dcf * | sort"), "one\ntwo\n");
+    }
+    let sandbox = with_files(&[]);
+    assert_eq!(
+        sandbox.text("echo one | rz >k.Z; echo two | bzip2 >k.bz2; rz -dfk k.Z k.bz2; cat k"),
+        "two\n"
+    );
+}

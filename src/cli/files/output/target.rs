@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 
 use super::attributes::{Attributes, Shortfall};
 use super::staged::{Durability, Existing, Staged};
+use crate::cli::files::only_copies;
 use crate::cli::files::source::Source;
 use crate::cli::flags::plan::{Destination, Plan};
 use crate::cli::report::journal::Journal;
@@ -74,7 +75,7 @@ pub struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    /// Not even `-f` lets the output replace its `source`.
+    /// Not even `-f` lets the output replace its `source`, or the only copy of an earlier input.
     pub fn claim(
         plan: &'a Plan,
         place: impl Into<AnchoredPath>,
@@ -94,6 +95,12 @@ impl<'a> Target<'a> {
         let existing = match place.status() {
             Ok(old) if source.is_some_and(|source| source.has_status(&old)) => {
                 return Err(Stop::failed("is also the output"));
+            }
+            Ok(_) if only_copies::contains(path) => {
+                return Err(Stop::skipped(format!(
+                    "{} was just made from another file, which is gone; not overwritten",
+                    printable(path)
+                )));
             }
             _ if plan.overwrites => Existing::Overwrite,
             Err(error) if error.kind() == ErrorKind::NotFound => Existing::Keep,

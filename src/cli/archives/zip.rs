@@ -90,6 +90,9 @@ impl<'a> ZipArchive<'a> {
         if self.plan.destination.is_stream() {
             return self.write_data(journal);
         }
+        if self.plan.selection.near_miss().is_some() {
+            return Err(Stop::in_passing("is not extracted"));
+        }
         prepare(&mut self.entries, NAMING, self.name, journal);
         self.check_total()?;
         let unpacker = Unpacker::new(self.plan, self.source)?;

@@ -9,6 +9,7 @@ pub mod origin;
 pub mod output;
 pub mod source;
 mod stamp;
+pub mod survey;
 pub mod tree;
 
 use std::num::NonZeroUsize;

@@ -202,6 +202,10 @@ impl Plan {
             || self.destination == Destination::Beside && self.reads_stdin()
     }
 
+    pub fn writes_files(&self) -> bool {
+        self.destination != Destination::Nowhere && !self.destination.is_stream()
+    }
+
     /// Whether input that is not compressed is copied through, as `zcat -f` does.
     pub fn copies_plain_data(&self) -> bool {
         self.force && self.destination == Destination::Stdout

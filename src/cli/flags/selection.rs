@@ -1,12 +1,13 @@
 //! `--include` and `--exclude`.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Result, anyhow};
 use glob::{MatchOptions, Pattern};
 use memchr::memmem::Finder;
 
-use crate::cli::report::text::printable;
+use crate::cli::report::text::{printable, quoted};
 
 struct Rule {
     text: String,
@@ -16,6 +17,8 @@ struct Rule {
     /// Text that every path which matches must have. It settles most paths at a glance.
     required: Finder<'static>,
     has_matched: AtomicBool,
+    /// A path that was taken, and that tar would have left out by this pattern.
+    near_miss: OnceLock<String>,
 }
 
 impl Rule {
@@ -30,6 +33,7 @@ impl Rule {
             is_anchored: trimmed.contains('/'),
             required: Finder::new(longest_literal(trimmed)).into_owned(),
             has_matched: false.into(),
+            near_miss: OnceLock::new(),
         })
     }
 
@@ -47,6 +51,44 @@ impl Rule {
         self.has_matched.fetch_or(matches, Relaxed);
         matches
     }
+
+    /// Whether it has matched nothing yet, and tar would match more paths with it than we do.
+    fn may_nearly_miss(&self) -> bool {
+        let has_inner_wildcard = self.text.trim_matches('*').contains(['*', '?', '[']);
+        !self.has_matched.load(Relaxed)
+            && (self.is_anchored || has_inner_wildcard)
+            && !self.text.starts_with('/')
+            && !self.text.starts_with("./")
+    }
+
+    /// In tar, a pattern may start behind any slash, and wildcards match slashes too.
+    fn nearly_misses(&self, path: &str) -> bool {
+        let slashes = || path.match_indices('/').map(|(at, _)| at);
+        let mut starts = [0].into_iter().chain(slashes().map(|at| at + 1));
+        let matches_from = |start| {
+            slashes()
+                .chain([path.len()])
+                .any(|end| end > start && self.pattern.matches(&path[start..end]))
+        };
+        self.may_nearly_miss() && starts.any(matches_from)
+    }
+
+    /// A pattern like this one that matches `path`.
+    fn widened_for(&self, path: &str) -> String {
+        let text = self.text.trim_end_matches('/');
+        let deeper = text.rsplit_once('/').map(|(front, last)| format!("**/{front}/**/{last}"));
+        let mut candidates = [format!("**/{text}")].into_iter().chain(deeper);
+        candidates
+            .find(|text| Self::new(text).is_ok_and(|rule| rule.matches(path)))
+            .unwrap_or_else(|| Pattern::escape(path))
+    }
+}
+
+/// `path` without its empty parts and dots.
+fn normalized(path: &[u8]) -> String {
+    let path = String::from_utf8_lossy(path);
+    let parts: Vec<_> = path.split('/').filter(|part| !matches!(*part, "" | "." | "..")).collect();
+    parts.join("/")
 }
 
 /// The longest run of plain letters in a `pattern`, before any set or escape. It has no slash, since
@@ -123,21 +165,45 @@ impl Selection {
         {
             return if self.included.is_empty() { Verdict::Taken } else { Verdict::NotIncluded };
         }
-        let path = String::from_utf8_lossy(path);
-        let parts: Vec<_> =
-            path.split('/').filter(|part| !matches!(*part, "" | "." | "..")).collect();
-        let path = parts.join("/");
+        let path = normalized(path);
         // Every rule is asked, so that each knows whether it has matched.
-        let inclusions = self.included.iter().filter(|rule| rule.matches(&path)).count();
-        match inclusions {
-            _ if self.excluded.iter().any(|rule| rule.matches(&path)) => Verdict::Excluded,
-            0 if !self.included.is_empty() => Verdict::NotIncluded,
-            _ => Verdict::Taken,
+        let count = |rules: &[Rule]| rules.iter().filter(|rule| rule.matches(&path)).count();
+        match (count(&self.included), count(&self.excluded)) {
+            (_, 1..) => Verdict::Excluded,
+            (0, _) if !self.included.is_empty() => Verdict::NotIncluded,
+            _ => {
+                for rule in self.excluded.iter().filter(|rule| rule.nearly_misses(&path)) {
+                    rule.near_miss.get_or_init(|| path.clone());
+                }
+                Verdict::Taken
+            }
         }
     }
 
     /// The patterns of `--include` that have matched nothing so far.
     pub fn unmatched(&self) -> impl Iterator<Item = &str> {
         self.included.iter().filter(|rule| !rule.has_matched.load(Relaxed)).map(|rule| &*rule.text)
+    }
+
+    /// Whether an exclusion may yet prove to be a [near miss](Self::near_miss).
+    pub fn may_nearly_miss(&self) -> bool {
+        self.excluded.iter().any(Rule::may_nearly_miss)
+    }
+
+    /// Whether tar would leave `path` out, by an exclusion that has matched nothing so far.
+    pub fn nearly_excludes(&self, path: &[u8]) -> bool {
+        self.excluded.iter().any(|rule| rule.nearly_misses(&normalized(path)))
+    }
+
+    /// The message for an exclusion that has matched nothing so far, but would have in tar.
+    pub fn near_miss(&self) -> Option<String> {
+        self.excluded.iter().filter(|rule| rule.may_nearly_miss()).find_map(|rule| {
+            let path = rule.near_miss.get()?;
+            let (text, wider) = (quoted(&rule.text), quoted(rule.widened_for(path)));
+            Some(format!(
+                "--exclude {text}: excludes nothing; to leave out {}, use --exclude {wider}",
+                printable(path)
+            ))
+        })
     }
 }

@@ -10,6 +10,7 @@ mod progress;
 mod schedule;
 pub mod task;
 
+use crate::cli::files::survey;
 use crate::cli::flags::plan::{Plan, Rules};
 use crate::cli::flags::request::Request;
 use crate::cli::report::journal::Journal;
@@ -98,6 +99,13 @@ pub fn each_operand_then(
 pub fn supervise(plan: &Plan, job: impl FnOnce(&mut Reporter) -> Outcome) -> Outcome<Tally> {
     let (mut tally, mut listing) = (Tally::default(), Listing::new(plan.verbosity));
     let print = |journal: &Journal| journal.print(plan.personality.name, plan.verbosity);
+    let refuse_near_miss =
+        || plan.selection.near_miss().map_or(Ok(()), |message| Err(Stop::failed(message)));
+    survey::try_exclusions(plan);
+    // A pipe has not been looked at, and the pattern may be meant for its entries.
+    if !plan.reads_stdin() || !plan.reads_compressed() {
+        refuse_near_miss()?;
+    }
     let output = WatchedOutput::of(plan);
     progress::start(plan);
     job(&mut |journal| {
@@ -116,5 +124,5 @@ pub fn supervise(plan: &Plan, job: impl FnOnce(&mut Reporter) -> Outcome) -> Out
     }
     print(&misnamed::check(plan, output, tally.files));
     listing.print_totals()?;
-    Ok(tally)
+    refuse_near_miss().map(|()| tally)
 }

@@ -108,3 +108,36 @@ fn habits_from_other_tools_get_a_hint() {
     locked[6] |= 1;
     sandbox.write("locked", locked).says("rz -d <locked", 1, "unzip");
 }
+
+#[test]
+fn an_exclusion_that_only_tar_would_honour_stops_the_run() {
+    let sandbox = with_files(&["site/config/secret.env", "site/docs/old/a.md", "site/index"]);
+    sandbox.ok("rz -ro all.tgz site && rz -ro all.zip site && echo edited >site/config/secret.env");
+    let before = sandbox.files();
+    for command in [
+        "rz -ro a.tgz site",
+        "rz -ro a.zip site",
+        "rz -r site",
+        "rz -rc site",
+        "rz -xf all.tgz",
+        "rz -df all.zip",
+        "cat all.zip | rz -xf",
+    ] {
+        sandbox.says(
+            &format!("{command} --exclude config/secret.env"),
+            1,
+            "use --exclude '**/config/secret.env'",
+        );
+    }
+    sandbox.says("rz -ro a.tgz site --exclude 'docs/*.md'", 1, "use --exclude '**/docs/**/*.md'");
+    assert_eq!(sandbox.run("cat all.tgz | rz -xf --exclude config/secret.env").status, 1);
+    assert_eq!(
+        (sandbox.files(), sandbox.read("site/config/secret.env")),
+        (before, b"edited\n".into())
+    );
+
+    // A pattern that matches keeps its meaning, and one that tar would not match either is no error.
+    sandbox.write("config/secret.env", "");
+    let names = sandbox.text("rz -ro b.tar site config --exclude config/secret.env --exclude x/y && rz --contents b.tar --include '*.env'");
+    assert_eq!(names, "site/config/secret.env\n");
+}

@@ -8,7 +8,7 @@ use rzcompress::internal::Scope;
 use rzcompress::{Entry, EntryKind, Interest, Visitor};
 
 use super::super::entries::{ROOT_DROPPED, record};
-use super::super::unpack::{NewFile, Unpacker};
+use super::super::unpack::{NewFile, Unpacker, target_directory};
 use super::made::{Made, Register};
 use super::restore::Restorer;
 use super::writers::{SMALL_FILE, SmallFile, Writers};
@@ -107,6 +107,14 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
         if NAMING.has_root(&entry.name) && !mem::replace(&mut self.has_dropped_root, true) {
             journal.inform(self.archive, ROOT_DROPPED);
         }
+        // Only at the end of a pipe will it show whether the pattern has matched anything.
+        let is_in_doubt = self.plan.force
+            && entry.kind != EntryKind::Directory
+            && self.plan.selection.nearly_excludes(&entry.name);
+        Stop::fail_if(
+            is_in_doubt && target_directory(self.plan).join(&path).symlink_metadata().is_ok(),
+            "not replaced, since an --exclude may be meant for it",
+        )?;
         match entry.kind {
             EntryKind::File => self.start_file(entry, path, attributes).map(|()| Progress::Pending),
             EntryKind::Directory => {

@@ -29,9 +29,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
         Ok(stdio::print(&line).context("cannot write")?)
     };
     let count = |task: &mut Task| {
-        if !plan.copies_plain_data() {
-            task.require_suffix_in_tree()?;
-        }
+        task.require_suffix_in_tree()?;
         if !task.is_selected()? {
             return Ok(());
         }
@@ -44,5 +42,5 @@ pub fn run(request: &Request) -> Outcome<Status> {
     if has_several {
         print(total.into_inner(), "total")?;
     }
-    Ok(tally.conclude(&plan, run::NOT_STREAMS))
+    Ok(tally.conclude(&plan, run::why_passed_over(&plan)))
 }

@@ -28,7 +28,7 @@ const RULES: Rules = Rules {
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;
-    Ok(run::each_operand(&plan, &decompress)?.conclude(&plan, run::NOT_STREAMS))
+    Ok(run::each_operand(&plan, &decompress)?.conclude(&plan, run::why_passed_over(&plan)))
 }
 
 fn name_beside(plan: &Plan, path: &Path) -> Option<PathBuf> {
@@ -39,9 +39,7 @@ fn name_beside(plan: &Plan, path: &Path) -> Option<PathBuf> {
 
 fn decompress(task: &mut Task) -> Outcome {
     let (plan, source) = (task.plan, task.source);
-    if !plan.copies_plain_data() {
-        task.require_suffix_in_tree()?;
-    }
+    task.require_suffix_in_tree()?;
     if let Some(archive) = archives::open_zip(task)? {
         return archive.extract(task.journal);
     }

@@ -30,14 +30,12 @@ pub fn run(request: &Request, excerpt: Excerpt) -> Outcome<Status> {
     let lines = request.args.record_lines.unwrap_or(NonZeroU64::MIN);
     let records = Records { lines, has_header: request.args.header };
     Ok(run::each_operand(&plan, &|task| take(task, excerpt, records))?
-        .conclude(&plan, run::NOT_STREAMS))
+        .conclude(&plan, run::why_passed_over(&plan)))
 }
 
 fn take(task: &mut Task, excerpt: Excerpt, records: Records) -> Outcome {
     let plan = task.plan;
-    if !plan.copies_plain_data() {
-        task.require_suffix_in_tree()?;
-    }
+    task.require_suffix_in_tree()?;
     if !task.is_selected()? {
         return Ok(());
     }

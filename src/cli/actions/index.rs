@@ -21,7 +21,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
         request.args.stdout && !request.args.extras.reindexes,
         "--index writes a file beside its input, not to standard output",
     )?;
-    Ok(run::each_operand(&plan, &index)?.conclude(&plan, run::NOT_STREAMS))
+    Ok(run::each_operand(&plan, &index)?.conclude(&plan, run::why_passed_over(&plan)))
 }
 
 fn index(task: &mut Task) -> Outcome {

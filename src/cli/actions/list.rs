@@ -27,7 +27,7 @@ const RULES: Rules = Rules {
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;
-    Ok(run::each_operand(&plan, &list)?.conclude(&plan, run::NOT_STREAMS))
+    Ok(run::each_operand(&plan, &list)?.conclude(&plan, run::why_passed_over(&plan)))
 }
 
 fn list(task: &mut Task) -> Outcome {

@@ -201,7 +201,9 @@ fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> 
         symlink = Symlink::Refused;
     } else if is_replaced && !plan.force && plan.personality.tool.links < Links::AllAccepted {
         return Err(Stop::failed("is a symbolic link; not followed"));
-    } else if found == Found::InDirectory || plan.recursive && path.is_dir() {
+    } else if found == Found::InDirectory && !plan.prints_whole_trees()
+        || plan.recursive && path.is_dir()
+    {
         return Err(Stop::skipped("is a symbolic link, which -r does not follow; ignored"));
     } else {
         metadata = fs::metadata(path)?;

@@ -211,6 +211,13 @@ impl Plan {
         self.force && self.destination == Destination::Stdout
     }
 
+    /// Whether `-r` decodes files of any name, as GNU's `zcat -r` does.
+    pub fn prints_whole_trees(&self) -> bool {
+        self.personality.tool.prints_whole_trees
+            && self.reads_compressed()
+            && self.destination == Destination::Stdout
+    }
+
     pub fn restores_name(&self) -> bool {
         self.uses_name && !self.writes_compressed()
     }

@@ -3,6 +3,7 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use crate::cli::flags::plan::Destination;
 use rzcompress::Method;
 use rzcompress::internal::Foreign;
 
@@ -21,12 +22,15 @@ impl<'a> Task<'a> {
         path.filter(|path| !self.plan.suffixes.marks_as_compressed(path))
     }
 
-    /// Passes over such a file. It is counted if its name says that it is compressed all the same.
+    /// Passes over such a file, unless the plan takes files of any name. On the way to standard
+    /// output it is counted, and elsewhere only if its name says that it is compressed all the same.
     pub fn require_suffix_in_tree(&mut self) -> Outcome {
-        let Some(path) = self.unmarked_in_tree() else { return Ok(()) };
-        let is_compressed =
-            method_by_suffix(path) == Some(Method::Zip) || Foreign::by_name(path).is_some();
-        self.journal.passed_over = is_compressed.into();
+        let takes_any = self.plan.copies_plain_data() || self.plan.prints_whole_trees();
+        let Some(path) = self.unmarked_in_tree().filter(|_| !takes_any) else { return Ok(()) };
+        let is_counted = self.plan.destination == Destination::Stdout
+            || method_by_suffix(path) == Some(Method::Zip)
+            || Foreign::by_name(path).is_some();
+        self.journal.passed_over = is_counted.into();
         Err(self.wrong_suffix(path))
     }
 

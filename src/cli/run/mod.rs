@@ -11,7 +11,7 @@ mod schedule;
 pub mod task;
 
 use crate::cli::files::survey;
-use crate::cli::flags::plan::{Plan, Rules};
+use crate::cli::flags::plan::{Destination, Plan, Rules};
 use crate::cli::flags::request::Request;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::{Listing, Totals};
@@ -53,8 +53,12 @@ impl Tally {
 }
 
 /// The reason for the files that [`task::Task::require_suffix_in_tree`] counts.
-pub const NOT_STREAMS: &str =
-    "passed over, as archives or in formats that rzcompress does not read";
+pub fn why_passed_over(plan: &Plan) -> &'static str {
+    match plan.destination {
+        Destination::Stdout => "passed over, since they lack the suffix of a compressed stream",
+        _ => "passed over, as archives or in formats that rzcompress does not read",
+    }
+}
 
 pub fn plan(request: &Request, rules: Rules) -> Outcome<Plan> {
     let plan = Plan::new(request, rules).map_err(Stop::misused)?;

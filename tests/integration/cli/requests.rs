@@ -141,3 +141,13 @@ fn an_exclusion_that_only_tar_would_honour_stops_the_run() {
     let names = sandbox.text("rz -ro b.tar site config --exclude config/secret.env --exclude x/y && rz --contents b.tar --include '*.env'");
     assert_eq!(names, "site/config/secret.env\n");
 }
+
+#[test]
+fn a_tree_is_printed_whole_or_its_other_files_are_counted() {
+    let sandbox = with_files(&[]);
+    sandbox
+        .ok("mkdir d; for name in a.z b.0z c; do echo $name | rz >d/$name; done; ln -s c d/link");
+    assert_eq!(sandbox.text("zcat -r d && gzip -dcr d"), "a.z\nb.0z\nc\nc\n".repeat(2));
+    sandbox.says("rm d/link; rz -dcr d", 0, "2 of 3 files passed over");
+    sandbox.says("echo text >d/plain; zcat -r d", 1, "d/plain: not in a format");
+}

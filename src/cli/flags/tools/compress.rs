@@ -13,4 +13,9 @@ pub const TOOL: Tool = Tool {
 };
 
 /// On most systems, `zcat` is a name of gzip.
-pub const ZCAT: Tool = Tool { own_suffixes: super::gzip::SUFFIXES, knows_bgzf: false, ..TOOL };
+pub const ZCAT: Tool = Tool {
+    own_suffixes: super::gzip::SUFFIXES,
+    prints_whole_trees: true,
+    knows_bgzf: false,
+    ..TOOL
+};

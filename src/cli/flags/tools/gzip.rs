@@ -16,6 +16,7 @@ pub const TOOL: Tool = Tool {
     default_method: Method::Gzip,
     translate,
     own_suffixes: SUFFIXES,
+    prints_whole_trees: true,
     quiet_forgives_suffix: true,
     // zgrep forgives no other.
     quiet_closed_pipe: Some(2),

@@ -97,6 +97,8 @@ pub struct Tool {
     pub suffixed: Suffixed,
     /// The suffixes that the tool knows. `-r` takes no others, and no others count as compressed.
     pub own_suffixes: OwnSuffixes,
+    /// Whether `-dcr` takes every file, whatever its name, and follows links to files.
+    pub prints_whole_trees: bool,
     /// What else `-d` takes off a name, and what takes its place.
     pub more_suffixes: &'static [(&'static str, &'static str)],
     pub links: Links,
@@ -143,6 +145,7 @@ impl Tool {
         has_suffix: Status::Done,
         suffixed: Suffixed::ByAnyOfTheFormat,
         own_suffixes: OwnSuffixes::All,
+        prints_whole_trees: false,
         more_suffixes: &[],
         links: Links::Refused,
         fallback_extension: None,

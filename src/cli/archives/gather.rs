@@ -131,6 +131,9 @@ impl<'a> Gatherer<'a> {
                 (EntryKind::File, Content::stream(Counted(DataFile::new(file))))
             }
             kind if kind.is_symlink() => {
+                if found == Found::OnCommandLine {
+                    self.tell_of_link(&path);
+                }
                 link = fs::read_link(&path)?.into_os_string().into_vec();
                 (EntryKind::Symlink, Content::stream(io::Cursor::new(link.clone())))
             }
@@ -152,6 +155,19 @@ impl<'a> Gatherer<'a> {
         entry.extras.local_time =
             modified.filter(|_| self.tar.is_none()).map(|seconds| clock::local_time(seconds, zone));
         self.admit(Member { entry, content }, &path, &metadata)
+    }
+
+    /// For a link that the user has named, and may take for what it leads to.
+    fn tell_of_link(&self, path: &Path) {
+        let name = printable(path);
+        if path.is_dir() {
+            lock(&self.journal).inform(
+                &name,
+                format!("only the link is stored; to pack the directory, name it {name}/"),
+            );
+        } else if self.plan.operands.len() == 1 {
+            lock(&self.journal).inform(&name, "only the link is stored");
+        }
     }
 
     /// Brings the `metadata` up to date, unless the file is short and read only once.

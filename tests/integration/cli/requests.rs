@@ -151,3 +151,20 @@ fn a_tree_is_printed_whole_or_its_other_files_are_counted() {
     sandbox.says("rm d/link; rz -dcr d", 0, "2 of 3 files passed over");
     sandbox.says("echo text >d/plain; zcat -r d", 1, "d/plain: not in a format");
 }
+
+#[test]
+fn a_link_to_a_directory_is_packed_with_a_line() {
+    let sandbox = with_files(&["disk/f"]);
+    sandbox.ok("ln -s disk docs");
+    for name in ["a.zip", "a.tgz"] {
+        sandbox.says(
+            &format!("rz -ro {name} docs"),
+            0,
+            "docs: only the link is stored; to pack the directory, name it docs/",
+        );
+        assert_eq!(
+            sandbox.text(&format!("rz -rfo {name} docs/ && rz --contents {name}")),
+            "docs/\ndocs/f\n"
+        );
+    }
+}

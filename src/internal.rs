@@ -2,7 +2,7 @@
 //!
 //! This module is no part of the library's API. It may change in any release.
 
-pub use crate::archive::tar::{Packer, Resize};
+pub use crate::archive::tar::{Packer, Resize, TarCheck};
 pub use crate::archive::{Account, Content, Member, Regular, zip};
 pub use crate::entries::Packaging;
 pub use crate::entropy::{count_bytes, entropy_bits, log2};

@@ -4,6 +4,7 @@
 //! records for what does not fit.
 
 mod body;
+mod check;
 mod extended;
 mod header;
 mod reader;
@@ -11,6 +12,7 @@ mod sparse;
 mod table;
 mod write;
 
+pub use check::TarCheck;
 pub use header::{BLOCK_LEN, starts_with_header};
 pub use reader::Reader;
 pub use table::{Table, TableBuilder};

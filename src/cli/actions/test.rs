@@ -2,10 +2,12 @@
 
 use std::io;
 
+use rzcompress::internal::TarCheck;
+
 use crate::cli::archives;
 use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::flags::request::Request;
-use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::flags::suffix::{method_by_suffix, tar_suffix};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::run;
@@ -37,9 +39,27 @@ fn test(task: &mut Task) -> Outcome {
     if let Some(archive) = archives::open_zip(task)? {
         return archive.test(task.journal);
     }
-    if task.is_selected()? {
+    if !task.is_selected()? {
+        return Ok(());
+    }
+    let is_named_like_tar = task.source.path.as_deref().and_then(tar_suffix).is_some();
+    if is_named_like_tar && task.plan.personality.tool.is_native && !task.job.choices.salvage {
+        test_tar(task)?;
+    } else {
         task.decode_all(&mut io::sink())?;
-        task.journal.note(format!("{}:\t OK", task.name));
+    }
+    task.journal.note(format!("{}:\t OK", task.name));
+    Ok(())
+}
+
+/// A tar that dies in a pipeline leaves a sound stream around an archive that is cut short.
+fn test_tar(task: &mut Task) -> Outcome {
+    let mut check = TarCheck::default();
+    task.decode_all(&mut check)?;
+    let mut details = check.finish()?;
+    task.report_warnings(&mut details.warnings);
+    if details.lacks_archive_end {
+        task.journal.inform(task.name, archives::NO_END_MARKER);
     }
     Ok(())
 }

@@ -14,4 +14,5 @@ mod unpack;
 mod zip;
 
 pub use open::{Archive, open_any, open_zip};
+pub use tar::NO_END_MARKER;
 pub use unpack::target_directory;

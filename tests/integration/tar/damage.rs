@@ -89,3 +89,13 @@ fn salvage_goes_on_at_the_next_header() {
     sandbox.says("rz -x --salvage b.tar -o out", 2, "between t/ and t/01 are lost");
     assert_eq!(whole_files(&sandbox), COUNT - 1);
 }
+
+#[test]
+fn a_test_checks_the_archive_inside_a_sound_stream() {
+    let sandbox = Sandbox::replacing(&["gzip"]);
+    sandbox.write("a.tar", archive(&[("a", FILE, &"x".repeat(3000)), ("b", FILE, "y")]));
+    sandbox.ok("rz -gk a.tar && rz -t a.tar.gz && head -c 2000 a.tar | gzip >cut.tgz");
+    sandbox.says("rz -t cut.tgz", 1, "the tar archive ends within an entry");
+    sandbox.says("head -c 3584 a.tar | gzip >open.tgz && rz -t open.tgz", 0, "has no end marker");
+    sandbox.ok("gzip -t cut.tgz && cp cut.tgz cut.gz && rz -t cut.gz && seq 999 | gzip >no.tgz && rz -t no.tgz");
+}

@@ -29,6 +29,7 @@ use join::Joiner;
 use orphans::Orphans;
 
 const NAMING: Naming = Naming::Unix;
+pub const NO_END_MARKER: &str = "has no end marker, so entries may have been cut off";
 const UNSUPPORTED: &str = "is of a kind that rzcompress does not extract; skipped";
 
 /// What takes the selected entries.
@@ -127,7 +128,7 @@ impl<'a> TarArchive<'a> {
         if details_of(&summary).lacks_archive_end
             && matches!(summary.format(), None | Some(Format::Z))
         {
-            task.journal.inform(task.name, "has no end marker, so entries may have been cut off");
+            task.journal.inform(task.name, NO_END_MARKER);
         }
         Ok(())
     }

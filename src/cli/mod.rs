@@ -5,6 +5,7 @@ mod archives;
 mod excerpts;
 mod files;
 mod flags;
+mod habits;
 mod report;
 mod run;
 mod system;
@@ -26,7 +27,7 @@ pub fn main(words: Vec<OsString>) -> u8 {
     let mut personality = Personality::of(&words.next().unwrap_or_default());
     fatal::prepare(personality.name);
     allocator::respect_limits();
-    let status = execute(&mut personality, words.collect()).unwrap_or_else(|error| {
+    let status = execute(&mut personality, &words.collect::<Vec<_>>()).unwrap_or_else(|error| {
         stdio::print_message(&format!("{}: {}", personality.name, error.message()));
         error.status()
     });
@@ -36,9 +37,15 @@ pub fn main(words: Vec<OsString>) -> u8 {
 }
 
 /// The flags may turn the `personality` into a variant.
-fn execute(personality: &mut Personality, words: Vec<OsString>) -> Outcome<Status> {
-    let args = parse::parse(*personality, words).map_err(Stop::misused)?;
+fn execute(personality: &mut Personality, words: &[OsString]) -> Outcome<Status> {
+    let is_native = personality.tool.is_native;
+    let explain = |error| if is_native { habits::explain(error, words) } else { error };
+    let args = parse::parse(*personality, words.into()).map_err(explain).map_err(Stop::misused)?;
     personality.tool = args.extras.variant.unwrap_or(personality.tool);
     let request = Request::new(*personality, args).map_err(Stop::misused)?;
-    actions::perform(Action::of(*personality, &request.args, request.job.choices.method), &request)
+    let action = Action::of(*personality, &request.args, request.job.choices.method);
+    if is_native {
+        habits::refuse(&action, &request.args, words).map_err(Stop::misused)?;
+    }
+    actions::perform(action, &request)
 }

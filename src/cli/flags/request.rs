@@ -1,8 +1,5 @@
 //! The command line, read: under which name it came, and the job that it describes for the library.
 
-use std::fs;
-use std::path::Path;
-
 use anyhow::{Result, bail, ensure};
 use rzcompress::internal::{Choices, Cuts, Entries, Job, Origin, Threads};
 use rzcompress::{Format, Method, TablePolicy};
@@ -51,40 +48,8 @@ impl Request {
             !args.index || method.format() == Format::Gzip,
             "--index does not apply to {method}"
         );
-        if !args.stdout && args.output.is_none() && !args.convert {
-            refuse_archive_operand(self.personality, args)?;
-        }
         Ok(())
     }
-}
-
-/// zip and tar take the archive as their first operand. We would compress the other operands in
-/// place.
-fn refuse_archive_operand(personality: Personality, args: &Args) -> Result<()> {
-    let [first, others @ ..] = &args.files[..] else { return Ok(()) };
-    let (path, is_missing) = (Path::new(first), || fs::symlink_metadata(first).is_err());
-    let is_meant_as_archive = match method_by_suffix(path) {
-        _ if others.is_empty() || !personality.tool.is_native => false,
-        Some(Method::Zip) if is_missing() => true,
-        // That is how zip updates an archive.
-        Some(Method::Zip) => {
-            args.recursive
-                && !(args.force || args.gzip || args.method.is_some())
-                && others.iter().any(|other| Path::new(other).is_dir())
-        }
-        by_suffix => {
-            let is_tar = path.extension().is_some_and(|extension| extension == "tar");
-            args.recursive
-                && (by_suffix.is_some() || is_tar || unwritten_by_suffix(path).is_some())
-                && is_missing()
-        }
-    };
-    ensure!(
-        !is_meant_as_archive,
-        "{0}: operands are inputs, so nothing was done; to make an archive, name it with -o {0}",
-        printable(first)
-    );
-    Ok(())
 }
 
 fn job(personality: Personality, args: &Args) -> Result<Job> {

@@ -168,3 +168,43 @@ fn a_link_to_a_directory_is_packed_with_a_line() {
         );
     }
 }
+
+#[test]
+fn a_line_in_the_form_of_tar_touches_nothing_and_shows_ours() {
+    let sandbox = with_files(&["p/lost", "p/work", "x", "y z", "out/old"]);
+    sandbox.ok(
+        "rz -ro a.tgz p && rz -ro a.zip p && rz -ro a.tar p && rm p/lost && echo edited >p/work",
+    );
+    let before = sandbox.files();
+    for (typed, meant) in [
+        ("-xzf a.tgz p/lost", "-x a.tgz --include p/lost"),
+        ("-xf a.tar p/work", "-x a.tar --include p/work"),
+        ("-xvf a.tar p", "-x a.tar --include ./p"),
+        ("-xf a.zip a.tar p/lost", "-x a.zip --include"),
+        ("-x a.zip '*.txt'", "-x a.zip --include '*.txt'"),
+        ("-x a.zip -d out", "-x a.zip -o out"),
+        ("-xjf a.tgz -C out", "-x a.tgz -o out"),
+        ("xf a.tar", "-x a.tar"),
+        ("x a.zip", "-x a.zip"),
+        ("tvf a.tar", "--contents a.tar"),
+        ("czvf b.tgz x 'y z'", "-r -o b.tgz x 'y z'"),
+        ("-czf b.tgz x", "-r -o b.tgz x"),
+        ("-czf a.tgz x", "-r -o a.tgz x"),
+        ("-cJf b.tar.xz p", "-r -o NAME.tar.gz p"),
+        ("b.tar x", "-r -o b.tar x"),
+        ("x 'y z' b.zip", "-r -o b.zip x 'y z'"),
+        ("x x.gz", "-o x.gz x"),
+    ] {
+        sandbox.says(&format!("rz {typed}"), 1, &format!(": rzcompress {meant}"));
+        assert_eq!(
+            (sandbox.files(), sandbox.read("p/work")),
+            (before.clone(), b"edited\n".into()),
+            "{typed}"
+        );
+    }
+    sandbox.says("rz -xf a.tgz x a.zip -o all", 1, "x: not in a format");
+    sandbox.says("rz -xf a.tgz gone.tgz -o all", 1, "gone.tgz: No such file");
+    sandbox.says("rz -gk gone.tar a.tar", 1, "gone.tar: No such file");
+    sandbox
+        .ok("ls all/p/lost a.tar.gz && rz -xzf a.tgz && cp x xf && rz xf a.tar && ls xf.Z p/lost");
+}

@@ -18,6 +18,7 @@ mod loss;
 mod mounts;
 mod names;
 mod parallel_tools;
+mod random_lines;
 mod requests;
 mod salvage;
 mod scripts;

@@ -45,9 +45,10 @@ pub fn refuse(action: &Action, args: &Args, words: &[OsString]) -> Result<()> {
 }
 
 /// `xf a.tar`, or the `a b.zip c` of 7z.
-fn without_dash<'a>(args: &Args, words: &'a [OsString]) -> Option<TarLine<'a>> {
+fn without_dash<'a>(args: &'a Args, words: &'a [OsString]) -> Option<TarLine<'a>> {
     let letters = words.first().filter(|&word| *word == args.files[0] && is_missing(word))?;
     TarLine::parse(words)
+        .or_else(|| TarLine::parse(&args.files))
         .filter(|line| letters.as_bytes().contains(&b'f') || is_packed_name(line.archive))
 }
 

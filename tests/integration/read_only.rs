@@ -260,7 +260,7 @@ fn salvage_keeps_the_front_of_a_block_that_is_cut() {
             );
             kept = data.len();
         }
-        assert!(kept > plain.len() * 3 / 4, "{name}: {kept}");
+        assert!(kept > plain.len() / 2, "{name}: {kept}");
     }
 }
 

@@ -61,7 +61,8 @@ fn damage_is_an_error_where_it_is_read() {
     let (mut decoder, mut bytes) =
         (open(sandbox.write("a.gz", packed), "a.gz", Some("a.gzi")), Vec::new());
     assert_eq!(decoder.read_to_end(&mut Vec::new()).unwrap_err().kind(), ErrorKind::InvalidData);
-    decoder.seek(SeekFrom::End(-5)).and_then(|_| decoder.read_to_end(&mut bytes)).unwrap();
+    decoder.seek(SeekFrom::End(-5)).unwrap();
+    assert_eq!(decoder.read_to_end(&mut bytes).unwrap_err().kind(), ErrorKind::InvalidData);
     assert_eq!(bytes, plain[plain.len() - 5..]);
 }
 

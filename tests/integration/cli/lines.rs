@@ -136,7 +136,7 @@ fn several_counts_have_names_and_a_total() {
     sandbox.ok("mkdir t; seq 3 | rz >t/a.Z; seq 4 | rz -g >t/b.gz; seq 5 >t/c");
     for operands in ["t/a.Z t/b.gz", "-r t"] {
         assert_eq!(
-            sandbox.text(&format!("rz --count-lines {operands}")),
+            sandbox.text(&format!("rz -q --count-lines {operands}")),
             "3 t/a.Z\n4 t/b.gz\n7 total\n"
         );
     }

@@ -45,7 +45,7 @@ fn the_suffix_of_another_format_is_not_filled_with_ours() {
         sandbox.says(&format!("rz a -o {name}"), 1, "does not write");
     }
     assert_eq!(sandbox.files(), ["a"]);
-    assert_eq!(sandbox.ok("rz -g a -o x.xz && rz -d x.xz -o y.xz && cat y.xz"), text());
+    assert_eq!(sandbox.ok("rz -qg a -o x.xz && rz -qd x.xz -o y.xz && cat y.xz"), text());
 }
 
 #[test]
@@ -127,7 +127,7 @@ fn the_operand_order_of_zip_touches_nothing() {
     sandbox.ok("rz -ro old.zip d");
     for job in ["-r new.zip d", "new.jar d/f", "-r old.zip d", "-rm zip new.zip d", "-r new.tgz d"]
     {
-        sandbox.says(&format!("rz {job}"), 1, "name it with -o");
+        sandbox.says(&format!("rz {job}"), 1, "nothing was done; to pack: rzcompress -r -o");
     }
     assert_eq!(sandbox.files(), ["d/f", "old.zip"]);
 }

@@ -126,5 +126,5 @@ fn short_files_reach_one_stream_in_order_with_their_messages() {
     sandbox.ok("head -c -4 200.gz >cut; mv cut 200.gz; for n in 1 4; do rz -T$n -dc *.gz >out$n 2>&1; test $? = 1 || exit; done; cmp out1 out4");
     assert!(sandbox.text("grep -aA2 '^200$' out4").starts_with("200\nrz"));
     sandbox.says("rz -T4 -dc 10?.gz >/dev/full", 1, "cannot write");
-    sandbox.says("rz -T4 -dc 10?.gz >>105.gz", 1, "105.gz: is also the output");
+    sandbox.says("rz -T4 -qdc 10?.gz >>105.gz", 1, "105.gz: is also the output");
 }

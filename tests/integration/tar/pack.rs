@@ -17,7 +17,8 @@ fn the_same_tree_gives_the_same_bytes() {
 fn one_file_is_only_compressed() {
     let sandbox = Sandbox::new();
     sandbox.write("a", "text").write("b", "more");
-    assert_eq!(sandbox.text("rz a -o one.tar.gz; rz -dc one.tar.gz"), "text");
+    sandbox.says("rz a -o one.tar.gz", 0, "holds no tar archive");
+    assert_eq!(sandbox.text("rz -dc one.tar.gz"), "text");
     assert_eq!(sandbox.text("rz b a -o two.tar.gz; rz --contents two.tar.gz"), "a\nb\n");
     sandbox.says("rz -r a -o x.tar.xz", 1, "");
     assert_eq!(sandbox.files(), ["a", "b", "one.tar.gz", "two.tar.gz"]);

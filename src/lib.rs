@@ -50,48 +50,21 @@
 //! | zeros behind a member | `InvalidInput` | no error, as in GNU gzip |
 //! | BGZF without its end marker | no error | `InvalidData` |
 
-mod adapters;
+mod api;
 mod archive;
-mod auto;
 mod bits;
 mod codec;
 mod cpu;
-mod decoding;
-mod encoding;
-mod entries;
+mod engine;
 mod entropy;
 mod error;
 mod format;
-mod indexing;
 #[doc(hidden)]
 pub mod internal;
 mod io;
-mod job;
-mod lanes;
-mod method;
-mod options;
 mod pipeline;
-mod registry;
-mod salvage;
 mod seek;
-mod settings;
-mod simd;
-mod stream;
-mod summary;
-mod zeroed;
 
-pub use adapters::{Decoder, Encoder};
+pub use api::*;
 #[cfg(fuzzing)]
-pub use archive::zip::read_archive_for_fuzzing;
-pub use archive::{Entry, EntryKind, Interest, Visitor};
-pub use entries::read_entries;
-pub use error::{Damage, Error, Warning};
-pub use format::Format;
-pub use method::Method;
-pub use options::Options;
-pub use seek::SeekDecoder;
-#[cfg(fuzzing)]
-pub use seek::read_by_index_for_fuzzing;
-pub use settings::{CodeWidth, Level, TablePolicy, WordSize};
-pub use stream::{compress, decompress};
-pub use summary::Summary;
+pub use {archive::zip::read_archive_for_fuzzing, engine::seekable::read_by_index_for_fuzzing};

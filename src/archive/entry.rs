@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::format::shared::origin::LocalTime;
 use crate::io::SharedFile;
-use crate::settings::LocalTime;
 
 /// What an entry becomes when it is extracted.
 ///

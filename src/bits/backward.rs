@@ -1,7 +1,7 @@
 //! Reads an LSB-first stream from its end, as zstd does.
 
 use super::BitWord;
-use crate::simd::bytes_at;
+use crate::cpu::simd::bytes_at;
 
 /// So many bytes of any value must follow a stream, so that whole words can be loaded.
 pub const BACKWARD_PADDING: usize = 8;

@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 
 use super::{BURST_BITS, BitOrder};
-use crate::simd::bytes_at;
+use crate::cpu::simd::bytes_at;
 
 /// Reads bit fields from a slice. Past its end come zeros, and [`Self::overran`] turns true.
 #[derive(Clone, Copy)]

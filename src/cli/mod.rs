@@ -6,16 +6,19 @@ mod excerpts;
 mod files;
 mod flags;
 mod habits;
+mod names;
+mod personality;
+mod plan;
 mod report;
 mod run;
 mod system;
 
 use std::ffi::OsString;
 
-use flags::action::Action;
-use flags::parse;
-use flags::request::Request;
-use flags::tools::Personality;
+use personality::Personality;
+use plan::action::Action;
+use plan::parse;
+use plan::request::Request;
 use report::outcome::{Outcome, Stop};
 use report::status::Status;
 pub use system::allocator::Allocator;
@@ -43,7 +46,7 @@ fn execute(personality: &mut Personality, words: &[OsString]) -> Outcome<Status>
     let args = parse::parse(*personality, words.into()).map_err(explain).map_err(Stop::misused)?;
     personality.tool = args.extras.variant.unwrap_or(personality.tool);
     let request = Request::new(*personality, args).map_err(Stop::misused)?;
-    let action = Action::of(*personality, &request.args, request.job.choices.method);
+    let action = Action::of(*personality, &request.args, request.job.method);
     if is_native {
         habits::refuse(&action, &request.args, words).map_err(Stop::misused)?;
     }

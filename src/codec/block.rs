@@ -1,15 +1,16 @@
 //! What the codecs of the .rzc container have in common.
 
+use super::params::Tuning;
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::lz77::COPY_SLACK;
 use crate::error::Damage;
-use crate::settings::{Settings, Threads};
+use crate::pipeline::Threads;
 
 /// A way to code a block on its own. All that the decoder must know is in the payload.
 #[derive(Clone, Copy)]
 pub struct BlockCodec {
     /// Appends the payload for some bytes, of which there is at least one.
-    pub encode: fn(&[u8], &Settings, &mut BitWriter<Lsb>),
+    pub encode: fn(&[u8], Tuning, &mut BitWriter<Lsb>),
     pub decode: BlockDecoder,
 }
 

@@ -2,10 +2,10 @@
 
 use super::bzip2::{self, expand_runs};
 use super::deflate::{Deflater, Dialect, Ending, Inflater, Pause, Window};
+use super::params::Level;
 use super::{Block, BlockCodec};
 use crate::bits::BitReader;
 use crate::error::Damage;
-use crate::settings::Level;
 
 pub const DEFLATE: BlockCodec = BlockCodec {
     encode: |bytes, _, writer| {

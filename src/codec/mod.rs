@@ -11,12 +11,11 @@ pub mod deflate;
 pub mod embedded;
 pub mod lz4;
 pub mod lz77;
-pub mod lz78;
 pub mod lzma;
 pub mod lzw;
 pub mod methods;
+pub mod params;
 pub mod pkzip;
-pub mod trim;
 pub mod zstd;
 
 pub use block::{Block, BlockCodec, BlockDecoder, Sharing};

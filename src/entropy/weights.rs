@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::simd::prefetch;
+use crate::cpu::simd::prefetch;
 
 const FAN_OUT: usize = 16;
 

@@ -1,24 +1,13 @@
 //! Containers: magic, header, framing and checksum. The modelling is in [`crate::codec`].
 
 pub mod bzip2;
-pub mod chunker;
-pub mod chunks;
-pub mod decoder;
-pub mod details;
-pub mod encoder;
-mod fields;
-pub mod foreign;
-mod frames;
+pub mod deflate;
 pub mod gzip;
-pub mod index;
-pub mod inflate;
 pub mod lz4;
 pub mod lzma;
 pub mod pack;
-pub mod rescue;
 pub mod rzc;
-pub mod units;
-pub mod wrapped;
+pub mod shared;
 pub mod xz;
 pub mod z;
 pub mod zlib;

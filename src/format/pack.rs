@@ -1,7 +1,7 @@
 //! Reads the `.z` files of `pack`: one Huffman code over the bytes and an end symbol.
 
-use super::decoder::{Decode, Stride};
-use super::details::Details;
+use super::shared::decoder::{Decode, Stride};
+use super::shared::details::Details;
 use crate::bits::{BitReader, Msb};
 use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};

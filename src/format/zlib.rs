@@ -3,17 +3,19 @@
 use simd_adler32::Adler32;
 
 use super::Certainty;
-use super::decoder::{Decode, Stride};
-use super::details::Details;
-use super::encoder::Encode;
-use super::foreign::is_text;
-use super::inflate::StreamInflater;
-use super::wrapped::{self, Trailer};
+use super::deflate::inflate::StreamInflater;
+use super::deflate::wrapped;
+use super::deflate::wrapped::Trailer;
+use super::shared::decoder::{Decode, Stride};
+use super::shared::details::Details;
+use super::shared::encoder::Encode;
+use super::shared::foreign::is_text;
+use super::shared::settings::Settings;
 use crate::bits::{BitReader, BitWriter};
 use crate::codec::deflate::{Deflater, Dialect, Ending, Inflater, Pause, Window};
+use crate::codec::params::Level;
 use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};
-use crate::settings::{Level, Settings};
 
 /// DEFLATE with a window of 32 KiB, as nearly all writers state.
 const USUAL_METHOD: u8 = 0x78;

@@ -3,9 +3,9 @@
 use xxhash_rust::xxh64::Xxh64;
 
 use super::Certainty;
-use super::decoder::{Policy, Stride};
-use super::fields::{read_number, require};
-use super::frames::{Blocks, Frame, FrameBlock, FrameDecoder, is_skippable};
+use super::shared::decoder::{Policy, Stride};
+use super::shared::fields::{read_number, require};
+use super::shared::frames::{Blocks, Frame, FrameBlock, FrameDecoder, is_skippable};
 use crate::codec::lz77::History;
 use crate::codec::zstd::{Contents, Layout, MAX_BLOCK_LEN, PADDING, Repeats, Tables};
 use crate::error::{Damage, Result};

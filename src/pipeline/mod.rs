@@ -12,6 +12,7 @@ mod order;
 mod placement;
 mod scope;
 mod stage;
+mod threads;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -19,7 +20,6 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::io::Flow;
-use crate::settings::Threads;
 use account::Serial;
 pub use bridge::{Bridge, Event};
 pub use budget::{Reservation, limit_memory_to};
@@ -28,6 +28,7 @@ use order::Order;
 pub use placement::Placement;
 pub use scope::{Scope, scope};
 pub use stage::{Demand, Stage};
+pub use threads::Threads;
 
 /// How much may go on at once.
 #[derive(Clone, Copy)]

@@ -5,8 +5,7 @@ use std::io::{self, Write};
 use super::Reader;
 use crate::archive::{Entry, Interest, Visitor};
 use crate::error::{Error, Result};
-use crate::format::details::Details;
-use crate::job::Job;
+use crate::format::shared::details::Details;
 
 /// A writer that takes any data. It reports a fault only at the end, so that the checksum of the
 /// compressed stream is heard first.
@@ -14,7 +13,7 @@ pub struct TarCheck(Result<Reader<Skipper>>);
 
 impl Default for TarCheck {
     fn default() -> Self {
-        Self(Ok(Reader::new(Skipper, &Job::default())))
+        Self(Ok(Reader::new(Skipper, None, None)))
     }
 }
 

@@ -9,13 +9,11 @@ mod extended;
 mod header;
 mod reader;
 mod sparse;
-mod table;
 mod write;
 
 pub use check::TarCheck;
-pub use header::{BLOCK_LEN, starts_with_header};
+pub use header::{BLOCK_LEN, flag_of, kind_of, starts_with_header};
 pub use reader::Reader;
-pub use table::{Table, TableBuilder};
 pub use write::{Packer, Resize};
 
 /// The longest name, and the longest target of a link.

@@ -12,9 +12,8 @@ use super::sparse::{REAL_SIZE, SLOTS_IN_BLOCK, SLOTS_IN_HEADER};
 use super::{MAX_EXTENDED_LEN, MAX_NAME_LEN, padded};
 use crate::archive::{Entry, EntryKind, Interest, Visitor};
 use crate::error::{Damage, Error, Result, Warning};
-use crate::format::details::Details;
+use crate::format::shared::details::Details;
 use crate::io::{Flow, GapCount};
-use crate::job::Job;
 use salvage::Search;
 
 /// Shows the entries of a tar archive to a visitor.
@@ -59,7 +58,7 @@ enum State {
 }
 
 impl<V: Visitor> Reader<V> {
-    pub fn new(visitor: V, job: &Job) -> Self {
+    pub fn new(visitor: V, max_output: Option<u64>, gaps: Option<GapCount>) -> Self {
         Self {
             visitor,
             state: State::Header,
@@ -70,18 +69,11 @@ impl<V: Visitor> Reader<V> {
             overrides: Overrides::default(),
             global: Overrides::default(),
             body: None,
-            max_output: job.choices.max_output,
+            max_output,
             output_len: 0,
-            gaps: job.choices.salvage.then(GapCount::default),
+            gaps,
             warnings: Vec::new(),
         }
-    }
-
-    /// The `job` for the decoder that feeds it. The limit on the output is for entries, not for headers.
-    pub fn feeding(&self, job: &Job) -> Job {
-        let mut job = Job { gaps: self.gaps.clone(), ..job.clone() };
-        job.choices.max_output = None;
-        job
     }
 
     /// Passes over the bytes ahead that it has no use for, but not beyond `end`. Returns its offset.

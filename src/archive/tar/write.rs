@@ -217,7 +217,6 @@ mod tests {
     use super::*;
     use crate::archive::tar::Reader;
     use crate::archive::{Account, Content, Interest, Visitor};
-    use crate::job::Job;
 
     impl Visitor for Vec<Entry> {
         fn begin(&mut self, entry: &Entry) -> io::Result<Interest> {
@@ -245,7 +244,7 @@ mod tests {
             let account = Account { name: text(len / 16), id: 1 << (len % 33) };
             entry.extras.owners = Some([account.clone(), account]);
             (entry.len, entry.modified) = (Some(1 << (len % 40)), Some(rng.i64(-1 << 34..1 << 34)));
-            let (mut bytes, mut reader) = (Vec::new(), Reader::new(Vec::new(), &Job::default()));
+            let (mut bytes, mut reader) = (Vec::new(), Reader::new(Vec::new(), None, None));
             put_headers(&entry, &mut bytes);
             reader.feed(&bytes).unwrap();
             let read = &mut reader.visitor[0];

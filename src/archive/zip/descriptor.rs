@@ -4,11 +4,11 @@
 use super::DESCRIPTOR;
 use super::fields::Fields;
 use super::storage::{Storage, WRAP};
+use crate::cpu::simd::bytes_at;
 use crate::error::{Damage, Result};
-use crate::format::decoder::{Decode, Stride};
-use crate::format::details::Details;
+use crate::format::shared::decoder::{Decode, Stride};
+use crate::format::shared::details::Details;
 use crate::io::{Flow, Input, Sink};
-use crate::simd::bytes_at;
 
 /// The longest descriptor, and the start of the next record.
 const LOOKAHEAD: usize = 24 + 2;

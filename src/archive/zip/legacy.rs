@@ -4,8 +4,8 @@ use super::storage::{HAS_LARGE_WINDOW, HAS_LITERAL_CODE, SHRINK, Storage};
 use crate::bits::{BitReader, Lsb};
 use crate::codec::pkzip::{Exploder, Unshrinker, Variant};
 use crate::error::{Damage, Result};
-use crate::format::decoder::{Decode, Stride};
-use crate::format::details::Details;
+use crate::format::shared::decoder::{Decode, Stride};
+use crate::format::shared::details::Details;
 use crate::io::{Flow, Input, Sink};
 
 /// More than a step reads, with implode's codes before the first.

@@ -63,6 +63,6 @@ pub fn read_archive_for_fuzzing(file: &std::fs::File, max_output: u64) {
     let _ = recover(file, file.metadata().expect("an open file").len(), Some(max_output));
     let entries = directory.into_iter().flatten().flat_map(|directory| directory.entries);
     for listed in entries.filter(|listed| listed.storage.len <= max_output) {
-        let _ = extract(file, &listed, crate::settings::Threads::ONE, &mut |_| Ok(()));
+        let _ = extract(file, &listed, crate::pipeline::Threads::ONE, &mut |_| Ok(()));
     }
 }

@@ -12,14 +12,14 @@ use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
 use crate::format::Certainty;
 use crate::format::bzip2::Bzip2Decoder;
-use crate::format::decoder::{Decode, Extent, Policy, Stride};
-use crate::format::details::Details;
-use crate::format::inflate::StreamInflater;
+use crate::format::deflate::inflate::StreamInflater;
 use crate::format::lzma::{LzmaDecoder, Wrapper};
+use crate::format::shared::decoder::{Decode, Extent, Policy, Stride};
+use crate::format::shared::details::Details;
 use crate::format::xz::XzDecoder;
 use crate::format::zstd::{self, ZstdDecoder};
 use crate::io::{Flow, Input, Section, Sink};
-use crate::settings::Threads;
+use crate::pipeline::Threads;
 
 /// Passes the data of an entry to `sink`, but never more than `Storage::max_len`.
 pub fn extract(file: &File, listed: &Listed, threads: Threads, sink: &mut Sink) -> Result<()> {

@@ -7,8 +7,8 @@ use super::times::{self, put_unix_time};
 use super::{CENTRAL_HEADER, DESCRIPTOR, END, END64, END64_LOCATOR, LOCAL_HEADER};
 use crate::archive::{Entry, EntryKind, Extras};
 use crate::error::{Damage, Result};
+use crate::format::shared::origin::LocalTime;
 use crate::io::Input;
-use crate::settings::LocalTime;
 
 const ZIP64_EXTRA: u16 = 1;
 

@@ -13,10 +13,10 @@ use super::storage::{HAS_DESCRIPTOR, Storage};
 use super::{CENTRAL_HEADER, LOCAL_HEADER};
 use crate::archive::Entry;
 use crate::error::{Damage, Error, Result};
-use crate::format::decoder::Policy;
-use crate::format::rescue::{Patience, Search, search, unless_damaged};
+use crate::format::shared::decoder::Policy;
+use crate::format::shared::rescue::{Patience, Search, search, unless_damaged};
 use crate::io::{Input, Tape};
-use crate::settings::Threads;
+use crate::pipeline::Threads;
 
 /// What is left of a damaged archive.
 pub struct Recovery {

@@ -5,11 +5,11 @@ use super::records::read_local_header;
 use super::stream::ZipDecoder;
 use super::{CENTRAL_HEADER, END, LOCAL_HEADER};
 use crate::error::{Error, Result, Warning};
-use crate::format::decoder::{Decode, Entries};
-use crate::format::details::Details;
-use crate::format::rescue::{Rescued, Search, search, unless_damaged};
+use crate::format::shared::decoder::{Decode, Entries};
+use crate::format::shared::details::Details;
+use crate::format::shared::rescue::{Rescued, Search, search, unless_damaged};
 use crate::io::{Input, Tape};
-use crate::settings::Threads;
+use crate::pipeline::Threads;
 
 /// Four bytes occur by chance in so many, but not with a small version and a small method behind them.
 pub fn has_entry(mut bytes: &[u8]) -> bool {

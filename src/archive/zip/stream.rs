@@ -9,9 +9,9 @@ use super::{
     CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, SIGNATURE, SPANNED, UNSPANNED,
 };
 use crate::error::{Damage, Error, Result};
-use crate::format::decoder::{Decode, Entries, Policy, Stride};
-use crate::format::details::Details;
-use crate::format::foreign::is_text;
+use crate::format::shared::decoder::{Decode, Entries, Policy, Stride};
+use crate::format::shared::details::Details;
+use crate::format::shared::foreign::is_text;
 use crate::io::{Flow, Input, Sink};
 
 /// Joins the data of the entries.

@@ -7,13 +7,19 @@ use super::storage::{HAS_DESCRIPTOR, IS_ENCRYPTED};
 use super::stream::ZipDecoder;
 use crate::archive::{EntryKind, Interest, Visitor};
 use crate::error::{Error, Result};
-use crate::format::decoder::{Decode, Stride};
-use crate::format::details::Details;
+use crate::format::shared::decoder::{Decode, Policy, Stride};
+use crate::format::shared::details::Details;
 use crate::io::{Flow, Input};
-use crate::options::Choices;
+use crate::pipeline::Threads;
 
 /// Reads up to the end of the archive. The ordinary decoder checks the records between the entries.
-pub fn visit(input: &mut Input, visitor: &mut dyn Visitor, choices: &Choices) -> Result<()> {
+pub fn visit(
+    input: &mut Input,
+    visitor: &mut dyn Visitor,
+    policy: Policy,
+    threads: Threads,
+    max_output: Option<u64>,
+) -> Result<()> {
     let (mut records, mut details, mut output_len) = (ZipDecoder::default(), Details::default(), 0);
     loop {
         if !(records.is_between_records() && input.starts_with(&LOCAL_HEADER)?) {
@@ -31,17 +37,13 @@ pub fn visit(input: &mut Input, visitor: &mut dyn Visitor, choices: &Choices) ->
         if visitor.begin(&entry).map_err(Error::Write)? == Interest::Skip {
             match entry.len {
                 Some(_) => input.pass_on(stated.compressed_len, |_| Ok(()))?,
-                None => {
-                    _ = decode_entry(input, stated, choices.policy(), choices.threads, &mut |_| {
-                        Ok(())
-                    })?
-                }
+                None => _ = decode_entry(input, stated, policy, threads, &mut |_| Ok(()))?,
             }
             continue;
         }
-        decode_entry(input, stated, choices.policy(), choices.threads, &mut |bytes| {
+        decode_entry(input, stated, policy, threads, &mut |bytes| {
             output_len += bytes.len() as u64;
-            match choices.max_output {
+            match max_output {
                 Some(limit) if output_len > limit => Err(Error::OutputLimit(limit)),
                 _ => visitor.data(bytes).map_err(Error::Write),
             }

@@ -10,14 +10,14 @@ use super::storage::*;
 use crate::archive::{Entry, Extras, Member};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::Deflater;
+use crate::codec::params::Level;
 use crate::error::Result;
-use crate::format::chunker::deflate_memory;
-use crate::format::chunker::{Chunker, PrimedChunk};
-use crate::format::chunks::encode_chunks;
-use crate::format::encoder::{Encode, Ending};
+use crate::format::deflate::cutter::{Chunker, PrimedChunk, deflate_memory};
+use crate::format::shared::encode_loop::encode_chunks;
+use crate::format::shared::encoder::{Encode, Ending};
+use crate::format::shared::settings::Settings;
 use crate::io::{Flow, Input, Output};
 use crate::pipeline::Pipeline;
-use crate::settings::{Level, Settings};
 
 /// Writes an archive of one entry.
 pub fn encoder(settings: Settings) -> Box<dyn Encode> {

@@ -5,9 +5,9 @@ use clap::builder::PossibleValuesParser;
 use rzcompress::Method;
 use rzcompress::internal::{MethodRow, Scale};
 
-use crate::cli::flags::action::Topic;
 use crate::cli::flags::args::Args;
-use crate::cli::flags::tools::Personality;
+use crate::cli::personality::Personality;
+use crate::cli::plan::action::Topic;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::system::stdio;

@@ -4,8 +4,8 @@ use std::env;
 
 use crate::cli::archives::contents::Lister;
 use crate::cli::archives::{self, Archive};
-use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
-use crate::cli::flags::request::Request;
+use crate::cli::plan::request::Request;
+use crate::cli::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::run;

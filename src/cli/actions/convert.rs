@@ -7,9 +7,8 @@ use std::path::Path;
 
 use crate::cli::files::only_copies;
 use anyhow::Context;
-use rzcompress::internal::is_classic;
 use rzcompress::internal::{
-    Certainty, Choices, Entries, Input, Job, Origin, Section, detect, is_written_by, read_origin,
+    Certainty, Entries, Input, Job, Origin, Section, detect, is_classic, is_written_by, read_origin,
 };
 use rzcompress::{Decoder, Format, Method, Options, compress};
 
@@ -18,15 +17,13 @@ use crate::cli::files::open::{Symlink, open_regular};
 use crate::cli::files::operands::Found;
 use crate::cli::files::output::{Asking, Attributes, Shortfall, Target, verify, write_verified};
 use crate::cli::files::source::{Source, check_replaceable};
-use crate::cli::flags::plan::Plan;
-use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
-use crate::cli::flags::request::Request;
+use crate::cli::plan::request::Request;
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules};
 use crate::cli::report::bar::{Counted, verifying};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::Totals;
 use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
-use crate::cli::report::status::Verbosity;
+use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;
 use crate::cli::run;
 use crate::cli::run::task::Task;
@@ -50,7 +47,7 @@ enum Growth {
 }
 
 pub fn run(request: &Request) -> Outcome<Status> {
-    let (plan, method) = (run::plan(request, RULES)?, request.job.choices.method);
+    let (plan, method) = (run::plan(request, RULES)?, request.job.method);
     Stop::misused_if(method == Method::Zip, "--convert cannot make ZIP archives")?;
     Stop::misused_if(
         request.args.files.is_empty(),
@@ -68,7 +65,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
 
 fn convert(task: &mut Task, growth: Growth) -> Outcome {
     let (plan, source, journal) = (task.plan, task.source, &mut *task.journal);
-    let mut choices = task.job.choices.clone();
+    let mut job = task.job.clone();
     let path = source.path.as_deref().context("--convert takes files, not a stream")?;
     let target = plan.suffixes.converted_name(path);
 
@@ -103,7 +100,7 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
         }
         Some(_)
             if plan.suffixes.fits_format(path)
-                && is_written_by(choices.method, &mut input_of(source))? =>
+                && is_written_by(job.method, &mut input_of(source))? =>
         {
             return Err(Stop::in_passing("is in that format already"));
         }
@@ -130,7 +127,7 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
     let finished = (target != path)
         .then(open_target)
         .flatten()
-        .filter(|new| verifying(|| holds_the_same(source, new, &choices)));
+        .filter(|new| verifying(|| holds_the_same(source, new, &job)));
     // Without locks such a file is not trusted, since another run may be about to delete it.
     let finished = finished.filter(|new| secure(&source.file, new, &target) != Guarantee::Unlocked);
     finished.iter().try_for_each(|new| check_gain(growth, source, new))?;
@@ -138,10 +135,10 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
     if finished.is_none() {
         let stored = read_origin(&mut input_of(source))?;
         if plan.uses_name {
-            choices.origin =
+            job.origin =
                 Origin { modified: stored.modified.or(Some(source.metadata.mtime())), ..stored };
         }
-        is_kept |= write_new(plan, source, &target, &choices, growth, journal)?
+        is_kept |= write_new(plan, source, &target, &job, growth, journal)?
             .iter()
             .any(|shortfall| shortfall.is_avoidable);
     }
@@ -187,7 +184,7 @@ fn write_new(
     plan: &Plan,
     source: &Source,
     path: &Path,
-    choices: &Choices,
+    job: &Job,
     growth: Growth,
     journal: &mut Journal,
 ) -> Outcome<Vec<Shortfall>> {
@@ -199,13 +196,13 @@ fn write_new(
     let attributes = Attributes::Copied { original: source, modified: None };
     let staged = target.stage(&attributes)?;
 
-    let options = &Options::from(choices.clone());
+    let options = &Options::from(job.clone());
     let mut old = Decoder::new(Counted(Section::whole(&source.file)), options)?;
     let mut encode =
         |writer: &mut (dyn Write + Send)| Ok(compress(&mut old, Counted(writer), options)?);
     let (_, verdict) = if plan.verify {
         let again = Decoder::new(Section::whole(&source.file), options)?;
-        write_verified(&staged, again, choices.threads, encode)?
+        write_verified(&staged, again, job.threads, encode)?
     } else {
         (encode(&mut &staged.file)?, Ok(()))
     };
@@ -221,8 +218,8 @@ fn write_new(
     target.commit(staged, &attributes, journal)
 }
 
-fn holds_the_same(source: &Source, new: &File, choices: &Choices) -> bool {
-    Decoder::new(Section::whole(&source.file), &choices.clone().into()).is_ok_and(|mut old| {
-        verify(new, &mut old, choices.threads).is_ok() && old.warnings().is_empty()
+fn holds_the_same(source: &Source, new: &File, job: &Job) -> bool {
+    Decoder::new(Section::whole(&source.file), &job.clone().into()).is_ok_and(|mut old| {
+        verify(new, &mut old, job.threads).is_ok() && old.warnings().is_empty()
     })
 }

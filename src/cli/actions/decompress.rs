@@ -6,18 +6,16 @@ use std::path::{Path, PathBuf};
 use rzcompress::Method;
 use rzcompress::internal::Entries;
 
-use crate::cli::archives;
 use crate::cli::files::output::Sparse;
-use crate::cli::flags::plan::Plan;
-use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
-use crate::cli::flags::request::Request;
-use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::names::suffix::method_by_suffix;
+use crate::cli::plan::request::Request;
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules};
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
-use crate::cli::run;
 use crate::cli::run::outlet::{Original, Outlet, close};
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio::DataFile;
+use crate::cli::{archives, run};
 
 const RULES: Rules = Rules {
     reads: Data::Compressed,

@@ -1,8 +1,8 @@
 //! `-x`: extracts each operand, whichever kind of archive it is.
 
 use crate::cli::archives::{self, Archive, target_directory};
-use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
-use crate::cli::flags::request::Request;
+use crate::cli::plan::request::Request;
+use crate::cli::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::run;

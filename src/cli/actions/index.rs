@@ -1,8 +1,8 @@
 //! `--index` on files that are compressed already.
 
 use crate::cli::files::operands::Found;
-use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
-use crate::cli::flags::request::Request;
+use crate::cli::plan::request::Request;
+use crate::cli::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::run;

@@ -7,8 +7,8 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 
-use crate::cli::flags::request::Request;
-use crate::cli::flags::tools::Personality;
+use crate::cli::personality::Personality;
+use crate::cli::plan::request::Request;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;

@@ -7,16 +7,15 @@ use std::path::Path;
 use rzcompress::Summary;
 use rzcompress::internal::details_of;
 
-use crate::cli::archives;
 use crate::cli::files::origin;
-use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
-use crate::cli::flags::request::Request;
+use crate::cli::plan::request::Request;
+use crate::cli::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::report::listing::Row;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
-use crate::cli::run;
 use crate::cli::run::task::{ALL, Shortcuts, Task};
+use crate::cli::{archives, run};
 
 const RULES: Rules = Rules {
     reads: Data::Compressed,

@@ -15,8 +15,8 @@ mod list;
 mod pack;
 mod test;
 
-use crate::cli::flags::action::Action;
-use crate::cli::flags::request::Request;
+use crate::cli::plan::action::Action;
+use crate::cli::plan::request::Request;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 

@@ -10,13 +10,12 @@ use std::sync::{Arc, Mutex};
 use rzcompress::internal::{IndexMaker, Input, Job, Output, Packer, Resize, lock, zip};
 use rzcompress::{Entry, Error};
 
-use crate::cli::archives::entry_names::entry_name;
 use crate::cli::archives::gather::Gatherer;
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
-use crate::cli::flags::action::Container;
-use crate::cli::flags::plan::Plan;
-use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
-use crate::cli::flags::request::Request;
+use crate::cli::names::entry_names::entry_name;
+use crate::cli::plan::action::Container;
+use crate::cli::plan::request::Request;
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};

@@ -4,14 +4,13 @@ use std::io;
 
 use rzcompress::internal::TarCheck;
 
-use crate::cli::archives;
-use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
-use crate::cli::flags::request::Request;
-use crate::cli::flags::suffix::{method_by_suffix, tar_suffix};
+use crate::cli::names::suffix::{method_by_suffix, tar_suffix};
+use crate::cli::plan::request::Request;
+use crate::cli::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
-use crate::cli::run;
 use crate::cli::run::task::Task;
+use crate::cli::{archives, run};
 
 const RULES: Rules = Rules {
     reads: Data::Compressed,
@@ -43,7 +42,7 @@ fn test(task: &mut Task) -> Outcome {
         return Ok(());
     }
     let is_named_like_tar = task.source.path.as_deref().and_then(tar_suffix).is_some();
-    if is_named_like_tar && task.plan.personality.tool.is_native && !task.job.choices.salvage {
+    if is_named_like_tar && task.plan.personality.tool.is_native && !task.job.salvage {
         test_tar(task)?;
     } else {
         task.decode_all(&mut io::sink())?;

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 
 use rzcompress::{Entry, EntryKind};
 
-use crate::cli::flags::plan::Plan;
-use crate::cli::flags::selection::Verdict;
+use crate::cli::names::patterns::Verdict;
+use crate::cli::plan::Plan;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Verbosity;

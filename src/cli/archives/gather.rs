@@ -12,14 +12,14 @@ use anyhow::Context;
 use rzcompress::internal::{Content, Member, Regular, lock};
 use rzcompress::{Entry, EntryKind};
 
-use super::entry_names::{Claim, Names, entry_name};
 use super::resized::SizeWatch;
 use super::tar_extras::{NamedReader, TarExtras};
 use crate::cli::files::open::{Symlink, open_regular, open_special};
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::source::share;
-use crate::cli::flags::action::Container;
-use crate::cli::flags::plan::{Destination, Plan};
+use crate::cli::names::entry_names::{Claim, Names, entry_name};
+use crate::cli::plan::action::Container;
+use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -180,7 +180,7 @@ impl<'a> Gatherer<'a> {
             return Ok(Content::stream(Counted(NamedReader { file, name })));
         }
         let (path, opened) = (path.to_owned(), metadata.clone());
-        let shared = share(&file, &opened, self.plan.job.choices.threads);
+        let shared = share(&file, &opened, self.plan.job.threads);
         let (len, reopen) = (opened.len(), Arc::new(move || open_again(&path, &opened)));
         let watch =
             SizeWatch { file, name, expected_len: len, read_len: 0, journal: self.journal.clone() };

@@ -4,7 +4,6 @@
 
 pub mod contents;
 mod entries;
-pub mod entry_names;
 pub mod gather;
 mod open;
 mod resized;

@@ -14,7 +14,7 @@ use super::tar::TarArchive;
 use super::zip::ZipArchive;
 use crate::cli::files::output::{cannot_write, scratch_file};
 use crate::cli::files::source::Source;
-use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::report::bar::Counted;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
@@ -72,7 +72,7 @@ fn zip_in_file<'a>(task: &mut Task<'a>, certainty: Certainty) -> Outcome<Option<
     let (path, len) = (path.as_deref().unwrap_or(Path::new("")), metadata.len());
     let directory = match detect(&mut Input::new(Section::whole(file)), certainty)? {
         Some(Format::Zip) => Some(read_directory(task, file, len)?),
-        None if task.job.choices.salvage && method_by_suffix(path) == Some(Method::Zip) => {
+        None if task.job.salvage && method_by_suffix(path) == Some(Method::Zip) => {
             Some(read_directory(task, file, len)?)
         }
         None if certainty == Certainty::Certain || task.source.foreign_format().is_some() => None,
@@ -85,11 +85,10 @@ fn zip_in_file<'a>(task: &mut Task<'a>, certainty: Certainty) -> Outcome<Option<
 }
 
 fn read_directory(task: &mut Task, file: &File, len: u64) -> Outcome<Directory> {
-    if !task.job.choices.salvage {
+    if !task.job.salvage {
         return Ok(Directory::read_expected(file, len)?);
     }
-    let Recovery { directory, lost, had_directory } =
-        recover(file, len, task.job.choices.max_output)?;
+    let Recovery { directory, lost, had_directory } = recover(file, len, task.job.max_output)?;
     if !had_directory {
         let count = directory.entries.len();
         let words = format!(

@@ -22,7 +22,7 @@ use crate::cli::files::output::{
 };
 use crate::cli::files::source::Source;
 use crate::cli::files::tree::Tree;
-use crate::cli::flags::plan::{Destination, Plan};
+use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop, system_words};
 use crate::cli::report::text::printable;

@@ -15,7 +15,7 @@ use crate::cli::files::output::Attributes;
 use crate::cli::files::side_by_side;
 use crate::cli::files::source::Source;
 use crate::cli::flags::encoding::CodePage;
-use crate::cli::flags::plan::Plan;
+use crate::cli::plan::Plan;
 use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::{Row, Sizes};
@@ -52,15 +52,7 @@ impl<'a> ZipArchive<'a> {
         }
         interpret(plan, &mut entries, name, task.journal);
         entries.retain(|listed| NAMING.is_selected(plan, &listed.entry.name));
-        Self {
-            plan,
-            source,
-            copy,
-            name,
-            entries,
-            threads: task.job.choices.threads,
-            decoded: 0.into(),
-        }
+        Self { plan, source, copy, name, entries, threads: task.job.threads, decoded: 0.into() }
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row> {
@@ -139,7 +131,7 @@ impl<'a> ZipArchive<'a> {
             .entries
             .iter()
             .fold(0u64, |total, listed| total.saturating_add(listed.storage.len));
-        let exceeded = self.plan.job.choices.max_output.filter(|&limit| total > limit);
+        let exceeded = self.plan.job.max_output.filter(|&limit| total > limit);
         exceeded.map_or(Ok(()), |limit| Err(Error::OutputLimit(limit).into()))
     }
 
@@ -197,8 +189,7 @@ impl<'a> ZipArchive<'a> {
             &mut |bytes| {
                 let total =
                     self.decoded.fetch_add(bytes.len() as u64, Relaxed) + bytes.len() as u64;
-                if let Some(limit) = self.plan.job.choices.max_output.filter(|&limit| total > limit)
-                {
+                if let Some(limit) = self.plan.job.max_output.filter(|&limit| total > limit) {
                     return Err(Error::OutputLimit(limit));
                 }
                 count_read((bytes.len() as f64 * input_per_byte) as u64);

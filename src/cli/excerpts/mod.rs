@@ -55,7 +55,7 @@ impl<'t, 'a> Finder<'t, 'a> {
         records: Records,
         writer: &mut (dyn Write + Send),
     ) -> Outcome {
-        let writer = &mut Limited(Output::new(writer, self.task.job.choices.max_output.take()));
+        let writer = &mut Limited(Output::new(writer, self.task.job.max_output.take()));
         match excerpt {
             Excerpt::Units { unit, start: Start::After(skipped), count } => {
                 // A range states its offsets, so data that ends before them is an error.
@@ -94,7 +94,7 @@ impl<'t, 'a> Finder<'t, 'a> {
         count: u64,
         writer: &mut Limited,
     ) -> Result<()> {
-        let limit = self.task.plan.job.choices.max_output.unwrap_or(u64::MAX);
+        let limit = self.task.plan.job.max_output.unwrap_or(u64::MAX);
         let is_pipe = self.shortcuts.is_none();
         let capacity = if is_pipe { limit } else { MAX_HELD };
         let (count, mut latest) = (count.min(distance), u64::MAX);

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use rzcompress::internal::{Index, IndexKind};
 
 use super::open::{Symlink, open_regular};
-use crate::cli::flags::plan::Plan;
+use crate::cli::plan::Plan;
 
 /// `a.gzi` or `a.gz.gzi`, as the tool of that `kind` has it.
 pub fn name_beside(compressed: &Path, kind: IndexKind) -> PathBuf {

@@ -9,7 +9,7 @@ use std::sync::{LazyLock, Mutex};
 
 use rzcompress::internal::lock;
 
-use crate::cli::flags::plan::Plan;
+use crate::cli::plan::Plan;
 use crate::cli::system::paths::directory_of;
 
 static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);

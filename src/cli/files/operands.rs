@@ -7,8 +7,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::cli::flags::plan::Plan;
-use crate::cli::flags::selection::Verdict;
+use crate::cli::names::patterns::Verdict;
+use crate::cli::plan::Plan;
 use crate::cli::report::text::printable;
 use crate::cli::system::paths::is_temporary;
 

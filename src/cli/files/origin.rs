@@ -11,7 +11,7 @@ use rzcompress::Method;
 use rzcompress::internal::{Input, Origin, read_origin};
 
 use super::source::Source;
-use crate::cli::flags::plan::Plan;
+use crate::cli::plan::Plan;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::system::clock::{self, Zone};
 
@@ -22,11 +22,11 @@ pub fn of(source: &Source, plan: &Plan) -> Origin {
     let has_time = source.path.is_some() || plan.personality.tool.stores_time_of_stdin;
     let is_timed = plan.uses_time && has_time && source.metadata.is_file();
     // The plan has what the flags give.
-    let Origin { name: given, comment, .. } = plan.job.choices.origin.clone();
+    let Origin { name: given, comment, .. } = plan.job.origin.clone();
     let modified = is_timed.then(|| source.metadata.mtime());
     // Finding the time zone takes long, and only ZIP needs it.
     let local_time = modified
-        .filter(|_| plan.job.choices.method == Method::Zip)
+        .filter(|_| plan.job.method == Method::Zip)
         .map(|seconds| clock::local_time(seconds, Zone::Local));
     Origin {
         name: name.map(|name| name.as_bytes().into()).or(given),

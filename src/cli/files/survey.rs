@@ -8,8 +8,8 @@ use rzcompress::{Entry, Interest, Method, Options, Visitor, read_entries};
 
 use super::open::{Symlink, open_regular};
 use super::operands::{Found, Operand, Walk};
-use crate::cli::flags::plan::{Inputs, Plan};
-use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::names::suffix::method_by_suffix;
+use crate::cli::plan::{Inputs, Plan};
 
 /// Shows the selection the names that the run will meet, until every exclusion has proved to be of
 /// use. Only a run that writes files needs to know that in advance.

@@ -6,13 +6,12 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, Command, CommandFactory, Parser, ValueEnum};
 use clap_complete::Shell;
-use rzcompress::internal::MethodRow;
-use rzcompress::internal::Threads;
+use rzcompress::internal::{MethodRow, Threads};
 use rzcompress::{Method, WordSize};
 
 use super::encoding::CodePage;
 use super::excerpt::Excerpt;
-use super::tools::{Extras, Personality};
+use crate::cli::personality::{Extras, Personality};
 use crate::cli::report::status::Verbosity;
 use crate::cli::report::text::parse_size;
 

@@ -14,10 +14,10 @@ use anyhow::{Result, anyhow, bail};
 use rzcompress::Method;
 
 use super::files::survey::has_entry;
-use super::flags::action::{Action, Container};
 use super::flags::args::Args;
-use super::flags::selection::{Selection, Verdict};
-use super::flags::suffix::{TarSuffix, method_by_suffix, tar_suffix, unwritten_by_suffix};
+use super::names::patterns::{Selection, Verdict};
+use super::names::suffix::{TarSuffix, method_by_suffix, tar_suffix, unwritten_by_suffix};
+use super::plan::action::{Action, Container};
 use super::report::text::printable;
 use tar_line::{TarLine, Verb};
 

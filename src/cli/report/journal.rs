@@ -5,8 +5,7 @@ use std::fmt::Display;
 use super::listing::{Row, Totals};
 use super::outcome::Stop;
 use super::status::{Status, Verbosity};
-use crate::cli::system::signals;
-use crate::cli::system::stdio;
+use crate::cli::system::{signals, stdio};
 
 #[derive(Clone, Default)]
 pub struct Journal {

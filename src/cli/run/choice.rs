@@ -3,14 +3,14 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use crate::cli::flags::plan::Destination;
+use crate::cli::plan::Destination;
 use rzcompress::Method;
 use rzcompress::internal::Foreign;
 
 use super::task::Task;
 use crate::cli::files::operands::Found;
-use crate::cli::flags::selection::Verdict;
-use crate::cli::flags::suffix::method_by_suffix;
+use crate::cli::names::patterns::Verdict;
+use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;

@@ -14,10 +14,10 @@ use rzcompress::internal::{Certainty, Foreign, Input, Job, Packaging, detect, is
 use rzcompress::{Decoder, Format, Method, Options};
 
 use crate::cli::files::open::{Symlink, open_regular};
-use crate::cli::flags::plan::{Destination, Inputs, Plan};
-use crate::cli::flags::suffix::{
+use crate::cli::names::suffix::{
     TarSuffix, formats_by_suffix, method_by_suffix, tar_suffix, unwritten_by_suffix,
 };
+use crate::cli::plan::{Destination, Inputs, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::text::{printable, quoted, quoted_list};
 use crate::cli::system::calls;
@@ -92,7 +92,7 @@ pub fn check(plan: &Plan, output: Option<WatchedOutput>, input_count: u64) -> Jo
         && plan.destination == Destination::Beside
     {
         let (pattern, format) =
-            (plan.suffixes.compressed_name("*".as_ref()), plan.job.choices.method.format());
+            (plan.suffixes.compressed_name("*".as_ref()), plan.job.method.format());
         if promises_format(&pattern)
             && !formats_by_suffix(&pattern).any(|promised| promised == format)
         {

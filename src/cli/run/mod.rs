@@ -11,8 +11,8 @@ mod schedule;
 pub mod task;
 
 use crate::cli::files::survey;
-use crate::cli::flags::plan::{Destination, Plan, Rules};
-use crate::cli::flags::request::Request;
+use crate::cli::plan::request::Request;
+use crate::cli::plan::{Destination, Plan, Rules};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::{Listing, Totals};
 use crate::cli::report::outcome::{Outcome, Stop};

@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use rustix::fs::{FileType, fstat};
 
 use crate::cli::files::operands::{Operand, Walk};
-use crate::cli::flags::plan::Plan;
+use crate::cli::plan::Plan;
 use crate::cli::report::bar;
 use crate::cli::report::status::Verbosity;
 

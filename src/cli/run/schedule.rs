@@ -15,7 +15,7 @@ use super::task::{Work, perform};
 use crate::cli::files::indexes::indexed_names;
 use crate::cli::files::operands::{Operand, Walk};
 use crate::cli::files::side_by_side;
-use crate::cli::flags::plan::{Destination, Plan};
+use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::system::calls;
 use crate::cli::system::paths::directory_of;
@@ -61,7 +61,7 @@ pub fn run(
         let Some(mut claims) = claims.and_then(|mut claims| claims.admit(&first).then_some(claims))
         else {
             first.forget_siblings();
-            report(&perform(plan, work, first, plan.job.choices.threads, None))?;
+            report(&perform(plan, work, first, plan.job.threads, None))?;
             continue;
         };
         let next_admitted = |walk: &mut Walk, claims: &mut Claims| {
@@ -87,9 +87,9 @@ fn run_group(
     mut group: impl Iterator<Item = Operand> + Send,
     mut report: impl FnMut(&Journal) -> Result<()> + Send,
 ) -> Result<()> {
-    let threads = side_by_side(plan.job.choices.threads);
+    let threads = side_by_side(plan.job.threads);
     let first: Vec<_> = group.by_ref().take(threads.count()).collect();
-    let threads_each = plan.job.choices.threads.share(first.len());
+    let threads_each = plan.job.threads.share(first.len());
     let memory = if first.len() > 1 { MEMORY_PER_FILE } else { 0 };
     let mut operands = first.into_iter().chain(group).peekable();
     let stdout = (plan.destination == Destination::Stdout)

@@ -10,7 +10,7 @@ use rzcompress::{Error, Summary, Warning};
 use crate::cli::files::indexes;
 use crate::cli::files::operands::Operand;
 use crate::cli::files::source::{Source, share};
-use crate::cli::flags::plan::{Destination, Plan};
+use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
@@ -49,7 +49,7 @@ pub fn perform(
     fatal::note_operand(&name);
     let source = Source::open(plan, operand).map_err(|stop| stop.failing_with(Status::Unopened));
     let result = source.and_then(|source| {
-        job.choices.threads = threads;
+        job.threads = threads;
         job.expected_len = source.metadata.is_file().then_some(source.metadata.len());
         work(&mut Task {
             plan,
@@ -70,8 +70,8 @@ impl<'a> Task<'a> {
     /// Decompresses all of the source.
     pub fn decode_all(&mut self, writer: &mut (dyn Write + Send)) -> Outcome<Summary> {
         let gains_by_index = self.source.metadata.len() >= LONG_FILE
-            && self.job.choices.threads.allow(2)
-            && !self.job.choices.salvage;
+            && self.job.threads.allow(2)
+            && !self.job.salvage;
         let mut shortcuts = if gains_by_index { self.shortcuts()? } else { None };
         let summary = self.decode(shortcuts.as_mut(), &ALL, writer)?;
         self.tell_of_misfit(shortcuts);
@@ -93,7 +93,7 @@ impl<'a> Task<'a> {
 
     /// The job, with the file for its workers to read if that pays.
     pub fn job_for_reading(&self) -> Job {
-        let shared_file = share(&self.source.file, &self.source.metadata, self.job.choices.threads);
+        let shared_file = share(&self.source.file, &self.source.metadata, self.job.threads);
         Job { shared_file, ..self.job.clone() }
     }
 
@@ -152,14 +152,14 @@ impl<'a> Task<'a> {
         let knows_bgzf = self.plan.personality.tool.knows_bgzf;
         warnings.retain(|warning| knows_bgzf || *warning != Warning::MissingEndMarker);
         for warning in warnings {
-            let may_lack_data = self.job.choices.salvage
+            let may_lack_data = self.job.salvage
                 || matches!(
                     warning,
                     Warning::MissingEndMarker | Warning::Unfinished | Warning::PossibleJoin { .. }
                 );
             let status = if may_lack_data { Status::Salvaged } else { Status::Odd };
             let advice = match warning {
-                Warning::PossibleJoin { .. } if self.job.choices.salvage => {
+                Warning::PossibleJoin { .. } if self.job.salvage => {
                     "; it was decoded as a new stream"
                 }
                 Warning::PossibleJoin { .. } => "; --salvage decodes it as a new stream",

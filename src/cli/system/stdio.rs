@@ -9,8 +9,7 @@ use std::time::{Duration, Instant};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rzcompress::internal::{Paused, Serial};
 
-use super::fatal;
-use super::screen;
+use super::{fatal, screen};
 
 pub fn stdin() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())

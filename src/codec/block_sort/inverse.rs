@@ -19,7 +19,7 @@ use std::ops::Range;
 
 use super::counts_to_starts;
 use crate::cpu;
-use crate::simd::prefetch_at;
+use crate::cpu::simd::prefetch_at;
 
 /// A byte of the last column, below the number of equal bytes above it.
 pub type Link = u32;

@@ -1,7 +1,7 @@
 //! Move-to-front: each byte is named by how many others have come since it last did.
 
 use super::{RUN_A, RUN_B};
-use crate::simd::{bytes_at, difference_mask, equal_mask};
+use crate::cpu::simd::{bytes_at, difference_mask, equal_mask};
 
 /// The list. Its first 16 bytes, where nearly all the action is, are one number.
 pub struct Recency {

@@ -1,6 +1,6 @@
 //! The first stage: after four equal bytes comes the number of further ones.
 
-use crate::simd::{find_run, run_len};
+use crate::cpu::simd::{find_run, run_len};
 
 const PREFIX: usize = 4;
 const LONGEST: usize = PREFIX + 251;

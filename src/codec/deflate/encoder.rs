@@ -14,8 +14,8 @@ use crate::codec::lz77::{
     Chains, Greedy, Lazy, MAX_LEN, MIN_LEN, Match, Purpose, TokenSink, WINDOW, parse_lazily,
     repeat_len,
 };
+use crate::codec::params::Level;
 use crate::cpu;
-use crate::settings::Level;
 
 /// Blocks end, and prices are renewed, at multiples of about this many bytes.
 const STRETCH_LEN: usize = 8 << 10;

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::codec::lz77::WINDOW;
-use crate::simd::{bytes_at, difference_mask};
+use crate::cpu::simd::{bytes_at, difference_mask};
 
 /// A few hundred bytes of text are enough to make a piece of this size uneven.
 pub const PIECE_LEN: usize = 8 << 10;

@@ -3,7 +3,7 @@
 
 use super::alphabet::{END_OF_BLOCK, LITLEN_SYMBOLS};
 use crate::bits::{BitReader, Lsb};
-use crate::simd::difference_mask;
+use crate::cpu::simd::difference_mask;
 
 /// A symbol and its code.
 type Coded = (u16, u16);

@@ -7,7 +7,7 @@ use super::alphabet::{DYNAMIC, Dialect, FIXED, STORED};
 use super::header::read_lengths;
 use crate::bits::{BitReader, Lsb};
 use crate::cpu;
-use crate::simd::{bytes_at, difference_mask};
+use crate::cpu::simd::{bytes_at, difference_mask};
 
 /// How many bytes to search. Writers that make larger blocks are read on one thread.
 const SEARCH_LEN: usize = 160 << 10;

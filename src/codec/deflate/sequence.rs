@@ -7,7 +7,7 @@ use super::tables::{IDLE_DISTANCE, Literals};
 use super::target::{BUFFER_LEN, Cursor, Unit, WINDOW_LEN};
 use crate::codec::lz77::copy_match;
 use crate::cpu;
-use crate::simd::bytes_at;
+use crate::cpu::simd::bytes_at;
 
 /// Up to four literals, then a match that may be empty.
 ///

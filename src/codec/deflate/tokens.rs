@@ -5,8 +5,8 @@ use std::ops::AddAssign;
 
 use super::alphabet::*;
 use crate::codec::lz77::{self, BIT, MIN_LEN, Match, StepSink, TokenSink};
+use crate::cpu::zeroed::plain_old_data;
 use crate::entropy::{entropy_bits, log2};
-use crate::zeroed::plain_old_data;
 
 /// One literal, two, or a match, laid out so that all are counted and written without a branch.
 ///

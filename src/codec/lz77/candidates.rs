@@ -10,8 +10,8 @@ use std::ops::Range;
 
 use super::{MAX_LEN, WINDOW, bytes_at};
 use crate::cpu;
-use crate::simd::difference_mask;
-use crate::zeroed::zeroable;
+use crate::cpu::simd::difference_mask;
+use crate::cpu::zeroed::zeroable;
 
 /// One bit less is 1% larger, and no faster: the waits for the table overlap.
 const HASH_BITS: u32 = 15;

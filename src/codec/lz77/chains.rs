@@ -10,7 +10,7 @@ use std::mem;
 
 use super::{MAX_LEN, MIN_LEN, Match, WINDOW, bytes_at, hash, match_len};
 use crate::cpu;
-use crate::zeroed::zeroable;
+use crate::cpu::zeroed::zeroable;
 
 /// How far indexing runs ahead.
 const STRETCH: usize = 4 << 10;

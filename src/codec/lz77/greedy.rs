@@ -22,7 +22,7 @@ use std::ops::Range;
 use super::candidates::{BATCH, Candidates, LOOKAHEAD, STRETCH_LEN, View};
 use super::{MIN_LEN, WINDOW, bytes_at};
 use crate::cpu;
-use crate::zeroed::zeroable;
+use crate::cpu::zeroed::zeroable;
 
 const LANES: usize = 4;
 const LANE_LEN: usize = STRETCH_LEN / LANES;

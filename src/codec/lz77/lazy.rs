@@ -13,7 +13,7 @@ use std::ops::Range;
 use super::{
     BIT, Chains, Forecast, MAX_LEN, MIN_LEN, Match, TokenSink, WINDOW, bytes_at, match_len,
 };
-use crate::simd::difference_mask;
+use crate::cpu::simd::difference_mask;
 
 /// After this many positions without a match the step grows by one, and so on.
 const MISSES_PER_STEP: usize = 128;

@@ -9,7 +9,6 @@ mod greedy;
 mod history;
 mod lazy;
 mod optimal;
-pub mod tokens;
 
 pub use chains::{Chains, Purpose};
 pub use copy::{COPY_SLACK, copy_match};
@@ -18,7 +17,7 @@ pub use history::{Decoded, History, HistoryCursor, MAX_WINDOW};
 pub use lazy::{Lazy, parse_lazily};
 pub use optimal::MatchList;
 
-use crate::simd::{bytes_at, difference_mask};
+use crate::cpu::simd::{bytes_at, difference_mask};
 
 pub const WINDOW: usize = 32 << 10;
 pub const MIN_LEN: usize = 3;

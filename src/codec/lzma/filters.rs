@@ -3,7 +3,7 @@
 //! A branch converter has turned the relative targets of calls into absolute ones, so that all calls
 //! of one function look alike. Here the address of each instruction is subtracted again.
 
-use crate::simd::bytes_at;
+use crate::cpu::simd::bytes_at;
 
 enum Kind {
     /// The last 256 bytes, by the low bits of their position.

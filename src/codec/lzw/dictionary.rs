@@ -14,9 +14,9 @@ use std::ops::Range;
 use super::parse::{BLOCK_LEN, Parse, look_ahead, take_longest, worth_an_entry};
 use super::phrases::{Match, Node, Phrases, root};
 use super::{CLEAR, Code, CodeSpace};
+use crate::codec::params::CodeWidth;
 use crate::cpu;
-use crate::settings::CodeWidth;
-use crate::simd::prefetch_at;
+use crate::cpu::simd::prefetch_at;
 
 /// The phrases of one segment.
 ///

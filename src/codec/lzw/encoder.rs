@@ -4,7 +4,7 @@ use super::parse::BLOCK_LEN;
 use super::search::{Search, Segment};
 use super::watch::{Probe, Watch};
 use super::{CLEAR, Code, Dictionary, Node, Parse};
-use crate::settings::{CodeWidth, Level};
+use crate::codec::params::{CodeWidth, Level};
 
 /// Codes are handed on in pieces of about this many. Each takes the table out of the cache, but a
 /// short input has smaller ones, so that little is left to verify at its end.

@@ -18,7 +18,7 @@ pub use expander::Expander;
 pub use parse::{BLOCK_LEN, Parse};
 pub use phrases::Node;
 
-use crate::settings::CodeWidth;
+use crate::codec::params::CodeWidth;
 
 /// A byte, CLEAR or a table entry.
 pub type Code = u16;

@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::{array, mem};
 
 use super::phrases::{Match, Node, Phrases, root};
-use crate::settings::Level;
-use crate::simd::prefetch_at;
+use crate::codec::params::Level;
+use crate::cpu::simd::prefetch_at;
 
 /// How phrases are chosen: always the longest, or with lookahead the one that lets the next phrase
 /// reach furthest.

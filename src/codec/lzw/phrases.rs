@@ -8,7 +8,7 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::simd::prefetch;
+use crate::cpu::simd::prefetch;
 
 /// A phrase: the index of its slot.
 pub type Node = u32;

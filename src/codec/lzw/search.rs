@@ -8,7 +8,7 @@ use std::iter;
 use std::ops::Range;
 
 use super::{Dictionary, Node, Parse, segment_bits};
-use crate::settings::CodeWidth;
+use crate::codec::params::CodeWidth;
 
 /// libarchive cannot read a CLEAR among a file's first 256 codes. The n-th phrase has at most n
 /// bytes, so any parse of this many bytes has more.

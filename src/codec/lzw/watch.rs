@@ -6,7 +6,7 @@
 
 use super::parse::BLOCK_LEN;
 use super::{CodeSpace, Dictionary, Node, Parse, segment_bits};
-use crate::settings::CodeWidth;
+use crate::codec::params::CodeWidth;
 
 /// How much input, paid for twice, the frozen table may lose before it goes. Less makes it give up
 /// at every rough patch.

@@ -1,8 +1,8 @@
 //! Ziv and Lempel's LZ77 as first published: every token is a distance, a length and the byte after
 //! the match, even where there is no match.
 
+use super::shared::tokens::{DEPTH, ShortRepeats, Token, expand};
 use crate::bits::{BitReader, BitWriter, Lsb};
-use crate::codec::lz77::tokens::{DEPTH, ShortRepeats, Token, expand};
 use crate::codec::lz77::{Chains, MIN_LEN, Match, Purpose, WINDOW};
 use crate::codec::{Block, BlockCodec};
 use crate::error::Damage;

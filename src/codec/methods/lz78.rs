@@ -3,15 +3,15 @@
 //! Unlike in LZW, a single byte is a phrase only once it has been sent. Index 0 is the empty
 //! phrase.
 
+use super::shared::lz78::policy::Lru;
+use super::shared::lz78::read_width;
+use super::shared::lz78::table::Table;
+use super::shared::lz78::trie::{BYTES, Node};
 use crate::bits::{BitReader, BitWriter, Lsb};
-use crate::codec::lz78::policy::Lru;
-use crate::codec::lz78::read_width;
-use crate::codec::lz78::table::Table;
-use crate::codec::lz78::trie::{BYTES, Node};
+use crate::codec::params::Tuning;
 use crate::codec::{Block, BlockCodec};
 use crate::entropy::{read_phased, write_phased};
 use crate::error::Damage;
-use crate::settings::Settings;
 
 pub const CODEC: BlockCodec = BlockCodec { encode, decode };
 
@@ -49,9 +49,9 @@ impl Alphabet {
     }
 }
 
-fn encode(mut bytes: &[u8], settings: &Settings, writer: &mut BitWriter<Lsb>) {
-    writer.write(settings.code_width.get().into(), 8);
-    let mut table = Table::<Lru>::new(settings.code_width, bytes.len());
+fn encode(mut bytes: &[u8], tuning: Tuning, writer: &mut BitWriter<Lsb>) {
+    writer.write(tuning.code_width.get().into(), 8);
+    let mut table = Table::<Lru>::new(tuning.code_width, bytes.len());
     let (mut node, mut alphabet) = (ROOT, Alphabet::new());
     while let Some(&byte) = bytes.split_off_first() {
         // The last byte ends its pair in any case.

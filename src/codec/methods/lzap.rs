@@ -1,7 +1,7 @@
 //! Storer's "all prefixes": adds the previous phrase followed by each prefix of the current one.
 
+use super::shared::lz78::eager::{Growth, Phrase, Table, decode, encode};
 use crate::codec::BlockCodec;
-use crate::codec::lz78::eager::{Growth, Phrase, Table, decode, encode};
 
 pub const CODEC: BlockCodec = BlockCodec { encode: encode::<Lzap>, decode: decode::<Lzap> };
 
@@ -16,7 +16,7 @@ impl Growth for Lzap {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::codec::lz78::eager::tests::codes;
+    use crate::codec::methods::shared::lz78::eager::tests::codes;
 
     #[test]
     fn adds_every_prefix() {

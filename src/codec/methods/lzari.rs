@@ -1,7 +1,7 @@
 //! Okumura's LZARI: the tokens of LZSS through an adaptive arithmetic coder.
 
+use super::shared::tokens::{Token, TypicalPrices, cheapest, expand, split_distance};
 use crate::bits::{BitReader, BitWriter, Lsb};
-use crate::codec::lz77::tokens::{Token, TypicalPrices, cheapest, expand, split_distance};
 use crate::codec::lz77::{MIN_LEN, Match};
 use crate::codec::{Block, BlockCodec};
 use crate::entropy::{ByteModel, NibbleModel, RangeDecoder, RangeEncoder};

@@ -1,8 +1,8 @@
 //! Bell's LZB: LZSS with a distance only as wide as the text so far needs, and a length in Elias's
 //! gamma code, in which short ones are cheap and long ones possible.
 
+use super::shared::tokens::{Token, cheapest, expand};
 use crate::bits::{BitReader, BitWriter, Lsb};
-use crate::codec::lz77::tokens::{Token, cheapest, expand};
 use crate::codec::lz77::{BIT, MIN_LEN, Match, Prices, WINDOW};
 use crate::codec::{Block, BlockCodec};
 use crate::entropy::{read_gamma, write_gamma};

@@ -10,9 +10,8 @@
 //! Only a match can follow a run that is not of the greatest length, so its length is one less
 //! there.
 
+use super::shared::tokens::{ShortRepeats, Token, expand};
 use crate::bits::{BitReader, BitWriter, Lsb};
-use crate::codec::lz77::tokens::ShortRepeats;
-use crate::codec::lz77::tokens::{Token, expand};
 use crate::codec::lz77::{Chains, Match, Purpose, WINDOW, match_len};
 use crate::codec::{Block, BlockCodec};
 use crate::entropy::StartStepStop;

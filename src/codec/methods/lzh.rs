@@ -1,8 +1,8 @@
 //! LZH: the tokens of LZSS in Huffman codes. One code serves literals and lengths, so no flag is
 //! needed; a second serves the sizes of distances. Each group of tokens brings its own two codes.
 
+use super::shared::tokens::{Token, TypicalPrices, cheapest, expand, split_distance};
 use crate::bits::{BitReader, BitWriter, Lsb};
-use crate::codec::lz77::tokens::{Token, TypicalPrices, cheapest, expand, split_distance};
 use crate::codec::lz77::{MIN_LEN, Match};
 use crate::codec::{Block, BlockCodec};
 use crate::entropy::{Codeword, PrefixTable, codewords, optimal_lengths, write_lengths};

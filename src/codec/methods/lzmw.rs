@@ -1,7 +1,7 @@
 //! Miller and Wegman: adds the previous phrase followed by the current one.
 
+use super::shared::lz78::eager::{Code, Growth, Phrase, Table, decode, encode};
 use crate::codec::BlockCodec;
-use crate::codec::lz78::eager::{Code, Growth, Phrase, Table, decode, encode};
 
 pub const CODEC: BlockCodec = BlockCodec { encode: encode::<Lzmw>, decode: decode::<Lzmw> };
 
@@ -25,7 +25,7 @@ impl Growth for Lzmw {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::codec::lz78::eager::tests::codes;
+    use crate::codec::methods::shared::lz78::eager::tests::codes;
 
     #[test]
     fn phrases_grow_like_fibonacci_numbers() {

@@ -6,8 +6,8 @@
 //! 1  distance - 1 (15)  length - 3 (4)
 //! ```
 
+use super::shared::tokens::{Token, cheapest, expand};
 use crate::bits::{BitReader, BitWriter, Lsb};
-use crate::codec::lz77::tokens::{Token, cheapest, expand};
 use crate::codec::lz77::{BIT, MIN_LEN, Match, Prices, WINDOW};
 use crate::codec::{Block, BlockCodec};
 use crate::error::Damage;

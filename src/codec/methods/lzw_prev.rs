@@ -1,7 +1,7 @@
 //! Besides LZW's entry, adds that with the byte before it in front.
 
+use super::shared::lz78::eager::{Growth, Phrase, Table, decode, encode};
 use crate::codec::BlockCodec;
-use crate::codec::lz78::eager::{Growth, Phrase, Table, decode, encode};
 
 pub const CODEC: BlockCodec = BlockCodec { encode: encode::<Previous>, decode: decode::<Previous> };
 
@@ -21,7 +21,7 @@ impl Growth for Previous {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::codec::lz78::eager::tests::codes;
+    use crate::codec::methods::shared::lz78::eager::tests::codes;
 
     #[test]
     fn gives_the_published_codes() {

@@ -19,6 +19,7 @@ pub mod lzw_lru;
 pub mod lzw_prev;
 pub mod rle;
 pub mod shannon_fano;
+mod shared;
 pub mod trim_ends;
 pub mod trim_high;
 pub mod trim_inner;

@@ -9,8 +9,8 @@
 use crate::bits::{BitWriter, Lsb, put_varint, take_varint};
 use crate::codec::{Block, BlockCodec};
 use crate::cpu;
+use crate::cpu::simd::{find_run, run_len};
 use crate::error::Damage;
-use crate::simd::{find_run, run_len};
 
 pub const CODEC: BlockCodec = BlockCodec {
     encode: |bytes, _, writer| {

@@ -1,7 +1,7 @@
 //! Drops from each word the runs of equal bits at both its ends.
 
+use super::shared::trim::ways::Ends;
+use super::shared::trim::{decode, encode};
 use crate::codec::BlockCodec;
-use crate::codec::trim::ways::Ends;
-use crate::codec::trim::{decode, encode};
 
 pub const CODEC: BlockCodec = BlockCodec { encode: encode::<Ends>, decode: decode::<Ends> };

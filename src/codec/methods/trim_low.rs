@@ -1,7 +1,7 @@
 //! Drops from each word the run of equal bits that it ends with.
 
+use super::shared::trim::ways::Low;
+use super::shared::trim::{decode, encode};
 use crate::codec::BlockCodec;
-use crate::codec::trim::ways::Low;
-use crate::codec::trim::{decode, encode};
 
 pub const CODEC: BlockCodec = BlockCodec { encode: encode::<Low>, decode: decode::<Low> };

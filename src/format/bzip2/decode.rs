@@ -5,8 +5,8 @@ use super::scan::{Found, find_magic, header_after};
 use super::threads::decode_arrived;
 use super::{MAGIC, starts_stream};
 use crate::error::Result;
-use crate::format::decoder::{Decode, Extent, Stride};
-use crate::format::details::Details;
+use crate::format::shared::decoder::{Decode, Extent, Stride};
+use crate::format::shared::details::Details;
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::job_len;
 

@@ -10,7 +10,7 @@ use super::{
 use crate::bits::{BitReader, Msb};
 use crate::codec::bzip2::{Decoder, expand_runs};
 use crate::error::{Damage, Result};
-use crate::format::decoder::Extent;
+use crate::format::shared::decoder::Extent;
 use crate::io::{Input, Sink};
 
 /// More than 900,000 codes of the greatest length take, with their tables.

@@ -16,7 +16,7 @@ pub use encode::encoder;
 pub use salvage::salvage;
 
 use super::Certainty;
-use super::foreign::is_text;
+use super::shared::foreign::is_text;
 use crate::error::Result;
 use crate::io::Input;
 

@@ -13,8 +13,7 @@ use super::queue::{PieceSpan, Queue, SearchedRegion};
 use crate::codec::bzip2::Decoder;
 use crate::error::Result;
 use crate::io::{Flow, Input, Sink};
-use crate::pipeline::{Demand, Emitter, Pipeline, Stage};
-use crate::settings::Threads;
+use crate::pipeline::{Demand, Emitter, Pipeline, Stage, Threads};
 
 #[derive(Default)]
 struct Worker {

@@ -7,17 +7,18 @@ use super::MAGIC;
 use super::member::{Digest, HAS_EXTRA};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::{Deflater, Ending};
+use crate::codec::params::Level;
+use crate::cpu::simd::bytes_at;
 use crate::error::Result;
-use crate::format::chunker::deflate_memory;
-use crate::format::chunks::encode_chunks;
-use crate::format::decoder::Landing;
-use crate::format::encoder::Encode;
-use crate::format::foreign::is_text;
-use crate::format::wrapped::Trailer;
+use crate::format::deflate::cutter::deflate_memory;
+use crate::format::deflate::wrapped::Trailer;
+use crate::format::shared::decoder::Landing;
+use crate::format::shared::encode_loop::encode_chunks;
+use crate::format::shared::encoder::Encode;
+use crate::format::shared::foreign::is_text;
+use crate::format::shared::settings::{Cuts, Indexer, Settings};
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
-use crate::settings::{Cuts, Indexer, Level, Settings};
-use crate::simd::bytes_at;
 
 /// A member's header up to its size: no time, an unknown system, and the one extra field `BC`.
 const HEADER: [u8; 16] =

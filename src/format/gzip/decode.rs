@@ -5,10 +5,10 @@ use super::member::{Digest, HeaderReader, starts_member};
 use super::splitter::decode_members;
 use crate::codec::deflate::Dialect;
 use crate::error::{Result, Warning};
-use crate::format::decoder::{Decode, Extent, Setup, Stride};
-use crate::format::details::Details;
-use crate::format::inflate::StreamInflater;
-use crate::format::wrapped::Trailer;
+use crate::format::deflate::inflate::StreamInflater;
+use crate::format::deflate::wrapped::Trailer;
+use crate::format::shared::decoder::{Decode, Extent, Setup, Stride};
+use crate::format::shared::details::Details;
 use crate::io::{Flow, Input, Sink};
 
 pub struct GzipDecoder {

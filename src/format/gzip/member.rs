@@ -5,13 +5,15 @@ use std::mem;
 use crc32fast::Hasher;
 
 use super::MAGIC;
+use crate::codec::params::Level;
 use crate::error::{Damage, Result};
-use crate::format::decoder::Decode;
-use crate::format::details::Details;
-use crate::format::inflate::StreamInflater;
-use crate::format::wrapped::Trailer;
+use crate::format::deflate::inflate::StreamInflater;
+use crate::format::deflate::wrapped::Trailer;
+use crate::format::shared::decoder::Decode;
+use crate::format::shared::details::Details;
+use crate::format::shared::origin::Origin;
 use crate::io::{Input, Sink, Tape};
-use crate::settings::{Level, Origin, Threads};
+use crate::pipeline::Threads;
 
 const DEFLATE: u8 = 8;
 const UNIX: u8 = 3;

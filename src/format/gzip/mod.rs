@@ -18,9 +18,9 @@ pub use member::{Digest, read_header, read_trailer, skip_header};
 
 pub use salvage::{has_start, salvage};
 
-use super::encoder::Encode;
-use super::wrapped;
-use crate::settings::Settings;
+use super::deflate::wrapped;
+use super::shared::encoder::Encode;
+use crate::format::shared::settings::Settings;
 
 pub const MAGIC: [u8; 2] = [0x1F, 0x8B];
 

@@ -7,7 +7,7 @@ use crate::codec::deflate::{
     Checkpoint, Dialect, Inflater, Inflation, Pause, Window, inflate_both,
 };
 use crate::error::Result;
-use crate::format::wrapped::Trailer;
+use crate::format::deflate::wrapped::Trailer;
 use crate::io::Sink;
 
 pub struct PairDecoder([MemberDecoder; 2]);

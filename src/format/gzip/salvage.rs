@@ -9,12 +9,12 @@ use super::bgzf::{HEADER_LEN, stated_len};
 use super::member::{Digest, may_start_member, read_trailer, skip_header};
 use crate::codec::deflate::{Recognized, may_start_fixed_block, recognize_block};
 use crate::codec::lz77::WINDOW;
+use crate::cpu::simd::run_len;
 use crate::error::{Result, Warning};
-use crate::format::inflate::BlockReader;
-use crate::format::rescue::{Rescued, Search, search, unless_damaged};
-use crate::format::wrapped::Trailer;
+use crate::format::deflate::inflate::BlockReader;
+use crate::format::deflate::wrapped::Trailer;
+use crate::format::shared::rescue::{Rescued, Search, search, unless_damaged};
 use crate::io::{Flow, Input, Tape};
-use crate::simd::run_len;
 
 /// How far back a search may go.
 const REACH: u64 = 1 << 20;

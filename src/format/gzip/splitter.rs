@@ -10,10 +10,10 @@ use super::member::{decode_member, starts_member};
 use super::pairs::PairDecoder;
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
-use crate::format::inflate::StreamInflater;
+use crate::format::deflate::inflate::StreamInflater;
+use crate::format::shared::settings::Indexer;
 use crate::io::{Chunk, Input, Next, Sink};
-use crate::pipeline::{Demand, Emitter, Pipeline, Stage, job_len};
-use crate::settings::{Indexer, Threads};
+use crate::pipeline::{Demand, Emitter, Pipeline, Stage, Threads, job_len};
 
 /// So little that its output, if it must wait, stays in the cache.
 const REGION_LEN: usize = job_len(128 << 10);

@@ -11,13 +11,13 @@ mod raw;
 use crc32fast::Hasher;
 
 use super::Certainty;
-use super::decoder::{Decode, Policy, Stride};
-use super::details::Details;
-use super::fields::{read_number, read_u32, require};
+use super::shared::decoder::{Decode, Policy, Stride};
+use super::shared::details::Details;
+use super::shared::fields::{read_number, read_u32, require};
 use crate::codec::lzma::Properties;
+use crate::cpu::simd::bytes_at;
 use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};
-use crate::simd::bytes_at;
 use raw::RawLzma;
 
 pub const LZIP_MAGIC: [u8; 4] = *b"LZIP";

@@ -5,11 +5,10 @@ use super::ledger::Ledger;
 use super::record::{BlockHeader, END_TAG, Header, MAX_RECORD_LEN, MethodId, Record};
 use crate::codec::Block;
 use crate::error::{Damage, Result};
-use crate::format::decoder::{Decode, Stride};
-use crate::format::details::Details;
+use crate::format::shared::decoder::{Decode, Stride};
+use crate::format::shared::details::Details;
 use crate::io::{Chunk, Flow, Input, Sink};
-use crate::pipeline::Pipeline;
-use crate::settings::Threads;
+use crate::pipeline::{Pipeline, Threads};
 
 #[derive(Default)]
 struct Worker {

@@ -5,11 +5,10 @@ use super::record::{BlockHeader, Header, MethodId, POSITION_UNIT};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::Sharing;
 use crate::error::Result;
-use crate::format::chunks::encode_chunks;
-use crate::format::encoder::{Encode, Ending};
+use crate::format::shared::encode_loop::encode_chunks;
+use crate::format::shared::encoder::{Encode, Ending};
 use crate::io::{Chunk, Flow, Input, Output};
-use crate::pipeline::Pipeline;
-use crate::settings::Threads;
+use crate::pipeline::{Pipeline, Threads};
 
 /// `encode_block` appends the payload for `block_len` bytes or the last few, and names its method.
 /// Each thread has a state `S` for it.

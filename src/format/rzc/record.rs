@@ -3,8 +3,8 @@
 use super::MAGIC;
 use crate::bits::{MAX_VARINT_LEN, push_varint, take_varint};
 use crate::error::{Damage, Result};
+use crate::format::shared::origin::Origin;
 use crate::io::Input;
-use crate::settings::Origin;
 
 const VERSION: u8 = 1;
 const HAS_TIME: u8 = 1;

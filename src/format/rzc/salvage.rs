@@ -12,9 +12,9 @@ use super::ledger::Ledger;
 use super::record::{BlockHeader, Header, MAX_HEADER_LEN, MAX_RECORD_LEN, POSITION_UNIT, Record};
 use super::{CodecLookup, MAGIC};
 use crate::error::{Result, Warning};
-use crate::format::rescue::{Rescued, Search, search};
+use crate::format::shared::rescue::{Rescued, Search, search};
 use crate::io::{Input, Tape};
-use crate::settings::Threads;
+use crate::pipeline::Threads;
 
 const MAX_BLOCK_LEN: usize = 1 << 24;
 /// The input is dropped in steps of this many bytes, since each step moves what is held.

@@ -10,10 +10,10 @@ use crc32fast::{Hasher, hash};
 
 use super::MAGIC;
 use super::check::CheckId;
-use super::chunks::Sizes;
+use super::lzma2::Sizes;
 use crate::bits::{MAX_VARINT_LEN, take_varint};
 use crate::error::{Damage, Result};
-use crate::format::fields::require;
+use crate::format::shared::fields::require;
 use crate::io::Input;
 
 /// Of the header, and of the footer.

@@ -2,16 +2,16 @@
 
 mod block;
 mod check;
-mod chunks;
 mod index;
+mod lzma2;
 mod seek;
 mod threads;
 
-use super::decoder::{Decode, Extent, LongBlocks, Policy, Setup, Stride};
-use super::details::Details;
-use super::fields::require;
-use super::rescue::Rescued;
-use super::units::{Place, Unit, salvage_units};
+use super::shared::decoder::{Decode, Extent, LongBlocks, Policy, Setup, Stride};
+use super::shared::details::Details;
+use super::shared::fields::require;
+use super::shared::rescue::Rescued;
+use super::shared::units::{Place, Unit, salvage_units};
 use crate::error::{Damage, Result, Warning};
 use crate::io::{Flow, Input, Sink};
 use block::{BlockDecoder, Header};

@@ -5,15 +5,14 @@
 use super::XzDecoder;
 use super::block::{BlockDecoder, Header};
 use super::check::CheckId;
-use super::chunks::{MAX_HEADER_LEN, Sizes};
 use super::index::Record;
+use super::lzma2::{MAX_HEADER_LEN, Sizes};
 use super::seek::LONG_BLOCK;
 use crate::error::Result;
-use crate::format::decoder::{Decode, LongBlocks};
-use crate::format::details::Details;
+use crate::format::shared::decoder::{Decode, LongBlocks};
+use crate::format::shared::details::Details;
 use crate::io::{Chunk, Flow, Input, Sink};
-use crate::pipeline::{Pipeline, Reservation};
-use crate::settings::Threads;
+use crate::pipeline::{Pipeline, Reservation, Threads};
 
 /// A block with more coded bytes is not held in memory, but decoded as it comes.
 const LONGEST_BLOCK: usize = 128 << 20;

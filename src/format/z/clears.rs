@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::codec::lzw::CLEAR;
 use crate::cpu;
-use crate::simd::{bytes_at, difference_mask};
+use crate::cpu::simd::{bytes_at, difference_mask};
 
 /// The places in some bytes that read as a CLEAR of 16 bits. Most codes have that width, and these
 /// can be listed before it is known where codes start.

@@ -9,11 +9,10 @@ use super::reader::Reader;
 use super::splitter::{Job, ScannedRegion, SegmentSplitter};
 use super::unpacker::Unpacker;
 use crate::error::{Damage, Error, Result, Warning};
-use crate::format::decoder::{Decode, OnDamage, Stride};
-use crate::format::details::Details;
+use crate::format::shared::decoder::{Decode, OnDamage, Stride};
+use crate::format::shared::details::Details;
 use crate::io::{Flow, Input, Next, Sink};
-use crate::pipeline::{Pipeline, job_len};
-use crate::settings::Threads;
+use crate::pipeline::{Pipeline, Threads, job_len};
 
 /// Regions start small, and are then half of what came before.
 const SHORTEST_REGION: usize = job_len(128 << 10);

@@ -5,11 +5,12 @@ use std::sync::OnceLock;
 use super::helpers::Helped;
 use super::packer::Packer;
 use crate::codec::lzw::{CLEAR, Code, Dictionary, Encoder, Node, Parse, Reach, Strategy};
+use crate::codec::params::{CodeWidth, TablePolicy};
 use crate::error::Result;
-use crate::format::encoder::{Encode, Ending};
+use crate::format::shared::encoder::{Encode, Ending};
+use crate::format::shared::settings::Settings;
 use crate::io::{Chunk, Flow, Input, Output};
-use crate::pipeline::Pipeline;
-use crate::settings::{CodeWidth, Settings, TablePolicy, Threads};
+use crate::pipeline::{Pipeline, Threads};
 
 /// Each chunk starts with an empty table, which costs about 1% on even text at this size.
 const CHUNK_LEN: usize = 4 << 20;

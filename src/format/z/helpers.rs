@@ -8,8 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crate::codec::lzw::{BLOCK_LEN, Code, CodeSink, Dictionary, Node};
 use crate::error::{Error, Result};
 use crate::io::Flow;
-use crate::pipeline::Pipeline;
-use crate::settings::Threads;
+use crate::pipeline::{Pipeline, Threads};
 
 const BLOCKS_PER_JOB: usize = 8;
 

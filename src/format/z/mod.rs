@@ -14,7 +14,7 @@ pub use decode::ZDecoder;
 pub use encode::encoder;
 
 use crate::codec::lzw::{CodeSpace, FIRST_WIDTH};
-use crate::settings::CodeWidth;
+use crate::codec::params::CodeWidth;
 
 pub const MAGIC: [u8; 2] = [0x1F, 0x9D];
 

@@ -3,10 +3,10 @@
 use super::{BLOCK_MODE, CODES_AT_A_TIME, GROUP, MAGIC, Schedule, find_code};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::lzw::{CLEAR, Code, CodeSpace};
+use crate::codec::params::CodeWidth;
 use crate::cpu;
 use crate::error::Result;
 use crate::io::Output;
-use crate::settings::CodeWidth;
 
 /// Fewer bytes than this wait for more, so that a small file takes one write.
 const MIN_WRITE: usize = 16 << 10;

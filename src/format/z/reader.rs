@@ -5,9 +5,9 @@ use super::splitter::Start;
 use super::unpacker::{BatchEnd, Unpacker};
 use crate::codec::lzw::{Code, CodeSpace, Expander};
 use crate::error::{Error, Result};
-use crate::format::decoder::Stride;
+use crate::format::shared::decoder::Stride;
 use crate::io::{Flow, Input, Sink};
-use crate::settings::Threads;
+use crate::pipeline::Threads;
 
 /// So many codes are unpacked at a time. They stay in the cache, and make a write worth its call.
 const BATCH: usize = 32 << 10;

@@ -7,10 +7,10 @@ use super::{
 };
 use crate::bits::{BitReader, Lsb};
 use crate::codec::lzw::{CLEAR, Code, CodeSpace, FIRST_WIDTH};
+use crate::codec::params::CodeWidth;
 use crate::cpu;
 use crate::error::{Damage, Error, Result, Warning};
 use crate::io::Input;
-use crate::settings::CodeWidth;
 
 /// How much of a `-b9` stream decides its dialect: the 288 bytes that fill the table, and some 250
 /// codes more, each of which has an even chance to betray a wrong guess.

@@ -13,8 +13,8 @@ use anyhow::{Context, Result, bail};
 use crate::cli::files::operands::Walk;
 use crate::cli::files::output::{Asking, Attributes, Target};
 use crate::cli::files::source::Source;
-use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
-use crate::cli::flags::request::Request;
+use crate::cli::plan::request::Request;
+use crate::cli::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
@@ -38,7 +38,7 @@ const RULES: Rules = Rules {
 
 pub fn run(request: &Request, report: Option<&Path>) -> Outcome<Status> {
     let plan = &run::plan(request, RULES)?;
-    let mut trials = Sweep::of(&request.args).trials(&plan.job.choices)?;
+    let mut trials = Sweep::of(&request.args).trials(&plan.job)?;
     // What is wrong with the report should be known before the work is done.
     let claim = |path| {
         Target::claim(plan, path, Asking::Allowed, None)
@@ -70,7 +70,7 @@ pub fn run(request: &Request, report: Option<&Path>) -> Outcome<Status> {
         Stop::fail_if(!journal.has_problems(), "there is no data to compare on")?;
         return Ok(status);
     }
-    comparison.rank(&trials, plan.job.choices.threads.count());
+    comparison.rank(&trials, plan.job.threads.count());
     stdio::print(&comparison.table())?;
     if let Some((render, target, _)) = report {
         let staged = target.stage(&Attributes::DEFAULT)?;

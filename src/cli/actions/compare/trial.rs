@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use rzcompress::internal::{Choices, MethodRow};
+use rzcompress::internal::{Job, MethodRow};
 use rzcompress::{Method, WordSize, compress, decompress};
 
 use crate::cli::flags::args::{Args, List};
@@ -36,7 +36,7 @@ pub struct Sweep {
 
 pub struct Trial {
     pub label: String,
-    choices: Choices,
+    job: Job,
     pub bytes: u64,
     pub compress_time: Duration,
     pub decompress_time: Duration,
@@ -53,7 +53,7 @@ impl Sweep {
     }
 
     /// Each parameter goes to the methods that take it, and must find at least one.
-    pub fn trials(&self, base: &Choices) -> Result<Vec<Trial>> {
+    pub fn trials(&self, base: &Job) -> Result<Vec<Trial>> {
         let mut methods =
             if self.methods.is_empty() { USUAL_METHODS.to_vec() } else { self.methods.clone() };
         if self.methods.is_empty() && !self.word_sizes.is_empty() {
@@ -64,39 +64,35 @@ impl Sweep {
             let row = MethodRow::of(method);
             let level = base.level.filter(|_| row.levels.is_some());
             let table = base.table.filter(|_| method == Method::Lzw);
-            let plain =
-                Choices { method, level, table, threads: base.threads, ..Choices::default() };
+            let plain = Job { method, level, table, threads: base.threads, ..Job::default() };
             let label = level.map_or(method.to_string(), |level| format!("{method} -{}", level));
             let widths = self.bits.iter().filter(|_| row.code_widths.is_some());
             let widths = widths.map(|&bits| {
-                (format!("{label} -b{bits}"), Choices { code_width: Some(bits), ..plain.clone() })
+                (format!("{label} -b{bits}"), Job { code_width: Some(bits), ..plain.clone() })
             });
             let sizes = self.word_sizes.iter().filter(|_| row.has_word_size);
             let sizes = sizes.map(|&size| {
                 (
                     format!("{label} {}-bit", size.get()),
-                    Choices { word_size: Some(size), ..plain.clone() },
+                    Job { word_size: Some(size), ..plain.clone() },
                 )
             });
             let mut variants: Vec<_> = widths.chain(sizes).collect();
             if variants.is_empty() {
                 variants.push((label, plain));
             }
-            for (label, choices) in variants {
-                match choices.settings() {
+            for (label, job) in variants {
+                match job.settings() {
                     Err(error) => refusal = Some(error),
                     Ok(_) if trials.iter().any(|trial| trial.label == label) => {}
-                    Ok(_) => trials.push(Trial::new(label, choices)),
+                    Ok(_) => trials.push(Trial::new(label, job)),
                 }
             }
         }
-        let any = |test: &dyn Fn(&Choices) -> bool| trials.iter().any(|trial| test(&trial.choices));
-        let is_all_tried = self
-            .bits
-            .iter()
-            .all(|&bits| any(&|choices| choices.code_width == Some(bits)))
-            && self.word_sizes.iter().all(|&size| any(&|choices| choices.word_size == Some(size)))
-            && base.level.is_none_or(|level| any(&|choices| choices.level == Some(level)));
+        let any = |test: &dyn Fn(&Job) -> bool| trials.iter().any(|trial| test(&trial.job));
+        let is_all_tried = self.bits.iter().all(|&bits| any(&|job| job.code_width == Some(bits)))
+            && self.word_sizes.iter().all(|&size| any(&|job| job.word_size == Some(size)))
+            && base.level.is_none_or(|level| any(&|job| job.level == Some(level)));
         ensure!(
             is_all_tried,
             refusal.map_or("a parameter applies to none of these methods".into(), |error| error
@@ -107,10 +103,10 @@ impl Sweep {
 }
 
 impl Trial {
-    fn new(label: String, choices: Choices) -> Self {
+    fn new(label: String, job: Job) -> Self {
         Self {
             label,
-            choices,
+            job,
             bytes: 0,
             compress_time: Duration::ZERO,
             decompress_time: Duration::ZERO,
@@ -123,11 +119,10 @@ impl Trial {
         let (mut packed, mut restored) = (vec![1; 2 * data.len() + 4096], vec![1; data.len()]);
         let (mut compress_time, mut decompress_time) = (Duration::ZERO, Duration::ZERO);
         let (result, memory) = peak_of(|| {
-            compress_time = best_time(&mut packed, |packed| {
-                compress(data, packed, &self.choices.clone().into())
-            })?;
+            compress_time =
+                best_time(&mut packed, |packed| compress(data, packed, &self.job.clone().into()))?;
             decompress_time = best_time(&mut restored, |restored| {
-                decompress(&packed[..], restored, &self.choices.clone().into())
+                decompress(&packed[..], restored, &self.job.clone().into())
             })?;
             anyhow::Ok(())
         })?;

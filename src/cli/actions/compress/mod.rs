@@ -12,11 +12,10 @@ use crate::cli::files::operands::Found;
 use crate::cli::files::output::{Sparse, write_verified};
 use crate::cli::files::source::Source;
 use crate::cli::files::{indexes, origin};
-use crate::cli::flags::plan::Plan;
-use crate::cli::flags::plan::{Data, Destination, Inputs, Rules};
-use crate::cli::flags::request::Request;
-use crate::cli::flags::suffix::method_by_suffix;
-use crate::cli::flags::tools::{Growth, IndexRules};
+use crate::cli::names::suffix::method_by_suffix;
+use crate::cli::personality::{Growth, IndexRules};
+use crate::cli::plan::request::Request;
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
@@ -58,7 +57,7 @@ fn compress(task: &mut Task, one_stream: Option<&OneStream>) -> Outcome {
     if indexes_in_place && source.is_gzip() {
         return task.index();
     }
-    task.job.choices.origin = origin::of(source, plan);
+    task.job.origin = origin::of(source, plan);
     match task.open_outlet()? {
         Outlet::Stream(stream) if let Some(one_stream) = one_stream => {
             one_stream.append(task, stream).map(|()| note_size_change(task))
@@ -80,7 +79,7 @@ fn compress_to_file(task: &mut Task, file: OutputFile) -> Outcome {
     let (plan, source) = (task.plan, task.source);
     let index = task.index_on_the_way(Some(&file.path))?;
     let (summary, verdict) = if file.original == Original::Deleted && plan.verify {
-        let (again, threads) = (Section::whole(&source.file), task.job.choices.threads);
+        let (again, threads) = (Section::whole(&source.file), task.job.threads);
         write_verified(&file.staged, again, threads, |writer| encode(task, writer))?
     } else {
         (encode(task, &mut Sparse::new(&file.staged.file, plan))?, Ok(()))
@@ -127,8 +126,8 @@ fn leave_indexes(plan: &Plan, source: &Source) -> Outcome {
 
 fn check_worthwhile(plan: &Plan, source: &Source, summary: &Summary) -> Outcome {
     let &Summary { bytes_read, bytes_written, .. } = summary;
-    let is_refused = plan.job.choices.method.format() == Format::Z
-        || plan.personality.tool.growth == Growth::Refused;
+    let is_refused =
+        plan.job.method.format() == Format::Z || plan.personality.tool.growth == Growth::Refused;
     if is_refused && bytes_written >= bytes_read {
         let hint =
             if source.is_compressed() { ". It is compressed already; -d unpacks it" } else { "" };

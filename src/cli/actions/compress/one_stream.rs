@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use rzcompress::internal::{Input, lock};
 use rzcompress::{Encoder, Error, Format};
 
-use crate::cli::flags::plan::Plan;
+use crate::cli::plan::Plan;
 use crate::cli::report::bar::Counted;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::run::outlet::close;
@@ -21,8 +21,7 @@ pub struct OneStream(Mutex<Option<Encoder<Counted<DataFile<File>>>>>);
 impl OneStream {
     /// `None` if each input can have a stream of its own.
     pub fn needed_by(plan: &Plan) -> Option<Self> {
-        (plan.job.choices.method.format() == Format::Z && plan.has_several_inputs())
-            .then(Self::default)
+        (plan.job.method.format() == Format::Z && plan.has_several_inputs()).then(Self::default)
     }
 
     /// Adds the operand's data to what goes to `stream`.
@@ -31,7 +30,7 @@ impl OneStream {
         let encoder = match &mut *started {
             Some(encoder) => encoder,
             None => {
-                let options = task.plan.job.choices.clone().into();
+                let options = task.plan.job.clone().into();
                 started.insert(Encoder::new(Counted(DataFile::new(stream)), &options)?)
             }
         };

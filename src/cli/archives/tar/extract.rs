@@ -15,7 +15,7 @@ use super::writers::{SMALL_FILE, SmallFile, Writers};
 use super::{Consumer, NAMING, UNSUPPORTED};
 use crate::cli::files::output::Attributes;
 use crate::cli::files::source::Source;
-use crate::cli::flags::plan::Plan;
+use crate::cli::plan::Plan;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
@@ -68,7 +68,7 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
             archive,
             unpacker: None,
             restorer: Restorer::new(plan),
-            writers: Writers::new(plan, archive, task.job.choices.threads, scope),
+            writers: Writers::new(plan, archive, task.job.threads, scope),
             made: Register::default(),
             number: 0,
             settled: 0,
@@ -146,7 +146,7 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
         };
         let name = entry.name.clone();
         self.current = Some(match entry.len {
-            Some(len @ ..=SMALL_FILE) if !self.plan.job.choices.salvage => {
+            Some(len @ ..=SMALL_FILE) if !self.plan.job.salvage => {
                 let (number, key) = (self.number, self.made.key(&path));
                 let file = SmallFile { number, name, key, target, attributes, len: len as usize };
                 self.writers.prepare(&file);

@@ -8,7 +8,7 @@ use rzcompress::{Entry, EntryKind, Error, Interest, Visitor};
 
 use super::super::entries::record;
 use super::{Consumer, NAMING, UNSUPPORTED};
-use crate::cli::flags::plan::Plan;
+use crate::cli::plan::Plan;
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};

@@ -67,7 +67,7 @@ impl<'a> TarArchive<'a> {
 
     /// For a `consumer` that wants no data.
     pub fn list(mut self, task: &mut Task<'a>, mut consumer: impl Consumer) -> Outcome {
-        let table = self.shortcuts.as_mut().filter(|_| !task.job.choices.salvage);
+        let table = self.shortcuts.as_mut().filter(|_| !task.job.salvage);
         let Some(table) = table.and_then(|shortcuts| shortcuts.file.table()) else {
             return self.read(task, consumer);
         };
@@ -84,7 +84,7 @@ impl<'a> TarArchive<'a> {
     }
 
     fn read(mut self, task: &mut Task<'a>, mut consumer: impl Consumer) -> Outcome {
-        let (plan, mut survivors) = (task.plan, task.job.choices.salvage.then(Survivors::default));
+        let (plan, mut survivors) = (task.plan, task.job.salvage.then(Survivors::default));
         let choose =
             |entry: &Entry| NAMING.is_selected(plan, &entry.name).then_some(Choice::AsItIs);
         let mut filter = Filter {
@@ -160,7 +160,7 @@ impl<'a> TarArchive<'a> {
         let Some(Shortcuts { file, .. }) = &mut self.shortcuts else {
             return job.read_entries(self.head.chain(reader()), filter);
         };
-        let table = (is_selective && !job.choices.salvage).then(|| file.table()).flatten();
+        let table = (is_selective && !job.salvage).then(|| file.table()).flatten();
         let spans = table.map(|table| table.spans_of(|entry| (filter.choose)(entry).is_some()));
         file.read_entries(spans, reader(), filter, &job)
     }

@@ -5,7 +5,7 @@ use rustix::fs::Mode;
 use rzcompress::Entry;
 
 use crate::cli::files::output::{Attributes, Restored};
-use crate::cli::flags::plan::Plan;
+use crate::cli::plan::Plan;
 use crate::cli::system::accounts::Accounts;
 
 pub struct Restorer {

@@ -15,7 +15,7 @@ use super::super::unpack::NewFile;
 use super::made::PathKey;
 use crate::cli::files::output::{Attributes, Target};
 use crate::cli::files::side_by_side;
-use crate::cli::flags::plan::Plan;
+use crate::cli::plan::Plan;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
 

@@ -8,7 +8,7 @@ use std::os::unix::fs::FileExt;
 
 use rzcompress::internal::run_len;
 
-use crate::cli::flags::plan::Plan;
+use crate::cli::plan::Plan;
 
 /// Zeros are looked for at the starts of such blocks.
 const BLOCK_LEN: u64 = 4096;

@@ -11,7 +11,7 @@ use super::attributes::{Attributes, Shortfall};
 use super::staged::{Durability, Existing, Staged};
 use crate::cli::files::only_copies;
 use crate::cli::files::source::Source;
-use crate::cli::flags::plan::{Destination, Plan};
+use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;

@@ -9,7 +9,7 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use rzcompress::internal::{Choices, Placement, Scope, Threads, linger_until, scope};
+use rzcompress::internal::{Job, Placement, Scope, Threads, linger_until, scope};
 use rzcompress::{Warning, decompress};
 
 use super::staged::Staged;
@@ -158,7 +158,7 @@ pub fn verify(
     threads: Threads,
 ) -> Result<()> {
     let mut comparer = Comparer { original, expected: Vec::new() };
-    let options = Choices { threads, ..Choices::default() }.into();
+    let options = Job { threads, ..Job::default() }.into();
     let summary = decompress(compressed, &mut comparer, &options).context(FAILED)?;
     // Sound codes can look like a join by chance, and the comparison has shown that these are none.
     let is_harmless = |warning| matches!(warning, Warning::PossibleJoin { .. });

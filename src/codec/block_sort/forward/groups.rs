@@ -9,7 +9,7 @@ use std::hint::{cold_path, select_unpredictable};
 
 use super::keys::{self, KEY_SHIFT, Keyed};
 use super::lms::REPEATED;
-use crate::simd::prefetch_at;
+use crate::cpu::simd::prefetch_at;
 
 /// What is known of an LMS suffix: its rank, which is where its group starts, above the group's depth.
 /// That counts the further LMS suffixes up to which the members agree; it is 0 in a group of one.

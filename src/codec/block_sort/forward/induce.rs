@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::text::Text;
 use crate::codec::block_sort::counts_to_starts;
-use crate::simd::prefetch_at;
+use crate::cpu::simd::prefetch_at;
 
 /// A rotation: where it starts, above its last byte, which is the bucket of its predecessor.
 pub type Row = u32;

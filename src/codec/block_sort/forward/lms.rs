@@ -15,7 +15,7 @@
 use std::array;
 
 use super::text::Text;
-use crate::simd::{bytes_at, equal_mask, run_len};
+use crate::cpu::simd::{bytes_at, equal_mask, run_len};
 
 /// Where it starts, above the length of its first run, which stops at 255.
 #[derive(Clone, Copy)]

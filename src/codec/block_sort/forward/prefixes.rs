@@ -5,7 +5,7 @@ use super::keys::{self, KEY_SHIFT, Keyed};
 use super::lms::{LmsSuffix, REPEATED};
 use super::text::Text;
 use crate::codec::block_sort::counts_to_starts;
-use crate::simd::prefetch_at;
+use crate::cpu::simd::prefetch_at;
 
 /// Two bytes choose a bucket, and five more are the key.
 const SORTED_BYTES: usize = 7;

@@ -1,6 +1,6 @@
 //! A block as a circle, cut open where its least rotation starts.
 
-use crate::simd::{bytes_at, equal_mask, run_len};
+use crate::cpu::simd::{bytes_at, equal_mask, run_len};
 
 /// So many bytes can be read before the start, and after the end.
 const LEAD: usize = 2;

@@ -7,8 +7,8 @@
 //! coder takes four.
 
 use super::coder::{BIT, EVEN, Forecast, only};
-use crate::lanes::{Floats, Lanes};
-use crate::zeroed::zeroable;
+use crate::cpu::lanes::{Floats, Lanes};
+use crate::cpu::zeroed::zeroable;
 
 /// Sixteen rows for the low half, one for each high half, and then the row for that.
 type Rows = [Floats; 17];

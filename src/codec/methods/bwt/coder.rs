@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
+use crate::cpu::lanes::{Floats, Lanes};
 use crate::entropy::{RangeDecoder, RangeEncoder};
-use crate::lanes::{Floats, Lanes};
 
 pub const BIT: f32 = (1 << 23) as f32;
 /// The score of a weight of 1.

@@ -4,10 +4,11 @@ use super::bytes::ByteModel;
 use super::coder::{Backlog, Coder, Forecast};
 use super::lengths::LengthModel;
 use crate::bits::{BitReader, BitWriter, Lsb};
+use crate::cpu::lanes;
+use crate::cpu::lanes::{Kernel, Lanes};
+use crate::cpu::simd::run_len;
 use crate::entropy::{RangeDecoder, RangeEncoder};
 use crate::error::Damage;
-use crate::lanes::{self, Kernel, Lanes};
-use crate::simd::run_len;
 
 /// How much the predictions take into account.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,13 +7,12 @@ use super::filter::Filter;
 use super::layout::Segment;
 use super::lzp::Predictor;
 use super::segments;
-use crate::bits::push_varint;
-use crate::bits::{BitWriter, Lsb};
+use crate::bits::{BitWriter, Lsb, push_varint};
 use crate::codec::Sharing;
 use crate::codec::block_sort::Sorter;
+use crate::codec::params::Level;
 use crate::entropy::count_bytes;
-use crate::pipeline::{for_each, lock};
-use crate::settings::{Level, Threads};
+use crate::pipeline::{Threads, for_each, lock};
 
 /// A shorter column is not worth two models, which must both learn.
 const MIN_HALVED: usize = 512 << 10;

@@ -1,6 +1,6 @@
 //! Rearranges executables and tables so that they repeat more. No filter changes the length.
 
-use crate::simd::bytes_at;
+use crate::cpu::simd::bytes_at;
 
 const MAX_WIDTH: usize = 64;
 

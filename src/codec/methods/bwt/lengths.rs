@@ -7,8 +7,8 @@ use std::hint::select_unpredictable;
 
 use super::bytes::ByteModel;
 use super::coder::{BIT, Coder, EVEN, Forecast};
-use crate::lanes::{Floats, Lanes};
-use crate::zeroed::zeroable;
+use crate::cpu::lanes::{Floats, Lanes};
+use crate::cpu::zeroed::zeroable;
 
 const CONTEXTS: usize = 7;
 const LIGHT_CONTEXTS: usize = 2;

@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use crate::bits::{push_varint, take_varint};
 use crate::codec::lz77::{match_len, repeat_len};
+use crate::cpu::simd::{bytes_at, difference_mask};
 use crate::entropy::count_bytes;
 use crate::error::Damage;
-use crate::simd::{bytes_at, difference_mask};
 
 const CONTEXT_LEN: usize = 16;
 const FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;

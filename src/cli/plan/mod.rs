@@ -1,0 +1,236 @@
+//! The flags, resolved under the rules of one action.
+
+pub mod action;
+pub mod parse;
+pub mod request;
+
+use std::ffi::OsString;
+use std::fs;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use anyhow::{Result, ensure};
+use rzcompress::Summary;
+use rzcompress::internal::{Job, details_of};
+
+use super::flags::encoding::CodePage;
+use super::names::patterns::Selection;
+use super::names::suffix::Suffixes;
+use super::personality::{IndexRules, Personality, Role};
+use super::plan::request::Request;
+use crate::cli::report::listing::Sizes;
+use crate::cli::report::status::Verbosity;
+use crate::cli::system::paths::Descriptor;
+
+/// What an action tells the parts that all actions share. There are no defaults, so that a new
+/// action gets no rule by accident.
+pub struct Rules {
+    pub reads: Data,
+    /// What the codec gives, even if that goes nowhere.
+    pub writes: Data,
+    /// Without `-c` and `-o`. If it is `Nowhere`, also with them.
+    pub destination: Destination,
+    pub inputs: Inputs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Data {
+    Plain,
+    Compressed,
+}
+
+/// What becomes of the inputs if the results go beside them.
+pub enum Inputs {
+    /// Each stays, and has a result of its own.
+    Kept,
+    /// They stay, and `-o` may take all of them.
+    Collected,
+    /// Each is replaced. One that cannot be is not even opened.
+    Replaced(Namer),
+    /// The action looks at each, and then chooses whether to replace it.
+    ReplacedSelectively(Namer),
+}
+
+/// Gives the name of the file that replaces an input, if the input's suffix allows one.
+pub type Namer = fn(&Plan, &Path) -> Option<PathBuf>;
+
+impl Data {
+    /// The sizes of a job that writes this kind of data.
+    pub fn sizes(self, read: u64, written: u64) -> Sizes {
+        let (plain, compressed) =
+            if self == Self::Compressed { (read, written) } else { (written, read) };
+        Sizes { compressed, plain, framing: 0 }
+    }
+
+    pub fn sizes_of(self, summary: &Summary) -> Sizes {
+        Sizes {
+            framing: details_of(summary).framing,
+            ..self.sizes(summary.bytes_read, summary.bytes_written)
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Destination {
+    /// A file named after the input, or standard output for standard input.
+    Beside,
+    Stdout,
+    Named(PathBuf),
+    Nowhere,
+}
+
+impl Destination {
+    /// Whether it is standard output, or a name such as `/dev/stdout` or `/dev/null`.
+    pub fn is_stream(&self) -> bool {
+        match self {
+            Self::Named(path) => fs::metadata(path).is_ok_and(|target| {
+                !target.is_dir() && (!target.is_file() || Descriptor::named_by(path).is_some())
+            }),
+            other => *other == Self::Stdout,
+        }
+    }
+}
+
+pub struct Plan {
+    pub personality: Personality,
+    pub operands: Vec<OsString>,
+    pub rules: Rules,
+    pub destination: Destination,
+    pub job: Job,
+    pub suffixes: Suffixes,
+    pub selection: Selection,
+    pub code_page: Option<CodePage>,
+    /// Whether an index is written.
+    pub indexes: bool,
+    /// Takes the place of the name beside the file.
+    pub index_name: Option<PathBuf>,
+    pub verbosity: Verbosity,
+    /// Whether these go into the header, or come out of it.
+    pub uses_name: bool,
+    pub uses_time: bool,
+    pub recursive: bool,
+    pub force: bool,
+    /// Whether an output may replace a file.
+    pub overwrites: bool,
+    /// The file that standard output stands for, if `-o` takes the results of several operands.
+    pub joined_output: Option<PathBuf>,
+    pub keep: bool,
+    pub verify: bool,
+    pub sparse: bool,
+    pub restores_owners: bool,
+    pub synchronous: bool,
+}
+
+impl Plan {
+    pub fn new(Request { personality, args, job }: &Request, rules: Rules) -> Result<Self> {
+        let is_bgzips = personality.tool.index_rules == IndexRules::Bgzip;
+        let has_several = args.files.len() > 1;
+        let joined_output =
+            args.output.clone().filter(|path| is_bgzips && has_several && path != "-");
+        let destination = match &args.output {
+            _ if rules.destination == Destination::Nowhere => Destination::Nowhere,
+            Some(path) if path == "-" || joined_output.is_some() => Destination::Stdout,
+            Some(path) => Destination::Named(path.clone()),
+            None if args.stdout || personality.role == Role::Cat => Destination::Stdout,
+            None => rules.destination.clone(),
+        };
+        let takes_one = matches!(destination, Destination::Named(_))
+            && !matches!(rules.inputs, Inputs::Collected);
+        ensure!(
+            !takes_one || !has_several && !args.recursive,
+            "-o takes one input file, unless it names a ZIP or tar archive"
+        );
+        let index_name = args.index_file.clone().or(args.extras.index_name.clone());
+        let has_named_index = index_name.is_some() || joined_output.is_some() && args.index;
+        let makes_one =
+            rules.writes == Data::Compressed && !takes_one && args.output.is_some() && !is_bgzips;
+        let takes_several = has_several || args.recursive && args.index_file.is_some();
+        ensure!(!has_named_index || !takes_several || makes_one, "a named index is for one file");
+
+        let uses_origin = if rules.writes == Data::Compressed { !args.no_name } else { args.name };
+        Ok(Self {
+            personality: *personality,
+            operands: if args.files.is_empty() { vec!["-".into()] } else { args.files.clone() },
+            destination,
+            job: job.clone(),
+            suffixes: Suffixes::new(job.method.format(), args.suffix.clone(), personality.tool)?,
+            selection: Selection::new(&args.include, &args.exclude)?,
+            code_page: args.encoding,
+            indexes: args.index,
+            index_name,
+            verbosity: args.verbosity(),
+            uses_name: args.extras.uses_name.unwrap_or(uses_origin),
+            uses_time: args.extras.uses_time.unwrap_or(uses_origin),
+            recursive: args.recursive,
+            force: args.force,
+            overwrites: args.force || is_bgzips && args.output.is_some(),
+            joined_output,
+            keep: args.keep || args.salvage,
+            verify: !args.no_verify,
+            sparse: rules.writes == Data::Plain && !args.no_sparse,
+            restores_owners: args.same_owner,
+            synchronous: args.synchronous,
+            rules,
+        })
+    }
+
+    pub fn reads_compressed(&self) -> bool {
+        self.rules.reads == Data::Compressed
+    }
+
+    pub fn writes_compressed(&self) -> bool {
+        self.rules.writes == Data::Compressed
+    }
+
+    pub fn has_several_inputs(&self) -> bool {
+        self.operands.len() > 1 || self.recursive
+    }
+
+    /// Whether `-f`, or a person at the terminal, can let an output replace a file.
+    pub fn may_overwrite(&self) -> bool {
+        static HAS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdin().is_terminal());
+        self.overwrites || *HAS_TERMINAL
+    }
+
+    pub fn reads_stdin(&self) -> bool {
+        self.operands.iter().any(|operand| operand == "-")
+    }
+
+    pub fn writes_stdout(&self) -> bool {
+        self.destination == Destination::Stdout
+            || self.destination == Destination::Beside && self.reads_stdin()
+    }
+
+    pub fn writes_files(&self) -> bool {
+        self.destination != Destination::Nowhere && !self.destination.is_stream()
+    }
+
+    /// Whether input that is not compressed is copied through, as `zcat -f` does.
+    pub fn copies_plain_data(&self) -> bool {
+        self.force && self.destination == Destination::Stdout
+    }
+
+    /// Whether `-r` decodes files of any name, as GNU's `zcat -r` does.
+    pub fn prints_whole_trees(&self) -> bool {
+        self.personality.tool.prints_whole_trees
+            && self.reads_compressed()
+            && self.destination == Destination::Stdout
+    }
+
+    pub fn restores_name(&self) -> bool {
+        self.uses_name && !self.writes_compressed()
+    }
+
+    pub fn restores_time(&self) -> bool {
+        self.uses_time && !self.writes_compressed()
+    }
+
+    /// The name of the file that replaces `path`, if there is one.
+    pub fn name_beside(&self, path: &Path) -> Option<PathBuf> {
+        match self.rules.inputs {
+            Inputs::Replaced(namer) | Inputs::ReplacedSelectively(namer) => namer(self, path),
+            Inputs::Kept | Inputs::Collected => None,
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Goes through the entries of an archive, whatever it is compressed with.
+
+use std::io::Read;
+
+use super::decoding::Decoding;
+use super::formats::detect;
+use super::job::Job;
+use super::stream::between;
+use crate::archive::{Visitor, tar, zip};
+use crate::error::{Result, refuse_warnings, unwrap_error};
+use crate::format::shared::summary::{Summary, finish};
+use crate::format::{Certainty, Format};
+use crate::io::{GapCount, Input, Output, Shield};
+
+/// In so many bytes, salvage looks for the headers of a plain archive that has lost its start.
+const SAMPLE_LEN: usize = 16 << 20;
+
+/// How an archive is stored.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Packaging {
+    /// A tar archive as it is.
+    PlainTar,
+    /// A ZIP archive.
+    Zip,
+    /// Anything else. If it is compressed, it may hold a tar archive.
+    Stream,
+}
+
+impl Packaging {
+    /// Tells it from the bytes ahead, and consumes none of them.
+    pub fn of(input: &mut Input, job: &Job) -> Result<Self> {
+        // The name of the first entry may look like any magic.
+        let head = input.peek(tar::BLOCK_LEN)?;
+        if tar::starts_with_header(head) {
+            return Ok(Self::PlainTar);
+        }
+        let may_be_empty = head.starts_with(&[0; tar::BLOCK_LEN]);
+        let is_tar = match detect(input, Certainty::Likely)? {
+            Some(Format::Zip) => return Ok(Self::Zip),
+            Some(_) => false,
+            None if job.salvage => {
+                input.peek(SAMPLE_LEN)?.chunks(tar::BLOCK_LEN).any(tar::starts_with_header)
+            }
+            None => may_be_empty,
+        };
+        Ok(if is_tar { Self::PlainTar } else { Self::Stream })
+    }
+}
+
+impl Job {
+    /// Like [`read_entries`](crate::read_entries).
+    pub fn read_entries(
+        &self,
+        reader: impl Read + Send,
+        visitor: &mut dyn Visitor,
+    ) -> Result<Summary> {
+        between(reader, std::io::sink(), None, |input, nowhere| {
+            input.expect(self.expected_len);
+            input.share(self.shared_file.clone());
+            let packaging = if self.format.is_some_and(|format| format != Format::Zip) {
+                Packaging::Stream
+            } else {
+                Packaging::of(input, self)?
+            };
+            match packaging {
+                Packaging::Zip => {
+                    zip::visit(input, visitor, self.policy(), self.threads, self.max_output)?;
+                    Decoding::after_archive(self, input).run(input, nowhere, &Self::default())
+                }
+                Packaging::PlainTar if self.format.is_none() => {
+                    self.read_tar(visitor, |archive, _| {
+                        input.drain(|bytes| archive.feed(bytes))?;
+                        finish(None, input, nowhere, Default::default())
+                    })
+                }
+                _ => self.read_tar(visitor, |archive, job| {
+                    let mut shielded = Shield::new(archive);
+                    let result =
+                        Decoding::new(job).run(input, &mut Output::new(&mut shielded, None), job);
+                    shielded.finish();
+                    result
+                }),
+            }
+        })
+    }
+
+    /// Lets `feed` write a tar archive to its reader, under the job that it is given.
+    pub(crate) fn read_tar<V: Visitor>(
+        &self,
+        visitor: V,
+        feed: impl FnOnce(&mut tar::Reader<V>, &Self) -> Result<Summary>,
+    ) -> Result<Summary> {
+        let gaps = self.salvage.then(GapCount::default);
+        let mut archive = tar::Reader::new(visitor, self.max_output, gaps.clone());
+        // The limit on the output is for entries, not for headers.
+        let job = Self { gaps, max_output: None, ..self.clone() };
+        let mut summary = feed(&mut archive, &job).map_err(unwrap_error)?;
+        archive.finish(&mut summary.details)?;
+        summary.warnings.append(&mut summary.details.warnings);
+        if self.strict {
+            refuse_warnings(&summary.warnings)?;
+        }
+        Ok(summary)
+    }
+}

@@ -1,0 +1,395 @@
+//! The one table of formats. Detection, decoding, salvage, seeking, suffixes and listings read it.
+
+use std::fs::File;
+
+use super::methods::{Method, codec_of};
+use crate::archive::zip;
+use crate::codec::deflate::Dialect;
+use crate::error::{Damage, Result};
+use crate::format::deflate::inflate::StreamInflater;
+use crate::format::lzma::{self, LzmaDecoder, Wrapper};
+use crate::format::shared::decoder::{Decode, Landing, Policy, Setup};
+use crate::format::shared::foreign;
+use crate::format::shared::origin::Origin;
+use crate::format::shared::rescue::Rescued;
+use crate::format::shared::units::salvage_streams;
+use crate::format::{Certainty, Format, bzip2, gzip, lz4, pack, rzc, xz, z, zlib, zstd};
+use crate::io::Input;
+
+pub(crate) struct Row {
+    format: Format,
+    /// What `-lv` calls it.
+    label: &'static str,
+    /// The usual one comes first.
+    suffixes: &'static [Suffix],
+    /// One of them starts every stream. A format without any is tried on every input.
+    magics: &'static [&'static [u8]],
+    /// Looks at what follows the magic.
+    probe: fn(&mut Input, Certainty) -> Result<bool>,
+    /// Whether it is decoded behind a stream of another format. If not, it is trailing data there.
+    pub may_follow_others: bool,
+    /// False for the newer formats, which we only read, and which no tool that we stand in for knows.
+    pub is_classic: bool,
+    pub decoder: fn(&Setup) -> Box<dyn Decode>,
+    /// Reads what the header says about the original file.
+    origin: Option<fn(&mut Input) -> Result<Origin>>,
+    /// Without it, only what comes before the damage is kept.
+    pub salvage: Option<Salvage>,
+    pub hop: Option<Hop>,
+}
+
+/// Finds the last place in a file of this size whose data starts at this offset or before, by the
+/// sizes in headers. For an offset past the data, that is where the streams end.
+type Hop = fn(&File, u64, u64, Policy) -> Result<Landing>;
+
+pub(crate) struct Salvage {
+    /// Goes on for as long as the damaged input is of this format.
+    pub run: fn(&mut Input, &mut Rescued) -> Result<()>,
+    /// Whether a part of this format is somewhere in a sample.
+    pub is_within: fn(&[u8]) -> bool,
+}
+
+/// An ending of file names that stands for a format.
+#[derive(Clone, Copy)]
+pub struct Suffix {
+    /// With its dot, if it has one.
+    pub text: &'static str,
+    /// What takes its place when the file is decompressed. `None` for a file type that is only
+    /// compressed inside, and is no use under another name.
+    pub replacement: Option<&'static str>,
+    /// What writes a file of that name.
+    pub method: Option<Method>,
+    /// Whether it is tried behind the name of a file that does not exist.
+    pub completes_names: bool,
+}
+
+const fn suffix(text: &'static str, method: Method) -> Suffix {
+    Suffix { text, replacement: Some(""), method: Some(method), completes_names: false }
+}
+
+const fn completing(text: &'static str, method: Method) -> Suffix {
+    Suffix { completes_names: true, ..suffix(text, method) }
+}
+
+const fn tarball(text: &'static str, method: Method) -> Suffix {
+    Suffix { replacement: Some(".tar"), ..suffix(text, method) }
+}
+
+const fn read_only(text: &'static str, replacement: &'static str) -> Suffix {
+    Suffix { text, replacement: Some(replacement), method: None, completes_names: false }
+}
+
+fn contains(sample: &[u8], magic: &[u8; 4]) -> bool {
+    sample.array_windows().any(|bytes| bytes == magic)
+}
+
+const fn file_type(text: &'static str, method: Method) -> Suffix {
+    Suffix { replacement: None, ..suffix(text, method) }
+}
+
+/// Where one format may be stored in another, the outer one comes later.
+#[rustfmt::skip]
+pub(crate) const TABLE: &[Row] = {
+    use Method::*;
+    &[
+        Row {
+            format: Format::Zstd,
+            label: "zstd",
+            suffixes: &[read_only(".zst", ""), read_only(".zstd", ""), read_only(".tzst", ".tar")],
+            magics: &[],
+            probe: zstd::probe,
+            may_follow_others: true,
+            is_classic: false,
+            decoder: |setup| Box::new(zstd::ZstdDecoder::AtHeader(setup.policy)),
+            origin: None,
+            salvage: Some(Salvage {
+                run: |input, rescued| {
+                    salvage_streams(input, rescued, &[zstd::MAGIC], |policy| Box::new(zstd::ZstdDecoder::AtHeader(policy)))
+                },
+                is_within: |sample| contains(sample, &zstd::MAGIC),
+            }),
+            hop: None,
+        },
+        Row {
+            format: Format::Lz4,
+            label: "lz4",
+            suffixes: &[read_only(".lz4", "")],
+            magics: &[],
+            probe: lz4::probe,
+            may_follow_others: true,
+            is_classic: false,
+            decoder: |setup| Box::new(lz4::Lz4Decoder::AtHeader(setup.policy)),
+            origin: None,
+            salvage: Some(Salvage {
+                run: |input, rescued| {
+                    let magics = [lz4::MAGIC, lz4::LEGACY_MAGIC];
+                    salvage_streams(input, rescued, &magics, |policy| Box::new(lz4::Lz4Decoder::AtHeader(policy)))
+                },
+                is_within: |sample| contains(sample, &lz4::MAGIC),
+            }),
+            hop: None,
+        },
+        Row {
+            format: Format::Lzip,
+            label: "lzip",
+            suffixes: &[read_only(".lz", ""), read_only(".tlz", ".tar")],
+            magics: &[&lzma::LZIP_MAGIC],
+            probe: lzma::probe_lzip,
+            may_follow_others: true,
+            is_classic: false,
+            decoder: |setup| Box::new(LzmaDecoder::new(Wrapper::Lzip, setup.policy)),
+            origin: None,
+            salvage: Some(Salvage {
+                run: |input, rescued| {
+                    salvage_streams(input, rescued, &[lzma::LZIP_MAGIC], |policy| Box::new(LzmaDecoder::new(Wrapper::Lzip, policy)))
+                },
+                is_within: |sample| sample.array_windows().any(|bytes| bytes == b"LZIP\x01"),
+            }),
+            hop: None,
+        },
+        Row {
+            format: Format::Xz,
+            label: "xz",
+            suffixes: &[read_only(".xz", ""), read_only(".txz", ".tar")],
+            magics: &[&xz::MAGIC],
+            probe: |_, _| Ok(true),
+            may_follow_others: true,
+            is_classic: false,
+            decoder: |setup| Box::new(xz::XzDecoder::with(setup)),
+            origin: None,
+            salvage: Some(Salvage { run: xz::salvage, is_within: xz::has_block }),
+            hop: Some(|file, len, to, policy| Ok(xz::hop_to(file, len, to, policy))),
+        },
+        Row {
+            format: Format::Z,
+            label: "compr",
+            suffixes: &[completing(".Z", Lzw), tarball(".taz", Lzw)],
+            magics: &[&z::MAGIC],
+            probe: |_, _| Ok(true),
+            may_follow_others: true,
+            is_classic: true,
+            decoder: |setup| Box::new(z::ZDecoder::new(setup.policy.on_damage)),
+            origin: None,
+            salvage: None,
+            hop: None,
+        },
+        Row {
+            format: Format::Gzip,
+            label: "defla",
+            suffixes: &[
+                completing(".gz", Gzip), suffix("-gz", Gzip), completing("-z", Gzip), suffix("_z", Gzip),
+                tarball(".tgz", Gzip), file_type(".svgz", Gzip),
+                suffix(".bgz", Bgzf), file_type(".bgzf", Bgzf), file_type(".bam", Bgzf),
+            ],
+            magics: &[&gzip::MAGIC],
+            probe: |_, _| Ok(true),
+            may_follow_others: true,
+            is_classic: true,
+            decoder: |setup| Box::new(gzip::GzipDecoder::new(setup)),
+            origin: Some(gzip::read_header),
+            salvage: Some(Salvage { run: gzip::salvage, is_within: gzip::has_start }),
+            hop: Some(|file, len, to, _| Ok(gzip::MemberStart::default().hop_to(file, len, to).into())),
+        },
+        Row {
+            format: Format::Pack,
+            label: "pack",
+            suffixes: &[Suffix { method: None, ..completing(".z", Lzw) }],
+            magics: &[&pack::MAGIC],
+            probe: |_, _| Ok(true),
+            may_follow_others: true,
+            is_classic: true,
+            decoder: |_| Box::new(pack::PackDecoder::default()),
+            origin: None,
+            salvage: None,
+            hop: None,
+        },
+        Row {
+            format: Format::Bzip2,
+            label: "bzip2",
+            suffixes: &[
+                completing(".bz2", Bzip2), suffix(".bz", Bzip2),
+                tarball(".tbz2", Bzip2), tarball(".tbz", Bzip2),
+            ],
+            magics: &[&bzip2::MAGIC],
+            probe: bzip2::probe,
+            may_follow_others: true,
+            is_classic: true,
+            decoder: |setup| Box::new(bzip2::Bzip2Decoder::new(setup.extent)),
+            origin: None,
+            salvage: Some(Salvage { run: bzip2::salvage, is_within: bzip2::has_magic }),
+            hop: None,
+        },
+        Row {
+            format: Format::Zip,
+            label: "zip",
+            suffixes: &[
+                file_type(".zip", Zip), file_type(".zipx", Zip), file_type(".aar", Zip),
+                file_type(".apk", Zip), file_type(".cbz", Zip), file_type(".docx", Zip),
+                file_type(".ear", Zip), file_type(".egg", Zip), file_type(".epub", Zip),
+                file_type(".ipa", Zip), file_type(".jar", Zip), file_type(".kmz", Zip),
+                file_type(".nupkg", Zip), file_type(".odp", Zip), file_type(".ods", Zip),
+                file_type(".odt", Zip), file_type(".pptx", Zip), file_type(".vsix", Zip),
+                file_type(".war", Zip), file_type(".whl", Zip), file_type(".xlsx", Zip),
+                file_type(".xpi", Zip),
+            ],
+            magics: &zip::MAGICS,
+            probe: zip::probe,
+            may_follow_others: false,
+            is_classic: true,
+            decoder: |setup| Box::new(zip::ZipDecoder::new(setup.entries, setup.policy)),
+            origin: None,
+            salvage: Some(Salvage { run: zip::salvage, is_within: zip::has_entry }),
+            hop: None,
+        },
+        Row {
+            format: Format::Rzc,
+            label: "rzc",
+            suffixes: &[completing(".rzc", Auto)],
+            magics: &[&rzc::MAGIC],
+            probe: rzc::probe,
+            may_follow_others: true,
+            is_classic: true,
+            decoder: |_| Box::new(rzc::RzcDecoder::new(codec_of)),
+            origin: Some(|input| Ok(rzc::Header::read(input)?.origin)),
+            salvage: Some(Salvage {
+                run: |input, rescued| rzc::salvage(input, rescued, codec_of),
+                is_within: |sample| (0..sample.len()).any(|at| rzc::Record::starts_chain(&sample[at..])),
+            }),
+            hop: Some(|file, len, to, _| rzc::hop_to(file, len, to, codec_of)),
+        },
+        Row {
+            format: Format::Zlib,
+            label: "zlib",
+            suffixes: &[completing(".zz", Zlib)],
+            magics: &[],
+            probe: zlib::is_ahead,
+            may_follow_others: false,
+            is_classic: true,
+            decoder: |_| Box::new(zlib::ZlibDecoder::default()),
+            origin: None,
+            salvage: None,
+            hop: None,
+        },
+        Row {
+            format: Format::Lzma,
+            label: "lzma",
+            suffixes: &[read_only(".lzma", "")],
+            magics: &[],
+            probe: lzma::probe,
+            may_follow_others: false,
+            is_classic: false,
+            decoder: |setup| Box::new(LzmaDecoder::new(Wrapper::Lzma, setup.policy)),
+            origin: None,
+            salvage: None,
+            hop: None,
+        },
+        Row {
+            format: Format::Deflate,
+            label: "defla",
+            suffixes: &[Suffix { method: None, ..file_type(".deflate", Zlib) }],
+            magics: &[],
+            probe: |input, certainty| Ok(certainty == Certainty::Assumed && input.offset() == 0),
+            may_follow_others: false,
+            is_classic: true,
+            decoder: |_| Box::new(StreamInflater::new(Dialect::Deflate)),
+            origin: None,
+            salvage: None,
+            hop: None,
+        },
+    ]
+};
+
+impl Row {
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Whether the bytes ahead are in this format. It consumes none of them.
+    pub fn is_ahead(&self, input: &mut Input, certainty: Certainty) -> Result<bool> {
+        let mut has_magic = self.magics.is_empty();
+        for magic in self.magics {
+            has_magic = has_magic || input.starts_with(magic)?;
+        }
+        Ok(has_magic && (self.probe)(input, certainty)?)
+    }
+}
+
+impl Format {
+    /// The usual file name suffix, with its dot.
+    ///
+    /// ```
+    /// # use rzcompress::*;
+    /// assert_eq!(Format::Bzip2.suffix(), ".bz2");
+    /// ```
+    pub const fn suffix(self) -> &'static str {
+        self.row().suffixes[0].text
+    }
+
+    pub(crate) const fn row(self) -> &'static Row {
+        let mut index = 0;
+        while TABLE[index].format as u8 != self as u8 {
+            index += 1;
+        }
+        &TABLE[index]
+    }
+}
+
+/// Tells the format from the bytes ahead, and consumes none of them.
+pub fn detect(input: &mut Input, certainty: Certainty) -> Result<Option<Format>> {
+    for row in TABLE {
+        if row.is_ahead(input, certainty)? {
+            return Ok(Some(row.format));
+        }
+    }
+    Ok(None)
+}
+
+/// Fails if the input ends in the middle of a magic, or right behind one. If a format is `pinned`,
+/// only its own magics count.
+pub fn check_not_cut(input: &mut Input, pinned: Option<Format>) -> Result<()> {
+    let offset = input.offset();
+    // Formats with skippable frames list no magic, and lzip's could be the start of any text.
+    let listed = TABLE
+        .iter()
+        .filter(|row| row.format != Format::Lzip)
+        .flat_map(|row| row.magics.iter().map(|&magic| (row.format, magic)));
+    for (format, magic) in
+        listed.chain([(Format::Zstd, &zstd::MAGIC[..]), (Format::Lz4, &lz4::MAGIC)])
+    {
+        if pinned.is_some_and(|pinned| pinned != format) || !input.starts_with(&magic[..1])? {
+            continue;
+        }
+        let ahead = input.peek(magic.len() + 1)?;
+        if magic.starts_with(ahead) {
+            return Err(Damage::Truncated.at(offset + ahead.len() as u64));
+        }
+    }
+    Ok(())
+}
+
+/// Reads what the header ahead says about the original file, if anything.
+pub fn read_origin(input: &mut Input) -> Result<Origin> {
+    let read = detect(input, Certainty::Likely)?.and_then(|format| format.row().origin);
+    read.map_or_else(|| Ok(Origin::default()), |read| read(input))
+}
+
+/// Says what the bytes ahead are, when they are in none of our formats.
+pub fn describe(input: &mut Input) -> Result<&'static str> {
+    input.has_arrived(foreign::SAMPLE_LEN)?;
+    Ok(foreign::describe(input.buffered()))
+}
+
+/// Whether some tool that we stand in for reads the format.
+pub fn is_classic(format: Format) -> bool {
+    format.row().is_classic
+}
+
+/// What `-lv` calls a format.
+pub fn label(format: Format) -> &'static str {
+    format.row().label
+}
+
+/// The suffixes of all formats.
+pub fn suffixes() -> impl Iterator<Item = (Format, &'static Suffix)> + Clone {
+    TABLE.iter().flat_map(|row| row.suffixes.iter().map(|suffix| (row.format, suffix)))
+}

@@ -1,0 +1,88 @@
+//! Reads the entries of a tar archive in a file, and leaves out as much of the rest as it can.
+
+use std::io::{self, Read, Write};
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+
+use super::Seekable;
+use crate::archive::{Visitor, tar};
+use crate::engine::entries::Packaging;
+use crate::engine::job::Job;
+use crate::error::{Error, Result};
+use crate::format::shared::summary::Summary;
+use crate::io::{Input, Section};
+use crate::seek::table::Table;
+
+/// A read is short after a jump, since the next jump may come with the next header.
+const READ_LENS: Range<usize> = 8 << 10..256 << 10;
+
+impl Seekable<'_> {
+    /// The table of entries that its index has, if that is certainly for this file.
+    pub fn table(&mut self) -> Option<Table> {
+        self.points()?.appendix(self.file).map(Table::new)
+    }
+
+    /// Like [`Job::read_entries`] for tar. `reader` reads the file from its position. With `spans`
+    /// from the table, the visitor may be shown only the entries in those.
+    pub fn read_entries(
+        &mut self,
+        spans: Option<Vec<Range<u64>>>,
+        mut reader: impl Read + Send,
+        visitor: &mut dyn Visitor,
+        job: &Job,
+    ) -> Result<Summary> {
+        if let (Some(points), Some(spans)) = (self.points(), &spans)
+            && points.has_changed_within(self.file, spans).map_err(Error::Read)?
+        {
+            self.index = None;
+        }
+        let packaging = Packaging::of(&mut Input::new(Section::whole(self.file)), job)?;
+        job.read_tar(visitor, |archive, job| match spans.filter(|_| self.has_index()) {
+            _ if packaging == Packaging::PlainTar => self.feed_plain(archive),
+            None => self.decompress(&(0..u64::MAX), reader, archive, job),
+            Some(spans) => {
+                for span in spans {
+                    archive.jump_to(span.start);
+                    let mut front = Front { writer: &mut *archive, left: span.end - span.start };
+                    self.decompress(&span, &mut reader, &mut front, job)?;
+                }
+                archive.stop();
+                Ok(Summary::of(self.format, self.len, 0))
+            }
+        })
+    }
+
+    fn feed_plain(&self, archive: &mut tar::Reader<impl Visitor>) -> Result<Summary> {
+        let (mut buffer, mut end) = (Vec::new(), 0);
+        loop {
+            let offset = archive.skip_unwanted(self.len);
+            let len = if offset > end { 0 } else { 2 * buffer.len() };
+            buffer.resize(len.clamp(READ_LENS.start, READ_LENS.end), 0);
+            let len = self.file.read_at(&mut buffer, offset).map_err(Error::Read)?;
+            (self.on_read)(offset + len as u64 - end);
+            end = offset + len as u64;
+            match len {
+                0 => return Ok(Summary::of(None, end, end)),
+                _ => archive.feed(&buffer[..len])?,
+            }
+        }
+    }
+}
+
+/// Passes on so many bytes, and drops the rest.
+struct Front<W> {
+    writer: W,
+    left: u64,
+}
+
+impl<W: Write> Write for Front<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let len = self.left.min(bytes.len() as u64);
+        self.left -= len;
+        self.writer.write_all(&bytes[..len as usize]).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

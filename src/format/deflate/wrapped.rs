@@ -1,0 +1,105 @@
+//! Writes one DEFLATE stream between a header and a checksum, on all threads, for gzip and zlib.
+//! Each chunk ends on a byte boundary, so the results need only be joined.
+
+use super::cutter::{Chunker, PrimedChunk, deflate_memory};
+use crate::error::Result;
+use crate::format::shared::encode_loop::encode_chunks;
+use crate::format::shared::encoder::{Encode, Ending};
+use crate::format::shared::settings::Settings;
+use crate::io::{Input, Output};
+use crate::pipeline::Pipeline;
+
+/// A checksum that can be made in parts.
+pub trait Trailer: Clone + Default + Send {
+    type Bytes: AsRef<[u8]>;
+
+    fn of(data: &[u8]) -> Self;
+    fn append(&mut self, later: &Self);
+    fn to_bytes(&self) -> Self::Bytes;
+}
+
+/// What the writer must know of a chunk.
+#[derive(Clone)]
+struct Note<T> {
+    trailer: T,
+    lacks_trailer: bool,
+    plain_offset: u64,
+    /// These two are only for an indexer.
+    history: Vec<u8>,
+    data: Vec<u8>,
+}
+
+/// Raw DEFLATE has none.
+impl Trailer for () {
+    type Bytes = [u8; 0];
+
+    fn of(_: &[u8]) {}
+    fn append(&mut self, (): &()) {}
+    fn to_bytes(&self) -> [u8; 0] {
+        []
+    }
+}
+
+pub fn encoder<T: Trailer + 'static>(header: Vec<u8>, settings: Settings) -> Box<dyn Encode> {
+    Box::new(WrappedEncoder {
+        header,
+        chunker: Chunker::new(&settings),
+        whole: T::default(),
+        settings,
+    })
+}
+
+struct WrappedEncoder<T> {
+    header: Vec<u8>,
+    chunker: Chunker,
+    /// Of all data so far.
+    whole: T,
+    settings: Settings,
+}
+
+impl<T: Trailer> Encode for WrappedEncoder<T> {
+    fn chunk_len(&self, offset: u64) -> usize {
+        self.chunker.reach(offset)
+    }
+
+    fn encode(&mut self, input: &mut Input, output: &mut Output, ending: Ending) -> Result<()> {
+        let Self { header, chunker, whole, settings } = self;
+        output.framing = (header.len() + size_of::<T::Bytes>()) as u64;
+        encode_chunks(
+            Pipeline {
+                threads: settings.threads,
+                backlog: 2,
+                memory: deflate_memory(settings.level),
+            },
+            |chunk| chunker.next(input, chunk, ending),
+            |chunk: &mut PrimedChunk, deflater, writer| {
+                chunk.complete()?;
+                writer.write_bytes(if chunk.is_first() { header } else { &[] });
+                let trailer = T::of(chunk.fresh());
+                chunk.deflate(deflater, settings.level, writer);
+                // A small file takes one write.
+                let is_whole = chunk.is_first() && chunk.is_last();
+                if is_whole {
+                    writer.write_bytes(trailer.to_bytes().as_ref());
+                }
+                let [history, data] = [chunk.history(), chunk.fresh()]
+                    .map(|bytes| if settings.indexer.is_some() { bytes } else { &[] }.into());
+                let lacks_trailer = chunk.is_last() && !is_whole;
+                Ok(Some(Note { trailer, lacks_trailer, plain_offset: chunk.offset, history, data }))
+            },
+            |bytes, Note { trailer, lacks_trailer, plain_offset, history, data }| {
+                if let Some(indexer) = &settings.indexer {
+                    indexer.block(
+                        8 * output.written().max(header.len() as u64),
+                        *plain_offset,
+                        history,
+                    );
+                    indexer.data(data);
+                }
+                whole.append(trailer);
+                output.write(bytes)?;
+                if *lacks_trailer { output.write(whole.to_bytes().as_ref()) } else { Ok(()) }
+            },
+        )
+    }
+}

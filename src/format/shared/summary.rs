@@ -1,0 +1,71 @@
+//! What a finished call reports.
+
+use super::details::Details;
+use crate::error::{Result, Warning};
+use crate::format::Format;
+use crate::io::{Input, Output};
+
+/// What a finished call did.
+///
+/// ```
+/// # use {rzcompress::*, std::io::sink};
+/// let summary = compress(&[0; 1000][..], sink(), &Options::default())?;
+/// assert!(summary.bytes_read == 1000 && summary.bytes_written < 100);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The size of the input. Of long garbage behind the last stream, only the start may count.
+    pub bytes_read: u64,
+    /// The size of the output.
+    pub bytes_written: u64,
+    /// What was odd about a compressed input.
+    pub warnings: Vec<Warning>,
+    pub(crate) details: Details,
+}
+
+impl Summary {
+    pub(crate) fn of(format: Option<Format>, bytes_read: u64, bytes_written: u64) -> Self {
+        Self {
+            bytes_read,
+            bytes_written,
+            warnings: Vec::new(),
+            details: Details { format, ..Details::default() },
+        }
+    }
+
+    /// The format that was written, or that of the first stream that was read.
+    ///
+    /// ```
+    /// # use {rzcompress::*, std::io::sink};
+    /// let summary = decompress(&b"\x1F\x9D\x90"[..], sink(), &Options::default())?;
+    /// assert_eq!(summary.format(), Some(Format::Z));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn format(&self) -> Option<Format> {
+        self.details.format
+    }
+}
+
+/// Flushes the output, and sums the job up.
+pub(crate) fn finish(
+    format: Option<Format>,
+    input: &Input,
+    output: &mut Output,
+    mut details: Details,
+) -> Result<Summary> {
+    output.flush()?;
+    let warnings = std::mem::take(&mut details.warnings);
+    Ok(Summary {
+        bytes_read: input.offset(),
+        bytes_written: output.written(),
+        warnings,
+        details: Details { format, ..details },
+    })
+}
+
+/// What only the command is told.
+pub fn details_of(summary: &Summary) -> &Details {
+    &summary.details
+}

@@ -1,0 +1,167 @@
+//! Makes an index from what a reader or a writer tells on its way.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fs::File;
+use std::mem;
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::appendix;
+use super::lines::LineMark;
+use super::members::Members;
+use super::points::{Point, Points, checksum_of_points, segment_span};
+use super::seal::{Checksums, Fingerprint, MAX_SEGMENTS, Seal, checksum_of};
+use crate::codec::lz77::WINDOW;
+use crate::format::gzip::MemberStart;
+use crate::format::zlib;
+use crate::pipeline::{job_len, lock};
+
+/// The data is thought of in spans, and the first block of each gets a point. At this size the index
+/// is about a hundredth of the file, and any byte is a few milliseconds away.
+const SHORTEST_SPAN: u64 = job_len(4 << 20) as u64;
+/// Spans double until there are no more, which bounds the memory.
+const MAX_SPANS: u64 = 4096;
+const _: () = assert!(MAX_SPANS <= MAX_SEGMENTS as u64);
+
+/// Which tool's layout an index has.
+#[derive(Clone, Copy)]
+pub enum IndexKind {
+    /// For any gzip file.
+    Gztool,
+    /// For BGZF.
+    Bgzip,
+}
+
+/// The compressed file that an index is sealed for.
+pub struct Indexed<'a> {
+    pub file: &'a File,
+    /// How much of the file was decoded. It may have grown since.
+    pub len: u64,
+    /// Whether that much ends within a member.
+    pub is_unfinished: bool,
+}
+
+/// What it makes does not depend on the order in which it is told of blocks.
+#[derive(Debug, Default)]
+pub struct IndexBuilder(Mutex<State>);
+
+#[derive(Debug, Default)]
+struct State {
+    /// Empty unless the file starts as BGZF.
+    members: Vec<MemberStart>,
+    /// By the number of their span.
+    points: BTreeMap<u64, Point<Vec<u8>>>,
+    doublings: u32,
+    /// How far the lines are counted.
+    counted: LineMark,
+    /// Of the segments of an earlier index, by their compressed bytes.
+    known_checksums: HashMap<Range<u64>, u32>,
+}
+
+impl State {
+    fn span_of(&self, plain_offset: u64) -> u64 {
+        plain_offset / (SHORTEST_SPAN << self.doublings)
+    }
+
+    /// Merges spans in pairs until `plain_offset` is within the last one.
+    fn make_room_for(&mut self, plain_offset: u64) {
+        while self.span_of(plain_offset) >= MAX_SPANS {
+            self.doublings += 1;
+            for (span, point) in mem::take(&mut self.points) {
+                self.points.entry(span / 2).or_insert(point);
+            }
+        }
+    }
+}
+
+impl IndexBuilder {
+    /// Goes on from the last point of an earlier index. `None` if one of its windows is damaged.
+    pub fn resume(earlier: &Points) -> Option<Self> {
+        let mut state = State { counted: earlier.last(), ..State::default() };
+        for (number, &Point { bit, plain_offset, newlines, .. }) in
+            earlier.points.iter().enumerate()
+        {
+            let point =
+                Point { bit, plain_offset, newlines, window: earlier.coded_window(number)? };
+            state.make_room_for(plain_offset);
+            state.points.entry(state.span_of(plain_offset)).or_insert(point);
+            state.known_checksums.extend(earlier.stated_checksum(number));
+        }
+        Some(Self(Mutex::new(state)))
+    }
+
+    /// Like [`Indexer::block`](crate::format::shared::settings::Indexer::block).
+    pub fn block(&self, bit: u64, plain_offset: u64, history: &[u8]) {
+        let state = &mut *lock(&self.0);
+        if !state.members.is_empty() {
+            return;
+        }
+        state.make_room_for(plain_offset);
+        let span = state.span_of(plain_offset);
+        if state.points.get(&span).is_none_or(|first| bit < first.bit) {
+            let padded = [&vec![0; WINDOW - history.len()], history].concat();
+            let (newlines, window) = (state.counted.newlines, zlib::encode_short(&padded));
+            state.points.insert(span, Point { bit, plain_offset, newlines, window });
+        }
+    }
+
+    /// Takes the next bytes of the data, and gives the points among them their line numbers.
+    pub fn count_lines(&self, bytes: &[u8]) {
+        // The workers must not wait for the lock while all the bytes are counted.
+        let start = lock(&self.0).counted;
+        let (end, state) = (start.after(bytes), &mut *lock(&self.0));
+        for (_, point) in
+            state.points.range_mut(state.span_of(start.offset)..=state.span_of(end.offset))
+        {
+            if (start.offset..=end.offset).contains(&point.plain_offset) {
+                let before = &bytes[..(point.plain_offset - start.offset) as usize];
+                point.newlines = start.after(before).newlines;
+            }
+        }
+        state.counted = end;
+    }
+
+    pub fn bgzf_member(&self, offset: u64, plain_offset: u64) {
+        let members = &mut lock(&self.0).members;
+        if offset == 0 || !members.is_empty() {
+            // Empty members are not listed.
+            members.pop_if(|last| last.plain_offset == plain_offset);
+            members.push(MemberStart { offset, plain_offset });
+        }
+    }
+
+    /// With the compressed `file`, the index is sealed. That reads the file once more. A sealed
+    /// index in gztool's layout gets the `records` as its appendix.
+    pub fn finish(
+        &self,
+        plain_len: u64,
+        file: Option<Indexed>,
+        records: Option<&[u8]>,
+    ) -> (IndexKind, Vec<u8>) {
+        let State { mut members, points, counted, known_checksums, .. } =
+            mem::take(&mut *lock(&self.0));
+        if !members.is_empty() {
+            members.retain(|member| (1..plain_len).contains(&member.plain_offset));
+            return (IndexKind::Bgzip, Members::to_bytes(&members));
+        }
+        let mut points: Vec<_> = points.into_values().collect();
+        let seal = file.and_then(|Indexed { file, len, is_unfinished }| {
+            let checksum = |number| {
+                let span = segment_span(&points, number, len);
+                known_checksums.get(&span).copied().or_else(|| checksum_of(file, span).ok())
+            };
+            let segments = (0..points.len()).map(checksum).collect::<Option<_>>()?;
+            let checksums =
+                Some(Checksums { points: checksum_of_points(&points, counted.offset), segments });
+            Some(Seal { fingerprint: Fingerprint::of_start(file, len)?, is_unfinished, checksums })
+        });
+        if let (Some(first), Some(seal)) = (points.first_mut(), &seal) {
+            first.window = zlib::encode_short(&seal.to_window());
+        }
+        let mut bytes = Points::to_bytes(&points, counted);
+        if let (Some(records), Some(seal)) = (records, seal) {
+            bytes.extend(appendix::wrap(records, seal.fingerprint));
+        }
+        (IndexKind::Gztool, bytes)
+    }
+}

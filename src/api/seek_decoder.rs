@@ -69,8 +69,8 @@ struct Source {
 impl Source {
     fn with<T>(&mut self, work: impl FnOnce(&mut Seekable, &Job) -> Result<T>) -> Result<T> {
         let len = self.file.metadata().map_err(Error::Read)?.len();
-        let mut seekable =
-            Seekable { index: self.index.clone(), ..Seekable::new(&self.file, len, |_| {})? };
+        let mut seekable = Seekable::new(&self.file, len, |_| {})?;
+        seekable.index = self.index.clone();
         // A file in another format than the pinned one gets no shortcut past that refusal.
         seekable.format =
             seekable.format.filter(|&format| self.job.format.is_none_or(|pinned| pinned == format));
@@ -80,8 +80,8 @@ impl Source {
     }
 
     fn decode_from(&mut self, start: u64, writer: impl io::Write + Send) -> Result<Summary> {
+        let file = &*self.file.clone();
         self.with(|seekable, job| {
-            let file = seekable.file;
             let open_at = |offset| Ok(Section { file, span: offset..u64::MAX });
             seekable.decompress_with(&(start..u64::MAX), open_at, writer, job)
         })
@@ -91,9 +91,7 @@ impl Source {
         if let Some(summary) = self.with(|seekable, _| seekable.measure())? {
             return Ok(summary.bytes_written);
         }
-        // The last point of a growing file's index is the only landing that is known to be in the data.
-        let start =
-            self.with(|seekable, _| Ok(seekable.points().map_or(0, |index| index.last().offset)))?;
+        let start = self.with(|seekable, _| Ok(seekable.last_indexed_offset()))?;
         Ok(start + self.decode_from(start, io::sink())?.bytes_written)
     }
 }

@@ -1,20 +1,20 @@
 //! The one table of formats. Detection, decoding, salvage, seeking, suffixes and listings read it.
 
-use std::fs::File;
-
 use super::methods::{Method, codec_of};
 use crate::archive::zip;
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
 use crate::format::deflate::inflate::StreamInflater;
 use crate::format::lzma::{self, LzmaDecoder, Wrapper};
-use crate::format::shared::decoder::{Decode, Landing, Policy, Setup};
+use crate::format::shared::decoder::{Decode, Setup};
 use crate::format::shared::foreign;
 use crate::format::shared::origin::Origin;
 use crate::format::shared::rescue::Rescued;
 use crate::format::shared::units::salvage_streams;
 use crate::format::{Certainty, Format, bzip2, gzip, lz4, pack, rzc, xz, z, zlib, zstd};
 use crate::io::Input;
+use crate::seek::hops::{BgzfMembers, OnlyStart, RzcBlocks, XzBlocks};
+use crate::seek::landings::Landings;
 
 pub(crate) struct Row {
     format: Format,
@@ -35,12 +35,11 @@ pub(crate) struct Row {
     origin: Option<fn(&mut Input) -> Result<Origin>>,
     /// Without it, only what comes before the damage is kept.
     pub salvage: Option<Salvage>,
-    pub hop: Option<Hop>,
+    /// Finds the places in a file from which decoding can start.
+    pub landings: &'static dyn Landings,
+    /// Whether `--index` can write an index beside a file of this format.
+    pub takes_index: bool,
 }
-
-/// Finds the last place in a file of this size whose data starts at this offset or before, by the
-/// sizes in headers. For an offset past the data, that is where the streams end.
-type Hop = fn(&File, u64, u64, Policy) -> Result<Landing>;
 
 pub(crate) struct Salvage {
     /// Goes on for as long as the damaged input is of this format.
@@ -87,6 +86,22 @@ const fn file_type(text: &'static str, method: Method) -> Suffix {
     Suffix { replacement: None, ..suffix(text, method) }
 }
 
+/// The values that a row has unless it states others. Every row states its first four fields.
+const PLAIN: Row = Row {
+    format: Format::Deflate,
+    label: "",
+    suffixes: &[],
+    decoder: |_| Box::new(StreamInflater::new(Dialect::Deflate)),
+    magics: &[],
+    probe: |_, _| Ok(true),
+    may_follow_others: true,
+    is_classic: true,
+    origin: None,
+    salvage: None,
+    landings: &OnlyStart,
+    takes_index: false,
+};
+
 /// Where one format may be stored in another, the outer one comes later.
 #[rustfmt::skip]
 pub(crate) const TABLE: &[Row] = {
@@ -96,30 +111,24 @@ pub(crate) const TABLE: &[Row] = {
             format: Format::Zstd,
             label: "zstd",
             suffixes: &[read_only(".zst", ""), read_only(".zstd", ""), read_only(".tzst", ".tar")],
-            magics: &[],
             probe: zstd::probe,
-            may_follow_others: true,
             is_classic: false,
             decoder: |setup| Box::new(zstd::ZstdDecoder::AtHeader(setup.policy)),
-            origin: None,
             salvage: Some(Salvage {
                 run: |input, rescued| {
                     salvage_streams(input, rescued, &[zstd::MAGIC], |policy| Box::new(zstd::ZstdDecoder::AtHeader(policy)))
                 },
                 is_within: |sample| contains(sample, &zstd::MAGIC),
             }),
-            hop: None,
+            ..PLAIN
         },
         Row {
             format: Format::Lz4,
             label: "lz4",
             suffixes: &[read_only(".lz4", "")],
-            magics: &[],
             probe: lz4::probe,
-            may_follow_others: true,
             is_classic: false,
             decoder: |setup| Box::new(lz4::Lz4Decoder::AtHeader(setup.policy)),
-            origin: None,
             salvage: Some(Salvage {
                 run: |input, rescued| {
                     let magics = [lz4::MAGIC, lz4::LEGACY_MAGIC];
@@ -127,7 +136,7 @@ pub(crate) const TABLE: &[Row] = {
                 },
                 is_within: |sample| contains(sample, &lz4::MAGIC),
             }),
-            hop: None,
+            ..PLAIN
         },
         Row {
             format: Format::Lzip,
@@ -135,43 +144,34 @@ pub(crate) const TABLE: &[Row] = {
             suffixes: &[read_only(".lz", ""), read_only(".tlz", ".tar")],
             magics: &[&lzma::LZIP_MAGIC],
             probe: lzma::probe_lzip,
-            may_follow_others: true,
             is_classic: false,
             decoder: |setup| Box::new(LzmaDecoder::new(Wrapper::Lzip, setup.policy)),
-            origin: None,
             salvage: Some(Salvage {
                 run: |input, rescued| {
                     salvage_streams(input, rescued, &[lzma::LZIP_MAGIC], |policy| Box::new(LzmaDecoder::new(Wrapper::Lzip, policy)))
                 },
                 is_within: |sample| sample.array_windows().any(|bytes| bytes == b"LZIP\x01"),
             }),
-            hop: None,
+            ..PLAIN
         },
         Row {
             format: Format::Xz,
             label: "xz",
             suffixes: &[read_only(".xz", ""), read_only(".txz", ".tar")],
             magics: &[&xz::MAGIC],
-            probe: |_, _| Ok(true),
-            may_follow_others: true,
             is_classic: false,
             decoder: |setup| Box::new(xz::XzDecoder::with(setup)),
-            origin: None,
             salvage: Some(Salvage { run: xz::salvage, is_within: xz::has_block }),
-            hop: Some(|file, len, to, policy| Ok(xz::hop_to(file, len, to, policy))),
+            landings: &XzBlocks,
+            ..PLAIN
         },
         Row {
             format: Format::Z,
             label: "compr",
             suffixes: &[completing(".Z", Lzw), tarball(".taz", Lzw)],
             magics: &[&z::MAGIC],
-            probe: |_, _| Ok(true),
-            may_follow_others: true,
-            is_classic: true,
             decoder: |setup| Box::new(z::ZDecoder::new(setup.policy.on_damage)),
-            origin: None,
-            salvage: None,
-            hop: None,
+            ..PLAIN
         },
         Row {
             format: Format::Gzip,
@@ -182,26 +182,20 @@ pub(crate) const TABLE: &[Row] = {
                 suffix(".bgz", Bgzf), file_type(".bgzf", Bgzf), file_type(".bam", Bgzf),
             ],
             magics: &[&gzip::MAGIC],
-            probe: |_, _| Ok(true),
-            may_follow_others: true,
-            is_classic: true,
             decoder: |setup| Box::new(gzip::GzipDecoder::new(setup)),
             origin: Some(gzip::read_header),
             salvage: Some(Salvage { run: gzip::salvage, is_within: gzip::has_start }),
-            hop: Some(|file, len, to, _| Ok(gzip::MemberStart::default().hop_to(file, len, to).into())),
+            landings: &BgzfMembers(None),
+            takes_index: true,
+            ..PLAIN
         },
         Row {
             format: Format::Pack,
             label: "pack",
             suffixes: &[Suffix { method: None, ..completing(".z", Lzw) }],
             magics: &[&pack::MAGIC],
-            probe: |_, _| Ok(true),
-            may_follow_others: true,
-            is_classic: true,
             decoder: |_| Box::new(pack::PackDecoder::default()),
-            origin: None,
-            salvage: None,
-            hop: None,
+            ..PLAIN
         },
         Row {
             format: Format::Bzip2,
@@ -212,12 +206,9 @@ pub(crate) const TABLE: &[Row] = {
             ],
             magics: &[&bzip2::MAGIC],
             probe: bzip2::probe,
-            may_follow_others: true,
-            is_classic: true,
             decoder: |setup| Box::new(bzip2::Bzip2Decoder::new(setup.extent)),
-            origin: None,
             salvage: Some(Salvage { run: bzip2::salvage, is_within: bzip2::has_magic }),
-            hop: None,
+            ..PLAIN
         },
         Row {
             format: Format::Zip,
@@ -235,11 +226,9 @@ pub(crate) const TABLE: &[Row] = {
             magics: &zip::MAGICS,
             probe: zip::probe,
             may_follow_others: false,
-            is_classic: true,
             decoder: |setup| Box::new(zip::ZipDecoder::new(setup.entries, setup.policy)),
-            origin: None,
             salvage: Some(Salvage { run: zip::salvage, is_within: zip::has_entry }),
-            hop: None,
+            ..PLAIN
         },
         Row {
             format: Format::Rzc,
@@ -247,54 +236,42 @@ pub(crate) const TABLE: &[Row] = {
             suffixes: &[completing(".rzc", Auto)],
             magics: &[&rzc::MAGIC],
             probe: rzc::probe,
-            may_follow_others: true,
-            is_classic: true,
             decoder: |_| Box::new(rzc::RzcDecoder::new(codec_of)),
             origin: Some(|input| Ok(rzc::Header::read(input)?.origin)),
             salvage: Some(Salvage {
                 run: |input, rescued| rzc::salvage(input, rescued, codec_of),
                 is_within: |sample| (0..sample.len()).any(|at| rzc::Record::starts_chain(&sample[at..])),
             }),
-            hop: Some(|file, len, to, _| rzc::hop_to(file, len, to, codec_of)),
+            landings: &RzcBlocks(codec_of),
+            ..PLAIN
         },
         Row {
             format: Format::Zlib,
             label: "zlib",
             suffixes: &[completing(".zz", Zlib)],
-            magics: &[],
             probe: zlib::is_ahead,
             may_follow_others: false,
-            is_classic: true,
             decoder: |_| Box::new(zlib::ZlibDecoder::default()),
-            origin: None,
-            salvage: None,
-            hop: None,
+            ..PLAIN
         },
         Row {
             format: Format::Lzma,
             label: "lzma",
             suffixes: &[read_only(".lzma", "")],
-            magics: &[],
             probe: lzma::probe,
             may_follow_others: false,
             is_classic: false,
             decoder: |setup| Box::new(LzmaDecoder::new(Wrapper::Lzma, setup.policy)),
-            origin: None,
-            salvage: None,
-            hop: None,
+            ..PLAIN
         },
         Row {
             format: Format::Deflate,
             label: "defla",
             suffixes: &[Suffix { method: None, ..file_type(".deflate", Zlib) }],
-            magics: &[],
             probe: |input, certainty| Ok(certainty == Certainty::Assumed && input.offset() == 0),
             may_follow_others: false,
-            is_classic: true,
             decoder: |_| Box::new(StreamInflater::new(Dialect::Deflate)),
-            origin: None,
-            salvage: None,
-            hop: None,
+            ..PLAIN
         },
     ]
 };

@@ -19,7 +19,7 @@ const READ_LENS: Range<usize> = 8 << 10..256 << 10;
 impl Seekable<'_> {
     /// The table of entries that its index has, if that is certainly for this file.
     pub fn table(&mut self) -> Option<Table> {
-        self.points()?.appendix(self.file).map(Table::new)
+        self.ask(|landings, file| Ok(landings.table(file))).ok()?
     }
 
     /// Like [`Job::read_entries`] for tar. `reader` reads the file from its position. With `spans`
@@ -31,12 +31,10 @@ impl Seekable<'_> {
         visitor: &mut dyn Visitor,
         job: &Job,
     ) -> Result<Summary> {
-        if let (Some(points), Some(spans)) = (self.points(), &spans)
-            && points.has_changed_within(self.file, spans).map_err(Error::Read)?
-        {
-            self.index = None;
+        if let Some(spans) = &spans {
+            self.ask(|landings, file| landings.vouch_for(file, spans))?;
         }
-        let packaging = Packaging::of(&mut Input::new(Section::whole(self.file)), job)?;
+        let packaging = Packaging::of(&mut Input::new(Section::whole(self.file.file)), job)?;
         job.read_tar(visitor, |archive, job| match spans.filter(|_| self.has_index()) {
             _ if packaging == Packaging::PlainTar => self.feed_plain(archive),
             None => self.decompress(&(0..u64::MAX), reader, archive, job),
@@ -47,7 +45,7 @@ impl Seekable<'_> {
                     self.decompress(&span, &mut reader, &mut front, job)?;
                 }
                 archive.stop();
-                Ok(Summary::of(self.format, self.len, 0))
+                Ok(Summary::of(self.format, self.file.len, 0))
             }
         })
     }
@@ -55,11 +53,11 @@ impl Seekable<'_> {
     fn feed_plain(&self, archive: &mut tar::Reader<impl Visitor>) -> Result<Summary> {
         let (mut buffer, mut end) = (Vec::new(), 0);
         loop {
-            let offset = archive.skip_unwanted(self.len);
+            let offset = archive.skip_unwanted(self.file.len);
             let len = if offset > end { 0 } else { 2 * buffer.len() };
             buffer.resize(len.clamp(READ_LENS.start, READ_LENS.end), 0);
-            let len = self.file.read_at(&mut buffer, offset).map_err(Error::Read)?;
-            (self.on_read)(offset + len as u64 - end);
+            let len = self.file.file.read_at(&mut buffer, offset).map_err(Error::Read)?;
+            (self.file.on_read)(offset + len as u64 - end);
             end = offset + len as u64;
             match len {
                 0 => return Ok(Summary::of(None, end, end)),

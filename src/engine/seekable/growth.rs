@@ -15,12 +15,17 @@ impl Seekable<'_> {
         self.points().filter(|index| index.coverage == Coverage::UpToLastPoint)
     }
 
+    /// The offset of the last landing that is known to be in the data of a growing file, or else 0.
+    pub(crate) fn last_indexed_offset(&self) -> u64 {
+        self.points().map_or(0, |index| index.last().offset)
+    }
+
     /// What indexing found, if the file was unfinished then or has grown. Processes that share a
     /// growing file agree on this size, while each would measure another.
     pub fn summary_when_indexed(&self) -> Option<Summary> {
         let index = self.partial_index()?;
         let mut summary = Summary::of(self.format, index.sealed_len()?, index.plain_len);
-        let is_still_unfinished = index.is_unfinished() && summary.bytes_read == self.len;
+        let is_still_unfinished = index.is_unfinished() && summary.bytes_read == self.file.len;
         summary.warnings.extend(is_still_unfinished.then_some(Warning::Unfinished));
         Some(summary)
     }

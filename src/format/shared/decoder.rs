@@ -118,6 +118,13 @@ pub struct Landing {
     pub decoder: Option<Box<dyn Decode>>,
 }
 
+impl Landing {
+    /// The offset of its data, if the landing is at this `offset` of a file that is not empty.
+    pub fn plain_offset_if_at(&self, offset: u64) -> Option<u64> {
+        (self.offset == offset && offset > 0).then_some(self.plain_offset)
+    }
+}
+
 /// Where a decoder stops.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Extent {

@@ -5,6 +5,7 @@
 
 mod appendix;
 mod build;
+mod landings;
 mod lines;
 mod members;
 mod points;
@@ -18,21 +19,39 @@ pub use build::{IndexBuilder, IndexKind, Indexed};
 pub use lines::{LineMark, count_newlines};
 pub use members::Members;
 pub use points::{Coverage, Points};
-pub use segments::{Reached, Segments};
+
+use super::hops::BgzfMembers;
+use super::landings::Landings;
 
 /// An index that has been read.
 pub enum Index {
     /// gztool's, for any gzip file.
     Points(Points),
     /// bgzip's, for BGZF.
-    Members(Members),
+    Members(BgzfMembers),
 }
 
 impl Index {
     /// `None` if `file` is damaged, unfinished or no index at all.
     pub fn read(file: File) -> Option<Self> {
-        let members = Members::read(&file).map(Self::Members);
+        let members = Members::read(&file).map(|members| Self::Members(BgzfMembers(Some(members))));
         members.or_else(|| Points::read(file).map(Self::Points))
+    }
+
+    /// The index for `file` as it is now, or `None` if it is stale.
+    pub fn tied_to(self, file: &File) -> Option<Self> {
+        match self {
+            Self::Points(points) => points.tied_to(file).map(Self::Points),
+            members => Some(members),
+        }
+    }
+
+    /// The places that it knows.
+    pub fn landings(&self) -> &dyn Landings {
+        match self {
+            Self::Points(points) => points,
+            Self::Members(members) => members,
+        }
     }
 
     /// Whether it was made for this very `file`, which may have grown since.
@@ -42,8 +61,10 @@ impl Index {
             Self::Points(points) => {
                 points.is_sealed_for(file) || points.is_sealed_for_start_of(file)
             }
-            Self::Members(members) => file.metadata().is_ok_and(|metadata| {
-                let last = members.find(file, metadata.len(), u64::MAX);
+            Self::Members(BgzfMembers(members)) => file.metadata().is_ok_and(|metadata| {
+                let last = members
+                    .as_ref()
+                    .and_then(|members| members.find(file, metadata.len(), u64::MAX));
                 last.is_some_and(|last| last.hop_to(file, metadata.len(), u64::MAX) != last)
             }),
         }

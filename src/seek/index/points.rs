@@ -145,11 +145,6 @@ impl Points {
         first..count_before(span.end).max(first + 1)
     }
 
-    /// The offset of the last point at or before `plain_offset`.
-    pub fn start_of_segment_with(&self, plain_offset: u64) -> u64 {
-        self.points[self.segments_of(&(plain_offset..plain_offset)).start].plain_offset
-    }
-
     /// The points in order, or none if the index does not number the lines.
     pub fn marks(&self) -> impl Iterator<Item = LineMark> {
         self.points.iter().filter(|_| self.numbers_lines).map(Point::mark)

@@ -4,7 +4,6 @@
 //! the index says, and with that point's window. A fitting segment vouches for the start of the next.
 //! The first one has only itself, so its data is held back until it has proved to fit.
 
-use std::fs::File;
 use std::mem;
 use std::ops::Range;
 
@@ -16,6 +15,7 @@ use crate::format::gzip::{self, Digest, GzipDecoder, read_trailer, skip_header};
 use crate::format::shared::decoder::{Landing, Setup};
 use crate::io::{Flow, Input, Output, Tape};
 use crate::pipeline::{Emitter, Pipeline, Threads, job_len};
+use crate::seek::landings::{Answer, CompressedFile, Fault};
 
 const PIECE_LEN: usize = job_len(128 << 10);
 /// If more than this would be held back, the first segment is decoded twice instead.
@@ -30,15 +30,11 @@ pub enum Reached {
     LastPoint(Option<Digest>),
     /// Past all that was wanted.
     Enough,
-    /// To a segment that does not fit: the index is wrong, or the file is damaged.
-    Misfit,
 }
 
 pub struct Segments<'a> {
-    pub file: &'a File,
+    pub file: CompressedFile<'a>,
     pub index: &'a Points,
-    /// Is told of the bytes that are read.
-    pub on_read: fn(u64),
 }
 
 #[derive(Clone, Default)]
@@ -57,7 +53,7 @@ impl Segments<'_> {
         wanted: &Range<u64>,
         output: &mut Output,
         threads: Threads,
-    ) -> Result<Reached> {
+    ) -> Answer<Reached> {
         let points = &self.index.points;
         let mut numbers = self.index.segments_of(wanted);
         let first = numbers.start;
@@ -99,9 +95,10 @@ impl Segments<'_> {
             },
         );
         match result {
-            Err(Error::Damaged { .. }) if !is_verdict => Ok(Reached::Misfit),
+            Err(Error::Damaged { .. }) if !is_verdict => Err(Fault::Misfit),
             result => {
-                result.map(|()| if stops_short { Reached::LastPoint(member) } else { reached })
+                Ok(result
+                    .map(|()| if stops_short { Reached::LastPoint(member) } else { reached })?)
             }
         }
     }
@@ -155,11 +152,11 @@ impl Segments<'_> {
     ) -> Result<()> {
         let (from, to) = (&self.index.points[number], self.index.points.get(number + 1));
         let misfit = || Damage::Length.at(from.bit / 8);
-        if self.index.has_changed(self.file, number).map_err(Error::Read)? {
+        if self.index.has_changed(self.file.file, number).map_err(Error::Read)? {
             return Err(misfit());
         }
         let offset = if number == 0 { 0 } else { from.bit / 8 };
-        let mut input = Input::of_file(self.file, offset);
+        let mut input = Input::of_file(self.file.file, offset);
         let mut tape = Tape::new(&mut input, 0);
         match number {
             0 => reader.start(8 * skip_header(&mut tape, 0)?, &[]),
@@ -183,7 +180,7 @@ impl Segments<'_> {
             }
         }
         pieces.flush(None)?;
-        (self.on_read)(reader.bit() / 8 - offset);
+        (self.file.on_read)(reader.bit() / 8 - offset);
         let has_arrived = to.is_none_or(|to| {
             let agrees = |window: Vec<u8>| is_same_history(&window, reader.history());
             !has_ended

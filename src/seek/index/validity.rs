@@ -75,15 +75,6 @@ impl Points {
         Ok(checksum_of(file, span)? != stated)
     }
 
-    /// Likewise, for all segments that hold data of the `spans`.
-    pub fn has_changed_within(&self, file: &File, spans: &[Range<u64>]) -> io::Result<bool> {
-        let numbers = spans.iter().flat_map(|span| self.segments_of(span));
-        numbers
-            .map(|number| self.has_changed(file, number))
-            .find(|result| !matches!(result, Ok(false)))
-            .unwrap_or(Ok(false))
-    }
-
     /// The records of its appendix, if it has one for this very `file`.
     pub fn appendix(&self, file: &File) -> Option<Vec<u8>> {
         let fingerprint = self.seal.as_ref().filter(|_| self.is_sealed_for(file))?.fingerprint;

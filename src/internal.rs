@@ -3,7 +3,7 @@
 //! This module is no part of the library's API. It may change in any release.
 
 pub use crate::archive::tar::{Packer, Resize, TarCheck};
-pub use crate::archive::{Account, Content, Member, Regular, zip};
+pub use crate::archive::{Account, Content, Member, Regular};
 pub use crate::engine::entries::Packaging;
 pub use crate::engine::job::{ForeignData, Job};
 pub use crate::engine::methods::{MethodRow, Scale};
@@ -18,7 +18,9 @@ pub use crate::io::{Flow, Input, Output, Paused, Section, SharedFile};
 pub use crate::seek::index::{Index, IndexKind, LineMark, count_newlines};
 pub use crate::seek::maker::IndexMaker;
 
+pub use crate::archive::zip::pack as pack_zip;
 pub use crate::cpu::simd::run_len;
+pub use crate::engine::archive::Archive;
 pub use crate::engine::formats::{describe, detect, is_classic, label, read_origin, suffixes};
 pub use crate::engine::seekable::Seekable;
 pub use crate::engine::stream::is_written_by;
@@ -27,6 +29,7 @@ pub use crate::format::shared::settings::Cuts;
 pub use crate::format::shared::summary::details_of;
 pub use crate::pipeline::Threads;
 pub use crate::pipeline::account::{Serial, measure_cpu_times};
+pub use crate::pipeline::{Crew, SideBySide};
 pub use crate::pipeline::{
     Emitter, Pipeline, Placement, Scope, limit_memory_to, linger_until, lock, scope,
 };

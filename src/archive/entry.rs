@@ -5,6 +5,8 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::Family;
+use super::zip::LazyData;
 use crate::format::shared::origin::LocalTime;
 use crate::io::SharedFile;
 
@@ -69,6 +71,10 @@ pub struct Entry {
 /// The attributes that only one kind of archive has.
 #[derive(Clone, Debug, Default)]
 pub struct Extras {
+    /// The kind of archive.
+    pub family: Family,
+    /// In a ZIP file, the data is not shown to a visitor, but can be fetched with this.
+    pub data: Option<Box<LazyData>>,
     /// The fraction of the second in which it was modified.
     pub nanoseconds: u32,
     /// The same moment on the writer's clock. Some ZIP archives have no other time.

@@ -1,9 +1,13 @@
 //! Archives: entries with names, in contrast to the byte streams of [`crate::format`].
 
 mod entry;
+mod names;
+mod quota;
 pub mod tar;
 mod visitor;
 pub mod zip;
 
 pub use entry::{Account, Content, Entry, EntryKind, Extras, Member, Regular};
+pub use names::Family;
+pub use quota::{Metered, Quota};
 pub use visitor::{Interest, Visitor};

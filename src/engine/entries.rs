@@ -6,7 +6,7 @@ use super::decoding::Decoding;
 use super::formats::detect;
 use super::job::Job;
 use super::stream::between;
-use crate::archive::{Visitor, tar, zip};
+use crate::archive::{Metered, Quota, Visitor, tar, zip};
 use crate::error::{Result, refuse_warnings, unwrap_error};
 use crate::format::shared::summary::{Summary, finish};
 use crate::format::{Certainty, Format};
@@ -54,34 +54,51 @@ impl Job {
         reader: impl Read + Send,
         visitor: &mut dyn Visitor,
     ) -> Result<Summary> {
-        between(reader, std::io::sink(), None, |input, nowhere| {
-            input.expect(self.expected_len);
-            input.share(self.shared_file.clone());
-            let packaging = if self.format.is_some_and(|format| format != Format::Zip) {
-                Packaging::Stream
-            } else {
-                Packaging::of(input, self)?
-            };
-            match packaging {
-                Packaging::Zip => {
-                    zip::visit(input, visitor, self.policy(), self.threads, self.max_output)?;
-                    Decoding::after_archive(self, input).run(input, nowhere, &Self::default())
+        self.metered(visitor, |visitor| {
+            between(reader, std::io::sink(), None, |input, nowhere| {
+                input.expect(self.expected_len);
+                input.share(self.shared_file.clone());
+                let packaging = if self.format.is_some_and(|format| format != Format::Zip) {
+                    Packaging::Stream
+                } else {
+                    Packaging::of(input, self)?
+                };
+                match packaging {
+                    Packaging::Zip => {
+                        zip::visit(input, visitor, self.policy(), self.threads)?;
+                        Decoding::after_archive(self, input).run(input, nowhere, &Self::default())
+                    }
+                    Packaging::PlainTar if self.format.is_none() => {
+                        self.read_tar(visitor, |archive, _| {
+                            input.drain(|bytes| archive.feed(bytes))?;
+                            finish(None, input, nowhere, Default::default())
+                        })
+                    }
+                    _ => self.read_tar(visitor, |archive, job| {
+                        let mut shielded = Shield::new(archive);
+                        let result = Decoding::new(job).run(
+                            input,
+                            &mut Output::new(&mut shielded, None),
+                            job,
+                        );
+                        shielded.finish();
+                        result
+                    }),
                 }
-                Packaging::PlainTar if self.format.is_none() => {
-                    self.read_tar(visitor, |archive, _| {
-                        input.drain(|bytes| archive.feed(bytes))?;
-                        finish(None, input, nowhere, Default::default())
-                    })
-                }
-                _ => self.read_tar(visitor, |archive, job| {
-                    let mut shielded = Shield::new(archive);
-                    let result =
-                        Decoding::new(job).run(input, &mut Output::new(&mut shielded, None), job);
-                    shielded.finish();
-                    result
-                }),
-            }
+            })
         })
+    }
+
+    /// Runs `read` with a visitor that is held to the limit on the output.
+    pub(crate) fn metered(
+        &self,
+        visitor: &mut dyn Visitor,
+        read: impl FnOnce(&mut dyn Visitor) -> Result<Summary>,
+    ) -> Result<Summary> {
+        let quota = &Quota::new(self.max_output);
+        let result = read(&mut Metered { visitor, quota, prepaid: 0 });
+        // The reader has taken a refusal by the quota for a failed write.
+        quota.spend(0).and(result)
     }
 
     /// Lets `feed` write a tar archive to its reader, under the job that it is given.
@@ -91,7 +108,7 @@ impl Job {
         feed: impl FnOnce(&mut tar::Reader<V>, &Self) -> Result<Summary>,
     ) -> Result<Summary> {
         let gaps = self.salvage.then(GapCount::default);
-        let mut archive = tar::Reader::new(visitor, self.max_output, gaps.clone());
+        let mut archive = tar::Reader::new(visitor, gaps.clone());
         // The limit on the output is for entries, not for headers.
         let job = Self { gaps, max_output: None, ..self.clone() };
         let mut summary = feed(&mut archive, &job).map_err(unwrap_error)?;

@@ -1,5 +1,6 @@
 //! Whole jobs from start to end, and the tables of formats and methods that drive them.
 
+pub mod archive;
 mod auto;
 pub mod decoding;
 pub mod encoding;

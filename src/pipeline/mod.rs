@@ -8,9 +8,11 @@
 pub mod account;
 mod bridge;
 mod budget;
+mod crew;
 mod order;
 mod placement;
 mod scope;
+mod side_by_side;
 mod stage;
 mod threads;
 
@@ -23,10 +25,12 @@ use crate::io::Flow;
 use account::Serial;
 pub use bridge::{Bridge, Event};
 pub use budget::{Reservation, limit_memory_to};
+pub use crew::Crew;
 pub use order::Emitter;
 use order::Order;
 pub use placement::Placement;
 pub use scope::{Scope, scope};
+pub use side_by_side::SideBySide;
 pub use stage::{Demand, Stage};
 pub use threads::Threads;
 

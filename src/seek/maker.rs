@@ -23,7 +23,7 @@ pub struct IndexMaker {
 
 impl Default for IndexMaker {
     fn default() -> Self {
-        let archive = tar::Reader::new(TableBuilder::default(), None, None);
+        let archive = tar::Reader::new(TableBuilder::default(), None);
         Self { builder: IndexBuilder::default(), archive: Mutex::new(Some(archive)) }
     }
 }

@@ -13,7 +13,7 @@ pub struct TarCheck(Result<Reader<Skipper>>);
 
 impl Default for TarCheck {
     fn default() -> Self {
-        Self(Ok(Reader::new(Skipper, None, None)))
+        Self(Ok(Reader::new(Skipper, None)))
     }
 }
 

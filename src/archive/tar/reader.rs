@@ -31,9 +31,6 @@ pub struct Reader<V> {
     overrides: Overrides,
     global: Overrides,
     body: Option<Body>,
-    max_output: Option<u64>,
-    /// The size of all entries that were wanted.
-    output_len: u64,
     /// Only with salvage.
     gaps: Option<GapCount>,
     warnings: Vec<Warning>,
@@ -58,7 +55,7 @@ enum State {
 }
 
 impl<V: Visitor> Reader<V> {
-    pub fn new(visitor: V, max_output: Option<u64>, gaps: Option<GapCount>) -> Self {
+    pub fn new(visitor: V, gaps: Option<GapCount>) -> Self {
         Self {
             visitor,
             state: State::Header,
@@ -69,8 +66,7 @@ impl<V: Visitor> Reader<V> {
             overrides: Overrides::default(),
             global: Overrides::default(),
             body: None,
-            max_output,
-            output_len: 0,
+
             gaps,
             warnings: Vec::new(),
         }
@@ -299,10 +295,6 @@ impl<V: Visitor> Reader<V> {
             self.state = State::Skipping(entry.extras.span.end);
             self.skip_unwanted(self.offset);
             return Ok(());
-        }
-        self.output_len = self.output_len.saturating_add(len);
-        if let Some(limit) = self.max_output.filter(|&limit| self.output_len > limit) {
-            return Err(Error::OutputLimit(limit));
         }
         (self.body, self.state) = (Some(Body::new(extents, len)), State::Data(end));
         self.end_data_if_due(end)

@@ -244,7 +244,7 @@ mod tests {
             let account = Account { name: text(len / 16), id: 1 << (len % 33) };
             entry.extras.owners = Some([account.clone(), account]);
             (entry.len, entry.modified) = (Some(1 << (len % 40)), Some(rng.i64(-1 << 34..1 << 34)));
-            let (mut bytes, mut reader) = (Vec::new(), Reader::new(Vec::new(), None, None));
+            let (mut bytes, mut reader) = (Vec::new(), Reader::new(Vec::new(), None));
             put_headers(&entry, &mut bytes);
             reader.feed(&bytes).unwrap();
             let read = &mut reader.visitor[0];

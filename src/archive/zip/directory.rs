@@ -5,7 +5,6 @@ use std::fs::File;
 use std::ops::Range;
 
 use super::end::{Location, agrees_with_count, has_magic_at, locate};
-use super::names::Spelling;
 use super::records::read_central_header;
 use super::storage::{STORED, Storage, WRAP};
 use super::{LOCAL_HEADER, SIGNATURE};
@@ -19,8 +18,6 @@ const LOCAL_HEADER_LEN: u64 = 30;
 pub struct Listed {
     /// Its name is not decoded yet.
     pub entry: Entry,
-    /// How the bytes of its name are meant.
-    pub spelling: Spelling,
     /// How its data is kept.
     pub storage: Storage,
     /// From its local header to the next one. It is read from nowhere else.
@@ -52,13 +49,8 @@ impl Directory {
         let mut section = Section { file, span };
         let (mut input, mut entries) = (Input::at(&mut section, start), Vec::new());
         while !input.is_at_end()? && !input.starts_with(&SIGNATURE)? {
-            let (entry, spelling, storage, offset) = read_central_header(&mut input)?;
-            entries.push(Listed {
-                entry,
-                spelling,
-                storage,
-                span: offset.saturating_add(shift)..start,
-            });
+            let (entry, storage, offset) = read_central_header(&mut input)?;
+            entries.push(Listed { entry, storage, span: offset.saturating_add(shift)..start });
         }
         if !agrees_with_count(entries.len() as u64, count) {
             return Err(Damage::EntryCount.at(input.offset()));
@@ -101,11 +93,5 @@ fn unwrap_offsets(file: &File, entries: &mut [Listed]) {
             .find(|&start| start >= least && has_magic_at(file, start, LOCAL_HEADER))
             .unwrap_or(span.start);
         least = span.start.saturating_add(LOCAL_HEADER_LEN).saturating_add(storage.compressed_len);
-    }
-}
-
-impl AsRef<Entry> for Listed {
-    fn as_ref(&self) -> &Entry {
-        &self.entry
     }
 }

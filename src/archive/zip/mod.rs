@@ -5,6 +5,7 @@ mod descriptor;
 mod directory;
 mod end;
 mod fields;
+mod lazy;
 mod legacy;
 mod names;
 mod read;
@@ -17,16 +18,15 @@ mod times;
 mod visit;
 mod write;
 
-pub use directory::{Directory, Listed};
-pub use names::Spelling;
-pub use read::extract;
+pub use directory::Directory;
+pub use lazy::{LazyData, ZipFile};
 pub use recover::{Recovery, recover};
 pub use salvage::{has_entry, salvage};
 pub use stream::ZipDecoder;
 pub use visit::visit;
 pub use write::{encoder, pack};
 
-use crate::error::{Damage, Error, Result};
+use crate::error::Result;
 use crate::format::Certainty;
 use crate::io::Input;
 
@@ -45,11 +45,6 @@ const UNSPANNED: &[u8] = b"PK00PK\x03\x04";
 /// An archive without entries starts with its end.
 pub const MAGICS: [&[u8]; 4] = [&LOCAL_HEADER, &END, SPANNED, UNSPANNED];
 
-/// The error for a later part of a split archive, which only its name tells.
-pub fn split_archive() -> Error {
-    Damage::Split.at(0)
-}
-
 /// Whether the magic ahead starts an archive. Text has no zeros, and the fields behind a magic do.
 pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
     Ok(certainty != Certainty::Certain
@@ -63,6 +58,6 @@ pub fn read_archive_for_fuzzing(file: &std::fs::File, max_output: u64) {
     let _ = recover(file, file.metadata().expect("an open file").len(), Some(max_output));
     let entries = directory.into_iter().flatten().flat_map(|directory| directory.entries);
     for listed in entries.filter(|listed| listed.storage.len <= max_output) {
-        let _ = extract(file, &listed, crate::pipeline::Threads::ONE, &mut |_| Ok(()));
+        let _ = read::extract(file, &listed, crate::pipeline::Threads::ONE, &mut |_| Ok(()));
     }
 }

@@ -4,15 +4,6 @@ use super::fields::Fields;
 
 const UNICODE_PATH: u16 = 0x7075;
 
-/// How the bytes of a name are meant, where they are not UTF-8.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Spelling {
-    /// As they are. A backslash is a letter like any other.
-    Unix,
-    /// In the writer's code page. A backslash may part directories.
-    Dos,
-}
-
 /// The name in the Unicode path field, which holds only while `raw` is the one it was made for.
 pub fn unicode_name<'a>(raw: &[u8], extra: &'a [u8]) -> Option<&'a [u8]> {
     Fields(extra).extras(UNICODE_PATH).find_map(|mut field| {

@@ -1,11 +1,11 @@
 //! An entry's two headers and its descriptor, and the end of an archive: to bytes and back.
 
 use super::fields::{Fields, put};
-use super::names::{Spelling, name_hash, unicode_name};
+use super::names::{name_hash, unicode_name};
 use super::storage::*;
 use super::times::{self, put_unix_time};
 use super::{CENTRAL_HEADER, DESCRIPTOR, END, END64, END64_LOCATOR, LOCAL_HEADER};
-use crate::archive::{Entry, EntryKind, Extras};
+use crate::archive::{Entry, EntryKind, Extras, Family};
 use crate::error::{Damage, Result};
 use crate::format::shared::origin::LocalTime;
 use crate::io::Input;
@@ -178,7 +178,11 @@ pub fn read_local_entry(input: &mut Input) -> Result<(Entry, Storage)> {
     read_local(input, |name, extra, dos_time| Entry {
         name: unicode_name(name, extra).unwrap_or(name).into(),
         modified: times::modified(extra, dos_time),
-        extras: Extras { local_time: Some(LocalTime(dos_time)), ..Extras::default() },
+        extras: Extras {
+            family: Family::DosZip,
+            local_time: Some(LocalTime(dos_time)),
+            ..Extras::default()
+        },
         ..Entry::default()
     })
 }
@@ -197,11 +201,14 @@ pub fn read_local<T>(
 }
 
 /// Returns the offset of the local header too.
-pub fn read_central_header(input: &mut Input) -> Result<(Entry, Spelling, Storage, u64)> {
+pub fn read_central_header(input: &mut Input) -> Result<(Entry, Storage, u64)> {
     let fixed = read_record::<42>(input, CENTRAL_HEADER)?;
     let mut fields = Fields(&fixed);
-    let spelling =
-        if matches!(fields.number(2) >> 8, UNIX | MACOS) { Spelling::Unix } else { Spelling::Dos };
+    let family = if matches!(fields.number(2) >> 8, UNIX | MACOS) {
+        Family::UnixZip
+    } else {
+        Family::DosZip
+    };
     let mut shared = Shared::parse(&mut fields);
     let [comment_len, _, attributes, mut offset] = [2, 4, 4, 4].map(|len| fields.number(len));
     let mut rest =
@@ -212,7 +219,7 @@ pub fn read_central_header(input: &mut Input) -> Result<(Entry, Spelling, Storag
 
     let (name, attributes) =
         (unicode_name(raw_name, extra).unwrap_or(raw_name).into(), attributes as u32);
-    let mode = Some(attributes >> 16).filter(|&mode| spelling == Spelling::Unix && mode != 0);
+    let mode = Some(attributes >> 16).filter(|&mode| family == Family::UnixZip && mode != 0);
     let kind = match mode.map_or(0, |mode| mode & TYPE_MASK) {
         TYPE_DIRECTORY if shared.storage.len == 0 => EntryKind::Directory,
         TYPE_LINK => EntryKind::Symlink,
@@ -225,6 +232,7 @@ pub fn read_central_header(input: &mut Input) -> Result<(Entry, Spelling, Storag
         mode: mode.map(|mode| mode & 0o7777),
         modified: times::modified(extra, shared.dos_time),
         extras: Extras {
+            family,
             local_time: Some(LocalTime(shared.dos_time)),
             is_read_only: mode.is_none() && attributes & DOS_READ_ONLY != 0,
             is_encrypted: shared.storage.flags & IS_ENCRYPTED != 0,
@@ -233,5 +241,5 @@ pub fn read_central_header(input: &mut Input) -> Result<(Entry, Spelling, Storag
         len: Some(shared.storage.len),
         ..Entry::default()
     };
-    Ok((entry, spelling, shared.storage, offset))
+    Ok((entry, shared.storage, offset))
 }

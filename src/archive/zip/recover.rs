@@ -6,12 +6,11 @@ use std::fs::File;
 
 use super::directory::{Directory, Listed};
 use super::end::has_magic_at;
-use super::names::Spelling;
 use super::read::{decode_entry, extract};
 use super::records::{read_central_header, read_local_entry};
 use super::storage::{HAS_DESCRIPTOR, Storage};
 use super::{CENTRAL_HEADER, LOCAL_HEADER};
-use crate::archive::Entry;
+use crate::archive::{Entry, Quota};
 use crate::error::{Damage, Error, Result};
 use crate::format::shared::decoder::Policy;
 use crate::format::shared::rescue::{Patience, Search, search, unless_damaged};
@@ -34,8 +33,7 @@ pub fn recover(file: &File, file_len: u64, max_output: Option<u64>) -> Result<Re
         unless_damaged(Directory::read(file, file_len))?.flatten().filter(|own| !own.has_strays);
     let mut scan = Scan {
         file,
-        max_output,
-        decoded: 0,
+        quota: Quota::new(max_output),
         intact: Vec::new(),
         broken: Vec::new(),
         listed: Vec::new(),
@@ -68,7 +66,7 @@ pub fn recover(file: &File, file_len: u64, max_output: Option<u64>) -> Result<Re
             Some(Listed { storage, span, .. }) => entries.push(Listed { storage, span, ..listed }),
             None if !had_directory => lost.push((listed.entry.name, None)),
             None => match cause_of(extract(file, &listed, Threads::ONE, &mut |bytes| {
-                scan.count(bytes)
+                scan.quota.spend(bytes.len() as u64)
             }))? {
                 Ok(()) => entries.push(listed),
                 Err(cause) => lost.push((listed.entry.name, Some(cause))),
@@ -94,8 +92,7 @@ fn cause_of<T>(result: Result<T>) -> Result<Result<T, Damage>> {
 
 struct Scan<'a> {
     file: &'a File,
-    max_output: Option<u64>,
-    decoded: u64,
+    quota: Quota,
     /// In the order of their offsets.
     intact: Vec<Listed>,
     broken: Vec<(u64, Vec<u8>, Damage)>,
@@ -133,13 +130,6 @@ impl<'a> Scan<'a> {
         Input::of_file(self.file, offset)
     }
 
-    fn count(&mut self, bytes: &[u8]) -> Result<()> {
-        self.decoded += bytes.len() as u64;
-        self.max_output
-            .filter(|&limit| self.decoded > limit)
-            .map_or(Ok(()), |limit| Err(Error::OutputLimit(limit)))
-    }
-
     /// Returns where the entry ends, if that is known.
     fn try_entry(&mut self, input: &mut Input) -> Result<Option<u64>> {
         let offset = input.offset();
@@ -152,11 +142,11 @@ impl<'a> Scan<'a> {
             stated,
             Policy::default(),
             Threads::ONE,
-            &mut |bytes| self.count(bytes),
+            &mut |bytes| self.quota.spend(bytes.len() as u64),
         ))? {
             Ok(storage) => {
                 let span = offset..input.offset();
-                self.intact.push(Listed { entry, spelling: Spelling::Dos, storage, span });
+                self.intact.push(Listed { entry, storage, span });
                 Ok(Some(input.offset()))
             }
             Err(cause) => {
@@ -177,8 +167,8 @@ impl<'a> Scan<'a> {
     fn try_listing(&mut self, input: &mut Input) -> Result<Option<u64>> {
         let header =
             unless_damaged(read_central_header(input))?.filter(|header| is_name(&header.0.name));
-        let Some((entry, spelling, storage, _)) = header else { return Ok(None) };
-        self.listed.push(Listed { entry, spelling, storage, span: 0..0 });
+        let Some((entry, storage, _)) = header else { return Ok(None) };
+        self.listed.push(Listed { entry, storage, span: 0..0 });
         Ok(input.starts_with(b"PK")?.then_some(input.offset()))
     }
 }

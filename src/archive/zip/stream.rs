@@ -77,7 +77,7 @@ impl ZipDecoder {
             }
             Some(CENTRAL_HEADER) => {
                 refuse_beyond(self.central.count)?;
-                self.central.add(&read_central_header(input)?.2);
+                self.central.add(&read_central_header(input)?.1);
                 State::BetweenRecords
             }
             Some(SIGNATURE) => skipping(Fields(&input.read_slice(6)?[4..]).number(2)),

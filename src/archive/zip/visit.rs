@@ -18,9 +18,8 @@ pub fn visit(
     visitor: &mut dyn Visitor,
     policy: Policy,
     threads: Threads,
-    max_output: Option<u64>,
 ) -> Result<()> {
-    let (mut records, mut details, mut output_len) = (ZipDecoder::default(), Details::default(), 0);
+    let (mut records, mut details) = (ZipDecoder::default(), Details::default());
     loop {
         if !(records.is_between_records() && input.starts_with(&LOCAL_HEADER)?) {
             match records.step(input, Stride::Short, &mut details, &mut |_| Ok(()))? {
@@ -42,11 +41,7 @@ pub fn visit(
             continue;
         }
         decode_entry(input, stated, policy, threads, &mut |bytes| {
-            output_len += bytes.len() as u64;
-            match max_output {
-                Some(limit) if output_len > limit => Err(Error::OutputLimit(limit)),
-                _ => visitor.data(bytes).map_err(Error::Write),
-            }
+            visitor.data(bytes).map_err(Error::Write)
         })?;
         visitor.end().map_err(Error::Write)?;
     }

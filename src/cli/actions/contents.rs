@@ -2,15 +2,12 @@
 
 use std::env;
 
-use crate::cli::archives::contents::Lister;
-use crate::cli::archives::{self, Archive};
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
-use crate::cli::run;
 use crate::cli::run::task::Task;
-use crate::cli::system::stdio;
+use crate::cli::{archives, run};
 
 const RULES: Rules = Rules {
     reads: Data::Compressed,
@@ -24,10 +21,5 @@ pub fn run(request: &Request) -> Outcome<Status> {
 }
 
 fn list(task: &mut Task) -> Outcome {
-    let stdout = stdio::stdout()?;
-    let lister = Lister::new(&stdout, task.plan.verbosity);
-    match archives::open_any(task, Some(&env::temp_dir()))? {
-        Archive::Zip(archive) => archive.list(lister, task.journal),
-        Archive::Tar(archive) => archive.list(task, lister),
-    }
+    archives::open_any(task, Some(&env::temp_dir()))?.list(task)
 }

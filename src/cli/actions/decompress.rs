@@ -39,7 +39,7 @@ fn decompress(task: &mut Task) -> Outcome {
     let (plan, source) = (task.plan, task.source);
     task.require_suffix_in_tree()?;
     if let Some(archive) = archives::open_zip(task)? {
-        return archive.extract(task.journal);
+        return archive.extract(task);
     }
     let is_replaced = plan.destination == Destination::Beside && source.path.is_some();
     if is_replaced

@@ -1,6 +1,6 @@
 //! `-x`: extracts each operand, whichever kind of archive it is.
 
-use crate::cli::archives::{self, Archive, target_directory};
+use crate::cli::archives::{self, target_directory};
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::report::outcome::Outcome;
@@ -20,8 +20,5 @@ pub fn run(request: &Request) -> Outcome<Status> {
 
 fn extract(task: &mut Task) -> Outcome {
     let scratch = (!task.plan.destination.is_stream()).then(|| target_directory(task.plan));
-    match archives::open_any(task, scratch)? {
-        Archive::Zip(archive) => archive.extract(task.journal),
-        Archive::Tar(archive) => archive.extract(task),
-    }
+    archives::open_any(task, scratch)?.extract(task)
 }

@@ -14,7 +14,7 @@ use crate::cli::report::listing::Row;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
-use crate::cli::run::task::{ALL, Shortcuts, Task};
+use crate::cli::run::task::{ALL, Task};
 use crate::cli::{archives, run};
 
 const RULES: Rules = Rules {
@@ -59,17 +59,16 @@ fn list(task: &mut Task) -> Outcome {
 
 /// What `-l` needs, without decoding if that can be.
 fn measure(task: &mut Task) -> Outcome<Summary> {
-    let mut shortcuts = task.shortcuts()?;
+    let mut seekable = task.seekable()?;
     // Like gzip, we check what we list, unless there is an index.
-    let quick =
-        shortcuts.as_mut().filter(|Shortcuts { file, .. }| file.has_index() || !file.takes_index());
-    let summary = match quick.map(|shortcuts| shortcuts.file.measure()).transpose()?.flatten() {
+    let quick = seekable.as_mut().filter(|file| file.has_index() || !file.takes_index());
+    let summary = match quick.map(|file| file.measure()).transpose()?.flatten() {
         Some(mut summary) => {
             task.report_warnings(&mut summary.warnings);
             summary
         }
         None => task.decode(None, &ALL, &mut io::sink())?,
     };
-    task.tell_of_misfit(shortcuts);
+    task.report_unused_index(seekable.as_ref());
     Ok(summary)
 }

@@ -7,7 +7,7 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use rzcompress::internal::{IndexMaker, Input, Job, Output, Packer, Resize, lock, zip};
+use rzcompress::internal::{IndexMaker, Input, Job, Output, Packer, Resize, lock, pack_zip};
 use rzcompress::{Entry, Error};
 
 use crate::cli::archives::gather::Gatherer;
@@ -74,7 +74,7 @@ fn pack(
             |members| Packer::new(members, |entry: &Entry, resize| warn_of(resize, entry, journal));
         match container {
             Container::Zip => {
-                zip::pack(members, &mut Output::new(&mut writer, None), file, &job.settings()?)
+                pack_zip(members, &mut Output::new(&mut writer, None), file, &job.settings()?)
                     .map(|()| 0)
             }
             Container::CompressedTar => {

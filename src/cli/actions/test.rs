@@ -36,7 +36,7 @@ fn test(task: &mut Task) -> Outcome {
         return Err(task.wrong_suffix(path));
     }
     if let Some(archive) = archives::open_zip(task)? {
-        return archive.test(task.journal);
+        return archive.test(task);
     }
     if !task.is_selected()? {
         return Ok(());

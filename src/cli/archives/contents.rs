@@ -9,7 +9,7 @@ use jiff::tz::TimeZone;
 use rzcompress::internal::Account;
 use rzcompress::{Entry, EntryKind, Error, Interest, Visitor};
 
-use super::tar::Consumer;
+use super::consumer::{Consumer, link_text};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Verbosity;
@@ -57,7 +57,7 @@ impl<'a> Lister<'a> {
             EntryKind::HardLink => *line += " link to ",
             _ => return Ok(()),
         }
-        quote(&entry.link, line)
+        quote(&link_text(entry).unwrap_or("?".into()), line)
     }
 }
 

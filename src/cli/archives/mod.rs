@@ -1,17 +1,20 @@
 //! Archives, as the command packs, lists and extracts them.
 //!
-//! `entries`, `unpack`, `contents` and `gather` know only [`Entry`](rzcompress::Entry), and serve every kind.
+//! The library yields the entries of every kind of archive. `read` selects among them, and shows
+//! them to one consumer: the extractor, the joiner or the lister.
 
-pub mod contents;
-mod entries;
+mod consumer;
+mod contents;
+mod extract;
 pub mod gather;
+mod join;
+mod losses;
 mod open;
+mod orphans;
+mod read;
 mod resized;
-mod tar;
 mod tar_extras;
-mod unpack;
-mod zip;
 
-pub use open::{Archive, open_any, open_zip};
-pub use tar::NO_END_MARKER;
-pub use unpack::target_directory;
+pub use extract::target_directory;
+pub use open::{open_any, open_zip};
+pub use read::NO_END_MARKER;

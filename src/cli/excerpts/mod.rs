@@ -8,12 +8,12 @@ mod tail;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use rzcompress::internal::{LineMark, Output, Result, Section};
+use rzcompress::internal::{LineMark, Output, Result, Section, Seekable};
 use rzcompress::{Damage, Error, Summary, Warning};
 
 use crate::cli::flags::excerpt::{Excerpt, Start, Unit};
 use crate::cli::report::outcome::Outcome;
-use crate::cli::run::task::{Shortcuts, Task};
+use crate::cli::run::task::Task;
 use limited::Limited;
 pub use span::Records;
 use span::{Bound, SpanWriter, StopPolicy, unwrap_write_error};
@@ -27,7 +27,7 @@ const SHORTEST_STEP: u64 = 64 << 10;
 /// One operand, which may be decoded several times.
 pub struct Finder<'t, 'a> {
     task: &'t mut Task<'a>,
-    shortcuts: Option<Shortcuts<'a>>,
+    seekable: Option<Seekable<'a>>,
     had_index: bool,
     /// Of all passes, each once.
     warnings: Vec<Warning>,
@@ -36,9 +36,9 @@ pub struct Finder<'t, 'a> {
 impl<'t, 'a> Finder<'t, 'a> {
     pub fn new(task: &'t mut Task<'a>) -> Outcome<Self> {
         task.job.accepts_unfinished = task.plan.personality.tool.is_native;
-        let shortcuts = task.shortcuts()?;
-        let had_index = shortcuts.as_ref().is_some_and(|shortcuts| shortcuts.file.has_index());
-        Ok(Self { task, shortcuts, had_index, warnings: Vec::new() })
+        let seekable = task.seekable()?;
+        let had_index = seekable.as_ref().is_some_and(|file| file.has_index());
+        Ok(Self { task, seekable, had_index, warnings: Vec::new() })
     }
 
     /// The number of newlines in the data.
@@ -95,14 +95,12 @@ impl<'t, 'a> Finder<'t, 'a> {
         writer: &mut Limited,
     ) -> Result<()> {
         let limit = self.task.plan.job.max_output.unwrap_or(u64::MAX);
-        let is_pipe = self.shortcuts.is_none();
+        let is_pipe = self.seekable.is_none();
         let capacity = if is_pipe { limit } else { MAX_HELD };
         let (count, mut latest) = (count.min(distance), u64::MAX);
         loop {
-            let offset = self
-                .shortcuts
-                .as_mut()
-                .map_or(Ok(0), |shortcuts| shortcuts.file.landing_before(latest))?;
+            let offset =
+                self.seekable.as_mut().map_or(Ok(0), |file| file.landing_before(latest))?;
             let mut tail = Tail::new(unit, distance, capacity);
             self.decode(&(offset..u64::MAX), &mut tail)?;
             let found = tail.count();
@@ -135,7 +133,7 @@ impl<'t, 'a> Finder<'t, 'a> {
 
     /// Decodes from the `mark` on, and writes what is in the `span`.
     fn copy(&mut self, mark: LineMark, span: Range<Bound>, writer: &mut Limited) -> Result<()> {
-        let policy = if self.shortcuts.is_some() { StopPolicy::Later } else { StopPolicy::AtOnce };
+        let policy = if self.seekable.is_some() { StopPolicy::Later } else { StopPolicy::AtOnce };
         let mut writer = SpanWriter::new(writer, mark, span, policy);
         let was_unfinished = self.warnings.contains(&Warning::Unfinished);
         let result = self.decode(&writer.needed(), &mut writer);
@@ -150,7 +148,7 @@ impl<'t, 'a> Finder<'t, 'a> {
     }
 
     fn decode(&mut self, wanted: &Range<u64>, writer: &mut (dyn Write + Send)) -> Result<()> {
-        let summary = self.task.decode_quietly(self.shortcuts.as_mut(), wanted, writer)?;
+        let summary = self.task.decode_quietly(self.seekable.as_mut(), wanted, writer)?;
         self.task.tell_of_joined_entries(&summary);
         self.note(summary);
         Ok(())
@@ -167,8 +165,8 @@ impl<'t, 'a> Finder<'t, 'a> {
     }
 
     fn line_mark(&mut self, is_early_enough: impl Fn(LineMark) -> bool) -> Result<LineMark> {
-        match &mut self.shortcuts {
-            Some(shortcuts) => shortcuts.file.line_mark(is_early_enough),
+        match &mut self.seekable {
+            Some(file) => file.line_mark(is_early_enough),
             None => Ok(LineMark::default()),
         }
     }
@@ -180,13 +178,11 @@ impl<'t, 'a> Finder<'t, 'a> {
 
     fn finish(mut self) -> Outcome {
         // Damage in the file looks like a wrong index. Only the file's checksums tell them apart.
-        if self.had_index
-            && self.shortcuts.as_ref().is_some_and(|shortcuts| !shortcuts.file.has_index())
-        {
+        if self.had_index && self.seekable.as_ref().is_some_and(|file| !file.has_index()) {
             self.verify()?;
         }
         self.task.report_warnings(&mut self.warnings);
-        self.task.tell_of_misfit(self.shortcuts);
+        self.task.report_unused_index(self.seekable.as_ref());
         Ok(())
     }
 }

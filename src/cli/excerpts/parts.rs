@@ -35,20 +35,17 @@ impl Finder<'_, '_> {
         }
         self.copy(mark, span, writer)?;
         // If the index has no checksums, the last part answers for the file, so that not all succeed.
-        if number == count
-            && self.shortcuts.as_ref().is_some_and(|shortcuts| shortcuts.file.may_miss_damage())
-        {
+        if number == count && self.seekable.as_ref().is_some_and(|file| file.may_miss_damage()) {
             self.verify()?;
         }
         Ok(())
     }
 
     fn plain_len(&mut self) -> Outcome<u64> {
-        let shortcuts = self
-            .shortcuts
+        let file = self
+            .seekable
             .as_mut()
             .ok_or_else(|| Stop::failed("--part needs a file, not a stream"))?;
-        let file = &mut shortcuts.file;
         if let Some(summary) = file.measure()?.or_else(|| file.summary_when_indexed()) {
             return Ok(self.note(summary));
         }

@@ -18,8 +18,8 @@ use rzcompress::internal::Threads;
 
 use crate::cli::system::limits::spare_descriptors;
 
-/// The input, the output, and two for a moment.
-const DESCRIPTORS_PER_FILE: usize = 4;
+/// A thread has its input and its output open. Waiting batches hold up to three directories for it.
+const DESCRIPTORS_PER_FILE: usize = 5;
 const MAX_SIDE_BY_SIDE: usize = 64;
 
 /// How many of the `threads` may each work on a file of their own.

@@ -15,7 +15,7 @@ use rzcompress::Method;
 
 use super::files::survey::has_entry;
 use super::flags::args::Args;
-use super::names::patterns::{Selection, Verdict};
+use super::names::patterns::Selection;
 use super::names::suffix::{TarSuffix, method_by_suffix, tar_suffix, unwritten_by_suffix};
 use super::plan::action::{Action, Container};
 use super::report::text::printable;
@@ -107,7 +107,7 @@ fn entries_among_archives(args: &Args) -> Option<TarLine<'_>> {
     let suspects = others().filter(|name| is_missing(name) || is_alone && args.force);
     let patterns: Vec<_> = suspects.map(|name| tar_line::pattern_for(name)).collect();
     let selection = Selection::new(&patterns, &[]).ok().filter(|_| !patterns.is_empty())?;
-    has_entry(archive.as_ref(), |name| selection.judge(name) == Verdict::Taken).then_some(line)
+    has_entry(archive.as_ref(), |name| selection.takes(name)).then_some(line)
 }
 
 /// Whether `name` is like that of an archive or of a compressed file.

@@ -160,6 +160,10 @@ impl Selection {
         self.included.is_empty() && self.excluded.is_empty()
     }
 
+    pub fn takes(&self, path: &[u8]) -> bool {
+        self.judge(path) == Verdict::Taken
+    }
+
     pub fn judge(&self, path: &[u8]) -> Verdict {
         if self.included.iter().chain(&self.excluded).all(|rule| rule.required.find(path).is_none())
         {

@@ -9,7 +9,6 @@ use rzcompress::internal::Foreign;
 
 use super::task::Task;
 use crate::cli::files::operands::Found;
-use crate::cli::names::patterns::Verdict;
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::{Status, Verbosity};
@@ -38,7 +37,7 @@ impl<'a> Task<'a> {
     pub fn is_selected(&self) -> Outcome<bool> {
         let selection = &self.plan.selection;
         match &self.source.path {
-            Some(path) => Ok(selection.judge(path.as_os_str().as_bytes()) == Verdict::Taken),
+            Some(path) => Ok(selection.takes(path.as_os_str().as_bytes())),
             None if selection.takes_all() => Ok(true),
             None => Err(Stop::failed("--include and --exclude need a named file")),
         }

@@ -10,7 +10,7 @@ use anyhow::Context;
 use rzcompress::Summary;
 use rzcompress::internal::{Index, IndexKind, IndexMaker};
 
-use super::task::{ALL, Shortcuts, Task};
+use super::task::{ALL, Task};
 use crate::cli::files::indexes;
 use crate::cli::files::operands::{Found, Operand};
 use crate::cli::files::output::{Asking, Attributes, Named, Target, cannot_write};
@@ -43,7 +43,7 @@ impl Task<'_> {
 
     /// Goes on from the last point of the file's index, if the file was unfinished or has grown.
     fn extend_index(&mut self) -> Outcome<Option<(Arc<IndexMaker>, Summary)>> {
-        let Some(Shortcuts { mut file, .. }) = self.shortcuts()? else { return Ok(None) };
+        let Some(mut file) = self.seekable()? else { return Ok(None) };
         let mut extended =
             file.extend_index(Counted(self.source.reader()), &self.job_for_reading())?;
         match &mut extended {
@@ -74,14 +74,14 @@ impl Task<'_> {
     }
 
     fn start_index(&mut self, compressed: Option<&Path>) -> Outcome<Arc<IndexMaker>> {
-        let has_name = self.index_name(compressed, IndexKind::Bgzip).is_some();
+        let has_name = self.index_path(compressed, IndexKind::Bgzip).is_some();
         Stop::fail_if(!has_name, "an index needs a named file to stand beside, or --index-file")?;
         let builder = Arc::new(IndexMaker::default());
         self.job.indexer = Some(builder.clone());
         Ok(builder)
     }
 
-    fn index_name(&self, compressed: Option<&Path>, kind: IndexKind) -> Option<PathBuf> {
+    fn index_path(&self, compressed: Option<&Path>, kind: IndexKind) -> Option<PathBuf> {
         // For a stream, bgzip goes by the name that the file would have got.
         let presumed = self
             .source
@@ -105,7 +105,7 @@ impl Task<'_> {
             is_for_bgzip && matches!(kind, IndexKind::Gztool),
             "is gzip, but not BGZF; not indexed",
         )?;
-        let mut path = self.index_name(compressed, kind).context("the index has no name")?;
+        let mut path = self.index_path(compressed, kind).context("the index has no name")?;
         if plan.index_name.is_some() {
             match Named::open(&path)? {
                 Named::File(behind) => path = behind,
@@ -167,6 +167,7 @@ pub fn index_archive(
         name: &printable(path),
         journal,
         shared_stream: None,
+        index_name: None,
     };
     task.write_index(indexer.finish_writing(plain_len, Some(&source.file)), Some(path))
 }

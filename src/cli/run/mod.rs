@@ -1,7 +1,6 @@
 //! What the actions share: going through the operands, and reporting on them in order.
 
 mod choice;
-mod delivery;
 mod indexing;
 mod join;
 mod misnamed;

@@ -2,15 +2,14 @@
 
 use std::collections::HashSet;
 use std::ffi::OsString;
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{fs, iter};
 
 use rzcompress::Error;
-use rzcompress::internal::{Flow, Pipeline, Result};
+use rzcompress::internal::{Result, SideBySide};
 
-use super::delivery::{Courier, Delivery};
 use super::task::{Work, perform};
 use crate::cli::files::indexes::indexed_names;
 use crate::cli::files::operands::{Operand, Walk};
@@ -26,9 +25,6 @@ const LARGE_FILE: u64 = 8 << 20;
 /// On the way to standard output, a file's data must wait in memory for the files before it.
 const LARGE_FOR_STREAM: u64 = 1 << 20;
 const MAX_GROUP: usize = 4096;
-/// Tiny files go to a thread in batches. A file weighs its size, and so much for being a file.
-const BATCH_WEIGHT: u64 = 32 << 10;
-const FILE_WEIGHT: u64 = 2 << 10;
 /// A file's own work is granted its memory later, so room for that is asked for in advance, in MiB.
 const MEMORY_PER_FILE: usize = 48;
 
@@ -85,40 +81,32 @@ fn run_group(
     plan: &Plan,
     work: &Work,
     mut group: impl Iterator<Item = Operand> + Send,
-    mut report: impl FnMut(&Journal) -> Result<()> + Send,
+    report: impl FnMut(&Journal) -> Result<()> + Send,
 ) -> Result<()> {
     let threads = side_by_side(plan.job.threads);
     let first: Vec<_> = group.by_ref().take(threads.count()).collect();
     let threads_each = plan.job.threads.share(first.len());
     let memory = if first.len() > 1 { MEMORY_PER_FILE } else { 0 };
-    let mut operands = first.into_iter().chain(group).peekable();
+    let operands = first.into_iter().chain(group).map(|operand| {
+        let len = operand.len();
+        (operand, len)
+    });
     let stdout = (plan.destination == Destination::Stdout)
         .then(stdio::stdout)
         .transpose()
         .map_err(Error::Write)?;
-    let mut stream = stdout.as_ref().map(DataFile::new);
-    Pipeline { threads, backlog: 16, memory }.run(
-        |(batch, _): &mut (Vec<Operand>, Delivery)| {
-            let mut weight = 0;
-            while weight < BATCH_WEIGHT
-                && let Some(operand) = operands.next()
-            {
-                weight += FILE_WEIGHT + operand.len();
-                batch.push(operand);
-            }
-            Ok(Flow::last_if(operands.peek().is_none()))
-        },
-        |(batch, delivery), emitter| {
-            let mut courier = Courier { delivery, emitter };
-            for operand in batch.drain(..) {
-                let shared = stdout.is_some().then_some(&mut courier as _);
-                let journal = perform(plan, work, operand, threads_each, shared);
-                courier.add(journal)?;
-            }
-            courier.hand_over()
-        },
-        |delivery: &Delivery| delivery.deliver(stream.as_mut(), &mut report),
-    )?;
+    let stream: &mut (dyn Write + Send) = match &stdout {
+        Some(stdout) => &mut DataFile::new(stdout),
+        None => &mut io::sink(),
+    };
+    SideBySide { threads, memory, stream, is_urgent: |journal: &Journal| !journal.is_silent() }
+        .run(
+            operands,
+            |operand, shared| {
+                perform(plan, work, operand, threads_each, stdout.is_some().then_some(shared))
+            },
+            report,
+        )?;
     stdout.map_or(Ok(()), calls::close).map_err(Error::Write)
 }
 

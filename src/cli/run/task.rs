@@ -30,6 +30,8 @@ pub struct Task<'a> {
     pub source: &'a Source,
     pub name: &'a str,
     pub journal: &'a mut Journal,
+    /// The name of the index that was found for the source, for messages.
+    pub index_name: Option<String>,
     /// Takes the place of standard output, while other files are decoded to that too.
     pub shared_stream: Option<&'a mut (dyn Write + Send)>,
 }
@@ -57,6 +59,7 @@ pub fn perform(
             source: &source,
             name: &name,
             journal: &mut journal,
+            index_name: None,
             shared_stream: shared_stream.map(|stream| stream as _),
         })
     });
@@ -72,9 +75,9 @@ impl<'a> Task<'a> {
         let gains_by_index = self.source.metadata.len() >= LONG_FILE
             && self.job.threads.allow(2)
             && !self.job.salvage;
-        let mut shortcuts = if gains_by_index { self.shortcuts()? } else { None };
-        let summary = self.decode(shortcuts.as_mut(), &ALL, writer)?;
-        self.tell_of_misfit(shortcuts);
+        let mut seekable = if gains_by_index { self.seekable()? } else { None };
+        let summary = self.decode(seekable.as_mut(), &ALL, writer)?;
+        self.report_unused_index(seekable.as_ref());
         Ok(summary)
     }
 
@@ -100,11 +103,11 @@ impl<'a> Task<'a> {
     /// Writes the data from the start of `wanted` on, at least to its end.
     pub fn decode(
         &mut self,
-        shortcuts: Option<&mut Shortcuts>,
+        seekable: Option<&mut Seekable>,
         wanted: &Range<u64>,
         writer: &mut (dyn Write + Send),
     ) -> Result<Summary> {
-        let mut summary = self.decode_quietly(shortcuts, wanted, writer)?;
+        let mut summary = self.decode_quietly(seekable, wanted, writer)?;
         self.report_warnings(&mut summary.warnings);
         self.tell_of_joined_entries(&summary);
         Ok(summary)
@@ -113,14 +116,14 @@ impl<'a> Task<'a> {
     /// Likewise, but the caller must report the warnings.
     pub fn decode_quietly(
         &self,
-        shortcuts: Option<&mut Shortcuts>,
+        seekable: Option<&mut Seekable>,
         wanted: &Range<u64>,
         writer: &mut (dyn Write + Send),
     ) -> Result<Summary> {
         let (reader, writer) = (Counted(self.source.reader()), Counted(writer));
         let job = Job { skipped: wanted.start, ..self.job_for_reading() };
-        let result = match shortcuts {
-            Some(Shortcuts { file, .. }) => file.decompress(wanted, reader, writer, &job),
+        let result = match seekable {
+            Some(file) => file.decompress(wanted, reader, writer, &job),
             None => job.decompress(reader, writer),
         };
         result.map_err(|error| self.explain(error))
@@ -170,7 +173,7 @@ impl<'a> Task<'a> {
     }
 
     /// `None` if the source can only be read from front to back.
-    pub fn shortcuts(&self) -> Outcome<Option<Shortcuts<'a>>> {
+    pub fn seekable(&mut self) -> Outcome<Option<Seekable<'a>>> {
         let Source { file, metadata, path, .. } = self.source;
         if !self.source.is_seekable() {
             return Ok(None);
@@ -185,14 +188,15 @@ impl<'a> Task<'a> {
             printable(path)
         });
         let is_named = file.takes_index() && self.plan.personality.tool.is_native;
-        let index_name =
+        self.index_name =
             index_name.or(self.plan.index_name.as_ref().filter(|_| is_named).map(printable));
-        Ok(Some(Shortcuts { file, index_name }))
+        Ok(Some(file))
     }
 
-    /// For after a job that went well, so that the file is not at fault. No data is the worse for it.
-    pub fn tell_of_misfit(&mut self, shortcuts: Option<Shortcuts>) {
-        if let Some(Shortcuts { file, index_name: Some(name) }) = shortcuts
+    /// Says if the index of the `file` did not fit it. Call this after a job that went well, since
+    /// damage in the file looks the same.
+    pub fn report_unused_index(&mut self, file: Option<&Seekable>) {
+        if let (Some(file), Some(name)) = (file, &self.index_name)
             && !file.has_index()
         {
             let is_missing =
@@ -201,10 +205,4 @@ impl<'a> Task<'a> {
             self.journal.inform(self.name, format!("{name} {fault}; not used"));
         }
     }
-}
-
-/// A regular file, and the name of the index that was found for it.
-pub struct Shortcuts<'a> {
-    pub file: Seekable<'a>,
-    index_name: Option<String>,
 }

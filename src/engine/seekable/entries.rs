@@ -35,18 +35,21 @@ impl Seekable<'_> {
             self.ask(|landings, file| landings.vouch_for(file, spans))?;
         }
         let packaging = Packaging::of(&mut Input::new(Section::whole(self.file.file)), job)?;
-        job.read_tar(visitor, |archive, job| match spans.filter(|_| self.has_index()) {
-            _ if packaging == Packaging::PlainTar => self.feed_plain(archive),
-            None => self.decompress(&(0..u64::MAX), reader, archive, job),
-            Some(spans) => {
-                for span in spans {
-                    archive.jump_to(span.start);
-                    let mut front = Front { writer: &mut *archive, left: span.end - span.start };
-                    self.decompress(&span, &mut reader, &mut front, job)?;
+        job.metered(visitor, |visitor| {
+            job.read_tar(visitor, |archive, job| match spans.filter(|_| self.has_index()) {
+                _ if packaging == Packaging::PlainTar => self.feed_plain(archive),
+                None => self.decompress(&(0..u64::MAX), reader, archive, job),
+                Some(spans) => {
+                    for span in spans {
+                        archive.jump_to(span.start);
+                        let mut front =
+                            Front { writer: &mut *archive, left: span.end - span.start };
+                        self.decompress(&span, &mut reader, &mut front, job)?;
+                    }
+                    archive.stop();
+                    Ok(Summary::of(self.format, self.file.len, 0))
                 }
-                archive.stop();
-                Ok(Summary::of(self.format, self.file.len, 0))
-            }
+            })
         })
     }
 

@@ -10,9 +10,9 @@ use crate::cli::report::text::printable_bytes;
 
 /// The entries that were found, in order.
 #[derive(Default)]
-pub struct Survivors(Vec<Survivor>);
+pub struct FoundEntries(Vec<FoundEntry>);
 
-struct Survivor {
+struct FoundEntry {
     name: Vec<u8>,
     span: Range<u64>,
     is_taken: bool,
@@ -20,10 +20,10 @@ struct Survivor {
     is_named: bool,
 }
 
-impl Survivors {
+impl FoundEntries {
     pub fn add(&mut self, entry: &Entry, is_taken: bool) {
         let (name, span) = (entry.name.clone(), entry.extras.span.clone());
-        self.0.push(Survivor { name, span, is_taken, is_named: false });
+        self.0.push(FoundEntry { name, span, is_taken, is_named: false });
     }
 
     /// For the last entry, which has been called damaged.
@@ -32,13 +32,13 @@ impl Survivors {
     }
 
     pub fn names(&self) -> impl Iterator<Item = &[u8]> {
-        self.0.iter().map(|survivor| &survivor.name[..])
+        self.0.iter().map(|entry| &entry.name[..])
     }
 
     /// Gives the lines for the `warnings` that have a place in the data, and leaves the others.
     pub fn report(&mut self, warnings: &mut Vec<Warning>, archive: &str, journal: &mut Journal) {
         let mut gaps = Vec::new();
-        let count_before = |entries: &[Survivor], offset| {
+        let count_before = |entries: &[FoundEntry], offset| {
             entries.partition_point(|entry| entry.span.start < offset)
         };
         warnings.retain(|warning| {

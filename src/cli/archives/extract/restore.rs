@@ -1,8 +1,8 @@
-//! The attributes that a tar entry gets on this system.
+//! The attributes that an entry gets on this system.
 
 use filetime::FileTime;
 use rustix::fs::Mode;
-use rzcompress::Entry;
+use rzcompress::{Entry, EntryKind};
 
 use crate::cli::files::output::{Attributes, Restored};
 use crate::cli::plan::Plan;
@@ -28,6 +28,13 @@ impl Restorer {
     }
 
     pub fn attributes(&self, entry: &Entry) -> Attributes<'static> {
+        // On a directory, Windows means something else by the read-only bit.
+        if entry.extras.is_read_only && entry.kind == EntryKind::File {
+            return Attributes::ReadOnly { modified: entry.modified };
+        }
+        if entry.is_from_zip() {
+            return Attributes::New { mode: entry.mode, modified: entry.modified };
+        }
         let modified = entry
             .modified
             .map(|seconds| FileTime::from_unix_time(seconds, entry.extras.nanoseconds));

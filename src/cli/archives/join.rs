@@ -1,14 +1,19 @@
-//! Writes the data of a tar archive's files to one stream.
+//! Writes the data of an archive's files to one stream.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::mem;
 
+use super::consumer::{Consumer, UNSUPPORTED, record};
+use crate::cli::files::output::Named;
+use crate::cli::files::source::Source;
+use crate::cli::plan::{Destination, Plan};
+use crate::cli::run::outlet::close;
+use crate::cli::run::task::Task;
+use crate::cli::system::stdio;
+use rzcompress::internal::Threads;
 use rzcompress::{Entry, EntryKind, Error, Interest, Visitor};
 
-use super::super::entries::record;
-use super::{Consumer, NAMING, UNSUPPORTED};
-use crate::cli::plan::Plan;
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -17,22 +22,34 @@ use crate::cli::system::stdio::DataFile;
 
 const BUFFER_LEN: usize = 64 << 10;
 
+/// Where the data of all entries goes, if the destination is a stream.
+pub fn open_stream(plan: &Plan, archive: &Source) -> Outcome<File> {
+    let stream = match &plan.destination {
+        Destination::Named(path) if let Named::Stream(stream) = Named::open(path)? => stream,
+        _ => stdio::stdout()?,
+    };
+    Stop::fail_if(archive.is_same_file(&stream.metadata()?), "is also the output")?;
+    Ok(stream)
+}
+
 pub struct Joiner<'a> {
     plan: &'a Plan,
     archive: &'a str,
-    stream: BufWriter<Counted<DataFile<&'a File>>>,
-    /// Of the current entry.
+    stream: BufWriter<Counted<DataFile<File>>>,
+    threads: Threads,
+    /// The name of the current entry.
     name: Vec<u8>,
     orphans: Vec<Entry>,
     journal: Journal,
 }
 
 impl<'a> Joiner<'a> {
-    pub fn new(plan: &'a Plan, archive: &'a str, stream: &'a File) -> Self {
+    pub fn new(task: &Task<'a>, stream: File) -> Self {
         let stream = BufWriter::with_capacity(BUFFER_LEN, Counted(DataFile::new(stream)));
         Self {
-            plan,
-            archive,
+            plan: task.plan,
+            archive: task.name,
+            threads: task.job.threads,
             stream,
             name: Vec::new(),
             orphans: Vec::new(),
@@ -48,10 +65,17 @@ impl<'a> Joiner<'a> {
 impl Visitor for Joiner<'_> {
     fn begin(&mut self, entry: &Entry) -> io::Result<Interest> {
         self.name.clone_from(&entry.name);
+        if let Some(data) = &entry.extras.data {
+            match data.write_to(&mut self.stream, self.threads) {
+                Err(Error::Write(error)) => return Err(error),
+                result => self.record(result.map_err(Stop::from)),
+            }
+            return Ok(Interest::Skip);
+        }
         match entry.kind {
             EntryKind::File => return Ok(Interest::Read),
             // As in tar, the data of a file with several names is written once.
-            EntryKind::HardLink if !NAMING.is_selected(self.plan, &entry.link) => {
+            EntryKind::HardLink if !self.plan.selection.takes(&entry.link) => {
                 self.orphans.push(entry.clone())
             }
             EntryKind::Unsupported => self.record(Err(Stop::failed(UNSUPPORTED))),
@@ -80,8 +104,9 @@ impl Consumer for Joiner<'_> {
         mem::take(&mut self.orphans)
     }
 
-    fn finish(mut self, journal: &mut Journal) -> Outcome {
+    fn finish(self, journal: &mut Journal) -> Outcome {
         journal.append(&self.journal);
-        Ok(self.stream.flush().map_err(Error::Write)?)
+        let stream = self.stream.into_inner().map_err(|error| Error::Write(error.into_error()))?;
+        close(stream.0.into_inner())
     }
 }

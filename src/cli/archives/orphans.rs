@@ -5,8 +5,6 @@ use std::path::PathBuf;
 
 use rzcompress::{Entry, EntryKind};
 
-use super::NAMING;
-
 pub struct Orphans {
     /// By the path that they link to. The first takes the data, and the others link to the first.
     families: HashMap<PathBuf, Family>,
@@ -21,7 +19,7 @@ impl Orphans {
     pub fn new(links: Vec<Entry>) -> Self {
         let mut families = HashMap::<_, Family>::new();
         for link in links {
-            let original = NAMING.relative_path(&link.link).unwrap_or_default();
+            let original = link.linked_path().unwrap_or_default();
             families
                 .entry(original)
                 .or_insert(Family { links: Vec::new(), has_data: false })
@@ -37,7 +35,7 @@ impl Orphans {
 
     /// The `entry` under the name of a link to it, if there is one.
     pub fn adopt(&mut self, entry: &Entry) -> Option<Entry> {
-        let family = self.families.get_mut(&NAMING.relative_path(&entry.name).ok()?)?;
+        let family = self.families.get_mut(&entry.path()?)?;
         let is_original = matches!(entry.kind, EntryKind::File | EntryKind::Symlink)
             && entry.extras.span.start < family.links[0].extras.span.start;
         family.has_data |= is_original;

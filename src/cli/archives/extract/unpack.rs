@@ -4,7 +4,6 @@
 //! followed on the way to an entry, and the caller makes the archive's own links last.
 
 use std::ffi::OsStr;
-use std::fs::File;
 use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -17,8 +16,7 @@ use rustix::fs::{
 use rustix::io::Errno;
 
 use crate::cli::files::output::{
-    Asking, Attributes, Existing, Named, Shortfall, Sparse, Staged, Target, cannot_write,
-    not_overwritten,
+    Asking, Attributes, Existing, Shortfall, Sparse, Staged, Target, cannot_write, not_overwritten,
 };
 use crate::cli::files::source::Source;
 use crate::cli::files::tree::Tree;
@@ -27,7 +25,6 @@ use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop, system_words};
 use crate::cli::report::text::printable;
 use crate::cli::system::anchored::AnchoredPath;
-use crate::cli::system::stdio;
 
 /// A directory is filled before it gets its own mode.
 const OWNER_MAY_ALL: u32 = 0o700;
@@ -41,16 +38,6 @@ pub struct Unpacker<'a> {
 
 pub fn target_directory(plan: &Plan) -> &Path {
     if let Destination::Named(root) = &plan.destination { root } else { Path::new(".") }
-}
-
-/// Where the data of all entries goes, if the destination is a stream.
-pub fn open_stream(plan: &Plan, archive: &Source) -> Outcome<File> {
-    let stream = match &plan.destination {
-        Destination::Named(path) if let Named::Stream(stream) = Named::open(path)? => stream,
-        _ => stdio::stdout()?,
-    };
-    Stop::fail_if(archive.is_same_file(&stream.metadata()?), "is also the output")?;
-    Ok(stream)
 }
 
 impl<'a> Unpacker<'a> {

@@ -1,26 +1,31 @@
-//! Extracts the entries of a tar archive into a directory, as they come.
+//! Extracts the entries of an archive into a directory, as they come.
+
+mod made;
+mod restore;
+mod unpack;
+mod writers;
 
 use std::io;
 use std::mem;
 use std::path::{Path, PathBuf};
 
-use rzcompress::internal::Scope;
+use rzcompress::internal::Threads;
 use rzcompress::{Entry, EntryKind, Interest, Visitor};
 
-use super::super::entries::{ROOT_DROPPED, record};
-use super::super::unpack::{NewFile, Unpacker, target_directory};
-use super::made::{Made, Register};
-use super::restore::Restorer;
-use super::writers::{SMALL_FILE, SmallFile, Writers};
-use super::{Consumer, NAMING, UNSUPPORTED};
+use super::consumer::{Consumer, ThreadShares, UNSUPPORTED, link_text, record};
 use crate::cli::files::output::Attributes;
 use crate::cli::files::source::Source;
 use crate::cli::plan::Plan;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
-use crate::cli::report::text::printable;
+use crate::cli::report::text::{printable, printable_bytes};
 use crate::cli::run::task::Task;
+use made::{Made, Register};
+use restore::Restorer;
+pub use unpack::target_directory;
+use unpack::{NewFile, Unpacker};
+use writers::{Content, QueuedFile, SMALL_FILE, Writers};
 
 /// What salvage adds to the name of a file that it has not got whole.
 const DAMAGED_EXTENSION: &str = "damaged";
@@ -33,6 +38,7 @@ pub struct Extractor<'scope, 'a> {
     unpacker: Option<Unpacker<'a>>,
     restorer: Restorer,
     writers: Writers<'scope, 'a>,
+    shares: ThreadShares,
     made: Register,
     /// Of the current entry. The files of those before `settled` are written.
     number: u64,
@@ -50,7 +56,7 @@ pub struct Extractor<'scope, 'a> {
 
 /// The file whose data is coming.
 enum Current<'a> {
-    Small(SmallFile<'a>),
+    Small(QueuedFile<'a>),
     Large { file: NewFile<'a>, name: Vec<u8>, path: PathBuf },
 }
 
@@ -60,7 +66,20 @@ enum Deferred {
 }
 
 impl<'scope, 'a> Extractor<'scope, 'a> {
-    pub fn new(task: &Task<'a>, scope: &'scope Scope<'a>) -> Self {
+    /// Runs `body` with an extractor, whose threads last as long as that.
+    pub fn run(
+        task: &mut Task<'a>,
+        shares: ThreadShares,
+        body: impl FnOnce(&mut Task<'a>, Extractor<'_, 'a>) -> Outcome,
+    ) -> Outcome {
+        let &mut Task { plan, name, .. } = task;
+        Writers::run(plan, name, task.job.threads, |writers| {
+            let extractor = Extractor::new(task, shares, writers);
+            body(task, extractor)
+        })
+    }
+
+    fn new(task: &Task<'a>, shares: ThreadShares, writers: Writers<'scope, 'a>) -> Self {
         let &Task { plan, source, name: archive, .. } = task;
         Self {
             plan,
@@ -68,7 +87,8 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
             archive,
             unpacker: None,
             restorer: Restorer::new(plan),
-            writers: Writers::new(plan, archive, task.job.threads, scope),
+            writers,
+            shares,
             made: Register::default(),
             number: 0,
             settled: 0,
@@ -102,10 +122,12 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
     }
 
     fn start(&mut self, entry: &Entry, journal: &mut Journal) -> Outcome<Progress> {
-        let (path, attributes) =
-            (NAMING.relative_path(&entry.name)?, self.restorer.attributes(entry));
-        if NAMING.has_root(&entry.name) && !mem::replace(&mut self.has_dropped_root, true) {
-            journal.inform(self.archive, ROOT_DROPPED);
+        let path = entry
+            .path()
+            .ok_or_else(|| Stop::failed("the name leads out of the target directory; skipped"))?;
+        let attributes = self.restorer.attributes(entry);
+        if entry.relative_name() != entry.name && !mem::replace(&mut self.has_dropped_root, true) {
+            journal.inform(self.archive, "a leading slash or drive letter is dropped from names");
         }
         // Only at the end of a pipe will it show whether the pattern has matched anything.
         let is_in_doubt = self.plan.force
@@ -115,9 +137,23 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
             is_in_doubt && target_directory(self.plan).join(&path).symlink_metadata().is_ok(),
             "not replaced, since an --exclude may be meant for it",
         )?;
+        // Appending to a tar archive is meant to replace entries. In ZIP, a repeated name is a fault.
+        if entry.is_from_zip()
+            && entry.kind != EntryKind::Directory
+            && self.earlier(&path)?.is_some()
+        {
+            let name = printable_bytes(&entry.name);
+            journal
+                .inform(self.archive, format!("{name} is listed again; the later entry is taken"));
+        }
         match entry.kind {
             EntryKind::File => self.start_file(entry, path, attributes).map(|()| Progress::Pending),
             EntryKind::Directory => {
+                entry
+                    .extras
+                    .data
+                    .iter()
+                    .try_for_each(|data| data.write_to(io::sink(), Threads::ONE))?;
                 self.displace(&path)?;
                 self.unpacker()?.make_directory(&path, &attributes)?;
                 self.directories.push((path, attributes));
@@ -125,7 +161,7 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
             }
             EntryKind::Symlink => self.defer(
                 &path.clone(),
-                Deferred::Symlink { path, text: entry.link.clone(), attributes },
+                Deferred::Symlink { path, text: link_text(entry)?, attributes },
             ),
             EntryKind::HardLink => self.link(entry, path, attributes, journal),
             EntryKind::CharacterDevice | EntryKind::BlockDevice => {
@@ -144,19 +180,32 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
             self.displace(&path)?;
             self.unpacker()?.claim(&path)?
         };
-        let name = entry.name.clone();
-        self.current = Some(match entry.len {
-            Some(len @ ..=SMALL_FILE) if !self.plan.job.salvage => {
-                let (number, key) = (self.number, self.made.key(&path));
-                let file = SmallFile { number, name, key, target, attributes, len: len as usize };
-                self.writers.prepare(&file);
-                Current::Small(file)
+        let (name, len) = (entry.name.clone(), entry.len.unwrap_or(u64::MAX));
+        let content = match entry.extras.data {
+            Some(_) => Content::InZip(entry.clone().into(), self.shares.of(entry)),
+            None if len <= SMALL_FILE && !self.plan.job.salvage => Content::InBatch,
+            None => {
+                self.current = Some(Current::Large {
+                    file: NewFile::create(self.plan, target, attributes)?,
+                    name,
+                    path,
+                });
+                return Ok(());
             }
-            _ => {
-                Current::Large { file: NewFile::create(self.plan, target, attributes)?, name, path }
-            }
-        });
+        };
+        let (number, key) = (self.number, self.made.key(&path));
+        let file = QueuedFile { number, name, key, target, attributes, len, content };
+        self.writers.prepare(&file);
+        match file.content {
+            Content::InBatch => self.current = Some(Current::Small(file)),
+            Content::InZip(..) => self.queue(file),
+        }
         Ok(())
+    }
+
+    fn queue(&mut self, file: QueuedFile<'a>) {
+        self.made.paths.insert(file.key, Made::File(file.number));
+        self.writers.push(file);
     }
 
     fn link(
@@ -166,9 +215,9 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
         attributes: Attributes<'static>,
         journal: &mut Journal,
     ) -> Outcome<Progress> {
-        let original = NAMING
-            .relative_path(&entry.link)
-            .or(Err(Stop::failed("links to a file outside the target directory; skipped")))?;
+        let original = entry
+            .linked_path()
+            .ok_or_else(|| Stop::failed("links to a file outside the target directory; skipped"))?;
         match self.earlier(&original)? {
             // tar stores a file that it is given twice as a link to itself.
             _ if original == path => Ok(Progress::Done),
@@ -277,10 +326,7 @@ impl Visitor for Extractor<'_, '_> {
 
     fn end(&mut self) -> io::Result<()> {
         match self.current.take() {
-            Some(Current::Small(file)) => {
-                self.made.paths.insert(file.key, Made::File(file.number));
-                self.writers.push(file);
-            }
+            Some(Current::Small(file)) => self.queue(file),
             Some(Current::Large { file, name, path }) => self.attempt(&name, |this, journal| {
                 file.commit(journal)?;
                 this.made.paths.insert(this.made.key(&path), Made::File(this.number));

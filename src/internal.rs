@@ -28,7 +28,6 @@ pub use crate::format::shared::origin::{LocalTime, Origin};
 pub use crate::format::shared::settings::Cuts;
 pub use crate::format::shared::summary::details_of;
 pub use crate::pipeline::Threads;
-pub use crate::pipeline::account::{Serial, measure_cpu_times};
 pub use crate::pipeline::{Crew, SideBySide};
 pub use crate::pipeline::{
     Emitter, Pipeline, Placement, Scope, limit_memory_to, linger_until, lock, scope,

@@ -1,18 +1,14 @@
-//! What more cores would give, from the CPU time of the sections that run in order.
+//! The CPU time of whole processes on one thread and on many. The difference is what threads cost.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::{env, iter};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use tempfile::NamedTempFile;
 
 use super::{command, is_installed, run};
 
 pub const TITLE: &str = "More cores";
-/// The first word of a process that runs one job and reports its times.
-pub const CHILD: &str = "--account";
 /// Sixteen threads need a long input to get past their start.
 const COPIES: usize = 4;
 const ROUNDS: usize = 2;
@@ -30,19 +26,10 @@ const JOBS: &[(&str, &str, Option<&str>)] = &[
     ("bzip2 decoding", "-d", Some("rzcompress -m bzip2")),
 ];
 
-pub fn run_child(words: &[String]) {
-    let words = iter::once("rzcompress".into()).chain(words.iter().map(Into::into)).collect();
-    let times = rzcompress::internal::measure_cpu_times(|| assert_eq!(crate::cli::main(words), 0));
-    times.iter().for_each(|time| eprintln!("{}", time.as_secs_f64()));
-}
-
 pub fn print_table(input: &[u8]) -> Result<()> {
     let (plain, packed) = (NamedTempFile::new()?, NamedTempFile::new()?);
     fs::write(&plain, input.repeat(COPIES))?;
-    println!(
-        "| job | one thread, ms | 16 threads, ms | in order, ms | share | the write, ms | 8 cores | 32 cores |"
-    );
-    println!("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
+    println!("| job | one thread, ms | 16 threads, ms |\n| --- | ---: | ---: |");
     for &(name, flags, writer) in JOBS.iter().filter(|job| job.2.is_none_or(is_installed)) {
         let source = match writer {
             Some(writer) => {
@@ -50,29 +37,21 @@ pub fn print_table(input: &[u8]) -> Result<()> {
             }
             None => plain.path(),
         };
-        let [mut alone, mut total, mut ordered, mut writing] = [f64::MAX; 4];
-        for _ in 0..ROUNDS {
-            alone = alone.min(cpu_times(flags, 1, source)?[0]);
-            let times = cpu_times(flags, 16, source)?;
-            (total, ordered) = (total.min(times[0]), ordered.min(times[1..4].iter().sum()));
-            writing = writing.min(times[4]);
-        }
-        let [eight, many] = [8.0, 32.0].map(|cores| alone / (ordered + writing).max(total / cores));
-        let (share, [alone, total, ordered, writing]) =
-            (alone / ordered, [alone, total, ordered, writing].map(|seconds| 1e3 * seconds));
-        println!(
-            "| {name} | {alone:.0} | {total:.0} | {ordered:.0} | 1/{share:.0} | {writing:.0} | {eight:.1} | {many:.1} |"
-        );
+        let (alone, together) = (cpu_time(flags, 1, source)?, cpu_time(flags, 16, source)?);
+        println!("| {name} | {alone:.0} | {together:.0} |");
     }
     Ok(())
 }
 
-/// The seconds of the whole process, then of each section in order.
-fn cpu_times(flags: &str, threads: usize, source: &Path) -> Result<Vec<f64>> {
-    let mut child = Command::new(env::current_exe()?);
-    child.arg(CHILD).args(flags.split(' ')).arg(format!("-T{threads}"));
-    let output = child.stdin(File::open(source)?).stdout(Stdio::null()).output()?;
-    let report = String::from_utf8(output.stderr)?;
-    ensure!(output.status.success(), "{report}");
-    report.lines().map(|line| line.parse().context("a time")).collect()
+/// The least user and system time of several runs, in milliseconds, as GNU time reports it.
+fn cpu_time(flags: &str, threads: usize, source: &Path) -> Result<f64> {
+    let (report, mut least) = (NamedTempFile::new()?, f64::MAX);
+    let line =
+        format!("time -f %U,%S -o {} rzcompress {flags} -T{threads}", report.path().display());
+    for _ in 0..ROUNDS {
+        run(command(&line), source, Path::new("/dev/null")).context("GNU time is needed")?;
+        let text = fs::read_to_string(&report)?;
+        least = least.min(text.trim().split(',').map(str::parse::<f64>).sum::<Result<_, _>>()?);
+    }
+    Ok(1e3 * least)
 }

@@ -5,10 +5,6 @@
 //! joined.
 
 mod chart;
-// The accounting runs the command inside this process.
-#[allow(unused, reason = "its allocator and its tests are not used here")]
-#[path = "../../src/cli/mod.rs"]
-mod cli;
 mod cores;
 mod in_place;
 mod kinds;
@@ -108,10 +104,6 @@ const SLOW_RACES: &[(&str, Race)] = &[
 
 fn main() -> Result<()> {
     let mut words: Vec<_> = env::args().skip(1).filter(|word| word != "--bench").collect();
-    if words.first().is_some_and(|word| word == cores::CHILD) {
-        cores::run_child(&words[1..]);
-        return Ok(());
-    }
     let mut option = |name| {
         let at = words.iter().position(|word| word == name).filter(|at| at + 1 < words.len())?;
         words.drain(at..at + 2).next_back()

@@ -5,7 +5,6 @@
 //! copies, up to a limit, and wait beyond it. Errors keep their place in that order, so the output
 //! before an error and the error itself do not depend on the number of threads.
 
-pub mod account;
 mod bridge;
 mod budget;
 mod crew;
@@ -22,7 +21,6 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::io::Flow;
-use account::Serial;
 pub use bridge::{Bridge, Event};
 pub use budget::{Reservation, limit_memory_to};
 pub use crew::Crew;
@@ -103,7 +101,7 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
                 return;
             }
             let Some(mut emitter) = self.order.next_emitter(loader.started) else { return };
-            let loaded = Serial::Load.timed(|| guarded(|| (loader.load)(&mut state)));
+            let loaded = guarded(|| (loader.load)(&mut state));
             loader.flow = *loaded.as_ref().unwrap_or(&Flow::Last);
 
             if loader.flow == Flow::More
@@ -155,7 +153,7 @@ pub fn linger_until(mut is_ready: impl FnMut() -> bool) -> bool {
     const PATIENCE: Duration = Duration::from_micros(400);
     let mut start = None;
     while !is_ready() {
-        if account::is_kept() || start.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+        if start.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
             return false;
         }
         std::thread::yield_now();

@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use std::mem;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::{Serial, guarded, linger_until, lock};
+use super::{guarded, linger_until, lock};
 use crate::error::{Error, Result};
 
 /// How far the jobs may run ahead of the oldest, which matters when they emit nothing.
@@ -109,7 +109,7 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
     }
 
     fn deliver(&self, piece: &P) -> Result<()> {
-        Serial::Sink.timed(|| guarded(|| lock(&self.sink)(piece)))
+        guarded(|| lock(&self.sink)(piece))
     }
 
     /// Delivers what the oldest job has parked. Only the thread in charge of that job calls this.
@@ -149,7 +149,7 @@ impl<P: ToOwned + ?Sized> Emitter<'_, '_, P> {
     /// calls this, every job must, once, or else fail.
     pub(super) fn in_turn<R>(&mut self, step: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
         self.order.wait_until(|queue| queue.turn == self.number).check()?;
-        let result = Serial::Turn.timed(|| step(self))?;
+        let result = step(self)?;
         let mut queue = lock(&self.order.queue);
         queue.turn += 1;
         self.order.announce(&queue);

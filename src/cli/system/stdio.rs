@@ -7,7 +7,7 @@ use std::os::fd::AsFd;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rzcompress::internal::{Paused, Serial};
+use rzcompress::internal::Paused;
 
 use super::{fatal, screen};
 
@@ -103,7 +103,7 @@ impl<F: Borrow<File>> Read for DataFile<F> {
 
 impl<F: Borrow<File>> Write for DataFile<F> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        Serial::Write.timed(|| self.when_ready(PollFlags::OUT, |mut file| file.write(bytes)))
+        self.when_ready(PollFlags::OUT, |mut file| file.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {

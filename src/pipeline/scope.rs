@@ -4,43 +4,42 @@
 //! move itself, and first has to be given our core for that.
 #![allow(unsafe_code)]
 
-use std::io;
 use std::marker::PhantomData;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Mutex;
-use std::sync::atomic::{Ordering, fence};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
+use std::{io, mem};
 
 use super::placement::Cores;
 use super::{linger_until, lock};
 
 /// Its threads may borrow what lives for `'env`.
 pub struct Scope<'env> {
-    threads: Mutex<Vec<JoinHandle<()>>>,
+    /// Each with a flag that it sets once it borrows nothing any more.
+    threads: Mutex<Vec<(JoinHandle<()>, Arc<AtomicBool>)>>,
     /// Invariant, so that `'env` cannot shrink.
     env: PhantomData<fn(&'env ()) -> &'env ()>,
 }
 
 /// Returns when `body` and all threads of the scope have ended, even after a panic.
 pub fn scope<'env, T>(body: impl FnOnce(&Scope<'env>) -> T) -> T {
-    struct Joiner<'a, 'env>(&'a Scope<'env>);
-    impl Drop for Joiner<'_, '_> {
+    struct WaitOnDrop<'a, 'env>(&'a Scope<'env>);
+    impl Drop for WaitOnDrop<'_, '_> {
         fn drop(&mut self) {
             // A thread lists those that it starts before it ends.
             let next = || lock(&self.0.threads).pop();
-            while let Some(thread) = next() {
-                // Once its work has returned it borrows nothing, and need not be seen out.
-                if linger_until(|| thread.is_finished()) {
-                    fence(Ordering::Acquire);
-                } else {
+            while let Some((thread, is_done)) = next() {
+                // Joining also waits for the thread's exit, which takes longer than a small job.
+                if !linger_until(|| is_done.load(Ordering::Acquire)) {
                     let _ = thread.join();
                 }
             }
         }
     }
     let scope = Scope { threads: Mutex::default(), env: PhantomData };
-    let joiner = Joiner(&scope);
-    body(joiner.0)
+    let guard = WaitOnDrop(&scope);
+    body(guard.0)
 }
 
 impl<'env> Scope<'env> {
@@ -50,20 +49,26 @@ impl<'env> Scope<'env> {
         vacant: Option<Cores>,
         work: impl FnOnce(&Self) + Send + 'env,
     ) -> io::Result<()> {
-        // The thread must not end before it is placed, not even by a panic: its handle would then
-        // stand for the caller.
+        // The lock keeps the thread alive until it is placed, even if it panics. Placing a thread that
+        // has ended would move the caller instead.
         let mut threads = lock(&self.threads);
-        let run = move || {
-            let result = catch_unwind(AssertUnwindSafe(|| work(self)));
+        let run: Box<dyn FnOnce() + Send + '_> = Box::new(move || {
+            let _ = catch_unwind(AssertUnwindSafe(|| work(self)));
             drop(lock(&self.threads));
-            result.unwrap_or_else(|panic| resume_unwind(panic));
-        };
-        // SAFETY: `scope` waits for the end of `run` before `self` or anything of `'env` is gone.
-        let thread = unsafe { thread::Builder::new().spawn_unchecked(run) }?;
+        });
+        // SAFETY: `scope` does not return before it has joined the thread or acquired its flag. The
+        // flag is released only after `run` has returned, and with that has dropped all it borrows.
+        let run: Box<dyn FnOnce() + Send> = unsafe { mem::transmute(run) };
+        let is_done = Arc::new(AtomicBool::new(false));
+        let flag = is_done.clone();
+        let thread = thread::Builder::new().spawn(move || {
+            run();
+            flag.store(true, Ordering::Release);
+        })?;
         if let Some(cores) = vacant {
             put(&thread, cores);
         }
-        threads.push(thread);
+        threads.push((thread, is_done));
         Ok(())
     }
 }

@@ -25,5 +25,6 @@ extern "C" fn start(count: c_int, words: *const *const c_char) -> c_int {
     // SAFETY: the system passes so many strings, each ended by a NUL.
     let word = |index| unsafe { CStr::from_ptr(*words.add(index)) };
     let words = (0..count as usize).map(|index| OsStr::from_bytes(word(index).to_bytes()).into());
-    cli::main(words.collect()).into()
+    // SAFETY: the process has just started, so it has no other thread.
+    unsafe { cli::main(words.collect()) }.into()
 }

@@ -13,42 +13,57 @@ mod report;
 mod run;
 mod system;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+
+use anyhow::Result;
 
 use personality::Personality;
 use plan::action::Action;
 use plan::parse;
 use plan::request::Request;
-use report::outcome::{Outcome, Stop};
-use report::status::Status;
+use report::outcome::Stop;
 pub use system::allocator::Allocator;
 use system::{allocator, fatal, screen, signals, stdio};
 
 /// Runs the command of `words`, the first of which names the program, and returns its exit code.
-pub fn main(words: Vec<OsString>) -> u8 {
-    let mut words = words.into_iter();
-    let mut personality = Personality::of(&words.next().unwrap_or_default());
+///
+/// # Safety
+/// No other thread may be running, since this tunes the system's allocator.
+#[allow(unsafe_code)]
+pub unsafe fn main(words: Vec<OsString>) -> u8 {
+    let (program, words) =
+        words.split_first().map_or((OsStr::new(""), &[][..]), |(first, rest)| (first, rest));
+    let mut personality = Personality::of(program);
     fatal::prepare(personality.name);
-    allocator::respect_limits();
-    let status = execute(&mut personality, &words.collect::<Vec<_>>()).unwrap_or_else(|error| {
+    // SAFETY: the caller has started no thread, and neither have we.
+    unsafe { allocator::respect_limits() };
+    let result =
+        understand(&mut personality, words).map_err(Stop::misused).and_then(|(action, request)| {
+            if run::is_large(&action, &request.args) {
+                // SAFETY: reading the command line starts no thread.
+                unsafe { allocator::expect_large_job() };
+            }
+            if personality.tool.is_native {
+                habits::refuse(&action, &request.args, words).map_err(Stop::misused)?;
+            }
+            actions::perform(action, &request)
+        });
+    let status = result.unwrap_or_else(|error| {
         stdio::print_message(&format!("{}: {}", personality.name, error.message()));
         error.status()
     });
+    let _screen = screen::hide();
     screen::close();
     signals::obey_pending();
     personality.tool.exit_codes.of(status)
 }
 
-/// The flags may turn the `personality` into a variant.
-fn execute(personality: &mut Personality, words: &[OsString]) -> Outcome<Status> {
+/// Reads the command line. The flags may turn the `personality` into a variant of its tool.
+fn understand(personality: &mut Personality, words: &[OsString]) -> Result<(Action, Request)> {
     let is_native = personality.tool.is_native;
     let explain = |error| if is_native { habits::explain(error, words) } else { error };
-    let args = parse::parse(*personality, words.into()).map_err(explain).map_err(Stop::misused)?;
+    let args = parse::parse(*personality, words.into()).map_err(explain)?;
     personality.tool = args.extras.variant.unwrap_or(personality.tool);
-    let request = Request::new(*personality, args).map_err(Stop::misused)?;
-    let action = Action::of(*personality, &request.args, request.job.method);
-    if is_native {
-        habits::refuse(&action, &request.args, words).map_err(Stop::misused)?;
-    }
-    actions::perform(action, &request)
+    let request = Request::new(*personality, args)?;
+    Ok((Action::of(*personality, &request.args, request.job.method), request))
 }

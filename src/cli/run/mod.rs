@@ -17,11 +17,12 @@ use crate::cli::report::listing::{Listing, Totals};
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;
-use crate::cli::system::{allocator, fatal, stdio};
+use crate::cli::system::{fatal, stdio};
 pub use indexing::index_archive;
 use misnamed::WatchedOutput;
 use rzcompress::Error;
 use rzcompress::internal::Result;
+pub use schedule::is_large;
 use task::Work;
 
 /// Takes the journal of one operand.
@@ -69,7 +70,7 @@ pub fn plan(request: &Request, rules: Rules) -> Outcome<Plan> {
     Ok(plan)
 }
 
-/// Does the `work` on every operand. No thread may have been started before.
+/// Does the `work` on every operand.
 pub fn each_operand(plan: &Plan, work: &Work) -> Outcome<Tally> {
     each_operand_then(plan, work, || Ok(()))
 }
@@ -80,13 +81,6 @@ pub fn each_operand_then(
     work: &Work,
     finish: impl FnOnce() -> Outcome,
 ) -> Outcome<Tally> {
-    if schedule::is_large(plan) {
-        // SAFETY: the first thread starts in `supervise`.
-        #[allow(unsafe_code)]
-        unsafe {
-            allocator::expect_large_job()
-        };
-    }
     let job = || {
         supervise(plan, |report| {
             schedule::run(plan, work, report)?;

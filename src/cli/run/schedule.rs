@@ -7,6 +7,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{fs, iter};
 
+use crate::cli::flags::args::Args;
+use crate::cli::plan::action::Action;
 use rzcompress::Error;
 use rzcompress::internal::{Result, SideBySide};
 
@@ -29,12 +31,16 @@ const MAX_GROUP: usize = 4096;
 const MEMORY_PER_FILE: usize = 48;
 
 /// Whether the job will touch enough memory to gain from huge pages.
-pub fn is_large(plan: &Plan) -> bool {
+pub fn is_large(action: &Action, args: &Args) -> bool {
     const MANY_FILES: usize = 16;
+    let encodes = match action {
+        Action::Pack(_) | Action::LinkAs(_) | Action::Describe(_) => return false,
+        other => matches!(other, Action::Compress | Action::Convert | Action::Compare { .. }),
+    };
     let is_large = |operand: &OsString| {
         // Encoders have tables to fill. Decoders need less, and that of gzip the least.
         let longest_small_job = match Path::new(operand).extension() {
-            _ if plan.writes_compressed() => 12 << 10,
+            _ if encodes => 12 << 10,
             Some(extension) if extension == "gz" => 192 << 10,
             _ => 32 << 10,
         };
@@ -42,7 +48,8 @@ pub fn is_large(plan: &Plan) -> bool {
             if operand == "-" { rustix::fs::fstat(io::stdin()) } else { rustix::fs::stat(operand) };
         status.is_ok_and(|status| status.st_size > longest_small_job)
     };
-    plan.recursive || plan.operands.len() >= MANY_FILES || plan.operands.iter().any(is_large)
+    let files = if args.files.is_empty() { &["-".into()] } else { &args.files[..] };
+    args.recursive || files.len() >= MANY_FILES || files.iter().any(is_large)
 }
 
 /// Performs every operand, and passes their journals to `report` in order.

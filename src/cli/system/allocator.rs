@@ -31,12 +31,15 @@ static PEAK: AtomicIsize = AtomicIsize::new(0);
 pub struct Allocator;
 
 /// Makes threads start only where there is memory for them.
-pub fn respect_limits() {
+///
+/// # Safety
+/// No other thread may be running: `mallopt` changes what the allocator reads without a lock.
+pub unsafe fn respect_limits() {
     limit_memory_to(limits::memory_for_threads);
     // Each thread's arena would take 64 MiB of addresses.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if limits::address_space().is_some() {
-        // SAFETY: no other thread runs yet.
+        // SAFETY: the caller promises that no other thread runs.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }
 }
@@ -47,7 +50,7 @@ pub fn respect_limits() {
 /// those. Freed memory then stays in the heap too, so that what comes next need not fault it in.
 ///
 /// # Safety
-/// No other thread may be running: `mallopt` changes what the allocator reads without a lock.
+/// As for [`respect_limits`].
 pub unsafe fn expect_large_job() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {

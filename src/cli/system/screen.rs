@@ -1,53 +1,43 @@
 //! The terminal's last line, which the progress bar shares with everything else that is printed.
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::thread;
-use std::time::Duration;
 
 /// Goes to the start of the line, and clears it.
 const ERASE: &str = "\r\x1b[K";
 
-static SCREEN: Mutex<Screen> = Mutex::new(Screen::Blank);
+/// Whoever prints holds this. The flags are outside it, so that a signal handler can use them.
+static PRINTING: Mutex<()> = Mutex::new(());
+static HAS_BAR: AtomicBool = AtomicBool::new(false);
+static IS_CLOSED: AtomicBool = AtomicBool::new(false);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Screen {
-    Blank,
-    Drawn,
-    /// The job is over.
-    Closed,
-}
-
-/// Shows `bar`, unless the job is over; returns whether it did.
+/// Shows `bar`, unless the job is over. Returns whether it did.
 pub fn draw(bar: &str) -> bool {
-    let mut screen = SCREEN.lock().unwrap_or_else(PoisonError::into_inner);
-    if *screen != Screen::Closed {
-        let _ = io::stderr().write_all(format!("\r{bar}\x1b[K").as_bytes());
-        *screen = Screen::Drawn;
+    let _printing = PRINTING.lock();
+    if IS_CLOSED.load(SeqCst) {
+        return false;
     }
-    *screen == Screen::Drawn
+    HAS_BAR.store(true, SeqCst);
+    let _ = io::stderr().write_all(format!("\r{bar}\x1b[K").as_bytes());
+    true
 }
 
 /// Takes the bar off the screen for as long as the guard lives.
-pub fn hide() -> MutexGuard<'static, Screen> {
-    let mut screen = SCREEN.lock().unwrap_or_else(PoisonError::into_inner);
-    if *screen == Screen::Drawn {
-        let _ = io::stderr().write_all(ERASE.as_bytes());
-        *screen = Screen::Blank;
-    }
-    screen
+pub fn hide() -> MutexGuard<'static, ()> {
+    let printing = PRINTING.lock().unwrap_or_else(PoisonError::into_inner);
+    erase();
+    printing
 }
 
-/// Takes the bar off for good. It does not wait for a question to be answered, and need not: then
-/// the bar is off already.
+/// Takes the bar off for good. A signal handler may call this.
 pub fn close() {
-    for _ in 0..100 {
-        if let Ok(mut screen) = SCREEN.try_lock() {
-            if std::mem::replace(&mut *screen, Screen::Closed) == Screen::Drawn {
-                let _ = rustix::io::write(io::stderr(), ERASE.as_bytes());
-            }
-            return;
-        }
-        thread::sleep(Duration::from_millis(1));
+    IS_CLOSED.store(true, SeqCst);
+    erase();
+}
+
+fn erase() {
+    if HAS_BAR.swap(false, SeqCst) {
+        let _ = rustix::io::write(rustix::stdio::stderr(), ERASE.as_bytes());
     }
 }

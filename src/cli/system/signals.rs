@@ -1,13 +1,14 @@
 //! Removes unfinished files when a signal ends the process.
 //!
-//! The handler does that itself, so it needs no thread. While a file is being created or renamed,
-//! the list would be wrong; then the handler only takes a note, and the last such step acts on it.
+//! The handler does that itself, so it needs no thread, and it never waits. While a file is being
+//! created or renamed, the list of unfinished files may be wrong. The handler then only records the
+//! signal, and the last thread to leave such a step acts on it.
 
 use std::cell::Cell;
 use std::ffi::{CString, c_int};
 use std::os::unix::ffi::OsStrExt;
-use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Once, PoisonError, RwLock, RwLockWriteGuard};
 use std::time::Duration;
 use std::{io, thread};
 
@@ -24,7 +25,7 @@ const FATAL: [c_int; 10] =
 /// A file, with its name made ready for the handler, which cannot allocate.
 type Listed = (Arc<AnchoredPath>, CString);
 
-static UNFINISHED: Mutex<Vec<Listed>> = Mutex::new(Vec::new());
+static UNFINISHED: RwLock<Vec<Listed>> = RwLock::new(Vec::new());
 /// The signal that has arrived, [`FAILING`], or 0.
 static PENDING: AtomicI32 = AtomicI32::new(0);
 /// In the place of a signal: a thread is ending the process for a reason of its own.
@@ -32,6 +33,8 @@ const FAILING: c_int = -1;
 /// How many threads are in a step that a signal must not split.
 static STEPS: AtomicUsize = AtomicUsize::new(0);
 
+/// Whether a thread has begun to act on the pending signal. Only one may.
+static IS_DYING: AtomicBool = AtomicBool::new(false);
 thread_local!(static IS_INSIDE: Cell<bool> = const { Cell::new(false) });
 
 /// A file that is removed when this is dropped, or when a signal ends the process.
@@ -48,7 +51,7 @@ impl Unfinished {
     ) -> io::Result<(T, Self)> {
         // Filters never get here, and keep the signals' defaults.
         static HANDLERS: Once = Once::new();
-        // SAFETY: `arrive` uses only atomics, `try_lock` and plain system calls.
+        // SAFETY: `arrive` uses only atomics, `try_read` and plain system calls.
         #[allow(unsafe_code)]
         let install = |signal| unsafe { calls::handle(signal, arrive) };
         HANDLERS.call_once(|| FATAL.into_iter().for_each(install));
@@ -84,8 +87,8 @@ impl Drop for Unfinished {
     }
 }
 
-fn list() -> MutexGuard<'static, Vec<Listed>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+fn list() -> RwLockWriteGuard<'static, Vec<Listed>> {
+    UNFINISHED.write().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Runs `step`, and lets a signal take effect only before or after it.
@@ -99,16 +102,20 @@ pub fn in_one_step<T>(step: impl FnOnce() -> T) -> T {
     IS_INSIDE.set(false);
     match (result, PENDING.load(SeqCst)) {
         (Some(result), 0) => result,
-        (_, signal) if is_last && signal != FAILING => die_of(signal),
+        (_, signal) if is_last && signal != FAILING && !IS_DYING.swap(true, SeqCst) => {
+            die_of(signal)
+        }
         _ => wait_for_the_end(),
     }
 }
 
 /// For a thread that is about to end the process: lets the steps under way finish, and no others
-/// begin. A thread that fails within a step cannot wait, since it may hold what the others need.
+/// begin. If the thread is within a step itself, it may hold a lock that the others need, so it
+/// waits for them only briefly.
 pub fn finish_steps() {
     let _ = PENDING.compare_exchange(0, FAILING, SeqCst, SeqCst);
-    while !IS_INSIDE.get() && STEPS.load(SeqCst) > 0 {
+    let (own_steps, milliseconds) = if IS_INSIDE.get() { (1, 100) } else { (0, u64::MAX) };
+    for _ in (0..milliseconds).take_while(|_| STEPS.load(SeqCst) > own_steps) {
         thread::sleep(Duration::from_millis(1));
     }
 }
@@ -120,7 +127,10 @@ fn wait_for_the_end() -> ! {
 }
 
 extern "C" fn arrive(signal: c_int) {
-    if PENDING.compare_exchange(0, signal, SeqCst, SeqCst).is_ok() && STEPS.load(SeqCst) == 0 {
+    if PENDING.compare_exchange(0, signal, SeqCst, SeqCst).is_ok()
+        && STEPS.load(SeqCst) == 0
+        && !IS_DYING.swap(true, SeqCst)
+    {
         die_of(signal);
     }
 }
@@ -137,16 +147,13 @@ pub fn die_of(signal: c_int) -> ! {
     low_level::exit(128 + signal)
 }
 
-/// Removes the unfinished files for a process that ends now. It neither allocates nor blocks.
+/// Removes the unfinished files for a process that ends now. It neither allocates nor waits. The
+/// list is locked only within steps, so it is free once those have finished.
 pub fn clean_up() {
-    for _ in 0..10_000 {
-        if let Ok(list) = UNFINISHED.try_lock() {
-            list.iter().for_each(|(place, name)| {
-                _ = unlinkat(place.at().0, name.as_c_str(), AtFlags::empty())
-            });
-            break;
+    if let Ok(list) = UNFINISHED.try_read() {
+        for (place, name) in list.iter() {
+            let _ = unlinkat(place.at().0, name.as_c_str(), AtFlags::empty());
         }
-        thread::yield_now();
     }
     screen::close();
 }

@@ -109,33 +109,36 @@ impl Entry {
 }
 
 /// An entry that is to be written, with its data.
-pub struct Member<'a> {
+pub struct NewEntry<'a> {
     /// The name and the attributes.
     pub entry: Entry,
-    /// The data.
-    pub content: Content<'a>,
-}
-
-/// Where an entry's data comes from.
-pub struct Content<'a> {
-    /// Reads it from its start.
-    pub reader: Box<dyn Read + Send + 'a>,
+    /// Reads the data from its start.
+    pub(crate) reader: Box<dyn Read + Send + 'a>,
     /// The file behind the reader, if it can be read twice.
-    pub file: Option<Regular>,
+    pub(crate) file: Option<RegularFile>,
     /// The same file, if workers may read it themselves.
     pub shared: Option<SharedFile>,
 }
 
-impl<'a> Content<'a> {
-    /// Data that can be read only once.
-    pub fn stream(reader: impl Read + Send + 'a) -> Self {
-        Self { reader: Box::new(reader), file: None, shared: None }
+impl<'a> NewEntry<'a> {
+    /// An entry without attributes, whose data can be read only once.
+    pub fn new(name: Vec<u8>, kind: EntryKind, reader: impl Read + Send + 'a) -> Self {
+        Self { entry: Entry::named(name, kind), reader: Box::new(reader), file: None, shared: None }
+    }
+
+    /// Says that the data is that of a regular file of `len` bytes, which `reopen` opens again.
+    pub fn of_file(
+        self,
+        len: u64,
+        reopen: impl Fn() -> io::Result<File> + Send + Sync + 'static,
+    ) -> Self {
+        Self { file: Some(RegularFile { len, reopen: Arc::new(reopen) }), ..self }
     }
 }
 
 /// A regular file that an entry is made from. It is not held open while its pieces wait.
 #[derive(Clone)]
-pub struct Regular {
+pub struct RegularFile {
     /// Its size when it was first opened.
     pub len: u64,
     /// Opens the same file again.

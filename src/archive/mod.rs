@@ -7,7 +7,7 @@ pub mod tar;
 mod visitor;
 pub mod zip;
 
-pub use entry::{Account, Content, Entry, EntryKind, Extras, Member, Regular};
+pub use entry::{Account, Entry, EntryKind, Extras, NewEntry, RegularFile};
 pub use names::Family;
 pub use quota::{Metered, Quota};
 pub use visitor::{Interest, Visitor};

@@ -16,10 +16,12 @@ use crate::io::Input;
 use crate::seek::hops::{BgzfMembers, OnlyStart, RzcBlocks, XzBlocks};
 use crate::seek::landings::Landings;
 
-pub(crate) struct Row {
-    format: Format,
+/// What the table says about a format.
+pub struct FormatRow {
+    /// The format that the row is about.
+    pub format: Format,
     /// What `-lv` calls it.
-    label: &'static str,
+    pub label: &'static str,
     /// The usual one comes first.
     suffixes: &'static [Suffix],
     /// One of them starts every stream. A format without any is tried on every input.
@@ -27,16 +29,17 @@ pub(crate) struct Row {
     /// Looks at what follows the magic.
     probe: fn(&mut Input, Certainty) -> Result<bool>,
     /// Whether it is decoded behind a stream of another format. If not, it is trailing data there.
-    pub may_follow_others: bool,
-    /// False for the newer formats, which we only read, and which no tool that we stand in for knows.
+    pub(crate) may_follow_others: bool,
+    /// Whether a tool that we stand in for knows it. `gzip -cdf` and `--convert -r` leave the others
+    /// as they are. The table of methods says which formats can be written.
     pub is_classic: bool,
-    pub decoder: fn(&Setup) -> Box<dyn Decode>,
+    pub(crate) decoder: fn(&Setup) -> Box<dyn Decode>,
     /// Reads what the header says about the original file.
-    origin: Option<fn(&mut Input) -> Result<Origin>>,
+    pub(crate) origin: Option<fn(&mut Input) -> Result<Origin>>,
     /// Without it, only what comes before the damage is kept.
-    pub salvage: Option<Salvage>,
+    pub(crate) salvage: Option<Salvage>,
     /// Finds the places in a file from which decoding can start.
-    pub landings: &'static dyn Landings,
+    pub(crate) landings: &'static dyn Landings,
     /// Whether `--index` can write an index beside a file of this format.
     pub takes_index: bool,
 }
@@ -56,38 +59,40 @@ pub struct Suffix {
     /// What takes its place when the file is decompressed. `None` for a file type that is only
     /// compressed inside, and is no use under another name.
     pub replacement: Option<&'static str>,
-    /// What writes a file of that name.
+    /// The method for a file of this name, if that is not the first one that writes the format.
     pub method: Option<Method>,
     /// Whether it is tried behind the name of a file that does not exist.
     pub completes_names: bool,
 }
 
-const fn suffix(text: &'static str, method: Method) -> Suffix {
-    Suffix { text, replacement: Some(""), method: Some(method), completes_names: false }
+impl Suffix {
+    const fn of_method(self, method: Method) -> Self {
+        Self { method: Some(method), ..self }
+    }
 }
 
-const fn completing(text: &'static str, method: Method) -> Suffix {
-    Suffix { completes_names: true, ..suffix(text, method) }
+const fn suffix(text: &'static str) -> Suffix {
+    Suffix { text, replacement: Some(""), method: None, completes_names: false }
 }
 
-const fn tarball(text: &'static str, method: Method) -> Suffix {
-    Suffix { replacement: Some(".tar"), ..suffix(text, method) }
+const fn completing(text: &'static str) -> Suffix {
+    Suffix { completes_names: true, ..suffix(text) }
 }
 
-const fn read_only(text: &'static str, replacement: &'static str) -> Suffix {
-    Suffix { text, replacement: Some(replacement), method: None, completes_names: false }
+const fn tarball(text: &'static str) -> Suffix {
+    Suffix { replacement: Some(".tar"), ..suffix(text) }
+}
+
+const fn file_type(text: &'static str) -> Suffix {
+    Suffix { replacement: None, ..suffix(text) }
 }
 
 fn contains(sample: &[u8], magic: &[u8; 4]) -> bool {
     sample.array_windows().any(|bytes| bytes == magic)
 }
 
-const fn file_type(text: &'static str, method: Method) -> Suffix {
-    Suffix { replacement: None, ..suffix(text, method) }
-}
-
 /// The values that a row has unless it states others. Every row states its first four fields.
-const PLAIN: Row = Row {
+const PLAIN: FormatRow = FormatRow {
     format: Format::Deflate,
     label: "",
     suffixes: &[],
@@ -104,13 +109,13 @@ const PLAIN: Row = Row {
 
 /// Where one format may be stored in another, the outer one comes later.
 #[rustfmt::skip]
-pub(crate) const TABLE: &[Row] = {
+pub(crate) const TABLE: &[FormatRow] = {
     use Method::*;
     &[
-        Row {
+        FormatRow {
             format: Format::Zstd,
             label: "zstd",
-            suffixes: &[read_only(".zst", ""), read_only(".zstd", ""), read_only(".tzst", ".tar")],
+            suffixes: &[suffix(".zst"), suffix(".zstd"), tarball(".tzst")],
             probe: zstd::probe,
             is_classic: false,
             decoder: |setup| Box::new(zstd::ZstdDecoder::AtHeader(setup.policy)),
@@ -122,10 +127,10 @@ pub(crate) const TABLE: &[Row] = {
             }),
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Lz4,
             label: "lz4",
-            suffixes: &[read_only(".lz4", "")],
+            suffixes: &[suffix(".lz4")],
             probe: lz4::probe,
             is_classic: false,
             decoder: |setup| Box::new(lz4::Lz4Decoder::AtHeader(setup.policy)),
@@ -138,10 +143,10 @@ pub(crate) const TABLE: &[Row] = {
             }),
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Lzip,
             label: "lzip",
-            suffixes: &[read_only(".lz", ""), read_only(".tlz", ".tar")],
+            suffixes: &[suffix(".lz"), tarball(".tlz")],
             magics: &[&lzma::LZIP_MAGIC],
             probe: lzma::probe_lzip,
             is_classic: false,
@@ -154,10 +159,10 @@ pub(crate) const TABLE: &[Row] = {
             }),
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Xz,
             label: "xz",
-            suffixes: &[read_only(".xz", ""), read_only(".txz", ".tar")],
+            suffixes: &[suffix(".xz"), tarball(".txz")],
             magics: &[&xz::MAGIC],
             is_classic: false,
             decoder: |setup| Box::new(xz::XzDecoder::with(setup)),
@@ -165,21 +170,21 @@ pub(crate) const TABLE: &[Row] = {
             landings: &XzBlocks,
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Z,
             label: "compr",
-            suffixes: &[completing(".Z", Lzw), tarball(".taz", Lzw)],
+            suffixes: &[completing(".Z"), tarball(".taz")],
             magics: &[&z::MAGIC],
             decoder: |setup| Box::new(z::ZDecoder::new(setup.policy.on_damage)),
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Gzip,
             label: "defla",
             suffixes: &[
-                completing(".gz", Gzip), suffix("-gz", Gzip), completing("-z", Gzip), suffix("_z", Gzip),
-                tarball(".tgz", Gzip), file_type(".svgz", Gzip),
-                suffix(".bgz", Bgzf), file_type(".bgzf", Bgzf), file_type(".bam", Bgzf),
+                completing(".gz"), suffix("-gz"), completing("-z"), suffix("_z"),
+                tarball(".tgz"), file_type(".svgz"),
+                suffix(".bgz").of_method(Bgzf), file_type(".bgzf").of_method(Bgzf), file_type(".bam").of_method(Bgzf),
             ],
             magics: &[&gzip::MAGIC],
             decoder: |setup| Box::new(gzip::GzipDecoder::new(setup)),
@@ -189,20 +194,20 @@ pub(crate) const TABLE: &[Row] = {
             takes_index: true,
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Pack,
             label: "pack",
-            suffixes: &[Suffix { method: None, ..completing(".z", Lzw) }],
+            suffixes: &[completing(".z")],
             magics: &[&pack::MAGIC],
             decoder: |_| Box::new(pack::PackDecoder::default()),
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Bzip2,
             label: "bzip2",
             suffixes: &[
-                completing(".bz2", Bzip2), suffix(".bz", Bzip2),
-                tarball(".tbz2", Bzip2), tarball(".tbz", Bzip2),
+                completing(".bz2"), suffix(".bz"),
+                tarball(".tbz2"), tarball(".tbz"),
             ],
             magics: &[&bzip2::MAGIC],
             probe: bzip2::probe,
@@ -210,18 +215,18 @@ pub(crate) const TABLE: &[Row] = {
             salvage: Some(Salvage { run: bzip2::salvage, is_within: bzip2::has_magic }),
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Zip,
             label: "zip",
             suffixes: &[
-                file_type(".zip", Zip), file_type(".zipx", Zip), file_type(".aar", Zip),
-                file_type(".apk", Zip), file_type(".cbz", Zip), file_type(".docx", Zip),
-                file_type(".ear", Zip), file_type(".egg", Zip), file_type(".epub", Zip),
-                file_type(".ipa", Zip), file_type(".jar", Zip), file_type(".kmz", Zip),
-                file_type(".nupkg", Zip), file_type(".odp", Zip), file_type(".ods", Zip),
-                file_type(".odt", Zip), file_type(".pptx", Zip), file_type(".vsix", Zip),
-                file_type(".war", Zip), file_type(".whl", Zip), file_type(".xlsx", Zip),
-                file_type(".xpi", Zip),
+                file_type(".zip"), file_type(".zipx"), file_type(".aar"),
+                file_type(".apk"), file_type(".cbz"), file_type(".docx"),
+                file_type(".ear"), file_type(".egg"), file_type(".epub"),
+                file_type(".ipa"), file_type(".jar"), file_type(".kmz"),
+                file_type(".nupkg"), file_type(".odp"), file_type(".ods"),
+                file_type(".odt"), file_type(".pptx"), file_type(".vsix"),
+                file_type(".war"), file_type(".whl"), file_type(".xlsx"),
+                file_type(".xpi"),
             ],
             magics: &zip::MAGICS,
             probe: zip::probe,
@@ -230,10 +235,10 @@ pub(crate) const TABLE: &[Row] = {
             salvage: Some(Salvage { run: zip::salvage, is_within: zip::has_entry }),
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Rzc,
             label: "rzc",
-            suffixes: &[completing(".rzc", Auto)],
+            suffixes: &[completing(".rzc").of_method(Auto)],
             magics: &[&rzc::MAGIC],
             probe: rzc::probe,
             decoder: |_| Box::new(rzc::RzcDecoder::new(codec_of)),
@@ -245,29 +250,29 @@ pub(crate) const TABLE: &[Row] = {
             landings: &RzcBlocks(codec_of),
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Zlib,
             label: "zlib",
-            suffixes: &[completing(".zz", Zlib)],
+            suffixes: &[completing(".zz")],
             probe: zlib::is_ahead,
             may_follow_others: false,
             decoder: |_| Box::new(zlib::ZlibDecoder::default()),
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Lzma,
             label: "lzma",
-            suffixes: &[read_only(".lzma", "")],
+            suffixes: &[suffix(".lzma")],
             probe: lzma::probe,
             may_follow_others: false,
             is_classic: false,
             decoder: |setup| Box::new(LzmaDecoder::new(Wrapper::Lzma, setup.policy)),
             ..PLAIN
         },
-        Row {
+        FormatRow {
             format: Format::Deflate,
             label: "defla",
-            suffixes: &[Suffix { method: None, ..file_type(".deflate", Zlib) }],
+            suffixes: &[file_type(".deflate")],
             probe: |input, certainty| Ok(certainty == Certainty::Assumed && input.offset() == 0),
             may_follow_others: false,
             decoder: |_| Box::new(StreamInflater::new(Dialect::Deflate)),
@@ -276,13 +281,24 @@ pub(crate) const TABLE: &[Row] = {
     ]
 };
 
-impl Row {
-    pub fn format(&self) -> Format {
-        self.format
+impl FormatRow {
+    /// The row of `format`.
+    pub fn of(format: Format) -> &'static Self {
+        format.row()
+    }
+
+    /// The suffixes of all formats, each with its row.
+    pub fn all_suffixes() -> impl Iterator<Item = (&'static Self, &'static Suffix)> + Clone {
+        TABLE.iter().flat_map(|row| row.suffixes.iter().map(move |suffix| (row, suffix)))
+    }
+
+    /// The first method that writes the format.
+    pub fn method(&self) -> Option<Method> {
+        Method::all().find(|method| method.format() == self.format)
     }
 
     /// Whether the bytes ahead are in this format. It consumes none of them.
-    pub fn is_ahead(&self, input: &mut Input, certainty: Certainty) -> Result<bool> {
+    pub(crate) fn is_ahead(&self, input: &mut Input, certainty: Certainty) -> Result<bool> {
         let mut has_magic = self.magics.is_empty();
         for magic in self.magics {
             has_magic = has_magic || input.starts_with(magic)?;
@@ -302,7 +318,7 @@ impl Format {
         self.row().suffixes[0].text
     }
 
-    pub(crate) const fn row(self) -> &'static Row {
+    pub(crate) const fn row(self) -> &'static FormatRow {
         let mut index = 0;
         while TABLE[index].format as u8 != self as u8 {
             index += 1;
@@ -344,29 +360,8 @@ pub fn check_not_cut(input: &mut Input, pinned: Option<Format>) -> Result<()> {
     Ok(())
 }
 
-/// Reads what the header ahead says about the original file, if anything.
-pub fn read_origin(input: &mut Input) -> Result<Origin> {
-    let read = detect(input, Certainty::Likely)?.and_then(|format| format.row().origin);
-    read.map_or_else(|| Ok(Origin::default()), |read| read(input))
-}
-
 /// Says what the bytes ahead are, when they are in none of our formats.
 pub fn describe(input: &mut Input) -> Result<&'static str> {
     input.has_arrived(foreign::SAMPLE_LEN)?;
     Ok(foreign::describe(input.buffered()))
-}
-
-/// Whether some tool that we stand in for reads the format.
-pub fn is_classic(format: Format) -> bool {
-    format.row().is_classic
-}
-
-/// What `-lv` calls a format.
-pub fn label(format: Format) -> &'static str {
-    format.row().label
-}
-
-/// The suffixes of all formats.
-pub fn suffixes() -> impl Iterator<Item = (Format, &'static Suffix)> + Clone {
-    TABLE.iter().flat_map(|row| row.suffixes.iter().map(|suffix| (row.format, suffix)))
 }

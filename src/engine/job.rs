@@ -4,11 +4,12 @@ use super::methods::{Method, Scale};
 use crate::codec::params::{CodeWidth, Level, TablePolicy, WordSize};
 use crate::error::{Error, Result};
 use crate::format::Format;
-use crate::format::shared::decoder::{Entries, OnDamage, Policy};
+use crate::format::shared::decoder::{OnDamage, Policy, ZipEntries};
 use crate::format::shared::origin::Origin;
 use crate::format::shared::settings::{Cuts, Settings, SharedIndexer};
-use crate::io::{GapCount, SharedFile};
+use crate::io::{GapCount, Limited, Output, SharedFile};
 use crate::pipeline::Threads;
+use std::io::Write;
 
 /// The parameters of one compression or decompression.
 #[derive(Clone, Debug, Default)]
@@ -46,7 +47,7 @@ pub struct Job {
     /// What becomes of input that is not compressed.
     pub foreign_data: ForeignData,
     /// What becomes of the entries of a ZIP archive.
-    pub entries: Entries,
+    pub entries: ZipEntries,
     /// Whether gzip data that ends within a member gives a warning, and not an error.
     pub accepts_unfinished: bool,
     /// The size that the input will probably have. It decides nothing about the output.
@@ -74,6 +75,15 @@ pub enum ForeignData {
 }
 
 impl Job {
+    /// Moves the limit on the output from the decoder to `writer`. For an excerpt, what is decoded
+    /// only to be passed over must not count.
+    pub fn move_limit_to<'a>(
+        &mut self,
+        writer: &'a mut (dyn Write + Send),
+    ) -> impl Write + Send + use<'a> {
+        Limited(Output::new(writer, self.max_output.take()))
+    }
+
     /// The choices that decoders look at.
     pub(crate) fn policy(&self) -> Policy {
         let on_damage = if self.salvage { OnDamage::Salvage } else { OnDamage::Fail };
@@ -100,15 +110,13 @@ impl Job {
         {
             return Err(Error::InvalidOption("a name has no NUL, and at most 4,096 bytes".into()));
         }
-        if self.table.is_some() && self.method != Method::Lzw {
+        if self.table.is_some() && !row.has_table_policy {
             return Err(self.inapplicable("table policy"));
         }
         if self.word_size.is_some() && !row.has_word_size {
             return Err(self.inapplicable("word size"));
         }
-        if self.cuts == Cuts::ByContent
-            && !matches!(self.method, Method::Gzip | Method::Zlib | Method::Zip)
-        {
+        if self.cuts == Cuts::ByContent && !row.is_rsyncable {
             return Err(self.inapplicable("cut for rsync"));
         }
         Ok(Settings {

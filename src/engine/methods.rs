@@ -94,6 +94,12 @@ pub struct Scale {
     pub default: u8,
 }
 
+impl fmt::Display for Scale {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}..{}", self.range.start(), self.range.end())
+    }
+}
+
 /// How a method's output is made.
 #[derive(Clone, Copy)]
 pub(crate) enum Writer {
@@ -120,6 +126,10 @@ pub struct MethodRow {
     pub code_widths: Option<Scale>,
     /// Whether it takes a word size.
     pub has_word_size: bool,
+    /// Whether it takes a policy for a full table.
+    pub has_table_policy: bool,
+    /// Whether it can cut its input by content, as `--rsyncable` asks.
+    pub is_rsyncable: bool,
 }
 
 const fn row(
@@ -136,6 +146,8 @@ const fn row(
         levels: None,
         code_widths: None,
         has_word_size: false,
+        has_table_policy: false,
+        is_rsyncable: false,
     }
 }
 
@@ -158,6 +170,14 @@ impl MethodRow {
         Self { code_widths: Some(Scale { range, default }), ..self }
     }
 
+    const fn table_policy(self) -> Self {
+        Self { has_table_policy: true, ..self }
+    }
+
+    const fn rsyncable(self) -> Self {
+        Self { is_rsyncable: true, ..self }
+    }
+
     const fn word_size(self) -> Self {
         Self { has_word_size: true, ..self }
     }
@@ -170,17 +190,17 @@ static TABLE: &[MethodRow] = {
     &[
         row(Lzw, &["lzw", "compress"], Stream(Format::Z, z::encoder),
             "the classic format of compress; fast, and gzip reads it")
-            .levels(1..=9, 6).code_widths(9..=16, 16),
+            .levels(1..=9, 6).code_widths(9..=16, 16).table_policy(),
         row(Gzip, &["gzip", "deflate"], Stream(Format::Gzip, gzip::encoder),
-            "the usual choice: small, fast, and read everywhere").levels(0..=12, 6),
+            "the usual choice: small, fast, and read everywhere").levels(0..=12, 6).rsyncable(),
         row(Bgzf, &["bgzf"], Stream(Format::Gzip, gzip::bgzf_encoder),
             "gzip that can be indexed, split and read in parallel").levels(0..=12, 6),
         row(Bzip2, &["bzip2"], Stream(Format::Bzip2, bzip2::encoder),
             "smaller than gzip for most text, and widely read").levels(1..=9, 9),
         row(Zip, &["zip"], Stream(Format::Zip, zip::encoder),
-            "many files in one archive, for any system").levels(0..=12, 6),
+            "many files in one archive, for any system").levels(0..=12, 6).rsyncable(),
         row(Zlib, &["zlib"], Stream(Format::Zlib, zlib::encoder),
-            "what PNG, PDF and git hold, and pigz -z writes").levels(0..=12, 6),
+            "what PNG, PDF and git hold, and pigz -z writes").levels(0..=12, 6).rsyncable(),
         row(Bwt, &["bwt"], Sorted(SORTED),
             "the smallest; only rzcompress reads it").levels(1..=9, 6),
         row(Auto, &["auto"], Chosen(MethodId(25)),

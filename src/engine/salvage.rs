@@ -1,6 +1,6 @@
 //! Chooses the way in which a damaged stream is salvaged.
 
-use super::formats::{Row, Salvage, TABLE, describe, detect};
+use super::formats::{FormatRow, Salvage, TABLE, describe, detect};
 use crate::cpu::simd::run_len;
 use crate::error::{Error, Result};
 use crate::format::shared::decoder::Setup;
@@ -93,6 +93,6 @@ fn skip_hole(input: &mut Input) -> Result<bool> {
 /// The outermost format of which the `sample` has a part.
 fn format_within(sample: &[u8]) -> Option<Format> {
     let has_part =
-        |row: &&Row| row.salvage.as_ref().is_some_and(|salvage| (salvage.is_within)(sample));
-    TABLE.iter().rev().find(has_part).map(Row::format)
+        |row: &&FormatRow| row.salvage.as_ref().is_some_and(|salvage| (salvage.is_within)(sample));
+    TABLE.iter().rev().find(has_part).map(|row| row.format)
 }

@@ -6,12 +6,11 @@ use super::decoding::Decoding;
 use super::encoding::encoder_for;
 use super::formats::detect;
 use super::job::Job;
-use super::methods::{Method, Writer};
 use crate::error::{Error, Result};
 use crate::format::shared::details::Details;
 use crate::format::shared::encoder::Ending;
 use crate::format::shared::summary::{Summary, finish};
-use crate::format::{Certainty, Format, gzip, rzc};
+use crate::format::{Certainty, Format};
 use crate::io::{Input, Output, Shield};
 
 impl Job {
@@ -59,15 +58,4 @@ pub fn between(
     reader.finish();
     writer.finish();
     result
-}
-
-/// Whether the stream ahead is what `method` writes, parameters aside.
-pub fn is_written_by(method: Method, input: &mut Input) -> Result<bool> {
-    Ok(detect(input, Certainty::Likely)? == Some(method.format())
-        && match method.row().writer {
-            Writer::Stream(..) => method != Method::Bgzf || gzip::bgzf_member_len(input)?.is_some(),
-            Writer::Blocks(id, ..) | Writer::Sorted(id) | Writer::Chosen(id) => {
-                rzc::Header::read(input)?.method == id
-            }
-        })
 }

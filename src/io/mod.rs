@@ -11,7 +11,7 @@ use std::{error, fmt};
 
 pub use chunk::{Chunk, SharedFile};
 pub use input::Input;
-pub use output::{GapCount, Output, Sink};
+pub use output::{GapCount, Limited, Output, Sink};
 pub use section::Section;
 pub use shield::Shield;
 pub use tape::Tape;

@@ -1,6 +1,6 @@
 //! The writer's end of a job.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -80,5 +80,19 @@ impl<'a> Output<'a> {
     /// Flushes the writer.
     pub fn flush(&mut self) -> Result<()> {
         self.writer.flush().map_err(Error::Write)
+    }
+}
+
+/// An [`Output`] as a writer. A write past the limit fails with an error that wraps the library's.
+pub struct Limited<'a>(pub Output<'a>);
+
+impl Write for Limited<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(self.0.flush()?)
     }
 }

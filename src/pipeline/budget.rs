@@ -1,5 +1,6 @@
 //! Keeps the threads of all pipelines together within a limit on memory, if the program sets one.
 
+use super::Threads;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -9,9 +10,12 @@ const ALWAYS_GRANTED: usize = 8 << 20;
 static FIND_LIMIT: OnceLock<fn() -> usize> = OnceLock::new();
 static GRANTED: AtomicUsize = AtomicUsize::new(0);
 
-/// Sets the limit. `find_limit` is called only once a job needs to know it.
-pub fn limit_memory_to(find_limit: fn() -> usize) {
-    FIND_LIMIT.get_or_init(|| find_limit);
+impl Threads {
+    /// Starts threads only while their memory stays within a limit, in bytes. `find_limit` is called
+    /// only once a job needs to know it.
+    pub fn limit_memory_to(find_limit: fn() -> usize) {
+        FIND_LIMIT.get_or_init(|| find_limit);
+    }
 }
 
 /// Memory that a worker or a decoder may need. Dropping it gives it back.

@@ -22,7 +22,7 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 use crate::io::Flow;
 pub use bridge::{Bridge, Event};
-pub use budget::{Reservation, limit_memory_to};
+pub use budget::Reservation;
 pub use crew::Crew;
 pub use order::Emitter;
 use order::Order;

@@ -1,10 +1,10 @@
-//! Turns members into the bytes of an archive, as they are read.
+//! Turns entries into the bytes of an archive, as they are read.
 
 use std::io::{self, Cursor, Read};
 
 use super::header::*;
 use super::padded;
-use crate::archive::{Entry, EntryKind, Member};
+use crate::archive::{Entry, EntryKind, NewEntry};
 
 /// tar pads an archive to a multiple of this, and some readers expect that.
 const RECORD_LEN: u64 = 20 * BLOCK_LEN as u64;
@@ -18,24 +18,34 @@ pub enum Resize {
     Grown,
 }
 
-/// Reads as an archive of the members. A file must have its `len`.
+impl Resize {
+    /// What has happened, for a warning.
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Shrunk => "shrank while it was read; padded with zeros",
+            Self::Grown => "grew while it was read; the rest is left out",
+        }
+    }
+}
+
+/// Reads as an archive of the entries. A file must have its `len`.
 pub struct Packer<'a, I, F> {
-    members: I,
+    entries: I,
     /// Is told of a file that has changed its size.
     on_resize: F,
     /// The padding and the headers that come before the current data.
     front: Cursor<Vec<u8>>,
     /// With the number of bytes that it must still give.
-    current: Option<(Member<'a>, u64)>,
+    current: Option<(NewEntry<'a>, u64)>,
     offset: u64,
     has_ended: bool,
 }
 
-impl<'a, I: Iterator<Item = Member<'a>>, F: FnMut(&Entry, Resize)> Packer<'a, I, F> {
+impl<'a, I: Iterator<Item = NewEntry<'a>>, F: FnMut(&Entry, Resize)> Packer<'a, I, F> {
     /// `on_resize` is told of a file that does not have the size in its entry.
-    pub fn new(members: I, on_resize: F) -> Self {
+    pub fn new(entries: I, on_resize: F) -> Self {
         Self {
-            members,
+            entries,
             on_resize,
             front: Cursor::default(),
             current: None,
@@ -51,18 +61,18 @@ impl<'a, I: Iterator<Item = Member<'a>>, F: FnMut(&Entry, Resize)> Packer<'a, I,
                 return Ok(len);
             }
             match &mut self.current {
-                Some((Member { entry, content }, left @ 1..)) => {
+                Some((NewEntry { entry, reader, .. }, left @ 1..)) => {
                     let room = (*left).min(buffer.len() as u64) as usize;
-                    let len = content.reader.read(&mut buffer[..room])?;
+                    let len = reader.read(&mut buffer[..room])?;
                     *left -= len as u64;
                     if len > 0 {
                         return Ok(len);
                     }
                     (self.on_resize)(entry, Resize::Shrunk);
-                    content.reader = Box::new(io::repeat(0).take(*left));
+                    *reader = Box::new(io::repeat(0).take(*left));
                 }
-                Some((Member { entry, content }, _)) => {
-                    if entry.kind == EntryKind::File && content.reader.read(&mut [0])? > 0 {
+                Some((NewEntry { entry, reader, .. }, _)) => {
+                    if entry.kind == EntryKind::File && reader.read(&mut [0])? > 0 {
                         (self.on_resize)(entry, Resize::Grown);
                     }
                     self.current = None;
@@ -75,10 +85,10 @@ impl<'a, I: Iterator<Item = Member<'a>>, F: FnMut(&Entry, Resize)> Packer<'a, I,
 
     fn start_next(&mut self) {
         let mut front = vec![0; (padded(self.offset) - self.offset) as usize];
-        if let Some(member) = self.members.next() {
-            put_headers(&member.entry, &mut front);
-            let len = member.entry.len.unwrap_or(0);
-            self.current = Some((member, len));
+        if let Some(new) = self.entries.next() {
+            put_headers(&new.entry, &mut front);
+            let len = new.entry.len.unwrap_or(0);
+            self.current = Some((new, len));
         } else {
             let end = (padded(self.offset) + 2 * BLOCK_LEN as u64).next_multiple_of(RECORD_LEN);
             front.resize((end - self.offset) as usize, 0);
@@ -88,7 +98,7 @@ impl<'a, I: Iterator<Item = Member<'a>>, F: FnMut(&Entry, Resize)> Packer<'a, I,
     }
 }
 
-impl<'a, I: Iterator<Item = Member<'a>>, F: FnMut(&Entry, Resize)> Read for Packer<'a, I, F> {
+impl<'a, I: Iterator<Item = NewEntry<'a>>, F: FnMut(&Entry, Resize)> Read for Packer<'a, I, F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut filled = 0;
         while filled < buffer.len() {
@@ -216,7 +226,7 @@ fn put_headers(entry: &Entry, bytes: &mut Vec<u8>) {
 mod tests {
     use super::*;
     use crate::archive::tar::Reader;
-    use crate::archive::{Account, Content, Interest, Visitor};
+    use crate::archive::{Account, Interest, Visitor};
 
     impl Visitor for Vec<Entry> {
         fn begin(&mut self, entry: &Entry) -> io::Result<Interest> {
@@ -255,14 +265,16 @@ mod tests {
 
     #[test]
     fn a_file_that_changes_its_size_keeps_the_archive_in_step() {
-        let members = [5, 3, 1].map(|len| Member {
+        let entries = [5, 3, 1].map(|len| NewEntry {
             entry: Entry { len: Some(len), ..Entry::named(b"f".into(), EntryKind::File) },
-            content: Content::stream(&b"abc"[..]),
+            reader: Box::new(&b"abc"[..]),
+            file: None,
+            shared: None,
         });
         let (mut bytes, mut resized) = (Vec::new(), Vec::new());
         let on_resize =
             |entry: &Entry, resize| resized.push((entry.len, matches!(resize, Resize::Grown)));
-        Packer::new(members.into_iter(), on_resize).read_to_end(&mut bytes).unwrap();
+        Packer::new(entries.into_iter(), on_resize).read_to_end(&mut bytes).unwrap();
         assert_eq!(resized, [(Some(5), false), (Some(1), true)]);
         assert_eq!(
             [1, 3, 5].map(|block| &bytes[block * BLOCK_LEN..][..4]),

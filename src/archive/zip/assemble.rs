@@ -8,14 +8,14 @@ use crc32fast::Hasher;
 
 use super::records::{NARROW_LIMIT, central_header, descriptor, end_records, local_header};
 use super::storage::*;
-use crate::archive::{Entry, Regular};
+use crate::archive::{Entry, RegularFile};
 use crate::error::{Error, Result};
 use crate::io::{Flow, Input, Output, Section};
 
 #[derive(Clone)]
 pub struct Start {
     pub entry: Entry,
-    pub source: Option<Regular>,
+    pub source: Option<RegularFile>,
 }
 
 /// What is known of some bytes of an entry.
@@ -106,7 +106,7 @@ impl<'a> Assembler<'a> {
             storage.is_wide = start
                 .source
                 .as_ref()
-                .is_none_or(|&Regular { len, .. }| len + len / 1000 >= NARROW_LIMIT);
+                .is_none_or(|&RegularFile { len, .. }| len + len / 1000 >= NARROW_LIMIT);
             storage.flags = HAS_DESCRIPTOR;
             stated = storage;
         }

@@ -1,4 +1,4 @@
-//! Entries in the methods of PKZIP 1. Their data has no end of its own, and stops at its size.
+//! ZipEntries in the methods of PKZIP 1. Their data has no end of its own, and stops at its size.
 
 use super::storage::{HAS_LARGE_WINDOW, HAS_LITERAL_CODE, SHRINK, Storage};
 use crate::bits::{BitReader, Lsb};

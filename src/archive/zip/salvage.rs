@@ -5,7 +5,7 @@ use super::records::read_local_header;
 use super::stream::ZipDecoder;
 use super::{CENTRAL_HEADER, END, LOCAL_HEADER};
 use crate::error::{Error, Result, Warning};
-use crate::format::shared::decoder::{Decode, Entries};
+use crate::format::shared::decoder::{Decode, ZipEntries};
 use crate::format::shared::details::Details;
 use crate::format::shared::rescue::{Rescued, Search, search, unless_damaged};
 use crate::io::{Input, Tape};
@@ -34,7 +34,7 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
         let is_at_directory = input.starts_with(&CENTRAL_HEADER)? || input.starts_with(&END)?;
         if is_at_directory {
             let mut sink = |bytes: &[u8]| rescued.output.write(bytes);
-            match unless_damaged(ZipDecoder::new(Entries::Any, policy).run(
+            match unless_damaged(ZipDecoder::new(ZipEntries::Any, policy).run(
                 input,
                 Threads::ONE,
                 &mut Details::default(),

@@ -9,7 +9,7 @@ use super::{
     CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, SIGNATURE, SPANNED, UNSPANNED,
 };
 use crate::error::{Damage, Error, Result};
-use crate::format::shared::decoder::{Decode, Entries, Policy, Stride};
+use crate::format::shared::decoder::{Decode, Policy, Stride, ZipEntries};
 use crate::format::shared::details::Details;
 use crate::format::shared::foreign::is_text;
 use crate::io::{Flow, Input, Sink};
@@ -17,7 +17,7 @@ use crate::io::{Flow, Input, Sink};
 /// Joins the data of the entries.
 #[derive(Default)]
 pub struct ZipDecoder {
-    entries: Entries,
+    entries: ZipEntries,
     policy: Policy,
     state: State,
     local: Tally,
@@ -38,7 +38,7 @@ enum State {
 
 impl ZipDecoder {
     /// A decoder at the start of an archive.
-    pub fn new(entries: Entries, policy: Policy) -> Self {
+    pub fn new(entries: ZipEntries, policy: Policy) -> Self {
         Self { entries, policy, ..Self::default() }
     }
 
@@ -55,7 +55,7 @@ impl ZipDecoder {
     fn read_record(&mut self, input: &mut Input, details: &mut Details) -> Result<Option<State>> {
         let skipping = |left| State::Skipping(Box::new(StoredData { left }));
         let refuse_beyond = |count| {
-            if self.entries == Entries::One && count > 0 {
+            if self.entries == ZipEntries::One && count > 0 {
                 Err(Error::SeveralEntries)
             } else {
                 Ok(())
@@ -69,7 +69,7 @@ impl ZipDecoder {
                 self.local.add(&stated);
                 details.entries += 1;
                 match EntryDecoder::new(stated, input.offset(), self.policy)? {
-                    entry if is_finders && self.entries == Entries::WithoutFinders => {
+                    entry if is_finders && self.entries == ZipEntries::WithoutMacMetadata => {
                         State::Skipping(Box::new(entry))
                     }
                     entry => State::Entry(entry),

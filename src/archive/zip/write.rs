@@ -7,7 +7,7 @@ use crc32fast::Hasher;
 
 use super::assemble::{Assembler, Piece, Start};
 use super::storage::*;
-use crate::archive::{Entry, Extras, Member};
+use crate::archive::{Entry, Extras, NewEntry};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::Deflater;
 use crate::codec::params::Level;
@@ -65,7 +65,7 @@ impl Encode for EntryEncoder {
 /// If `output` goes to a `file` from its start, sizes are filled in afterwards rather than sent in
 /// descriptors, and a large entry that has not shrunk is stored after all.
 pub fn pack<'a>(
-    mut members: impl Iterator<Item = Member<'a>> + Send,
+    mut entries: impl Iterator<Item = NewEntry<'a>> + Send,
     output: &mut Output,
     file: Option<&File>,
     settings: &Settings,
@@ -76,15 +76,15 @@ pub fn pack<'a>(
         let input = match &mut open {
             Some(input) => input,
             None => {
-                let Some(Member { entry, content }) = members.next() else {
+                let Some(NewEntry { entry, reader, file, shared }) = entries.next() else {
                     *chunk = None;
                     return Ok(Flow::Last);
                 };
-                let len = content.file.as_ref().map(|file| file.len);
-                *start = Some(Start { entry, source: content.file });
-                let input = open.insert(Input::new(content.reader));
+                let len = file.as_ref().map(|file| file.len);
+                *start = Some(Start { entry, source: file });
+                let input = open.insert(Input::new(reader));
                 input.expect(len);
-                input.share(content.shared);
+                input.share(shared);
                 input
             }
         };

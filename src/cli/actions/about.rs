@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 use rzcompress::Method;
-use rzcompress::internal::{MethodRow, Scale};
+use rzcompress::internal::MethodRow;
 
 use crate::cli::flags::args::Args;
 use crate::cli::personality::Personality;
@@ -57,11 +57,9 @@ fn method_table() -> String {
     };
     let row = |method: Method| {
         let row = MethodRow::of(method);
-        let scale =
-            |flag, scale: &Scale| format!("{flag}{}..{}", scale.range.start(), scale.range.end());
         let flags = [
-            row.levels.as_ref().map(|levels| scale("-", levels)),
-            row.code_widths.as_ref().map(|widths| scale("-b ", widths)),
+            row.levels.as_ref().map(|levels| format!("-{levels}")),
+            row.code_widths.as_ref().map(|widths| format!("-b {widths}")),
             row.has_word_size.then(|| "--word-bits".into()),
         ];
         let flags: Vec<_> = flags.into_iter().flatten().collect();

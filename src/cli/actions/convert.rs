@@ -7,19 +7,17 @@ use std::path::Path;
 
 use crate::cli::files::only_copies;
 use anyhow::Context;
-use rzcompress::internal::{
-    Certainty, Entries, Input, Job, Origin, Section, detect, is_classic, is_written_by, read_origin,
-};
+use rzcompress::internal::{FormatRow, Job, Origin, ZipEntries};
 use rzcompress::{Decoder, Format, Method, Options, compress};
 
 use crate::cli::files::lock::{Guarantee, secure};
 use crate::cli::files::open::{Symlink, open_regular};
 use crate::cli::files::operands::Found;
-use crate::cli::files::output::{Asking, Attributes, Shortfall, Target, verify, write_verified};
+use crate::cli::files::output::{Asking, Attributes, Shortfall, Target};
 use crate::cli::files::source::{Source, check_replaceable};
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules};
-use crate::cli::report::bar::{Counted, verifying};
+use crate::cli::report::bar::{Counted, Verifying};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::Totals;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -73,10 +71,10 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
         Found::OnCommandLine => plan.suffixes.decompressed_name(path).is_some(),
         Found::InDirectory => plan.suffixes.marks_as_compressed(path),
     };
-    match detect(&mut input_of(source), Certainty::Likely)? {
+    match source.probe().format()? {
         Some(Format::Zip) if has_suffix => {
-            Job { entries: Entries::One, ..task.job.clone() }
-                .decompress(Section::whole(&source.file), io::sink())?;
+            Job { entries: ZipEntries::One, ..task.job.clone() }
+                .decompress(source.probe().reader(), io::sink())?;
             return Err(Stop::in_passing("is a ZIP archive; left alone"));
         }
         None if source.found == Found::OnCommandLine
@@ -85,7 +83,7 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
             return Err(Stop::skipped(format!("left alone: {description}")));
         }
         None if has_suffix => {
-            let description = source.describe()?;
+            let description = source.probe().describe()?;
             return Err(Stop::skipped(format!(
                 "is not what its name says: {description}; left alone"
             )));
@@ -93,14 +91,13 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
         None | Some(Format::Zip) => {
             return Err(Stop::in_passing("is not a compressed stream; left alone"));
         }
-        Some(format) if !is_classic(format) && source.found == Found::InDirectory => {
+        Some(format) if !FormatRow::of(format).is_classic && source.found == Found::InDirectory => {
             return Err(Stop::in_passing(
                 "is in a format that rzcompress could not write back; left alone",
             ));
         }
         Some(_)
-            if plan.suffixes.fits_format(path)
-                && is_written_by(job.method, &mut input_of(source))? =>
+            if plan.suffixes.fits_format(path) && source.probe().is_written_by(job.method)? =>
         {
             return Err(Stop::in_passing("is in that format already"));
         }
@@ -127,13 +124,13 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
     let finished = (target != path)
         .then(open_target)
         .flatten()
-        .filter(|new| verifying(|| holds_the_same(source, new, &job)));
+        .filter(|new| holds_the_same(source, new, &job));
     // Without locks such a file is not trusted, since another run may be about to delete it.
     let finished = finished.filter(|new| secure(&source.file, new, &target) != Guarantee::Unlocked);
     finished.iter().try_for_each(|new| check_gain(growth, source, new))?;
     let mut is_kept = plan.keep;
     if finished.is_none() {
-        let stored = read_origin(&mut input_of(source))?;
+        let stored = source.probe().origin()?;
         if plan.uses_name {
             job.origin =
                 Origin { modified: stored.modified.or(Some(source.metadata.mtime())), ..stored };
@@ -176,10 +173,6 @@ fn check_gain(growth: Growth, source: &Source, new: &File) -> Outcome {
     Ok(())
 }
 
-fn input_of(source: &Source) -> Input<'_> {
-    Input::new(Section::whole(&source.file))
-}
-
 fn write_new(
     plan: &Plan,
     source: &Source,
@@ -197,12 +190,12 @@ fn write_new(
     let staged = target.stage(&attributes)?;
 
     let options = &Options::from(job.clone());
-    let mut old = Decoder::new(Counted(Section::whole(&source.file)), options)?;
+    let mut old = Decoder::new(Counted(source.probe().reader()), options)?;
     let mut encode =
         |writer: &mut (dyn Write + Send)| Ok(compress(&mut old, Counted(writer), options)?);
     let (_, verdict) = if plan.verify {
-        let again = Decoder::new(Section::whole(&source.file), options)?;
-        write_verified(&staged, again, job.threads, encode)?
+        let again = Decoder::new(source.probe().reader(), options)?;
+        staged.write_verified(job, again, encode)?
     } else {
         (encode(&mut &staged.file)?, Ok(()))
     };
@@ -219,7 +212,7 @@ fn write_new(
 }
 
 fn holds_the_same(source: &Source, new: &File, job: &Job) -> bool {
-    Decoder::new(Section::whole(&source.file), &job.clone().into()).is_ok_and(|mut old| {
-        verify(new, &mut old, job.threads).is_ok() && old.warnings().is_empty()
-    })
+    let _verifying = Verifying::begin();
+    Decoder::new(source.probe().reader(), &job.clone().into())
+        .is_ok_and(|mut old| job.verify(new, &mut old).is_ok() && old.warnings().is_empty())
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use rzcompress::Method;
-use rzcompress::internal::Entries;
+use rzcompress::internal::ZipEntries;
 
 use crate::cli::files::output::Sparse;
 use crate::cli::names::suffix::method_by_suffix;
@@ -47,13 +47,13 @@ fn decompress(task: &mut Task) -> Outcome {
         && source.path.as_deref().and_then(method_by_suffix) == Some(Method::Zip)
         && !source.is_compressed()
     {
-        return Err(Stop::failed(format!("is not a ZIP archive: {}", source.describe()?)));
+        return Err(Stop::failed(format!("is not a ZIP archive: {}", source.probe().describe()?)));
     }
     if !task.is_selected()? {
         return Ok(());
     }
     if is_replaced {
-        task.job.entries = Entries::One;
+        task.job.entries = ZipEntries::One;
     }
     if let Some(stream) = task.shared_stream.take() {
         return to_stream(task, stream);

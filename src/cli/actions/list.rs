@@ -5,7 +5,6 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use rzcompress::Summary;
-use rzcompress::internal::details_of;
 
 use crate::cli::files::origin;
 use crate::cli::plan::request::Request;
@@ -39,7 +38,7 @@ fn list(task: &mut Task) -> Outcome {
         return Ok(());
     }
     let summary = measure(task)?;
-    let details = details_of(&summary);
+    let details = &summary.details;
     let path = task.source.path.as_deref().unwrap_or(Path::new("stdout"));
     let origin = &details.origin;
     let stored_name = origin::stored_name(origin, path).filter(|_| task.plan.restores_name());

@@ -7,13 +7,12 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use rzcompress::internal::{IndexMaker, Input, Job, Output, Packer, Resize, lock, pack_zip};
-use rzcompress::{Entry, Error};
+use crate::cli::system::sync::lock;
+use rzcompress::internal::{Container, IndexMaker, Job};
 
 use crate::cli::archives::gather::Gatherer;
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
 use crate::cli::names::entry_names::entry_name;
-use crate::cli::plan::action::Container;
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules};
 use crate::cli::report::bar::Counted;
@@ -69,21 +68,13 @@ fn pack(
     let job = Job { indexer: indexer.clone().map(|indexer| indexer as _), ..plan.job.clone() };
     // Returns the size of a tar archive before its compression.
     let write = |gatherer: &mut Gatherer, writer: &mut (dyn Write + Send), file: Option<&File>| {
-        let (members, mut writer) = (gatherer.members(operands), Counted(writer));
-        let tar =
-            |members| Packer::new(members, |entry: &Entry, resize| warn_of(resize, entry, journal));
-        match container {
-            Container::Zip => {
-                pack_zip(members, &mut Output::new(&mut writer, None), file, &job.settings()?)
-                    .map(|()| 0)
-            }
-            Container::CompressedTar => {
-                job.compress(tar(members), writer).map(|summary| summary.bytes_read)
-            }
-            Container::PlainTar => Input::new(tar(members))
-                .drain(|bytes| writer.write_all(bytes).map_err(Error::Write))
-                .map(|()| 0),
-        }
+        job.pack(
+            container,
+            gatherer.entries(operands),
+            |entry, resize| lock(journal).warn(&printable_bytes(&entry.name), resize.words()),
+            Counted(writer),
+            file,
+        )
     };
     let named = match &plan.destination {
         Destination::Named(path) => Named::open(path)?,
@@ -123,15 +114,6 @@ fn pack(
             })
         }
     }
-}
-
-/// The header has gone out with the old size, so the entry is not the file as it ever was.
-fn warn_of(resize: Resize, entry: &Entry, journal: &Mutex<Journal>) {
-    let words = match resize {
-        Resize::Shrunk => "shrank while it was read; padded with zeros",
-        Resize::Grown => "grew while it was read; the rest is left out",
-    };
-    lock(journal).warn(&printable_bytes(&entry.name), words);
 }
 
 fn name_beside(plan: &Plan, operand: &Path) -> Outcome<PathBuf> {

@@ -1,4 +1,4 @@
-//! Turns operands into the members of an archive.
+//! Turns operands into the entries of an archive.
 
 use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
@@ -8,9 +8,10 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::{env, io};
 
+use crate::cli::system::sync::lock;
 use anyhow::Context;
-use rzcompress::internal::{Content, Member, Regular, lock};
-use rzcompress::{Entry, EntryKind};
+use rzcompress::EntryKind;
+use rzcompress::internal::{Container, NewEntry};
 
 use super::resized::SizeWatch;
 use super::tar_extras::{NamedReader, TarExtras};
@@ -18,7 +19,6 @@ use crate::cli::files::open::{Symlink, open_regular, open_special};
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::source::share;
 use crate::cli::names::entry_names::{Claim, Names, entry_name};
-use crate::cli::plan::action::Container;
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
@@ -37,7 +37,7 @@ pub struct Gatherer<'a> {
     plan: &'a Plan,
     /// Only for tar.
     tar: Option<TarExtras>,
-    has_members: bool,
+    has_entries: bool,
     /// The archive, and the file that it will replace.
     pub own_files: Vec<Metadata>,
     /// The files of one operand cannot clash, so then their names are not kept.
@@ -66,7 +66,7 @@ impl<'a> Gatherer<'a> {
             own_files: Vec::new(),
             tar: (container != Container::Zip)
                 .then(|| TarExtras::new(plan.uses_name && fixed_time.is_none())),
-            has_members: false,
+            has_entries: false,
             names: (plan.operands.len() > 1).then(Names::default),
             has_clash: false,
             journal,
@@ -74,33 +74,33 @@ impl<'a> Gatherer<'a> {
         })
     }
 
-    /// What cannot be a member is left out, with a line in the journal.
-    pub fn members(
+    /// What cannot be an entry is left out, with a line in the journal.
+    pub fn entries(
         &mut self,
         operands: &[OsString],
-    ) -> impl Iterator<Item = Member<'static>> + Send {
+    ) -> impl Iterator<Item = NewEntry<'static>> + Send {
         Walk::with_directories(self.plan, operands).filter_map(|operand| {
             let name = operand.name();
             fatal::note_operand(&name);
-            let member = self
-                .member(operand)
+            let new = self
+                .entry_for(operand)
                 .map_err(|error| lock(&self.journal).stop(&name, error))
                 .ok()??;
             if self.plan.verbosity == Verbosity::Verbose {
                 lock(&self.journal).note(format!("{name}: added"));
             }
-            Some(member)
+            Some(new)
         })
     }
 
-    /// Whether the members are not what was meant. There has been a message then.
+    /// Whether the entries are not what was meant. There has been a message then.
     pub fn is_doubtful(&self) -> bool {
         let selection = &self.plan.selection;
         let lacks_files = match self.plan.destination {
-            Destination::Beside => !self.has_members && !selection.takes_all(),
+            Destination::Beside => !self.has_entries && !selection.takes_all(),
             _ => selection.unmatched().next().is_some(),
         };
-        self.has_clash || lacks_files || !self.has_members && lock(&self.journal).has_problems()
+        self.has_clash || lacks_files || !self.has_entries && lock(&self.journal).has_problems()
     }
 
     pub fn is_own(&self, file: &Metadata) -> bool {
@@ -108,53 +108,54 @@ impl<'a> Gatherer<'a> {
             && self.own_files.iter().any(|own| (own.dev(), own.ino()) == (file.dev(), file.ino()))
     }
 
-    fn member(&mut self, operand: Operand) -> Outcome<Option<Member<'static>>> {
+    fn entry_for(&mut self, operand: Operand) -> Outcome<Option<NewEntry<'static>>> {
         let Operand::File { path, found, metadata, .. } = operand else {
             Stop::fail_if(self.tar.is_some(), NO_SIZE)?;
-            let (entry, stdin) = (Entry::named(b"-".into(), EntryKind::File), stdio::stdin()?);
+            let stdin = stdio::stdin()?;
             let metadata = stdin.metadata()?;
-            let content = Content::stream(Counted(DataFile::new(stdin)));
-            return self.admit(Member { entry, content }, Path::new("stdin"), &metadata);
+            let new = NewEntry::new(b"-".into(), EntryKind::File, Counted(DataFile::new(stdin)));
+            return self.admit(new, Path::new("stdin"), &metadata);
         };
         let (mut metadata, mut name) = (metadata?, entry_name(&path));
         let stream =
             if found == Found::OnCommandLine { stream_behind(&path, &metadata) } else { None };
         let is_stream = stream.map(|behind| metadata = behind).is_some();
-        let mut link = Vec::new();
-        let (kind, content) = match metadata.file_type() {
+        let mut new = match metadata.file_type() {
             _ if self.is_own(&metadata) || name.is_empty() && self.plan.recursive => {
                 return Ok(None);
             }
             _ if is_stream => {
                 Stop::fail_if(self.tar.is_some(), NO_SIZE)?;
                 let file = open_special(&path)?;
-                (EntryKind::File, Content::stream(Counted(DataFile::new(file))))
+                NewEntry::new(name, EntryKind::File, Counted(DataFile::new(file)))
             }
             kind if kind.is_symlink() => {
                 if found == Found::OnCommandLine {
                     self.tell_of_link(&path);
                 }
-                link = fs::read_link(&path)?.into_os_string().into_vec();
-                (EntryKind::Symlink, Content::stream(io::Cursor::new(link.clone())))
+                let link = fs::read_link(&path)?.into_os_string().into_vec();
+                let mut new =
+                    NewEntry::new(name, EntryKind::Symlink, io::Cursor::new(link.clone()));
+                new.entry.link = link;
+                new
             }
             kind if kind.is_dir() && self.plan.recursive => {
                 name.push(b'/');
-                (EntryKind::Directory, Content::stream(io::empty()))
+                NewEntry::new(name, EntryKind::Directory, io::empty())
             }
             kind if kind.is_dir() && found == Found::OnCommandLine => {
                 return Err(Stop::skipped("is a directory; ignored without -r"));
             }
-            kind if kind.is_file() => (EntryKind::File, self.open(&path, &mut metadata)?),
+            kind if kind.is_file() => self.open(name, &path, &mut metadata)?,
             _ => return Err(Stop::skipped("is not a regular file; ignored")),
         };
         let modified = self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_time));
         let zone = if self.fixed_time.is_some() { Zone::Utc } else { Zone::Local };
-        let mut entry = Entry::named(name, kind);
+        let entry = &mut new.entry;
         (entry.mode, entry.modified) = (Some(metadata.mode() & 0o7777), modified);
-        entry.link = link;
         entry.extras.local_time =
             modified.filter(|_| self.tar.is_none()).map(|seconds| clock::local_time(seconds, zone));
-        self.admit(Member { entry, content }, &path, &metadata)
+        self.admit(new, &path, &metadata)
     }
 
     /// For a link that the user has named, and may take for what it leads to.
@@ -171,39 +172,47 @@ impl<'a> Gatherer<'a> {
     }
 
     /// Brings the `metadata` up to date, unless the file is short and read only once.
-    fn open(&self, path: &Path, metadata: &mut Metadata) -> Outcome<Content<'static>> {
+    fn open(
+        &self,
+        entry_name: Vec<u8>,
+        path: &Path,
+        metadata: &mut Metadata,
+    ) -> Outcome<NewEntry<'static>> {
         let (file, name) = (open_regular(path, Symlink::Refused)?, printable(path));
         if metadata.len() >= SHORT_FILE {
             *metadata = file.metadata()?;
         }
         if self.tar.is_some() {
-            return Ok(Content::stream(Counted(NamedReader { file, name })));
+            return Ok(NewEntry::new(
+                entry_name,
+                EntryKind::File,
+                Counted(NamedReader { file, name }),
+            ));
         }
         let (path, opened) = (path.to_owned(), metadata.clone());
         let shared = share(&file, &opened, self.plan.job.threads);
-        let (len, reopen) = (opened.len(), Arc::new(move || open_again(&path, &opened)));
+        let (len, reopen) = (opened.len(), move || open_again(&path, &opened));
         let watch =
             SizeWatch { file, name, expected_len: len, read_len: 0, journal: self.journal.clone() };
-        Ok(Content {
-            file: Some(Regular { len, reopen }),
-            reader: Box::new(Counted(watch)),
-            shared,
-        })
+        let mut new =
+            NewEntry::new(entry_name, EntryKind::File, Counted(watch)).of_file(len, reopen);
+        new.shared = shared;
+        Ok(new)
     }
 
     /// `None` if the same file is in the archive already.
     fn admit<'m>(
         &mut self,
-        mut member: Member<'m>,
+        mut new: NewEntry<'m>,
         path: &Path,
         file: &Metadata,
-    ) -> Outcome<Option<Member<'m>>> {
-        let claim = self.names.as_mut().map(|names| names.claim(&member.entry.name, path, file));
+    ) -> Outcome<Option<NewEntry<'m>>> {
+        let claim = self.names.as_mut().map(|names| names.claim(&new.entry.name, path, file));
         match claim.unwrap_or(Claim::Granted) {
             Claim::Granted => {
-                self.has_members = true;
-                self.tar.iter_mut().for_each(|tar| tar.complete(&mut member.entry, file));
-                Ok(Some(member))
+                self.has_entries = true;
+                self.tar.iter_mut().for_each(|tar| tar.complete(&mut new.entry, file));
+                Ok(Some(new))
             }
             Claim::Repeated => Ok(None),
             Claim::TakenBy(other, name) => {

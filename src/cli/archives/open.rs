@@ -10,7 +10,7 @@ use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
 use crate::cli::system::clock;
 use anyhow::Context;
-use rzcompress::internal::{Archive, Certainty, Input, Packaging, Section, detect};
+use rzcompress::internal::Archive;
 use rzcompress::{Entry, Format, Method};
 
 use crate::cli::files::output::{cannot_write, scratch_file};
@@ -32,8 +32,12 @@ pub fn open_zip<'a>(task: &mut Task<'a>) -> Outcome<Option<OpenArchive<'a>>> {
     let is_candidate = plan.personality.tool.is_native
         && metadata.is_file()
         && path.as_ref().is_some_and(|path| plan.suffixes.decompressed_name(path).is_none());
-    let certainty = if plan.copies_plain_data() { Certainty::Certain } else { Certainty::Likely };
-    let archive = if is_candidate { zip_in_file(task, certainty)? } else { None };
+    // What is only perhaps an archive is copied through, if the plan copies plain data.
+    let is_candidate = is_candidate
+        && (!plan.copies_plain_data()
+            || task.job.salvage
+            || task.source.probe().certain_format()? == Some(Format::Zip));
+    let archive = if is_candidate { zip_in_file(task)? } else { None };
     Ok(archive.map(|archive| prepare(task, archive)))
 }
 
@@ -44,13 +48,9 @@ pub fn open_zip<'a>(task: &mut Task<'a>) -> Outcome<Option<OpenArchive<'a>>> {
 pub fn open_any<'a>(task: &mut Task<'a>, scratch: Option<&Path>) -> Outcome<OpenArchive<'a>> {
     let source = task.source;
     let pipe = || Counted(DataFile::new(&source.file));
-    let is_plain_tar = || {
-        Packaging::of(&mut Input::new(Section::whole(&source.file)), &task.job)
-            .map(|packaging| packaging == Packaging::PlainTar)
-    };
     let mut archive = if source.is_seekable()
-        && !is_plain_tar()?
-        && let Some(zip) = zip_in_file(task, Certainty::Likely)?
+        && !source.probe().is_tar(&task.job)?
+        && let Some(zip) = zip_in_file(task)?
     {
         zip
     } else if let Some(file) = task.seekable()? {
@@ -66,13 +66,13 @@ pub fn open_any<'a>(task: &mut Task<'a>, scratch: Option<&Path>) -> Outcome<Open
     Ok(prepare(task, archive))
 }
 
-fn zip_in_file<'a>(task: &Task, certainty: Certainty) -> Outcome<Option<Archive<'a>>> {
+fn zip_in_file<'a>(task: &Task) -> Outcome<Option<Archive<'a>>> {
     let (file, path) = (&task.source.file, task.source.path.as_deref().unwrap_or(Path::new("")));
     let open = || Archive::of_zip(file, &task.job, count_read).map(Some);
-    Ok(match detect(&mut Input::new(Section::whole(file)), certainty)? {
+    Ok(match task.source.probe().format()? {
         Some(Format::Zip) => open()?,
         None if task.job.salvage && method_by_suffix(path) == Some(Method::Zip) => open()?,
-        None if certainty == Certainty::Certain || task.source.foreign_format().is_some() => None,
+        None if task.source.foreign_format().is_some() => None,
         None if is_numbered_part(path) => return Err(Archive::split_error().into()),
         None => Archive::of_appended_zip(file, &task.job, count_read)?,
         Some(_) => None,

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io;
 
-use rzcompress::internal::{SideBySide, details_of};
+use rzcompress::internal::SideBySide;
 use rzcompress::{Damage, Entry, EntryKind, Error, Format, Interest, Summary, Visitor};
 
 use super::consumer::{Consumer, ThreadShares, compressed_len, record};
@@ -147,9 +147,7 @@ impl<'a> OpenArchive<'a> {
         }
         task.report_warnings(&mut summary.warnings);
         // Elsewhere, the checksum shows that nothing was cut off.
-        if details_of(&summary).lacks_archive_end
-            && matches!(summary.format(), None | Some(Format::Z))
-        {
+        if summary.details.lacks_archive_end && matches!(summary.format(), None | Some(Format::Z)) {
             task.journal.inform(task.name, NO_END_MARKER);
         }
         Ok(())

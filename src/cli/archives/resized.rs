@@ -5,9 +5,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex};
 
-use rzcompress::internal::lock;
-
 use crate::cli::report::journal::Journal;
+use crate::cli::system::sync::lock;
 
 /// Reads a file, and writes to the `journal` if it ends elsewhere than it did when it was opened.
 pub struct SizeWatch {

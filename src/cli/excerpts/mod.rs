@@ -1,6 +1,5 @@
 //! Finds bytes, lines and records in an operand, and decodes as little else as it can.
 
-mod limited;
 mod parts;
 mod span;
 mod tail;
@@ -8,13 +7,12 @@ mod tail;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use rzcompress::internal::{LineMark, Output, Result, Section, Seekable};
+use rzcompress::internal::{LineMark, Seekable};
 use rzcompress::{Damage, Error, Summary, Warning};
 
 use crate::cli::flags::excerpt::{Excerpt, Start, Unit};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::run::task::Task;
-use limited::Limited;
 pub use span::Records;
 use span::{Bound, SpanWriter, StopPolicy, unwrap_write_error};
 use tail::Tail;
@@ -55,7 +53,7 @@ impl<'t, 'a> Finder<'t, 'a> {
         records: Records,
         writer: &mut (dyn Write + Send),
     ) -> Outcome {
-        let writer = &mut Limited(Output::new(writer, self.task.job.max_output.take()));
+        let writer = &mut self.task.job.move_limit_to(writer);
         match excerpt {
             Excerpt::Units { unit, start: Start::After(skipped), count } => {
                 // A range states its offsets, so data that ends before them is an error.
@@ -76,8 +74,8 @@ impl<'t, 'a> Finder<'t, 'a> {
         unit: Unit,
         skipped: u64,
         count: u64,
-        writer: &mut Limited,
-    ) -> Result<()> {
+        writer: &mut (dyn Write + Send),
+    ) -> Result<(), Error> {
         let mark = match unit {
             Unit::Bytes => LineMark { offset: skipped, newlines: 0 },
             Unit::Lines => self.line_mark(|mark| mark.newlines < skipped)?,
@@ -92,8 +90,8 @@ impl<'t, 'a> Finder<'t, 'a> {
         unit: Unit,
         distance: u64,
         count: u64,
-        writer: &mut Limited,
-    ) -> Result<()> {
+        writer: &mut (dyn Write + Send),
+    ) -> Result<(), Error> {
         let limit = self.task.plan.job.max_output.unwrap_or(u64::MAX);
         let is_pipe = self.seekable.is_none();
         let capacity = if is_pipe { limit } else { MAX_HELD };
@@ -132,7 +130,12 @@ impl<'t, 'a> Finder<'t, 'a> {
     }
 
     /// Decodes from the `mark` on, and writes what is in the `span`.
-    fn copy(&mut self, mark: LineMark, span: Range<Bound>, writer: &mut Limited) -> Result<()> {
+    fn copy(
+        &mut self,
+        mark: LineMark,
+        span: Range<Bound>,
+        writer: &mut (dyn Write + Send),
+    ) -> Result<(), Error> {
         let policy = if self.seekable.is_some() { StopPolicy::Later } else { StopPolicy::AtOnce };
         let mut writer = SpanWriter::new(writer, mark, span, policy);
         let was_unfinished = self.warnings.contains(&Warning::Unfinished);
@@ -147,7 +150,11 @@ impl<'t, 'a> Finder<'t, 'a> {
         }
     }
 
-    fn decode(&mut self, wanted: &Range<u64>, writer: &mut (dyn Write + Send)) -> Result<()> {
+    fn decode(
+        &mut self,
+        wanted: &Range<u64>,
+        writer: &mut (dyn Write + Send),
+    ) -> Result<(), Error> {
         let summary = self.task.decode_quietly(self.seekable.as_mut(), wanted, writer)?;
         self.task.tell_of_joined_entries(&summary);
         self.note(summary);
@@ -164,7 +171,7 @@ impl<'t, 'a> Finder<'t, 'a> {
         summary.bytes_written
     }
 
-    fn line_mark(&mut self, is_early_enough: impl Fn(LineMark) -> bool) -> Result<LineMark> {
+    fn line_mark(&mut self, is_early_enough: impl Fn(LineMark) -> bool) -> Result<LineMark, Error> {
         match &mut self.seekable {
             Some(file) => file.line_mark(is_early_enough),
             None => Ok(LineMark::default()),
@@ -172,8 +179,8 @@ impl<'t, 'a> Finder<'t, 'a> {
     }
 
     /// Verifies the whole file, without its index.
-    fn verify(&self) -> Result<Summary> {
-        self.task.job.decompress(Section::whole(&self.task.source.file), io::sink())
+    fn verify(&self) -> Result<Summary, Error> {
+        self.task.job.decompress(self.task.source.probe().reader(), io::sink())
     }
 
     fn finish(mut self) -> Outcome {

@@ -1,12 +1,11 @@
 //! `--part`: one of several shares of a file, in whole records.
 
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, BufRead, IsTerminal, Write};
 use std::num::NonZeroUsize;
 
 use rzcompress::internal::LineMark;
 use rzcompress::{Damage, Error, Options, SeekDecoder};
 
-use super::limited::Limited;
 use super::span::{Bound, Records, SpanWriter, StopPolicy, share};
 use super::{Finder, units};
 use crate::cli::flags::excerpt::Unit;
@@ -21,7 +20,7 @@ impl Finder<'_, '_> {
         number: u64,
         count: u64,
         records: Records,
-        writer: &mut Limited,
+        writer: &mut (dyn Write + Send),
     ) -> Outcome {
         let share = share(number, count, self.plain_len()?);
         let span = Bound::Record(share.start, records)..Bound::Record(share.end, records);
@@ -61,7 +60,7 @@ impl Finder<'_, '_> {
         Ok(self.note(self.verify()?))
     }
 
-    fn copy_header(&mut self, writer: &mut Limited) -> Outcome {
+    fn copy_header(&mut self, writer: &mut (dyn Write + Send)) -> Outcome {
         let (source, first_line) = (self.task.source, units(Unit::Lines, 0, 1));
         if !source.is_compressed() {
             return Ok(self.copy(LineMark::default(), first_line, writer)?);

@@ -6,9 +6,12 @@ use std::ops::Range;
 use std::{error, fmt};
 
 use rzcompress::Error;
-use rzcompress::internal::{LineMark, MAX_BGZF_MEMBER, Result, count_newlines, unwrap_error};
+use rzcompress::internal::LineMark;
 
 use crate::cli::flags::excerpt::Unit;
+
+/// The most data in a BGZF member, in bytes.
+const MAX_BGZF_MEMBER: u64 = 64 << 10;
 
 /// What the decoder's write fails with when no more is wanted.
 #[derive(Debug)]
@@ -23,12 +26,13 @@ impl fmt::Display for Complete {
 }
 
 /// Our writers stop a decoder by failing. This tells what they meant.
-pub fn unwrap_write_error(error: Error) -> Result<()> {
+pub fn unwrap_write_error(error: Error) -> Result<(), Error> {
     match error {
         Error::Write(cause) if cause.get_ref().is_some_and(|cause| cause.is::<Complete>()) => {
             Ok(())
         }
-        error => Err(unwrap_error(error)),
+        Error::Write(cause) => Err(cause.downcast().unwrap_or_else(Error::Write)),
+        other => Err(other),
     }
 }
 
@@ -76,7 +80,7 @@ impl Bound {
             Self::Record(offset, Records { lines, has_header }) => {
                 // The byte before the offset tells whether a line starts there.
                 let start = offset.saturating_sub(from.offset + 1) as usize;
-                let next_line = from.newlines + count_newlines(&bytes[..start]) + 1;
+                let next_line = from.after(&bytes[..start]).newlines + 1;
                 let into_record = (next_line - u64::from(has_header)) % lines;
                 line_ends(start).nth(((lines.get() - into_record) % lines) as usize)
             }
@@ -127,7 +131,7 @@ impl<W: Write> SpanWriter<W> {
     }
 
     /// For a caller that need not be stopped.
-    pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
+    pub fn put(&mut self, bytes: &[u8]) -> Result<(), Error> {
         self.write_all(bytes).map_err(Error::Write).or_else(unwrap_write_error)
     }
 
@@ -156,7 +160,7 @@ impl<W: Write> Write for SpanWriter<W> {
             None => self.surplus += bytes.len() as u64,
         }
         if self.is_complete() && self.stop_policy == StopPolicy::AtOnce
-            || self.surplus > MAX_BGZF_MEMBER as u64
+            || self.surplus > MAX_BGZF_MEMBER
         {
             return Err(io::Error::other(Complete));
         }
@@ -199,7 +203,10 @@ mod tests {
                 assert!(joined.len() == before || span.contains(&(before as u64)));
                 if joined.len() > before && joined.len() < data.len() {
                     assert!(joined.ends_with(b"\n"));
-                    assert_eq!(count_newlines(&joined[before..]) % records.lines, 0);
+                    assert_eq!(
+                        LineMark::default().after(&joined[before..]).newlines % records.lines,
+                        0
+                    );
                 }
             }
             assert_eq!(joined, data);

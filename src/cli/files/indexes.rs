@@ -4,7 +4,7 @@ use std::fs::File;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use rzcompress::internal::{Index, IndexKind};
+use rzcompress::internal::{IndexKind, Probe};
 
 use super::open::{Symlink, open_regular};
 use crate::cli::plan::Plan;
@@ -60,8 +60,7 @@ pub fn is_index(path: &Path) -> bool {
 }
 
 fn belongs_to(index: &Path, file: &File) -> bool {
-    let index = open_regular(index, Symlink::Refused).ok().and_then(Index::read);
-    index.is_some_and(|index| index.is_certainly_for(file))
+    open_regular(index, Symlink::Refused).is_ok_and(|index| Probe::new(&index).is_index_of(file))
 }
 
 /// Only a regular file, and without waiting for a FIFO.

@@ -7,10 +7,9 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::sync::{LazyLock, Mutex};
 
-use rzcompress::internal::lock;
-
 use crate::cli::plan::Plan;
 use crate::cli::system::paths::directory_of;
+use crate::cli::system::sync::lock;
 
 static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
 /// Hashes keep the set small for a tree of millions of files.

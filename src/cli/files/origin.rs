@@ -1,18 +1,15 @@
 //! The name and time that go into a header, and come out of one.
 
 use std::ffi::OsStr;
-use std::fs::File;
-use std::io::Seek;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use rzcompress::Method;
-use rzcompress::internal::{Input, Origin, read_origin};
+use rzcompress::internal::Origin;
 
 use super::source::Source;
 use crate::cli::plan::Plan;
-use crate::cli::report::outcome::Outcome;
 use crate::cli::system::clock::{self, Zone};
 
 /// Standard input has neither, so that a filter's output depends on the data alone. Only gzip and
@@ -34,13 +31,6 @@ pub fn of(source: &Source, plan: &Plan) -> Origin {
         local_time,
         comment,
     }
-}
-
-/// Reads the header of `file`, and goes back to its start.
-pub fn read(mut file: &File) -> Outcome<Origin> {
-    let origin = read_origin(&mut Input::new(file))?;
-    file.rewind()?;
-    Ok(origin)
 }
 
 /// The stored name, in the directory of the `compressed` file whatever path it may contain.

@@ -7,9 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use rustix::fs::{FileType, Stat};
-use rzcompress::internal::{
-    Certainty, Foreign, Input, Section, SharedFile, Threads, describe, detect, foreign,
-};
+use rzcompress::internal::{Probe, SharedFile, Threads};
 use rzcompress::{Format, Method};
 
 use super::indexes::{indexed_names, own_index_of};
@@ -81,16 +79,14 @@ impl Source {
 
     /// Which tool reads the file, if it is in a compressed format that we do not.
     pub fn foreign_format(&self) -> Option<&'static str> {
-        let mut input = Input::new(Section::whole(&self.file));
-        if !self.metadata.is_file() || detect(&mut input, Certainty::Likely).ok()?.is_some() {
-            return None;
-        }
-        let head = input.peek(foreign::SAMPLE_LEN).ok()?;
-        let by_name = || {
-            Foreign::by_name(self.path.as_deref()?)
-                .filter(|_| foreign::describe(head) == foreign::UNKNOWN)
-        };
-        Foreign::by_content(head).or_else(by_name).map(|foreign| foreign.advice)
+        let foreign =
+            self.metadata.is_file().then(|| self.probe().foreign(self.path.as_deref()))??;
+        Some(foreign.advice)
+    }
+
+    /// Looks at a regular file from its start.
+    pub fn probe(&self) -> Probe<'_> {
+        Probe::new(&self.file)
     }
 
     /// Whether `other` describes this very file, and not a device that can be both read and
@@ -120,18 +116,11 @@ impl Source {
 
     /// Whether the content is in a format that we read. A failed read counts, so that it is reported.
     pub fn is_compressed(&self) -> bool {
-        !matches!(detect(&mut Input::new(Section::whole(&self.file)), Certainty::Certain), Ok(None))
-    }
-
-    /// Says what the file is, if it is in none of our formats.
-    pub fn describe(&self) -> Outcome<&'static str> {
-        Ok(describe(&mut Input::new(Section::whole(&self.file)))?)
+        !matches!(self.probe().certain_format(), Ok(None))
     }
 
     pub fn is_gzip(&self) -> bool {
-        self.is_seekable()
-            && detect(&mut Input::new(Section::whole(&self.file)), Certainty::Likely)
-                .is_ok_and(|format| format == Some(Format::Gzip))
+        self.is_seekable() && self.probe().format().is_ok_and(|format| format == Some(Format::Gzip))
     }
 
     /// Deletes the file. Its index would be of no more use, and goes with it.

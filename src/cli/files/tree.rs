@@ -14,12 +14,12 @@ use std::sync::{Arc, Mutex};
 use anyhow::Context;
 use rustix::fs::{Mode, OFlags, mkdirat, openat};
 use rustix::io::Errno;
-use rzcompress::internal::lock;
 
 use super::output::cannot_write;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::anchored::AnchoredPath;
+use crate::cli::system::sync::lock;
 
 /// On Linux, a directory need not be readable to be written to.
 #[cfg(target_os = "linux")]

@@ -17,8 +17,9 @@ use super::files::survey::has_entry;
 use super::flags::args::Args;
 use super::names::patterns::Selection;
 use super::names::suffix::{TarSuffix, method_by_suffix, tar_suffix, unwritten_by_suffix};
-use super::plan::action::{Action, Container};
+use super::plan::action::Action;
 use super::report::text::printable;
+use rzcompress::internal::Container;
 use tar_line::{TarLine, Verb};
 
 /// Adds to the `error` of the parser what the `words` would mean to tar.

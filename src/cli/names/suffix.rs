@@ -5,14 +5,15 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use rzcompress::internal::{Foreign, is_classic, label, suffixes};
+use rzcompress::internal::{Foreign, FormatRow};
 use rzcompress::{Format, Method};
 
 use crate::cli::personality::{OwnSuffixes, Suffixed, Tool};
 
 /// The suffixes that `-d` takes off in any letter case, each with its format and what takes its place.
 fn known() -> impl Iterator<Item = (Format, &'static str, &'static str)> {
-    suffixes().filter_map(|(format, suffix)| Some((format, suffix.text, suffix.replacement?)))
+    FormatRow::all_suffixes()
+        .filter_map(|(row, suffix)| Some((row.format, suffix.text, suffix.replacement?)))
 }
 
 pub struct Suffixes {
@@ -102,7 +103,7 @@ impl Suffixes {
 
     /// The names that a compressed file may have when `path` was given without its suffix.
     pub fn guesses(&self, path: &Path) -> impl Iterator<Item = PathBuf> {
-        let usual = suffixes().filter(|(_, suffix)| suffix.completes_names);
+        let usual = FormatRow::all_suffixes().filter(|(_, suffix)| suffix.completes_names);
         let suffixes =
             [&*self.added].into_iter().chain(usual.map(|(_, suffix)| OsStr::new(suffix.text)));
         suffixes
@@ -113,20 +114,23 @@ impl Suffixes {
 
 /// The method that a file called `path` is expected to have.
 pub fn method_by_suffix(path: &Path) -> Option<Method> {
-    suffixes().find_map(|(_, suffix)| split(path, suffix.text.as_ref()).and(suffix.method))
+    FormatRow::all_suffixes().find_map(|(row, suffix)| {
+        split(path, suffix.text.as_ref()).and_then(|_| suffix.method.or(row.method()))
+    })
 }
 
 /// The format that a file called `path` is expected to have, if we cannot write that.
 pub fn unwritten_by_suffix(path: &Path) -> Option<&'static str> {
-    let read = suffixes().find(|(format, suffix)| {
-        !is_classic(*format) && split(path, suffix.text.as_ref()).is_some()
+    let read = FormatRow::all_suffixes().find(|(row, suffix)| {
+        !row.is_classic && row.method().is_none() && split(path, suffix.text.as_ref()).is_some()
     });
-    read.map(|(format, _)| label(format)).or_else(|| Some(Foreign::by_name(path)?.name))
+    read.map(|(row, _)| row.label).or_else(|| Some(Foreign::by_name(path)?.name))
 }
 
 /// The formats that a file called `path` may be expected to have. `.z` has two.
 pub fn formats_by_suffix(path: &Path) -> impl Iterator<Item = Format> {
-    suffixes().filter_map(|(format, suffix)| split(path, suffix.text.as_ref()).and(Some(format)))
+    FormatRow::all_suffixes()
+        .filter_map(|(row, suffix)| split(path, suffix.text.as_ref()).and(Some(row.format)))
 }
 
 /// How the name of a tar archive ends.

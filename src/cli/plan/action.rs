@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap_complete::Shell;
 use rzcompress::Method;
-use rzcompress::internal::{Input, Job, Packaging};
+use rzcompress::internal::{Container, Job, Probe};
 
 use crate::cli::flags::args::Args;
 use crate::cli::flags::excerpt::Excerpt;
@@ -27,15 +27,6 @@ pub enum Action {
     Compare { report: Option<PathBuf> },
     LinkAs(PathBuf),
     Describe(Topic),
-}
-
-/// The kind of archive that is made.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Container {
-    Zip,
-    /// In the format of the job's method.
-    CompressedTar,
-    PlainTar,
 }
 
 /// What the program can say about itself.
@@ -106,8 +97,8 @@ fn tar_asked_for(args: &Args) -> Option<Container> {
 
 /// Whether `path` is a regular file, and no tar archive.
 fn is_loose_file(path: &Path) -> bool {
-    let packaging = || Packaging::of(&mut Input::new(File::open(path).ok()?), &Job::default()).ok();
+    let is_tar = |file| Probe::new(&file).is_tar(&Job::default()).unwrap_or(false);
     path != "-"
         && path.symlink_metadata().is_ok_and(|file| file.is_file())
-        && packaging() != Some(Packaging::PlainTar)
+        && !File::open(path).is_ok_and(is_tar)
 }

@@ -12,7 +12,7 @@ use std::sync::LazyLock;
 
 use anyhow::{Result, ensure};
 use rzcompress::Summary;
-use rzcompress::internal::{Job, details_of};
+use rzcompress::internal::Job;
 
 use super::flags::encoding::CodePage;
 use super::names::patterns::Selection;
@@ -65,7 +65,7 @@ impl Data {
 
     pub fn sizes_of(self, summary: &Summary) -> Sizes {
         Sizes {
-            framing: details_of(summary).framing,
+            framing: summary.details.framing,
             ..self.sizes(summary.bytes_read, summary.bytes_written)
         }
     }

@@ -1,7 +1,7 @@
 //! The command line, read: under which name it came, and the job that it describes for the library.
 
 use anyhow::{Result, bail, ensure};
-use rzcompress::internal::{Cuts, Entries, Job, Origin, Threads};
+use rzcompress::internal::{Cuts, FormatRow, Job, Origin, Threads, ZipEntries};
 use rzcompress::{Format, Method, TablePolicy};
 
 use crate::cli::flags::args::{Args, List, Table};
@@ -44,7 +44,7 @@ impl Request {
         ensure!(!args.small || method == Method::Bzip2, "-s does not apply to {method}");
         self.job.settings()?;
         ensure!(
-            !args.index || method.format() == Format::Gzip,
+            !args.index || FormatRow::of(method.format()).takes_index,
             "--index does not apply to {method}"
         );
         Ok(())
@@ -65,7 +65,8 @@ fn job(personality: Personality, args: &Args) -> Result<Job> {
         _ => (args.level, bits),
     };
     // Under another tool's name, an archive is just a stream of data.
-    let entries = if personality.tool.is_native { Entries::Any } else { Entries::WithoutFinders };
+    let entries =
+        if personality.tool.is_native { ZipEntries::Any } else { ZipEntries::WithoutMacMetadata };
     Ok(Job {
         entries,
         independent_len: args.extras.independent_len,

@@ -40,12 +40,20 @@ pub fn count_read(len: u64) {
     READ.fetch_add(len, Relaxed);
 }
 
-/// Runs `check`, during which the bar says why it stands still.
-pub fn verifying<T>(check: impl FnOnce() -> T) -> T {
-    VERIFYING.fetch_add(1, Relaxed);
-    let result = check();
-    VERIFYING.fetch_sub(1, Relaxed);
-    result
+/// While one of these lives, the bar says why it stands still.
+pub struct Verifying(());
+
+impl Verifying {
+    pub fn begin() -> Self {
+        VERIFYING.fetch_add(1, Relaxed);
+        Self(())
+    }
+}
+
+impl Drop for Verifying {
+    fn drop(&mut self) {
+        VERIFYING.fetch_sub(1, Relaxed);
+    }
 }
 
 /// Draws the bar from now on. `sizes` tells which of the bytes read and written are the plain ones.

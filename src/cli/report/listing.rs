@@ -5,7 +5,7 @@ use std::io;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use rzcompress::Format;
-use rzcompress::internal::label;
+use rzcompress::internal::FormatRow;
 
 use crate::cli::report::status::Verbosity;
 use crate::cli::system::stdio;
@@ -111,7 +111,7 @@ fn columns(sizes: Sizes, name: &str) -> String {
 }
 
 fn details(row: &Row) -> String {
-    let method = row.format.map_or("store", label);
+    let method = row.format.map_or("store", |format| FormatRow::of(format).label);
     let time =
         Timestamp::from_second(row.modified).unwrap_or_default().to_zoned(TimeZone::system());
     format!("{method:5} {:08x} {}", row.crc.unwrap_or(u32::MAX), time.strftime("%b %e %H:%M"))

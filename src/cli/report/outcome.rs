@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io;
 
-use rzcompress::internal::{Foreign, foreign};
+use rzcompress::internal::Foreign;
 use rzcompress::{Damage, Error};
 
 use super::status::{Status, Verbosity};
@@ -99,7 +99,7 @@ fn advice(error: &Error) -> &'static str {
         Error::Damaged { cause: Damage::BeforeFrame, .. } => {
             "; zstd -d --patch-from=OLD applies a patch"
         }
-        Error::UnknownFormat { description: foreign::PLAIN_TAR, .. } => "; -x extracts it",
+        Error::UnknownFormat { description: Foreign::PLAIN_TAR, .. } => "; -x extracts it",
         Error::SeveralEntries => {
             "; unchanged. Extract it with unzip, or name it *.zip for rzcompress -d"
         }

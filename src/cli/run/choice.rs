@@ -52,7 +52,7 @@ impl<'a> Task<'a> {
             ),
             None => {
                 let container =
-                    || Some(Foreign::described_as(self.source.describe().ok()?)?.advice);
+                    || Some(Foreign::described_as(self.source.probe().describe().ok()?)?.advice);
                 let hint = self
                     .source
                     .foreign_format()

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use anyhow::Context;
 use rzcompress::Summary;
-use rzcompress::internal::{Index, IndexKind, IndexMaker};
+use rzcompress::internal::{IndexKind, IndexMaker, Probe};
 
 use super::task::{ALL, Task};
 use crate::cli::files::indexes;
@@ -128,7 +128,7 @@ impl Task<'_> {
         };
         Stop::fail_if(old.as_ref().is_some_and(is_data), "its index would replace its data")?;
         let target = match old {
-            Some(old) if is_for_bgzip || Index::read(old.try_clone()?).is_some() => {
+            Some(old) if is_for_bgzip || Probe::new(&old).is_index() => {
                 Target::overwriting(plan, &path)
             }
             _ => Target::claim(plan, &*path, Asking::Never, Some(source))?,

@@ -3,15 +3,14 @@
 //! The file itself is looked at, after the run. So the rule holds for every action, for `-o`, and for
 //! a standard output that the shell or `tar -I` has opened.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, Metadata};
 use std::io;
-use std::num::NonZeroUsize;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use rzcompress::internal::{Certainty, Foreign, Input, Job, Packaging, detect, is_written_by};
-use rzcompress::{Decoder, Format, Method, Options};
+use rzcompress::internal::{Foreign, Job, Probe};
+use rzcompress::{Format, Method};
 
 use crate::cli::files::open::{Symlink, open_regular};
 use crate::cli::names::suffix::{
@@ -58,16 +57,17 @@ impl WatchedOutput {
             return None;
         }
         let file = open_regular(path, Symlink::Followed).ok()?;
-        let format_at =
-            |offset| detect(&mut Input::of_file(&file, offset), Certainty::Likely).ok().flatten();
+        let whole = Probe::new(&file);
+        let format_at = |offset| whole.at(offset).format().ok().flatten();
         if is_appended_to && format_at(0) == Some(Format::Z) {
             return Some(
                 "had a .Z stream already, and other tools cannot decode what is appended to one"
                     .into(),
             );
         }
-        let format = format_at(start).filter(|_| !is_tar(Input::of_file(&file, start)));
-        if promises_format(path) && !keeps_promise(path, format, &file, start)
+        let format =
+            format_at(start).filter(|_| !whole.at(start).is_tar(&Job::default()).unwrap_or(false));
+        if promises_format(path) && !keeps_promise(path, format, whole.at(start))
             || tar == Some(TarSuffix::Plain) && format.is_some()
         {
             return Some(wrong_format(plan, path, format));
@@ -76,7 +76,7 @@ impl WatchedOutput {
         let is_joined = input_count > 1
             && plan.writes_compressed()
             && !matches!(plan.rules.inputs, Inputs::Collected);
-        (tar.is_some() && start == 0 && (is_joined || !holds_tar(&file)))
+        (tar.is_some() && start == 0 && (is_joined || !whole.holds_tar()))
             .then(|| no_archive(plan, path))
     }
 }
@@ -110,30 +110,18 @@ fn promises_format(path: &Path) -> bool {
     })
 }
 
-/// Whether the data from `start` on, which is in this `format`, is what `path` promises.
-fn keeps_promise(path: &Path, format: Option<Format>, file: &File, start: u64) -> bool {
-    let mut input = Input::of_file(file, start);
+/// Whether the `data`, which is in this `format`, is what `path` promises.
+fn keeps_promise(path: &Path, format: Option<Format>, data: Probe) -> bool {
     match (format, Foreign::by_name(path)) {
         _ if method_by_suffix(path) == Some(Method::Bgzf) => {
-            is_written_by(Method::Bgzf, &mut input).unwrap_or(false)
+            data.is_written_by(Method::Bgzf).unwrap_or(false)
         }
         (Some(format), _) => formats_by_suffix(path).any(|promised| promised == format),
         (None, promised) => {
-            let found = input.peek(16).ok().and_then(Foreign::by_content);
+            let found = data.foreign(None);
             found.zip(promised).is_some_and(|(found, promised)| found.name == promised.name)
         }
     }
-}
-
-fn is_tar(mut input: Input) -> bool {
-    Packaging::of(&mut input, &Job::default())
-        .is_ok_and(|packaging| packaging == Packaging::PlainTar)
-}
-
-fn holds_tar(file: &File) -> bool {
-    let decoder =
-        Decoder::new(Input::of_file(file, 0), &Options::default().threads(NonZeroUsize::MIN));
-    is_tar(Input::of_file(file, 0)) || decoder.is_ok_and(|decoder| is_tar(Input::new(decoder)))
 }
 
 fn wrong_format(plan: &Plan, path: &Path, written: Option<Format>) -> String {

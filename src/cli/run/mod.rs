@@ -21,12 +21,11 @@ use crate::cli::system::{fatal, stdio};
 pub use indexing::index_archive;
 use misnamed::WatchedOutput;
 use rzcompress::Error;
-use rzcompress::internal::Result;
 pub use schedule::is_large;
 use task::Work;
 
 /// Takes the journal of one operand.
-pub type Reporter<'a> = dyn FnMut(&Journal) -> Result<()> + Send + 'a;
+pub type Reporter<'a> = dyn FnMut(&Journal) -> Result<(), Error> + Send + 'a;
 
 /// How all operands have fared.
 #[derive(Default)]

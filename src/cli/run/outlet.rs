@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use rzcompress::Summary;
-use rzcompress::internal::details_of;
 
 use super::task::Task;
 use crate::cli::files::output::{Asking, Attributes, Named, Staged, Target, check_stream};
@@ -50,8 +49,8 @@ impl<'a> Task<'a> {
             (Destination::Beside, Some(path)) => {
                 let mut name = plan.name_beside(path).ok_or_else(|| self.wrong_suffix(path))?;
                 if plan.restores_name() {
-                    name = origin::stored_name(&origin::read(&self.source.file)?, path)
-                        .unwrap_or(name);
+                    name =
+                        origin::stored_name(&self.source.probe().origin()?, path).unwrap_or(name);
                 }
                 (Named::File(name), if plan.keep { Original::Kept } else { Original::Deleted })
             }
@@ -87,7 +86,7 @@ impl<'a> Task<'a> {
         file: OutputFile,
         summary: Option<&Summary>,
     ) -> Outcome<(PathBuf, Original)> {
-        let modified = summary.and_then(|summary| details_of(summary).origin.modified);
+        let modified = summary.and_then(|summary| summary.details.origin.modified);
         let attributes = self.attributes(modified.filter(|_| self.plan.restores_time()));
         let shortfalls = file.target.commit(file.staged, &attributes, self.journal)?;
         let is_kept = shortfalls.iter().any(|shortfall| shortfall.is_avoidable);

@@ -10,7 +10,7 @@ use std::{fs, iter};
 use crate::cli::flags::args::Args;
 use crate::cli::plan::action::Action;
 use rzcompress::Error;
-use rzcompress::internal::{Result, SideBySide};
+use rzcompress::internal::SideBySide;
 
 use super::task::{Work, perform};
 use crate::cli::files::indexes::indexed_names;
@@ -56,8 +56,8 @@ pub fn is_large(action: &Action, args: &Args) -> bool {
 pub fn run(
     plan: &Plan,
     work: &Work,
-    mut report: impl FnMut(&Journal) -> Result<()> + Send,
-) -> Result<()> {
+    mut report: impl FnMut(&Journal) -> Result<(), Error> + Send,
+) -> Result<(), Error> {
     let mut walk = Walk::new(plan);
     while let Some(mut first) = walk.next() {
         let claims = walk.has_more().then(|| Claims::new(plan));
@@ -88,8 +88,8 @@ fn run_group(
     plan: &Plan,
     work: &Work,
     mut group: impl Iterator<Item = Operand> + Send,
-    report: impl FnMut(&Journal) -> Result<()> + Send,
-) -> Result<()> {
+    report: impl FnMut(&Journal) -> Result<(), Error> + Send,
+) -> Result<(), Error> {
     let threads = side_by_side(plan.job.threads);
     let first: Vec<_> = group.by_ref().take(threads.count()).collect();
     let threads_each = plan.job.threads.share(first.len());

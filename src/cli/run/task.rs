@@ -4,7 +4,7 @@ use std::io::Write;
 use std::ops::Range;
 use std::os::unix::fs::MetadataExt;
 
-use rzcompress::internal::{ForeignData, Job, Result, Seekable, Threads, details_of};
+use rzcompress::internal::{ForeignData, Job, Seekable, Threads};
 use rzcompress::{Error, Summary, Warning};
 
 use crate::cli::files::indexes;
@@ -106,7 +106,7 @@ impl<'a> Task<'a> {
         seekable: Option<&mut Seekable>,
         wanted: &Range<u64>,
         writer: &mut (dyn Write + Send),
-    ) -> Result<Summary> {
+    ) -> Result<Summary, Error> {
         let mut summary = self.decode_quietly(seekable, wanted, writer)?;
         self.report_warnings(&mut summary.warnings);
         self.tell_of_joined_entries(&summary);
@@ -119,7 +119,7 @@ impl<'a> Task<'a> {
         seekable: Option<&mut Seekable>,
         wanted: &Range<u64>,
         writer: &mut (dyn Write + Send),
-    ) -> Result<Summary> {
+    ) -> Result<Summary, Error> {
         let (reader, writer) = (Counted(self.source.reader()), Counted(writer));
         let job = Job { skipped: wanted.start, ..self.job_for_reading() };
         let result = match seekable {
@@ -136,7 +136,7 @@ impl<'a> Task<'a> {
             Destination::Named(_) => true,
             _ => !self.plan.personality.tool.is_native,
         };
-        if let (count @ 2.., true) = (details_of(summary).joined_entries, is_surprising) {
+        if let (count @ 2.., true) = (summary.details.joined_entries, is_surprising) {
             self.journal
                 .inform(self.name, format!("is a ZIP archive; its {count} entries were joined"));
         }

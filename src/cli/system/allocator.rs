@@ -7,7 +7,7 @@ use std::thread;
 
 use anyhow::{Context, Result};
 use rzcompress::Error;
-use rzcompress::internal::limit_memory_to;
+use rzcompress::internal::Threads;
 
 use super::{fatal, limits};
 
@@ -35,7 +35,7 @@ pub struct Allocator;
 /// # Safety
 /// No other thread may be running: `mallopt` changes what the allocator reads without a lock.
 pub unsafe fn respect_limits() {
-    limit_memory_to(limits::memory_for_threads);
+    Threads::limit_memory_to(limits::memory_for_threads);
     // Each thread's arena would take 64 MiB of addresses.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if limits::address_space().is_some() {

@@ -11,3 +11,4 @@ pub mod paths;
 pub mod screen;
 pub mod signals;
 pub mod stdio;
+pub mod sync;

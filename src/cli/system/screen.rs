@@ -1,8 +1,9 @@
 //! The terminal's last line, which the progress bar shares with everything else that is printed.
 
+use super::sync::lock;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 /// Goes to the start of the line, and clears it.
 const ERASE: &str = "\r\x1b[K";
@@ -14,7 +15,7 @@ static IS_CLOSED: AtomicBool = AtomicBool::new(false);
 
 /// Shows `bar`, unless the job is over. Returns whether it did.
 pub fn draw(bar: &str) -> bool {
-    let _printing = PRINTING.lock();
+    let _printing = lock(&PRINTING);
     if IS_CLOSED.load(SeqCst) {
         return false;
     }
@@ -25,7 +26,7 @@ pub fn draw(bar: &str) -> bool {
 
 /// Takes the bar off the screen for as long as the guard lives.
 pub fn hide() -> MutexGuard<'static, ()> {
-    let printing = PRINTING.lock().unwrap_or_else(PoisonError::into_inner);
+    let printing = lock(&PRINTING);
     erase();
     printing
 }

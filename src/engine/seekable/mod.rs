@@ -9,8 +9,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::decoding::Decoding;
-use super::formats::{detect, read_origin};
+use super::formats::detect;
 use super::job::Job;
+use super::probe::Probe;
 use crate::error::{Error, Result};
 use crate::format::shared::decoder::Policy;
 use crate::format::shared::details::Details;
@@ -142,7 +143,7 @@ impl<'a> Seekable<'a> {
         let Some(len) = self.ask(|landings, file| landings.measure(file, &mut details))? else {
             return Ok(None);
         };
-        details.origin = read_origin(&mut Input::of_file(self.file.file, 0))?;
+        details.origin = Probe::new(self.file.file).origin()?;
         let warnings = std::mem::take(&mut details.warnings);
         Ok(Some(Summary { bytes_read: self.file.len, bytes_written: len, warnings, details }))
     }

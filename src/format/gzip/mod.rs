@@ -9,8 +9,7 @@ mod pairs;
 mod salvage;
 
 pub use bgzf::{
-    MAX_MEMBER as MAX_BGZF_MEMBER, MemberStart, encoder as bgzf_encoder, lacks_end_marker,
-    member_len as bgzf_member_len,
+    MemberStart, encoder as bgzf_encoder, lacks_end_marker, member_len as bgzf_member_len,
 };
 pub use decode::GzipDecoder;
 

@@ -62,7 +62,7 @@ impl Stride {
 #[derive(Clone, Default)]
 pub struct Setup {
     pub extent: Extent,
-    pub entries: Entries,
+    pub entries: ZipEntries,
     pub policy: Policy,
     pub indexer: Option<SharedIndexer>,
     /// How many bytes earlier streams have decoded to.
@@ -136,12 +136,12 @@ pub enum Extent {
 
 /// Which entries of an archive in a stream are joined to one output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Entries {
+pub enum ZipEntries {
     /// All of them.
     #[default]
     Any,
     /// All but the `__MACOSX` folder, in which Finder keeps the attributes of the other entries.
-    WithoutFinders,
+    WithoutMacMetadata,
     /// A second entry is an error.
     One,
 }

@@ -59,6 +59,9 @@ const CONTAINERS: &[Foreign] = &[
 const CPIO_DIGITS: usize = 76;
 
 impl Foreign {
+    /// The description of a tar archive that is not compressed.
+    pub const PLAIN_TAR: &str = "it is an uncompressed tar archive";
+
     /// The format whose magic `head` starts with.
     pub fn by_content(head: &[u8]) -> Option<&'static Self> {
         FOREIGN.iter().find(|known| !known.magic.is_empty() && head.starts_with(known.magic))
@@ -79,9 +82,6 @@ impl Foreign {
 /// The description of bytes that are like nothing known.
 pub const UNKNOWN: &str = "no known magic at offset 0";
 
-/// The description of a tar archive that is not compressed.
-pub const PLAIN_TAR: &str = "it is an uncompressed tar archive";
-
 /// The offset of a magic, the magic, and what it means.
 const SIGNATURES: &[(usize, &[u8], &str)] = &[
     (0, b"%PDF-", "it is a PDF document"),
@@ -90,7 +90,7 @@ const SIGNATURES: &[(usize, &[u8], &str)] = &[
     (0, b"\x7FELF", "it is an ELF executable"),
     (0, b"\xFF\xFE", "it is UTF-16 text"),
     (0, b"\xFE\xFF", "it is UTF-16 text"),
-    (257, b"ustar", PLAIN_TAR),
+    (257, b"ustar", Foreign::PLAIN_TAR),
 ];
 
 /// Whether `bytes` have no control character other than white space.

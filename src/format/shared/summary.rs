@@ -22,7 +22,9 @@ pub struct Summary {
     pub bytes_written: u64,
     /// What was odd about a compressed input.
     pub warnings: Vec<Warning>,
-    pub(crate) details: Details,
+    /// What only the command is told.
+    #[doc(hidden)]
+    pub details: Details,
 }
 
 impl Summary {
@@ -63,9 +65,4 @@ pub(crate) fn finish(
         warnings,
         details: Details { format, ..details },
     })
-}
-
-/// What only the command is told.
-pub fn details_of(summary: &Summary) -> &Details {
-    &summary.details
 }

@@ -16,7 +16,7 @@ mod validity;
 use std::fs::File;
 
 pub use build::{IndexBuilder, IndexKind, Indexed};
-pub use lines::{LineMark, count_newlines};
+pub use lines::LineMark;
 pub use members::Members;
 pub use points::{Coverage, Points};
 

@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use rzcompress::internal::log2;
-
-use super::figures::{Comparison, Figures};
+use super::figures::{Comparison, Figures, log2};
 
 const WIDTH: f64 = 960.0;
 const MARGIN: f64 = 64.0;
@@ -79,11 +77,6 @@ fn padded_range(values: impl Iterator<Item = f64> + Clone, least: f64) -> (f64, 
     (low - (high - low) * 0.08 - least, high + (high - low) * 0.08 + least)
 }
 
-/// Ours, because the system's would have every start of the program load one more library.
-fn logarithm(speed: f64) -> f64 {
-    log2(speed as f32).into()
-}
-
 fn percent(row: &Figures) -> f64 {
     100.0 / row.ratio
 }
@@ -108,7 +101,7 @@ impl Axes {
 
     fn x(&self, speed: f64) -> f64 {
         let (low, high) = self.speeds;
-        MARGIN + self.plot().size.0 * (logarithm(speed) - low) / (high - low)
+        MARGIN + self.plot().size.0 * (log2(speed) - low) / (high - low)
     }
 
     fn y(&self, size: f64) -> f64 {
@@ -143,7 +136,7 @@ impl Axes {
 pub fn draw(comparison: &Comparison) -> String {
     let rows = &comparison.rows;
     let height = 560.0f64.max(2.0 * MARGIN + 16.0 * rows.len() as f64);
-    let speeds = padded_range(rows.iter().map(|row| logarithm(row.compress_speed)), 0.5);
+    let speeds = padded_range(rows.iter().map(|row| log2(row.compress_speed)), 0.5);
     let axes = Axes { height, speeds, sizes: padded_range(rows.iter().map(percent), 0.01) };
 
     let title = comparison.title();

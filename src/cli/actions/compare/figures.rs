@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use rzcompress::internal::{count_bytes, entropy_bits};
 use serde_json::json;
 
 use super::trial::Trial;
@@ -69,7 +68,7 @@ impl Comparison {
         }
         self.files.push(name);
         self.bytes += len;
-        self.entropy_bits += f64::from(entropy_bits(&count_bytes(data))).max(0.0);
+        self.entropy_bits += entropy_bits(data);
     }
 
     pub fn rank(&mut self, trials: &[Trial], threads: usize) {
@@ -158,4 +157,22 @@ impl Comparison {
         });
         format!("{report:#}\n")
     }
+}
+
+/// The bits that `data` takes under an ideal code for its single bytes.
+fn entropy_bits(data: &[u8]) -> f64 {
+    let mut counts = [0.0; 256];
+    data.iter().for_each(|&byte| counts[usize::from(byte)] += 1.0);
+    let present = counts.into_iter().filter(|&count| count > 0.0);
+    present.fold(0.0, |bits, count| bits + count * log2(data.len() as f64 / count))
+}
+
+/// The binary logarithm of a positive number, by the series for the inverse hyperbolic tangent.
+/// `f64::log2` would have every start of the program load one more library.
+pub fn log2(value: f64) -> f64 {
+    let exponent = (value.to_bits() >> 52) as i32 - 1023;
+    let mantissa = value / 2f64.powi(exponent);
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let series: f64 = (1..20).step_by(2).map(|odd| ratio.powi(odd) / f64::from(odd)).sum();
+    f64::from(exponent) + 2.0 * series / std::f64::consts::LN_2
 }

@@ -63,7 +63,7 @@ impl Sweep {
         for method in methods {
             let row = MethodRow::of(method);
             let level = base.level.filter(|_| row.levels.is_some());
-            let table = base.table.filter(|_| method == Method::Lzw);
+            let table = base.table.filter(|_| row.has_table_policy);
             let plain = Job { method, level, table, threads: base.threads, ..Job::default() };
             let label = level.map_or(method.to_string(), |level| format!("{method} -{}", level));
             let widths = self.bits.iter().filter(|_| row.code_widths.is_some());
@@ -137,7 +137,7 @@ impl Trial {
 
 fn best_time<T>(
     output: &mut Vec<u8>,
-    call: impl Fn(&mut Vec<u8>) -> rzcompress::internal::Result<T>,
+    call: impl Fn(&mut Vec<u8>) -> Result<T, rzcompress::Error>,
 ) -> Result<Duration> {
     let (first_start, mut best) = (Instant::now(), Duration::MAX);
     for _ in (0..ENOUGH_RUNS).take_while(|&run| run == 0 || first_start.elapsed() < ENOUGH_TIME) {

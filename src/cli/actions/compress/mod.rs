@@ -5,11 +5,10 @@ mod one_stream;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use rzcompress::internal::Section;
 use rzcompress::{Format, Summary};
 
 use crate::cli::files::operands::Found;
-use crate::cli::files::output::{Sparse, write_verified};
+use crate::cli::files::output::Sparse;
 use crate::cli::files::source::Source;
 use crate::cli::files::{indexes, origin};
 use crate::cli::names::suffix::method_by_suffix;
@@ -79,8 +78,8 @@ fn compress_to_file(task: &mut Task, file: OutputFile) -> Outcome {
     let (plan, source) = (task.plan, task.source);
     let index = task.index_on_the_way(Some(&file.path))?;
     let (summary, verdict) = if file.original == Original::Deleted && plan.verify {
-        let (again, threads) = (Section::whole(&source.file), task.job.threads);
-        write_verified(&file.staged, again, threads, |writer| encode(task, writer))?
+        file.staged
+            .write_verified(&task.job, source.probe().reader(), |writer| encode(task, writer))?
     } else {
         (encode(task, &mut Sparse::new(&file.staged.file, plan))?, Ok(()))
     };

@@ -1,10 +1,10 @@
 //! Several inputs into one .Z stream. Other tools cannot read .Z streams that follow each other.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::sync::Mutex;
 
-use rzcompress::internal::{Input, lock};
+use crate::cli::system::sync::lock;
 use rzcompress::{Encoder, Error, Format};
 
 use crate::cli::plan::Plan;
@@ -34,9 +34,13 @@ impl OneStream {
                 started.insert(Encoder::new(Counted(DataFile::new(stream)), &options)?)
             }
         };
-        let mut input = Input::new(Counted(DataFile::new(&task.source.file)));
-        input.drain(|bytes| encoder.write_all(bytes).map_err(Error::Write))?;
-        task.journal.note(format!("{}: {} bytes added", task.name, input.offset()));
+        let mut reader = Counted(DataFile::new(&task.source.file));
+        let (mut buffer, mut total) = (vec![0; 128 << 10], 0);
+        while let len @ 1.. = reader.read(&mut buffer).map_err(Error::Read)? {
+            encoder.write_all(&buffer[..len]).map_err(Error::Write)?;
+            total += len as u64;
+        }
+        task.journal.note(format!("{}: {total} bytes added", task.name));
         Ok(())
     }
 

@@ -8,11 +8,9 @@ mod naming;
 mod sparse;
 mod staged;
 mod target;
-mod verify;
 mod xattr;
 
 pub use attributes::{Attributes, Restored, Shortfall};
 pub use sparse::Sparse;
 pub use staged::{Existing, Staged, scratch_file};
 pub use target::{Asking, Named, Target, cannot_write, check_stream, not_overwritten};
-pub use verify::{verify, write_verified};

@@ -6,8 +6,6 @@ use std::fs::File;
 use std::io::{self, ErrorKind, IoSlice, Seek, SeekFrom, Write};
 use std::os::unix::fs::FileExt;
 
-use rzcompress::internal::run_len;
-
 use crate::cli::plan::Plan;
 
 /// Zeros are looked for at the starts of such blocks.
@@ -117,7 +115,8 @@ impl<F: Borrow<File>> Sparse<F> {
 }
 
 fn zeros_len(bytes: &[u8]) -> usize {
-    if bytes.first() == Some(&0) { run_len(bytes) } else { 0 }
+    let len = 32 * bytes.as_chunks().0.iter().take_while(|&chunk| *chunk == [0; 32]).count();
+    len + bytes[len..].iter().take_while(|&&byte| byte == 0).count()
 }
 
 impl<F: Borrow<File>> Write for Sparse<F> {

@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, ErrorKind, Seek};
+use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::path::Path;
 
 use rustix::fs::{Mode, OFlags};
@@ -11,12 +11,15 @@ use rustix::fs::{Mode, OFlags};
 use super::attributes::{Attributes, Shortfall};
 use super::nameless;
 use super::naming::{announce, is_refusal, move_to_vacant};
-use crate::cli::report::outcome::system_words;
+use crate::cli::report::bar::Verifying;
+use crate::cli::report::outcome::{Outcome, system_words};
 use crate::cli::report::text::printable;
 use crate::cli::system::anchored::AnchoredPath;
 use crate::cli::system::calls;
 use crate::cli::system::paths::{directory_of, temporary_name};
 use crate::cli::system::signals::{Unfinished, in_one_step};
+use anyhow::Context;
+use rzcompress::internal::Job;
 
 /// What to do about a file that has the target's name.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,6 +50,21 @@ impl Borrow<File> for Staged {
 }
 
 impl Staged {
+    /// Lets `encode` write the file. Returns its result, and whether that decodes to `original`.
+    pub fn write_verified<T>(
+        &self,
+        job: &Job,
+        original: impl Read + Send,
+        encode: impl FnOnce(&mut (dyn Write + Send)) -> Outcome<T>,
+    ) -> Outcome<(T, anyhow::Result<()>)> {
+        let encode = |writer: &mut (dyn Write + Send)| {
+            encode(writer).map(|result| (result, Verifying::begin()))
+        };
+        let ((result, _), verdict) =
+            job.write_verified((&self.file, &|| self.reopen()), original, encode)?;
+        Ok((result, verdict.context("the output failed verification")))
+    }
+
     /// `mode` is narrowed by the umask or a default ACL, as for any new file.
     pub(super) fn beside(target: &AnchoredPath, mode: u32) -> io::Result<Self> {
         let mut rng = fastrand::Rng::with_seed(RandomState::new().hash_one(()));

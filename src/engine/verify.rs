@@ -3,20 +3,18 @@
 //! They go to the ordinary decoder as they go to the file, which is not read back: some file
 //! systems forbid that, and by then the data would be cold. The original is read a second time.
 
+use std::fs::File;
 use std::io::{self, Cursor, Read, Write};
 use std::mem;
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
-use anyhow::{Context, Result, anyhow, ensure};
-use rzcompress::internal::{Job, Placement, Scope, Threads, linger_until, scope};
-use rzcompress::{Warning, decompress};
+use super::job::Job;
+use crate::error::{Error, Warning};
+use crate::pipeline::{Placement, Scope, linger_until, lock, scope};
 
-use super::staged::Staged;
-use crate::cli::report::bar;
-use crate::cli::report::outcome::Outcome;
+const DIFFERS: &str = "the data differs";
 
-const FAILED: &str = "the output failed verification";
 /// An output of less than this is decoded when it is whole, which is quicker than a thread.
 const HELD_LEN: usize = 24 << 10;
 /// Each piece wakes the decoder, which may take an encoder's core and cache. So pieces grow with
@@ -27,37 +25,56 @@ const MAX_PIECE_LEN: u64 = 512 << 10;
 const QUEUED_PIECES: usize = 32;
 const COMPARED_LEN: usize = 64 << 10;
 
-/// Lets `encode` write the `staged` file. Returns its result, and whether that decodes to
-/// `original`.
-pub fn write_verified<T>(
-    staged: &Staged,
-    original: impl Read + Send,
-    threads: Threads,
-    encode: impl FnOnce(&mut (dyn Write + Send)) -> Outcome<T>,
-) -> Outcome<(T, Result<()>)> {
-    let original = Mutex::new(original);
-    // Decoding is at least three times as fast as encoding.
-    let check = |compressed: &mut (dyn Read + Send)| {
-        verify(compressed, &mut *original.lock().map_err(|_| anyhow!(FAILED))?, threads.share(3))
-    };
-    scope(|scope| {
-        let mut tee = Tee {
-            staged,
-            written: 0,
-            check: &check,
-            scope,
-            held: Vec::new(),
-            state: State::Waiting,
-        };
-        let result = encode(&mut tee)?;
-        Ok((result, bar::verifying(|| tee.finish())))
-    })
+impl Job {
+    /// Lets `encode` write to `file`. Returns its result, and whether the bytes decode to `original`.
+    ///
+    /// `reopen` opens the file for reading. It is needed only if no thread can be started.
+    pub fn write_verified<T, E>(
+        &self,
+        (file, reopen): (&File, &(dyn Fn() -> io::Result<File> + Sync)),
+        original: impl Read + Send,
+        encode: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, E>,
+    ) -> Result<(T, io::Result<()>), E> {
+        // Decoding is at least three times as fast as encoding.
+        let (job, original) =
+            (Job { threads: self.threads.share(3), ..Job::default() }, Mutex::new(original));
+        let check =
+            |compressed: &mut (dyn Read + Send)| job.verify(compressed, &mut *lock(&original));
+        scope(|scope| {
+            let mut tee = Tee {
+                file,
+                written: 0,
+                check: &check,
+                scope,
+                held: Vec::new(),
+                state: State::Waiting,
+            };
+            Ok((encode(&mut tee)?, tee.finish(reopen)))
+        })
+    }
+
+    /// Decodes `compressed`, and compares every byte with `original`.
+    pub fn verify(
+        &self,
+        compressed: impl Read + Send,
+        original: impl Read + Send,
+    ) -> io::Result<()> {
+        let mut comparer = Comparer { original, expected: Vec::new() };
+        let summary = Job { threads: self.threads, ..Job::default() }
+            .decompress(compressed, &mut comparer)?;
+        // Sound codes can look like a join by chance, and the comparison has shown that these are none.
+        let is_harmless = |warning| matches!(warning, Warning::PossibleJoin { .. });
+        let is_same =
+            summary.warnings.into_iter().all(is_harmless) && comparer.original.read(&mut [0])? == 0;
+        if is_same { Ok(()) } else { Err(io::Error::other(DIFFERS)) }
+    }
 }
 
-type Check<'a> = dyn Fn(&mut (dyn Read + Send)) -> Result<()> + Sync + 'a;
+type Check<'a> = dyn Fn(&mut (dyn Read + Send)) -> io::Result<()> + Sync + 'a;
 
+/// Writes to the file and to the decoder.
 struct Tee<'scope, 'env> {
-    staged: &'env Staged,
+    file: &'env File,
     written: u64,
     check: &'env Check<'env>,
     scope: &'scope Scope<'env>,
@@ -68,7 +85,7 @@ struct Tee<'scope, 'env> {
 
 enum State {
     Waiting,
-    Decoding(SyncSender<Vec<u8>>, Receiver<Result<()>>),
+    Decoding(SyncSender<Vec<u8>>, Receiver<io::Result<()>>),
     /// No thread could be had, so the file is read back after all, through a handle of its own.
     PutOff,
 }
@@ -102,7 +119,7 @@ impl Tee<'_, '_> {
         Ok(State::Decoding(sender, verdict))
     }
 
-    fn finish(self) -> Result<()> {
+    fn finish(self, reopen: &dyn Fn() -> io::Result<File>) -> io::Result<()> {
         match self.state {
             State::Waiting => (self.check)(&mut &self.held[..]),
             State::Decoding(sender, verdict) => {
@@ -110,23 +127,23 @@ impl Tee<'_, '_> {
                 drop(sender);
                 let mut early = None;
                 linger_until(|| verdict.try_recv().map(|verdict| early = Some(verdict)).is_ok());
-                early.or_else(|| verdict.recv().ok()).unwrap_or_else(|| Err(anyhow!(FAILED)))
+                early.or_else(|| verdict.recv().ok()).unwrap_or_else(|| Err(Error::Internal.into()))
             }
-            State::PutOff => (self.check)(&mut self.staged.reopen().context(FAILED)?),
+            State::PutOff => (self.check)(&mut reopen()?),
         }?;
-        let len = self.staged.file.metadata().context(FAILED)?.len();
-        ensure!(
-            len == self.written,
-            "{FAILED}: it has {len} bytes, and {} were written",
-            self.written
-        );
-        Ok(())
+        match self.file.metadata()?.len() {
+            len if len == self.written => Ok(()),
+            len => Err(io::Error::other(format!(
+                "it has {len} bytes, and {} were written",
+                self.written
+            ))),
+        }
     }
 }
 
 impl Write for Tee<'_, '_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = (&self.staged.file).write(bytes)?;
+        let len = self.file.write(bytes)?;
         self.written += len as u64;
         self.pass_on(&bytes[..len]);
         Ok(len)
@@ -151,24 +168,6 @@ impl Read for Queue {
     }
 }
 
-/// Decodes `compressed`, and compares every byte with `original`.
-pub fn verify(
-    compressed: impl Read + Send,
-    original: impl Read + Send,
-    threads: Threads,
-) -> Result<()> {
-    let mut comparer = Comparer { original, expected: Vec::new() };
-    let options = Job { threads, ..Job::default() }.into();
-    let summary = decompress(compressed, &mut comparer, &options).context(FAILED)?;
-    // Sound codes can look like a join by chance, and the comparison has shown that these are none.
-    let is_harmless = |warning| matches!(warning, Warning::PossibleJoin { .. });
-    ensure!(
-        summary.warnings.into_iter().all(is_harmless) && comparer.original.read(&mut [0])? == 0,
-        FAILED
-    );
-    Ok(())
-}
-
 struct Comparer<R> {
     original: R,
     expected: Vec<u8>,
@@ -180,11 +179,7 @@ impl<R: Read> Write for Comparer<R> {
         self.expected.resize(decoded.len().max(self.expected.len()), 0);
         let expected = &mut self.expected[..decoded.len()];
         self.original.read_exact(expected)?;
-        if expected == decoded {
-            Ok(decoded.len())
-        } else {
-            Err(io::Error::other("the data differs"))
-        }
+        if expected == decoded { Ok(decoded.len()) } else { Err(io::Error::other(DIFFERS)) }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -195,20 +190,20 @@ impl<R: Read> Write for Comparer<R> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use rzcompress::{Method, Options, compress};
+    use crate::{Method, Options, compress};
 
     #[test]
     fn only_the_very_same_bytes_pass() {
         let (options, mut packed) = (Options::default(), Vec::new());
         compress(&b"abcabcabc"[..], &mut packed, &options).unwrap();
-        let passes = |original: &[u8]| verify(&packed[..], original, Threads::ONE).is_ok();
+        let passes = |original: &[u8]| Job::default().verify(&packed[..], original).is_ok();
         assert!(passes(b"abcabcabc"));
         assert!(!passes(b"abcabcabd") && !passes(b"abcabcab") && !passes(b"abcabcabca"));
     }
 
     #[test]
     fn a_wrong_byte_from_the_encoder_is_caught_wherever_it_is() {
-        let (directory, mut rng) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
+        let mut rng = fastrand::Rng::with_seed(1);
         for (len, method) in [(900, Method::Lzw), (900_000, Method::Lzw), (900_000, Method::Gzip)] {
             let (plain, mut packed): (Vec<_>, _) =
                 ((0..len).map(|_| rng.u8(..16)).collect(), Vec::new());
@@ -216,12 +211,15 @@ mod tests {
             for wrong in [None, Some(12), Some(packed.len() / 2), Some(packed.len() - 2)] {
                 let mut written = packed.clone();
                 wrong.into_iter().for_each(|at| written[at] ^= 1);
-                let staged =
-                    Staged::beside(&directory.path().join("a").as_path().into(), 0o600).unwrap();
+                let file = tempfile::NamedTempFile::new().unwrap();
                 let encode = |writer: &mut (dyn Write + Send)| {
-                    Ok(written.chunks(5000).try_for_each(|piece| writer.write_all(piece))?)
+                    written.chunks(5000).try_for_each(|piece| writer.write_all(piece))
                 };
-                let outcome = write_verified(&staged, &plain[..], Threads::ONE, encode);
+                let outcome = Job::default().write_verified(
+                    (file.as_file(), &|| file.reopen()),
+                    &plain[..],
+                    encode,
+                );
                 assert!(
                     outcome.is_ok_and(|((), verdict)| verdict.is_ok() == wrong.is_none()),
                     "{len} {wrong:?}"

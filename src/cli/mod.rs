@@ -19,7 +19,6 @@ use anyhow::Result;
 
 use personality::Personality;
 use plan::action::Action;
-use plan::parse;
 use plan::request::Request;
 use report::outcome::Stop;
 pub use system::allocator::Allocator;
@@ -43,7 +42,7 @@ pub unsafe fn main(words: Vec<OsString>) -> u8 {
                 // SAFETY: reading the command line starts no thread.
                 unsafe { allocator::expect_large_job() };
             }
-            if personality.tool.is_native {
+            if personality.tool.advises {
                 habits::refuse(&action, &request.args, words).map_err(Stop::misused)?;
             }
             actions::perform(action, &request)
@@ -58,12 +57,13 @@ pub unsafe fn main(words: Vec<OsString>) -> u8 {
     personality.tool.exit_codes.of(status)
 }
 
-/// Reads the command line. The flags may turn the `personality` into a variant of its tool.
+/// Reads the command line.
 fn understand(personality: &mut Personality, words: &[OsString]) -> Result<(Action, Request)> {
-    let is_native = personality.tool.is_native;
-    let explain = |error| if is_native { habits::explain(error, words) } else { error };
-    let args = parse::parse(*personality, words.into()).map_err(explain)?;
-    personality.tool = args.extras.variant.unwrap_or(personality.tool);
+    let advises = personality.tool.advises;
+    let explain = |error| if advises { habits::explain(error, words) } else { error };
+    let args = personality.read_flags(words).map_err(explain)?;
     let request = Request::new(*personality, args)?;
-    Ok((Action::of(*personality, &request.args, request.job.method), request))
+    let action = Action::of(*personality, &request.args, request.job.method);
+    action.check_flags(&request.args).map_err(explain)?;
+    Ok((action, request))
 }

@@ -5,9 +5,9 @@ use clap::builder::PossibleValuesParser;
 use rzcompress::Method;
 use rzcompress::internal::MethodRow;
 
-use crate::cli::flags::args::Args;
+use crate::cli::flags::args::Topic;
+use crate::cli::flags::help;
 use crate::cli::personality::Personality;
-use crate::cli::plan::action::Topic;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::system::stdio;
@@ -24,10 +24,12 @@ pub fn run(personality: Personality, topic: Topic) -> Outcome<Status> {
 }
 
 fn text(personality: Personality, topic: Topic) -> Result<String> {
-    let definition = || Args::definition(personality);
+    let definition = || help::definition(personality.name);
     let mut bytes = Vec::new();
     Ok(match topic {
-        Topic::Help if let Some(text) = personality.own_help() => text,
+        Topic::Help if personality.tool.has_own_help => {
+            help::of_other_tool(personality.name, personality.tool.flags)
+        }
         // Without headings, it fits a small screen.
         Topic::ShortHelp => {
             definition().mut_args(|arg| arg.help_heading(None)).render_help().to_string()

@@ -43,7 +43,7 @@ fn decompress(task: &mut Task) -> Outcome {
     }
     let is_replaced = plan.destination == Destination::Beside && source.path.is_some();
     if is_replaced
-        && plan.personality.tool.is_native
+        && plan.personality.tool.opens_archives
         && source.path.as_deref().and_then(method_by_suffix) == Some(Method::Zip)
         && !source.is_compressed()
     {

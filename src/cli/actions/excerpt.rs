@@ -24,7 +24,7 @@ const RULES: Rules = Rules {
 pub fn run(request: &Request, excerpt: Excerpt) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;
     Stop::misused_if(
-        request.has_chosen_method() || request.args.compress,
+        request.args.has_method() || request.args.compresses(),
         "--range, --lines and --part write plain data; to compress it, pipe it through rzcompress",
     )?;
     let lines = request.args.record_lines.unwrap_or(NonZeroU64::MIN);

@@ -18,7 +18,7 @@ const RULES: Rules = Rules {
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;
     Stop::misused_if(
-        request.args.stdout && !request.args.extras.reindexes,
+        request.args.stdout && !request.args.reindex,
         "--index writes a file beside its input, not to standard output",
     )?;
     Ok(run::each_operand(&plan, &index)?.conclude(&plan, run::why_passed_over(&plan)))

@@ -17,7 +17,7 @@ use crate::cli::report::text::printable;
 /// Links each name of the tools that we replace to this program.
 pub fn run(request: &Request, directory: &Path) -> Outcome<Status> {
     Stop::misused_if(!request.args.files.is_empty(), "--link-as takes no files")?;
-    Ok(link(directory)?.print(request.personality.name, request.args.verbosity()))
+    Ok(link(directory)?.print(request.personality.name, request.args.verbosity))
 }
 
 fn link(directory: &Path) -> Result<Journal> {

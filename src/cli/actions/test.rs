@@ -28,7 +28,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
 fn test(task: &mut Task) -> Outcome {
     // Another tool would go by its suffixes alone.
     let is_readable = |path| {
-        task.plan.personality.tool.is_native
+        task.plan.personality.tool.opens_archives
             && (method_by_suffix(path).is_some() || task.source.is_compressed())
     };
     if let Some(path) = task.unmarked_in_tree().filter(|path| !is_readable(*path)) {
@@ -42,7 +42,7 @@ fn test(task: &mut Task) -> Outcome {
         return Ok(());
     }
     let is_named_like_tar = task.source.path.as_deref().and_then(tar_suffix).is_some();
-    if is_named_like_tar && task.plan.personality.tool.is_native && !task.job.salvage {
+    if is_named_like_tar && task.plan.personality.tool.opens_archives && !task.job.salvage {
         test_tar(task)?;
     } else {
         task.decode_all(&mut io::sink())?;

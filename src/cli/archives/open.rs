@@ -29,7 +29,7 @@ pub struct OpenArchive<'a>(pub(super) Archive<'a>);
 /// compressed file, or for a tool that we stand in for, an archive is just a stream of data.
 pub fn open_zip<'a>(task: &mut Task<'a>) -> Outcome<Option<OpenArchive<'a>>> {
     let (plan, Source { metadata, path, .. }) = (task.plan, task.source);
-    let is_candidate = plan.personality.tool.is_native
+    let is_candidate = plan.personality.tool.opens_archives
         && metadata.is_file()
         && path.as_ref().is_some_and(|path| plan.suffixes.decompressed_name(path).is_none());
     // What is only perhaps an archive is copied through, if the plan copies plain data.

@@ -33,7 +33,7 @@ pub struct Finder<'t, 'a> {
 
 impl<'t, 'a> Finder<'t, 'a> {
     pub fn new(task: &'t mut Task<'a>) -> Outcome<Self> {
-        task.job.accepts_unfinished = task.plan.personality.tool.is_native;
+        task.job.accepts_unfinished = task.plan.personality.tool.accepts_unfinished;
         let seekable = task.seekable()?;
         let had_index = seekable.as_ref().is_some_and(|file| file.has_index());
         Ok(Self { task, seekable, had_index, warnings: Vec::new() })

@@ -131,7 +131,7 @@ impl Source {
 
     /// Under another tool's name, we delete only what that tool would.
     pub fn remove_index(&self, plan: &Plan) -> Outcome {
-        if plan.personality.tool.is_native
+        if plan.personality.tool.tends_indexes
             && let Some(index) = self.own_index()
         {
             fs::remove_file(&index)

@@ -58,7 +58,7 @@ fn archive_among_inputs(args: &Args) -> Option<TarLine<'_>> {
     let ((first, later), (last, earlier)) = (args.files.split_first()?, args.files.split_last()?);
     let is_zip = method_by_suffix(first.as_ref()) == Some(Method::Zip);
     let is_first = if args.stdout {
-        let would_be_updated = args.compress
+        let would_be_updated = args.compresses()
             && tar_suffix(first.as_ref()) == Some(TarSuffix::Compressed)
             || tar_suffix(first.as_ref()).is_some() && io::stdout().is_terminal();
         args.force && (would_be_updated || is_new_archive(first, later))
@@ -66,7 +66,7 @@ fn archive_among_inputs(args: &Args) -> Option<TarLine<'_>> {
         // That is how zip updates an archive.
         let is_update = is_zip
             && args.recursive
-            && !(args.force || args.gzip || args.method.is_some())
+            && !(args.force || args.has_method())
             && later.iter().any(|other| Path::new(other).is_dir());
         let is_archive = is_zip || args.recursive || tar_suffix(first.as_ref()).is_some();
         is_update || is_archive && is_new_archive(first, later)
@@ -92,7 +92,7 @@ fn entries_among_archives(args: &Args) -> Option<TarLine<'_>> {
     let (archive, later) = args.files.split_first()?;
     let mut line = TarLine::new(Verb::Extract, archive, later);
     line.directory = args.output.as_deref().map(Path::as_os_str);
-    if let (true, [directory]) = (args.decompress, later)
+    if let (true, [directory]) = (args.decompresses(), later)
         && !is_packed_name(directory)
         && !Path::new(directory).is_file()
     {
@@ -101,7 +101,8 @@ fn entries_among_archives(args: &Args) -> Option<TarLine<'_>> {
     let is_archive = |name: &&OsString| *name == "-" || is_packed_name(name) && !is_missing(name);
     let is_alone = !later.iter().any(|name| is_archive(&name));
     let others = || later.iter().filter(|name| !is_archive(name));
-    if is_alone && (args.compress || others().any(|name| is_missing(name) && !is_packed_name(name)))
+    if is_alone
+        && (args.compresses() || others().any(|name| is_missing(name) && !is_packed_name(name)))
     {
         return Some(line);
     }

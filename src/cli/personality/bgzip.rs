@@ -1,19 +1,22 @@
 //! `bgzip`, of HTSlib.
 
-use std::ffi::OsString;
-
-use anyhow::{Result, bail};
+use anyhow::Result;
 use rzcompress::Method;
 use rzcompress::internal::Cuts;
 
-use super::table::Meaning::{Ours, Special};
-use super::table::{Flag, Reading, Value, number};
-use super::tool::{Extras, IndexRules, Links, OwnSuffixes, Suffixed, Tool, Translation};
+use super::tool::{IndexRules, Links, OwnSuffixes, Suffixed, Tool};
+use crate::cli::flags::args::Args;
+use crate::cli::flags::excerpt::{Excerpt, Start, Unit};
+use crate::cli::flags::flag::Spelling::AnyWord;
+use crate::cli::flags::flag::{Flag, ours, refused, switch, value};
+use crate::cli::flags::values::{number, parsed, path, set, threads};
 use crate::cli::report::status::ExitCodes;
 
 pub const TOOL: Tool = Tool {
     default_method: Method::Bgzf,
-    translate,
+    preset: |args| set(&mut args.cuts, Ok(Cuts::AtLines)),
+    settle,
+    has_own_help: true,
     flags: FLAGS,
     exit_codes: ExitCodes { warning: 0, odd: 1, skipped: 1, ..ExitCodes::USUAL },
     suffixed: Suffixed::Never,
@@ -24,64 +27,38 @@ pub const TOOL: Tool = Tool {
     ..Tool::STAND_IN
 };
 
+#[rustfmt::skip]
 const FLAGS: &[Flag] = &[
-    Flag(b'b', "offset", Value::Word, Special("decompress from this byte on, to standard output")),
-    Flag(
-        b' ',
-        "binary",
-        Value::None,
-        Special("do not end the members of text at the ends of lines"),
-    ),
-    Flag(b'c', "stdout", Value::None, Ours("--stdout")),
-    Flag(b'd', "decompress", Value::None, Special("decompress")),
-    Flag(b'f', "force", Value::None, Ours("--force")),
-    Flag(
-        b'g',
-        "rebgzip",
-        Value::None,
-        Special("refused: our members cannot match another program's index"),
-    ),
-    Flag(b'h', "help", Value::None, Ours("--help")),
-    Flag(b'i', "index", Value::None, Special("write an index while compressing")),
-    Flag(b'I', "index-name", Value::Word, Special("the name of the index")),
-    Flag(b'k', "keep", Value::None, Ours("--keep")),
-    Flag(b'l', "compress-level", Value::Word, Special("the level: 0 to 9, or -1 for the default")),
-    Flag(b'o', "output", Value::Word, Ours("--output=")),
-    Flag(b'r', "reindex", Value::None, Special("index a compressed file")),
-    Flag(b's', "size", Value::Word, Special("decompress so many bytes, to standard output")),
-    Flag(b't', "test", Value::None, Special("test")),
-    Flag(b'@', "threads", Value::Word, Special("the number of threads")),
+    ours("-c --stdout"), ours("-d --decompress"), ours("-f --force"), ours("-h --help"), ours("-k --keep"),
+    ours("-o --output"), ours("-t --test"),
+    value("-b --offset", "N", |args, word| set_range(args, Some(parsed(word)?), None),
+        "Decompress from this byte on, to standard output"),
+    value("-s --size", "N", |args, word| set_range(args, None, Some(parsed::<i64>(word)?.try_into().unwrap_or(u64::MAX))),
+        "Decompress so many bytes, to standard output").spelt(AnyWord),
+    switch("--binary", |args| args.cuts = Cuts::Even, "Do not end the members of text at the ends of lines"),
+    refused("-g --rebgzip", "Not supported: our members cannot match another program's index"),
+    switch("-i --index", |args| args.index = true, "Write an index while compressing"),
+    value("-I --index-name", "FILE", |args, word| set(&mut args.index_file, path(word)), "The name of the index").spelt(AnyWord),
+    switch("-r --reindex", |args| (args.index, args.reindex) = (true, true), "Index a compressed file"),
+    value("-l --compress-level", "N",
+        |args, word| number(word, |level: &i8| (-1..=9).contains(level)).map(|level| args.level = level.try_into().ok()),
+        "The level: 0 to 9, or -1 for the default").spelt(AnyWord),
+    value("-@ --threads", "N", |args, word| parsed(word).map(|count: i32| args.threads = threads(count.max(1) as u32)),
+        "The number of threads").spelt(AnyWord),
 ];
 
-fn translate(words: Vec<OsString>) -> Result<Translation> {
-    let mut reading = Reading::of(words, FLAGS)?;
-    let mut extras = Extras { cuts: Cuts::AtLines, ..Extras::default() };
-    let (mut start, mut len, mut wants_index, mut decodes) = (None, None, false, false);
-    for (letter, value) in std::mem::take(&mut reading.specials) {
-        match letter {
-            b'b' => start = Some(number(letter, &value, |_: &u64| true)?),
-            b's' => len = Some(number(letter, &value, |_: &i64| true)?),
-            b'd' | b't' => {
-                reading.add(if letter == b'd' { "--decompress" } else { "--test" }, "");
-                decodes = true;
-            }
-            b' ' => extras.cuts = Cuts::Even,
-            b'i' => wants_index = true,
-            b'I' => extras.index_name = Some(value.into()),
-            b'r' => extras.reindexes = true,
-            b'l' => {
-                let level = number(letter, &value, |level: &i8| (-1..=9).contains(level))?;
-                reading.add("--level=", if level < 0 { 6 } else { level }.to_string());
-            }
-            b'@' => reading.add_threads(number(letter, &value, |_: &i32| true)?.max(1) as u32),
-            _ => bail!("-g is not supported: our members cannot match another program's index"),
-        }
-    }
-    if start.is_some() || len.is_some() {
-        let len = len.filter(|&len| len >= 0).map_or(String::new(), |len| format!(":{len}"));
-        reading.add("--range=", format!("{}{len}", start.unwrap_or(0)));
-    } else if (wants_index || extras.reindexes) && !decodes {
-        reading.add("--index", "");
-    }
-    Ok(Translation { words: reading.words, extras })
+/// `-b` and `-s` each give one half of the range.
+fn set_range(args: &mut Args, offset: Option<u64>, len: Option<u64>) -> Result<()> {
+    let (start, count) = match args.range {
+        Some(Excerpt::Units { start, count, .. }) => (start, count),
+        _ => (Start::After(0), u64::MAX),
+    };
+    let (start, count) = (offset.map_or(start, Start::After), len.unwrap_or(count));
+    set(&mut args.range, Ok(Excerpt::Units { unit: Unit::Bytes, start, count }))
+}
+
+/// While it decodes, bgzip ignores the flags that write an index.
+fn settle(args: &mut Args) -> Option<&'static Tool> {
+    args.index &= !(args.range.is_some() || args.decompresses() || args.test);
+    None
 }

@@ -1,12 +1,12 @@
 //! GNU `gzip`.
 
-use std::env;
-use std::ffi::OsString;
-
 use anyhow::{Result, bail};
 use rzcompress::Method;
 
-use super::tool::{OwnSuffixes, Tool, Translation, flags_of};
+use super::tool::{OwnSuffixes, Tool};
+use crate::cli::flags::args::Args;
+use crate::cli::flags::flag::ours;
+use crate::cli::flags::lexer::read;
 use crate::cli::report::text::printable;
 
 pub const SUFFIXES: OwnSuffixes =
@@ -14,11 +14,13 @@ pub const SUFFIXES: OwnSuffixes =
 
 pub const TOOL: Tool = Tool {
     default_method: Method::Gzip,
-    translate,
+    // Among gzip's flags `--re` is not ambiguous, as it is among ours.
+    flags: &[ours("--recursive"), ours("--rsyncable")],
+    preset,
     own_suffixes: SUFFIXES,
     prints_whole_trees: true,
     quiet_forgives_suffix: true,
-    // zgrep forgives no other.
+    // zgrep treats any other exit status as a failure.
     quiet_closed_pipe: Some(2),
     stores_time_of_stdin: true,
     knows_bgzf: false,
@@ -26,14 +28,12 @@ pub const TOOL: Tool = Tool {
     ..Tool::STAND_IN
 };
 
-fn translate(mut words: Vec<OsString>) -> Result<Translation> {
-    // Our own flags would make this abbreviation ambiguous.
-    flags_of(&mut words).filter(|word| *word == "--re").for_each(|word| word.push("cursive"));
-    let variable = env::var_os("GZIP").unwrap_or_default().to_string_lossy().into_owned();
+fn preset(args: &mut Args) -> Result<()> {
+    let variable = std::env::var_os("GZIP").unwrap_or_default().to_string_lossy().into_owned();
     if let Some(word) = variable.split_whitespace().find(|word| !is_harmless(word)) {
         bail!("{}: not valid in the GZIP environment variable", printable(word));
     }
-    Ok(variable.split_whitespace().map(OsString::from).chain(words).collect::<Vec<_>>().into())
+    read(variable.split_whitespace(), TOOL.flags, args)
 }
 
 /// Whether a flag cannot change which files a script reads, writes or deletes.

@@ -7,13 +7,16 @@ mod gzip;
 mod lbzip2;
 mod pbzip2;
 mod pigz;
-mod table;
 mod tool;
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-pub use tool::{Extras, Growth, IndexRules, Links, OwnSuffixes, Suffixed, Tool, Translation};
+use anyhow::{Result, anyhow};
+
+use super::flags::args::Args;
+use super::flags::lexer;
+pub use tool::{Growth, IndexRules, Links, OwnSuffixes, Suffixed, Tool};
 
 /// Well-known tools that we do not stand in for. Acting as rzcompress under such a name would
 /// turn their callers' files into .Z.
@@ -68,9 +71,15 @@ impl Personality {
         Self { name, tool, role }
     }
 
-    /// The help of a tool whose flags are not ours.
-    pub fn own_help(self) -> Option<String> {
-        (!self.tool.flags.is_empty()).then(|| table::help(self.name, self.tool.flags))
+    /// Reads the tool's variables in the environment, and then the `words` of the command line. The
+    /// flags may turn the tool into a variant of itself.
+    pub fn read_flags(&mut self, words: &[OsString]) -> Result<Args> {
+        let (mut args, name) = (Args::default(), self.name);
+        (self.tool.preset)(&mut args)?;
+        lexer::read(words, self.tool.flags, &mut args)
+            .map_err(|error| anyhow!("{error}; try '{name} --help'"))?;
+        self.tool = (self.tool.settle)(&mut args).unwrap_or(self.tool);
+        Ok(args)
     }
 
     /// The personality of a program started as `program`.

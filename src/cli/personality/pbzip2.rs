@@ -1,16 +1,15 @@
 //! `pbzip2`.
 
-use std::ffi::OsString;
-
-use anyhow::Result;
-
-use super::table::Meaning::{Ignored, Ours, Special};
-use super::table::{Flag, LEVEL, Reading, Value, number};
-use super::tool::{Extras, Links, Suffixed, Tool, Translation};
+use super::tool::{Links, Suffixed, Tool, WHOLE_LEVEL};
+use crate::cli::flags::flag::Spelling::{AnyWord, Digits};
+use crate::cli::flags::flag::{Flag, ignored, ignored_value, ours, value};
+use crate::cli::flags::values::{number, set, threads};
 use crate::cli::report::status::ExitCodes;
 
 pub const TOOL: Tool = Tool {
-    translate,
+    preset: |_| Ok(()),
+    settle: |args| args.test.then_some(&TESTING),
+    has_own_help: true,
     flags: FLAGS,
     exit_codes: ExitCodes { warning: 0, odd: 0, skipped: 1, usage: 255, ..ExitCodes::USUAL },
     suffixed: Suffixed::ByTheAddedOne,
@@ -19,39 +18,16 @@ pub const TOOL: Tool = Tool {
 };
 
 /// Only `-t` has a status of its own for corrupt data.
-const TESTING: Tool = Tool { exit_codes: ExitCodes { corrupt: 2, ..TOOL.exit_codes }, ..TOOL };
+static TESTING: Tool = Tool { exit_codes: ExitCodes { corrupt: 2, ..TOOL.exit_codes }, ..TOOL };
 
+#[rustfmt::skip]
 const FLAGS: &[Flag] = &[
-    Flag(LEVEL, "", Value::Digits, Ours("--level=")),
-    Flag(b'b', "", Value::Digits, Ignored),
-    Flag(b'c', "stdout", Value::None, Ours("--stdout")),
-    Flag(b'd', "decompress", Value::None, Ours("--decompress")),
-    Flag(b'f', "force", Value::None, Ours("--force")),
-    Flag(b'h', "help", Value::None, Ours("--help")),
-    Flag(b'k', "keep", Value::None, Ours("--keep")),
-    Flag(b'l', "loadavg", Value::None, Ignored),
-    Flag(b'm', "", Value::Digits, Ignored),
-    Flag(b'p', "", Value::Digits, Special("the number of threads")),
-    Flag(b'q', "quiet", Value::None, Ignored),
-    Flag(b'r', "read", Value::None, Ignored),
-    Flag(b'S', "", Value::Digits, Ignored),
-    Flag(b't', "test", Value::None, Special("test")),
-    Flag(b'v', "verbose", Value::None, Ours("--verbose")),
-    Flag(b'V', "version", Value::None, Ours("--version")),
-    Flag(b'z', "compress", Value::None, Ours("--compress")),
-    Flag(b' ', "ignore-trailing-garbage", Value::Word, Ignored),
+    WHOLE_LEVEL,
+    ours("-c --stdout"), ours("-d --decompress"), ours("-f --force"), ours("-h --help"), ours("-k --keep"),
+    ours("-t --test"), ours("-v --verbose"), ours("-V --version"), ours("-z --compress"),
+    value("-p", "N", |args, word| set(&mut args.threads, number(word, |&count| count > 0).map(threads)),
+        "The number of threads").spelt(Digits),
+    ignored("-l --loadavg"), ignored("-q --quiet"), ignored("-r --read"),
+    ignored_value("-b", Digits), ignored_value("-m", Digits), ignored_value("-S", Digits),
+    ignored_value("--ignore-trailing-garbage", AnyWord),
 ];
-
-fn translate(words: Vec<OsString>) -> Result<Translation> {
-    let (mut reading, mut extras) = (Reading::of(words, FLAGS)?, Extras::default());
-
-    for (letter, value) in std::mem::take(&mut reading.specials) {
-        if letter == b'p' {
-            reading.add_threads(number(letter, &value, |&count| count > 0)?);
-        } else {
-            reading.add("--test", "");
-            extras.variant = Some(&TESTING);
-        }
-    }
-    Ok(Translation { words: reading.words, extras })
-}

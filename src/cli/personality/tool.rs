@@ -1,15 +1,12 @@
 //! All that a tool may do differently, and what rzcompress itself does.
 
-use std::ffi::OsString;
-use std::fmt;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::path::PathBuf;
-
 use anyhow::{Result, bail};
 use rzcompress::Method;
-use rzcompress::internal::Cuts;
+use rzcompress::internal::ForeignData;
 
-use super::table::Flag;
+use crate::cli::flags::args::Args;
+use crate::cli::flags::flag::{Flag, LEVEL, Spelling, value};
+use crate::cli::flags::values::{parsed, set};
 use crate::cli::report::listing::Sizes;
 use crate::cli::report::status::{ExitCodes, Status};
 
@@ -55,42 +52,16 @@ pub enum IndexRules {
     Bgzip,
 }
 
-/// What a tool's flags can ask for, and ours cannot.
-#[derive(Debug, Default)]
-pub struct Extras {
-    /// Takes the place of the tool.
-    pub variant: Option<&'static Tool>,
-    /// Whether these go into a header or come out of it, if that is not the default.
-    pub uses_name: Option<bool>,
-    pub uses_time: Option<bool>,
-    pub comment: Option<Vec<u8>>,
-    /// For a ZIP entry from standard input.
-    pub entry_name: Option<Vec<u8>>,
-    /// The size of DEFLATE chunks that need no history.
-    pub independent_len: Option<usize>,
-    pub cuts: Cuts,
-    pub index_name: Option<PathBuf>,
-    /// Whether `--index` is for the operands as they are.
-    pub reindexes: bool,
-}
-
-/// A tool's command line and environment, as words for our parser and what those cannot say.
-pub struct Translation {
-    pub words: Vec<OsString>,
-    pub extras: Extras,
-}
-
-impl From<Vec<OsString>> for Translation {
-    fn from(words: Vec<OsString>) -> Self {
-        Self { words, extras: Extras::default() }
-    }
-}
-
+/// A tool's row: each field is one way in which tools differ.
 pub struct Tool {
     pub default_method: Method,
-    pub translate: fn(Vec<OsString>) -> Result<Translation>,
-    /// Empty if its flags are ours.
+    /// The flags that differ from ours, or all of the tool's flags if it `has_own_help`.
     pub flags: &'static [Flag],
+    pub has_own_help: bool,
+    /// Sets what holds before the command line is read, such as the flags in the environment.
+    pub preset: fn(&mut Args) -> Result<()>,
+    /// Resolves flags that depend on each other. It may name a variant that takes the tool's place.
+    pub settle: fn(&mut Args) -> Option<&'static Tool>,
     pub exit_codes: ExitCodes,
     /// The status of a file that has the suffix already.
     pub has_suffix: Status,
@@ -113,9 +84,17 @@ pub struct Tool {
     pub bits_set_level: bool,
     /// Whether the time of a file behind standard input goes into the header.
     pub stores_time_of_stdin: bool,
-    /// Whether it is rzcompress itself. Only that extracts archives, looks after indexes, shows a
-    /// progress bar and gives hints, none of which another tool's callers expect.
-    pub is_native: bool,
+    /// Whether it shows a progress bar, gives hints, and stops a command line that is meant for tar.
+    pub advises: bool,
+    /// Whether it extracts ZIP files, and packs and checks tar archives. If not, an archive is just
+    /// a stream of data.
+    pub opens_archives: bool,
+    /// Whether it spares the index of a file, deletes it with that file, and reports it if it is unfit.
+    pub tends_indexes: bool,
+    /// Whether excerpts and indexes may be taken of a gzip file that is still being written.
+    pub accepts_unfinished: bool,
+    /// What `-dcf` does with data that it does not decode.
+    pub forced_copying: ForeignData,
     /// Whether `-m zip` packs operands, and does not just replace each.
     pub packs_archives: bool,
     /// Whether BGZF without its end marker gets a warning.
@@ -126,11 +105,18 @@ pub struct Tool {
 }
 
 impl Tool {
-    pub(super) const NATIVE: Self =
-        Self { translate: spell_out_levels, is_native: true, ..Self::STAND_IN };
+    pub(super) const NATIVE: Self = Self {
+        flags: &[WHOLE_LEVEL],
+        advises: true,
+        opens_archives: true,
+        tends_indexes: true,
+        accepts_unfinished: true,
+        forced_copying: ForeignData::Copied,
+        ..Self::STAND_IN
+    };
 
     pub(super) const REFUSING: Self = Self {
-        translate: |_| {
+        preset: |_| {
             bail!("this is rzcompress, which does not stand in for that tool; nothing was done")
         },
         ..Self::STAND_IN
@@ -139,8 +125,10 @@ impl Tool {
     /// What the tools that we stand in for start from.
     pub(super) const STAND_IN: Self = Self {
         default_method: Method::Lzw,
-        translate: |words| Ok(words.into()),
         flags: &[],
+        has_own_help: false,
+        preset: |_| Ok(()),
+        settle: |_| None,
         exit_codes: ExitCodes::USUAL,
         has_suffix: Status::Done,
         suffixed: Suffixed::ByAnyOfTheFormat,
@@ -154,7 +142,11 @@ impl Tool {
         growth: Growth::RefusedForZ,
         bits_set_level: false,
         stores_time_of_stdin: false,
-        is_native: false,
+        advises: false,
+        opens_archives: false,
+        tends_indexes: false,
+        accepts_unfinished: false,
+        forced_copying: ForeignData::CopiedUnlessClassic,
         packs_archives: true,
         knows_bgzf: true,
         index_rules: IndexRules::Ours,
@@ -165,52 +157,7 @@ impl Tool {
     };
 }
 
-impl fmt::Debug for Tool {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("Tool").finish_non_exhaustive()
-    }
-}
-
-/// The words that may be flags.
-pub(super) fn flags_of(words: &mut [OsString]) -> impl Iterator<Item = &mut OsString> {
-    words.iter_mut().take_while(|word| *word != "--")
-}
-
-/// Our short flags that take a value.
-const VALUE_LETTERS: &[u8] = b"SbmopT";
-
-/// Taken letter by letter, `-12` and `-g12` would quietly mean level 2.
-fn spell_out_levels(words: Vec<OsString>) -> Result<Translation> {
-    let (mut words, mut spelt) = (words.into_iter(), Vec::new());
-    let word_of = |front: &[u8], back: &[u8]| OsString::from_vec([front, back].concat());
-    while let Some(word) = words.next() {
-        let mut letters = match word.as_bytes() {
-            b"--" => {
-                spelt.extend([word].into_iter().chain(&mut words));
-                break;
-            }
-            [b'-', letters @ ..] if !matches!(letters, [] | [b'-', ..]) => letters,
-            long => {
-                // The only value that may look like a flag.
-                let has_value = long.len() > 3 && b"--suffix".starts_with(long);
-                spelt.push(word);
-                spelt.extend(words.by_ref().take(has_value.into()));
-                continue;
-            }
-        };
-        while let Some(first) = letters.first() {
-            let digits = letters.iter().take_while(|byte| byte.is_ascii_digit()).count();
-            let takes_value = VALUE_LETTERS.contains(first);
-            let len = if takes_value || !first.is_ascii_alphanumeric() {
-                letters.len()
-            } else {
-                digits.max(1)
-            };
-            let is_spelt_out = digits > 1 || *first == b'0';
-            spelt.push(word_of(if is_spelt_out { b"--level=" } else { b"-" }, &letters[..len]));
-            spelt.extend(words.by_ref().take((takes_value && len == 1).into()));
-            letters = &letters[len..];
-        }
-    }
-    Ok(spelt.into())
-}
+/// Takes `-12` as one number. In gzip and bzip2 each digit is a flag, so there it means level 2.
+pub(super) const WHOLE_LEVEL: Flag =
+    value(LEVEL, "N", |args, word| set(&mut args.level, parsed(word).map(Some)), "The level")
+        .spelt(Spelling::Digits);

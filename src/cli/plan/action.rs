@@ -3,11 +3,11 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use clap_complete::Shell;
+use anyhow::{Result, bail, ensure};
 use rzcompress::Method;
 use rzcompress::internal::{Container, Job, Probe};
 
-use crate::cli::flags::args::Args;
+use crate::cli::flags::args::{Args, Topic};
 use crate::cli::flags::excerpt::Excerpt;
 use crate::cli::names::suffix::{TarSuffix, tar_suffix};
 use crate::cli::personality::{Personality, Role};
@@ -29,32 +29,50 @@ pub enum Action {
     Describe(Topic),
 }
 
-/// What the program can say about itself.
-#[derive(Clone, Copy)]
-pub enum Topic {
-    ShortHelp,
-    Help,
-    Version,
-    License,
-    Methods,
-    Manual,
-    Completions(Shell),
+/// The flags that only some actions take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[rustfmt::skip]
+enum Limited {
+    Decompress, Test, List, Extract, Contents, Compare, Convert, Range, Lines, Part, CountLines, Index,
+    Recursive, Stdout, Output, Salvage, RecordLines, Header, SameOwner, Report,
+}
+
+impl Limited {
+    /// Each with its name, and whether it is given.
+    fn all(args: &Args) -> [(Self, &'static str, bool); 20] {
+        [
+            (Self::Decompress, "--decompress", args.decompresses()),
+            (Self::Test, "--test", args.test),
+            (Self::List, "--list", args.list),
+            (Self::Extract, "--extract", args.extract),
+            (Self::Contents, "--contents", args.contents),
+            (Self::Compare, "--compare", args.compare),
+            (Self::Convert, "--convert", args.convert),
+            (Self::Range, "--range", args.range.is_some()),
+            (Self::Lines, "--lines", args.lines.is_some()),
+            (Self::Part, "--part", args.part.is_some()),
+            (Self::CountLines, "--count-lines", args.count_lines),
+            (Self::Index, "--index", args.index),
+            (Self::Recursive, "--recursive", args.recursive),
+            (Self::Stdout, "--stdout", args.stdout),
+            (Self::Output, "--output", args.output.is_some()),
+            (Self::Salvage, "--salvage", args.salvage),
+            (Self::RecordLines, "--record-lines", args.record_lines.is_some()),
+            (Self::Header, "--header", args.header),
+            (Self::SameOwner, "--same-owner", args.same_owner),
+            (Self::Report, "--report", args.report.is_some()),
+        ]
+    }
 }
 
 impl Action {
     /// `method` is the one that compression would use.
     pub fn of(personality: Personality, args: &Args, method: Method) -> Self {
         // Without a method that asks for gzip, it is the operands that are indexed.
-        let has_no_method = args.method.is_none() && args.output.is_none() && method == Method::Lzw;
-        let is_decoder = personality.role != Role::Compress && !args.compress;
+        let has_no_method = !args.has_method() && args.output.is_none() && method == Method::Lzw;
+        let is_decoder = personality.role != Role::Compress && !args.compresses();
         match args {
-            Args { short_help: true, .. } => Self::Describe(Topic::ShortHelp),
-            Args { help: true, .. } => Self::Describe(Topic::Help),
-            Args { version: true, .. } => Self::Describe(Topic::Version),
-            Args { license: true, .. } => Self::Describe(Topic::License),
-            Args { methods: true, .. } => Self::Describe(Topic::Methods),
-            Args { man: true, .. } => Self::Describe(Topic::Manual),
-            Args { completions: Some(shell), .. } => Self::Describe(Topic::Completions(*shell)),
+            Args { topic: Some(topic), .. } => Self::Describe(*topic),
             Args { link_as: Some(directory), .. } => Self::LinkAs(directory.clone()),
             Args { compare: true, .. } => Self::Compare { report: args.report.clone() },
             Args { extract: true, .. } => Self::Extract,
@@ -63,23 +81,64 @@ impl Action {
                 Self::Excerpt(excerpt)
             }
             Args { count_lines: true, .. } => Self::CountLines,
-            Args { index: true, .. } if has_no_method || is_decoder || args.extras.reindexes => {
-                Self::Index
-            }
+            Args { index: true, .. } if has_no_method || is_decoder || args.reindex => Self::Index,
             Args { convert: true, .. } => Self::Convert,
             Args { list: true, .. } => Self::List,
             Args { test: true, .. } => Self::Test,
-            _ if is_decoder || args.decompress && !args.compress => Self::Decompress,
+            _ if is_decoder || args.decompresses() => Self::Decompress,
             _ if method == Method::Zip && personality.tool.packs_archives => {
                 Self::Pack(Container::Zip)
             }
-            _ if personality.tool.is_native
+            _ if personality.tool.opens_archives
                 && let Some(container) = tar_asked_for(args) =>
             {
                 Self::Pack(container)
             }
             _ => Self::Compress,
         }
+    }
+
+    /// Fails if a flag is given that the action does not take.
+    pub fn check_flags(&self, args: &Args) -> Result<()> {
+        use Limited::*;
+        let (own, others): (_, &[_]) = match self {
+            Self::Describe(_) | Self::LinkAs(_) => return Ok(()),
+            Self::Compress => (None, &[Index, Recursive, Stdout, Output, Salvage]),
+            Self::Pack(_) => (None, &[Index, Recursive, Stdout, Output, Salvage, SameOwner]),
+            Self::Decompress => (Some(Decompress), &[Recursive, Stdout, Output, Salvage]),
+            Self::Test => (Some(Test), &[Decompress, Recursive, Stdout, Salvage, SameOwner]),
+            Self::List => (Some(List), &[Test, Decompress, Recursive, Stdout, Salvage, SameOwner]),
+            Self::Extract => (Some(Extract), &[Decompress, Stdout, Output, Salvage, SameOwner]),
+            Self::Contents => (Some(Contents), &[Decompress, Stdout, Salvage, SameOwner]),
+            Self::Excerpt(_) if args.range.is_some() => {
+                (Some(Range), &[Decompress, Recursive, Stdout, Output])
+            }
+            Self::Excerpt(_) if args.lines.is_some() => {
+                (Some(Lines), &[Decompress, Recursive, Stdout, Output])
+            }
+            Self::Excerpt(_) => {
+                (Some(Part), &[Decompress, Recursive, Stdout, Output, RecordLines, Header])
+            }
+            Self::CountLines => (Some(CountLines), &[Decompress, Recursive, Stdout]),
+            Self::Index => (Some(Index), &[Recursive, Stdout, Output]),
+            Self::Convert => (Some(Convert), &[Recursive]),
+            Self::Compare { .. } => (Some(Compare), &[Recursive, Salvage, Report]),
+        };
+        let given = Limited::all(args);
+        let name =
+            |flag| given.iter().find(|row| Some(row.0) == flag).map_or("compression", |row| row.1);
+        if let Some((flag, typed, _)) =
+            given.iter().find(|row| row.2 && Some(row.0) != own && !others.contains(&row.0))
+        {
+            match flag {
+                RecordLines | Header => bail!("{typed} needs --part"),
+                SameOwner => bail!("{typed} needs --extract"),
+                Report => bail!("{typed} needs --compare"),
+                _ => bail!("{typed} cannot be used with {}", name(own)),
+            }
+        }
+        ensure!(!args.stdout || args.output.is_none(), "--stdout cannot be used with --output");
+        Ok(())
     }
 }
 
@@ -88,7 +147,7 @@ impl Action {
 fn tar_asked_for(args: &Args) -> Option<Container> {
     let has_several = args.recursive || args.files.len() > 1;
     match tar_suffix(args.output.as_deref()?)? {
-        TarSuffix::Plain if !args.gzip && args.method.is_none() => (has_several
+        TarSuffix::Plain if !args.has_method() => (has_several
             || is_loose_file(args.files.first()?.as_ref()))
         .then_some(Container::PlainTar),
         _ => has_several.then_some(Container::CompressedTar),

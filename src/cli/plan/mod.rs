@@ -1,7 +1,6 @@
 //! The flags, resolved under the rules of one action.
 
 pub mod action;
-pub mod parse;
 pub mod request;
 
 use std::ffi::OsString;
@@ -141,14 +140,14 @@ impl Plan {
             !takes_one || !has_several && !args.recursive,
             "-o takes one input file, unless it names a ZIP or tar archive"
         );
-        let index_name = args.index_file.clone().or(args.extras.index_name.clone());
+        let index_name = args.index_file.clone();
         let has_named_index = index_name.is_some() || joined_output.is_some() && args.index;
         let makes_one =
             rules.writes == Data::Compressed && !takes_one && args.output.is_some() && !is_bgzips;
         let takes_several = has_several || args.recursive && args.index_file.is_some();
         ensure!(!has_named_index || !takes_several || makes_one, "a named index is for one file");
 
-        let uses_origin = if rules.writes == Data::Compressed { !args.no_name } else { args.name };
+        let uses_origin = rules.writes == Data::Compressed;
         Ok(Self {
             personality: *personality,
             operands: if args.files.is_empty() { vec!["-".into()] } else { args.files.clone() },
@@ -159,9 +158,9 @@ impl Plan {
             code_page: args.encoding,
             indexes: args.index,
             index_name,
-            verbosity: args.verbosity(),
-            uses_name: args.extras.uses_name.unwrap_or(uses_origin),
-            uses_time: args.extras.uses_time.unwrap_or(uses_origin),
+            verbosity: args.verbosity,
+            uses_name: args.uses_name.unwrap_or(uses_origin),
+            uses_time: args.uses_time.unwrap_or(uses_origin),
             recursive: args.recursive,
             force: args.force,
             overwrites: args.force || is_bgzips && args.output.is_some(),

@@ -27,7 +27,7 @@ impl Task<'_> {
     pub fn index(&mut self) -> Outcome {
         let compressed = self.source.path.as_deref();
         let fresh = self.start_index(compressed)?;
-        self.job.accepts_unfinished = self.plan.personality.tool.is_native;
+        self.job.accepts_unfinished = self.plan.personality.tool.accepts_unfinished;
         let (builder, summary) = match self.extend_index()? {
             Some(extended) => extended,
             None => (fresh.clone(), self.decode(None, &ALL, &mut &*fresh)?),

@@ -33,7 +33,7 @@ impl WatchedOutput {
     /// `None` if there is no such file, or if we stand in for a tool that says nothing of names.
     pub fn of(plan: &Plan) -> Option<Self> {
         let path = match &plan.destination {
-            _ if !plan.personality.tool.is_native => return None,
+            _ if !plan.personality.tool.advises => return None,
             Destination::Named(path) => match Descriptor::named_by(path) {
                 Some(Descriptor::Ours(number)) => path_of(calls::inherited(number).ok()?.as_fd())?,
                 _ => path.clone(),
@@ -87,7 +87,7 @@ pub fn check(plan: &Plan, output: Option<WatchedOutput>, input_count: u64) -> Jo
     if let Some(output) = output {
         let name = printable(output.path.file_name().unwrap_or_default());
         output.fault(plan, input_count).inspect(|fault| journal.inform(&name, fault));
-    } else if plan.personality.tool.is_native
+    } else if plan.personality.tool.advises
         && plan.writes_compressed()
         && plan.destination == Destination::Beside
     {

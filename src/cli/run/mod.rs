@@ -41,8 +41,7 @@ impl Tally {
     /// Says how many files `-r` has left out, and `why`. Returns the status.
     pub fn conclude(&self, plan: &Plan, why: &str) -> Status {
         let (program, Self { files, passed_over, .. }) = (plan.personality.name, self);
-        if *passed_over > 0 && plan.personality.tool.is_native && plan.verbosity > Verbosity::Quiet
-        {
+        if *passed_over > 0 && plan.personality.tool.advises && plan.verbosity > Verbosity::Quiet {
             stdio::print_message(&format!(
                 "{program}: {passed_over} of {files} files {why}; -v names them"
             ));

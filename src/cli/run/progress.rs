@@ -12,7 +12,7 @@ use crate::cli::report::status::Verbosity;
 
 /// Starts the bar, if there is a person to see it and nothing for it to get in the way of.
 pub fn start(plan: &Plan) {
-    let is_wanted = plan.personality.tool.is_native && plan.verbosity > Verbosity::Quiet;
+    let is_wanted = plan.personality.tool.advises && plan.verbosity > Verbosity::Quiet;
     if !is_wanted
         || !io::stderr().is_terminal()
         || std::env::var_os("TERM").is_some_and(|term| term == "dumb")

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::ops::Range;
 use std::os::unix::fs::MetadataExt;
 
-use rzcompress::internal::{ForeignData, Job, Seekable, Threads};
+use rzcompress::internal::{Job, Seekable, Threads};
 use rzcompress::{Error, Summary, Warning};
 
 use crate::cli::files::indexes;
@@ -86,10 +86,11 @@ impl<'a> Task<'a> {
         if !self.plan.force {
             return;
         }
-        let is_native = self.plan.personality.tool.is_native;
-        self.job.foreign_data =
-            if is_native { ForeignData::Copied } else { ForeignData::CopiedUnlessClassic };
-        if is_native && let Some(description) = self.source.foreign_format() {
+        let tool = self.plan.personality.tool;
+        self.job.foreign_data = tool.forced_copying;
+        if tool.advises
+            && let Some(description) = self.source.foreign_format()
+        {
             self.journal.inform(self.name, format!("copied as it is: {description}"));
         }
     }
@@ -134,7 +135,7 @@ impl<'a> Task<'a> {
         let is_surprising = match self.plan.destination {
             Destination::Nowhere => false,
             Destination::Named(_) => true,
-            _ => !self.plan.personality.tool.is_native,
+            _ => !self.plan.personality.tool.opens_archives,
         };
         if let (count @ 2.., true) = (summary.details.joined_entries, is_surprising) {
             self.journal
@@ -187,7 +188,7 @@ impl<'a> Task<'a> {
             file.set_index(index);
             printable(path)
         });
-        let is_named = file.takes_index() && self.plan.personality.tool.is_native;
+        let is_named = file.takes_index() && self.plan.personality.tool.tends_indexes;
         self.index_name =
             index_name.or(self.plan.index_name.as_ref().filter(|_| is_named).map(printable));
         Ok(Some(file))

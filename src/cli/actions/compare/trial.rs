@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use rzcompress::internal::{Job, MethodRow};
 use rzcompress::{Method, WordSize, compress, decompress};
 
-use crate::cli::flags::args::{Args, List};
+use crate::cli::flags::args::Args;
 use crate::cli::system::allocator::peak_of;
 
 const USUAL_METHODS: [Method; 10] = [
@@ -45,11 +45,11 @@ pub struct Trial {
 
 impl Sweep {
     pub fn of(args: &Args) -> Self {
-        fn values<T: Clone>(list: &Option<List<T>>) -> Vec<T> {
-            list.as_ref().map(|list| list.0.clone()).unwrap_or_default()
+        Self {
+            methods: args.methods.clone(),
+            bits: args.bits.clone(),
+            word_sizes: args.word_sizes.clone(),
         }
-        let methods = if args.gzip { vec![Method::Gzip] } else { values(&args.method) };
-        Self { methods, bits: values(&args.bits), word_sizes: values(&args.word_bits) }
     }
 
     /// Each parameter goes to the methods that take it, and must find at least one.

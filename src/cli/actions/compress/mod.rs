@@ -110,7 +110,7 @@ fn leave_indexes(plan: &Plan, source: &Source) -> Outcome {
         return Ok(());
     };
     let is_ours = || {
-        plan.personality.tool.is_native
+        plan.personality.tool.tends_indexes
             && plan.destination == Destination::Beside
             && indexes::is_index(path)
     };
@@ -141,7 +141,7 @@ fn check_worthwhile(plan: &Plan, source: &Source, summary: &Summary) -> Outcome 
 /// People name a single compressed file to unpack it, as they would double-click it.
 fn hint_at_decompression(task: &mut Task) {
     let (plan, source) = (task.plan, task.source);
-    if plan.personality.tool.is_native
+    if plan.personality.tool.advises
         && (plan.operands.len(), source.found) == (1, Found::OnCommandLine)
         && source.path.as_deref().and_then(method_by_suffix).is_some()
         && source.is_compressed()

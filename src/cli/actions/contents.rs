@@ -3,7 +3,7 @@
 use std::env;
 
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::run::task::Task;
@@ -14,6 +14,7 @@ const RULES: Rules = Rules {
     writes: Data::Plain,
     destination: Destination::Stdout,
     inputs: Inputs::Kept,
+    takes: Takes::Archives,
 };
 
 pub fn run(request: &Request) -> Outcome<Status> {

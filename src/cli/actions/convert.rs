@@ -6,6 +6,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use crate::cli::files::only_copies;
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
 use anyhow::Context;
 use rzcompress::internal::{FormatRow, Job, Origin, ZipEntries};
 use rzcompress::{Decoder, Format, Method, Options, compress};
@@ -16,7 +17,6 @@ use crate::cli::files::operands::Found;
 use crate::cli::files::output::{Asking, Attributes, Shortfall, Target};
 use crate::cli::files::source::{Source, check_replaceable};
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules};
 use crate::cli::report::bar::{Counted, Verifying};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::Totals;
@@ -34,6 +34,7 @@ const RULES: Rules = Rules {
     writes: Data::Compressed,
     destination: Destination::Beside,
     inputs: Inputs::ReplacedSelectively(|plan, path| Some(plan.suffixes.converted_name(path))),
+    takes: Takes::Files,
 };
 
 /// Whether a file may become larger.

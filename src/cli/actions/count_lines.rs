@@ -6,7 +6,7 @@ use anyhow::Context;
 
 use crate::cli::excerpts::Finder;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::run;
@@ -19,6 +19,7 @@ const RULES: Rules = Rules {
     writes: Data::Plain,
     destination: Destination::Stdout,
     inputs: Inputs::Kept,
+    takes: Takes::Streams,
 };
 
 pub fn run(request: &Request) -> Outcome<Status> {
@@ -29,10 +30,6 @@ pub fn run(request: &Request) -> Outcome<Status> {
         Ok(stdio::print(&line).context("cannot write")?)
     };
     let count = |task: &mut Task| {
-        task.require_suffix_in_tree()?;
-        if !task.is_selected()? {
-            return Ok(());
-        }
         task.copy_plain_data_if_forced();
         let count = Finder::new(task)?.count_lines()?;
         total.fetch_add(count, Relaxed);
@@ -42,5 +39,5 @@ pub fn run(request: &Request) -> Outcome<Status> {
     if has_several {
         print(total.into_inner(), "total")?;
     }
-    Ok(tally.conclude(&plan, run::why_passed_over(&plan)))
+    Ok(tally.status)
 }

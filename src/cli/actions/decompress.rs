@@ -3,13 +3,13 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
 use rzcompress::Method;
 use rzcompress::internal::ZipEntries;
 
 use crate::cli::files::output::Sparse;
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules};
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::run::outlet::{Original, Outlet, close};
@@ -22,11 +22,17 @@ const RULES: Rules = Rules {
     writes: Data::Plain,
     destination: Destination::Beside,
     inputs: Inputs::Replaced(name_beside),
+    takes: Takes::Streams,
 };
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;
-    Ok(run::each_operand(&plan, &decompress)?.conclude(&plan, run::why_passed_over(&plan)))
+    Ok(run::each_zip_or_operand(
+        &plan,
+        &|task| Ok(archives::open_zip(task)?.map(|zip| zip.extract(task))),
+        &decompress,
+    )?
+    .status)
 }
 
 fn name_beside(plan: &Plan, path: &Path) -> Option<PathBuf> {
@@ -37,10 +43,6 @@ fn name_beside(plan: &Plan, path: &Path) -> Option<PathBuf> {
 
 fn decompress(task: &mut Task) -> Outcome {
     let (plan, source) = (task.plan, task.source);
-    task.require_suffix_in_tree()?;
-    if let Some(archive) = archives::open_zip(task)? {
-        return archive.extract(task);
-    }
     let is_replaced = plan.destination == Destination::Beside && source.path.is_some();
     if is_replaced
         && plan.personality.tool.opens_archives
@@ -48,9 +50,6 @@ fn decompress(task: &mut Task) -> Outcome {
         && !source.is_compressed()
     {
         return Err(Stop::failed(format!("is not a ZIP archive: {}", source.probe().describe()?)));
-    }
-    if !task.is_selected()? {
-        return Ok(());
     }
     if is_replaced {
         task.job.entries = ZipEntries::One;

@@ -6,7 +6,7 @@ use crate::cli::excerpts::{Finder, Records};
 use crate::cli::files::output::Sparse;
 use crate::cli::flags::excerpt::Excerpt;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::run;
@@ -19,6 +19,7 @@ const RULES: Rules = Rules {
     writes: Data::Plain,
     destination: Destination::Stdout,
     inputs: Inputs::Kept,
+    takes: Takes::Streams,
 };
 
 pub fn run(request: &Request, excerpt: Excerpt) -> Outcome<Status> {
@@ -29,16 +30,11 @@ pub fn run(request: &Request, excerpt: Excerpt) -> Outcome<Status> {
     )?;
     let lines = request.args.record_lines.unwrap_or(NonZeroU64::MIN);
     let records = Records { lines, has_header: request.args.header };
-    Ok(run::each_operand(&plan, &|task| take(task, excerpt, records))?
-        .conclude(&plan, run::why_passed_over(&plan)))
+    Ok(run::each_operand(&plan, &|task| take(task, excerpt, records))?.status)
 }
 
 fn take(task: &mut Task, excerpt: Excerpt, records: Records) -> Outcome {
     let plan = task.plan;
-    task.require_suffix_in_tree()?;
-    if !task.is_selected()? {
-        return Ok(());
-    }
     match task.open_outlet()? {
         Outlet::Stream(stream) => {
             task.copy_plain_data_if_forced();

@@ -2,7 +2,7 @@
 
 use crate::cli::archives::{self, target_directory};
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::run;
@@ -14,6 +14,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
         writes: Data::Plain,
         destination: Destination::Named(".".into()),
         inputs: Inputs::Collected,
+        takes: Takes::Archives,
     };
     Ok(run::each_operand(&run::plan(request, rules)?, &extract)?.status)
 }

@@ -2,7 +2,7 @@
 
 use crate::cli::files::operands::Found;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::run;
@@ -13,6 +13,7 @@ const RULES: Rules = Rules {
     writes: Data::Plain,
     destination: Destination::Nowhere,
     inputs: Inputs::Kept,
+    takes: Takes::Streams,
 };
 
 pub fn run(request: &Request) -> Outcome<Status> {
@@ -21,13 +22,12 @@ pub fn run(request: &Request) -> Outcome<Status> {
         request.args.stdout && !request.args.reindex,
         "--index writes a file beside its input, not to standard output",
     )?;
-    Ok(run::each_operand(&plan, &index)?.conclude(&plan, run::why_passed_over(&plan)))
+    Ok(run::each_operand(&plan, &index)?.status)
 }
 
 fn index(task: &mut Task) -> Outcome {
-    task.require_suffix_in_tree()?;
     if task.source.found == Found::InDirectory && !task.source.is_gzip() {
         return Err(Stop::in_passing("needs no index"));
     }
-    if task.is_selected()? { task.index() } else { Ok(()) }
+    task.index()
 }

@@ -4,11 +4,11 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
 use rzcompress::Summary;
 
 use crate::cli::files::origin;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::report::listing::Row;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
@@ -21,22 +21,19 @@ const RULES: Rules = Rules {
     writes: Data::Plain,
     destination: Destination::Nowhere,
     inputs: Inputs::Kept,
+    takes: Takes::Streams,
 };
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;
-    Ok(run::each_operand(&plan, &list)?.conclude(&plan, run::why_passed_over(&plan)))
+    let list_zip = |task: &mut Task| {
+        let rows = archives::open_zip(task)?.map(|zip| task.journal.rows.extend(zip.rows()));
+        Ok(rows.map(Ok))
+    };
+    Ok(run::each_zip_or_operand(&plan, &list_zip, &list)?.status)
 }
 
 fn list(task: &mut Task) -> Outcome {
-    task.require_suffix_in_tree()?;
-    if let Some(archive) = archives::open_zip(task)? {
-        task.journal.rows.extend(archive.rows());
-        return Ok(());
-    }
-    if !task.is_selected()? {
-        return Ok(());
-    }
     let summary = measure(task)?;
     let details = &summary.details;
     let path = task.source.path.as_deref().unwrap_or(Path::new("stdout"));

@@ -7,6 +7,7 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
 use crate::cli::system::sync::lock;
 use rzcompress::internal::{Container, IndexMaker, Job};
 
@@ -14,7 +15,6 @@ use crate::cli::archives::gather::Gatherer;
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
 use crate::cli::names::entry_names::entry_name;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
@@ -29,6 +29,7 @@ const RULES: Rules = Rules {
     writes: Data::Compressed,
     destination: Destination::Beside,
     inputs: Inputs::Collected,
+    takes: Takes::Files,
 };
 
 /// With `-o` or `-c` all operands go into one archive, and else each into its own.

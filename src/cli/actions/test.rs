@@ -2,11 +2,11 @@
 
 use std::io;
 
+use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
 use rzcompress::internal::TarCheck;
 
-use crate::cli::names::suffix::{method_by_suffix, tar_suffix};
+use crate::cli::names::suffix::tar_suffix;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::run::task::Task;
@@ -17,30 +17,20 @@ const RULES: Rules = Rules {
     writes: Data::Plain,
     destination: Destination::Nowhere,
     inputs: Inputs::Kept,
+    takes: Takes::ReadableFiles,
 };
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;
-    Ok(run::each_operand(&plan, &test)?
-        .conclude(&plan, "left untested, in no format that rzcompress reads"))
+    Ok(run::each_zip_or_operand(
+        &plan,
+        &|task| Ok(archives::open_zip(task)?.map(|zip| zip.test(task))),
+        &test,
+    )?
+    .status)
 }
 
 fn test(task: &mut Task) -> Outcome {
-    // Another tool would go by its suffixes alone.
-    let is_readable = |path| {
-        task.plan.personality.tool.opens_archives
-            && (method_by_suffix(path).is_some() || task.source.is_compressed())
-    };
-    if let Some(path) = task.unmarked_in_tree().filter(|path| !is_readable(*path)) {
-        task.journal.passed_over = 1;
-        return Err(task.wrong_suffix(path));
-    }
-    if let Some(archive) = archives::open_zip(task)? {
-        return archive.test(task);
-    }
-    if !task.is_selected()? {
-        return Ok(());
-    }
     let is_named_like_tar = task.source.path.as_deref().and_then(tar_suffix).is_some();
     if is_named_like_tar && task.plan.personality.tool.opens_archives && !task.job.salvage {
         test_tar(task)?;

@@ -31,6 +31,20 @@ pub struct Rules {
     /// Without `-c` and `-o`. If it is `Nowhere`, also with them.
     pub destination: Destination,
     pub inputs: Inputs,
+    pub takes: Takes,
+}
+
+/// Which operands reach the action. `--include` and `--exclude` apply to each that is no archive.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Takes {
+    /// Files of any name.
+    Files,
+    /// Of the files in a tree, those with the suffix of a compressed stream.
+    Streams,
+    /// The same, and those whose content we can read, unless the tool goes by its suffixes alone.
+    ReadableFiles,
+    /// All of them, as archives.
+    Archives,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -11,13 +11,14 @@ pub mod task;
 
 use crate::cli::files::survey;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Destination, Plan, Rules};
+use crate::cli::plan::{Plan, Rules};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::{Listing, Totals};
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::printable;
-use crate::cli::system::{fatal, stdio};
+use crate::cli::system::fatal;
+use choice::ZipWork;
 pub use indexing::index_archive;
 use misnamed::WatchedOutput;
 use rzcompress::Error;
@@ -37,27 +38,6 @@ pub struct Tally {
     passed_over: u64,
 }
 
-impl Tally {
-    /// Says how many files `-r` has left out, and `why`. Returns the status.
-    pub fn conclude(&self, plan: &Plan, why: &str) -> Status {
-        let (program, Self { files, passed_over, .. }) = (plan.personality.name, self);
-        if *passed_over > 0 && plan.personality.tool.advises && plan.verbosity > Verbosity::Quiet {
-            stdio::print_message(&format!(
-                "{program}: {passed_over} of {files} files {why}; -v names them"
-            ));
-        }
-        self.status
-    }
-}
-
-/// The reason for the files that [`task::Task::require_suffix_in_tree`] counts.
-pub fn why_passed_over(plan: &Plan) -> &'static str {
-    match plan.destination {
-        Destination::Stdout => "passed over, since they lack the suffix of a compressed stream",
-        _ => "passed over, as archives or in formats that rzcompress does not read",
-    }
-}
-
 pub fn plan(request: &Request, rules: Rules) -> Outcome<Plan> {
     let plan = Plan::new(request, rules).map_err(Stop::misused)?;
     if let (Verbosity::Quiet, Some(code)) =
@@ -68,9 +48,14 @@ pub fn plan(request: &Request, rules: Rules) -> Outcome<Plan> {
     Ok(plan)
 }
 
-/// Does the `work` on every operand.
+/// Does the `work` on every operand that the plan takes.
 pub fn each_operand(plan: &Plan, work: &Work) -> Outcome<Tally> {
     each_operand_then(plan, work, || Ok(()))
+}
+
+/// Like [`each_operand`], but first offers each operand to `on_zip`.
+pub fn each_zip_or_operand(plan: &Plan, on_zip: &ZipWork, work: &Work) -> Outcome<Tally> {
+    run(plan, &|task| task.if_taken(on_zip, work), || Ok(()))
 }
 
 /// Like [`each_operand`], for an action that must `finish` its output after the last operand.
@@ -79,6 +64,10 @@ pub fn each_operand_then(
     work: &Work,
     finish: impl FnOnce() -> Outcome,
 ) -> Outcome<Tally> {
+    run(plan, &|task| task.if_taken(&|_| Ok(None), work), finish)
+}
+
+fn run(plan: &Plan, work: &Work, finish: impl FnOnce() -> Outcome) -> Outcome<Tally> {
     let job = || {
         supervise(plan, |report| {
             schedule::run(plan, work, report)?;
@@ -119,5 +108,6 @@ pub fn supervise(plan: &Plan, job: impl FnOnce(&mut Reporter) -> Outcome) -> Out
     }
     print(&misnamed::check(plan, output, tally.files));
     listing.print_totals()?;
+    choice::report_passed_over(plan, tally.passed_over, tally.files);
     refuse_near_miss().map(|()| tally)
 }

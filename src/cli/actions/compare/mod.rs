@@ -14,7 +14,7 @@ use crate::cli::files::operands::Walk;
 use crate::cli::files::output::{Asking, Attributes, Target};
 use crate::cli::files::source::Source;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules};
+use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
@@ -34,6 +34,7 @@ const RULES: Rules = Rules {
     writes: Data::Compressed,
     destination: Destination::Nowhere,
     inputs: Inputs::Kept,
+    takes: Takes::Files,
 };
 
 pub fn run(request: &Request, report: Option<&Path>) -> Outcome<Status> {

@@ -5,6 +5,7 @@ mod one_stream;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
 use rzcompress::{Format, Summary};
 
 use crate::cli::files::operands::Found;
@@ -14,7 +15,6 @@ use crate::cli::files::{indexes, origin};
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::personality::{Growth, IndexRules};
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
@@ -29,6 +29,7 @@ const RULES: Rules = Rules {
     writes: Data::Compressed,
     destination: Destination::Beside,
     inputs: Inputs::Replaced(name_beside),
+    takes: Takes::Files,
 };
 
 pub fn run(request: &Request) -> Outcome<Status> {
@@ -47,9 +48,6 @@ fn name_beside(plan: &Plan, path: &Path) -> Option<PathBuf> {
 fn compress(task: &mut Task, one_stream: Option<&OneStream>) -> Outcome {
     let (plan, source) = (task.plan, task.source);
     leave_indexes(plan, source)?;
-    if !task.is_selected()? {
-        return Ok(());
-    }
     let indexes_in_place = plan.indexes
         && plan.personality.tool.index_rules == IndexRules::Ours
         && plan.destination == Destination::Beside;

@@ -22,7 +22,8 @@ const SHORT_READ: usize = 64 << 10;
 const LONG_READ: usize = 4 << 20;
 /// So much input at once is worth the threads.
 const LONG_INPUT: usize = 384 << 10;
-/// Threads and their buffers take milliseconds to start, so a stream must first have lasted this long.
+/// How long a stream is decoded on the caller's thread before others help. Threads and their
+/// buffers take milliseconds to start, so a shorter time would slow short streams down.
 const LONG_TIME: Duration = Duration::from_millis(10);
 
 /// Decompresses what it reads from an inner reader, in any format that
@@ -256,8 +257,8 @@ impl<R: Read> Decoder<R> {
         self.source.inner
     }
 
-    /// Decodes into `room` and then into the piece, until that has bytes or going on would wait.
-    /// Returns how many bytes the room has got.
+    /// Decodes into `room`, and then into the piece, until the piece has bytes or the next step
+    /// would wait. Returns how many bytes `room` has got.
     fn fill(&mut self, room: &mut [u8]) -> io::Result<usize> {
         let (len, mut piece) = (room.len(), mem::take(&mut self.piece));
         piece.clear();
@@ -335,7 +336,8 @@ impl<R: Read> Decoder<R> {
         }
     }
 
-    /// Lets threads decode the input that is buffered. If none can be started, we go on alone.
+    /// Lets threads decode the input that is buffered. If none can be started, decoding goes on
+    /// here.
     fn send_away(&mut self, stepper: Box<Stepper>) -> State {
         let (sender, receiver) = sync_channel::<Box<Stepper>>(1);
         let stride = Stride::Long(self.threads);

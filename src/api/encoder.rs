@@ -10,8 +10,9 @@ use crate::format::shared::encoder::{Encode, Ending};
 use crate::io::{Input, Next, Output};
 use crate::pipeline::Threads;
 
-/// Threads are started for each batch of input, and wait for each other at its end. So a batch has
-/// several chunks for each thread, unless chunks are larger than this.
+/// Up to this chunk size in bytes, a batch of input has several chunks for each thread. The threads
+/// wait for each other at the end of a batch, so longer batches waste less time but hold more
+/// memory.
 const SMALL_CHUNK: usize = 1 << 20;
 const CHUNKS_PER_THREAD: usize = 8;
 
@@ -236,7 +237,8 @@ impl<W: Write> Write for Encoder<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         let Codec { encoder, input, .. } = self.codec();
-        // An encoder leaves input unless it has been flushed, so a repeated flush adds nothing.
+        // Unless the encoder has just been flushed, some input is still buffered. So a repeated
+        // flush adds nothing.
         if !input.buffered().is_empty() {
             let ending = encoder.can_flush().then_some(Ending::Open);
             self.encode(ending)?;

@@ -14,7 +14,8 @@ use crate::io::Section;
 use crate::pipeline::{Bridge, Event};
 use crate::seek::index::Index;
 
-/// Decoding this much more costs less than looking for a nearer place to start.
+/// A seek forwards by up to this many bytes decodes what it passes, which costs less than looking
+/// for a landing.
 const SHORT_SKIP: u64 = 1 << 20;
 
 /// Reads the uncompressed data of a file at any offset, in any format that
@@ -71,7 +72,8 @@ impl Source {
         let len = self.file.metadata().map_err(Error::Read)?.len();
         let mut seekable = Seekable::new(&self.file, len, |_| {})?;
         seekable.index = self.index.clone();
-        // A file in another format than the pinned one gets no shortcut past that refusal.
+        // A file that is not in the pinned format gets no landings, so that a seek cannot avoid the
+        // error.
         seekable.format =
             seekable.format.filter(|&format| self.job.format.is_none_or(|pinned| pinned == format));
         let result = work(&mut seekable, &self.job);
@@ -195,7 +197,7 @@ impl SeekDecoder {
         self.piece_start + self.piece.len() as u64
     }
 
-    /// Whether a new run would reach the position sooner than the present one.
+    /// Whether decoding from a new landing would reach the position sooner than decoding on.
     fn gains_by_jump(&mut self) -> Result<bool> {
         let (position, reached) = (self.position, self.piece_end());
         Ok(position < reached

@@ -4,7 +4,8 @@ use std::io::{self, BufRead, Read};
 
 use crate::io::{Input, Next};
 
-/// Reads start small, so that a short message touches little memory. They grow while they are filled.
+/// The size of the first read in bytes. It is small, so that a short message touches little memory.
+/// Reads grow as long as the reader fills them.
 const FIRST_READ: usize = 1 << 10;
 const GROWTH: usize = 8;
 

@@ -75,17 +75,17 @@ pub struct Extras {
     pub family: Family,
     /// In a ZIP file, the data is not shown to a visitor, but can be fetched with this.
     pub data: Option<Box<LazyData>>,
-    /// The fraction of the second in which it was modified.
+    /// The fraction of a second to add to `modified`.
     pub nanoseconds: u32,
-    /// The same moment on the writer's clock. Some ZIP archives have no other time.
+    /// The time of modification on the writer's clock. Some ZIP archives have no other time.
     pub local_time: Option<LocalTime>,
     /// The user, and the group.
     pub owners: Option<[Account; 2]>,
-    /// What MS-DOS has in the place of a mode.
+    /// The read-only bit, which MS-DOS has in the place of a mode.
     pub is_read_only: bool,
     /// Whether its data needs a password.
     pub is_encrypted: bool,
-    /// It is only written.
+    /// A comment for a ZIP entry. It is written, but never read.
     pub comment: Vec<u8>,
     /// Where its headers and its data are in a tar archive.
     pub span: Range<u64>,

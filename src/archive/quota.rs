@@ -18,7 +18,7 @@ impl Quota {
         Self { limit: limit.unwrap_or(u64::MAX), spent: 0.into() }
     }
 
-    /// Fails if `len` more bytes pass the limit, and from then on.
+    /// Counts `len` more bytes. Fails if they pass the limit, and so does every later call.
     pub fn spend(&self, len: u64) -> Result<()> {
         let before = self.spent.update(Relaxed, Relaxed, |spent| spent.saturating_add(len));
         if before.saturating_add(len) > self.limit {
@@ -28,7 +28,8 @@ impl Quota {
         }
     }
 
-    /// Takes `len` bytes of an entry from what was `prepaid` for it, and spends the rest.
+    /// Counts `len` bytes of an entry: first against what was `prepaid` for it, and then against
+    /// the quota.
     pub fn draw(&self, prepaid: &mut u64, len: u64) -> Result<()> {
         let covered = len.min(*prepaid);
         *prepaid -= covered;

@@ -3,7 +3,7 @@
 use super::BitWord;
 use crate::cpu::simd::bytes_at;
 
-/// So many bytes of any value must follow a stream, so that whole words can be loaded.
+/// How many bytes of any value must follow a stream, so that whole words can be loaded.
 pub const BACKWARD_PADDING: usize = 8;
 
 #[derive(Clone, Copy)]

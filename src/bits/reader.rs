@@ -101,7 +101,7 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
         self.skip(self.buffered % 8);
     }
 
-    /// All that it reads from, consumed or not.
+    /// The whole input, including what is consumed.
     #[inline(always)]
     pub fn bytes(&self) -> &'a [u8] {
         self.bytes
@@ -150,8 +150,8 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
     }
 }
 
-/// The [`BURST_BITS`] at some position of an LSB-first stream. It takes one register where a reader
-/// takes five, so a loop can follow several streams.
+/// The [`BURST_BITS`] bits at some position of an LSB-first stream. A word takes one register where
+/// a reader takes five, so a loop can follow several streams.
 #[derive(Clone, Copy, Default)]
 pub struct BitWord(u64);
 
@@ -160,7 +160,7 @@ impl BitWord {
     #[inline(always)]
     pub fn at(bytes: &[u8], position: usize) -> Option<Self> {
         let word = u64::from_le_bytes(bytes.get(position / 8..position / 8 + 8)?.try_into().ok()?);
-        // The top bit is a marker: how far it has moved tells how much was taken.
+        // The top bit is a marker. How far it has moved tells how many bits were taken.
         Some(Self(word >> (position % 8) | 1 << 63))
     }
 

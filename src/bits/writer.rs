@@ -61,7 +61,8 @@ impl<O: BitOrder> Burst<'_, O> {
         (self.state.buffer, self.state.buffered)
     }
 
-    /// Writes `width` bits in their place: whole `bytes`, and the `rest`. It needs room for all 64.
+    /// Replaces the buffered bits with `width` bits: whole `bytes`, and then the `rest`. There must
+    /// be room for 64 bytes.
     #[inline(always)]
     #[cfg(target_arch = "x86_64")]
     pub fn replace_buffered(&mut self, bytes: &[u8; 64], width: usize, rest: u64) {

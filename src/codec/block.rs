@@ -22,7 +22,7 @@ pub struct Block<'a> {
     /// Has [`Block::SLACK`] bytes to spare, which may be scribbled on.
     pub room: &'a mut [u8],
     pub len: usize,
-    /// Those that have no other block to work on.
+    /// The threads that have no other block to work on.
     pub threads: Threads,
 }
 

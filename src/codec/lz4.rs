@@ -13,7 +13,7 @@ use crate::error::Damage;
 
 pub const WINDOW: usize = 64 << 10;
 const MIN_LEN: usize = 4;
-/// A byte of a block stands for no more than this.
+/// The most bytes that one byte of a block can stand for.
 const MAX_RATIO: usize = 255;
 /// Enough input for a sequence without extra bytes, and for a copy that reads too far.
 const SHORT_SEQUENCE: usize = 40;

@@ -27,7 +27,7 @@ macro_rules! plain_old_data {
         // SAFETY: all its fields are plain old data, and their sizes leave no room for padding.
         #[allow(unsafe_code)]
         unsafe impl bytemuck::Zeroable for $name {}
-        // SAFETY: likewise.
+        // SAFETY: all its fields are plain old data, and there is no padding.
         #[allow(unsafe_code)]
         unsafe impl bytemuck::Pod for $name {}
     };

@@ -20,12 +20,14 @@ const RIVALS: [Method; 7] = {
     [Huffman, Arith, Rle, TrimHigh, TrimLow, TrimInner, TrimEnds]
 };
 
-// In percent of `bwt`'s size:
-/// What a rival must get under on the sample.
+// The next three limits are in percent of the size that `bwt` reaches on the sample.
+/// A rival runs on the whole block only if its sample is smaller than this. A higher value finds
+/// more winners, and takes longer.
 const CLOSE: usize = 102;
 /// The same for `lzw-arith`, which is slow and so must show a clear lead.
 const CLEAR_LEAD: usize = 97;
-/// It has that only where context helps little, and the order-0 entropy is under this.
+/// `lzw-arith` leads only where context helps little, so it is tried only if the order-0 entropy is
+/// below this.
 const LITTLE_CONTEXT: usize = 125;
 
 struct Rival {

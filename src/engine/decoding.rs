@@ -12,7 +12,8 @@ use crate::format::{Certainty, Format};
 use crate::io::{Flow, Input, Output};
 use crate::pipeline::Threads;
 
-/// Garbage may have no end, so of an unknown amount only so much counts as read.
+/// The most bytes of trailing garbage that count as read if its size is not known. It may have no
+/// end.
 const COUNTED_GARBAGE: usize = 128 << 10;
 
 /// A decompression between two steps.
@@ -23,7 +24,7 @@ pub struct Decoding {
     phase: Phase,
     /// The only format that is accepted.
     pinned: Option<Format>,
-    /// Of the first stream.
+    /// The format of the first stream.
     pub format: Option<Format>,
     pub details: Details,
     /// The size of the input, if that is not how much of it was consumed.
@@ -177,7 +178,7 @@ impl Decoding {
             input.consume(zeros);
         }
         if !input.is_at_end()? {
-            // What threads have read ahead must make no difference.
+            // The count must not depend on how far the threads have read ahead.
             input.has_arrived(COUNTED_GARBAGE)?;
             let seen = input.offset() + input.buffered().len().min(COUNTED_GARBAGE) as u64;
             self.input_len = Some(seen.max(input.expected_len().unwrap_or(0)));

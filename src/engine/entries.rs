@@ -12,7 +12,7 @@ use crate::format::shared::summary::{Summary, finish};
 use crate::format::{Certainty, Format};
 use crate::io::{GapCount, Input, Output, Shield};
 
-/// In so many bytes, salvage looks for the headers of a plain archive that has lost its start.
+/// How many bytes salvage searches for the headers of a plain tar archive that has lost its start.
 const SAMPLE_LEN: usize = 16 << 20;
 
 /// How an archive is stored.
@@ -97,7 +97,8 @@ impl Job {
     ) -> Result<Summary> {
         let quota = &Quota::new(self.max_output);
         let result = read(&mut Metered { visitor, quota, prepaid: 0 });
-        // The reader has taken a refusal by the quota for a failed write.
+        // The reader reports a refusal by the quota as a failed write, so the quota's own error
+        // goes first.
         quota.spend(0).and(result)
     }
 

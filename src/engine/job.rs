@@ -70,7 +70,7 @@ pub enum ForeignData {
     Refused,
     /// It goes to the output as it is.
     Copied,
-    /// So do the formats that are not classic, as under another tool's name.
+    /// It is copied, and so are the formats that the tools we stand in for do not know.
     CopiedUnlessClassic,
 }
 

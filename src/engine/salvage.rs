@@ -12,9 +12,9 @@ use crate::format::{Certainty, Format};
 use crate::io::Input;
 use crate::pipeline::Threads;
 
-/// Room for two of the largest .rzc blocks.
+/// How many bytes are searched to tell the format. Two of the largest .rzc blocks fit.
 const SAMPLE_LEN: usize = 34 << 20;
-/// So many equal bytes are a hole in the file: zeros, or the ones of erased flash memory.
+/// This many equal bytes count as a hole in the file: zeros, or the ones of erased flash memory.
 const HOLE_LEN: usize = 64 << 10;
 
 /// Salvages what is ahead in this `format`.
@@ -37,7 +37,8 @@ pub fn salvage(
     };
     loop {
         run(input, rescued)?;
-        // What has no magic may be more of the same that has lost it. An archive has one end.
+        // Data without a magic may be a stream of the same format that has lost its start. An
+        // archive is an exception, since it has only one end.
         if input.is_at_end()?
             || format == Format::Zip
             || detect(input, Certainty::Certain)?.is_some_and(|next| next != Format::Zlib)

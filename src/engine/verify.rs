@@ -15,13 +15,16 @@ use crate::pipeline::{Placement, Scope, linger_until, lock, scope};
 
 const DIFFERS: &str = "the data differs";
 
-/// An output of less than this is decoded when it is whole, which is quicker than a thread.
+/// An output of fewer bytes than this is decoded once it is whole, which is quicker than starting a
+/// thread.
 const HELD_LEN: usize = 24 << 10;
-/// Each piece wakes the decoder, which may take an encoder's core and cache. So pieces grow with
-/// the output, to one part in so many of it and at most to this size.
+/// A piece for the decoder is at most this fraction of the output so far, and at most
+/// `MAX_PIECE_LEN` bytes. Each piece wakes the decoder, which may take an encoder's core and cache,
+/// so larger pieces are faster.
 const PIECES_PER_OUTPUT: u64 = 32;
 const MAX_PIECE_LEN: u64 = 512 << 10;
-/// The decoder shares its core with an encoder. A long queue lets both run without waiting.
+/// How many pieces may wait for the decoder. It shares its core with an encoder, and a long queue
+/// lets both run without waiting.
 const QUEUED_PIECES: usize = 32;
 const COMPARED_LEN: usize = 64 << 10;
 

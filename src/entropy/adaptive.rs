@@ -6,10 +6,10 @@ use std::ops::Range;
 use super::{RangeDecoder, RangeEncoder};
 
 const TOTAL: u32 = 1 << 15;
-/// The slowest that a model learns: each symbol moves it by 2 to the minus this.
+/// The slowest rate of learning, as a shift: each symbol then moves the model by 1/128 of the way.
 const SLOWEST_RATE: u32 = 7;
 
-/// For each symbol, the starts that would give it all but the least share of the others.
+/// For each symbol, the starts of a model in which all other symbols have the least possible share.
 static CERTAINTIES: [[i16; 16]; 16] = {
     let (mut table, mut cell) = ([[0; 16]; 16], 0);
     while cell < 256 {

@@ -9,7 +9,7 @@ const WORD_BITS: u32 = 32;
 pub struct RangeEncoder {
     low: u64,
     range: u64,
-    /// Held back, since a carry may yet change them.
+    /// The words that are held back, since a carry may yet change them.
     words: Vec<u32>,
 }
 

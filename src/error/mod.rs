@@ -148,7 +148,7 @@ pub enum Damage {
     UnknownFilter,
     /// A header of a tar archive is invalid. The offset counts the archive's uncompressed bytes.
     TarHeader,
-    /// A tar archive ends within an entry. The offset counts likewise.
+    /// A tar archive ends within an entry. The offset counts the archive's uncompressed bytes.
     TarTruncated,
     /// A tar entry has a name of over 16 KiB, an extended header of over 8 MiB, or a sparse map of
     /// over 2^20 extents.

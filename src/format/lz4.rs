@@ -12,7 +12,8 @@ use crate::error::{Damage, Result};
 use crate::io::{Chunk, Flow, Input, Sink};
 
 pub const MAGIC: [u8; 4] = [0x04, 0x22, 0x4D, 0x18];
-/// That of kernels and initramfs. It has no flags, no checksum and no end mark.
+/// The magic of the legacy frame, which kernels and initramfs use. That has no flags, no checksum
+/// and no end mark.
 pub const LEGACY_MAGIC: [u8; 4] = [0x02, 0x21, 0x4C, 0x18];
 const LEGACY_BLOCK_LEN: usize = 8 << 20;
 /// No legacy block is larger, so a greater number is the start of something else.
@@ -24,7 +25,7 @@ const HAS_CHECKSUM: u8 = 1 << 2;
 const HAS_SIZE: u8 = 1 << 3;
 const HAS_BLOCK_CHECKSUMS: u8 = 1 << 4;
 const IS_INDEPENDENT: u8 = 1 << 5;
-/// In the size of a block.
+/// The bit in a block's size that marks it as stored.
 const IS_STORED: u32 = 1 << 31;
 
 /// A skippable frame counts only if LZ4 is asked for.

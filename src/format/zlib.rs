@@ -20,9 +20,9 @@ use crate::io::{Flow, Input, Sink};
 /// DEFLATE with a window of 32 KiB, as nearly all writers state.
 const USUAL_METHOD: u8 = 0x78;
 const HAS_DICTIONARY: u8 = 0x20;
-/// Bytes that are not DEFLATE break its rules long before this.
+/// The most bytes that a trial decodes. Data that is not DEFLATE breaks its rules long before that.
 const TRIAL_LEN: usize = 16 << 10;
-/// Logs have it, for their colours.
+/// The one control character that counts as text, since logs use it for colours.
 const ESCAPE: u8 = 0x1B;
 /// The lengths of the empty stored block that ends a flush.
 const FLUSH_MARKER: [u8; 4] = [0, 0, 0xFF, 0xFF];
@@ -93,8 +93,8 @@ impl Decode for ZlibDecoder {
 /// header, so it takes a trial. A stream is likely if it has the usual header and is no text. It is
 /// certain if its checksum is right, or if it reaches a flush or goes on for long without a fault.
 ///
-/// It waits for no more of them than
-/// it takes to tell, and decodes each only once.
+/// On a pipe, this waits only for as many bytes as it needs to recognise zlib, and decodes each
+/// only once.
 pub fn is_ahead(input: &mut Input, wanted: Certainty) -> Result<bool> {
     let is_deflate = |method: u8| method & 0x8F == 8;
     if !input.peek(1)?.first().copied().is_some_and(is_deflate) {
@@ -144,7 +144,7 @@ struct Trial {
     inflater: Inflater,
     window: Window,
     adler: Adler32,
-    /// In bits of the sample.
+    /// How far the sample is decoded, in bits.
     position: usize,
     verdict: Verdict,
 }

@@ -23,7 +23,7 @@ pub struct Chunk {
 pub struct SharedFile {
     /// It shares its position with the reader.
     pub file: Arc<File>,
-    /// Is told of the bytes that go past the reader.
+    /// Is told how many bytes workers have read without the reader.
     pub on_bypass: fn(u64),
 }
 
@@ -40,7 +40,7 @@ impl Chunk {
         self.gaps.clear();
     }
 
-    /// Leaves it with `len` bytes of no meaning, to be overwritten.
+    /// Gives the chunk `len` bytes of any value, to be overwritten.
     pub fn reset_to(&mut self, len: usize) {
         self.clear();
         self.spare(len);
@@ -51,8 +51,8 @@ impl Chunk {
         self.len
     }
 
-    /// Reads what the input has left for later. Until then only its size may be looked at, and its
-    /// tail if one was asked for.
+    /// Reads the bytes that the input has left for later. Before this call, only the chunk's size
+    /// is valid, and its tail if one was asked for.
     pub fn complete(&mut self) -> Result<()> {
         // Fresh memory takes long to get, so that too is left to the worker.
         self.spare(0);
@@ -77,7 +77,8 @@ impl Chunk {
     ) -> Result<bool> {
         let offset = (&**file).stream_position().map_err(Error::Read)?;
         let (end, front) = (offset + len as u64, len - tail);
-        // The length may come from a header.
+        // The length may come from a header, so the file must prove to have that many bytes before
+        // any memory is set aside.
         if file.read_exact_at(&mut [0], end - 1).is_err()
             || tail > 0
                 && file.read_exact_at(&mut self.spare(len)[front..], end - tail as u64).is_err()

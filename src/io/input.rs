@@ -7,19 +7,22 @@ use std::ops::Range;
 use super::{Chunk, Flow, Next, Section, SharedFile};
 use crate::error::{Damage, Error, Result};
 
-/// Buffers start small and double, so that a tiny input touches little memory.
+/// The size of the first read, in bytes. Reads then double, so that a tiny input touches little
+/// memory.
 const FIRST_READ: usize = 8 << 10;
-/// Large enough to hide the cost of a system call, small enough to stay in the cache.
+/// The most bytes of one read. That is enough to hide the cost of a system call, and still stays in
+/// the cache.
 const LARGEST_READ: usize = 128 << 10;
 
-/// A short input is read in short pieces: another call costs less than fresh memory.
+/// An input of up to this many bytes is read in short pieces, since another call costs less than
+/// fresh memory.
 const SHORT_INPUT: u64 = 192 << 10;
 const SHORT_READ: usize = 24 << 10;
 
-/// Enough to learn whether the input goes on.
+/// How many bytes are read to learn whether the input goes on.
 const PROBE_LEN: usize = 512;
 
-/// A shorter stretch is read sooner than it is left to a worker.
+/// The fewest bytes that are left for a worker to read. Fewer are quicker to read at once.
 const SHORTEST_GAP: usize = 8 << 10;
 
 /// What a read of this size shows about the bytes after it.
@@ -321,7 +324,7 @@ impl<'a> Input<'a> {
         self.flow()
     }
 
-    /// Whether more follows. It reads little, since that will be copied once more.
+    /// Whether more follows. It reads only a little, since those bytes must be copied once more.
     pub fn flow(&mut self) -> Result<Flow> {
         while self.buffered().is_empty() && self.state != Next::End {
             self.read_more(PROBE_LEN)?;
@@ -372,7 +375,8 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    /// What is expected, or else as much as has been read so far, so that the sizes double.
+    /// The size of the next read: what is still expected, or else as much as has been read so far,
+    /// so that the sizes double.
     fn next_read_len(&self) -> usize {
         let fetched = self.offset - self.first_offset + self.buffered().len() as u64;
         match self.expected_len.and_then(|len| len.checked_sub(fetched)) {

@@ -5,7 +5,7 @@ use crate::error::Result;
 
 pub struct Tape<'t, 'a> {
     input: &'t mut Input<'a>,
-    /// So many bytes before the furthest offset can be read again.
+    /// How many bytes before the furthest offset can be read again.
     reach: u64,
 }
 
@@ -17,7 +17,7 @@ impl<'t, 'a> Tape<'t, 'a> {
     /// The bytes from `offset` on: `wanted` or more, unless the input ends first. The offset must be
     /// within reach, and no further than what was shown last.
     pub fn read_at(&mut self, offset: u64, wanted: usize) -> Result<&[u8]> {
-        // The buffer is moved for that, so it is done in large steps.
+        // Dropping old bytes moves the buffer, so it is done in large steps.
         if offset - self.input.offset() > 2 * self.reach {
             self.leave_at(offset - self.reach);
         }

@@ -22,7 +22,7 @@ pub enum Event<T> {
 
 /// The caller's end. Dropping it makes the call fail, which ends the thread.
 pub struct Bridge<T> {
-    /// Never locked; it makes the adapters `Sync`.
+    /// The mutex is never locked. It only makes the adapters `Sync`.
     events: Mutex<Receiver<Event<T>>>,
     input: Sender<Vec<u8>>,
 }

@@ -4,7 +4,8 @@ use super::Threads;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// So much is granted unasked, since finding the limit takes a good part of a small job's time.
+/// This many bytes are granted without reading the limit, which takes a good part of a small job's
+/// time.
 const ALWAYS_GRANTED: usize = 8 << 20;
 
 static FIND_LIMIT: OnceLock<fn() -> usize> = OnceLock::new();
@@ -22,7 +23,8 @@ impl Threads {
 pub struct Reservation(usize);
 
 impl Reservation {
-    /// For what is needed whatever the limit, such as a first worker or a window.
+    /// Reserves memory that is needed whatever the limit, such as that of a first worker or a
+    /// window.
     pub fn take(bytes: usize) -> Self {
         GRANTED.fetch_add(bytes, Relaxed);
         Self(bytes)

@@ -117,7 +117,7 @@ impl<W: Default, P: ToOwned<Owned: Send> + ?Sized> Workers<'_, W, P> {
                 loader.started += usize::from(scope.spawn(vacant, serve).is_ok());
             }
             drop(loader);
-            // Waiting for the loader may have moved us.
+            // Waiting for the loader may have moved this thread to another core.
             lock(&self.placement).settle(worker);
             let result = loaded.and_then(|_| guarded(|| (self.work)(&mut state, &mut emitter)));
             emitter.close(result);
@@ -142,13 +142,14 @@ pub fn for_each<T: Send>(threads: Threads, items: &mut [T], work: impl Fn(&mut T
     result.expect("only a panic is an error here");
 }
 
-/// The size of a reader's job. The short inputs of a fuzzer must make several.
+/// The size of a decoder's job. It is smaller under a fuzzer, so that short inputs still make
+/// several jobs.
 pub const fn job_len(len: usize) -> usize {
     if cfg!(fuzzing) { len / 512 } else { len }
 }
 
-/// Gives `is_ready` a moment to come true, before the caller goes to sleep for it. A core that has
-/// gone idle can take half a millisecond to wake, which is much of a short job.
+/// Polls `is_ready` for a moment, before the caller goes to sleep for it. An idle core can take
+/// half a millisecond to wake, which is much of a short job.
 pub fn linger_until(mut is_ready: impl FnMut() -> bool) -> bool {
     const PATIENCE: Duration = Duration::from_micros(400);
     let mut start = None;

@@ -13,7 +13,8 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use super::{guarded, linger_until, lock};
 use crate::error::{Error, Result};
 
-/// How far the jobs may run ahead of the oldest, which matters when they emit nothing.
+/// How many jobs each worker may run ahead of the oldest. It bounds the queue when jobs emit
+/// nothing.
 const OPEN_JOBS_PER_WORKER: usize = 64;
 
 type Sink<'a, P> = &'a mut (dyn FnMut(&P) -> Result<()> + Send);
@@ -29,7 +30,7 @@ struct Queue<T> {
     /// The number of the oldest open job, which is the first of `jobs`.
     oldest: u64,
     jobs: VecDeque<Job<T>>,
-    /// The job that may go through the turnstile.
+    /// The job whose turn it is in the in-order stage.
     turn: u64,
     /// How many pieces all jobs have parked, and how many they may.
     parked: usize,
@@ -41,7 +42,7 @@ struct Queue<T> {
 }
 
 impl<T> Queue<T> {
-    /// Tells a worker to stop after a failure. This error is never reported; the failure is.
+    /// Tells a worker to stop after a failure. The failure is reported, and this error never is.
     fn check(&self) -> Result<()> {
         if self.failure.is_some() { Err(Error::Internal) } else { Ok(()) }
     }
@@ -49,7 +50,8 @@ impl<T> Queue<T> {
 
 struct Job<T> {
     parked: Vec<T>,
-    /// Set when the worker has left, and whoever closes the job before it must deliver this one.
+    /// Set when the job's worker has moved on. Whoever closes the job before it must then deliver
+    /// this one.
     result: Option<Result<()>>,
 }
 
@@ -84,7 +86,7 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
         lock(&self.queue).failure.take().map_or(Ok(()), Err)
     }
 
-    /// Also returns after a failure.
+    /// Waits for the condition, or for a failure.
     fn wait_until(
         &self,
         ready: impl Fn(&Queue<P::Owned>) -> bool,
@@ -129,7 +131,7 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
 /// Where the next piece goes.
 enum Room<T> {
     InSink,
-    /// With a used piece, if there is one.
+    /// It is parked. A used piece, if there is one, can be reused for that.
     Parked(Option<T>),
 }
 

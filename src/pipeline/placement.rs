@@ -74,8 +74,8 @@ impl Placement {
     pub fn settle(&mut self, _worker: usize) {}
 }
 
-/// A system-call filter may punish a call with death, and does not tell which. Even `prctl` is
-/// such a call, so the question goes to /proc.
+/// Whether no system-call filter is installed. A filter may kill the process for a call, and does
+/// not tell which. Even `prctl` may be such a call, so this asks /proc.
 #[cfg(target_os = "linux")]
 fn is_unfiltered() -> bool {
     let mut status = [0; 4096];

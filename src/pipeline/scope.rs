@@ -27,7 +27,7 @@ pub fn scope<'env, T>(body: impl FnOnce(&Scope<'env>) -> T) -> T {
     struct WaitOnDrop<'a, 'env>(&'a Scope<'env>);
     impl Drop for WaitOnDrop<'_, '_> {
         fn drop(&mut self) {
-            // A thread lists those that it starts before it ends.
+            // A thread adds the threads that it starts to the list before it ends.
             let next = || lock(&self.0.threads).pop();
             while let Some((thread, is_done)) = next() {
                 // Joining also waits for the thread's exit, which takes longer than a small job.

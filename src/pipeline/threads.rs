@@ -33,8 +33,8 @@ impl Threads {
         }
     }
 
-    /// Whether there may be `count`. Two are granted without asking about a quota, which takes a
-    /// good part of a small job's time.
+    /// Whether there may be `count` threads. Two are granted without reading the CPU quota, which
+    /// takes a good part of a small job's time.
     pub fn allow(self, count: usize) -> bool {
         let cores = match self {
             Self::Exactly(most) => return count <= most.get(),
@@ -49,7 +49,7 @@ impl Threads {
         self.allow(4)
     }
 
-    /// Asking the system takes several calls, so small jobs do not get here.
+    /// The number of threads. Asking the system takes several calls, so small jobs avoid this.
     pub fn count(self) -> usize {
         static CORES: LazyLock<usize> =
             LazyLock::new(|| thread::available_parallelism().map_or(1, NonZeroUsize::get));

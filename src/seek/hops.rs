@@ -73,7 +73,7 @@ impl Landings for BgzfMembers {
     }
 }
 
-/// Fills in what decoding the first header would have.
+/// Fills in the details that decoding the first header would have given.
 pub(super) fn describe_gzip_start(file: CompressedFile, details: &mut Details) -> Result<()> {
     let mut input = Input::of_file(file.file, 0);
     details.origin = gzip::read_header(&mut input)?;
@@ -81,7 +81,7 @@ pub(super) fn describe_gzip_start(file: CompressedFile, details: &mut Details) -
     Ok(())
 }
 
-/// Fills in what decoding the last member, which has this `crc`, would have.
+/// Fills in the details that decoding the last member, which has this `crc`, would have given.
 pub(super) fn describe_gzip_end(file: CompressedFile, crc: u32, details: &mut Details) {
     details.crc = Some(crc);
     if gzip::lacks_end_marker(file.file, file.len) {

@@ -74,7 +74,7 @@ impl IndexMaker {
         self.finish(plain_len, file.and_then(whole))
     }
 
-    /// Likewise, after decoding the `file`.
+    /// Like [`Self::finish_writing`], after decoding the `file`.
     pub fn finish_reading(&self, summary: &Summary, file: Option<&File>) -> (IndexKind, Vec<u8>) {
         let is_unfinished = summary.warnings.contains(&Warning::Unfinished);
         lock(&self.archive).take_if(|_| is_unfinished);
@@ -83,7 +83,7 @@ impl IndexMaker {
     }
 
     fn finish(&self, plain_len: u64, file: Option<Indexed>) -> (IndexKind, Vec<u8>) {
-        // A table must not hide what a reader of the whole archive would be warned of.
+        // An archive with warnings gets no table, since reading by the table would hide them.
         let records = lock(&self.archive).take().and_then(|mut archive| {
             let mut details = Details::default();
             archive.finish(&mut details).ok()?;

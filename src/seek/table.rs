@@ -10,7 +10,8 @@ use crate::archive::tar::{flag_of, kind_of};
 use crate::archive::{Entry, Interest, Visitor};
 use crate::bits::{push_varint, take_varint};
 
-/// Decoding so many unwanted bytes is about as quick as starting afresh behind them.
+/// Wanted entries with fewer bytes than this between them are read in one go. Decoding that much is
+/// about as quick as starting afresh.
 const LONGEST_GAP: u64 = 4 << 20;
 
 /// Makes the records of the entries that it is shown.

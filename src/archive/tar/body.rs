@@ -7,7 +7,7 @@ use crate::archive::Visitor;
 
 /// The data of an entry that is wanted.
 pub struct Body {
-    /// The parts of the file that are still to come. The next is last.
+    /// The extents of the file that are still to come, in reverse order.
     extents: Vec<Range<u64>>,
     position: u64,
     len: u64,

@@ -7,8 +7,8 @@ use crate::archive::{Entry, Interest, Visitor};
 use crate::error::{Error, Result};
 use crate::format::shared::details::Details;
 
-/// A writer that takes any data. It reports a fault only at the end, so that the checksum of the
-/// compressed stream is heard first.
+/// A writer that takes any data. It reports a fault only at the end, so that a wrong checksum of
+/// the compressed stream is reported first.
 pub struct TarCheck(Result<Reader<Skipper>>);
 
 impl Default for TarCheck {

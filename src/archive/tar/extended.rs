@@ -26,7 +26,7 @@ pub struct Overrides {
     pub real_len: Option<u64>,
     /// A sparse file has another name in its header, so that other readers do not overwrite it.
     real_name: Option<Vec<u8>>,
-    /// From version 1 on, the map comes before the file's data.
+    /// From version 1 on, the sparse map comes before the file's data.
     pub sparse_version: u64,
     pub sparse_map: SparseMap,
 }

@@ -23,7 +23,7 @@ pub const TYPE_FLAG: usize = 156;
 pub const LINK: Field = 157..257;
 pub const MAGIC: Field = 257..265;
 pub const OWNER_NAMES: [Field; 2] = [265..297, 297..329];
-/// The directories of a long name. GNU tar has other fields there.
+/// The directory part of a long name. GNU tar has other fields there.
 pub const PREFIX: Field = 345..500;
 
 pub const USTAR_MAGIC: &[u8; 8] = b"ustar\x0000";
@@ -54,7 +54,7 @@ pub fn kind_of(flag: u8) -> Option<EntryKind> {
     TYPE_FLAGS.iter().find(|known| known.0 == flag).map(|known| known.1)
 }
 
-/// What a header stands before.
+/// What a header describes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     Entry,
@@ -63,7 +63,7 @@ pub enum Role {
     Extension(Extension),
 }
 
-/// Data that tells about later entries, or about the archive.
+/// Data that describes later entries, or the archive.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Extension {
     LongName,
@@ -84,7 +84,8 @@ pub fn starts_with_header(bytes: &[u8]) -> bool {
 
 impl<'a> Header<'a> {
     pub fn parse(block: &'a [u8; BLOCK_LEN]) -> Option<Self> {
-        // Zeros are no header. Salvage asks at every offset, so the sum comes last.
+        // A block of zeros is no header. Salvage tests every offset, so the costly sum is computed
+        // last.
         let stated = octal(&block[CHECKSUM]).filter(|&sum| sum > 0)?;
         // Some old writers have added the bytes as signed numbers.
         let high_bytes = || block.iter().filter(|byte| !byte.is_ascii()).count() as i64;
@@ -106,7 +107,7 @@ impl<'a> Header<'a> {
         }
     }
 
-    /// The size that it states.
+    /// The size that the header states.
     pub fn size(&self) -> u64 {
         size(&self.0[SIZE]).unwrap_or_default()
     }
@@ -167,7 +168,7 @@ pub fn size(field: &[u8]) -> Option<u64> {
 
 fn number(field: &[u8]) -> Option<i64> {
     let [first @ 0x80..=0xFF, rest @ ..] = field else { return octal(field) };
-    // Without the marking bit, it is in two's complement.
+    // Apart from the marking bit, the number is in two's complement.
     let top = i128::from((first << 1) as i8 >> 1);
     let value = rest.iter().fold(top, |value, &byte| value << 8 | i128::from(byte));
     (value.abs() <= MAX_NUMBER.into()).then_some(value as i64)

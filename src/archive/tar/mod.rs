@@ -22,7 +22,7 @@ const MAX_NAME_LEN: usize = 16 << 10;
 const MAX_EXTENDED_LEN: u64 = 8 << 20;
 /// The most extents of a sparse file.
 const MAX_EXTENTS: usize = 1 << 20;
-/// No size or time is larger, so sums of a few cannot overflow.
+/// The largest size or time that is accepted. A sum of a few such numbers cannot overflow.
 const MAX_NUMBER: i64 = 1 << 61;
 
 fn padded(len: u64) -> u64 {

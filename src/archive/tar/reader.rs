@@ -22,7 +22,7 @@ pub struct Reader<V> {
     state: State,
     /// How many bytes of the archive have been taken.
     offset: u64,
-    /// The bytes so far of a block or of an extension.
+    /// The bytes that have arrived of the current block or extension.
     gathered: Vec<u8>,
     /// The last entry that a header has started.
     entry: Option<Entry>,
@@ -31,7 +31,7 @@ pub struct Reader<V> {
     overrides: Overrides,
     global: Overrides,
     body: Option<Body>,
-    /// Only with salvage.
+    /// Tells where the decoder has lost data. `None` without salvage.
     gaps: Option<GapCount>,
     warnings: Vec<Warning>,
 }
@@ -39,11 +39,11 @@ pub struct Reader<V> {
 enum State {
     Header,
     Extension(Extension, usize),
-    /// With the size of the data that follows the map.
+    /// Reading a GNU sparse map. The number is the size of the data behind the map.
     GnuSparseMap(u64),
-    /// With the size of the rest of the map and the data.
+    /// Reading a pax sparse map. The number is the size of the rest of the map and the data.
     PaxSparseMap(u64),
-    /// Up to this offset.
+    /// Passing data on, up to this offset.
     Data(u64),
     /// Padding, or data that is not wanted, up to this offset.
     Skipping(u64),
@@ -72,7 +72,8 @@ impl<V: Visitor> Reader<V> {
         }
     }
 
-    /// Passes over the bytes ahead that it has no use for, but not beyond `end`. Returns its offset.
+    /// Moves past the bytes ahead that the visitor does not want, but not beyond `end`. Returns the
+    /// new offset.
     pub fn skip_unwanted(&mut self, end: u64) -> u64 {
         if let State::Skipping(next) = self.state
             && next <= end
@@ -186,7 +187,7 @@ impl<V: Visitor> Reader<V> {
         taken
     }
 
-    /// Returns whether there are `len` bytes now.
+    /// Collects bytes until there are `len`, and returns whether there are.
     fn gather(&mut self, bytes: &mut &[u8], len: usize) -> bool {
         let taken = self.take(bytes, (len - self.gathered.len()) as u64);
         self.gathered.extend_from_slice(taken);

@@ -13,7 +13,8 @@ use super::header::{BLOCK_LEN, Field, size};
 use crate::error::Damage;
 use crate::io::Flow;
 
-/// In a GNU header, and in a block behind it. The next byte tells whether a block follows.
+/// Where the extents are in a GNU header, and in a block behind it. The byte after them tells
+/// whether another block follows.
 pub const SLOTS_IN_HEADER: Field = 386..482;
 pub const SLOTS_IN_BLOCK: Field = 0..504;
 pub const REAL_SIZE: Field = 483..495;

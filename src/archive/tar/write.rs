@@ -35,7 +35,7 @@ pub struct Packer<'a, I, F> {
     on_resize: F,
     /// The padding and the headers that come before the current data.
     front: Cursor<Vec<u8>>,
-    /// With the number of bytes that it must still give.
+    /// The current entry, and how many bytes of it are still to be read.
     current: Option<(NewEntry<'a>, u64)>,
     offset: u64,
     has_ended: bool,
@@ -132,7 +132,7 @@ impl HeaderBuilder {
         header
     }
 
-    /// Returns whether it fits. If not, the field is zero.
+    /// Returns whether the number fits. If not, the field is zero.
     fn put_octal(&mut self, field: Field, number: u64) -> bool {
         let digits = &mut self.block[field.start..field.end - 1];
         let fits = number >> (3 * digits.len()) == 0;
@@ -177,7 +177,7 @@ impl HeaderBuilder {
     }
 
     fn add_record(&mut self, key: &str, value: &[u8]) {
-        // The size counts its own digits.
+        // A record's size includes the digits of that size.
         let rest = key.len() + value.len() + " =\n".len();
         let with_digits_of = |len: usize| rest + len.ilog10() as usize + 1;
         let len = with_digits_of(with_digits_of(rest));

@@ -21,7 +21,7 @@ pub struct Start {
 /// What is known of some bytes of an entry.
 #[derive(Clone)]
 pub struct Piece {
-    /// With an entry's first piece.
+    /// Set for the first piece of an entry.
     pub start: Option<Start>,
     /// Whether the entry goes on.
     pub flow: Flow,
@@ -102,7 +102,7 @@ impl<'a> Assembler<'a> {
             ..storage
         };
         if is_provisional {
-            // With room for what DEFLATE may add.
+            // The test leaves room for the bytes that DEFLATE may add.
             storage.is_wide = start
                 .source
                 .as_ref()
@@ -115,7 +115,7 @@ impl<'a> Assembler<'a> {
         Ok(Open { start: start.clone(), storage, offset, hasher: Hasher::new(), is_provisional })
     }
 
-    /// Tells the sizes that the header had to leave open.
+    /// Writes the sizes that the header had to leave open.
     fn settle(
         &mut self,
         output: &mut Output,
@@ -142,7 +142,8 @@ impl<'a> Assembler<'a> {
         Ok(())
     }
 
-    /// Puts the data of `source` in the place of that which has been cut off `file`.
+    /// Writes the data of `source` uncompressed, in the place of the compressed data that was cut
+    /// off `file`.
     fn store_instead(
         &mut self,
         output: &mut Output,

@@ -10,7 +10,7 @@ use crate::format::shared::decoder::{Decode, Stride};
 use crate::format::shared::details::Details;
 use crate::io::{Flow, Input, Sink};
 
-/// The longest descriptor, and the start of the next record.
+/// The size of the longest descriptor, plus two bytes of the next record.
 const LOOKAHEAD: usize = 24 + 2;
 
 /// The size of the descriptor at the start of `bytes`, if it agrees with the `actual` data.
@@ -78,7 +78,8 @@ impl Decode for OpenEndedData {
         {
             return Ok(Flow::Last);
         }
-        // Either form has the size, or its low half, 4 or 8 bytes on.
+        // With or without a magic, the descriptor has the low half of the size 4 or 8 bytes after
+        // its start.
         let may_end = |&at: &usize| {
             [4, 8].iter().any(|field| {
                 u32::from_le_bytes(bytes_at(ahead, at + field)) == (len + at as u64) as u32

@@ -20,7 +20,8 @@ pub struct Listed {
     pub entry: Entry,
     /// How its data is kept.
     pub storage: Storage,
-    /// From its local header to the next one. It is read from nowhere else.
+    /// From the entry's local header to the next one. No byte outside this span is read for the
+    /// entry.
     pub(super) span: Range<u64>,
 }
 
@@ -33,7 +34,7 @@ pub struct Directory {
 }
 
 impl Directory {
-    /// For a file that starts as an archive, and so must end as one.
+    /// Reads the directory of a file that starts as an archive, and so must have one.
     pub fn read_expected(file: &File, file_len: u64) -> Result<Self> {
         Self::read(file, file_len)?.ok_or(Damage::Truncated.at(file_len))
     }

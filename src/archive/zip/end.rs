@@ -11,14 +11,15 @@ use crate::error::{Damage, Error, Result};
 use crate::io::Section;
 
 const END_LEN: u64 = 22;
-/// Zip64's end record without its extensible data, and its locator.
+/// The sizes of Zip64's end record without its extensible data, and of its locator.
 pub const END64_LEN: u64 = 56;
 pub const LOCATOR_LEN: u64 = 20;
 /// Extensible data is looked for up to this size.
 const MAX_EXTENSIBLE_LEN: u64 = 64 << 10;
-/// The file is searched backwards in such pieces. The first holds any comment.
+/// How many bytes are searched at a time, from the end backwards. The first piece holds the longest
+/// possible comment.
 const PIECE_LEN: u64 = 66 << 10;
-/// Of a file that does not start as an archive, only so much is searched.
+/// How many bytes at the end are searched if the file does not start as an archive.
 const SEARCH_LEN: u64 = 16 << 20;
 const TAR_BLOCK: u64 = 512;
 
@@ -27,7 +28,7 @@ pub struct Location {
     pub span: Range<u64>,
     /// The number of entries, as the end record states it.
     pub count: u64,
-    /// How much later everything stands than is stated.
+    /// How many bytes stand before the archive. Every stated offset is too small by that much.
     pub shift: u64,
     pub is_wide: bool,
     /// Whether entries stand before or behind the archive, which its directory does not list.
@@ -48,7 +49,7 @@ pub fn has_magic_at(file: &File, offset: u64, magic: [u8; 4]) -> bool {
 pub fn locate(file: &File, file_len: u64) -> Result<Option<Location>> {
     let head = read_span(file, 0..TAR_BLOCK)?;
     let starts_as_archive = MAGICS.iter().any(|magic| head.starts_with(magic));
-    // An archive in a tar, ar or cpio file is that file's member.
+    // A ZIP archive inside a tar, ar or cpio file is only an entry of that file.
     let is_container = head.get(257..262) == Some(b"ustar")
         || [&b"!<arch>\n"[..], b"07070"].iter().any(|magic| head.starts_with(magic));
     if !starts_as_archive && is_container {
@@ -73,7 +74,7 @@ pub fn locate(file: &File, file_len: u64) -> Result<Option<Location>> {
 
 /// The end record, with Zip64's numbers if it has them.
 struct End {
-    /// Of the first of the records.
+    /// The offset of the first end record.
     offset: u64,
     disk: u64,
     count: u64,
@@ -84,7 +85,7 @@ struct End {
 }
 
 impl End {
-    /// `None` if the file ends within it.
+    /// `None` if the file ends within the record.
     fn read(file: &File, at: u64) -> Result<Option<Self>> {
         let record = read_span(file, at..at + END_LEN)?;
         if record.len() < END_LEN as usize {
@@ -161,7 +162,8 @@ fn examine(
         None => return Ok(None),
     };
     let shift = start.checked_sub(stated).ok_or(Damage::Header.at(end))?;
-    // Inside an archive that was cut short, or in the blocks of an old tar file, it is a member.
+    // An end record inside an archive that was cut short, or inside an old tar file, belongs to an
+    // entry.
     let has_tar_end = || {
         file_len - at > 2 * TAR_BLOCK
             && read_span(file, file_len - 2 * TAR_BLOCK..file_len)
@@ -170,7 +172,7 @@ fn examine(
     let is_member = !is_last
         && !shift.is_multiple_of(WRAP)
         && (starts_as_archive || shift.is_multiple_of(TAR_BLOCK) && has_tar_end());
-    // The marker of a spanned archive may shift it by four bytes.
+    // The marker of a spanned archive may shift the offsets by four bytes.
     let has_strays =
         starts_as_archive && shift % WRAP > 4 || has_magic_at(file, comment_end, LOCAL_HEADER);
     Ok((!is_member).then_some(Location {

@@ -21,7 +21,7 @@ impl<'a> Fields<'a> {
         all.filter(move |(found, _)| *found == u64::from(tag)).map(|(_, contents)| contents)
     }
 
-    /// The first of them.
+    /// The first extra field with this `tag`.
     pub fn find_extra(self, tag: u16) -> Option<Self> {
         self.extras(tag).next()
     }

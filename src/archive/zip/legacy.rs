@@ -1,4 +1,4 @@
-//! ZipEntries in the methods of PKZIP 1. Their data has no end of its own, and stops at its size.
+//! Entries in the methods of PKZIP 1. Their data has no end mark, and stops at its stated size.
 
 use super::storage::{HAS_LARGE_WINDOW, HAS_LITERAL_CODE, SHRINK, Storage};
 use crate::bits::{BitReader, Lsb};
@@ -8,7 +8,8 @@ use crate::format::shared::decoder::{Decode, Stride};
 use crate::format::shared::details::Details;
 use crate::io::{Flow, Input, Sink};
 
-/// More than a step reads, with implode's codes before the first.
+/// More bytes than one step reads, including the code tables that implode has before its first
+/// step.
 const MARGIN: usize = 1 << 10;
 const WINDOW: usize = 8 << 10;
 const PIECE_LEN: usize = 64 << 10;

@@ -53,7 +53,7 @@ pub fn decode_entry(
 
 pub struct EntryDecoder {
     stated: Storage,
-    /// The checksum and the sizes that the data really has.
+    /// The checksum and the sizes of the data that was really decoded.
     pub actual: Storage,
     start: u64,
     /// `None` once the data has ended.
@@ -166,7 +166,7 @@ impl Decode for ZstdFrames {
     }
 }
 
-/// So many bytes, as they are.
+/// Data that is stored as it is. It counts the bytes that are left.
 pub struct StoredData {
     pub left: u64,
 }

@@ -12,12 +12,12 @@ use crate::io::Input;
 
 const ZIP64_EXTRA: u16 = 1;
 
-/// From here on, a size or an offset needs Zip64.
+/// The least size or offset that needs Zip64.
 pub const NARROW_LIMIT: u64 = u32::MAX as u64;
 
 const UNIX: u64 = 3;
 const MACOS: u64 = 19;
-/// By Unix, to version 4.5 of the format.
+/// The field that says which system and version wrote the archive: Unix, and version 4.5.
 const MADE_BY: u64 = UNIX << 8 | 45;
 
 // The attributes: a Unix mode in the high half, and bits of MS-DOS.
@@ -83,7 +83,7 @@ pub fn central_header(entry: &Entry, storage: &Storage, offset: u64) -> Vec<u8> 
         (_, mode) => (TYPE_FILE | mode) << 16,
     };
     let mut bytes = [&CENTRAL_HEADER[..], &(MADE_BY as u16).to_le_bytes(), &fields].concat();
-    // After the comment's size: the first disk, and no hint at text.
+    // The comment's size is followed by the disk number and the text flag, which are both zero.
     put(
         &mut bytes,
         &[
@@ -151,7 +151,8 @@ impl Shared {
         }
     }
 
-    /// Takes the sizes, and `offset`, from Zip64's field where they say so.
+    /// Replaces the sizes and `offset` with the values in Zip64's field, wherever they are all
+    /// ones.
     fn widen(&mut self, extra: &[u8], offset: &mut u64) {
         let Some(mut field) = Fields(extra).find_extra(ZIP64_EXTRA) else { return };
         self.storage.is_wide = true;
@@ -173,7 +174,7 @@ pub fn read_local_header(input: &mut Input) -> Result<Storage> {
     read_local(input, |_, _, _| ()).map(|((), storage)| storage)
 }
 
-/// With what a local header knows of its entry, which is neither the mode nor the kind.
+/// Reads a local header. It tells neither the mode nor the kind of its entry.
 pub fn read_local_entry(input: &mut Input) -> Result<(Entry, Storage)> {
     read_local(input, |name, extra, dos_time| Entry {
         name: unicode_name(name, extra).unwrap_or(name).into(),

@@ -21,7 +21,7 @@ use crate::pipeline::Threads;
 pub struct Recovery {
     /// The intact entries.
     pub directory: Directory,
-    /// The names of entries that are not in it, and why, if that is known.
+    /// The names of the entries that could not be restored, with the cause if that is known.
     pub lost: Vec<(Vec<u8>, Option<Damage>)>,
     /// Whether the archive's own directory could be read, and lists all there is.
     pub had_directory: bool,
@@ -41,7 +41,8 @@ pub fn recover(file: &File, file_len: u64, max_output: Option<u64>) -> Result<Re
     scan.run()?;
     let (mut had_directory, listed) =
         (own.is_some(), own.map_or(std::mem::take(&mut scan.listed), |own| own.entries));
-    // What a directory has left out before its end was deleted on purpose.
+    // An entry that lies before the directory's last one, and is not listed, was deleted on
+    // purpose.
     let listed_end = listed.iter().map(|listed| listed.span.end).max().unwrap_or(0);
     let mut by_name: HashMap<_, Vec<_>> = HashMap::new();
     for (index, Listed { entry, storage, .. }) in scan.intact.iter().enumerate().rev() {
@@ -55,7 +56,8 @@ pub fn recover(file: &File, file_len: u64, max_output: Option<u64>) -> Result<Re
         let index = by_offset
             .or_else(|| by_name.get_mut(&(listed.entry.name.clone(), listed.storage.crc))?.pop());
         match index.and_then(|index| unclaimed[index].take()) {
-            // The local header stands next to data that has proved intact.
+            // The name in the local header wins, since that stands next to data that has proved
+            // intact.
             Some(found) if found.storage.name_hash != listed.storage.name_hash => {
                 has_wrong_name = true;
                 entries.push(Listed {
@@ -151,7 +153,8 @@ impl<'a> Scan<'a> {
             }
             Err(cause) => {
                 self.broken.extend(is_name(&entry.name).then_some((offset, entry.name, cause)));
-                // Stored data may be an archive itself, whose entries are not this one's.
+                // Stored data may itself be a ZIP archive, whose entries must not be taken for
+                // ours.
                 Ok(self.is_end_of(&stated, stated_end).then_some(stated_end))
             }
         }
@@ -173,7 +176,8 @@ impl<'a> Scan<'a> {
     }
 }
 
-/// A magic that stands in data by chance is not followed by one.
+/// Whether the bytes look like a name. A magic that occurs in data by chance is not followed by
+/// one.
 fn is_name(bytes: &[u8]) -> bool {
     (1..=4096).contains(&bytes.len()) && !bytes.contains(&0)
 }

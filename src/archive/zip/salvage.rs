@@ -11,7 +11,8 @@ use crate::format::shared::rescue::{Rescued, Search, search, unless_damaged};
 use crate::io::{Input, Tape};
 use crate::pipeline::Threads;
 
-/// Four bytes occur by chance in so many, but not with a small version and a small method behind them.
+/// Whether a sample has a local header. The magic alone occurs by chance, so a plausible version
+/// and method must follow it.
 pub fn has_entry(mut bytes: &[u8]) -> bool {
     while let Some(start) = find_entry(bytes) {
         bytes = &bytes[start + 4..];
@@ -49,7 +50,7 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
         let found = search(&mut tape, from, 4, |bytes, offset, _| {
             Some(offset + find_entry(bytes)? as u64)
         })?;
-        // Four bytes can be the marker of a spanned archive.
+        // A gap of four bytes may be the marker of a spanned archive.
         let is_adjacent = matches!(found, Search::Found(offset) if offset <= from + 4);
         if !is_adjacent && (!is_at_directory || matches!(found, Search::Found(_))) {
             rescued.note_loss();

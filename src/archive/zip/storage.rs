@@ -39,7 +39,7 @@ pub const WRAP: u64 = 1 << 32;
 impl Storage {
     /// The most data that the entry may have: what it declares, unless that may have wrapped.
     pub fn max_len(&self) -> u64 {
-        /// No DEFLATE stream expands more.
+        /// The most bytes that one byte of DEFLATE can stand for.
         const MAX_RATIO: u64 = 1032;
         let room = self.compressed_len.saturating_mul(MAX_RATIO).saturating_sub(self.len);
         if self.method == DEFLATE && !self.is_wide {

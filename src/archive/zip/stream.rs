@@ -46,7 +46,7 @@ impl ZipDecoder {
         matches!(self.state, State::BetweenRecords)
     }
 
-    /// For an entry that the caller reads itself.
+    /// Counts the local header of an entry that the caller decodes itself.
     pub(super) fn count_local_header(&mut self, stated: &Storage) {
         self.local.add(stated);
     }
@@ -145,7 +145,8 @@ impl Decode for ZipDecoder {
     }
 }
 
-/// The headers of one kind in a stream. A sum compares their names in any order and in no memory.
+/// A summary of the local or of the central headers. The sum of their names' hashes compares the
+/// two lists in any order, without storing them.
 #[derive(Default)]
 struct Tally {
     count: u64,
@@ -159,7 +160,8 @@ impl Tally {
     }
 }
 
-/// Some writers state more than there is. Then only text counts, so that no data is swallowed.
+/// Some writers state a longer comment than there is. So only text is skipped, and no data is
+/// swallowed.
 fn skip_comment(input: &mut Input, stated_len: usize) -> Result<()> {
     let ahead = input.peek(stated_len)?;
     let text_len = || ahead.iter().take_while(|&&byte| is_text(&[byte])).count();

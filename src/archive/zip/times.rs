@@ -18,7 +18,8 @@ pub fn put_unix_time(extra: &mut Vec<u8>, seconds: i64) {
 /// The best time in the `extra` fields of an entry.
 pub fn modified(extra: &[u8], dos_time: u32) -> Option<i64> {
     let field = |tag, len| Fields(extra).find_extra(tag).filter(|field| field.0.len() >= len);
-    // Only the year of MS-DOS tells a time before 1970 from one after 2037.
+    // The Unix field has 32 bits. Only the year in the MS-DOS field tells a time before 1970 from
+    // one after 2037.
     let unix = |bits: u64| {
         if 1980 + (dos_time >> 25) >= 2038 { bits as i64 } else { i64::from(bits as i32) }
     };

@@ -39,7 +39,7 @@ pub fn encoder(settings: Settings) -> Box<dyn Encode> {
 }
 
 struct EntryEncoder {
-    /// Until the first chunk takes it.
+    /// `None` once the first chunk has taken it.
     start: Option<Start>,
     chunker: Chunker,
     assembler: Assembler<'static>,
@@ -96,7 +96,8 @@ pub fn pack<'a>(
     assembler.finish(output)
 }
 
-/// `cut` gives the next chunk if there is one, and with an entry's first chunk its start.
+/// `cut` gives the next chunk, if there is one. With the first chunk of an entry it also gives the
+/// entry's start.
 fn write_entries(
     mut cut: impl FnMut(&mut Option<PrimedChunk>, &mut Option<Start>) -> Result<Flow> + Send,
     assembler: &mut Assembler,

@@ -30,7 +30,7 @@ fn text(personality: Personality, topic: Topic) -> Result<String> {
         Topic::Help if personality.tool.has_own_help => {
             help::of_other_tool(personality.name, personality.tool.flags)
         }
-        // Without headings, it fits a small screen.
+        // Without headings, the help fits a small screen.
         Topic::ShortHelp => {
             definition().mut_args(|arg| arg.help_heading(None)).render_help().to_string()
         }

@@ -41,7 +41,7 @@ const RULES: Rules = Rules {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Growth {
     Accepted,
-    /// The default format has no checksum. Unless it was asked for, it must at least be smaller.
+    /// .Z has no checksum. Unless the user has asked for it, the new file must at least be smaller.
     Refused,
 }
 
@@ -126,7 +126,7 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
         .then(open_target)
         .flatten()
         .filter(|new| holds_the_same(source, new, &job));
-    // Without locks such a file is not trusted, since another run may be about to delete it.
+    // Without locks, that file is not trusted, since another run may be about to delete it.
     let finished = finished.filter(|new| secure(&source.file, new, &target) != Guarantee::Unlocked);
     finished.iter().try_for_each(|new| check_gain(growth, source, new))?;
     let mut is_kept = plan.keep;

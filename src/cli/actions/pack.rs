@@ -105,7 +105,7 @@ fn pack(
             let staged = target.stage(&Attributes::DEFAULT)?;
             gatherer.own_files.push(staged.file.metadata()?);
             let len = write(&mut gatherer, &mut &staged.file, Some(&staged.file))?;
-            // An old archive is better than an empty or a doubtful one.
+            // An empty or doubtful archive is dropped, so that it cannot replace an old one.
             if gatherer.is_doubtful() {
                 return Ok(());
             }

@@ -15,7 +15,7 @@ const MAX_LINK_LEN: u64 = 4096;
 
 /// Takes the selected entries.
 pub trait Consumer: Visitor {
-    /// The hard links so far whose data it has not got.
+    /// Takes the hard links whose targets were not selected, and whose data is therefore missing.
     fn take_orphans(&mut self) -> Vec<Entry> {
         Vec::new()
     }

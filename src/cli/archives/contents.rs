@@ -17,12 +17,13 @@ use crate::cli::report::text::is_harmless;
 use crate::cli::system::stdio::DataFile;
 
 const BUFFER_LEN: usize = 32 << 10;
-/// The owners and the size share a column, which starts so wide and never shrinks.
+/// The first width of the column that the owners and the size share. It grows as needed, and never
+/// shrinks.
 const FIRST_WIDTH: usize = 19;
 
 pub struct Lister<'a> {
     stream: BufWriter<DataFile<&'a File>>,
-    /// Only a long listing needs it.
+    /// Only a long listing needs the time zone.
     zone: Option<TimeZone>,
     width: usize,
     line: String,

@@ -40,11 +40,11 @@ pub struct Gatherer<'a> {
     has_entries: bool,
     /// The archive, and the file that it will replace.
     pub own_files: Vec<Metadata>,
-    /// The files of one operand cannot clash, so then their names are not kept.
+    /// The names so far. `None` for a single operand, whose files cannot clash.
     names: Option<Names>,
     /// Two files have met under one name.
     has_clash: bool,
-    /// The readers of the files write to it too.
+    /// The readers of the files write to the journal too.
     journal: Arc<Mutex<Journal>>,
     /// What SOURCE_DATE_EPOCH gives every entry.
     fixed_time: Option<i64>,
@@ -93,7 +93,7 @@ impl<'a> Gatherer<'a> {
         })
     }
 
-    /// Whether the entries are not what was meant. There has been a message then.
+    /// Whether the entries are probably not what the user meant. A message has then said why.
     pub fn is_doubtful(&self) -> bool {
         let selection = &self.plan.selection;
         let lacks_files = match self.plan.destination {
@@ -158,7 +158,7 @@ impl<'a> Gatherer<'a> {
         self.admit(new, &path, &metadata)
     }
 
-    /// For a link that the user has named, and may take for what it leads to.
+    /// Says that only the link is stored, since the user may have meant what it leads to.
     fn tell_of_link(&self, path: &Path) {
         let name = printable(path);
         if path.is_dir() {

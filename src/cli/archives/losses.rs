@@ -16,7 +16,7 @@ struct FoundEntry {
     name: Vec<u8>,
     span: Range<u64>,
     is_taken: bool,
-    /// Whether it has had its line already.
+    /// Whether a message has already named the entry.
     is_named: bool,
 }
 
@@ -26,7 +26,7 @@ impl FoundEntries {
         self.0.push(FoundEntry { name, span, is_taken, is_named: false });
     }
 
-    /// For the last entry, which has been called damaged.
+    /// Records that a message has called the last entry damaged.
     pub fn note_named(&mut self) {
         self.0.last_mut().into_iter().for_each(|last| last.is_named = true);
     }

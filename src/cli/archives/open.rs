@@ -32,7 +32,7 @@ pub fn open_zip<'a>(task: &mut Task<'a>) -> Outcome<Option<OpenArchive<'a>>> {
     let is_candidate = plan.personality.tool.opens_archives
         && metadata.is_file()
         && path.as_ref().is_some_and(|path| plan.suffixes.decompressed_name(path).is_none());
-    // What is only perhaps an archive is copied through, if the plan copies plain data.
+    // If the plan copies plain data, it also copies what only may be an archive.
     let is_candidate = is_candidate
         && (!plan.copies_plain_data()
             || task.job.salvage

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use rzcompress::{Entry, EntryKind};
 
 pub struct Orphans {
-    /// By the path that they link to. The first takes the data, and the others link to the first.
+    /// The links, grouped by their target. The first link of a group gets the data, and the others
+    /// link to it.
     families: HashMap<PathBuf, Family>,
 }
 

@@ -146,7 +146,7 @@ impl<'a> OpenArchive<'a> {
             task.report_unused_index(self.0.file());
         }
         task.report_warnings(&mut summary.warnings);
-        // Elsewhere, the checksum shows that nothing was cut off.
+        // In the other formats, the checksum shows that nothing was cut off.
         if summary.details.lacks_archive_end && matches!(summary.format(), None | Some(Format::Z)) {
             task.journal.inform(task.name, NO_END_MARKER);
         }

@@ -22,7 +22,8 @@ impl Read for SizeWatch {
         let len = self.file.read(buffer)?;
         self.read_len += len as u64;
         if len == 0 && !buffer.is_empty() && self.read_len != self.expected_len {
-            // Workers may have read past us, and files in /proc have no true size. So ask again.
+            // Workers may have read beyond this reader, and files in /proc state no true size. So
+            // the size is asked for again.
             let mut journal = lock(&self.journal);
             match self.file.metadata()?.len().cmp(&self.expected_len) {
                 Ordering::Less => journal.warn(&self.name, "shrank while it was read"),

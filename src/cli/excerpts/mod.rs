@@ -17,9 +17,10 @@ pub use span::Records;
 use span::{Bound, SpanWriter, StopPolicy, unwrap_write_error};
 use tail::Tail;
 
-/// A longer tail of a file is decoded a second time, and not held in memory.
+/// The most bytes of a file's tail that are held in memory. A longer tail is decoded a second time
+/// instead.
 const MAX_HELD: u64 = 16 << 20;
-/// The search for the start of a tail goes back at least this far in each round.
+/// The search for the start of a tail goes back at least this many bytes in each round.
 const SHORTEST_STEP: u64 = 64 << 10;
 
 /// One operand, which may be decoded several times.
@@ -27,7 +28,7 @@ pub struct Finder<'t, 'a> {
     task: &'t mut Task<'a>,
     seekable: Option<Seekable<'a>>,
     had_index: bool,
-    /// Of all passes, each once.
+    /// The warnings of all passes, each only once.
     warnings: Vec<Warning>,
 }
 
@@ -140,7 +141,7 @@ impl<'t, 'a> Finder<'t, 'a> {
         let mut writer = SpanWriter::new(writer, mark, span, policy);
         let was_unfinished = self.warnings.contains(&Warning::Unfinished);
         let result = self.decode(&writer.needed(), &mut writer);
-        // How the file ends behind the excerpt is of no concern.
+        // An unfinished end behind the excerpt needs no warning.
         self.warnings.retain(|warning| {
             *warning != Warning::Unfinished || was_unfinished || !writer.is_complete()
         });

@@ -11,7 +11,7 @@ use super::{Finder, units};
 use crate::cli::flags::excerpt::Unit;
 use crate::cli::report::outcome::{Outcome, Stop};
 
-/// From this size on, it takes a noticeable time to decode a file only for its size.
+/// From this many compressed bytes on, decoding a file only to measure it takes a noticeable time.
 const LARGE_FILE: u64 = 16 << 20;
 
 impl Finder<'_, '_> {
@@ -33,7 +33,8 @@ impl Finder<'_, '_> {
             self.copy_header(writer)?;
         }
         self.copy(mark, span, writer)?;
-        // If the index has no checksums, the last part answers for the file, so that not all succeed.
+        // If the index has no checksums, the last part verifies the whole file. So damage fails at
+        // least one part.
         if number == count && self.seekable.as_ref().is_some_and(|file| file.may_miss_damage()) {
             self.verify()?;
         }
@@ -74,7 +75,7 @@ impl Finder<'_, '_> {
                 .fill_buf()
                 .map_err(|error| error.downcast().unwrap_or_else(Error::Read))
             {
-                // The file's size was measured first, and that has told of an unfinished file.
+                // Measuring the file has already reported that it is unfinished.
                 Err(Error::Damaged { cause: Damage::Truncated, .. })
                     if self.task.job.accepts_unfinished =>
                 {

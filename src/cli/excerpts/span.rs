@@ -25,7 +25,8 @@ impl fmt::Display for Complete {
     }
 }
 
-/// Our writers stop a decoder by failing. This tells what they meant.
+/// Our writers stop a decoder by failing. This turns such a failure back into success, or into the
+/// writer's own error.
 pub fn unwrap_write_error(error: Error) -> Result<(), Error> {
     match error {
         Error::Write(cause) if cause.get_ref().is_some_and(|cause| cause.is::<Complete>()) => {
@@ -61,7 +62,8 @@ impl Bound {
         }
     }
 
-    /// Its index in `bytes`, which lie between two marks, unless it comes later.
+    /// The index of the bound in `bytes`, which lie between the two marks. `None` if the bound
+    /// comes later.
     fn find(self, bytes: &[u8], from: LineMark, to: LineMark) -> Option<usize> {
         let line_ends = |start: usize| {
             memchr::memchr_iter(b'\n', &bytes[start..]).map(move |at| start + at + 1)
@@ -91,7 +93,7 @@ impl Bound {
 /// When the decoder is stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum StopPolicy {
-    /// With the last wanted byte, since the next may be long in coming.
+    /// At the last wanted byte, since a pipe may take long to bring the next.
     AtOnce,
     /// A little later, so that the checksum of a BGZF member or a short file is still checked.
     Later,
@@ -101,17 +103,18 @@ pub enum StopPolicy {
 pub struct SpanWriter<W> {
     writer: W,
     stop_policy: StopPolicy,
-    /// Each is `None` once it is passed.
+    /// The two bounds. Each is `None` once it is passed.
     start: Option<Bound>,
     end: Option<Bound>,
-    /// Of the next byte. The newlines are counted only if a bound needs them.
+    /// The mark of the next byte. Newlines are counted only if a bound needs them.
     mark: LineMark,
-    /// How many bytes have come in later writes than the last wanted one.
+    /// How many bytes have been written after the write that completed the excerpt.
     surplus: u64,
 }
 
 impl<W: Write> SpanWriter<W> {
-    /// It must be given the data from `mark` on. For a record, that must be before its offset.
+    /// The writer must be given the data from `mark` on. For a bound at a record, the mark must be
+    /// before the bound's offset.
     pub fn new(writer: W, mark: LineMark, span: Range<Bound>, stop_policy: StopPolicy) -> Self {
         let end = (span.start != span.end).then_some(span.end);
         Self { writer, stop_policy, start: Some(span.start), end, mark, surplus: 0 }
@@ -130,7 +133,7 @@ impl<W: Write> SpanWriter<W> {
         self.end.is_none()
     }
 
-    /// For a caller that need not be stopped.
+    /// Like a write, for a caller that need not be stopped at the end of the excerpt.
     pub fn put(&mut self, bytes: &[u8]) -> Result<(), Error> {
         self.write_all(bytes).map_err(Error::Write).or_else(unwrap_write_error)
     }
@@ -172,7 +175,8 @@ impl<W: Write> Write for SpanWriter<W> {
     }
 }
 
-/// The bytes of one of `count` equal shares. The last is open, so that its reader comes to the checksum.
+/// The bytes of one of `count` equal shares. The last share has no end, so that its reader reaches
+/// the checksum.
 pub fn share(number: u64, count: u64, len: u64) -> Range<u64> {
     let boundary = |number| (u128::from(len) * u128::from(number) / u128::from(count)) as u64;
     boundary(number - 1)..if number == count { u64::MAX } else { boundary(number) }

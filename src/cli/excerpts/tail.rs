@@ -10,11 +10,12 @@ use crate::cli::flags::excerpt::Unit;
 /// Short writes are gathered into blocks of at least this size.
 const BLOCK_LEN: usize = 64 << 10;
 
-/// Its marks count from the first byte that it is given.
+/// The end of some data. Its marks count from the first byte that it is given.
 pub struct Tail {
     unit: Unit,
     wanted: u64,
-    /// The oldest block is dropped, wanted or not, once the others hold more bytes than this.
+    /// The oldest block is dropped, even if it is wanted, once the others hold more bytes than
+    /// this.
     capacity: u64,
     /// Each with the mark of its start.
     blocks: VecDeque<(LineMark, Vec<u8>)>,

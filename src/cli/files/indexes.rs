@@ -19,7 +19,8 @@ pub fn name_beside(compressed: &Path, kind: IndexKind) -> PathBuf {
     }
 }
 
-/// Opens what has the name of an index for the file at `compressed`. Of two it takes the later.
+/// Opens the file that is named as the index of `compressed`. If there are two, it takes the newer
+/// one.
 pub fn find(plan: &Plan, compressed: Option<&Path>, owner: u32) -> Option<(PathBuf, File)> {
     if let Some(path) = &plan.index_name {
         return Some((path.clone(), open(path)?));
@@ -63,7 +64,7 @@ fn belongs_to(index: &Path, file: &File) -> bool {
     open_regular(index, Symlink::Refused).is_ok_and(|index| Probe::new(&index).is_index_of(file))
 }
 
-/// Only a regular file, and without waiting for a FIFO.
+/// Opens `path` only if it is a regular file, and does not wait for a FIFO.
 pub fn open(path: &Path) -> Option<File> {
     let file = open_regular(path, Symlink::Followed).ok()?;
     file.metadata().ok()?.is_file().then_some(file)

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::thread;
 use std::time::{Duration, Instant};
 
-/// By default, Linux takes a lease from its holder after 45 seconds.
+/// How long we wait for a lease. By default, Linux breaks one after 45 seconds.
 const LEASE_TIMEOUT: Duration = Duration::from_secs(120);
 const LEASE_POLL_INTERVAL: Duration = Duration::from_millis(5);
 

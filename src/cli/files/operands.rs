@@ -35,9 +35,9 @@ pub enum Operand {
     File {
         path: PathBuf,
         found: Found,
-        /// Of the directory that it was found in.
+        /// The listing of the directory in which the file was found.
         siblings: Option<Listing>,
-        /// Of the name itself, even if that is a link.
+        /// The metadata of the name itself, even if that is a link.
         metadata: io::Result<Metadata>,
     },
 }
@@ -48,7 +48,7 @@ impl Operand {
         if let Self::File { metadata: Ok(metadata), .. } = self { metadata.len() } else { 0 }
     }
 
-    /// For an operand whose directory may have changed in ways that matter.
+    /// Drops the listing, for an operand whose directory may have changed since.
     pub fn forget_siblings(&mut self) {
         if let Self::File { siblings, .. } = self {
             *siblings = None;
@@ -66,7 +66,7 @@ impl Operand {
 pub struct Walk<'a> {
     plan: &'a Plan,
     shows_directories: bool,
-    /// The next is last.
+    /// The paths that are still to be visited, in reverse order.
     pending: Vec<(PathBuf, Option<Listing>)>,
     last: Option<(PathBuf, Option<Listing>)>,
 }
@@ -105,7 +105,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// `Some(None)` for what is not shown.
+    /// Visits the next path. `Some(None)` means that it yields no operand.
     fn step(&mut self) -> Option<Option<Operand>> {
         let (path, siblings) = self.last.insert(self.pending.pop()?).clone();
         let found = if siblings.is_some() { Found::InDirectory } else { Found::OnCommandLine };
@@ -114,7 +114,8 @@ impl<'a> Walk<'a> {
         }
         let (path, mut metadata) = self.look_up(path);
         let descends = self.plan.recursive && metadata.as_ref().is_ok_and(Metadata::is_dir);
-        // An operand to be read may be an archive, whose entries the patterns are for.
+        // A compressed operand may be an archive. The patterns are then for its entries, not for
+        // its name.
         let is_judged = descends
             || found == Found::InDirectory
             || self.plan.writes_compressed() && metadata.is_ok();

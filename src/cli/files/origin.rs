@@ -12,13 +12,13 @@ use super::source::Source;
 use crate::cli::plan::Plan;
 use crate::cli::system::clock::{self, Zone};
 
-/// Standard input has neither, so that a filter's output depends on the data alone. Only gzip and
-/// pigz look at the time of a file behind it.
+/// The name and the time of the `source`. Standard input has neither, so that a filter's output
+/// depends on the data alone. Only gzip and pigz store the time of a file behind standard input.
 pub fn of(source: &Source, plan: &Plan) -> Origin {
     let name = source.path.as_deref().and_then(Path::file_name).filter(|_| plan.uses_name);
     let has_time = source.path.is_some() || plan.personality.tool.stores_time_of_stdin;
     let is_timed = plan.uses_time && has_time && source.metadata.is_file();
-    // The plan has what the flags give.
+    // The plan's origin has what the flags have given.
     let Origin { name: given, comment, .. } = plan.job.origin.clone();
     let modified = is_timed.then(|| source.metadata.mtime());
     // Finding the time zone takes long, and only ZIP needs it.

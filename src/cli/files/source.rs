@@ -28,7 +28,7 @@ const LONG_FILE: u64 = 8 << 20;
 
 pub struct Source {
     pub file: File,
-    /// As it was when the file was opened.
+    /// The metadata that the file had when it was opened.
     pub metadata: Metadata,
     stamp: Option<Stamp>,
     /// `None` for standard input.
@@ -95,7 +95,7 @@ impl Source {
         other.is_file() && self.has_number(other.dev(), other.ino())
     }
 
-    /// Likewise.
+    /// Like [`Self::is_same_file`], for the result of `stat`.
     #[allow(clippy::unnecessary_cast, reason = "the types differ between systems")]
     pub fn has_status(&self, other: &Stat) -> bool {
         FileType::from_raw_mode(other.st_mode).is_file()
@@ -164,8 +164,8 @@ impl Source {
     }
 }
 
-/// The file for workers to read, if that pays. A few threads are fed soon enough in order, and a
-/// mount may read only from front to back.
+/// A handle for workers to read the file themselves, if that pays. Reading in order is fast enough
+/// for a few threads, and a mount may allow nothing else.
 pub fn share(file: &File, metadata: &Metadata, threads: Threads) -> Option<SharedFile> {
     let pays = metadata.is_file()
         && metadata.len() >= LONG_FILE
@@ -177,7 +177,7 @@ pub fn share(file: &File, metadata: &Metadata, threads: Threads) -> Option<Share
 
 fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> Outcome<File> {
     let is_selective = matches!(plan.rules.inputs, Inputs::ReplacedSelectively(_));
-    // In a tree, what such an action cannot replace is mostly none of its business.
+    // In a tree, a selective action passes over such files without a warning.
     if is_selective && found == Found::InDirectory && !metadata.is_file() {
         return Err(Stop::in_passing("is not a regular file; left alone"));
     }

@@ -37,7 +37,8 @@ impl Stamp {
         };
         let is_unchanged = now.len() == then.len()
             && has_time(|file| (file.mtime(), file.mtime_nsec()))
-            // The change time catches a writer that restores the other, but new links move it too.
+            // The change time catches a writer that restores the modification time. But a new hard
+            // link moves it too.
             && (then.nlink() > 1 || has_time(|file| (file.ctime(), file.ctime_nsec())));
         is_unchanged.then_some(now)
     }

@@ -11,8 +11,8 @@ use super::operands::{Found, Operand, Walk};
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::plan::{Inputs, Plan};
 
-/// Shows the selection the names that the run will meet, until every exclusion has proved to be of
-/// use. Only a run that writes files needs to know that in advance.
+/// Runs the names of the inputs past the patterns, until every exclusion has matched something.
+/// Only a run that writes files needs to know in advance whether one has not.
 pub fn try_exclusions(plan: &Plan) {
     let selection = &plan.selection;
     if !selection.may_nearly_miss() || !plan.writes_compressed() && !plan.writes_files() {
@@ -35,8 +35,8 @@ pub fn try_exclusions(plan: &Plan) {
     });
 }
 
-/// Whether the archive at `path` has an entry whose name `is_sought`. What cannot be read has none,
-/// and nor has a pipe, which can be read only once.
+/// Whether the archive at `path` has an entry whose name `is_sought`. The answer is no for an
+/// unreadable file, and for a pipe, which can be read only once.
 pub fn has_entry(path: &Path, is_sought: impl FnMut(&[u8]) -> bool + Send) -> bool {
     let mut search = NameSearch { is_sought, has_found: false };
     if path != "-"

@@ -30,7 +30,7 @@ const HANDLE: OFlags = OFlags::DIRECTORY.union(OFlags::CLOEXEC);
 pub struct Tree<'a> {
     path: &'a Path,
     root: Arc<OwnedFd>,
-    /// The directory that was asked for last. Mostly it is the next one too.
+    /// The directory that was asked for last. The next entry is usually in the same one.
     latest: Mutex<(PathBuf, Node, Arc<OwnedFd>)>,
     /// The directories met so far, each by its parent and its own name. Whole paths as keys would
     /// take memory quadratic in their depth.

@@ -21,7 +21,7 @@ pub fn entry_name(path: &Path) -> Vec<u8> {
 
 pub enum Claim {
     Granted,
-    /// By the same file, or by a directory: those merge.
+    /// The name is taken by the same file, or by a directory. Such entries merge.
     Repeated,
     /// The path of the other file, and the name that they share.
     TakenBy(PathBuf, Vec<u8>),
@@ -34,7 +34,7 @@ enum Holder {
         inode: u64,
     },
     Directory,
-    /// A directory on the way to an entry, without an entry of its own.
+    /// A directory above an entry, without an entry of its own.
     Parent,
 }
 

@@ -12,9 +12,10 @@ use crate::cli::report::text::{printable, quoted};
 struct Rule {
     text: String,
     pattern: Pattern,
-    /// Whether it is for the start of a path, and not for any one part.
+    /// Whether the pattern must match from the start of a path. Otherwise it may match any one
+    /// part.
     is_anchored: bool,
-    /// Text that every path which matches must have. It settles most paths at a glance.
+    /// Text that every matching path contains. Searching for it rules out most paths quickly.
     required: Finder<'static>,
     has_matched: AtomicBool,
     /// A path that was taken, and that tar would have left out by this pattern.
@@ -52,7 +53,8 @@ impl Rule {
         matches
     }
 
-    /// Whether it has matched nothing yet, and tar would match more paths with it than we do.
+    /// Whether the pattern has matched nothing yet, and would match more paths in tar than it does
+    /// here.
     fn may_nearly_miss(&self) -> bool {
         let has_inner_wildcard = self.text.trim_matches('*').contains(['*', '?', '[']);
         !self.has_matched.load(Relaxed)
@@ -113,7 +115,7 @@ const CLASSES: [(&str, &str); 8] = [
 /// Rewrites what the shell's patterns have and the glob crate reads otherwise: `[^…]`, classes such
 /// as `[[:digit:]]`, and a backslash before a wildcard.
 fn from_shell(mut text: &str) -> String {
-    // The length of the pattern at the start of the set that it is in.
+    // `set_start` is the length that the new pattern had when the current set began.
     let (mut pattern, mut set_start) = (String::new(), None);
     while let Some(first) = text.chars().next() {
         let class = CLASSES.iter().find(|(name, _)| text.starts_with(name));
@@ -139,7 +141,7 @@ fn from_shell(mut text: &str) -> String {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
     Taken,
-    /// What is in it may still be included.
+    /// The path is not included, but files beneath it may be.
     NotIncluded,
     Excluded,
 }

@@ -17,7 +17,7 @@ fn known() -> impl Iterator<Item = (Format, &'static str, &'static str)> {
 }
 
 pub struct Suffixes {
-    /// The one that compression adds.
+    /// The suffix that compression adds.
     added: OsString,
     format: Format,
     tool: &'static Tool,
@@ -37,7 +37,7 @@ impl Suffixes {
 
     /// The suffix that shows `path` to be in the format that we would write.
     pub fn already_on<'a>(&self, path: &'a Path) -> Option<&'a OsStr> {
-        // gzip takes the names of the format that it succeeded for its own.
+        // gzip also counts the suffixes of .Z as its own.
         let is_ours = |other: Format| {
             other == self.format || (self.format, other) == (Format::Gzip, Format::Z)
         };

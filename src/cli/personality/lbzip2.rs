@@ -17,7 +17,7 @@ pub const TOOL: Tool = Tool {
     ..super::bzip2::TOOL
 };
 
-/// With `-k`, it is no matter that a file has other names.
+/// With `-k`, lbzip2 accepts a file with hard links.
 static KEEPING: Tool = Tool { links: Links::HardAccepted, ..TOOL };
 
 #[rustfmt::skip]

@@ -68,7 +68,8 @@ impl Limited {
 impl Action {
     /// `method` is the one that compression would use.
     pub fn of(personality: Personality, args: &Args, method: Method) -> Self {
-        // Without a method that asks for gzip, it is the operands that are indexed.
+        // `--index` indexes the operands as they are, unless a method or an output asks for
+        // compression.
         let has_no_method = !args.has_method() && args.output.is_none() && method == Method::Lzw;
         let is_decoder = personality.role != Role::Compress && !args.compresses();
         match args {

@@ -26,9 +26,9 @@ use crate::cli::system::paths::Descriptor;
 /// action gets no rule by accident.
 pub struct Rules {
     pub reads: Data,
-    /// What the codec gives, even if that goes nowhere.
+    /// What the codec produces, even if that is not written anywhere.
     pub writes: Data,
-    /// Without `-c` and `-o`. If it is `Nowhere`, also with them.
+    /// The destination without `-c` and `-o`. `Nowhere` holds with those flags too.
     pub destination: Destination,
     pub inputs: Inputs,
     pub takes: Takes,
@@ -119,7 +119,7 @@ pub struct Plan {
     /// Takes the place of the name beside the file.
     pub index_name: Option<PathBuf>,
     pub verbosity: Verbosity,
-    /// Whether these go into the header, or come out of it.
+    /// Whether the name and the time go into the header, or come out of it.
     pub uses_name: bool,
     pub uses_time: bool,
     pub recursive: bool,

@@ -1,4 +1,5 @@
-//! The command line, read: under which name it came, and the job that it describes for the library.
+//! The command line after it is read: the program's name, the flags, and the job that they
+//! describe.
 
 use anyhow::{Result, bail, ensure};
 use rzcompress::internal::{FormatRow, Job, Origin, ZipEntries};
@@ -23,8 +24,8 @@ impl Request {
         Ok(Self { personality, job: job(personality, &args)?, args })
     }
 
-    /// For the actions that compress. The others ignore these flags, because `tar -I` passes the
-    /// same ones both ways.
+    /// Checks the flags of an action that compresses. The other actions ignore those flags, because
+    /// `tar -I` passes the same ones in both directions.
     pub fn check_compression(&self) -> Result<()> {
         let (args, method) = (&self.args, self.job.method);
         if let Some(path) = args.output.as_deref().filter(|_| !self.args.has_method())
@@ -89,7 +90,7 @@ fn job(personality: Personality, args: &Args) -> Result<Job> {
     })
 }
 
-/// The one value of a flag. Those of `--compare` are taken care of there.
+/// The one value of a flag. `--compare` takes lists, and reads them itself.
 fn single<T: Copy>(args: &Args, list: &[T], flag: &str) -> Result<Option<T>> {
     ensure!(list.len() < 2 || args.compare, "{flag} takes a list only with --compare");
     Ok(list.first().copied().filter(|_| !args.compare))

@@ -13,7 +13,7 @@ pub struct Journal {
     status: Status,
     pub rows: Vec<Row>,
     pub conversions: Totals,
-    /// How many files `-r` has left out that the user may think were taken.
+    /// How many files `-r` has left out, although the user may expect them to be taken.
     pub passed_over: u64,
 }
 
@@ -70,9 +70,10 @@ impl Journal {
         self.lines.push(Line::Problem(shown_from, format!("{name}: {cause}")));
     }
 
-    /// Prints the lines, and returns the worst that they tell of.
+    /// Prints the lines, and returns the worst status among them.
     pub fn print(&self, program: &str, verbosity: Verbosity) -> Status {
-        // A write that failed with SIGXFSZ is the signal's to report.
+        // If a write has failed with SIGXFSZ, the signal ends the process before any message is
+        // printed.
         signals::obey_pending();
         for line in &self.lines {
             match line {

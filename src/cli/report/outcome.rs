@@ -31,7 +31,7 @@ impl Stop {
         Self::Skipped { reason: reason.to_string(), status, shown_from: Verbosity::Normal }
     }
 
-    /// For the files of a tree that the job is not about.
+    /// Skips a file of a tree that the job is not about. Only `-v` mentions it.
     pub fn in_passing(reason: impl Display) -> Self {
         let (status, shown_from) = (Status::Done, Verbosity::Verbose);
         Self::Skipped { reason: reason.to_string(), status, shown_from }
@@ -50,7 +50,7 @@ impl Stop {
         Self::fail_if(is_wrong, cause).map_err(|stop| stop.failing_with(Status::Usage))
     }
 
-    /// The same words, with a status of their own if they tell of a failure.
+    /// Keeps the message, and gives a failure this status.
     pub fn failing_with(self, status: Status) -> Self {
         match self {
             Self::Failed(_) => {

@@ -53,7 +53,7 @@ impl Task<'_> {
         Ok(extended)
     }
 
-    /// Has the codec tell a builder what it needs, if compression is to write an index.
+    /// Lets the encoder report its blocks to an index maker, if the plan writes an index.
     pub fn index_on_the_way(
         &mut self,
         compressed: Option<&Path>,
@@ -133,7 +133,8 @@ impl Task<'_> {
             }
             _ => Target::claim(plan, &*path, Asking::Never, Some(source))?,
         };
-        // It holds samples of the data, so it is no more open than that. Nor may it seem older.
+        // The index holds samples of the data, so it must be no more readable than the data. Nor
+        // may it seem older.
         let attributes = match compressed {
             _ if !source.metadata.is_file() => Attributes::DEFAULT,
             Some(_) if source.path.is_some() && plan.index_name.is_none() => {

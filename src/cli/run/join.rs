@@ -12,7 +12,8 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 
-/// Runs a `job` that writes to standard output, and makes `path` of that unless an input has failed.
+/// Runs a `job` that writes to standard output, and makes that output the file `path`, unless an
+/// input has failed.
 pub fn into_file(
     plan: &Plan,
     path: &Path,

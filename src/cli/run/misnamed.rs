@@ -25,7 +25,7 @@ use crate::cli::system::paths::Descriptor;
 /// The one file that takes the results of a run.
 pub struct WatchedOutput {
     path: PathBuf,
-    /// As it was before the run.
+    /// The metadata that the file had before the run.
     before: Option<Metadata>,
 }
 

@@ -86,7 +86,7 @@ pub fn supervise(plan: &Plan, job: impl FnOnce(&mut Reporter) -> Outcome) -> Out
     let refuse_near_miss =
         || plan.selection.near_miss().map_or(Ok(()), |message| Err(Stop::failed(message)));
     survey::try_exclusions(plan);
-    // A pipe has not been looked at, and the pattern may be meant for its entries.
+    // The entries in a pipe have not been seen yet, and the pattern may be meant for them.
     if !plan.reads_stdin() || !plan.reads_compressed() {
         refuse_near_miss()?;
     }

@@ -22,12 +22,15 @@ use crate::cli::system::calls;
 use crate::cli::system::paths::directory_of;
 use crate::cli::system::stdio::{self, DataFile};
 
-/// A file of this size has enough chunks for several threads.
+/// A file of this many bytes has enough chunks for several threads, so it does not run beside other
+/// files.
 const LARGE_FILE: u64 = 8 << 20;
-/// On the way to standard output, a file's data must wait in memory for the files before it.
+/// The same limit for standard output. It is lower, since there a file's data waits in memory for
+/// the files before it.
 const LARGE_FOR_STREAM: u64 = 1 << 20;
 const MAX_GROUP: usize = 4096;
-/// A file's own work is granted its memory later, so room for that is asked for in advance, in MiB.
+/// The memory, in MiB, that must be free before one more file runs side by side. The file's own job
+/// asks for its memory only later.
 const MEMORY_PER_FILE: usize = 48;
 
 /// Whether the job will touch enough memory to gain from huge pages.
@@ -38,7 +41,7 @@ pub fn is_large(action: &Action, args: &Args) -> bool {
         other => matches!(other, Action::Compress | Action::Convert | Action::Compare { .. }),
     };
     let is_large = |operand: &OsString| {
-        // Encoders have tables to fill. Decoders need less, and that of gzip the least.
+        // Encoders have tables to fill. Decoders touch less memory, and gzip's touches the least.
         let longest_small_job = match Path::new(operand).extension() {
             _ if encodes => 12 << 10,
             Some(extension) if extension == "gz" => 192 << 10,
@@ -70,7 +73,7 @@ pub fn run(
         let next_admitted = |walk: &mut Walk, claims: &mut Claims| {
             let operand = walk.next_without_listing()?;
             if !claims.admit(&operand) {
-                // This group may yet change what the name stands for.
+                // The running group may yet create or delete this file.
                 walk.put_back();
                 return None;
             }
@@ -125,7 +128,7 @@ struct Claims<'a> {
     names: HashSet<(FileId, OsString)>,
     last_directory: Option<(PathBuf, FileId)>,
     may_ask: bool,
-    /// Only if the results go there.
+    /// The file behind standard output, if the results go there.
     stdout: Option<FileId>,
 }
 

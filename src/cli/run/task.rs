@@ -19,7 +19,8 @@ use crate::cli::report::text::printable;
 use crate::cli::system::fatal;
 
 pub const ALL: Range<u64> = 0..u64::MAX;
-/// A shorter file is decoded whole sooner than its index is found.
+/// The index is looked for only from this many compressed bytes on. A shorter file is decoded
+/// sooner than its index is found.
 const LONG_FILE: u64 = 128 << 10;
 
 /// One open operand.
@@ -114,7 +115,7 @@ impl<'a> Task<'a> {
         Ok(summary)
     }
 
-    /// Likewise, but the caller must report the warnings.
+    /// Like [`Self::decode`], but the caller must report the warnings.
     pub fn decode_quietly(
         &self,
         seekable: Option<&mut Seekable>,
@@ -131,7 +132,8 @@ impl<'a> Task<'a> {
     }
 
     pub fn tell_of_joined_entries(&mut self, summary: &Summary) {
-        // Our own `-dc` is documented to join them. Elsewhere a user expects one file's data.
+        // Our own `-dc` is documented to join the entries. Anywhere else, a user expects the data
+        // of one file.
         let is_surprising = match self.plan.destination {
             Destination::Nowhere => false,
             Destination::Named(_) => true,

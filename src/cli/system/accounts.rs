@@ -19,7 +19,8 @@ impl Accounts {
             .map(|(id, name)| Account { id: id.into(), name: name.unwrap_or_default() })
     }
 
-    /// A name that is known here counts before the number. `None` for a number that no account can have.
+    /// The numbers of the owners on this system. A known name goes before the stored number. `None`
+    /// for a number that no account can have.
     pub fn ids_of(&self, [user, group]: &[Account; 2]) -> Option<[u32; 2]> {
         let stated =
             |account: &Account| u32::try_from(account.id).ok().filter(|&id| id != u32::MAX);

@@ -11,13 +11,15 @@ use rzcompress::internal::Threads;
 
 use super::{fatal, limits};
 
-/// Smaller blocks are too few to matter, and asking about the limit takes only such.
+/// Only allocations of at least this many bytes count against the memory limit. Reading the limit
+/// makes smaller ones, which must not count in turn.
 const LARGE_BLOCK: usize = 128 << 10;
 #[cfg(target_os = "linux")]
 const HUGE_BLOCK: usize = 10 << 20;
-/// Below this, the limit is not worth the time that it takes to find.
+/// Up to this many bytes in all, the memory limit is not read, since that takes time.
 const ALWAYS_FITS: usize = 4 << 20;
-/// For the kernel's tables, and the pages of files on their way.
+/// How many bytes are kept free for the kernel's page tables, and for cached pages that are being
+/// written.
 const MARGIN: usize = 2 << 20;
 const OUT_OF_MEMORY: &str = "out of memory";
 
@@ -92,7 +94,8 @@ fn record(old: usize, new: usize) {
     }
 }
 
-/// A control group refuses nothing: it kills, with no time to clean up. So we stop before that.
+/// A control group does not refuse memory. It kills the process, with no time to clean up, so we
+/// stop before that.
 #[cold]
 fn check_cgroup(total: usize, growth: usize) {
     let Some(room) = limits::room_in_cgroup().filter(|&room| total + MARGIN > room) else { return };
@@ -109,7 +112,7 @@ fn granted(pointer: *mut u8, size: usize) -> *mut u8 {
     if pointer.is_null() {
         fatal::fail(OUT_OF_MEMORY)
     }
-    // A block sort jumps about in its arrays, and would wait for the page tables.
+    // A block sort accesses its arrays at random, so huge pages save it many misses in the TLB.
     #[cfg(target_os = "linux")]
     if size >= HUGE_BLOCK {
         let front_len = pointer.addr() % (4 << 10);

@@ -10,7 +10,8 @@ use rustix::fs::{AtFlags, CWD, Mode, OFlags, Stat};
 
 #[derive(Clone)]
 pub struct AnchoredPath {
-    /// With this, only the last part of the `path` is looked up. The rest is for messages.
+    /// If this is set, only the last part of `path` is looked up, in this directory. The rest of
+    /// `path` is for messages.
     pub directory: Option<Arc<OwnedFd>>,
     pub path: PathBuf,
 }
@@ -22,7 +23,7 @@ impl From<&Path> for AnchoredPath {
 }
 
 impl AnchoredPath {
-    /// What the system calls take.
+    /// The directory and the name, as the `*at` system calls take them.
     pub fn at(&self) -> (BorrowedFd<'_>, &Path) {
         match &self.directory {
             Some(directory) => {
@@ -47,7 +48,7 @@ impl AnchoredPath {
         .into())
     }
 
-    /// Of the name itself, even if that is a link.
+    /// The status of the name itself, even if that is a link.
     pub fn status(&self) -> io::Result<Stat> {
         let (directory, name) = self.at();
         Ok(rustix::fs::statat(directory, name, AtFlags::SYMLINK_NOFOLLOW)?)

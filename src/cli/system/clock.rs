@@ -12,7 +12,7 @@ pub enum Zone {
     Utc,
 }
 
-/// To two seconds, from 1980 to 2107.
+/// The local time of a moment. It has a resolution of two seconds, and covers 1980 to 2107.
 pub fn local_time(seconds: i64, zone: Zone) -> LocalTime {
     let zone = match zone {
         Zone::Local => TimeZone::system(),
@@ -34,7 +34,7 @@ pub fn local_time(seconds: i64, zone: Zone) -> LocalTime {
     LocalTime(parts.into_iter().fold(year, |packed, (part, width)| packed << width | part as u32))
 }
 
-/// A date of zero is the first day.
+/// The moment of a local time. A day or a month of zero counts as the first.
 pub fn seconds(LocalTime(packed): LocalTime) -> Option<i64> {
     let part = |shift: u32, width: u32| (packed >> shift & ((1 << width) - 1)) as i8;
     let (year, month, day) =

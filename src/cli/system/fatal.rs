@@ -1,4 +1,5 @@
-//! The ends that cannot wait for a return to `main`: a closed pipe, and no more memory.
+//! Ends the process at once, without a return to `main`: after a closed pipe, or when memory runs
+//! out.
 
 use std::io::IoSlice;
 use std::os::fd::IntoRawFd;
@@ -32,7 +33,7 @@ fn fill_closed_streams() {
         .map(|stream| PollFd::from_borrowed_fd(stream, PollFlags::empty()));
     let _ = poll(&mut streams, Some(&Timespec::default()));
     for stream in streams.iter().filter(|stream| stream.revents().contains(PollFlags::NVAL)) {
-        // macOS says that of a terminal, too.
+        // macOS reports a terminal as invalid too, so the descriptor is tested again.
         if rustix::io::fcntl_getfd(stream).is_err() {
             let null = fs::File::options().read(true).write(true).open("/dev/null");
             let _ = null.map_or_else(|_| low_level::exit(1), IntoRawFd::into_raw_fd);

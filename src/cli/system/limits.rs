@@ -6,9 +6,9 @@ use std::sync::LazyLock;
 
 use rustix::process::{Resource, getrlimit};
 
-/// The program, its libraries and its stack.
+/// The address space that the program, its libraries and its stack take, in bytes.
 const MAPPED_AT_START: usize = 16 << 20;
-/// Version 1 of control groups writes a huge number for that.
+/// Version 1 of control groups writes at least this number if there is no limit.
 const NO_LIMIT: usize = 1 << 60;
 
 /// How many more files can be opened, up to `wanted`. The parent may have left any number open.
@@ -31,7 +31,8 @@ pub fn memory_for_threads() -> usize {
     mapped.into_iter().chain(resident).min().unwrap_or(usize::MAX)
 }
 
-/// What the tightest control group above us has left for this process. Its caches can be dropped.
+/// How many bytes the tightest control group above us has left. Cached files do not count, since
+/// they can be dropped.
 pub fn room_in_cgroup() -> Option<usize> {
     static ROOM: LazyLock<Option<usize>> = LazyLock::new(|| {
         let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
@@ -53,7 +54,7 @@ fn room_in(root: &Path, line: &str) -> Option<usize> {
     })
 }
 
-/// Of control groups.
+/// The version of control groups.
 #[derive(Clone, Copy)]
 enum Version {
     One,
@@ -94,7 +95,7 @@ fn swap_room_in(root: &Path, line: &str) -> Option<usize> {
     tightest(root, line, |group, version| {
         let number = |name| number_in(&group.join(name), "").filter(|&bytes| bytes < NO_LIMIT);
         Some(match version {
-            // Its limit is for memory and swap together.
+            // In version 1, the limit is for memory and swap together.
             Version::One => number("memory.memsw.limit_in_bytes")?
                 .saturating_sub(number("memory.limit_in_bytes")?),
             Version::Two => number("memory.swap.max")?

@@ -4,7 +4,7 @@ use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
 use std::{fs, iter};
 
-/// No system follows more.
+/// The most symbolic links that are followed in a row. No system follows more.
 const MAX_LINKS: usize = 64;
 const TEMPORARY_PREFIX: &str = ".rzcompress-";
 const RANDOM_LETTERS: usize = 6;

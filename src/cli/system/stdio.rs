@@ -19,10 +19,12 @@ pub fn stdout() -> io::Result<File> {
     Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
 }
 
-/// A pipe of the usual size makes its ends wait for each other several times for each piece.
+/// The usual capacity of a pipe, in bytes. At that size, the two ends wait for each other several
+/// times for each piece.
 const USUAL_PIPE_LEN: usize = 64 << 10;
 
-/// A pause is one wait of this length, or so much waiting in all. Each costs the threads a restart.
+/// A pipe has paused after one wait of this length, or after `TOTAL_WAIT` in all. Shorter times
+/// bring output sooner, but each pause makes the threads restart.
 const PAUSE: Duration = Duration::from_millis(50);
 const PATIENCE: Duration = Duration::from_millis(400);
 
@@ -31,7 +33,7 @@ const PATIENCE: Duration = Duration::from_millis(400);
 pub struct DataFile<F> {
     file: F,
     is_widened: bool,
-    /// How much longer reads may wait before they tell of a pause; `None` if they never do.
+    /// How much longer reads may wait before they report a pause. `None` if they never report one.
     patience: Option<Duration>,
 }
 

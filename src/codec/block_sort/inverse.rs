@@ -21,16 +21,18 @@ use super::counts_to_starts;
 use crate::cpu;
 use crate::cpu::simd::prefetch_at;
 
-/// A byte of the last column, below the number of equal bytes above it.
+/// The low byte is a byte of the last column. The high bits count the equal bytes in the rows above
+/// it.
 pub type Link = u32;
 
 const LANES: usize = 32;
-/// A sublist starts at each row that agrees with the origin in its low bits.
+/// A sublist starts every so many rows, counted from the origin. More sublists keep the lanes busy
+/// for longer, but each must be joined afterwards.
 const SUBLIST_SPACING: usize = 256;
 
 #[derive(Clone, Default)]
 struct Sublist {
-    /// Its bytes in `spelled`, and those that did not fit the lockstep.
+    /// The sublist's bytes in `spelled`: those from the lockstep phase, and the rest.
     pieces: [Range<usize>; 2],
     next: usize,
 }
@@ -90,7 +92,7 @@ impl Inverter {
         let (mut next_sublist, mut steps) = (LANES, 0);
         (0..LANES.min(sublist_count))
             .for_each(|lane| sublists[lane].pieces[0].start = lane * lane_len);
-        // While every lane that ends can be given another sublist.
+        // The lanes go in lockstep as long as every lane that ends can be given another sublist.
         while next_sublist + LANES <= sublist_count {
             for (lane, (row, spelled)) in
                 rows.iter_mut().zip(spelled.chunks_exact_mut(lane_len)).enumerate()

@@ -11,11 +11,13 @@ use crate::error::Damage;
 const FAST_BITS: u32 = 10;
 /// Short runs are written as one vector of links.
 const VECTOR: usize = 8;
-/// Only a block with many long runs has more.
+/// The first room for a block, in bytes for each symbol. Only a block with many long runs needs
+/// more.
 const USUAL_BYTES_PER_SYMBOL: usize = 16;
 
 struct Table {
-    /// The symbol above six bits for its length, or 0 for a longer code.
+    /// Each entry has the symbol in its high bits, and the code's length in its low six. It is 0
+    /// for a longer code.
     fast: [u16; 1 << FAST_BITS],
     /// The longer codes, padded to the greatest length and in order, each with such an entry.
     slow: Vec<(u32, u16)>,
@@ -171,7 +173,8 @@ fn read_symbols(
             if symbol > used.len() {
                 return Ok(len);
             }
-            // A digit of a run moves the front byte to the front, so both kinds go one way.
+            // A digit of a run counts as moving the front byte to the front, so both kinds of
+            // symbol take the same path.
             let is_run = symbol <= RUN_B.into();
             let place = symbol.saturating_sub(1);
             let repeats = std::hint::select_unpredictable(is_run, (symbol + 1) << digit, 1);

@@ -15,12 +15,13 @@ pub use runs::{RUN_LOOKAHEAD, expand_runs, shorten_runs};
 /// format has a lower limit of its own.
 pub const MAX_BLOCK_LEN: usize = (1 << 20) / 4 * 5;
 
-/// The two digits in which runs of the front byte are counted. Symbol `n + 1` is place `n`.
+/// The two digits in which runs of the front byte are counted. Any other symbol `n + 1` is place
+/// `n` in the list.
 const RUN_A: u16 = 0;
 const RUN_B: u16 = 1;
-/// Those two, 255 other places, and the end of the block.
+/// The two digits, 255 other places, and the end of the block.
 const MAX_SYMBOLS: usize = 258;
-/// So many symbols share a choice of table.
+/// How many symbols share a choice of table.
 const GROUP_LEN: usize = 50;
 const MAX_TABLES: usize = 6;
 const MAX_CODE_LEN: u8 = 20;

@@ -3,7 +3,8 @@
 use super::{RUN_A, RUN_B};
 use crate::cpu::simd::{bytes_at, difference_mask, equal_mask};
 
-/// The list. Its first 16 bytes, where nearly all the action is, are one number.
+/// The move-to-front list. Its first 16 bytes, where nearly all moves happen, are held as one
+/// number.
 pub struct Recency {
     front: u128,
     /// All 256 places; the first 16 are stale.
@@ -62,8 +63,8 @@ impl Recency {
     }
 }
 
-/// A run of zeros is counted in base two with the digits 1 and 2: the bits of one more, without the
-/// top one. These are four digits at a time.
+/// The digits of a run of zeros, four at a time. A run is counted in base two with the digits 1 and
+/// 2. Those are the bits of its length plus one, without the top bit.
 static DIGITS: [[u16; 4]; 16] = {
     let (mut digits, mut index) = ([[RUN_A; 4]; 16], 0);
     while index < 64 {

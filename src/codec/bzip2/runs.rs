@@ -5,7 +5,7 @@ use crate::cpu::simd::{find_run, run_len};
 const PREFIX: usize = 4;
 const LONGEST: usize = PREFIX + 251;
 
-/// How many bytes ahead must be in lookahead for the result not to depend on how input arrives.
+/// How many bytes of lookahead make the result independent of how the input arrives.
 pub const RUN_LOOKAHEAD: usize = LONGEST;
 
 /// Appends the tokens that start in `bytes[..stop]` to `block`, while it stays within

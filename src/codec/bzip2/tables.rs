@@ -14,7 +14,8 @@ type Prices = [u64; 2];
 const BIT: u16 = 8;
 type Counts = [u32; MAX_SYMBOLS];
 
-/// Ideal prices let the groups move freely; those of the real codes then settle the matter.
+/// How many passes use ideal prices, which let the groups move freely. The passes after them use
+/// the real code lengths. More passes take longer, and gain a little size.
 const IDEAL_PASSES: usize = 4;
 const EXACT_PASSES: usize = 3;
 
@@ -26,7 +27,7 @@ pub struct Tables {
 impl Tables {
     #[inline(always)]
     pub fn choose(symbols: &[u16], alphabet_len: usize) -> Self {
-        // A code must earn the room that its lengths take.
+        // Each code must save more than its lengths cost, so a short block gets fewer codes.
         let table_count = 2 + [1200, 3000, 6000, 10_000]
             .iter()
             .filter(|&&needed| symbols.len() >= needed)

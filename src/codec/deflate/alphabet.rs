@@ -4,7 +4,7 @@ use crate::codec::lz77::{MAX_LEN, MIN_LEN, WINDOW};
 
 pub const END_OF_BLOCK: usize = 256;
 pub const FIRST_LENGTH_SYMBOL: usize = 257;
-/// With the two of each kind that have a fixed code but no meaning.
+/// Both alphabets include two symbols that have a fixed code but no meaning.
 pub const LITLEN_SYMBOLS: usize = 288;
 pub const DISTANCE_SYMBOLS: usize = 32;
 /// Both alphabets share one array, the distances last.

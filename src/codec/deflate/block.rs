@@ -84,7 +84,8 @@ impl Coding {
     }
 }
 
-/// Gives runs of neighbours whose counts lie within `slack` of their mean that very mean.
+/// Replaces the counts of neighbouring symbols by their mean, wherever they lie within `slack` of
+/// it.
 fn smoothed(histogram: &Histogram, slack: u32) -> Histogram {
     let mut counts = histogram.0;
     let (litlen, distance) = counts.split_at_mut(LITLEN_SYMBOLS);

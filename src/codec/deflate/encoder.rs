@@ -17,14 +17,17 @@ use crate::codec::lz77::{
 use crate::codec::params::Level;
 use crate::cpu;
 
-/// Blocks end, and prices are renewed, at multiples of about this many bytes.
+/// Blocks end, and prices are renewed, about every so many bytes. Shorter stretches follow the data
+/// more closely, and take longer to merge.
 const STRETCH_LEN: usize = 8 << 10;
-/// A repeat of so many bytes is neither searched nor indexed.
+/// A repeat of at least this many bytes is neither searched nor indexed. A lower value is faster,
+/// but hides matches from later data.
 const LONG_REPEAT: usize = 2 << 10;
 
-/// In bits; more than a header takes, since each block costs the decoder time as well.
+/// What a new block must save, in bits. It is more than a header takes, since each block also costs
+/// the decoder time.
 const BLOCK_OVERHEAD: f32 = 600.0;
-/// At level 1, making a code takes as long as parsing a few KiB.
+/// The same for level 1, where making a code takes as long as parsing a few KiB.
 const FAST_BLOCK_OVERHEAD: f32 = 2000.0;
 
 /// How the levels from 2 up search.
@@ -88,7 +91,7 @@ impl Deflater {
             _ => {
                 let recipe = Recipe::of(level);
                 self.parse_lazily(data, start, &recipe);
-                // Nor can anything be won where nearly all matches are the longest.
+                // Where nearly all matches have the greatest length, more passes gain nothing.
                 let is_repeat = self.tokens.len() < (data.len() - start) / (MAX_LEN - 8);
                 if recipe.passes > 0 && !is_repeat && self.shrinks() {
                     self.parse_optimally(data, start, &recipe);
@@ -166,9 +169,8 @@ impl Deflater {
     }
 }
 
-/// Fills `tokens` and `blocks` by calling `parse` on one stretch after another.
-/// `parse` is told first from where on the data is worth indexing. What the test takes for `noise`
-/// is not parsed.
+/// Fills `tokens` and `blocks` by calling `parse` on one stretch after another. Its first argument
+/// says from where on the data is worth indexing. Stretches that `noise` recognises are not parsed.
 fn parse_in_stretches(
     data: &[u8],
     mut start: usize,
@@ -186,7 +188,7 @@ fn parse_in_stretches(
             let (mut parsed, mut wanted_from) = (mem::take(tokens), 0);
             while start < data.len() || blocks.is_empty() {
                 let first = parsed.len();
-                // After a stretch with many matches, the test would be wasted.
+                // After a stretch with many matches, testing for noise would be wasted.
                 let is_barren =
                     blocks.last().is_none_or(|last| 3 * last.tokens.len() > last.bytes.len());
                 let noise_len = match &mut noise {

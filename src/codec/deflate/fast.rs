@@ -15,7 +15,7 @@ pub fn decode_fast<T: Unit>(
     cpu::dispatch(
         #[inline(always)]
         move || {
-            // As a local it can live in registers.
+            // A local copy of the reader can live in registers.
             let mut local = *reader;
             let pending = cursor.locally(
                 #[inline(always)]

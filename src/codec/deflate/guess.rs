@@ -16,7 +16,8 @@ use super::stream::{Checkpoint, Inflation, inflate_both};
 use crate::bits::BitReader;
 
 const SEQUENCES_AT_A_TIME: usize = 4 << 10;
-/// For each guess. Just short of 4 MiB, so that the storage does not double once more.
+/// The most sequences of one guess. They take just under 4 MiB, so that the storage does not double
+/// once more.
 const MAX_SEQUENCES: usize = 500_000;
 
 /// What a region holds from a block on. Positions are in bits.
@@ -26,11 +27,11 @@ pub struct Guess {
     /// It only grows, so that it is zeroed only once.
     storage: Vec<Sequence>,
     sequence_count: usize,
-    /// Where blocks with data end: after so many sequences, at this bit.
+    /// Where the blocks with data end: the number of sequences up to there, and the bit.
     pub block_ends: Vec<(usize, usize)>,
     /// The decoder as it was at `end`.
     pub inflater: Inflater,
-    /// Why it stopped there; `None` if the guess is void.
+    /// Why decoding stopped at `end`. `None` if the guess is void.
     pause: Option<Pause>,
 }
 
@@ -136,7 +137,8 @@ impl Guesses {
         self.0.iter_mut().for_each(|guess| guess.pause = None);
     }
 
-    /// Stops early once it `is_awaited`: from then on, decoding directly is quicker.
+    /// Makes the guesses. It stops early once the job `is_awaited`, since decoding directly is then
+    /// quicker.
     pub fn make(&mut self, region: &[u8], start: usize, is_awaited: impl Fn() -> bool) {
         let [first, second] = &mut self.0;
         let block_len = first.mean_block_len().unwrap_or(usize::MAX);
@@ -144,7 +146,7 @@ impl Guesses {
         second.restart(find_middle_block(region, start / 8 + 1..region.len(), block_len));
         let most = region.len().min(MAX_SEQUENCES);
         while !is_awaited() {
-            // The second is wrong if the first has passed it.
+            // The second guess is wrong if the first has decoded past its start.
             if first.is_exhaustive() || first.pause.is_some() && first.end > second.start {
                 second.pause = None;
             }

@@ -80,7 +80,8 @@ impl Header {
                 };
                 let Bucket { base, extra_bits } = repeats(symbol);
                 let mut extra = (left - base as usize).min((1 << extra_bits) - 1);
-                // Rather two repeats than one and a rest too short for another.
+                // Two shorter repeats are better than a long one that leaves too few lengths for
+                // another.
                 if symbol == REPEAT_LAST && matches!(left, 7 | 8) {
                     extra = left - 6;
                 }
@@ -147,7 +148,8 @@ pub fn read_lengths(reader: &mut BitReader<Lsb>, dialect: Dialect) -> Result<Len
     let table = PrefixTable::<{ 1 << PRECODE_LIMIT }>::new(&precode);
 
     let (mut lengths, mut filled) = ([0; SYMBOLS], 0);
-    // In units of the longest code. Two codes have two wholes; most false headers soon want more.
+    // The code space in use, in units of the longest code. Two valid codes fill two spaces, and
+    // most false headers soon exceed that.
     let mut space = 0;
     while filled < litlen_count + distance_count {
         if space > 2 << MAX_CODE_LEN {

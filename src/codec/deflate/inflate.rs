@@ -88,7 +88,8 @@ impl Inflater {
         matches!(self.state, State::Coded)
     }
 
-    /// A hot loop has taken so many `bits`, the last perhaps a length without its distance.
+    /// Records that a hot loop has taken so many `bits`. The last of them may be a length without
+    /// its distance.
     pub(super) fn follow_hot_loop(&mut self, bits: usize, pending_len: Option<usize>) {
         self.block_bits += bits;
         if let Some(len) = pending_len {

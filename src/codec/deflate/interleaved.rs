@@ -21,7 +21,7 @@ use super::target::{Cursor, Unit};
 use crate::bits::{BitReader, BitWord, Lsb};
 use crate::cpu;
 
-/// A lane breaks off with the length that it has read, if it stands before a distance.
+/// What a lane has read when it breaks off: a length, if it stands before a distance.
 type Stall = Option<usize>;
 
 /// One of the streams, inside a coded block whose tables have listed their literal heads.

@@ -9,11 +9,13 @@ use std::ops::Range;
 use crate::codec::lz77::WINDOW;
 use crate::cpu::simd::{bytes_at, difference_mask};
 
-/// A few hundred bytes of text are enough to make a piece of this size uneven.
+/// How many bytes are judged at a time. A few hundred bytes of text are enough to make such a piece
+/// uneven.
 pub const PIECE_LEN: usize = 8 << 10;
-/// The first half of each group of so many bytes is counted.
+/// Only the first half of each group of this many bytes is counted, which halves the time.
 const GROUP_LEN: usize = 64;
-/// For random bytes, Pearson's statistic has a mean of 255 and a deviation of 23.
+/// The greatest value of Pearson's statistic that counts as even. Random bytes have a mean of 255
+/// and a deviation of 23. A higher limit would store data that could shrink.
 const MAX_CHI_SQUARED: u32 = 350;
 const ANCHOR: u8 = 0xA7;
 const SLOT_BITS: u32 = 10;

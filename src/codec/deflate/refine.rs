@@ -8,7 +8,7 @@ use super::tokens::{Histogram, Prices, Token};
 use crate::codec::lz77::{Chains, MatchList};
 use crate::cpu;
 
-/// The grain of the first split, in tokens.
+/// How many tokens a stretch has in the first split. Fewer find better boundaries, and take longer.
 const STRETCH_TOKENS: usize = 256;
 
 /// The part of a header that does not grow with the number of symbols, in bits.
@@ -69,8 +69,8 @@ impl Refiner {
         }
     }
 
-    /// Ideal prices let the statistics drift to where they want to be. When that stops paying, the
-    /// prices of the real code take what is left.
+    /// Parses a block again and again. The first passes use ideal prices, which let the statistics
+    /// move freely. When that stops paying, the passes use the prices of the real code.
     fn parse_block(&mut self, data: &[u8], passes: usize, block: &mut Stretch) {
         let mut best = Coding::smallest(&block.histogram);
         let mut is_drifting = true;

@@ -14,8 +14,8 @@ const SEARCH_LEN: usize = 160 << 10;
 /// The end of an empty stored block, with which parallel writers end their chunks.
 const FLUSH: [u8; 4] = [0, 0, 0xFF, 0xFF];
 
-/// A bit of `region` at which a block seems to start. One behind a flush is the quickest to find,
-/// and is taken if that is within `reach` bytes. The search for another goes twice as far.
+/// A bit of `region` at which a block seems to start. A block behind a flush is the quickest to
+/// find, and is taken if it is within `reach` bytes. The search for any other goes twice as far.
 pub fn find_block_start(region: &[u8], reach: usize) -> Option<usize> {
     let reach = if region.starts_with(&FLUSH) { 32 + FLUSH.len() } else { reach };
     behind_last_flush(region, 0..reach).or_else(|| search(region, 0..SEARCH_LEN.max(2 * reach)))
@@ -78,8 +78,9 @@ fn find_block(region: &[u8], search_len: usize) -> Option<usize> {
         let word_at = |bit: usize| {
             u64::from_le_bytes(bytes[bit / 8..][..8].try_into().expect("eight bytes")) >> (bit % 8)
         };
-        // 56 places at once. The first three bits must be 0, 0, 1. Nearly every real block also has
-        // 17 to 30 distance codes and 12 lengths or more in its precode; missing one does no harm.
+        // This tests 56 places at once. The first three bits must be 0, 0, 1. Nearly every real
+        // block also has 17 to 30 distance codes, and 12 lengths or more in its precode. Missing
+        // one that has not does no harm.
         let [word, second, third] = [0, 8, 16].map(word_at);
         let too_many = |count: u64| count >> 1 & count >> 2 & count >> 3 & count >> 4;
         let is_usual = second >> 4 & third & !too_many(word >> 3) & !too_many(second);
@@ -103,7 +104,8 @@ fn has_whole_precode(word_at: impl Fn(usize) -> u64) -> bool {
     (0..5).map(|part| SHARES[(precode >> (12 * part)) as usize % SHARES.len()]).sum::<u16>() == 128
 }
 
-/// A block whose header is too long to be valid by chance. That of the fixed codes has three bits.
+/// A block whose header is too long to be valid by chance. A block with the fixed codes is none,
+/// since its header has only three bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Recognized {
     Dynamic,

@@ -86,7 +86,7 @@ impl Unit for Sequence {
     }
 }
 
-/// For filling the `range` of `sequences`, which grow as needed.
+/// A cursor that fills the `range` of `sequences`, which grow as needed.
 pub fn recorder(sequences: &mut Vec<Sequence>, range: Range<usize>) -> Cursor<'_, Sequence> {
     sequences.resize(sequences.len().max(range.end + 4), Sequence::default());
     Cursor::new(sequences, range)

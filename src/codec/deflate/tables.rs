@@ -22,9 +22,10 @@ pub const LITLEN_BITS: u32 = 11;
 pub const DISTANCE_BITS: u32 = 10;
 /// The distance of an empty match: far enough back that its copy does not wait for the latest stores.
 pub const IDLE_DISTANCE: u16 = 512;
-/// Where the table of distances has that, in no bits.
+/// The index at which the table of distances has [`IDLE_DISTANCE`], with a width of no bits.
 pub const IDLE_INDEX: usize = 1 << DISTANCE_BITS;
-/// With fewer bytes than this, joining symbols takes longer than it saves.
+/// In a block of fewer input bytes than this, joining symbols into one entry takes longer than it
+/// saves.
 const SHORT_BLOCK: usize = 3000;
 
 /// All that fits into the next [`LITLEN_BITS`]: up to two literals, then perhaps a length with its
@@ -42,7 +43,7 @@ pub struct LitlenEntry([u8; 4]);
 impl LitlenEntry {
     const OTHER: Self = Self([0; 4]);
 
-    /// Its low six bits are the width, as the readers' `skip` takes it.
+    /// The entry's first byte. Its low six bits are the width, as the readers' `skip` takes it.
     #[inline(always)]
     pub fn head(&self) -> u32 {
         self.0[0].into()
@@ -94,7 +95,7 @@ impl DistanceEntry {
     const OTHER: Self = Self { width: 0, code_len: 0, base: 0 };
     const IDLE: Self = Self { base: IDLE_DISTANCE, ..Self::OTHER };
 
-    /// Of the code with its extra bits.
+    /// The width of the code with its extra bits.
     #[inline(always)]
     pub fn width(&self) -> u32 {
         u32::from(self.width) % 64
@@ -219,7 +220,7 @@ impl Tables {
             let mut add = |tails: &mut Vec<_>, bits: usize, entry: u32| {
                 litlen_table[bits % (1 << LITLEN_BITS)] = LitlenEntry(entry.to_le_bytes());
                 if width < joined_bits && (entry as u8) >> 6 < 2 {
-                    // Behind another literal, its own becomes the second.
+                    // If another literal goes in front, the entry's own literal becomes the second.
                     tails.push((bits as u32, entry & 0xFF00_00FF | (entry & 0xFF00) << 8));
                 }
             };

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::tables::Literals;
 use crate::codec::lz77::{COPY_SLACK, copy_match};
 
-/// The history and a piece of output. It leaves room in the cache for input and tables. Indices
-/// stay below it; taking them modulo this tells the compiler so, which spares its checks.
+/// The size of the history and a piece of output, in bytes. It leaves room in the cache for the
+/// input and the tables. Indices are taken modulo this size, which spares the bounds checks.
 pub const WINDOW_LEN: usize = 256 << 10;
 
 /// With room for literals and a copy behind the last index.
@@ -45,7 +45,7 @@ impl<'a, T: Unit> Cursor<'a, T> {
     #[inline(always)]
     pub fn locally<R>(&mut self, hot_loop: impl FnOnce(&mut Cursor<T>) -> R) -> R {
         let slots = T::bounded(self.slots);
-        // Told that `stop` is within the slots, the compiler checks only that.
+        // Once the compiler knows that `stop` is within the slots, it checks only `stop`.
         let mut local = Cursor { stop: self.stop.min(slots.len()), slots, filled: self.filled };
         let result = hot_loop(&mut local);
         self.filled = local.filled;
@@ -70,11 +70,11 @@ pub trait Unit: Sized {
         slots
     }
     fn put_literals(cursor: &mut Cursor<Self>, literals: Literals);
-    /// Follows `put_literals`, while that has put two at most.
+    /// Adds literals after `put_literals`, which must have put two at most.
     fn put_more_literals(cursor: &mut Cursor<Self>, literals: Literals);
     fn put_stored(cursor: &mut Cursor<Self>, bytes: &[u8]);
-    /// Follows literals, be they none. `len` may be 0. Refuses a `distance` of 0, and one that is
-    /// known to reach too far.
+    /// Adds a match. It must follow a call of `put_literals`, even one without literals. `len` may
+    /// be 0. It refuses a `distance` of 0, and one that is known to reach too far.
     #[must_use]
     fn put_match(cursor: &mut Cursor<Self>, distance: usize, len: usize) -> bool;
 }

@@ -117,7 +117,8 @@ pub struct Histogram(pub [u32; SYMBOLS]);
 impl Histogram {
     #[inline(always)]
     pub fn of(tokens: &[Token]) -> Self {
-        // Single literals all have one second field. In two tables, they wait less for each other.
+        // All single literals have the same second field. With two tables, their increments wait
+        // less for each other.
         let (mut firsts, mut seconds) = ([0u32; 512], [[0u32; 512]; 2]);
         let mut count = |tokens: &[Token]| {
             for (index, token) in tokens.iter().enumerate() {
@@ -145,7 +146,7 @@ impl Histogram {
         let sample = &bytes[..bytes.len().min(2048)];
         let mut counts = [1 + sample.len() as u32 / 64; SYMBOLS];
         counts[..256].fill(0);
-        // Short matches must start out cheap, or none is taken and they never become so.
+        // Short matches must start out cheap. Otherwise none is taken, and they never become cheap.
         (0..4).for_each(|index| {
             counts[FIRST_LENGTH_SYMBOL + index] += sample.len() as u32 >> (1 + index)
         });
@@ -159,7 +160,7 @@ impl Histogram {
         self.0[..256].iter().map(|&count| u32::from(count > 0)).sum::<u32>() < 112
     }
 
-    /// Lets the past weigh a little less.
+    /// Reduces the counts, so that recent data weighs more.
     #[inline(always)]
     pub fn fade(&mut self) {
         self.0.iter_mut().for_each(|count| *count -= count.div_ceil(4));

@@ -10,8 +10,8 @@ use super::target::{BUFFER_LEN, Cursor, WINDOW_LEN};
 use crate::codec::lz77::WINDOW;
 
 const FIRST_MARKER: usize = 256;
-/// For the first so many bytes only this much of a window is used, since moving the history costs
-/// less than touching fresh memory.
+/// During this many bytes of output, only a part of the window is used. Moving the history more
+/// often costs less than touching fresh memory.
 const EARLY_TOTAL: usize = 512 << 10;
 const EARLY_LEN: usize = 97 << 10;
 
@@ -20,7 +20,7 @@ pub struct Window {
     dialect: Dialect,
     bytes: Vec<u8>,
     filled: usize,
-    /// How many bytes it has made in all.
+    /// How many bytes have been decoded in all.
     total: usize,
 }
 
@@ -90,9 +90,10 @@ impl Window {
         &self.bytes[mem::replace(&mut self.filled, end)..end]
     }
 
-    /// Takes the history of `other`, which [`Self::can_replay`], and moves that on to the `symbolic`.
+    /// Copies the history of `other`, and then advances `other` by the `symbolic` window. `other`
+    /// must satisfy [`Self::can_replay`].
     pub fn take_over(&mut self, other: &mut Self, symbolic: &SymbolicWindow) {
-        // With the bytes in front of the history, one look-up resolves any symbol.
+        // With all 256 bytes in front of the history, one look-up resolves any symbol.
         let symbols = &mut self.bytes[..1 << u16::BITS];
         symbols.iter_mut().zip(0..=u8::MAX).for_each(|(symbol, byte)| *symbol = byte);
         symbols[FIRST_MARKER..][..WINDOW]

@@ -12,9 +12,10 @@ use super::{MAX_LEN, MIN_LEN, Match, WINDOW, bytes_at, hash, match_len};
 use crate::cpu;
 use crate::cpu::zeroed::zeroable;
 
-/// How far indexing runs ahead.
+/// How many positions are indexed ahead of the parser at a time.
 const STRETCH: usize = 4 << 10;
-/// The links of so many positions are stored at once. Stores are what indexing waits for.
+/// How many links are stored at once. Indexing is bound by its stores, so fewer and wider ones are
+/// faster.
 const GROUP: usize = 4;
 const AGING_INTERVAL: usize = 7 * STRETCH;
 /// How many false candidates a short chain may have before the true one.
@@ -24,11 +25,11 @@ const OUT_OF_REACH: u16 = WINDOW as u16 + 1;
 /// For each recent position, the one before it that hashes alike.
 struct Links {
     latest: [u16; 1 << u16::BITS],
-    /// Tells the part of `latest` in use, which alone is cleared.
+    /// The number of bits in a hash. Only that part of `latest` is in use, and is cleared.
     hash_bits: u32,
     earlier: [u16; 1 << u16::BITS],
-    /// One less than the part of `earlier` in use. A table whose chains are not followed needs
-    /// little, and then stays out of the cache's way.
+    /// The size of the part of `earlier` that is in use, less one. A table whose chains are not
+    /// followed uses little of it, and so takes little cache.
     ring_mask: u16,
 }
 
@@ -61,8 +62,8 @@ impl Links {
         }
     }
 
-    /// A stale entry points at bytes that will not match. Out of reach, the previous byte stands
-    /// in, which needs no branch.
+    /// The distance to the latest position with the same hash. A stale entry points at bytes that
+    /// will not match. If it is out of reach, the distance is 1, which needs no branch.
     #[inline(always)]
     fn nearest(&self, position: usize) -> usize {
         let earlier = self.earlier[usize::from(position as u16 & self.ring_mask)];
@@ -183,7 +184,7 @@ impl Chains {
                 tables.age(start);
                 tables.long.index(bytes, start, len, key_len);
                 tables.four.index(bytes, start, len, 4);
-                // Left out, this table keeps old entries, which are merely useless.
+                // If this table is not updated, its old entries are useless but harmless.
                 if min_len == MIN_LEN {
                     tables.three.index(bytes, start, len, 3);
                 }
@@ -232,8 +233,8 @@ impl Chains {
         let (max_len, limit) = (MAX_LEN.min(data.len() - position), WINDOW.min(position));
         let mut best = Match { len: MIN_LEN - 1, distance: 0 };
         while best.len < max_len {
-            // A longer match covers the byte after the best one. Of all the keys that it must
-            // share, the one that ends there has the fewest repeats that are no longer.
+            // A longer match must cover the byte after the best one so far. The key that ends with
+            // that byte has the fewest repeats that are not longer.
             let end = position + best.len + 1;
             let (links, key_start, tries) = match best.len + 1 {
                 3 => (&self.tables.three.earlier, position, COLLISIONS),
@@ -261,7 +262,8 @@ impl Chains {
 }
 
 impl Tables {
-    /// What has left the window stays just outside it, so that no chain's head wraps around.
+    /// Moves entries that have left the window to just outside it, so that no 16-bit position wraps
+    /// around.
     #[inline(always)]
     fn age(&mut self, start: usize) {
         if start > 0 && start.is_multiple_of(AGING_INTERVAL) {

@@ -32,7 +32,7 @@ pub fn copy_match<T: Copy>(output: &mut [T], start: usize, distance: usize, len:
     true
 }
 
-/// It loads nothing that it has just stored, which would stall.
+/// Repeats one byte. It loads nothing that it has just stored, which would stall.
 #[inline(always)]
 fn fill_run<T: Copy>(output: &mut [T], start: usize, len: usize) {
     let (run, mut done) = ([output[start - 1]; COPY_SLACK], 0);
@@ -42,8 +42,8 @@ fn fill_run<T: Copy>(output: &mut [T], start: usize, len: usize) {
     }
 }
 
-/// Goes on after the first move. A short period doubles with each, until a whole one can be taken
-/// from behind.
+/// Completes a copy after its first move. A short period doubles with each move, until a whole move
+/// fits behind it.
 #[inline(always)]
 fn repeat_period<T: Copy>(output: &mut [T], start: usize, distance: usize, len: usize) {
     let (mut done, mut period) = (distance.min(COPY_SLACK), distance);

@@ -15,7 +15,8 @@ use crate::error::Damage;
 
 /// The largest window that a header may state.
 pub const MAX_WINDOW: u64 = 2 << 30;
-/// So many bytes past a cursor may be overwritten without harm: the longest match of LZMA, and more.
+/// How many bytes past a cursor may be overwritten without harm. It is more than the longest match
+/// of LZMA.
 const MARGIN: usize = 512;
 
 #[derive(Clone, Default)]
@@ -23,7 +24,7 @@ pub struct History {
     bytes: Vec<u8>,
     window: usize,
     filled: usize,
-    /// 0 during the first lap.
+    /// Where the previous lap of the ring ended, or 0 during the first lap.
     lap_len: usize,
 }
 
@@ -33,7 +34,7 @@ impl History {
         Self { window, ..Self::default() }
     }
 
-    /// Forgets all, but keeps its memory.
+    /// Empties the history, but keeps its memory.
     pub fn reset(&mut self, window: usize) {
         (self.window, self.filled, self.lap_len) = (window, 0, 0);
     }
@@ -118,7 +119,7 @@ impl HistoryCursor<'_> {
         self.position += len;
     }
 
-    /// The byte so far back, or 0 before the start.
+    /// The byte at this distance back, or 0 before the start.
     #[inline(always)]
     pub fn byte_back(&self, distance: usize) -> u8 {
         self.bytes.get(self.index_back(distance)).copied().unwrap_or(0)

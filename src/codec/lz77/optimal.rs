@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use super::{Chains, MAX_LEN, MIN_LEN, Match, Prices, TokenSink};
 
-/// A position keeps its shortest matches and its longest, this many in all.
+/// The most matches that a position keeps: its shortest ones, and its longest. More would gain
+/// little size, and take more memory.
 const MATCHES_PER_POSITION: usize = 8;
-/// Each position earns so many candidates, and what it leaves is saved up to a limit. Real data
-/// needs far fewer; on data of two symbols, every search would go to the full depth.
+/// How many candidates the search may try for each position, on average. Unused ones are saved up
+/// to a limit. Real data needs far fewer, but on data of two symbols every search would go to the
+/// full depth.
 const CANDIDATES_EARNED: u32 = 64;
 const CANDIDATES_SAVED: u32 = 1 << 18;
 
@@ -46,8 +48,8 @@ impl MatchList {
                 found
             };
             if longest.len >= MAX_LEN {
-                // Inside a long repeat, its rest will do. That keeps runs from costing a search
-                // each.
+                // Inside a long repeat, the rest of that repeat serves as the match. So a run does
+                // not cost a search at each position.
                 let next = position + longest.len - 1;
                 let goes_on =
                     data.get(next).is_some_and(|&byte| byte == data[next - longest.distance]);

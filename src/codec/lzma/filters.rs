@@ -212,13 +212,13 @@ fn risc_v(bytes: &mut [u8; 8], at: u32) -> usize {
     8
 }
 
-/// The opcodes of calls and jumps that were left alone. Bit n stands for the byte n before the
-/// latest opcode.
+/// The opcodes of calls and jumps that were not converted. Bit n stands for the byte n places
+/// before the latest opcode.
 #[derive(Default)]
 struct Rejected {
     latest: u32,
     all: u32,
-    /// Those whose targets looked near.
+    /// The ones among them whose targets looked near.
     near: u32,
 }
 

@@ -30,7 +30,7 @@ pub struct Dictionary {
     entries: Vec<Node>,
     capacity: usize,
     codes_by_node: Vec<Code>,
-    /// How many entries `codes_by_node` knows.
+    /// How many entries have their code in `codes_by_node`.
     numbered: usize,
 }
 

@@ -6,15 +6,18 @@ use super::watch::{Probe, Watch};
 use super::{CLEAR, Code, Dictionary, Node, Parse};
 use crate::codec::params::{CodeWidth, Level};
 
-/// Codes are handed on in pieces of about this many. Each takes the table out of the cache, but a
-/// short input has smaller ones, so that little is left to verify at its end.
+/// The least and the most codes that are handed on at a time. Each hand-over pushes the table out
+/// of the cache, so large pieces are faster. A short input has small ones, so that little is left
+/// to verify at its end.
 const PIECE_CODES: (usize, usize) = (8 << 10, 32 << 10);
-/// A frozen table is offered to other threads once it has lasted so many bytes, if four times as
-/// many are left.
+/// A frozen table is offered to other threads once it has lasted this many bytes, if four times as
+/// many are left. A lower value wastes more work on tables that soon go stale.
 const PROVEN_LEN: usize = 64 << 10;
-/// Where a table goes stale within so many bytes, one more CLEAR costs next to nothing.
+/// If a table goes stale within this many bytes, one more CLEAR costs next to nothing, so the input
+/// may be cut there.
 const SHORT_LIFE: usize = 512 << 10;
-/// The rest of such an input is worth halving if it has this size, and room for so many segments.
+/// After such a cut, the rest is split in two if it has at least this many bytes, and room for a
+/// few segments.
 const HALVED_LEN: usize = 768 << 10;
 const HALVED_SEGMENTS: usize = 4;
 

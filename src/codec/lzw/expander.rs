@@ -4,7 +4,8 @@ use super::linked::LinkedTable;
 use super::{Code, CodeSpace};
 use crate::cpu;
 
-/// Long runs can make the growth phase write gigabytes. Past this, the linked table takes over.
+/// The most bytes of output that are kept as the table. Long runs can make the growth phase write
+/// gigabytes, so beyond this the slower linked table takes over.
 const HISTORY_LIMIT: usize = 6 << 20;
 /// Output is handed on in pieces of about this size, which stay in the cache.
 const PIECE_LEN: usize = 128 << 10;

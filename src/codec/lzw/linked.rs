@@ -26,7 +26,8 @@ impl LinkedTable {
         entries.resize(space.first_entry, Entry::default());
         for pair in codes.windows(2) {
             let mut entry = entries[usize::from(pair[0])];
-            // A code that is not there yet names the entry being made, which starts alike.
+            // A code that is not defined yet names the entry that is being made, which starts with
+            // the same byte as this phrase.
             let next_byte = entries.get(usize::from(pair[1])).unwrap_or(&entry).first_byte;
             let tail_len = entry.len as usize % TAIL;
             if tail_len == 0 {

@@ -11,8 +11,8 @@ use crate::cpu::simd::prefetch_at;
 /// reach furthest.
 #[derive(Clone, Copy, Debug)]
 pub struct Parse {
-    /// While the table grows, a shorter phrase wastes an entry. This is how much further, in
-    /// percent, it must reach; `None` never looks.
+    /// While the table grows, a shorter phrase wastes an entry. This is how much further the next
+    /// phrase must then reach, in percent. `None` turns the lookahead off.
     pub growing: Option<u8>,
     /// Whether to look ahead in a frozen table, where that gives the fewest codes.
     pub frozen: bool,
@@ -98,7 +98,7 @@ pub fn look_ahead(
     parsed: &mut Vec<Node>,
 ) -> usize {
     let (mut position, mut current) = (span.start, phrases.longest_match(input, span.start));
-    // Cuts up to here have lost already: their phrases end inside the current one.
+    // Cuts up to this position have lost already, since their phrases end inside the current one.
     let mut tried = position;
     while position < span.end {
         if current.end == input.len() {

@@ -25,13 +25,16 @@ const MAX_DISPLACEMENT: usize = 60;
 /// Matches no lookup, and is not vacant.
 const RESERVED: u16 = SPILLED - 1;
 
-/// Each collision is a mispredicted branch: half the slots are a tenth slower.
+/// The size of the table, in slots for each entry. Each collision is a mispredicted branch, so half
+/// as many slots are a tenth slower.
 const SLOTS_PER_ENTRY: usize = 4;
-/// For these sizes of input, touching half the memory gains more than that.
+/// Inputs of these sizes get half the slots. Touching less fresh memory gains more there than the
+/// collisions cost.
 const SHORT_INPUT: Range<usize> = 64 << 10..512 << 10;
 const MIN_SLOTS: usize = 1 << 13;
 
-/// Odd, so that a run of one byte visits every slot before it meets itself.
+/// What each byte adds to its parent's slot. The numbers are odd, so that a run of one byte visits
+/// every slot before it repeats one.
 const OFFSETS: [u32; 256] = {
     let (mut offsets, mut state, mut byte) = ([0; 256], 1u64, 0);
     while byte < 256 {

@@ -10,17 +10,19 @@ use std::ops::Range;
 use super::{Dictionary, Node, Parse, segment_bits};
 use crate::codec::params::CodeWidth;
 
-/// libarchive cannot read a CLEAR among a file's first 256 codes. The n-th phrase has at most n
-/// bytes, so any parse of this many bytes has more.
+/// The earliest place for a CLEAR, in bytes. libarchive cannot read a CLEAR among a file's first
+/// 256 codes. The n-th phrase has at most n bytes, so any parse of this many bytes has more codes.
 const FIRST_PLACE: usize = 257 * 258 / 2;
 
-/// A table that is behind is followed while it would catch up within this many fillings.
+/// A table that is behind the best path is followed as long as it would catch up within this many
+/// fillings. More finds slightly better paths, and takes longer.
 const HORIZON_TABLES: usize = 16;
 
-/// How sure a shorter phrase must be to pay differs from one kind of data to the next.
+/// The margins that are tried for the lookahead in a growing table, in percent. The best one
+/// depends on the kind of data.
 const MARGINS: [Option<u8>; 3] = [None, Some(30), Some(50)];
 
-/// Of each so many bytes under a frozen table, a trial parses one part in `SAMPLING`.
+/// Under a frozen table, a trial parses only one part in `SAMPLING` of every so many bytes.
 const STRIDE: usize = 16 << 10;
 const SAMPLING: usize = 8;
 

@@ -8,11 +8,12 @@ use super::parse::BLOCK_LEN;
 use super::{CodeSpace, Dictionary, Node, Parse, segment_bits};
 use crate::codec::params::CodeWidth;
 
-/// How much input, paid for twice, the frozen table may lose before it goes. Less makes it give up
-/// at every rough patch.
+/// How much a frozen table may cost above the average before it is cleared, in bytes of input. With
+/// a lower value, every short rough patch clears it.
 const PATIENCE_BYTES: f64 = 2048.0;
-/// Near the end of a chunk, a new table has too little time to pay off. This is the surcharge for
-/// each halving of the time that the present one took to fill.
+/// Near the end of a chunk, a new table has too little input left to pay off. Its expected cost
+/// rises by this share for each halving of that input, measured against what the present table took
+/// to fill.
 const LATE_SURCHARGE: f64 = 0.08;
 
 /// The cost of a stretch of input.

@@ -22,7 +22,7 @@ pub const CODEC: BlockCodec =
 const STRETCH_LEN: usize = 64 << 10;
 const LANES: usize = 6;
 type Table = PrefixTable<{ 1 << 11 }>;
-/// So many codes fit one refill or spill.
+/// How many codes fit one refill or spill.
 const GROUP: usize = BURST_BITS as usize / Table::LIMIT as usize;
 
 /// For each byte its code at the top, and its length at the bottom, so that one load serves both.

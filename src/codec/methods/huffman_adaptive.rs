@@ -14,7 +14,7 @@ use crate::error::Damage;
 pub const CODEC: BlockCodec =
     BlockCodec { encode: |bytes, _, writer| encode(bytes, writer), decode };
 
-/// Announces a byte that is not in the tree yet, and follows as it is.
+/// Announces a byte that is not in the tree yet. The byte follows uncoded.
 const ESCAPE: usize = 256;
 /// At this total all weights are halved. That favours recent bytes, and keeps codes under 20 bits.
 const HALVING_WEIGHT: u32 = 1 << 12;

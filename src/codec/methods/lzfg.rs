@@ -26,7 +26,8 @@ const MIN_LEN: usize = 2;
 /// Shorter matches come from [`ShortRepeats`].
 const KEY_LEN: usize = 3;
 const MAX_RUN: usize = 63;
-/// Most candidates start inside a token and are passed over, so the search goes deep.
+/// How many candidates a search may try. Most start inside a token and are passed over, so it must
+/// go deep.
 const DEPTH: u32 = 128;
 
 /// Where the tokens so far began. Each literal is one.

@@ -9,7 +9,7 @@ type Code = Box<PrefixTable<{ 1 << 16 }>>;
 /// What an entry's flags choose.
 #[derive(Clone, Copy)]
 pub struct Variant {
-    /// 8 KiB, and not 4.
+    /// Whether the window has 8 KiB, and not 4.
     pub has_large_window: bool,
     pub has_literal_code: bool,
 }
@@ -50,7 +50,8 @@ impl Exploder {
     }
 }
 
-/// Each byte is a number of symbols above their length, both less one.
+/// Each byte has a number of symbols in its high half, and their length in its low half. Both are
+/// stored less one.
 fn read_code(reader: &mut BitReader<Lsb>, symbols: usize) -> Result<Code, Damage> {
     let mut lengths = Vec::new();
     for _ in 0..=reader.read(8) {

@@ -49,7 +49,8 @@ impl Unshrinker {
             }
             return Ok(());
         }
-        // If this code uses the entry that it completes, that ends as the last phrase began.
+        // If this code names the entry that it completes, that entry ends with the first byte of
+        // the last phrase.
         self.next += self.entries[self.next..].iter().take_while(|entry| !entry.is_free).count();
         let new = self.previous.filter(|_| self.next < CODES);
         if let Some((prefix, byte)) = new {

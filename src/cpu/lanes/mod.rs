@@ -69,10 +69,10 @@ pub fn dispatch<K: Kernel>(kernel: K) -> K::Output {
 pub fn dispatch_up_to<K: Kernel>(set: InstructionSet, kernel: K) -> K::Output {
     match set.min(InstructionSet::best()) {
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: the CPU has every set up to its best.
+        // SAFETY: the CPU has every instruction set up to its best one.
         InstructionSet::Avx512 => unsafe { x86::with_avx512(kernel) },
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: likewise.
+        // SAFETY: the CPU has every instruction set up to its best one.
         InstructionSet::Avx2 => unsafe { x86::with_avx2(kernel) },
         _ => kernel.run::<Floats>(),
     }

@@ -13,7 +13,8 @@ use crate::format::shared::summary::Summary;
 use crate::io::{Input, Section};
 use crate::seek::table::Table;
 
-/// A read is short after a jump, since the next jump may come with the next header.
+/// The least and the most bytes of a read. After a jump reads are short, since the next header may
+/// bring the next jump.
 const READ_LENS: Range<usize> = 8 << 10..256 << 10;
 
 impl Seekable<'_> {

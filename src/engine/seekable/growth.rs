@@ -20,8 +20,9 @@ impl Seekable<'_> {
         self.points().map_or(0, |index| index.last().offset)
     }
 
-    /// What indexing found, if the file was unfinished then or has grown. Processes that share a
-    /// growing file agree on this size, while each would measure another.
+    /// The summary from the time of indexing, if the file was unfinished then or has grown since.
+    /// Processes that share a growing file agree on that size, while each would measure a different
+    /// one.
     pub fn summary_when_indexed(&self) -> Option<Summary> {
         let index = self.partial_index()?;
         let mut summary = Summary::of(self.format, index.sealed_len()?, index.plain_len);

@@ -10,9 +10,10 @@ use crate::format::shared::details::Details;
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::job_len;
 
-/// Before the first block there is only the header, with the last bits of another stream at most.
+/// The most bytes before the first block: the header, and the last bits of an earlier stream.
 const HEADER_PIECE_LEN: usize = 16;
-/// A stream of one block is shared out with those behind it only if it has this size.
+/// A stream of one block goes to the threads, with the streams behind it, only from this many bytes
+/// on. Shorter ones are decoded sooner than a thread starts.
 const LONG_STREAM: usize = job_len(32 << 10);
 
 pub struct Bzip2Decoder {

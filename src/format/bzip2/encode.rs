@@ -42,13 +42,13 @@ pub fn encoder(settings: Settings) -> Box<dyn Encode> {
 
 struct Bzip2Encoder {
     settings: Settings,
-    /// Of a block.
+    /// The most bytes in a block.
     capacity: usize,
     open: Option<OpenStream>,
 }
 
 struct OpenStream {
-    /// Its offset in the input.
+    /// The offset of the stream in the input.
     start: u64,
     block: OpenBlock,
     /// The bits that are not written yet.

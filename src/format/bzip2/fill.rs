@@ -9,7 +9,7 @@ use crate::io::{Chunk, Flow, Input};
 
 #[derive(Default)]
 pub struct PlainRegion {
-    /// With the first of the next region, as far as a run may reach.
+    /// The region's bytes, and as many of the next region's as a run may reach into.
     pub bytes: Chunk,
     len: usize,
     /// Whether the open block ends with it, however full.
@@ -37,7 +37,7 @@ impl PlainRegion {
 pub struct OpenBlock {
     bytes: Vec<u8>,
     capacity: usize,
-    /// Of the input that went into it.
+    /// The checksum of the input that went into the block.
     digest: BlockChecksum,
     /// How far its last run reaches into the next region.
     overhang: usize,

@@ -13,14 +13,15 @@ use crate::error::{Damage, Result};
 use crate::format::shared::decoder::Extent;
 use crate::io::{Input, Sink};
 
-/// More than 900,000 codes of the greatest length take, with their tables.
+/// The most bytes that a block can take: more than 900,000 codes of the greatest length, with their
+/// tables.
 pub const MAX_CODED_LEN: usize = 3 << 20;
 const MAX_EXPANDED_LEN: usize = 3 << 19;
 
 /// What comes after a piece.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Ending {
-    /// Another, which has this one's last byte too.
+    /// Another piece, which starts with this one's last byte.
     #[default]
     Shared,
     /// The streams seem to be over.
@@ -38,7 +39,7 @@ impl Ending {
 
 #[derive(Clone, Default)]
 pub struct Piece {
-    /// From `offset` in the input.
+    /// The input from `offset` on.
     pub bytes: Vec<u8>,
     pub offset: u64,
     pub ending: Ending,
@@ -64,7 +65,7 @@ impl Piece {
 #[derive(Clone, Default)]
 pub struct Block {
     pub bytes: Vec<u8>,
-    /// Its size as it was, and the checksum of what it has become.
+    /// Once it is expanded: its size before that, and the checksum of the result.
     expanded: Option<(usize, u32)>,
 }
 
@@ -108,7 +109,7 @@ enum State {
 pub struct Follower {
     extent: Extent,
     state: State,
-    /// In bits from the start of the input.
+    /// Where the follower stands, in bits from the start of the input.
     position: u64,
     /// The input from the byte of `position` on, after `used` bytes that are done with.
     pending: Vec<u8>,
@@ -207,7 +208,8 @@ impl Follower {
                 return Err(Damage::Length.at(offset));
             }
             _ if overran => {
-                // The first bytes of a block that a worker has are no reason to wait.
+                // With only the first bytes of a block there, the next piece may bring that block
+                // decoded, so the retry must not wait.
                 self.retry_len = if left > 64 { 2 * left } else { 0 };
                 return Ok(false);
             }
@@ -232,7 +234,7 @@ impl Follower {
         let State::InStream { crc, .. } = self.state else {
             let start = *reader;
             let header = reader.read(32).to_be_bytes();
-            // What is no header is for the caller to judge.
+            // Bytes that are no header are left to the caller to judge.
             if self.state == State::Finished
                 || !starts_stream(&header) && (is_last || !reader.overran())
             {
@@ -274,7 +276,8 @@ impl Follower {
         let (crc, written) = if let Some((_, crc)) = block.expanded {
             (crc, sink(&block.bytes))
         } else {
-            // A sink that has had enough must still learn that what it has got is wrong.
+            // A sink that has stopped the decoder must still be told if the block's checksum is
+            // wrong.
             let (mut digest, mut written) = (BlockChecksum::default(), Ok(()));
             let Ok(()) = expand_runs(&block.bytes, &mut self.expanded, |bytes| {
                 digest.update(bytes);

@@ -28,7 +28,8 @@ const MAGIC_BITS: u32 = 48;
 /// The digit after the magic counts these.
 const BLOCK_LEN_UNIT: usize = 100_000;
 
-/// So many bytes reach into a block's origin pointer, whose top byte is never a letter.
+/// How many bytes the probe looks at. They reach into a block's origin pointer, whose top byte is
+/// never a letter.
 const TELLING_LEN: usize = 15;
 
 /// Whether the magic ahead starts a stream.
@@ -47,8 +48,8 @@ pub fn starts_stream(bytes: &[u8]) -> bool {
     matches!(bytes.strip_prefix(&MAGIC), Some([b'1'..=b'9', ..]))
 }
 
-/// Whether a block or an end follows the header, if perhaps a damaged one. Even the block magic
-/// can be typed: `1AY&SY`.
+/// Whether a block or an end follows the header, even a damaged one. The block magic alone is no
+/// proof, since it is the text `1AY&SY`.
 fn goes_on_as_stream(head: &[u8]) -> bool {
     let resembles = |magic: u64| {
         let pairs =

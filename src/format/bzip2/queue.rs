@@ -17,7 +17,8 @@ use crate::io::{Chunk, Input, Next};
 use crate::pipeline::{Demand, job_len};
 
 const REGION_LEN: usize = job_len(256 << 10);
-/// From the byte in which an end magic starts to the end of the next header.
+/// How many bytes of the next region a search needs: from the byte in which an end magic starts to
+/// the end of the next header.
 const OVERLAP: usize = 15;
 
 /// Where in the input a piece ends, and what comes after it.
@@ -91,7 +92,7 @@ impl PieceSpan {
 #[derive(Default)]
 pub struct Queue {
     regions: VecDeque<Arc<SearchedRegion>>,
-    /// What they have that is in no piece yet.
+    /// The bytes of the regions that are in no piece yet.
     span: Range<u64>,
     cuts: VecDeque<Cut>,
     is_over: bool,
@@ -132,7 +133,7 @@ impl Queue {
         Some(excerpt)
     }
 
-    /// What is in no piece.
+    /// The input that is in no piece.
     pub fn rest(&self) -> Vec<u8> {
         let mut piece = Piece::default();
         self.excerpt(self.span.clone(), Ending::Input).copy_to(&mut piece);

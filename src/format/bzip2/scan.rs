@@ -21,9 +21,10 @@ impl Found {
     }
 }
 
-/// At any of its 8 shifts a magic fills its second to sixth byte. So if it starts in one of 4
-/// bytes, it fills the fifth and sixth from the first of those. For each value of these two, here
-/// are the 64 cases that have it.
+/// A filter for magics. At each of its 8 shifts, a magic fills its second to sixth byte. So a magic
+/// that starts in one of 4 bytes fills the fifth and the sixth byte from the first of those. For
+/// each value of these two bytes, a mask says which of the 64 cases of magic, byte and shift have
+/// it.
 static CASES: [[u64; 256]; 2] = {
     let (mut cases, mut case) = ([[0; 256]; 2], 0);
     while case < 64 {

@@ -8,7 +8,8 @@ use crate::error::Result;
 use crate::format::shared::settings::{Cuts, Settings};
 use crate::io::{Chunk, Flow, Input};
 
-/// With content-defined cuts, a chunk has at least this many bytes, and on average 16 KiB more.
+/// The least bytes in a chunk with content-defined cuts. On average a chunk has 16 KiB more.
+/// Smaller chunks help rsync, and cost size.
 const MIN_CONTENT_CHUNK: usize = 8 << 10;
 const CUT_HASH_BITS: u32 = 14;
 
@@ -16,7 +17,8 @@ const SHORT_STREAM: usize = 250 << 10;
 const STORED_BLOCK: usize = u16::MAX as usize;
 const EMPTY_BLOCK: [u8; 5] = [0, 0, 0, 0xFF, 0xFF];
 const LONGEST_INDEPENDENT: usize = 1 << 20;
-/// A chunk is about one part in so many of what came before it.
+/// A chunk has about this fraction of the input before it, so a short file still has chunks for all
+/// threads.
 const RAMP: usize = 8;
 
 /// A chunk behind the window that precedes it.
@@ -24,7 +26,7 @@ const RAMP: usize = 8;
 pub struct PrimedChunk {
     bytes: Chunk,
     start: usize,
-    /// Of its data in the input.
+    /// The offset of the chunk's data in the input.
     pub offset: u64,
     ending: Ending,
     is_independent: bool,
@@ -54,8 +56,8 @@ impl PrimedChunk {
     }
 
     pub fn deflate(&self, deflater: &mut Deflater, level: Level, writer: &mut BitWriter<Lsb>) {
-        // A short stream takes a moment at any level, and has little history to make up for a
-        // hasty search.
+        // A short stream is quick at any level, and has little history to make up for a shallow
+        // search. So it is searched harder.
         let is_short = self.is_first() && self.is_last() && self.bytes.len() < SHORT_STREAM;
         let level =
             if is_short && matches!(level.get(), 1..=9) { Level(level.get() + 1) } else { level };
@@ -80,8 +82,8 @@ pub struct Chunker {
 
 impl Chunker {
     pub fn new(settings: &Settings) -> Self {
-        // A cut costs a block header and a second look at the window. The fast levels would rather
-        // stay in the cache. All sizes are whole stored blocks.
+        // Each cut costs a block header, and indexing the window again. The fast levels still use
+        // short chunks, to stay in the cache. All sizes are multiples of a stored block.
         let stored_blocks = match settings.level.get() {
             ..=1 => 4,
             2..=9 => 8,
@@ -89,7 +91,7 @@ impl Chunker {
         };
         Self {
             chunk_len: stored_blocks * STORED_BLOCK,
-            // The top levels are there for the last byte.
+            // The top levels start with longer chunks, since for them size matters most.
             shortest_len: STORED_BLOCK * if settings.level.get() < 9 { 1 } else { stored_blocks },
             cuts: settings.cuts,
             independent_len: settings.independent_len.map(|len| len.min(LONGEST_INDEPENDENT)),

@@ -24,12 +24,12 @@ struct Note<T> {
     trailer: T,
     lacks_trailer: bool,
     plain_offset: u64,
-    /// These two are only for an indexer.
+    /// This field and the next are only for an indexer.
     history: Vec<u8>,
     data: Vec<u8>,
 }
 
-/// Raw DEFLATE has none.
+/// Raw DEFLATE has no trailer.
 impl Trailer for () {
     type Bytes = [u8; 0];
 
@@ -52,7 +52,7 @@ pub fn encoder<T: Trailer + 'static>(header: Vec<u8>, settings: Settings) -> Box
 struct WrappedEncoder<T> {
     header: Vec<u8>,
     chunker: Chunker,
-    /// Of all data so far.
+    /// The checksum of all data so far.
     whole: T,
     settings: Settings,
 }

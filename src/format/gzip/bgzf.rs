@@ -23,12 +23,12 @@ use crate::pipeline::Pipeline;
 /// A member's header up to its size: no time, an unknown system, and the one extra field `BC`.
 const HEADER: [u8; 16] =
     [MAGIC[0], MAGIC[1], 8, HAS_EXTRA, 0, 0, 0, 0, 0, 0xFF, 6, 0, b'B', b'C', 2, 0];
-/// With the size.
+/// The length of the header with its size field.
 pub const HEADER_LEN: usize = HEADER.len() + 2;
 const FRAMING_LEN: usize = HEADER_LEN + 8;
-/// The most that a member may hold, and be.
+/// The most bytes of a member, both compressed and uncompressed.
 pub const MAX_MEMBER: usize = 1 << 16;
-/// So much fits even when it is stored.
+/// The most data that we put into a member. That much fits even if it must be stored.
 const MEMBER_DATA: usize = 0xFF00;
 const MEMBERS_PER_JOB: usize = 4;
 const TEXT_SAMPLE_LEN: usize = 1 << 10;
@@ -94,7 +94,8 @@ impl Encode for BgzfEncoder {
         if ending == Ending::Open {
             return Ok(());
         }
-        // Readers know that the file is whole by this very member: an empty fixed block.
+        // Readers recognise a whole file by exactly this last member, which has one empty block
+        // with the fixed codes.
         let mut end = BitWriter::default();
         append_member(&mut end, &[3, 0], &[]);
         place.pass(end.bytes(), settings.indexer.as_deref());
@@ -206,7 +207,7 @@ pub fn split_off_body(members: &[u8]) -> Option<(&[u8], &[u8])> {
 enum Front {
     /// A member of this size, which fits what follows.
     Member(usize),
-    /// It takes so many bytes to tell.
+    /// This many bytes are needed to tell.
     Unclear(usize),
     Other,
 }

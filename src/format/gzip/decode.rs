@@ -15,7 +15,8 @@ pub struct GzipDecoder {
     inflater: StreamInflater,
     extent: Extent,
     state: State,
-    /// Of the present member: where it and its data start, and whether it is BGZF.
+    /// This field and the next two describe the present member: where it starts, where its data
+    /// starts, and whether it is BGZF.
     offset: u64,
     plain_offset: u64,
     is_bgzf: bool,

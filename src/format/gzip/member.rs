@@ -66,8 +66,8 @@ pub fn read_header(input: &mut Input) -> Result<Origin> {
     HeaderReader::default().read(input)
 }
 
-/// Reads a header, and goes on where it was after being starved. Its texts may be of any length; a
-/// name too long for a file is dropped.
+/// Reads a header, and can go on after it has been starved. The header's texts may be of any
+/// length. A name that is too long for a file is dropped.
 #[derive(Default)]
 pub struct HeaderReader {
     /// The flags of the fields that are still to come; `None` before the fixed part.
@@ -186,7 +186,7 @@ impl Digest {
         self.compare(input.read_array()?, offset)
     }
 
-    /// Likewise, for a trailer that was `stored` at this `offset`.
+    /// Like [`Self::check`], for a trailer that was `stored` at this `offset`.
     pub fn compare(self, stored: [u8; 8], offset: u64) -> Result<()> {
         match self.to_bytes() {
             actual if actual[..4] != stored[..4] => Err(Damage::Checksum.at(offset)),

@@ -105,7 +105,8 @@ mod tests {
         data
     }
 
-    /// From outside a fault here would only cost time, since the ordinary reader steps in.
+    /// The ordinary reader takes over any pair that fails, so only this test would notice a fault
+    /// here.
     #[test]
     fn every_flawless_pair_is_taken() {
         let (mut rng, mut decoder) = (fastrand::Rng::with_seed(1), PairDecoder::default());

@@ -16,11 +16,12 @@ use crate::format::deflate::wrapped::Trailer;
 use crate::format::shared::rescue::{Rescued, Search, search, unless_damaged};
 use crate::io::{Flow, Input, Tape};
 
-/// How far back a search may go.
+/// How many bytes a search may go back.
 const REACH: u64 = 1 << 20;
 /// A stored block, and the header after it.
 const LOOKAHEAD: usize = 66 << 10;
-/// So many zeros are a hole in the file. They would decode, to any amount of nonsense.
+/// This many zeros count as a hole in the file. They would otherwise decode, to any amount of
+/// nonsense.
 const HOLE_LEN: usize = 128 << 10;
 
 #[derive(Clone, Copy)]
@@ -33,7 +34,7 @@ pub enum Start {
 #[derive(Clone, Copy)]
 struct Bounds {
     members_from: u64,
-    /// In bits.
+    /// Blocks are looked for from this bit on.
     blocks_from: u64,
 }
 
@@ -171,7 +172,7 @@ impl Salvager<'_, '_, '_, '_> {
     }
 }
 
-/// The first of the bytes `ahead`, as far as they are surely no part of a hole.
+/// The first of the bytes `ahead`, up to where a hole may begin.
 fn before_hole(ahead: &[u8]) -> &[u8] {
     let (front, rest) = ahead.split_at(ahead.len().min(HOLE_LEN / 4));
     let start = if rest.first() == Some(&0) {
@@ -188,8 +189,8 @@ fn is_after_member(ahead: &[u8]) -> bool {
     ahead.is_empty() || ahead.starts_with(&MAGIC)
 }
 
-/// Whether `bytes` of unknown format have a block or a member. A magic alone occurs by chance in so
-/// many, so the header must also have usual values for the effort and the system.
+/// Whether `bytes` of unknown format have a block or a member. A magic alone occurs by chance in a
+/// large sample, so the header must also have usual values for the level and the system.
 pub fn has_start(mut bytes: &[u8]) -> bool {
     while let Some(start) = find_start(bytes, 0, bytes.len(), 0) {
         let Start::Member { offset } = start else { return true };

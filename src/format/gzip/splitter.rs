@@ -15,9 +15,9 @@ use crate::format::shared::settings::Indexer;
 use crate::io::{Chunk, Input, Next, Sink};
 use crate::pipeline::{Demand, Emitter, Pipeline, Stage, Threads, job_len};
 
-/// So little that its output, if it must wait, stays in the cache.
+/// The size of a region in bytes. It is small, so that output which must wait stays in the cache.
 const REGION_LEN: usize = job_len(128 << 10);
-/// For an odd member, and one that lacks no more than a byte behind it.
+/// The room before a region: for one member that has no partner, and one that is almost complete.
 const ROOM: usize = 2 * MAX_MEMBER + 1;
 
 #[derive(Default)]
@@ -42,7 +42,7 @@ pub fn decode_members(
         MemberSplitter { carry: Vec::new(), start, indexer, is_over: false, last_len: 0 };
     Pipeline { threads, backlog: 24, memory: 3 }.run_staged(
         |Worker { region, next, .. }, demand| {
-            // All at once, since growing would touch the room.
+            // The region gets its full size at once, since growing would copy the room.
             region.reset_to(ROOM + REGION_LEN);
             region.truncate(ROOM);
             *next = if demand == Demand::Done {

@@ -21,7 +21,7 @@ use crate::io::{Flow, Input, Sink};
 use raw::RawLzma;
 
 pub const LZIP_MAGIC: [u8; 4] = *b"LZIP";
-/// A larger size in a .lzma header is taken for a sign of other data.
+/// The largest size that a .lzma header may state. A larger one is taken as a sign of other data.
 const MAX_LIKELY_LEN: u64 = 1 << 38;
 
 /// .lzma has no magic, so its header must have values that writers choose.
@@ -37,7 +37,8 @@ pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
     match certainty {
         Certainty::Assumed => return Ok(true),
         Certainty::Certain if !is_usual => return Ok(false),
-        // The low byte of the window, so that other data is told without waiting for more.
+        // The window's low byte is tested first, so that other data is recognised without waiting
+        // for more.
         _ if !input.starts_with(&[properties, 0])? => return Ok(false),
         _ => {}
     }
@@ -75,7 +76,7 @@ pub struct LzmaDecoder {
 
 struct Trailer {
     hasher: Hasher,
-    /// Version 0 lacks it.
+    /// Whether the trailer has the member's size. Version 0 lacks it.
     has_member_len: bool,
 }
 

@@ -14,7 +14,7 @@ pub struct RawLzma {
     model: Box<Model>,
     interval: Interval,
     history: History,
-    /// Without it, there must be an end marker. With it, there may be one.
+    /// Without a stated size, there must be an end marker. With one, there may be.
     stated_len: Option<u64>,
     pub len: u64,
 }

@@ -16,7 +16,7 @@ struct Worker {
     block: Option<(BlockHeader, u64, u64)>,
     payload: Chunk,
     storage: Vec<u8>,
-    /// More than one only if there is no other block.
+    /// The threads for this block. There are several only if it is the only block.
     threads: Threads,
 }
 

@@ -18,7 +18,7 @@ pub fn hop_to(
 ) -> Result<Landing> {
     let input_at = |offset: u64| {
         let mut input = Input::of_file(file, offset);
-        // So it reads little at a time.
+        // The input then reads only a little at a time.
         input.expect(Some(0));
         input
     };

@@ -81,9 +81,9 @@ impl Header {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct BlockHeader {
     pub method: MethodId,
-    /// Of the block's data within the stream's.
+    /// The position of the block's data in the stream's data.
     pub position: u64,
-    /// Both are 1 to 2^24, and the payload is never the larger.
+    /// This size and the next are 1 to 2^24, and the payload is never the larger.
     pub data_len: usize,
     pub payload_len: usize,
     pub data_crc: u32,

@@ -36,7 +36,7 @@ enum Part {
 }
 
 impl Part {
-    /// The part at the start of `bytes`, and its size without a payload.
+    /// The record at the start of `bytes`, and its size without a payload.
     fn parse(bytes: &[u8]) -> Option<(Self, usize)> {
         if !bytes.starts_with(&MAGIC) {
             return Record::parse(bytes).ok().map(|(record, len)| (Self::Record(record), len));
@@ -203,7 +203,8 @@ impl Salvager<'_, '_, '_, '_> {
         };
         let gap = part.position().and_then(|position| position.checked_sub(stream.position));
         let fits = gap.is_some() && !stream.is_complete();
-        // Before a block has shown its size, even a long chain is in doubt, and too much to drop.
+        // Before a block has shown the block size, even a long chain is in doubt. It is kept, since
+        // too much would be lost otherwise.
         let is_kept = self.is_own || stream.last.is_none();
         match part {
             Part::Header(_) => is_kept,

@@ -102,7 +102,7 @@ pub enum OnDamage {
 pub struct LongBlocks(pub Arc<[Range<u64>]>);
 
 impl LongBlocks {
-    /// The size of the block at `offset`, if that is one of them.
+    /// The size of the block at `offset`, if that is a long block.
     pub fn len_at(&self, offset: u64) -> Option<u64> {
         let number = self.0.binary_search_by_key(&offset, |span| span.start).ok()?;
         Some(self.0[number].end - offset)
@@ -119,7 +119,8 @@ pub struct Landing {
 }
 
 impl Landing {
-    /// The offset of its data, if the landing is at this `offset` of a file that is not empty.
+    /// The offset of the landing's data, if the landing is at this `offset` of a file that is not
+    /// empty.
     pub fn plain_offset_if_at(&self, offset: u64) -> Option<u64> {
         (self.offset == offset && offset > 0).then_some(self.plain_offset)
     }

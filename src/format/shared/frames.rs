@@ -7,7 +7,8 @@ use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::{Emitter, Pipeline, Reservation, job_len};
 
-/// A frame goes to the threads after this many bytes of input.
+/// A frame goes to the threads after this many bytes of input. A lower value starts threads for
+/// frames that end too soon to gain.
 const SOLO_LEN: u64 = job_len(128 << 10) as u64;
 
 /// Whether the bytes ahead start a frame that holds no data.
@@ -93,7 +94,7 @@ pub struct Blocks<B> {
     memory: usize,
     /// The bytes that the frame itself may come to hold, whatever the number of threads.
     window: usize,
-    /// For the steps without threads.
+    /// The block that steps without threads use.
     spare: B,
 }
 

@@ -4,12 +4,12 @@ use super::decoder::Policy;
 use crate::error::{Error, Result, Warning};
 use crate::io::{Input, Output, Tape};
 
-/// One last warning stands for all after so many.
+/// After this many warnings, one last warning stands for all the rest.
 const MAX_WARNINGS: usize = 1000;
 /// A gap of more bytes than this is not filled, but reported as a loss of unknown size.
 const MAX_GAP: u64 = 4 << 30;
 
-/// The output, and what is told about it.
+/// The output of a salvage, and the warnings about it.
 pub struct Rescued<'a, 'o> {
     pub output: &'a mut Output<'o>,
     pub warnings: &'a mut Vec<Warning>,
@@ -68,7 +68,8 @@ impl Rescued<'_, '_> {
         add_warning(self.warnings, warning, start);
     }
 
-    /// For a format in which nothing can be found after damage: keeps what `decode` writes before.
+    /// Keeps what `decode` writes before the damage. This is for a format in which nothing can be
+    /// found after it.
     pub fn keep_front(
         &mut self,
         input: &mut Input,
@@ -104,7 +105,8 @@ pub fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
     }
 }
 
-/// Keeps the time linear: after failed attempts, the input is read again only a few times in all.
+/// Limits how much input is read again after failed attempts, to a few times its size. That keeps
+/// the time linear.
 #[derive(Default)]
 pub struct Patience {
     spent: u64,
@@ -126,8 +128,9 @@ pub enum Search<T> {
     Nothing,
 }
 
-/// Searches from `offset` on; in vain, it uses up the input. `find` gets some bytes, their offset, and
-/// the number of them at which its find may start. Behind those it can see `lookahead` more, if there are.
+/// Searches from `offset` on. If it finds nothing, it uses up the input. `find` gets some bytes,
+/// their offset, and how many of them a find may start at. Behind those it gets `lookahead` more,
+/// if there are that many.
 pub fn search<T>(
     tape: &mut Tape,
     mut offset: u64,

@@ -9,16 +9,17 @@ use crate::io::{Flow, Input, Next, Tape};
 
 /// Enough for any header.
 const LOOKAHEAD: usize = 4 << 10;
-/// More than one step of a decoder takes. A damaged size can make it pass the start of the next unit.
+/// How many bytes a search may go back. It is more than one step of a decoder takes, since a
+/// damaged size can make the decoder pass the start of the next unit.
 const REACH: u64 = 10 << 20;
 
 /// A part that can be decoded without those before it.
 pub enum Unit {
-    /// So many bytes to pass over.
+    /// A header, with the number of bytes to pass over.
     Header(usize),
-    /// Another must follow it.
+    /// A unit that another must follow.
     Inner(Box<dyn Decode>),
-    /// It ends a stream.
+    /// A unit that ends a stream.
     Last(Box<dyn Decode>),
 }
 

@@ -24,7 +24,7 @@ pub struct Header {
     pub len: usize,
     pub coded_len: Option<u64>,
     pub plain_len: Option<u64>,
-    /// Those before LZMA2, in the order in which they were applied.
+    /// The filters before LZMA2, in the order in which they were applied.
     filters: Vec<Filter>,
     pub window: u64,
 }
@@ -88,7 +88,7 @@ impl BlockDecoder {
     }
 }
 
-/// The bytes ahead, of which there must be as many as the first one tells.
+/// The bytes ahead. Their first byte says how many there must be.
 fn peek_by<'a>(input: &'a mut Input, len: fn(u8) -> usize) -> Result<&'a [u8]> {
     let first = input.peek_whole(1)?[0];
     input.peek_whole(len(first))

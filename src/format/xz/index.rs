@@ -16,7 +16,7 @@ use crate::error::{Damage, Result};
 use crate::format::shared::fields::require;
 use crate::io::Input;
 
-/// Of the header, and of the footer.
+/// The size of a stream's header, and of its footer.
 pub const END_LEN: usize = 12;
 
 pub fn parse_header(bytes: &[u8]) -> Option<CheckId> {
@@ -47,7 +47,7 @@ pub fn take_number(bytes: &mut &[u8]) -> Result<u64, Damage> {
 /// The sizes of a block.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Record {
-    /// Without its padding.
+    /// The block's size without its padding.
     pub coded_len: u64,
     pub plain_len: u64,
 }
@@ -62,7 +62,7 @@ impl Record {
 /// A list of records in constant memory, enough to compare it with another.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Records {
-    /// Of all blocks, with their padding.
+    /// The sums over all blocks, with their padding.
     pub total: Record,
     crc: u32,
 }
@@ -116,7 +116,8 @@ impl IndexReader {
         Ok(None)
     }
 
-    /// A footer follows, so it waits for no byte too many.
+    /// Reads a number. A footer always follows, so peeking at the longest number never waits in
+    /// vain.
     fn read_number(&mut self, input: &mut Input) -> Result<u64> {
         let (offset, ahead) = (input.offset(), input.peek_whole(MAX_VARINT_LEN)?);
         let mut rest = ahead;

@@ -25,10 +25,10 @@ pub struct XzDecoder {
     extent: Extent,
     policy: Policy,
     check: CheckId,
-    /// Of the blocks so far.
+    /// The records of the blocks so far.
     records: Records,
     phase: Phase,
-    /// Known only of a file.
+    /// Known only if the input is a file.
     long_blocks: Option<LongBlocks>,
 }
 

@@ -10,10 +10,12 @@ use crate::format::shared::decoder::{Extent, Landing, LongBlocks, Policy};
 use crate::io::Input;
 use crate::pipeline::job_len;
 
-/// The end of a shorter block is found as quickly by the headers of its chunks.
+/// The index lists only blocks of at least this many bytes. The end of a shorter one is found as
+/// quickly from the headers of its chunks.
 pub const LONG_BLOCK: u64 = job_len(1 << 20) as u64;
 
-/// A block that is alone in its stream is left out. `None` if the file has no sound index.
+/// The long blocks of a file, except those that are alone in their stream. `None` if the file has
+/// no sound index.
 pub fn long_blocks(file: &File, len: u64) -> Option<LongBlocks> {
     let mut spans = Vec::new();
     for Stream { start, index_start, .. } in streams_of(file, len)? {

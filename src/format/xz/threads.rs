@@ -1,6 +1,6 @@
-//! Decodes blocks side by side. The headers of its chunks lead to a block's end without decoding
-//! it, so this works on a pipe too. How far they are followed is told by the block's header, or
-//! in a file by the index. A wrong index therefore changes neither the output nor the error.
+//! Decodes blocks side by side. The headers of a block's chunks lead to its end without decoding
+//! it, so this works on a pipe too. The block's header, or the index of a file, only says how far
+//! to follow them. So a wrong index changes neither the output nor the error.
 
 use super::XzDecoder;
 use super::block::{BlockDecoder, Header};
@@ -16,7 +16,8 @@ use crate::pipeline::{Pipeline, Reservation, Threads};
 
 /// A block with more coded bytes is not held in memory, but decoded as it comes.
 const LONGEST_BLOCK: usize = 128 << 20;
-/// In a pipe, a block that does not state its size is mostly the only one, so its end is sought less far.
+/// The same limit for a block in a pipe that does not state its size. Such a block is usually the
+/// only one, so its end is not sought as far.
 const LONGEST_UNSIZED_BLOCK: usize = 16 << 20;
 /// A block of up to this size is held without asking the memory budget.
 const SHORT_BLOCK: usize = 1 << 20;

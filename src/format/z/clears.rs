@@ -45,7 +45,8 @@ impl WideClears {
 /// The number of the first group with a CLEAR, among codes of this `width`.
 #[inline(always)]
 pub fn find_clear(groups: &[u8], width: usize) -> Option<usize> {
-    // Four codes at a time: less one, only a field of zeros gains its top bit.
+    // This tests four codes at a time. When one is subtracted from each field, only a field of
+    // zeros gains its top bit.
     let lows = (0..4).fold(0u64, |lows, field| lows | 1 << (field * width));
     let has_clear = |four: u64| {
         let fields = four ^ (lows * u64::from(CLEAR));

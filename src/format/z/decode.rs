@@ -14,11 +14,13 @@ use crate::format::shared::details::Details;
 use crate::io::{Flow, Input, Next, Sink};
 use crate::pipeline::{Pipeline, Threads, job_len};
 
-/// Regions start small, and are then half of what came before.
+/// The size of the first regions, in bytes. Later ones are half of the input before them.
 const SHORTEST_REGION: usize = job_len(128 << 10);
-/// With many threads four times this, so that the carries are a smaller share.
+/// The largest region for few threads, in bytes. Many threads take four times as much, so that the
+/// carried bytes are a smaller share.
 const LONGEST_REGION: usize = job_len(256 << 10);
-/// In a shorter file, a second thread spends what it saves on fresh memory and on its own table.
+/// A file of fewer bytes is decoded on one thread. A second thread would spend what it saves on
+/// fresh memory and on its own table.
 const SHORT_FILE: u64 = job_len(704 << 10) as u64;
 
 /// Decodes a stream, and the streams that are joined to it.
@@ -116,7 +118,7 @@ fn decode_on_threads(
     let (mut splitter, mut next) = (SegmentSplitter::new(unpacker, input.offset()), Next::More);
     let longest = if threads.are_many() { 4 * LONGEST_REGION } else { LONGEST_REGION };
     while next != Next::End {
-        // After a pause, this is where we wait, with all that came before written.
+        // After a pause, the loader waits here, with all earlier output written.
         let (group, at_group) = splitter.open_group();
         input.unread(group);
         joins.skip_to(input.offset() + group.len() as u64);
@@ -132,7 +134,7 @@ fn decode_on_threads(
                 if last_len.is_some() {
                     next = Next::End;
                 } else if let Some(at) = joins.suspect_in(&region.bytes, offset) {
-                    // The stream pauses there, until the suspect has been judged.
+                    // The stream pauses at a suspected join, until that has been judged.
                     input.unread(&region.bytes[at..]);
                     region.bytes.truncate(at);
                     next = Next::Pause;

@@ -12,15 +12,17 @@ use crate::format::shared::settings::Settings;
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::{Pipeline, Threads};
 
-/// Each chunk starts with an empty table, which costs about 1% on even text at this size.
+/// The size of a chunk in bytes. Each starts with an empty table, which at this size costs about 1%
+/// on even text.
 const CHUNK_LEN: usize = 4 << 20;
-/// The search is after the last percent.
+/// The size of a chunk at the levels that search for the best CLEARs, where that percent matters.
 const SEARCHED_CHUNK_LEN: usize = 8 << 20;
-/// Chunks that share a frozen table cost one code each.
+/// The size of the chunks that share one frozen table. Each cut costs only one code.
 const FROZEN_CHUNK_LEN: usize = 256 << 10;
-/// A short file has too few chunks for its threads, so the chunks that start before this may be cut.
+/// Chunks that start before this offset may be cut again, since a short file has too few chunks for
+/// its threads.
 const CUT_BEFORE: u64 = 8 << 20;
-/// The pieces of codes that may wait for each thread: those of a whole chunk.
+/// How many pieces of codes may wait for each thread. A whole chunk has about this many.
 const BACKLOG: usize = 96;
 
 pub fn encoder(settings: Settings) -> Box<dyn Encode> {
@@ -62,7 +64,8 @@ impl Encode for ZEncoder {
         self.strategy.map_or(FROZEN_CHUNK_LEN, chunk_len_for) + 1
     }
 
-    /// Only a CLEAR could fill the last byte, and some readers fail on one that comes early or last.
+    /// A flush would need a CLEAR to fill the last byte, and some readers fail on a CLEAR that
+    /// comes early or last.
     fn can_flush(&self) -> bool {
         false
     }

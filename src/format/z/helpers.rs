@@ -21,7 +21,7 @@ pub struct Helped<F> {
 #[derive(Clone, Default)]
 struct Coded {
     codes: Vec<Code>,
-    /// How many of them each block has.
+    /// How many codes each block has.
     counts: Vec<usize>,
 }
 

@@ -96,7 +96,7 @@ pub struct JoinFinder {
     on_damage: OnDamage,
     /// The stream goes at least up to this offset.
     searched: u64,
-    /// Whether the next stream begins right there.
+    /// Whether the next stream begins at `searched`.
     pub has_found: bool,
     /// The first place that may or may not be a join.
     pub doubtful: Option<u64>,
@@ -169,7 +169,7 @@ impl JoinFinder {
             Evidence::Against | Evidence::Pending => false,
             Evidence::Weak if !follows_code => false,
             Evidence::Strong if !follows_code => true,
-            // As one stream, the file would be damaged.
+            // Weak evidence is enough if the file would be damaged as one stream.
             Evidence::Weak if accepts(unpacker, bytes, is_all, codes) => {
                 bytes[at + HEADER_LEN - 1] & BLOCK_MODE != 0
             }

@@ -9,7 +9,8 @@ use crate::format::shared::decoder::Stride;
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::Threads;
 
-/// So many codes are unpacked at a time. They stay in the cache, and make a write worth its call.
+/// How many codes are unpacked at a time. They stay in the cache, and yield enough output to be
+/// worth a write.
 const BATCH: usize = 32 << 10;
 /// The most codes that a short step expands, and the most bytes that they may stand for.
 const SHORT_STEP_CODES: usize = 1 << 10;
@@ -87,7 +88,8 @@ impl Reader {
         if self.expanded < self.codes.len() {
             let count = match stride {
                 Stride::Long(_) => self.codes.len(),
-                // Before a phrase of n bytes, a segment has had phrases of every shorter length.
+                // A phrase of n bytes needs earlier phrases of every shorter length, which bounds
+                // the output of these codes.
                 Stride::Short => {
                     let longest =
                         (2 * self.segment_len).isqrt().min(1 << Code::BITS) + SHORT_STEP_CODES;

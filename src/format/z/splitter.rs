@@ -10,9 +10,10 @@ use crate::error::Result;
 use crate::io::{Chunk, Next};
 use crate::pipeline::{Emitter, Stage, job_len};
 
-/// An unfinished segment of up to this size is left to the next job, so that its table is built once.
+/// An unfinished segment of up to this many bytes is left to the next job, so that its table is
+/// built only once.
 const LONGEST_CARRY: usize = job_len(256 << 10);
-/// More than the codes that grow the largest table take.
+/// How many bytes of a segment's start are kept. The codes that grow the largest table take fewer.
 const HEAD_LEN: usize = 128 << 10;
 const LONGEST_GROUP: usize = 16;
 
@@ -75,7 +76,8 @@ impl SegmentSplitter {
 
     fn cut(&mut self, region: &[u8], clears: &WideClears, next: Next) -> Job {
         let (start, mut carry) = (self.next.clone(), mem::take(&mut self.carry));
-        // The group that has begun is completed, so that each part can be searched alone.
+        // A group that the region has cut is completed first, so that each part can be searched
+        // alone.
         let first = region.len().min(self.scanner.group_len() - (carry.len() - self.scanned));
         carry.extend(&region[..first]);
         let parts = [&carry[..], &region[first..]];

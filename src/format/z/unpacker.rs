@@ -12,8 +12,8 @@ use crate::cpu;
 use crate::error::{Damage, Error, Result, Warning};
 use crate::io::Input;
 
-/// How much of a `-b9` stream decides its dialect: the 288 bytes that fill the table, and some 250
-/// codes more, each of which has an even chance to betray a wrong guess.
+/// How many bytes of a `-b9` stream decide its dialect. The first 288 fill the table. Each of about
+/// 250 more codes has an even chance to expose a wrong guess.
 const DIALECT_SAMPLE: usize = 600;
 pub const HEADER_LEN: usize = 3;
 

@@ -16,10 +16,11 @@ use crate::format::gzip::MemberStart;
 use crate::format::zlib;
 use crate::pipeline::{job_len, lock};
 
-/// The data is thought of in spans, and the first block of each gets a point. At this size the index
-/// is about a hundredth of the file, and any byte is a few milliseconds away.
+/// The least distance between points, in bytes of data. The first block of each such span gets a
+/// point. At this size the index is about a hundredth of the file, and any byte is a few
+/// milliseconds away.
 const SHORTEST_SPAN: u64 = job_len(4 << 20) as u64;
-/// Spans double until there are no more, which bounds the memory.
+/// The most spans. Beyond that their size doubles, which bounds the memory.
 const MAX_SPANS: u64 = 4096;
 const _: () = assert!(MAX_SPANS <= MAX_SEGMENTS as u64);
 
@@ -41,7 +42,7 @@ pub struct Indexed<'a> {
     pub is_unfinished: bool,
 }
 
-/// What it makes does not depend on the order in which it is told of blocks.
+/// Builds an index. The result does not depend on the order in which blocks are reported.
 #[derive(Debug, Default)]
 pub struct IndexBuilder(Mutex<State>);
 
@@ -54,7 +55,7 @@ struct State {
     doublings: u32,
     /// How far the lines are counted.
     counted: LineMark,
-    /// Of the segments of an earlier index, by their compressed bytes.
+    /// The checksums of the segments in an earlier index, by their range of compressed bytes.
     known_checksums: HashMap<Range<u64>, u32>,
 }
 

@@ -32,8 +32,9 @@ impl Members {
         [places.len() as u64].into_iter().chain(pairs).flat_map(u64::to_le_bytes).collect()
     }
 
-    /// The last listed member that starts at `plain_offset` or before. `None` unless the `file` leads
-    /// to it from the one before, and likewise to the second and to the last.
+    /// The last listed member that starts at `plain_offset` or before. It is checked against the
+    /// `file`, and so are the second and the last member: the member before each must lead to it.
+    /// `None` if one does not.
     pub fn find(&self, file: &File, file_len: u64, plain_offset: u64) -> Option<MemberStart> {
         let found = self.0.partition_point(|place| place.plain_offset <= plain_offset) - 1;
         let follows = |number: usize| {

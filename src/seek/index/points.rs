@@ -27,7 +27,7 @@ const LINE_FEED: [u8; 4] = [0; 4];
 pub(super) struct Point<W> {
     pub bit: u64,
     pub plain_offset: u64,
-    /// How many come before it in the data, if the index numbers the lines.
+    /// How many newlines come before it in the data, if the index numbers the lines.
     pub newlines: u64,
     pub window: W,
 }

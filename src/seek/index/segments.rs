@@ -18,7 +18,7 @@ use crate::pipeline::{Emitter, Pipeline, Threads, job_len};
 use crate::seek::landings::{Answer, CompressedFile, Fault};
 
 const PIECE_LEN: usize = job_len(128 << 10);
-/// If more than this would be held back, the first segment is decoded twice instead.
+/// The most bytes of the first segment that are held back. A longer one is decoded twice instead.
 const MAX_HELD: u64 = job_len(12 << 20) as u64;
 
 /// How far decoding by the index has come.

@@ -10,14 +10,16 @@ use crate::error::{Error, Result, Warning};
 use crate::format::shared::rescue::add_warning;
 use crate::io::{Flow, GapCount};
 
-/// So many new bytes are searched at a time.
+/// How many new bytes are searched for a header at a time.
 const STRIDE: u64 = 4 << 10;
 
 pub struct Search {
     start: u64,
-    /// The entry before an invalid header. If bytes were inserted or removed, it is the damaged one.
+    /// The entry before an invalid header. If bytes were inserted or removed, the damage is in that
+    /// entry.
     suspect: Option<Range<u64>>,
-    /// Whether it has met only zeros, which are the ordinary end of an archive if nothing follows.
+    /// Whether the search has met only zeros. They are the ordinary end of an archive if nothing
+    /// follows.
     may_be_end: bool,
 }
 
@@ -43,7 +45,7 @@ impl<V: Visitor> Reader<V> {
         self.state = State::Searching(Search { start, suspect, may_be_end });
     }
 
-    /// What comes before the header still goes to a file that the damage has hit.
+    /// Looks for a header. The bytes before it still go to the file that the damage has hit.
     pub(super) fn search(&mut self, bytes: &mut &[u8]) -> Result<()> {
         let (fresh, carried) = (&bytes[..bytes.len().min(STRIDE as usize)], self.gathered.len());
         self.gathered.extend_from_slice(fresh);

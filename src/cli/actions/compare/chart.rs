@@ -30,7 +30,7 @@ impl Rectangle {
             && (self.centre.1 - other.centre.1).abs() <= (self.size.1 - other.size.1) / 2.0
     }
 
-    /// The point of it that is closest to `point`.
+    /// The point of the rectangle that is closest to `point`.
     fn nearest(self, point: Point) -> Point {
         let clamp = |value: f64, centre: f64, size: f64| {
             value.clamp(centre - size / 2.0, centre + size / 2.0)
@@ -88,7 +88,7 @@ fn round_numbers(powers: Range<i32>) -> impl Iterator<Item = f64> {
 
 struct Axes {
     height: f64,
-    /// As logarithms.
+    /// The least and the greatest speed, as logarithms.
     speeds: (f64, f64),
     sizes: (f64, f64),
 }

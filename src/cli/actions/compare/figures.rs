@@ -15,7 +15,7 @@ pub struct Figures {
     pub compress_speed: f64,
     pub decompress_speed: f64,
     pub memory: usize,
-    /// No other is both smaller and faster to compress.
+    /// Whether no other method is both smaller and faster to compress.
     pub is_unbeaten: bool,
 }
 
@@ -46,13 +46,13 @@ impl Figures {
 #[derive(Default)]
 pub struct Comparison {
     pub files: Vec<String>,
-    /// How much was tried.
+    /// How many bytes were tried.
     pub bytes: u64,
     /// A line for each input that was not tried whole.
     pub samples: Vec<String>,
     entropy_bits: f64,
     threads: usize,
-    /// From the smallest.
+    /// Sorted by size, the smallest first.
     pub rows: Vec<Figures>,
 }
 

@@ -25,7 +25,7 @@ use crate::cli::system::stdio::{self, DataFile};
 use figures::Comparison;
 use trial::Sweep;
 
-/// Of a larger file, so many slices of this size are taken.
+/// A larger file is sampled in this many slices. More slices give truer figures, and take longer.
 const SLICES: u64 = 8;
 const SLICE_LEN: u64 = 1 << 20;
 
@@ -96,7 +96,7 @@ fn sample(source: &Source) -> Outcome<(Vec<u8>, Option<u64>)> {
     if source.metadata.is_file() && len > limit {
         let mut data = vec![0; limit as usize];
         for (index, slice) in (0..).zip(data.chunks_mut(SLICE_LEN as usize)) {
-            // On a page boundary, so that records and words stay aligned.
+            // Slices start on a page boundary, so that records and words stay aligned.
             source
                 .file
                 .read_exact_at(slice, (len - SLICE_LEN) / (SLICES - 1) * index / 4096 * 4096)?;

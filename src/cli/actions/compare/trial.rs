@@ -22,8 +22,8 @@ const USUAL_METHODS: [Method; 10] = [
     Method::Auto,
 ];
 
-/// A quick call is repeated, and its best time counts, until it has taken this long or run so
-/// often.
+/// A quick call is repeated until it has taken this long in all, or has run a set number of times.
+/// Its best time counts.
 const ENOUGH_TIME: Duration = Duration::from_millis(50);
 const ENOUGH_RUNS: usize = 3;
 
@@ -115,7 +115,7 @@ impl Trial {
     }
 
     pub fn run(&mut self, data: &[u8]) -> Result<()> {
-        // Made beforehand, so that they do not count as working memory.
+        // The buffers are allocated beforehand, so that they do not count as working memory.
         let (mut packed, mut restored) = (vec![1; 2 * data.len() + 4096], vec![1; data.len()]);
         let (mut compress_time, mut decompress_time) = (Duration::ZERO, Duration::ZERO);
         let (result, memory) = peak_of(|| {

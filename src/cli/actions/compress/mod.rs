@@ -136,7 +136,8 @@ fn check_worthwhile(plan: &Plan, source: &Source, summary: &Summary) -> Outcome 
     Ok(())
 }
 
-/// People name a single compressed file to unpack it, as they would double-click it.
+/// People name a single compressed file in order to unpack it, as they would double-click it. This
+/// tells them about `-d`.
 fn hint_at_decompression(task: &mut Task) {
     let (plan, source) = (task.plan, task.source);
     if plan.personality.tool.advises
@@ -148,7 +149,7 @@ fn hint_at_decompression(task: &mut Task) {
     }
 }
 
-/// In gzip's words, which logrotate passes on: the lines that a log has gained may be lost.
+/// Warns in gzip's words, which logrotate passes on: the lines that a log has gained may be lost.
 fn note_size_change(task: &mut Task) {
     let Source { file, metadata, .. } = task.source;
     if metadata.is_file() && file.metadata().is_ok_and(|now| now.len() != metadata.len()) {

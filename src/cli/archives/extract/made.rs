@@ -11,9 +11,9 @@ pub struct PathKey([u64; 2]);
 
 #[derive(Clone, Copy)]
 pub enum Made {
-    /// With the number of its entry. It may still be waiting for a writer.
+    /// A file, with the number of its entry. It may still be waiting for a writer.
     File(u64),
-    /// A link that is made at the end, with its place among those.
+    /// A link that is made at the end, with its index among the deferred links.
     Deferred(usize),
 }
 

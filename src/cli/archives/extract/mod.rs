@@ -40,17 +40,17 @@ pub struct Extractor<'scope, 'a> {
     writers: Writers<'scope, 'a>,
     shares: ThreadShares,
     made: Register,
-    /// Of the current entry. The files of those before `settled` are written.
+    /// The number of the current entry. The files of all entries before `settled` are written.
     number: u64,
     settled: u64,
     current: Option<Current<'a>>,
-    /// One that a later entry has replaced is `None`.
+    /// The links that are made at the end. One that a later entry has replaced is `None`.
     deferred: Vec<Option<Deferred>>,
     directories: Vec<(PathBuf, Attributes<'static>)>,
     /// Each with the number of its entry.
     journals: Vec<(u64, Journal)>,
     has_dropped_root: bool,
-    /// Why it has stopped the reader.
+    /// The error with which the extractor has stopped the reader.
     failure: Option<Stop>,
 }
 
@@ -129,7 +129,7 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
         if entry.relative_name() != entry.name && !mem::replace(&mut self.has_dropped_root, true) {
             journal.inform(self.archive, "a leading slash or drive letter is dropped from names");
         }
-        // Only at the end of a pipe will it show whether the pattern has matched anything.
+        // In a pipe, only the end shows whether the pattern has matched anything.
         let is_in_doubt = self.plan.force
             && entry.kind != EntryKind::Directory
             && self.plan.selection.nearly_excludes(&entry.name);
@@ -283,7 +283,7 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
 #[derive(Clone, Copy)]
 enum Progress {
     Done,
-    /// Its data or its turn is still to come.
+    /// The entry's data is still to come, or the entry is made later.
     Pending,
 }
 

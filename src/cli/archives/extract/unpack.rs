@@ -26,10 +26,11 @@ use crate::cli::report::outcome::{Outcome, Stop, system_words};
 use crate::cli::report::text::printable;
 use crate::cli::system::anchored::AnchoredPath;
 
-/// A directory is filled before it gets its own mode.
+/// The owner's rights, which a directory keeps until it is filled.
 const OWNER_MAY_ALL: u32 = 0o700;
 
-/// Its paths are relative to the target, and have only plain parts.
+/// Makes files, links and directories. The paths that it takes are relative to the target, and have
+/// no `.` or `..`.
 pub struct Unpacker<'a> {
     plan: &'a Plan,
     archive: &'a Source,
@@ -60,19 +61,19 @@ impl<'a> Unpacker<'a> {
         if path.parent().is_some_and(|parent| self.root.has_made(parent)) && !self.plan.force {
             return Ok(Target::known(self.plan, place, Existing::Keep));
         }
-        // The claim checks this too, but has no words for an archive.
+        // `Target::claim` checks this too, but its message does not speak of an archive.
         let is_archive =
             self.plan.force && place.status().is_ok_and(|old| self.archive.has_status(&old));
         Stop::fail_if(is_archive, "would replace the archive; skipped")?;
         Target::claim(self.plan, place, Asking::Never, Some(self.archive))
     }
 
-    /// Likewise, for a file that takes the place of one from an earlier entry.
+    /// Like [`Self::claim`], for a file that replaces the file of an earlier entry.
     pub fn reclaim(&self, path: &Path) -> Outcome<Target<'a>> {
         Ok(Target::known(self.plan, self.root.place(path)?, Existing::Overwrite))
     }
 
-    /// Only for the file of an earlier entry.
+    /// Removes the file of an earlier entry.
     pub fn remove(&self, path: &Path) -> Outcome {
         let place = self.root.place(path)?;
         Ok(place.remove().with_context(|| cannot_write(&place.path))?)
@@ -141,8 +142,9 @@ impl<'a> Unpacker<'a> {
         }
     }
 
-    /// Last, and from the deepest up, since filling a directory changes its time and needs its
-    /// mode. Those that were there before are not the archive's to change.
+    /// Gives the directories that we have made their modes and times. That comes last, and goes
+    /// from the deepest up, since filling a directory changes its time and needs the right to
+    /// write.
     pub fn finish_directories(
         &self,
         mut directories: Vec<(PathBuf, Attributes)>,

@@ -20,9 +20,11 @@ use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
 
-/// A longer file is written as it is decoded.
+/// The largest file, in bytes, that is handed to a writer thread. A longer one is written as it is
+/// decoded, and so is not held in memory.
 pub const SMALL_FILE: u64 = 256 << 10;
-/// A batch is full at so many bytes, or so many files.
+/// A batch is full at this many bytes, or at `BATCH_FILES` files. Larger batches mean fewer
+/// hand-overs, and more memory.
 const BATCH_LEN: u64 = 256 << 10;
 const BATCH_FILES: usize = 32;
 /// What a thread may need to decode a ZIP entry, in MiB.

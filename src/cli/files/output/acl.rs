@@ -1,6 +1,6 @@
 //! Who may do what with a file: a POSIX ACL, of which a mode is the simplest case.
 
-/// The extended attribute in which Linux keeps it.
+/// The extended attribute in which Linux keeps an ACL.
 pub const NAME: &[u8] = b"system.posix_acl_access";
 const VERSION: [u8; 4] = [2, 0, 0, 0];
 
@@ -45,7 +45,8 @@ impl Acl {
         all_of(tags) & if is_masked { all_of(MASK) } else { 7 }
     }
 
-    /// For a file of another group: nobody may gain by joining that, or by leaving the old one.
+    /// Adapts the ACL to a file of another group. Nobody may gain a right by being in the new
+    /// group, or by no longer being in the old one.
     pub fn change_group(&mut self) {
         let (for_group, for_others) =
             (self.least_of(GROUP | NAMED_GROUP | OTHERS), self.least_of(GROUP | OTHERS));
@@ -58,8 +59,8 @@ impl Acl {
         }
     }
 
-    /// The widest mode that gives nobody more. Without their entries, named users fall to the
-    /// group or the others, and named groups to the others.
+    /// The widest mode that gives nobody more rights than the ACL does. Without the ACL, named
+    /// users count as the group or as others, and named groups count as others.
     pub fn safe_mode(&self) -> u32 {
         let classes = [OWNER, GROUP | NAMED_USER, OTHERS | NAMED_USER | NAMED_GROUP];
         classes.into_iter().fold(0, |mode, tags| mode << 3 | u32::from(self.least_of(tags)))

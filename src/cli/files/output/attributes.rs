@@ -18,9 +18,9 @@ use crate::cli::report::text::{printable, printable_bytes};
 const SET_GROUP_ID: u32 = 0o2000;
 const SET_IDS: u32 = 0o6000;
 const STICKY: u32 = 0o1000;
-/// These vouch for the content, which is no longer the same.
+/// These attributes sign the content. They are not copied, since the content changes.
 const SIGNATURES: [&[u8]; 2] = [b"security.ima", b"security.evm"];
-/// A change of owner takes this away.
+/// A change of owner removes this attribute.
 const CAPABILITIES: &[u8] = b"security.capability";
 
 #[derive(Clone, Copy)]
@@ -55,12 +55,13 @@ pub struct Restored {
 /// An attribute that the output has not got.
 pub struct Shortfall {
     message: String,
-    /// Whether the system would allow it, so that the original is worth keeping for it.
+    /// Whether the system would allow the attribute. If so, the original is kept, since only it has
+    /// the attribute.
     pub is_avoidable: bool,
 }
 
 impl Shortfall {
-    /// One line for each file, however much it lacks.
+    /// Gives one line for the file, however many attributes it lacks.
     pub fn report(all: &[Self], path: &Path, journal: &mut Journal) {
         if !all.is_empty() {
             let messages: Vec<_> = all.iter().map(|shortfall| &*shortfall.message).collect();
@@ -82,7 +83,8 @@ impl Attributes<'_> {
         }
     }
 
-    /// Gives a file or a directory of our making as much as it takes.
+    /// Sets as many of the attributes as the system allows, on a file or a directory that we have
+    /// made.
     pub fn give_to(&self, file: &File) -> io::Result<Vec<Shortfall>> {
         let time = |seconds: i64| FileTime::from_unix_time(seconds, 0);
         let mut output = Output { file, made: file.metadata()?, shortfalls: Vec::new() };
@@ -110,7 +112,7 @@ impl Attributes<'_> {
 
 struct Output<'a> {
     file: &'a File,
-    /// As the file was created.
+    /// The metadata that the file had when it was created.
     made: Metadata,
     shortfalls: Vec<Shortfall>,
 }
@@ -138,7 +140,7 @@ impl Output<'_> {
         }
     }
 
-    /// Only root may give a file away, so for others a refusal is the rule, and no news.
+    /// Only root may give a file away, so for other users a refusal is not reported.
     fn set_owner(&mut self, what: &str, user: Option<u32>, group: Option<u32>) -> bool {
         let result = fchown(self.file, user, group);
         let is_set = result.is_ok();
@@ -161,7 +163,7 @@ impl Output<'_> {
         self.set_mode(mode);
     }
 
-    /// The owner comes last, since the rest is for the owner to set.
+    /// The owner is set last here, since only the owner may set the other attributes.
     fn copy_from(&mut self, Source { file: original, metadata, .. }: &Source) {
         let list = xattr::list(original)
             .inspect_err(|&error| self.note_uncopied("the extended attributes", error));
@@ -203,14 +205,15 @@ impl Output<'_> {
     fn set_rights(&mut self, rights: &Acl, original_mode: u32) {
         let sticky = original_mode & STICKY;
         if rights.is_extended() {
-            // An ACL sets the other bits of the mode, so this one goes first.
+            // Setting an ACL also sets the permission bits, so the other bits of the mode go first.
             self.set_mode(self.made.mode() & 0o777 | sticky);
             match xattr::set(self.file, acl::NAME, &rights.to_bytes()) {
                 Ok(()) => return,
                 Err(error) => self.note_uncopied("the ACL", error),
             }
         }
-        // The group's bits would switch on the entries that the directory has handed down.
+        // Setting the group's bits would switch on the ACL entries that the file has inherited from
+        // its directory.
         let has_inherited = xattr::get(self.file, acl::NAME).is_ok_and(|acl| !acl.is_empty());
         let removal = if has_inherited { xattr::remove(self.file, acl::NAME) } else { Ok(()) };
         self.set_mode(rights.safe_mode() & removal.map_or(0o707, |()| 0o777) | sticky);

@@ -8,7 +8,7 @@ use std::io;
 
 use crate::cli::system::anchored::AnchoredPath;
 
-/// Makes one that can be read too, in the directory of `target`.
+/// Makes a nameless file for reading and writing, in the directory of `target`.
 #[cfg(target_os = "linux")]
 pub fn create(target: &AnchoredPath, mode: u32) -> io::Result<File> {
     use rustix::fs::{Mode, OFlags, openat};
@@ -18,14 +18,14 @@ pub fn create(target: &AnchoredPath, mode: u32) -> io::Result<File> {
     Ok(openat(base, directory, flags, Mode::from_raw_mode(mode))?.into())
 }
 
-/// Never overwrites.
+/// Gives the file a name. It never overwrites.
 #[cfg(target_os = "linux")]
 pub fn link(file: &File, target: &AnchoredPath) -> io::Result<()> {
     use rustix::fs::{AtFlags, CWD, linkat};
     use std::os::fd::AsRawFd;
     let (base, name) = target.at();
     Ok(match linkat(file, c"", base, name, AtFlags::EMPTY_PATH) {
-        // Before Linux 6.10, that is for root alone.
+        // Before Linux 6.10, only root may link a file by its descriptor.
         Err(rustix::io::Errno::NOENT) => {
             let path = format!("/proc/self/fd/{}", file.as_raw_fd());
             linkat(CWD, path, base, name, AtFlags::SYMLINK_FOLLOW)

@@ -43,13 +43,14 @@ fn link(file: &AnchoredPath, target: &AnchoredPath) -> io::Result<()> {
     Ok(())
 }
 
-/// Of a link, a watcher hears no move and no write, unless the name is closed after writing.
+/// Opens and closes the file for writing. A program that watches the directory would otherwise see
+/// neither a move nor a write for a new link.
 pub fn announce(target: &AnchoredPath) {
     let _ = target.open(OFlags::WRONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK, 0);
 }
 
 fn reserve_and_rename(file: &AnchoredPath, target: &AnchoredPath) -> io::Result<()> {
-    // Not opened for writing, so that a watcher does not take it for the finished file.
+    // The file is not opened for writing, so that a watcher does not take it for the finished file.
     let flags = OFlags::RDONLY | OFlags::CREATE | OFlags::EXCL;
     drop(target.open(flags, 0o600)?);
     file.rename(target).inspect_err(|_| _ = target.remove())

@@ -8,21 +8,25 @@ use std::os::unix::fs::FileExt;
 
 use crate::cli::plan::Plan;
 
-/// Zeros are looked for at the starts of such blocks.
+/// Zeros are looked for only at multiples of this many bytes.
 const BLOCK_LEN: u64 = 4096;
-/// A shorter hole costs more in system calls and extents than it saves.
+/// The shortest run of zeros, in bytes, that becomes a hole. A shorter one costs more in system
+/// calls and extents than it saves.
 const MIN_HOLE: u64 = 32 << 10;
 
-/// The system caches a file in large pieces, and much faster, if writes end on multiples of this.
+/// Writes end on multiples of this many bytes. The system then caches the file in large pieces,
+/// which is much faster.
 const ALIGNMENT: u64 = 64 << 10;
-/// Up to here, that gains less than the memory for a tail costs.
+/// Files of up to this many bytes are not aligned, since the buffer for that costs more than it
+/// gains.
 const SMALL_FILE: u64 = 512 << 10;
 
 /// Writes a new file. It is whole only after a flush.
 pub struct Sparse<F> {
     file: F,
     leaves_holes: bool,
-    /// The size of the data so far, whose `tail` is not written yet, and the zeros held back after it.
+    /// The size of the data so far. It includes the `tail` that is not written yet, but not the
+    /// zeros that are held back after that.
     len: u64,
     tail: Vec<u8>,
     held: u64,
@@ -53,7 +57,7 @@ impl<F: Borrow<File>> Sparse<F> {
                     self.file.borrow().seek(SeekFrom::Start(self.len))?;
                     return self.append(&data[1..]);
                 }
-                // Zeros would fill the disk before they met the same limit.
+                // Writing the zeros instead would fill the disk, and then meet the same limit.
                 Err(error) if error.kind() == ErrorKind::FileTooLarge => return Err(error),
                 Err(_) => self.leaves_holes = false,
             }
@@ -100,7 +104,7 @@ impl<F: Borrow<File>> Sparse<F> {
         Ok(())
     }
 
-    /// Where in `bytes` the first zeros start that are a hole, or may become one.
+    /// The index of the first zeros in `bytes` that are a hole, or may become one.
     fn data_len(&self, bytes: &[u8]) -> usize {
         let mut start = ((self.len + self.held).wrapping_neg() % BLOCK_LEN) as usize;
         while start < bytes.len() {

@@ -26,7 +26,7 @@ use rzcompress::internal::Job;
 pub enum Existing {
     Keep,
     Overwrite,
-    /// It is the input, so its data must be in some file at every moment.
+    /// The existing file is the input, so its data must be in some file at every moment.
     Supersede,
 }
 
@@ -78,7 +78,7 @@ impl Staged {
         }
     }
 
-    /// For a commit that keeps what exists, and does not sync.
+    /// A file without a name. Its commit can neither overwrite nor sync.
     pub(super) fn nameless(target: &AnchoredPath, mode: u32) -> io::Result<Self> {
         Ok(Self { file: nameless::create(target, mode)?, name: None })
     }
@@ -96,7 +96,7 @@ impl Staged {
         }
     }
 
-    /// Names the file `target`, and returns what it has not got of the `attributes`.
+    /// Names the file `target`, and returns the `attributes` that could not be set.
     pub(super) fn commit(
         self,
         target: &AnchoredPath,
@@ -124,7 +124,8 @@ impl Staged {
                 }
             }
             if existing == Existing::Supersede {
-                // From here on it may be the only copy, so nothing may clean it up or split the step.
+                // From here on the file may be the only copy, so no clean-up may remove it, and no
+                // signal may split the step.
                 name.keep();
                 remove_if_there(target).inspect_err(|_| _ = temporary.remove())?;
                 let moved = move_to_vacant(&temporary, target);

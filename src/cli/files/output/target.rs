@@ -19,7 +19,8 @@ use crate::cli::system::anchored::AnchoredPath;
 use crate::cli::system::paths::{Descriptor, link_chain};
 use crate::cli::system::{calls, stdio};
 
-/// From this size on, it matters little what a name costs.
+/// Only outputs of inputs below this many bytes are staged without a name. For larger ones, the
+/// rename does not matter.
 const SMALL_FILE: u64 = 64 << 10;
 const OWNER_WRITES: u32 = 0o200;
 
@@ -84,8 +85,9 @@ impl<'a> Target<'a> {
     ) -> Outcome<Self> {
         let place = place.into();
         let path = &place.path;
-        // Looking for a name that is not there waits for every thread that changes the directory.
-        // Should it have come since the listing, the commit does not overwrite it.
+        // Looking up a missing name waits for every thread that changes the directory, so the
+        // listing is asked instead. If the name has appeared since then, the commit does not
+        // overwrite it.
         let siblings = source.and_then(|source| source.siblings.as_ref());
         if !plan.overwrites && siblings.is_some_and(|siblings| siblings.lacks(path)) {
             return Ok(Self { plan, place, existing: Existing::Keep });
@@ -113,7 +115,8 @@ impl<'a> Target<'a> {
         Ok(Self { plan, place, existing })
     }
 
-    /// For a caller that knows what has the name. The commit still keeps a file that has come since.
+    /// For a caller that knows whether the name is taken. The commit still keeps a file that has
+    /// appeared since.
     pub fn known(plan: &'a Plan, place: AnchoredPath, existing: Existing) -> Self {
         Self { plan, place, existing }
     }
@@ -142,8 +145,9 @@ impl<'a> Target<'a> {
         Ok(Staged::beside(&self.place, mode).with_context(|| cannot_write(&self.place.path))?)
     }
 
-    /// Such a file cannot overwrite, and a mount may report a failed write only when it is closed,
-    /// after it has its name. To tell watchers of it, its owner must be free to write to it.
+    /// Whether a nameless file will do. It cannot overwrite, and a mount may report a failed write
+    /// only on closing, when the file has its name already. Its owner must also be able to write to
+    /// it, so that watchers can be told.
     fn suits_nameless(&self, attributes: &Attributes) -> bool {
         let Attributes::Copied { original, .. } = attributes else { return false };
         self.existing == Existing::Keep

@@ -14,7 +14,7 @@ mod calls {
     pub fn list(file: &File) -> Result<Vec<u8>> {
         match fetch(|buffer| flistxattr(file, buffer)) {
             Err(Errno::NOTSUP | Errno::NOSYS) => Ok(Vec::new()),
-            // That is how rclone says that it has none.
+            // rclone reports an I/O error where it has no extended attributes.
             Err(Errno::IO) if fstatfs(file).is_ok_and(|system| system.f_type as u32 == FUSE) => {
                 Ok(Vec::new())
             }

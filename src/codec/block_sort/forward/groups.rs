@@ -11,14 +11,16 @@ use super::keys::{self, KEY_SHIFT, Keyed};
 use super::lms::REPEATED;
 use crate::cpu::simd::prefetch_at;
 
-/// What is known of an LMS suffix: its rank, which is where its group starts, above the group's depth.
-/// That counts the further LMS suffixes up to which the members agree; it is 0 in a group of one.
+/// What is known of an LMS suffix. The high bits hold its rank, which is where its group starts.
+/// The low bits hold the group's depth: the number of further LMS suffixes up to which the members
+/// agree, or 0 in a group of one.
 #[derive(Clone, Copy, Default)]
 struct Standing<const INDEX_BITS: u32>(u32);
 
 impl<const INDEX_BITS: u32> Standing<INDEX_BITS> {
     const DEPTH_BITS: u32 = u32::BITS - INDEX_BITS;
-    /// Greater depths keep only their first bits, as a float does, so that they can still double.
+    /// Depths below this are exact. Greater ones keep only their first bits, as a float does, so
+    /// that they can still double.
     const EXACT: u32 = 1 << (Self::DEPTH_BITS - 1);
     const DROPPED_BITS: u32 = f32::MANTISSA_DIGITS - 1 - (Self::DEPTH_BITS - 5);
     const FIRST_INEXACT: u32 = (Self::EXACT as f32).to_bits() >> Self::DROPPED_BITS;
@@ -51,7 +53,7 @@ impl<const INDEX_BITS: u32> Standing<INDEX_BITS> {
         packed
     }
 
-    /// Where there is work to do, or else 0.
+    /// The rank of the suffix's group if that must still be refined, or else 0.
     #[inline(always)]
     fn open_rank(self) -> usize {
         select_unpredictable(self.0 << INDEX_BITS == 0, 0, self.rank())
@@ -60,9 +62,9 @@ impl<const INDEX_BITS: u32> Standing<INDEX_BITS> {
 
 #[derive(Default)]
 pub struct Groups<const INDEX_BITS: u32> {
-    /// By rank.
+    /// The LMS suffixes, indexed by rank.
     members: Vec<u32>,
-    /// By LMS suffix.
+    /// The standings, indexed by LMS suffix.
     standings: Vec<Standing<INDEX_BITS>>,
     spare: Vec<Keyed>,
 }
@@ -82,7 +84,8 @@ impl<const INDEX_BITS: u32> Groups<INDEX_BITS> {
         self.standings.reserve_exact(count.saturating_sub(self.standings.len()));
     }
 
-    /// The LMS suffixes that come again stand for the end. No rotation is less, so they rank first.
+    /// The repeated LMS suffixes behind the last one mark the end. No rotation is less, so they
+    /// rank first.
     pub fn reset(&mut self, count: usize) {
         self.members.resize(count + REPEATED + 2, 0);
         self.standings.resize(count, Standing::default());
@@ -110,8 +113,9 @@ impl<const INDEX_BITS: u32> Groups<INDEX_BITS> {
         items.iter().for_each(|&item| prefetch_at(&self.standings, Self::index_of(item)));
     }
 
-    /// Refines until each LMS suffix is alone. Whenever that has moved `patience` members, all groups
-    /// are refined once, which doubles their least depth and so bounds the time.
+    /// Refines until each LMS suffix is alone in its group. After every `move_budget` moved
+    /// members, all groups are refined once. That doubles their least depth, and so bounds the
+    /// time.
     #[inline(always)]
     pub fn settle(&mut self, patience: usize, scratch: &mut [Keyed]) {
         let mut moved = 0;

@@ -11,7 +11,8 @@ use super::text::Text;
 use crate::codec::block_sort::counts_to_starts;
 use crate::cpu::simd::prefetch_at;
 
-/// A rotation: where it starts, above its last byte, which is the bucket of its predecessor.
+/// A rotation. The high bits say where it starts. The low byte is its last byte, which is the
+/// bucket of its predecessor.
 pub type Row = u32;
 
 #[inline(always)]
@@ -29,7 +30,7 @@ fn predecessor(row: Row, text: Text) -> Row {
     (row & !0xFF).wrapping_sub(1 << 8) | Row::from(text.behind(2)[position_of(row)])
 }
 
-/// So many rows ahead, memory is asked for what they will need.
+/// How many rows ahead the text is prefetched. Fewer rows leave the loop waiting for memory.
 const AHEAD: usize = 32;
 
 /// A place in each bucket.
@@ -85,8 +86,8 @@ pub fn complete(
     go_down(text, &buckets, heads, rows, column)
 }
 
-/// Places the predecessor of `row`. One that rises belongs to a bucket already passed, and is
-/// parked there behind the falling ones, which saves a branch.
+/// Places the predecessor of `row`. A rising predecessor belongs to a bucket that the pass has
+/// left. It is parked there behind the falling ones, which saves a branch.
 #[inline(always)]
 fn place_upwards(row: Row, coming: Option<Row>, text: Text, rows: &mut [Row], heads: &mut Cursors) {
     prefetch_at(text.behind(2), position_of(coming.unwrap_or(0)));

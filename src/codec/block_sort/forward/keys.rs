@@ -6,7 +6,7 @@ use crate::codec::block_sort::counts_to_starts;
 pub type Keyed = u64;
 pub const KEY_SHIFT: u32 = 24;
 
-/// Bounds the spare memory.
+/// The most items that a radix sort takes. That bounds its spare memory.
 const RADIX_LIMIT: usize = 1 << 16;
 
 /// Sorts by key. Only the top `KEY_BYTES` of the keys may decide; no two numbers are equal.
@@ -25,14 +25,15 @@ pub fn sort<const KEY_BYTES: usize>(items: &mut [Keyed], spare: &mut Vec<Keyed>)
     }
 }
 
-/// Partitioning is then done at once, while a radix sort keeps waiting for one counter.
+/// Whether most keys are equal. Partitioning then ends at once, while a radix sort keeps waiting
+/// for one counter.
 #[inline(always)]
 fn is_mostly_one_key(items: &[Keyed]) -> bool {
     let key = |eighth: usize| items[eighth * items.len() / 8] >> KEY_SHIFT;
     (1..8).filter(|&eighth| key(eighth) == key(4)).count() > 4
 }
 
-/// An item's place is the number of lesser ones. Nothing here is a branch to guess.
+/// Sorts a few items without a branch: an item's place is the number of lesser ones.
 #[inline(always)]
 fn by_counting<const LANES: usize>(items: &mut [Keyed]) {
     let (mut lanes, mut places) = ([0; LANES], [0; LANES]);

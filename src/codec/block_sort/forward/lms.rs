@@ -17,7 +17,8 @@ use std::array;
 use super::text::Text;
 use crate::cpu::simd::{bytes_at, equal_mask, run_len};
 
-/// Where it starts, above the length of its first run, which stops at 255.
+/// An LMS suffix. The high bits say where it starts. The low byte is the length of its first run,
+/// up to 255.
 #[derive(Clone, Copy)]
 pub struct LmsSuffix(u32);
 
@@ -42,14 +43,15 @@ impl LmsSuffix {
         }
     }
 
-    /// Likewise; but for a long run, only a place before that.
+    /// Like [`Self::end`], but for a run of 255 bytes or more it gives an earlier place.
     #[inline(always)]
     pub fn least_end(self) -> usize {
         self.start() + usize::from(self.0 as u8)
     }
 }
 
-/// So many of the first LMS suffixes come again after the last, one turn of the circle further.
+/// How many of the first LMS suffixes are listed again after the last, one turn of the circle
+/// further.
 pub const REPEATED: usize = 2;
 
 /// Lists the LMS suffixes. The text begins with one.
@@ -59,7 +61,7 @@ pub fn find(text: Text, suffixes: &mut Vec<LmsSuffix>) {
     let (mut is_falling, mut start) = (true, 0);
     for base in (0..text.len).step_by(64) {
         let (level, falls) = slopes(&bytes_at(text.from(base), 0));
-        // A fall reaches across level ground as a carry does across ones.
+        // A fall spreads across equal bytes as a carry spreads across ones.
         let sum;
         (sum, is_falling) = falls.carrying_add(falls | level, is_falling);
         let mut lasts = (sum ^ level) & !(falls | level);
@@ -76,7 +78,7 @@ pub fn find(text: Text, suffixes: &mut Vec<LmsSuffix>) {
         start = after(falls, start);
     }
     suffixes.truncate(suffixes.partition_point(|suffix| suffix.start() < text.len));
-    // Of the second, all that matters is whether it is near.
+    // Of the second repeated suffix, it only matters whether it is near.
     for index in 0..REPEATED {
         suffixes.push(LmsSuffix(suffixes[index].0.saturating_add((text.len as u32) << 8)));
     }

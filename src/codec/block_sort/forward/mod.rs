@@ -29,17 +29,19 @@ use lms::{LmsSuffix, REPEATED};
 use prefixes::Buckets;
 use text::Text;
 
-/// Periodic text, the hardest, moves each LMS suffix some 20 times.
+/// How often each LMS suffix may be moved before all groups are refined at once. Periodic text, the
+/// hardest case, needs about 20.
 const MOVES_PER_SUFFIX: usize = 24;
 
-/// `INDEX_BITS`, 23 at most, number the LMS suffixes. Fewer leave more bits for what speeds it up.
+/// Sorts blocks. `INDEX_BITS`, at most 23, number the LMS suffixes. Fewer of them leave more bits
+/// for the depths, which speed the sort up.
 #[derive(Default)]
 pub struct Sorter<const INDEX_BITS: u32> {
     bytes: Vec<u8>,
     suffixes: Vec<LmsSuffix>,
     buckets: Buckets<INDEX_BITS>,
     groups: Groups<INDEX_BITS>,
-    /// Four bytes for each of the block's, which every step uses in its own way.
+    /// Four bytes for each byte of the block. Every step uses them in its own way.
     scratch: Vec<Keyed>,
 }
 

@@ -17,8 +17,8 @@ pub struct Buckets<const INDEX_BITS: u32> {
 }
 
 impl<const INDEX_BITS: u32> Buckets<INDEX_BITS> {
-    /// Between an item's key and its index: how many more LMS suffixes show in the sorted bytes, as far
-    /// as there is room to say.
+    /// The field between an item's key and its index. It says how many more LMS suffixes start
+    /// within the sorted bytes, as far as that number fits.
     #[inline(always)]
     fn depth_of(item: Keyed) -> u32 {
         ((item % (1 << KEY_SHIFT)) >> INDEX_BITS) as u32
@@ -84,7 +84,7 @@ impl<const INDEX_BITS: u32> Buckets<INDEX_BITS> {
     }
 }
 
-/// For equal keys that end before the next LMS suffix shows. Sorts them, and gives them new keys.
+/// Sorts items with equal keys that do not reach their next LMS suffix, and gives them new keys.
 #[inline(always)]
 fn sort_to_next_suffix<const INDEX_BITS: u32>(
     items: &mut [Keyed],

@@ -2,7 +2,7 @@
 
 use crate::cpu::simd::{bytes_at, equal_mask, run_len};
 
-/// So many bytes can be read before the start, and after the end.
+/// How many bytes can be read before the start, and after the end.
 const LEAD: usize = 2;
 const TRAIL: usize = 80;
 
@@ -16,8 +16,8 @@ pub struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
-    /// There is none if all bytes of `block` are equal. `scratch` has room for it twice, and 16
-    /// bytes.
+    /// `None` if all bytes of `block` are equal. `scratch` must have room for the block twice, and
+    /// 16 bytes more.
     #[inline(always)]
     pub fn least_rotation(
         block: &[u8],
@@ -59,8 +59,9 @@ impl<'a> Text<'a> {
     }
 }
 
-/// Of two candidates that agree for a while, the greater is out, and so is every start within that
-/// stretch. `repeated` is the block of `len` bytes, twice, and any 16 more.
+/// Where the least rotation starts. If two candidates agree for a stretch, the greater one is ruled
+/// out, and so is every start within that stretch. `repeated` is the block of `len` bytes twice,
+/// and any 16 bytes more.
 #[inline(always)]
 fn least_start(repeated: &[u8], len: usize) -> usize {
     let least = [repeated[..len].iter().copied().min().unwrap_or(0); 16];

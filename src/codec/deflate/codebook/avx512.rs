@@ -149,7 +149,8 @@ fn pack(fields: __m512i, widths: __m512i, burst: &mut Burst<Lsb>) {
     let fields = _mm512_sllv_epi64(fields, shifts);
     let whole_bits = _mm512_and_si512(_mm512_add_epi64(shifts, widths), _mm512_set1_epi64(!7));
 
-    // A lane that fills no byte hands on what it was handed. Four pairs always fill one.
+    // A lane that fills no byte passes its incoming bits on to the next lane. Four pairs always
+    // fill a byte.
     let (mut rests, passes) =
         (_mm512_srlv_epi64(fields, whole_bits), _mm512_cmpeq_epi64_mask(whole_bits, zero));
     rests = _mm512_mask_or_epi64(rests, passes, rests, _mm512_alignr_epi64::<7>(rests, zero));

@@ -63,9 +63,9 @@ impl Codebook {
 
     /// Writes `tokens`, which take `max_bits` at most.
     pub fn write(&self, tokens: &[Token], max_bits: usize, writer: &mut BitWriter<Lsb>) {
-        // A few tokens are written sooner than the widest writer has made its tables.
+        // For a few tokens, the AVX-512 writer would spend more time on its tables than it saves.
         let widest = if tokens.len() < 512 { InstructionSet::Avx2 } else { InstructionSet::Avx512 };
-        // SAFETY: the CPU has every set up to its best.
+        // SAFETY: the CPU has every instruction set up to its best one.
         unsafe { self.write_with(widest.min(InstructionSet::best()), tokens, max_bits, writer) }
     }
 
@@ -80,10 +80,10 @@ impl Codebook {
     ) {
         match set {
             #[cfg(target_arch = "x86_64")]
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller promises that the CPU has this set.
             InstructionSet::Avx512 => unsafe { avx512::write(self, tokens, max_bits, writer) },
             #[cfg(target_arch = "x86_64")]
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller promises that the CPU has this set.
             InstructionSet::Avx2 => unsafe { avx2::write(self, tokens, max_bits, writer) },
             _ => writer.burst(max_bits, |burst| self.write_plainly(tokens, burst)),
         }
@@ -154,7 +154,7 @@ mod tests {
             expected.align();
             for set in [InstructionSet::Portable, InstructionSet::Avx2, InstructionSet::Avx512] {
                 let (set, mut writer) = (set.min(InstructionSet::best()), start.clone());
-                // SAFETY: the CPU has every set up to its best.
+                // SAFETY: the CPU has every instruction set up to its best one.
                 unsafe { book.write_with(set, &tokens, bit_len, &mut writer) };
                 assert_eq!(writer.bit_len(), bit_len);
                 writer.align();

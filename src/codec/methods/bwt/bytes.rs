@@ -15,16 +15,18 @@ type Rows = [Floats; 17];
 const HIGH: usize = 16;
 
 const SPEEDS: usize = 4;
-/// A new count weighs so much more than the one before. The light model has the first three.
+/// For each speed, how much more a new count weighs than the one before. The light model uses the
+/// first three speeds.
 const GROWTH: [[f32; SPEEDS]; 2] = [[1.25, 1.025, 1.001, 1.0], [1.4, 1.012, 1.0004, 1.08]];
-/// What every byte is granted, in new counts.
+/// For each speed, the count that every byte starts with, in units of a new count.
 const FLOORS: [f32; SPEEDS] = [0.05, 0.005, 0.01, 0.025];
 const FOLLOWER_FLOOR: f32 = 0.02;
 const FOLLOWER_RATES: [f32; 2] = [0.06, 0.04];
-/// For three speeds and the followers of the last byte; the fourth and those of the one before.
+/// The first weights of the inputs: three speeds and the followers of the last byte, then the
+/// fourth speed and the followers of the byte before.
 const FIRST_WEIGHTS: [[f32; 8]; 2] =
     [[0.25, 0.35, 0.3, 0.3, 0., 0., 0., 0.], [0.15, 0.3, 0.25, 0.3, 0.25, 0.05, 0., 0.]];
-/// The weights' rates of learning: for the first runs, and then in each model.
+/// How fast the weights learn: during the first runs, in the light model, and in the heavy one.
 const RATES: [f32; 3] = [0.006 / BIT, 0.004 / BIT, 0.002 / BIT];
 const WARM_UP: u32 = 2000;
 const BIAS_RATE: f32 = 0.02 * BIT;
@@ -36,8 +38,8 @@ pub struct ByteModel {
     followers: [[Rows; 256]; 2],
     /// Scores that are learned directly, by the last byte.
     biases: [Rows; 256],
-    /// For each half. The light model has one set; the heavy one adds one of the first sixteen to
-    /// one of the others.
+    /// The weights for each half of a byte. The light model has one set. The heavy one adds one of
+    /// the first sixteen sets to one of the others.
     weights: [[[f32; 8]; 64]; 2],
     runs: u32,
     /// The bytes of the last run and the one before.
@@ -163,7 +165,7 @@ impl ByteModel {
         half: usize,
     ) {
         let (Inputs { row, mut logarithms }, error) = (inputs, forecast.error(half));
-        // The light model's weights learn from one run in eight, once they have had a start.
+        // After the warm-up, the light model's weights learn from only one run in eight.
         if HEAVY || self.runs < WARM_UP || self.runs.is_multiple_of(8) {
             for input in &mut logarithms[..if HEAVY { 6 } else { 4 }] {
                 *input = input.mul(error);

@@ -61,7 +61,7 @@ impl<L: Lanes> Forecast<L> {
             forecasts[index] =
                 Self { chances: weights[index].mul(scale), ends: ends.number_as_bits() };
         }
-        // Or the compiler would put each off until it is needed.
+        // Without this, the compiler would delay each forecast until it is needed.
         if N > 1 {
             std::hint::black_box(&forecasts);
         }
@@ -95,15 +95,15 @@ pub trait Coder {
     fn bits(&mut self, value: u32, width: u32) -> u32;
 }
 
-/// Collects shares for the range coder. That has branches which nobody can foresee, and each miss
-/// would throw away the forecasts that are under way.
+/// Collects shares for the range coder, which runs later. Its branches are unpredictable, and each
+/// miss would throw away the forecasts that are under way.
 pub struct Backlog {
     shares: [(Range<u32>, u32); 256],
     len: usize,
 }
 
 impl Backlog {
-    /// So many runs fit.
+    /// How many runs the backlog holds.
     pub const RUNS: usize = 48;
 
     pub fn new() -> Self {

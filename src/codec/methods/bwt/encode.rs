@@ -14,9 +14,10 @@ use crate::codec::params::Level;
 use crate::entropy::count_bytes;
 use crate::pipeline::{Threads, for_each, lock};
 
-/// A shorter column is not worth two models, which must both learn.
+/// The shortest column, in bytes, that is coded in two halves. Each half has a model that must
+/// learn from the start.
 const MIN_HALVED: usize = 512 << 10;
-/// Filters are tried on so many slices of a segment.
+/// How many slices of a segment the filters are tried on.
 const SLICES: usize = 4;
 const SLICE_LEN: usize = 32 << 10;
 

@@ -11,14 +11,14 @@ pub enum Filter {
     Calls,
     /// Records of so many bytes, column after column.
     Columns(u8),
-    /// Likewise, each byte less the one above it.
+    /// Like `Columns`, but each byte has the one above it subtracted.
     Differences(u8),
     /// Last byte first: some data is better foretold by what comes before than by what follows.
     Reversed,
 }
 
 impl Filter {
-    /// Those that may suit data like `sample`.
+    /// The filters that may suit data like `sample`.
     pub fn candidates(sample: &[u8]) -> Vec<Self> {
         let mut filters = vec![Self::Reversed];
         let calls = sample.windows(5).filter(|bytes| bytes[0] == CALL && is_near(bytes[4])).count();
@@ -29,7 +29,8 @@ impl Filter {
         filters
     }
 
-    /// The percent that it must gain on a sample. Columns look better on little data than on much.
+    /// How many percent the filter must gain on a sample. Columns look better on little data than
+    /// on much.
     pub fn margin(self) -> usize {
         match self {
             Self::None | Self::Calls => 0,

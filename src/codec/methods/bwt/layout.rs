@@ -4,7 +4,8 @@ use super::column::Model;
 use super::filter::Filter;
 use crate::bits::{push_varint, take_varint};
 
-/// No segment but the last is shorter, which bounds the models that a payload can ask for.
+/// The least size of any segment but the last, in bytes. It bounds the number of models that a
+/// payload can ask for.
 pub const MIN_SEGMENT: usize = 32 << 10;
 const HAS_ESCAPE: u8 = 4;
 const HAS_HALVES: u8 = 8;
@@ -15,7 +16,7 @@ pub struct Segment {
     pub filter: Filter,
     /// If repeats are taken out, the byte that marks them.
     pub escape: Option<u8>,
-    /// The size after that.
+    /// The size of the segment once its repeats are taken out.
     pub text_len: usize,
     /// `None` if the text is stored as it is, unsorted.
     pub model: Option<Model>,

@@ -12,12 +12,12 @@ use crate::cpu::zeroed::zeroable;
 
 const CONTEXTS: usize = 7;
 const LIGHT_CONTEXTS: usize = 2;
-/// A row's rate of learning starts at the first and sinks to the second.
+/// How fast a row learns: when it is new, and in the end.
 const RATES: (f32, f32) = (0.1 * BIT, 0.012 * BIT);
 /// The last class is followed by the number of its plain bits, less this.
 const LONG_BITS: u32 = 9;
 
-/// The third is the byte.
+/// The row in each context. The third context is the byte.
 type Contexts = [usize; CONTEXTS];
 
 pub struct LengthModel {
@@ -25,7 +25,7 @@ pub struct LengthModel {
     rates: [[f32; 512]; CONTEXTS],
     by_byte: [History; 256],
     runs: u32,
-    /// Of the last run and the one before.
+    /// The classes of the last run and of the one before.
     pub classes: [usize; 2],
     /// 256 times the running mean.
     mean_class: u32,
@@ -33,7 +33,7 @@ pub struct LengthModel {
 
 zeroable!(LengthModel { scores, rates, by_byte, runs, classes, mean_class });
 
-/// Of the runs of one byte.
+/// What is known of the earlier runs of one byte.
 #[derive(Clone, Copy)]
 struct History {
     latest_run: u32,
@@ -103,7 +103,8 @@ fn used<const HEAVY: bool>(contexts: &Contexts) -> &[usize] {
     &contexts[..if HEAVY { CONTEXTS } else { LIGHT_CONTEXTS }]
 }
 
-/// By the length less one: 0 to 3 alone, two classes for each doubling up to 63, one up to 511.
+/// The class of a length. For the length less one, 0 to 3 have a class each, each doubling up to 63
+/// has two, and each doubling up to 511 has one.
 #[inline(always)]
 fn class_of(excess: u32) -> usize {
     let top = (excess | 2).ilog2();

@@ -14,12 +14,12 @@ use crate::error::Damage;
 
 const CONTEXT_LEN: usize = 16;
 const FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
-/// The sort makes more of a shorter repeat.
+/// The shortest repeat that is taken out, in bytes. The sort codes shorter ones better.
 const MIN_LEN: usize = 64;
 
 #[derive(Default)]
 pub struct Predictor {
-    /// For each hash, its top byte above the latest anchor, or 0.
+    /// For each hash, the position of the latest anchor below the hash's top byte, or 0.
     latest: Vec<u32>,
 }
 
@@ -141,8 +141,8 @@ impl Predictor {
     }
 }
 
-/// The positions where a weighted sum of the four bytes before is a multiple of 32. So is the sum
-/// of the weights, which makes every position in a run one.
+/// The anchors: positions where a weighted sum of the four bytes before is a multiple of 32. The
+/// weights also add up to such a multiple, so every position in a run is an anchor.
 struct Anchors {
     /// Those among the 32 positions before `end`.
     mask: u32,

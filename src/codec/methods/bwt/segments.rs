@@ -8,13 +8,14 @@ use crate::entropy::entropy_bits;
 
 /// Cuts fall on multiples of this.
 const UNIT: usize = MIN_SEGMENT;
-/// One stripe in so many is counted.
+/// Bytes are counted in stripes of this size, and only in some of the stripes.
 const STRIPE: usize = 512;
 const SPARSENESS: usize = 4;
 /// Bytes are counted under so many classes of the byte before.
 const CLASSES: usize = 16;
-/// What a cut must save by those counts, in bits for each byte of the smaller side and once. Similar
-/// data gains more from being sorted together than the counts can show.
+/// What a cut must save by those counts: so many bits for each byte of the smaller side, and a
+/// fixed amount. Lower values would cut similar data, which gains more from being sorted together
+/// than the counts can show.
 const MIN_GAIN_PER_BYTE: f32 = 1.0;
 const MIN_GAIN: f32 = 100_000.0;
 
@@ -43,7 +44,7 @@ pub fn is_noise(bytes: &[u8], counts: &[u32; 256]) -> bool {
         bytes.chunks(UNIT).for_each(|unit| add(&mut total, &count(unit)));
         bits(&total) / total.as_flattened().iter().sum::<u32>() as f32
     };
-    // Few bytes always look ordered, and so are coded; that is soon done.
+    // A few bytes never look even, so they are coded. That takes little time.
     entropy_bits(counts) > 7.995 * bytes.len() as f32 && in_context() > 7.95
 }
 

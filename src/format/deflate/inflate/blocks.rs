@@ -29,7 +29,7 @@ impl BlockReader {
         self.bit = bit;
     }
 
-    /// How far it has come, also after an error.
+    /// The bit that decoding has reached, also after an error.
     pub fn bit(&self) -> u64 {
         self.bit
     }
@@ -47,8 +47,8 @@ impl BlockReader {
         }
     }
 
-    /// Decodes a piece of a block; `None` if that goes on. `bytes` start with that of [`Self::bit`].
-    /// If they are fewer than any header may take, there are no more.
+    /// Decodes a piece of a block, and returns `None` if the block goes on. `bytes` start with the
+    /// byte of [`Self::bit`]. If they are fewer than the longest header, the input has ended.
     pub fn read_some(&mut self, bytes: &[u8], sink: &mut Sink) -> Result<Option<Flow>> {
         let (offset, mut reader) = (self.bit / 8, BitReader::at(bytes, self.bit as usize % 8));
         let (piece, result) = self.window.fill(|cursor| self.inflater.inflate(&mut reader, cursor));

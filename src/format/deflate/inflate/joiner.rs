@@ -17,7 +17,7 @@ pub struct Joiner<'a> {
     pending: Vec<u8>,
     offset: u64,
     flow: Flow,
-    /// Of the data before what the stream's own checksum covers.
+    /// The checksums of the data before the part that the stream's own hasher covers.
     checksums: Checksums,
 }
 
@@ -48,7 +48,7 @@ impl<'a> Joiner<'a> {
         }
     }
 
-    /// Once all replays are done. Gives the `input` back what is not used.
+    /// Gives the unused bytes back to `input`. All replays must be done.
     pub fn finish(&mut self, input: &mut Input) -> Flow {
         self.stream.hasher = self.checksums.followed_by(&self.stream.hasher);
         input.unread(&self.pending);

@@ -19,12 +19,13 @@ use crate::pipeline::job_len;
 pub use blocks::BlockReader;
 use tracker::BlockTracker;
 
-/// A stream goes to the threads after this many bytes of input.
+/// A stream goes to the threads after this many bytes of input. A lower value starts threads for
+/// streams that end too soon to gain.
 const SOLO_LEN: u64 = job_len(512 << 10) as u64;
-/// Or at once, if it starts so early in a file that is so long.
+/// A stream goes to the threads at once if it starts within this many bytes of a long file.
 const FIRST_STREAM: u64 = 1 << 10;
 const LONG_FILE: u64 = 448 << 10;
-/// Or if it has had one piece of input, and so much more is buffered.
+/// A stream also goes to the threads after its first piece if this many more bytes are buffered.
 const LONG_BUFFER: usize = 256 << 10;
 /// The most input that one step takes without threads.
 const PIECE_LEN: usize = 128 << 10;
@@ -36,7 +37,7 @@ pub struct StreamInflater {
     window: Window,
     /// How many bits of the next byte are used.
     bit_offset: usize,
-    /// Of the bytes that this decoder has made.
+    /// The checksum of the bytes that this decoder has made.
     hasher: Hasher,
     pub tracker: BlockTracker,
     /// The offset at which the stream began or came back from the threads; `None` between streams.
@@ -59,7 +60,7 @@ impl Decode for StreamInflater {
             self.restart(offset);
         }
         let solo_len = offset - self.solo_start.unwrap_or(offset);
-        // Of a file, the first stream is probably the only one.
+        // In a file, the first stream is probably the only one.
         let is_long = solo_len > SOLO_LEN
             || is_new
                 && offset < FIRST_STREAM
@@ -120,8 +121,8 @@ impl StreamInflater {
         Ok(Flow::last_if(pause == Pause::Finished))
     }
 
-    /// Decodes `bytes`, with a short stride only until the window is full. Returns how many of them
-    /// it is done with.
+    /// Decodes `bytes`, and returns how many it has used. With a short stride it stops when the
+    /// window is full.
     fn feed(
         &mut self,
         bytes: &[u8],

@@ -52,7 +52,7 @@ impl Region {
         if let Some(start) = self.shift(relay) {
             self.guesses.make(&self.bytes, start, || false);
         }
-        // Nothing may come out of the region after what is replayed later.
+        // A replay can be put off only if no output of the region follows it.
         let whole = self.guesses.chains().next().filter(|chain| chain.last().is_exhaustive());
         self.is_traced = whole.is_some();
         if let Some(chain) = whole {

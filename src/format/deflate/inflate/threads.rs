@@ -22,16 +22,17 @@ use crate::error::Result;
 use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::{Demand, Pipeline, Threads, job_len};
 
-/// Replaying in order limits the gain to about three. Tracing lifts that limit, but doubles the CPU
-/// time, so it wins only from this count on.
+/// From this many threads on, workers trace their guesses. Replaying in order limits the gain to
+/// about three. Tracing lifts that limit, but doubles the CPU time.
 const MANY_THREADS: usize = if cfg!(fuzzing) { 4 } else { 6 };
-/// Regions start small, and are then about a quarter of what came before.
+/// The size of the first regions, in bytes. Later ones are about a quarter of the input before
+/// them.
 const SHORTEST_REGION: usize = job_len(96 << 10);
-/// With few threads, a region of this size and its sequences stay in the cache. With many, it is
-/// three times this, so that the turns are a smaller share.
+/// The largest region for few threads, in bytes. It stays in the cache with its sequences. Many
+/// threads take three times as much, so that the in-order stage is a smaller share.
 const LONGEST_REGION: usize = job_len(256 << 10);
-/// After a guess that failed, so many regions go without, unless threads are many: the search costs
-/// more than stored data.
+/// After a failed guess, this many regions are not searched, unless there are many threads. The
+/// search costs more than decoding stored data.
 const REST_REGIONS: usize = 8;
 
 /// Goes on until the stream ends, or the input ends or pauses.
@@ -87,8 +88,8 @@ pub fn decode(
     Ok(joiner.finish(input))
 }
 
-/// Takes about `len` bytes, up to a flush if there is one. After some regions without, only every
-/// so many are searched.
+/// Takes about `len` bytes, up to a flush if there is one. After several regions without a flush,
+/// only some regions are searched for one.
 fn load_to_flush(
     input: &mut Input,
     bytes: &mut Chunk,

@@ -10,7 +10,7 @@ use crate::error::Damage;
 #[derive(Clone, Copy)]
 pub struct Step {
     pub code: Node,
-    /// How many codes it was one of.
+    /// How many codes the table had, of which this was one.
     pub count: u32,
     pub start: usize,
     pub end: usize,

@@ -14,7 +14,7 @@ use crate::error::Damage;
 const ROWS: usize = 1 << 14;
 /// The counts of a context are halved at this total, which favours recent bytes.
 const HALVING_TOTAL: u16 = 2048;
-/// The shorter context has the say of so many bytes in the longer.
+/// The shorter context weighs as much as this many bytes seen in the longer one.
 const BACKING: u32 = 12;
 const FRACTION_BITS: u32 = 12;
 
@@ -177,7 +177,8 @@ impl FirstBytes {
     }
 }
 
-/// Bytes deep inside a phrase are unlike those that start one.
+/// The first bytes of a phrase, which the model learns from. Bytes deep inside a phrase are unlike
+/// those that start one.
 #[inline(always)]
 fn telling(phrase: Range<usize>) -> impl Iterator<Item = usize> {
     phrase.take(2)

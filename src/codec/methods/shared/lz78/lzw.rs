@@ -10,8 +10,8 @@ use crate::codec::params::Tuning;
 use crate::cpu;
 use crate::error::Damage;
 
-/// The parse runs so far ahead of the coder. Each then has the cache to itself for a while, and the
-/// coder can fetch what it is going to need.
+/// How many steps the parse runs ahead of the coder. Each then has the cache to itself for a while,
+/// and the coder can prefetch what it will need.
 const STEPS_AHEAD: usize = 1 << 16;
 
 pub fn encode<P: Policy, C: Coder>(bytes: &[u8], tuning: Tuning, writer: &mut BitWriter<Lsb>) {

@@ -12,7 +12,7 @@ pub trait Policy {
     fn born(&mut self, node: Node);
     /// An old node has lost its last child.
     fn bared(&mut self, node: Node);
-    /// A leaf is one no longer.
+    /// A leaf has got a child.
     fn covered(&mut self, node: Node);
     /// Names a leaf and forgets it, unless there is none.
     fn evict(&mut self) -> Option<Node>;
@@ -53,7 +53,7 @@ impl Policy for Lru {
 /// Times to live stay below this.
 const LIFESPAN: usize = 128;
 const LIFE_AT_BIRTH: u32 = 32;
-/// How often lives fall by one while as many codes pass as the table has.
+/// How often all times to live fall by one while as many codes pass as the table has entries.
 const TICKS_PER_TABLE: usize = 32;
 
 /// The leaf with the least time to live goes. Use prolongs the life of a phrase,

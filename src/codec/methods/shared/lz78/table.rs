@@ -28,7 +28,7 @@ impl<P: Policy> Table<P> {
     /// A table for a block of `len` bytes.
     pub fn new(width: CodeWidth, len: usize) -> Self {
         let capacity = width.code_count();
-        // A child too many keeps the single bytes from ever counting as leaves.
+        // One extra child in their count keeps the single bytes from ever becoming leaves.
         Self {
             trie: Trie::new(capacity.min(len)),
             policy: P::new(capacity),
@@ -72,7 +72,8 @@ impl<P: Policy> Table<P> {
         self.trie.insert(node, parent, byte);
     }
 
-    /// For a decoder. No encoder adds a phrase twice, and many twins would make one bucket slow.
+    /// Completes an entry in a decoder, and refuses a phrase that is there already. No encoder adds
+    /// one twice, and many copies would make one bucket slow.
     #[inline(always)]
     pub fn complete_checked(&mut self, reserved: Reserved, byte: u8) -> Result<(), Damage> {
         if self.trie.child(reserved.parent, byte).is_some() {

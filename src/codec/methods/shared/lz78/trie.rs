@@ -18,7 +18,8 @@ struct Entry {
     key: u32,
     /// The next node in the same bucket, or `EMPTY`.
     next: Node,
-    /// Of the phrase's bytes, so that a walk knows every bucket without waiting for a load.
+    /// The hash of the phrase's bytes, so that a walk knows every bucket without waiting for a
+    /// load.
     hash: u32,
 }
 
@@ -117,7 +118,8 @@ impl Trie {
     pub fn insert(&mut self, node: Node, parent: Node, byte: u8) {
         let key = parent << 8 | u32::from(byte);
         let hash = self.salt.extend(self.entries[parent as usize].hash, byte);
-        // It goes last, so that the old phrases, which are the busy ones, are found first.
+        // The node goes to the end of its bucket, so that old phrases, which are used most, are
+        // found first.
         self.relink(hash, EMPTY, node);
         let entry = Entry { key, hash, next: EMPTY };
         match self.entries.get_mut(node as usize) {

@@ -16,7 +16,8 @@ use crate::error::Damage;
 
 const BIRTH_WEIGHT: u32 = 32;
 const USE_WEIGHT: u32 = 20;
-/// So many steps ahead the encoder fetches members; half as many, what they point to.
+/// How many steps ahead the encoder prefetches a phrase's record. What that points to is prefetched
+/// half as far ahead.
 const FORESIGHT: usize = 8;
 
 /// The phrases that begin with one byte.

@@ -23,7 +23,7 @@ use crate::error::Damage;
 use ways::{Trim, Trimmed};
 use word::{Restorer, Word};
 
-/// The word size is chosen on pieces of the largest word's size, at most so many of them.
+/// The most pieces that are sampled to choose the word size. Each has the size of the largest word.
 const SAMPLED_PIECES: usize = 47;
 const PIECE_LEN: usize = 1024;
 

@@ -97,8 +97,8 @@ impl Trim for Inner {
     #[inline(always)]
     fn trim(word: Word) -> Option<Trimmed> {
         let log = word.size.log();
-        // A run of the wanted length that starts at `position` or later cannot miss every
-        // wanted-th bit, so only those are looked at.
+        // A run of `wanted` bits must cover one of every `wanted` positions, so only those
+        // positions are tested.
         let (mut longest, mut wanted, mut position) = (None, 2 * log as usize, 0);
         while position + wanted <= word.size.bits() {
             let run = word.run_start(position + wanted - 1)..word.run_end(position + wanted - 1);

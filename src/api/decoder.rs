@@ -6,8 +6,8 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use std::{fmt, mem};
 
+use super::feeder::Feeder;
 use super::options::Options;
-use super::source::Source;
 use super::stepper::{Spill, Stepper};
 use crate::error::{Error, Result, Warning};
 use crate::format::Format;
@@ -51,7 +51,7 @@ const LONG_TIME: Duration = Duration::from_millis(10);
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Decoder<R> {
-    source: Source<R>,
+    source: Feeder<R>,
     /// Never locked; it makes the adapter `Sync`.
     state: Mutex<State>,
     threads: Threads,
@@ -111,7 +111,7 @@ impl<R: BufRead> Decoder<R> {
         }
         let mut stepper = Box::new(Stepper::new(&options.0));
         stepper.decoding.stop_after_one_stream();
-        Ok(Self::with(Source::lending(inner), State::Here(stepper), options))
+        Ok(Self::with(Feeder::lending(inner), State::Here(stepper), options))
     }
 }
 
@@ -135,10 +135,10 @@ impl<R: Read> Decoder<R> {
         } else {
             State::Here(Box::new(Stepper::new(&job)))
         };
-        Ok(Self::with(Source::new(inner), state, options))
+        Ok(Self::with(Feeder::new(inner), state, options))
     }
 
-    fn with(source: Source<R>, state: State, options: &Options) -> Self {
+    fn with(source: Feeder<R>, state: State, options: &Options) -> Self {
         let (state, threads) = (Mutex::new(state), options.0.threads);
         Self {
             source,

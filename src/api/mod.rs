@@ -3,9 +3,9 @@
 mod calls;
 mod decoder;
 mod encoder;
+mod feeder;
 mod options;
 mod seek_decoder;
-mod source;
 mod stepper;
 
 pub use calls::{compress, decompress, read_entries};

@@ -44,9 +44,9 @@ const SHORT_SKIP: u64 = 1 << 20;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct SeekDecoder {
-    source: Source,
+    source: SharedSource,
     /// Decodes the data behind the piece.
-    run: Option<Bridge<(Source, Summary)>>,
+    run: Option<Bridge<(SharedSource, Summary)>>,
     piece: Vec<u8>,
     piece_start: u64,
     position: u64,
@@ -61,13 +61,13 @@ pub struct SeekDecoder {
 /// All that a thread needs to decode the file. It reads by offset, so a thread that has not yet
 /// noticed a seek does not disturb the next one.
 #[derive(Clone)]
-struct Source {
+struct SharedSource {
     file: Arc<File>,
     index: Option<Arc<Index>>,
     job: Job,
 }
 
-impl Source {
+impl SharedSource {
     fn with<T>(&mut self, work: impl FnOnce(&mut Seekable, &Job) -> Result<T>) -> Result<T> {
         let len = self.file.metadata().map_err(Error::Read)?.len();
         let mut seekable = Seekable::new(&self.file, len, |_| {})?;
@@ -129,7 +129,7 @@ impl SeekDecoder {
             return Err(ErrorKind::NotSeekable.into());
         }
         Ok(Self {
-            source: Source { file: file.into(), index: None, job: options.0.clone() },
+            source: SharedSource { file: file.into(), index: None, job: options.0.clone() },
             run: None,
             piece: Vec::new(),
             piece_start: 0,

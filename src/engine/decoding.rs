@@ -6,7 +6,7 @@ use super::salvage::{salvage, salvage_headless};
 use crate::error::{Damage, Error, Result, Warning, refuse_warnings};
 use crate::format::shared::decoder::{Decode, Extent, Setup, Stride};
 use crate::format::shared::details::Details;
-use crate::format::shared::rescue::{Patience, Rescued};
+use crate::format::shared::rescue::{RereadBudget, Rescued};
 use crate::format::shared::summary::{Summary, finish};
 use crate::format::{Certainty, Format};
 use crate::io::{Flow, Input, Output};
@@ -193,9 +193,13 @@ impl Decoding {
         output: &mut Output,
         threads: Threads,
     ) -> Result<()> {
-        let (mut warnings, patience) = (Vec::new(), &mut Patience::default());
-        let rescued =
-            &mut Rescued { output, warnings: &mut warnings, patience, policy: self.setup.policy };
+        let (mut warnings, reread_budget) = (Vec::new(), &mut RereadBudget::default());
+        let rescued = &mut Rescued {
+            output,
+            warnings: &mut warnings,
+            reread_budget,
+            policy: self.setup.policy,
+        };
         if self.pinned.is_none() && detect(input, Certainty::Likely)?.is_none() {
             self.format = salvage_headless(input, rescued)?;
         }

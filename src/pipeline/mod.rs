@@ -151,10 +151,10 @@ pub const fn job_len(len: usize) -> usize {
 /// Polls `is_ready` for a moment, before the caller goes to sleep for it. An idle core can take
 /// half a millisecond to wake, which is much of a short job.
 pub fn linger_until(mut is_ready: impl FnMut() -> bool) -> bool {
-    const PATIENCE: Duration = Duration::from_micros(400);
+    const LINGER_TIME: Duration = Duration::from_micros(400);
     let mut start = None;
     while !is_ready() {
-        if start.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+        if start.get_or_insert_with(Instant::now).elapsed() > LINGER_TIME {
             return false;
         }
         std::thread::yield_now();

@@ -29,7 +29,7 @@ pub struct Order<'a, P: ToOwned + ?Sized> {
 struct Queue<T> {
     /// The number of the oldest open job, which is the first of `jobs`.
     oldest: u64,
-    jobs: VecDeque<Job<T>>,
+    jobs: VecDeque<OpenJob<T>>,
     /// The job whose turn it is in the in-order stage.
     turn: u64,
     /// How many pieces all jobs have parked, and how many they may.
@@ -48,7 +48,7 @@ impl<T> Queue<T> {
     }
 }
 
-struct Job<T> {
+struct OpenJob<T> {
     parked: Vec<T>,
     /// Set when the job's worker has moved on. Whoever closes the job before it must then deliver
     /// this one.
@@ -78,7 +78,7 @@ impl<'a, P: ToOwned + ?Sized> Order<'a, P> {
         }
         queue.parking_limit = self.backlog * workers;
         let number = queue.oldest + queue.jobs.len() as u64;
-        queue.jobs.push_back(Job { parked: Vec::new(), result: None });
+        queue.jobs.push_back(OpenJob { parked: Vec::new(), result: None });
         Some(Emitter { order: self, number })
     }
 
@@ -224,7 +224,7 @@ impl<P: ToOwned + ?Sized> Emitter<'_, '_, P> {
         }
     }
 
-    fn job<'q>(&self, queue: &'q mut Queue<P::Owned>) -> &'q mut Job<P::Owned> {
+    fn job<'q>(&self, queue: &'q mut Queue<P::Owned>) -> &'q mut OpenJob<P::Owned> {
         &mut queue.jobs[(self.number - queue.oldest) as usize]
     }
 }

@@ -14,7 +14,7 @@ use crate::archive::{Entry, EntryKind, Interest, Visitor};
 use crate::error::{Damage, Error, Result, Warning};
 use crate::format::shared::details::Details;
 use crate::io::{Flow, GapCount};
-use salvage::Search;
+use salvage::HeaderSearch;
 
 /// Shows the entries of a tar archive to a visitor.
 pub struct Reader<V> {
@@ -51,7 +51,7 @@ enum State {
     Ended,
     /// Nothing more is looked at.
     Stopped,
-    Searching(Search),
+    Searching(HeaderSearch),
 }
 
 impl<V: Visitor> Reader<V> {

@@ -20,7 +20,7 @@ pub struct Start {
 
 /// What is known of some bytes of an entry.
 #[derive(Clone)]
-pub struct Piece {
+pub struct EntryPiece {
     /// Set for the first piece of an entry.
     pub start: Option<Start>,
     /// Whether the entry goes on.
@@ -59,7 +59,7 @@ impl<'a> Assembler<'a> {
         output.write(&self.directory)
     }
 
-    pub fn add(&mut self, output: &mut Output, piece: &Piece, bytes: &[u8]) -> Result<()> {
+    pub fn add(&mut self, output: &mut Output, piece: &EntryPiece, bytes: &[u8]) -> Result<()> {
         let mut open = match &piece.start {
             Some(start) => self.begin(output, start, piece, bytes)?,
             None => self.open.take().expect("an entry's first piece comes first"),
@@ -85,7 +85,7 @@ impl<'a> Assembler<'a> {
         &mut self,
         output: &mut Output,
         start: &Start,
-        piece: &Piece,
+        piece: &EntryPiece,
         bytes: &[u8],
     ) -> Result<Open> {
         if start.entry.name.len().max(start.entry.extras.comment.len()) > u16::MAX.into() {

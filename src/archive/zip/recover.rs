@@ -13,7 +13,7 @@ use super::{CENTRAL_HEADER, LOCAL_HEADER};
 use crate::archive::{Entry, Quota};
 use crate::error::{Damage, Error, Result};
 use crate::format::shared::decoder::Policy;
-use crate::format::shared::rescue::{Patience, Search, search, unless_damaged};
+use crate::format::shared::rescue::{RereadBudget, SearchResult, search, unless_damaged};
 use crate::io::{Input, Tape};
 use crate::pipeline::Threads;
 
@@ -104,14 +104,14 @@ struct Scan<'a> {
 
 impl<'a> Scan<'a> {
     fn run(&mut self) -> Result<()> {
-        let (mut from, mut patience) = (0, Patience::default());
+        let (mut from, mut reread_budget) = (0, RereadBudget::default());
         let find = |bytes: &[u8], offset: u64, _| {
             let index = bytes
                 .array_windows()
                 .position(|four| [LOCAL_HEADER, CENTRAL_HEADER].contains(four))?;
             Some(offset + index as u64)
         };
-        while let Search::Found(offset) =
+        while let SearchResult::Found(offset) =
             search(&mut Tape::new(&mut self.input_at(from), 0), from, 4, find)?
         {
             let mut input = self.input_at(offset);
@@ -122,7 +122,7 @@ impl<'a> Scan<'a> {
             };
             let reached = input.offset() + input.buffered().len() as u64;
             from = end.unwrap_or_else(|| {
-                if patience.allows(reached - offset, offset) { offset + 4 } else { reached }
+                if reread_budget.allows(reached - offset, offset) { offset + 4 } else { reached }
             });
         }
         Ok(())

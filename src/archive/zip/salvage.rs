@@ -7,7 +7,7 @@ use super::{CENTRAL_HEADER, END, LOCAL_HEADER};
 use crate::error::{Error, Result, Warning};
 use crate::format::shared::decoder::{Decode, ZipEntries};
 use crate::format::shared::details::Details;
-use crate::format::shared::rescue::{Rescued, Search, search, unless_damaged};
+use crate::format::shared::rescue::{Rescued, SearchResult, search, unless_damaged};
 use crate::io::{Input, Tape};
 use crate::pipeline::Threads;
 
@@ -51,11 +51,11 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
             Some(offset + find_entry(bytes)? as u64)
         })?;
         // A gap of four bytes may be the marker of a spanned archive.
-        let is_adjacent = matches!(found, Search::Found(offset) if offset <= from + 4);
-        if !is_adjacent && (!is_at_directory || matches!(found, Search::Found(_))) {
+        let is_adjacent = matches!(found, SearchResult::Found(offset) if offset <= from + 4);
+        if !is_adjacent && (!is_at_directory || matches!(found, SearchResult::Found(_))) {
             rescued.note_loss();
         }
-        let Search::Found(offset) = found else { return Ok(()) };
+        let SearchResult::Found(offset) = found else { return Ok(()) };
         tape.leave_at(offset);
         let start = rescued.output.written();
         let mut sink = |bytes: &[u8]| rescued.output.write(bytes);
@@ -66,7 +66,7 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
                 rescued.note_unchecked(start, false);
                 rescued.note_loss();
                 let unconsumed = offset.saturating_sub(input.offset());
-                if !rescued.patience.allows(unconsumed, offset) {
+                if !rescued.reread_budget.allows(unconsumed, offset) {
                     Tape::new(input, 0).leave_at(offset);
                 }
             }

@@ -20,8 +20,8 @@ pub struct ZipDecoder {
     entries: ZipEntries,
     policy: Policy,
     state: State,
-    local: Tally,
-    central: Tally,
+    local: HeaderSummary,
+    central: HeaderSummary,
     /// The number of entries in Zip64's end record.
     wide_count: Option<u64>,
 }
@@ -148,12 +148,12 @@ impl Decode for ZipDecoder {
 /// A summary of the local or of the central headers. The sum of their names' hashes compares the
 /// two lists in any order, without storing them.
 #[derive(Default)]
-struct Tally {
+struct HeaderSummary {
     count: u64,
     name_sum: u32,
 }
 
-impl Tally {
+impl HeaderSummary {
     fn add(&mut self, header: &Storage) {
         self.count += 1;
         self.name_sum = self.name_sum.wrapping_add(header.name_hash);

@@ -5,14 +5,14 @@ use std::fs::File;
 
 use crc32fast::Hasher;
 
-use super::assemble::{Assembler, Piece, Start};
+use super::assemble::{Assembler, EntryPiece, Start};
 use super::storage::*;
 use crate::archive::{Entry, Extras, NewEntry};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::Deflater;
 use crate::codec::params::Level;
 use crate::error::Result;
-use crate::format::deflate::cutter::{Chunker, PrimedChunk, deflate_memory};
+use crate::format::deflate::cutter::{Cutter, PrimedChunk, deflate_memory};
 use crate::format::shared::encode_loop::encode_chunks;
 use crate::format::shared::encoder::{Encode, Ending};
 use crate::format::shared::settings::Settings;
@@ -29,7 +29,7 @@ pub fn encoder(settings: Settings) -> Box<dyn Encode> {
         extras: Extras { local_time: settings.origin.local_time, comment, ..Extras::default() },
         ..Entry::default()
     };
-    let (chunker, assembler) = (Chunker::new(&settings), Assembler::new(None));
+    let (chunker, assembler) = (Cutter::new(&settings), Assembler::new(None));
     Box::new(EntryEncoder {
         start: Some(Start { entry, source: None }),
         chunker,
@@ -41,7 +41,7 @@ pub fn encoder(settings: Settings) -> Box<dyn Encode> {
 struct EntryEncoder {
     /// `None` once the first chunk has taken it.
     start: Option<Start>,
-    chunker: Chunker,
+    chunker: Cutter,
     assembler: Assembler<'static>,
     settings: Settings,
 }
@@ -70,7 +70,7 @@ pub fn pack<'a>(
     file: Option<&File>,
     settings: &Settings,
 ) -> Result<()> {
-    let (mut chunker, mut open) = (Chunker::new(settings), None::<Input>);
+    let (mut chunker, mut open) = (Cutter::new(settings), None::<Input>);
     let mut assembler = Assembler::new(file);
     let cut = |chunk: &mut Option<PrimedChunk>, start: &mut Option<Start>| {
         let input = match &mut open {
@@ -126,7 +126,7 @@ fn compress(
     deflater: &mut Deflater,
     level: Level,
     writer: &mut BitWriter<Lsb>,
-) -> Piece {
+) -> EntryPiece {
     let (data, mut hasher) = (chunk.fresh(), Hasher::new());
     hasher.update(data);
     let is_whole = start.is_some() && chunk.is_last();
@@ -139,5 +139,5 @@ fn compress(
         writer.write_bytes(data);
     }
     let (flow, method) = (Flow::last_if(chunk.is_last()), if is_stored { STORED } else { DEFLATE });
-    Piece { start, flow, method, hasher, len: data.len() as u64 }
+    EntryPiece { start, flow, method, hasher, len: data.len() as u64 }
 }

@@ -32,7 +32,7 @@ pub fn open_stream(plan: &Plan, archive: &Source) -> Outcome<File> {
     Ok(stream)
 }
 
-pub struct Joiner<'a> {
+pub struct DataJoiner<'a> {
     plan: &'a Plan,
     archive: &'a str,
     stream: BufWriter<Counted<DataFile<File>>>,
@@ -43,7 +43,7 @@ pub struct Joiner<'a> {
     journal: Journal,
 }
 
-impl<'a> Joiner<'a> {
+impl<'a> DataJoiner<'a> {
     pub fn new(task: &Task<'a>, stream: File) -> Self {
         let stream = BufWriter::with_capacity(BUFFER_LEN, Counted(DataFile::new(stream)));
         Self {
@@ -62,7 +62,7 @@ impl<'a> Joiner<'a> {
     }
 }
 
-impl Visitor for Joiner<'_> {
+impl Visitor for DataJoiner<'_> {
     fn begin(&mut self, entry: &Entry) -> io::Result<Interest> {
         self.name.clone_from(&entry.name);
         if let Some(data) = &entry.extras.data {
@@ -99,7 +99,7 @@ impl Visitor for Joiner<'_> {
     }
 }
 
-impl Consumer for Joiner<'_> {
+impl Consumer for DataJoiner<'_> {
     fn take_orphans(&mut self) -> Vec<Entry> {
         mem::take(&mut self.orphans)
     }

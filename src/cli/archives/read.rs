@@ -9,7 +9,7 @@ use rzcompress::{Damage, Entry, EntryKind, Error, Format, Interest, Summary, Vis
 use super::consumer::{Consumer, ThreadShares, compressed_len, record};
 use super::contents::Lister;
 use super::extract::Extractor;
-use super::join::{Joiner, open_stream};
+use super::join::{DataJoiner, open_stream};
 use super::losses::FoundEntries;
 use super::open::OpenArchive;
 use super::orphans::Orphans;
@@ -30,7 +30,7 @@ impl<'a> OpenArchive<'a> {
     pub fn extract(self, task: &mut Task<'a>) -> Outcome {
         if task.plan.destination.is_stream() {
             let stream = open_stream(task.plan, task.source)?;
-            return self.read(task, Joiner::new(task, stream));
+            return self.read(task, DataJoiner::new(task, stream));
         }
         if !self.0.listed().is_empty() && task.plan.selection.near_miss().is_some() {
             return Err(Stop::in_passing("is not extracted"));

@@ -30,7 +30,7 @@ pub type Reporter<'a> = dyn FnMut(&Journal) -> Result<(), Error> + Send + 'a;
 
 /// How all operands have fared.
 #[derive(Default)]
-pub struct Tally {
+pub struct RunSummary {
     pub status: Status,
     pub files: u64,
     pub failed: u64,
@@ -49,12 +49,12 @@ pub fn plan(request: &Request, rules: Rules) -> Outcome<Plan> {
 }
 
 /// Does the `work` on every operand that the plan takes.
-pub fn each_operand(plan: &Plan, work: &Work) -> Outcome<Tally> {
+pub fn each_operand(plan: &Plan, work: &Work) -> Outcome<RunSummary> {
     each_operand_then(plan, work, || Ok(()))
 }
 
 /// Like [`each_operand`], but first offers each operand to `on_zip`.
-pub fn each_zip_or_operand(plan: &Plan, on_zip: &ZipWork, work: &Work) -> Outcome<Tally> {
+pub fn each_zip_or_operand(plan: &Plan, on_zip: &ZipWork, work: &Work) -> Outcome<RunSummary> {
     run(plan, &|task| task.if_taken(on_zip, work), || Ok(()))
 }
 
@@ -63,11 +63,11 @@ pub fn each_operand_then(
     plan: &Plan,
     work: &Work,
     finish: impl FnOnce() -> Outcome,
-) -> Outcome<Tally> {
+) -> Outcome<RunSummary> {
     run(plan, &|task| task.if_taken(&|_| Ok(None), work), finish)
 }
 
-fn run(plan: &Plan, work: &Work, finish: impl FnOnce() -> Outcome) -> Outcome<Tally> {
+fn run(plan: &Plan, work: &Work, finish: impl FnOnce() -> Outcome) -> Outcome<RunSummary> {
     let job = || {
         supervise(plan, |report| {
             schedule::run(plan, work, report)?;
@@ -76,12 +76,12 @@ fn run(plan: &Plan, work: &Work, finish: impl FnOnce() -> Outcome) -> Outcome<Ta
     };
     let Some(path) = &plan.joined_output else { return job() };
     let status = join::into_file(plan, path, || job().map(|done| done.status))?;
-    Ok(Tally { status, ..Tally::default() })
+    Ok(RunSummary { status, ..RunSummary::default() })
 }
 
 /// Runs a `job` under the progress bar, and prints the journals that it reports.
-pub fn supervise(plan: &Plan, job: impl FnOnce(&mut Reporter) -> Outcome) -> Outcome<Tally> {
-    let (mut tally, mut listing) = (Tally::default(), Listing::new(plan.verbosity));
+pub fn supervise(plan: &Plan, job: impl FnOnce(&mut Reporter) -> Outcome) -> Outcome<RunSummary> {
+    let (mut tally, mut listing) = (RunSummary::default(), Listing::new(plan.verbosity));
     let print = |journal: &Journal| journal.print(plan.personality.name, plan.verbosity);
     let refuse_near_miss =
         || plan.selection.near_miss().map_or(Ok(()), |message| Err(Stop::failed(message)));

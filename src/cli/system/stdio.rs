@@ -26,7 +26,7 @@ const USUAL_PIPE_LEN: usize = 64 << 10;
 /// A pipe has paused after one wait of this length, or after `TOTAL_WAIT` in all. Shorter times
 /// bring output sooner, but each pause makes the threads restart.
 const PAUSE: Duration = Duration::from_millis(50);
-const PATIENCE: Duration = Duration::from_millis(400);
+const TOTAL_WAIT: Duration = Duration::from_millis(400);
 
 /// A file that may be a pipe. It waits even if someone made it non-blocking, and the process ends
 /// when its reader has gone.
@@ -34,17 +34,17 @@ pub struct DataFile<F> {
     file: F,
     is_widened: bool,
     /// How much longer reads may wait before they report a pause. `None` if they never report one.
-    patience: Option<Duration>,
+    wait_left: Option<Duration>,
 }
 
 impl<F: Borrow<File>> DataFile<F> {
     pub fn new(file: F) -> Self {
-        Self { file, is_widened: false, patience: None }
+        Self { file, is_widened: false, wait_left: None }
     }
 
     /// For a decoder, which is told when the pipe has [`Paused`].
     pub fn telling_pauses(file: F) -> Self {
-        Self { patience: Some(PATIENCE), ..Self::new(file) }
+        Self { wait_left: Some(TOTAL_WAIT), ..Self::new(file) }
     }
 
     pub fn into_inner(self) -> F {
@@ -52,19 +52,19 @@ impl<F: Borrow<File>> DataFile<F> {
     }
 
     fn has_paused(&mut self) -> bool {
-        let Some(patience) = &mut self.patience else { return false };
+        let Some(wait_left) = &mut self.wait_left else { return false };
         // The read after a pause waits for as long as it takes.
-        if patience.is_zero() {
-            *patience = PATIENCE;
+        if wait_left.is_zero() {
+            *wait_left = TOTAL_WAIT;
             return false;
         }
-        let (start, timeout) = (Instant::now(), Timespec::try_from(PAUSE.min(*patience)).ok());
+        let (start, timeout) = (Instant::now(), Timespec::try_from(PAUSE.min(*wait_left)).ok());
         let has_paused =
             poll(&mut [PollFd::new(self.file.borrow(), PollFlags::IN)], timeout.as_ref()) == Ok(0);
-        *patience = if has_paused {
+        *wait_left = if has_paused {
             Duration::ZERO
         } else {
-            patience.saturating_sub(start.elapsed()).max(Duration::from_nanos(1))
+            wait_left.saturating_sub(start.elapsed()).max(Duration::from_nanos(1))
         };
         has_paused
     }

@@ -1,7 +1,7 @@
 //! Turns a chunk into segments, by one of the strategies for clearing the table.
 
 use super::parse::BLOCK_LEN;
-use super::search::{Search, Segment};
+use super::search::{ClearSearch, Segment};
 use super::watch::{Probe, Watch};
 use super::{CLEAR, Code, Dictionary, Node, Parse};
 use crate::codec::params::{CodeWidth, Level};
@@ -97,7 +97,7 @@ impl Encoder {
         let Self { dictionary, probe, parsed, codes } = self;
         let mut planned = match strategy {
             Strategy::Searched { places_per_table } => {
-                Search::new(input, width, places_per_table, dictionary).run()
+                ClearSearch::new(input, width, places_per_table, dictionary).run()
             }
             _ => Vec::new(),
         }

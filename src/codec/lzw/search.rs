@@ -41,7 +41,7 @@ struct ClearPoint {
     origin: usize,
 }
 
-pub struct Search<'a> {
+pub struct ClearSearch<'a> {
     input: &'a [u8],
     width: CodeWidth,
     places: Vec<ClearPoint>,
@@ -50,7 +50,7 @@ pub struct Search<'a> {
     parsed: Vec<Node>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> ClearSearch<'a> {
     pub fn new(
         input: &'a [u8],
         width: CodeWidth,

@@ -10,7 +10,7 @@ use crate::codec::params::CodeWidth;
 
 /// How much a frozen table may cost above the average before it is cleared, in bytes of input. With
 /// a lower value, every short rough patch clears it.
-const PATIENCE_BYTES: f64 = 2048.0;
+const TOLERATED_LOSS: f64 = 2048.0;
 /// Near the end of a chunk, a new table has too little input left to pay off. Its expected cost
 /// rises by this share for each halving of that input, measured against what the present table took
 /// to fill.
@@ -18,12 +18,12 @@ const LATE_SURCHARGE: f64 = 0.08;
 
 /// The cost of a stretch of input.
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct Cost {
     bytes: usize,
     bits: usize,
 }
 
-impl Tally {
+impl Cost {
     fn rate(self) -> f64 {
         self.bits as f64 / self.bytes as f64
     }
@@ -33,8 +33,8 @@ impl Tally {
 pub struct Watch {
     width: CodeWidth,
     codes: usize,
-    total: Tally,
-    latest: Tally,
+    total: Cost,
+    latest: Cost,
     growth_bytes: usize,
     /// A running sum of what recent strides cost above the average, in bytes of input.
     loss: f64,
@@ -50,7 +50,7 @@ pub struct Probe {
 
 impl Watch {
     pub fn new(width: CodeWidth) -> Self {
-        let none = Tally::default();
+        let none = Cost::default();
         Self { width, codes: 0, total: none, latest: none, growth_bytes: 0, loss: 0.0, checks: 0 }
     }
 
@@ -62,8 +62,8 @@ impl Watch {
     /// Takes note of one stride.
     pub fn record(&mut self, bytes: usize, codes: usize) {
         let bits = segment_bits(self.codes + codes, self.width);
-        self.latest = Tally { bytes, bits: bits - self.total.bits };
-        self.total = Tally { bytes: self.total.bytes + bytes, bits };
+        self.latest = Cost { bytes, bits: bits - self.total.bits };
+        self.total = Cost { bytes: self.total.bytes + bytes, bits };
         if !self.is_frozen() {
             self.growth_bytes = self.total.bytes;
         }
@@ -86,7 +86,7 @@ impl Watch {
         let expected = self.total.rate() * (1.0 + LATE_SURCHARGE * f64::from(halvings));
         let loss = (self.latest.rate() / expected - 1.0) * self.latest.bytes as f64;
         self.loss = (self.loss + loss).max(0.0);
-        if self.loss > PATIENCE_BYTES * self.stride() as f64 / BLOCK_LEN as f64 {
+        if self.loss > TOLERATED_LOSS * self.stride() as f64 / BLOCK_LEN as f64 {
             return true;
         }
         self.checks += 1;
@@ -101,10 +101,10 @@ impl Watch {
 }
 
 impl Probe {
-    fn cost(&mut self, sample: &[u8], width: CodeWidth) -> Tally {
+    fn cost(&mut self, sample: &[u8], width: CodeWidth) -> Cost {
         self.dictionary.reset(width, sample.len());
         self.parsed.clear();
         self.dictionary.advance(Parse::GREEDY, sample, 0..sample.len(), &mut self.parsed);
-        Tally { bytes: sample.len(), bits: segment_bits(self.parsed.len(), width) }
+        Cost { bytes: sample.len(), bits: segment_bits(self.parsed.len(), width) }
     }
 }

@@ -1,6 +1,6 @@
 //! Reads bzip2 streams: a block at a time, or on all threads once there are blocks to share out.
 
-use super::follow::{Ending, Follower, MAX_CODED_LEN, Piece};
+use super::follow::{Ending, Follower, InputPiece, MAX_CODED_LEN};
 use super::scan::{Found, find_magic, header_after};
 use super::threads::decode_arrived;
 use super::{MAGIC, starts_stream};
@@ -20,7 +20,7 @@ pub struct Bzip2Decoder {
     extent: Extent,
     /// `None` before the first step.
     follower: Option<Follower>,
-    piece: Piece,
+    piece: InputPiece,
     /// How many of the bytes ahead are known to start no magic.
     searched: usize,
     /// The threads have seen the input up to this offset, and can do no more with it.
@@ -29,7 +29,7 @@ pub struct Bzip2Decoder {
 
 impl Bzip2Decoder {
     pub fn new(extent: Extent) -> Self {
-        Self { extent, follower: None, piece: Piece::default(), searched: 0, threads_reach: 0 }
+        Self { extent, follower: None, piece: InputPiece::default(), searched: 0, threads_reach: 0 }
     }
 }
 

@@ -38,7 +38,7 @@ impl Ending {
 }
 
 #[derive(Clone, Default)]
-pub struct Piece {
+pub struct InputPiece {
     /// The input from `offset` on.
     pub bytes: Vec<u8>,
     pub offset: u64,
@@ -48,7 +48,7 @@ pub struct Piece {
     pub block: Block,
 }
 
-impl Piece {
+impl InputPiece {
     /// Returns whether it starts with a block.
     pub fn decode(&mut self, decoder: &mut Decoder) -> bool {
         self.decoded = None;
@@ -161,7 +161,7 @@ impl Follower {
         Ok(())
     }
 
-    pub fn join(&mut self, piece: &Piece, sink: &mut Sink) -> Result<()> {
+    pub fn join(&mut self, piece: &InputPiece, sink: &mut Sink) -> Result<()> {
         match piece.decoded {
             Some((crc, Range { start, end }))
                 if self.position == 8 * piece.offset + start as u64

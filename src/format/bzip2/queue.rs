@@ -9,7 +9,7 @@ use std::mem;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::follow::{Ending, MAX_CODED_LEN, Piece};
+use super::follow::{Ending, InputPiece, MAX_CODED_LEN};
 use super::scan::{Found, find_magic, header_after};
 use super::starts_stream;
 use crate::error::Result;
@@ -78,7 +78,7 @@ pub struct PieceSpan {
 }
 
 impl PieceSpan {
-    pub fn copy_to(self, piece: &mut Piece) {
+    pub fn copy_to(self, piece: &mut InputPiece) {
         (piece.offset, piece.ending) = (self.span.start, self.ending);
         piece.bytes.clear();
         for region in &self.regions {
@@ -135,7 +135,7 @@ impl Queue {
 
     /// The input that is in no piece.
     pub fn rest(&self) -> Vec<u8> {
-        let mut piece = Piece::default();
+        let mut piece = InputPiece::default();
         self.excerpt(self.span.clone(), Ending::Input).copy_to(&mut piece);
         piece.bytes
     }

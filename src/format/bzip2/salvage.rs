@@ -8,7 +8,7 @@ use super::{BlockChecksum, MAGIC_BITS, combine, starts_stream};
 use crate::bits::{BitReader, Msb};
 use crate::codec::bzip2::{Decoder, expand_runs};
 use crate::error::{Result, Warning};
-use crate::format::shared::rescue::{Rescued, Search, search};
+use crate::format::shared::rescue::{Rescued, SearchResult, search};
 use crate::io::{Input, Tape};
 
 const HEADER_LEN: u64 = 4;
@@ -41,8 +41,8 @@ fn salvage_stream(
     loop {
         let find = |bytes: &[u8], offset, _| Some((offset, find_magic(bytes, 0)?));
         let (offset, found) = match search(tape, from, 16, find)? {
-            Search::Found(found) => found,
-            Search::Padding if from == start => return Ok(None),
+            SearchResult::Found(found) => found,
+            SearchResult::Padding if from == start => return Ok(None),
             _ => {
                 rescued.note_loss();
                 return Ok(None);
@@ -67,7 +67,7 @@ fn salvage_stream(
         }
         from = offset + 1;
         if let Some((crc, end)) =
-            blocks.read(bytes, shift, |len| rescued.patience.allows(len, offset))
+            blocks.read(bytes, shift, |len| rescued.reread_budget.allows(len, offset))
         {
             expand_runs(&blocks.block.bytes, &mut blocks.piece, |bytes| {
                 rescued.output.write(bytes)

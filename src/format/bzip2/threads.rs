@@ -8,7 +8,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::follow::{Follower, Piece};
+use super::follow::{Follower, InputPiece};
 use super::queue::{PieceSpan, Queue, SearchedRegion};
 use crate::codec::bzip2::Decoder;
 use crate::error::Result;
@@ -19,21 +19,25 @@ use crate::pipeline::{Demand, Emitter, Pipeline, Stage, Threads};
 struct Worker {
     /// The job adds this to the queue before it takes a piece.
     region: Option<SearchedRegion>,
-    piece: Piece,
+    piece: InputPiece,
     decoder: Decoder,
     spare: [Vec<u8>; 2],
 }
 
-struct Dealer<'a> {
+struct PieceQueueStage<'a> {
     queue: Queue,
     /// Whether the follower has found the end of the streams.
     is_finished: &'a AtomicBool,
 }
 
-impl Stage<Worker, Piece> for Dealer<'_> {
+impl Stage<Worker, InputPiece> for PieceQueueStage<'_> {
     type Outcome = Option<PieceSpan>;
 
-    fn advance(&mut self, worker: &mut Worker, _: &mut Emitter<Piece>) -> Result<Self::Outcome> {
+    fn advance(
+        &mut self,
+        worker: &mut Worker,
+        _: &mut Emitter<InputPiece>,
+    ) -> Result<Self::Outcome> {
         worker.region.take().into_iter().for_each(|region| self.queue.push(region));
         Ok(self.queue.pop(self.is_finished.load(Relaxed)))
     }
@@ -51,7 +55,7 @@ pub fn decode_arrived(
     sink: &mut Sink,
 ) -> Result<()> {
     let (is_finished, mut has_stopped) = (AtomicBool::new(false), false);
-    let mut dealer = Dealer { queue: Queue::default(), is_finished: &is_finished };
+    let mut dealer = PieceQueueStage { queue: Queue::default(), is_finished: &is_finished };
     Pipeline { threads, backlog: 1, memory: 16 }.run_staged(
         |Worker { region, .. }, demand| {
             let is_wanted = !has_stopped && demand == Demand::More;
@@ -69,7 +73,7 @@ pub fn decode_arrived(
             }
             emitter.emit(piece)
         },
-        |piece: &Piece| {
+        |piece: &InputPiece| {
             follower.join(piece, sink)?;
             is_finished.store(follower.is_finished(), Relaxed);
             Ok(())

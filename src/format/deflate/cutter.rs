@@ -72,7 +72,7 @@ impl PrimedChunk {
     }
 }
 
-pub struct Chunker {
+pub struct Cutter {
     chunk_len: usize,
     shortest_len: usize,
     cuts: Cuts,
@@ -80,7 +80,7 @@ pub struct Chunker {
     history: Vec<u8>,
 }
 
-impl Chunker {
+impl Cutter {
     pub fn new(settings: &Settings) -> Self {
         // Each cut costs a block header, and indexing the window again. The fast levels still use
         // short chunks, to stay in the cache. All sizes are multiples of a stored block.

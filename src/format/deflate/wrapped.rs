@@ -1,7 +1,7 @@
 //! Writes one DEFLATE stream between a header and a checksum, on all threads, for gzip and zlib.
 //! Each chunk ends on a byte boundary, so the results need only be joined.
 
-use super::cutter::{Chunker, PrimedChunk, deflate_memory};
+use super::cutter::{Cutter, PrimedChunk, deflate_memory};
 use crate::error::Result;
 use crate::format::shared::encode_loop::encode_chunks;
 use crate::format::shared::encoder::{Encode, Ending};
@@ -43,7 +43,7 @@ impl Trailer for () {
 pub fn encoder<T: Trailer + 'static>(header: Vec<u8>, settings: Settings) -> Box<dyn Encode> {
     Box::new(WrappedEncoder {
         header,
-        chunker: Chunker::new(&settings),
+        chunker: Cutter::new(&settings),
         whole: T::default(),
         settings,
     })
@@ -51,7 +51,7 @@ pub fn encoder<T: Trailer + 'static>(header: Vec<u8>, settings: Settings) -> Box
 
 struct WrappedEncoder<T> {
     header: Vec<u8>,
-    chunker: Chunker,
+    chunker: Cutter,
     /// The checksum of all data so far.
     whole: T,
     settings: Settings,

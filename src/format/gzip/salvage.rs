@@ -13,7 +13,7 @@ use crate::cpu::simd::run_len;
 use crate::error::{Result, Warning};
 use crate::format::deflate::inflate::BlockReader;
 use crate::format::deflate::wrapped::Trailer;
-use crate::format::shared::rescue::{Rescued, Search, search, unless_damaged};
+use crate::format::shared::rescue::{Rescued, SearchResult, search, unless_damaged};
 use crate::io::{Flow, Input, Tape};
 
 /// How many bytes a search may go back.
@@ -95,10 +95,10 @@ impl Salvager<'_, '_, '_, '_> {
             search(&mut self.tape, bounds.members_from, LOOKAHEAD, |bytes, offset, len| {
                 find_start(bytes, offset, len, bounds.blocks_from)
             })?;
-        if !matches!(found, Search::Padding) {
+        if !matches!(found, SearchResult::Padding) {
             self.rescued.note_loss();
         }
-        Ok(if let Search::Found(start) = found { Some(start) } else { None })
+        Ok(if let SearchResult::Found(start) = found { Some(start) } else { None })
     }
 
     /// Decodes up to the end of a member and returns that, or else says where to search.
@@ -167,7 +167,7 @@ impl Salvager<'_, '_, '_, '_> {
 
     fn within_reach(&mut self, bounds: Bounds, reached: u64) -> Bounds {
         let from = bounds.members_from.max(reached.saturating_sub(REACH));
-        let is_allowed = self.rescued.patience.allows(reached.saturating_sub(from), reached);
+        let is_allowed = self.rescued.reread_budget.allows(reached.saturating_sub(from), reached);
         Bounds { members_from: if is_allowed { from } else { from.max(reached) }, ..bounds }
     }
 }

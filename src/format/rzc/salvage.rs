@@ -12,7 +12,7 @@ use super::ledger::Ledger;
 use super::record::{BlockHeader, Header, MAX_HEADER_LEN, MAX_RECORD_LEN, POSITION_UNIT, Record};
 use super::{CodecLookup, MAGIC};
 use crate::error::{Result, Warning};
-use crate::format::shared::rescue::{Rescued, Search, search};
+use crate::format::shared::rescue::{Rescued, SearchResult, search};
 use crate::io::{Input, Tape};
 use crate::pipeline::Threads;
 
@@ -143,8 +143,10 @@ impl Salvager<'_, '_, '_, '_> {
                 search(&mut self.tape, self.from, 2 * MAX_RECORD_LEN, |bytes, offset, len| {
                     (0..len).find(|&at| may_start_part(&bytes[at..])).map(|at| offset + at as u64)
                 })?;
-            let Search::Found(offset) = found else {
-                if self.stream.is_some() || !matches!(found, Search::Padding) || self.from > damage
+            let SearchResult::Found(offset) = found else {
+                if self.stream.is_some()
+                    || !matches!(found, SearchResult::Padding)
+                    || self.from > damage
                 {
                     self.leave_stream(self.tape.offset());
                 }
@@ -236,7 +238,7 @@ impl Salvager<'_, '_, '_, '_> {
     fn take_block(&mut self, block: BlockHeader, offset: u64, start: u64) -> Result<()> {
         let payload = self.tape.read_at(start, block.payload_len)?.get(..block.payload_len);
         let may_decode =
-            self.is_own || self.rescued.patience.allows(block.payload_len as u64, start);
+            self.is_own || self.rescued.reread_budget.allows(block.payload_len as u64, start);
         let data = payload.filter(|_| may_decode).and_then(|payload| {
             decode_block(&block, payload, self.codecs, Threads::ONE, &mut self.storage).ok()
         });

@@ -13,7 +13,7 @@ const MAX_GAP: u64 = 4 << 30;
 pub struct Rescued<'a, 'o> {
     pub output: &'a mut Output<'o>,
     pub warnings: &'a mut Vec<Warning>,
-    pub patience: &'a mut Patience,
+    pub reread_budget: &'a mut RereadBudget,
     pub policy: Policy,
 }
 
@@ -108,11 +108,11 @@ pub fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
 /// Limits how much input is read again after failed attempts, to a few times its size. That keeps
 /// the time linear.
 #[derive(Default)]
-pub struct Patience {
+pub struct RereadBudget {
     spent: u64,
 }
 
-impl Patience {
+impl RereadBudget {
     /// Whether `len` bytes may be read again, when the work has come to `offset`.
     pub fn allows(&mut self, len: u64, offset: u64) -> bool {
         let allows = self.spent + len <= 4 * offset + (16 << 20);
@@ -121,7 +121,7 @@ impl Patience {
     }
 }
 
-pub enum Search<T> {
+pub enum SearchResult<T> {
     Found(T),
     /// Up to the end there are only zeros, as tapes and tar pad with.
     Padding,
@@ -136,20 +136,20 @@ pub fn search<T>(
     mut offset: u64,
     lookahead: usize,
     mut find: impl FnMut(&[u8], u64, usize) -> Option<T>,
-) -> Result<Search<T>> {
+) -> Result<SearchResult<T>> {
     let mut is_padding = true;
     loop {
         let bytes = tape.read_at(offset, 2 * lookahead)?;
         let is_last = bytes.len() < 2 * lookahead;
         let len = if is_last { bytes.len() } else { bytes.len() - lookahead };
         if let Some(found) = find(bytes, offset, len) {
-            return Ok(Search::Found(found));
+            return Ok(SearchResult::Found(found));
         }
         is_padding = is_padding && bytes[..len].iter().all(|&byte| byte == 0);
         offset += len as u64;
         if is_last {
             tape.leave_at(offset);
-            return Ok(if is_padding { Search::Padding } else { Search::Nothing });
+            return Ok(if is_padding { SearchResult::Padding } else { SearchResult::Nothing });
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::decoder::{Decode, Policy, Stride};
 use super::details::Details;
 use super::frames::starts_skippable;
-use super::rescue::{Rescued, Search, search};
+use super::rescue::{Rescued, SearchResult, search};
 use crate::error::{Error, Result};
 use crate::io::{Flow, Input, Next, Tape};
 
@@ -66,8 +66,8 @@ pub fn salvage_units(
             })
         };
         let (offset, unit) = match search(&mut tape, from, LOOKAHEAD, find)? {
-            Search::Found(found) => found,
-            Search::Padding if from == start => return Ok(()),
+            SearchResult::Found(found) => found,
+            SearchResult::Padding if from == start => return Ok(()),
             _ => {
                 rescued.note_loss();
                 return Ok(());
@@ -125,7 +125,7 @@ fn decode(
                 rescued.note_unchecked(written, false);
                 let (resume, furthest) = (sound.max(start + 1), start + fed);
                 let may_go_back = rescued
-                    .patience
+                    .reread_budget
                     .allows(furthest.saturating_sub(resume + LOOKAHEAD as u64), furthest);
                 return Ok(Reached::Damage(if may_go_back { resume } else { furthest }));
             }

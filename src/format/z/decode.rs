@@ -6,7 +6,7 @@
 
 use super::joins::{JoinFinder, first_suspect};
 use super::reader::Reader;
-use super::splitter::{Job, ScannedRegion, SegmentSplitter};
+use super::splitter::{CodeRun, ScannedRegion, SegmentSplitter};
 use super::unpacker::Unpacker;
 use crate::error::{Damage, Error, Result, Warning};
 use crate::format::shared::decoder::{Decode, OnDamage, Stride};
@@ -147,7 +147,7 @@ fn decode_on_threads(
                 Ok(())
             },
             &mut splitter,
-            |(region, reader), Job { mut start, carry, span }, emitter| {
+            |(region, reader), CodeRun { mut start, carry, span }, emitter| {
                 if carry.is_empty() {
                     return Ok(());
                 }

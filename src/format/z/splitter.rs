@@ -28,7 +28,7 @@ pub struct Start {
 }
 
 /// The bytes left over from the region before, and a `span` of this one.
-pub struct Job {
+pub struct CodeRun {
     pub start: Start,
     pub carry: Vec<u8>,
     pub span: Range<usize>,
@@ -52,13 +52,13 @@ pub struct ScannedRegion {
 }
 
 impl<R> Stage<(ScannedRegion, R), [u8]> for SegmentSplitter {
-    type Outcome = Job;
+    type Outcome = CodeRun;
 
     fn advance(
         &mut self,
         (region, _): &mut (ScannedRegion, R),
         _: &mut Emitter<[u8]>,
-    ) -> Result<Job> {
+    ) -> Result<CodeRun> {
         Ok(self.cut(&region.bytes, &region.clears, region.next))
     }
 }
@@ -74,7 +74,7 @@ impl SegmentSplitter {
         (&self.carry, self.scanner)
     }
 
-    fn cut(&mut self, region: &[u8], clears: &WideClears, next: Next) -> Job {
+    fn cut(&mut self, region: &[u8], clears: &WideClears, next: Next) -> CodeRun {
         let (start, mut carry) = (self.next.clone(), mem::take(&mut self.carry));
         // A group that the region has cut is completed first, so that each part can be searched
         // alone.
@@ -110,7 +110,7 @@ impl SegmentSplitter {
         self.carry.reserve_exact(total - len + LONGEST_GROUP);
         slices(parts, len..total).iter().for_each(|part| self.carry.extend(*part));
         carry.truncate(len);
-        Job { start, span: first..first + len - carry.len(), carry }
+        CodeRun { start, span: first..first + len - carry.len(), carry }
     }
 }
 

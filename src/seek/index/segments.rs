@@ -38,7 +38,7 @@ pub struct Segments<'a> {
 }
 
 #[derive(Clone, Default)]
-struct Piece {
+struct DecodedPiece {
     plain_offset: u64,
     bytes: Vec<u8>,
     digest: Digest,
@@ -79,7 +79,7 @@ impl Segments<'_> {
                 }
                 number => self.decode_one(number, reader, &mut |piece| emitter.hand_over(piece)),
             },
-            |Piece { plain_offset, bytes, digest, trailer }: &Piece| {
+            |DecodedPiece { plain_offset, bytes, digest, trailer }: &DecodedPiece| {
                 let unwanted = wanted.start.saturating_sub(*plain_offset).min(bytes.len() as u64);
                 output.write(&bytes[unwanted as usize..])?;
                 member.iter_mut().for_each(|member| member.append(digest));
@@ -124,14 +124,14 @@ impl Segments<'_> {
         number: usize,
         wanted: &Range<u64>,
         reader: &mut BlockReader,
-        emitter: &mut Emitter<Piece>,
+        emitter: &mut Emitter<DecodedPiece>,
     ) -> Result<()> {
         let (mut held, mut held_len) = (Vec::new(), 0);
         self.decode_one(number, reader, &mut |piece| {
             // The piece that ends the data is needed for its trailer.
             let end = piece.plain_offset.saturating_add(piece.bytes.len() as u64);
             if end >= wanted.start.min(self.index.plain_len) {
-                held_len += (piece.bytes.len() + size_of::<Piece>()) as u64;
+                held_len += (piece.bytes.len() + size_of::<DecodedPiece>()) as u64;
                 held.extend((held_len <= MAX_HELD).then(|| mem::take(piece)));
             }
             Ok(())
@@ -148,7 +148,7 @@ impl Segments<'_> {
         &self,
         number: usize,
         reader: &mut BlockReader,
-        emit: &mut (dyn FnMut(&mut Piece) -> Result<()> + Send),
+        emit: &mut (dyn FnMut(&mut DecodedPiece) -> Result<()> + Send),
     ) -> Result<()> {
         let (from, to) = (&self.index.points[number], self.index.points.get(number + 1));
         let misfit = || Damage::Length.at(from.bit / 8);
@@ -163,7 +163,8 @@ impl Segments<'_> {
             _ => reader.start(from.bit, &self.index.window(number).ok_or_else(misfit)?),
         }
         let plain_end = to.map_or(self.index.plain_len, |to| to.plain_offset);
-        let mut pieces = Pieces { piece: Piece::default(), plain_offset: from.plain_offset, emit };
+        let mut pieces =
+            Pieces { piece: DecodedPiece::default(), plain_offset: from.plain_offset, emit };
         let mut has_ended = false;
         while !has_ended && to.is_none_or(|to| reader.bit() < to.bit) {
             let mut sink = |bytes: &[u8]| match pieces.push(bytes)? {
@@ -199,10 +200,10 @@ fn is_same_history(stated: &[u8], decoded: &[u8]) -> bool {
 
 /// Gathers decoded bytes into pieces.
 struct Pieces<'a> {
-    piece: Piece,
+    piece: DecodedPiece,
     /// Of that piece.
     plain_offset: u64,
-    emit: &'a mut (dyn FnMut(&mut Piece) -> Result<()> + Send),
+    emit: &'a mut (dyn FnMut(&mut DecodedPiece) -> Result<()> + Send),
 }
 
 impl Pieces<'_> {

@@ -13,7 +13,7 @@ use crate::io::{Flow, GapCount};
 /// How many new bytes are searched for a header at a time.
 const STRIDE: u64 = 4 << 10;
 
-pub struct Search {
+pub struct HeaderSearch {
     start: u64,
     /// The entry before an invalid header. If bytes were inserted or removed, the damage is in that
     /// entry.
@@ -34,7 +34,7 @@ impl<V: Visitor> Reader<V> {
     pub(super) fn search_after_gap(&mut self) {
         self.gathered.clear();
         self.state =
-            State::Searching(Search { start: self.offset, suspect: None, may_be_end: false });
+            State::Searching(HeaderSearch { start: self.offset, suspect: None, may_be_end: false });
     }
 
     pub(super) fn search_after_damage(&mut self) {
@@ -42,7 +42,7 @@ impl<V: Visitor> Reader<V> {
         let suspect = self.entry.as_ref().map(|entry| entry.extras.span.clone());
         let may_be_end = !self.gathered.is_empty() && is_zeros(&self.gathered);
         self.gathered.drain(..self.gathered.len().saturating_sub(BLOCK_LEN - 1));
-        self.state = State::Searching(Search { start, suspect, may_be_end });
+        self.state = State::Searching(HeaderSearch { start, suspect, may_be_end });
     }
 
     /// Looks for a header. The bytes before it still go to the file that the damage has hit.
@@ -82,7 +82,7 @@ impl<V: Visitor> Reader<V> {
         if flow == Flow::Last {
             self.pass_over(self.gathered.len())?;
         }
-        if let State::Searching(Search { start, suspect, may_be_end }) = &self.state
+        if let State::Searching(HeaderSearch { start, suspect, may_be_end }) = &self.state
             && (flow == Flow::More || !may_be_end)
         {
             let start = *start;

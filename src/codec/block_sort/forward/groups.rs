@@ -117,7 +117,7 @@ impl<const INDEX_BITS: u32> Groups<INDEX_BITS> {
     /// members, all groups are refined once. That doubles their least depth, and so bounds the
     /// time.
     #[inline(always)]
-    pub fn settle(&mut self, patience: usize, scratch: &mut [Keyed]) {
+    pub fn settle(&mut self, move_budget: usize, scratch: &mut [Keyed]) {
         let mut moved = 0;
         for index in (0..self.standings.len() - REPEATED).rev() {
             let ahead = |steps| self.standings[index.saturating_sub(steps)].open_rank();
@@ -128,7 +128,7 @@ impl<const INDEX_BITS: u32> Groups<INDEX_BITS> {
             let standing = self.standings[index];
             if standing.depth() > 0 {
                 moved += self.refine(standing, scratch);
-                if moved > patience {
+                if moved > move_budget {
                     self.refine_all(scratch);
                     moved = 0;
                 }

@@ -65,12 +65,12 @@ impl<const INDEX_BITS: u32> Sorter<INDEX_BITS> {
         assert!(block.len() <= Self::MAX_LEN);
         cpu::dispatch(
             #[inline(always)]
-            || self.transform_with_patience(block, counts, MOVES_PER_SUFFIX),
+            || self.transform_within(block, counts, MOVES_PER_SUFFIX),
         )
     }
 
     #[inline(always)]
-    fn transform_with_patience(
+    fn transform_within(
         &mut self,
         block: &mut [u8],
         counts: &[u32; 256],
@@ -111,7 +111,7 @@ mod tests {
         rows.sort_unstable();
         for moves_per_suffix in [MOVES_PER_SUFFIX, 0] {
             let (mut column, counts) = (block.to_vec(), count_bytes(block));
-            let origin = sorter.transform_with_patience(&mut column, &counts, moves_per_suffix);
+            let origin = sorter.transform_within(&mut column, &counts, moves_per_suffix);
             assert_eq!(rows[origin], block);
             assert!(rows.iter().map(|row| row.last().unwrap()).eq(&column), "{block:?}");
         }

@@ -60,7 +60,7 @@ impl Encoder {
         payload: &mut BitWriter<Lsb>,
     ) {
         columns.clear();
-        let mut segments = self.with_workshop(|workspace| self.sort(workspace, block, columns));
+        let mut segments = self.with_workspace(|workspace| self.sort(workspace, block, columns));
         let (mut rest, mut parts) = (&columns[..], Vec::new());
         for segment in &mut segments {
             segment.has_halves = sharing == Sharing::OnlyBlock && segment.text_len >= MIN_HALVED;
@@ -92,7 +92,7 @@ impl Encoder {
     }
 
     /// At the top level, two threads take turns in one workspace: one codes while the other sorts.
-    fn with_workshop<R>(&self, work: impl FnOnce(&mut Workspace) -> R) -> R {
+    fn with_workspace<R>(&self, work: impl FnOnce(&mut Workspace) -> R) -> R {
         /// Gives the workspace back, even after a panic.
         struct Loan<'a>(&'a Encoder, Workspace);
         impl Drop for Loan<'_> {

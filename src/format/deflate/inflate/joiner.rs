@@ -11,7 +11,7 @@ use crate::format::shared::decoder::Stride;
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::{Demand, Emitter, Stage, Threads};
 
-pub struct Joiner<'a> {
+pub struct RegionJoiner<'a> {
     stream: &'a mut StreamInflater,
     /// The input that is not used yet, and its offset.
     pending: Vec<u8>,
@@ -21,7 +21,7 @@ pub struct Joiner<'a> {
     checksums: Checksums,
 }
 
-impl Stage<Region, [u8]> for Joiner<'_> {
+impl Stage<Region, [u8]> for RegionJoiner<'_> {
     type Outcome = Option<DeferredReplay>;
 
     fn advance(
@@ -37,7 +37,7 @@ impl Stage<Region, [u8]> for Joiner<'_> {
     }
 }
 
-impl<'a> Joiner<'a> {
+impl<'a> RegionJoiner<'a> {
     pub fn new(stream: &'a mut StreamInflater, offset: u64) -> Self {
         Self {
             stream,

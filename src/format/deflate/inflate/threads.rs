@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::sync_channel;
 
 use super::StreamInflater;
-use super::joiner::Joiner;
+use super::joiner::RegionJoiner;
 use super::region::{Region, Relay};
 use crate::codec::deflate::{find_block_start, find_last_flush};
 use crate::error::Result;
@@ -44,7 +44,7 @@ pub fn decode(
 ) -> Result<Flow> {
     let (start, are_many) = (input.offset(), threads.allow(MANY_THREADS));
     let (rest, mut unflushed, mut from_last) = (AtomicUsize::new(0), 0, sync_channel(1).1);
-    let mut joiner = Joiner::new(stream, start);
+    let mut joiner = RegionJoiner::new(stream, start);
     let (backlog, memory, longest) =
         if are_many { (16, 16, 3 * LONGEST_REGION) } else { (0, 6, LONGEST_REGION) };
     Pipeline { threads, backlog, memory }.run_staged(

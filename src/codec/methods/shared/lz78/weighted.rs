@@ -29,7 +29,7 @@ struct Class {
 }
 
 #[derive(Clone, Copy)]
-struct Member {
+struct WeightedPhrase {
     first_byte: u8,
     /// Its place in its class.
     index: u32,
@@ -39,7 +39,7 @@ struct Member {
 pub struct Weighted {
     first_bytes: FirstBytes,
     classes: Vec<Class>,
-    members: Vec<Member>,
+    members: Vec<WeightedPhrase>,
     pool: Pool,
     /// The phrase whose newest child ends with the first byte of the next.
     expecting: Option<Node>,
@@ -48,7 +48,7 @@ pub struct Weighted {
 impl Weighted {
     /// The members that a step changes, of those that are there by now.
     #[inline(always)]
-    fn for_members(&self, step: &Step, mut visit: impl FnMut(&Member)) {
+    fn for_members(&self, step: &Step, mut visit: impl FnMut(&WeightedPhrase)) {
         let evicted = step.reserved.and_then(|reserved| Some([reserved.node, reserved.evicted?.0]));
         let [leaf, parent] = evicted.unwrap_or_default();
         for node in [step.code, leaf, parent] {
@@ -75,7 +75,7 @@ impl Weighted {
         });
         class.members[index as usize] = node;
         class.weights.set(index, BIRTH_WEIGHT);
-        let member = Member { first_byte, index, children: Children::None };
+        let member = WeightedPhrase { first_byte, index, children: Children::None };
         match self.members.get_mut(node as usize) {
             Some(old) => *old = member,
             None => self.members.push(member),
@@ -84,7 +84,7 @@ impl Weighted {
 
     #[inline(always)]
     fn expel(&mut self, leaf: Node, (parent, last_byte): (Node, u8)) {
-        let Member { first_byte, index, .. } = self.members[leaf as usize];
+        let WeightedPhrase { first_byte, index, .. } = self.members[leaf as usize];
         let class = &mut self.classes[usize::from(first_byte)];
         class.weights.set(index, 0);
         class.vacant.push(index);
@@ -152,7 +152,7 @@ impl Coder for Weighted {
         if let Some(parent) = self.expecting.take() {
             self.pool.toggle(&mut self.members[parent as usize].children, text[start]);
         }
-        let Member { first_byte, index, children } = self.members[code as usize];
+        let WeightedPhrase { first_byte, index, children } = self.members[code as usize];
         self.first_bytes.excluded = self.pool.set_of(children);
 
         let weights = &mut self.classes[usize::from(first_byte)].weights;

@@ -9,7 +9,7 @@ use crate::io::{Input, Next};
 const FIRST_READ: usize = 1 << 10;
 const GROWTH: usize = 8;
 
-pub struct Source<R> {
+pub struct Feeder<R> {
     pub inner: R,
     read_len: usize,
     loan: Option<Loan<R>>,
@@ -22,7 +22,7 @@ struct Loan<R> {
     consume: fn(&mut R, usize),
 }
 
-impl<R: BufRead> Source<R> {
+impl<R: BufRead> Feeder<R> {
     pub fn lending(inner: R) -> Self {
         Self {
             loan: Some(Loan { len: 0, fill_buf: R::fill_buf, consume: R::consume }),
@@ -31,7 +31,7 @@ impl<R: BufRead> Source<R> {
     }
 }
 
-impl<R: Read> Source<R> {
+impl<R: Read> Feeder<R> {
     pub fn new(inner: R) -> Self {
         Self { inner, read_len: FIRST_READ, loan: None }
     }

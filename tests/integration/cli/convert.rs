@@ -68,11 +68,15 @@ fn a_file_stays_while_another_run_may_delete_its_replacement() {
 fn two_runs_in_opposite_directions_leave_a_copy() {
     let sandbox = with_files(&[]);
     sandbox.write("p", data::text(1 << 20, 1)).ok("gzip -k p && bzip2 -k p");
+    let mut conversions = 0;
     for start in ["p.gz p.bz2", "p.gz", "p.bz2"].repeat(5) {
         sandbox.ok(&format!("rm -rf t; mkdir t; cp {start} t"));
-        sandbox.run("rz --convert -gr t & rz --convert -m bzip2 -r t; wait");
-        sandbox.ok("set -- t/*; rz -dc $1 | cmp - p");
+        let outcome = sandbox.run("rz --convert -gr t & rz --convert -m bzip2 -r t || true; wait");
+        conversions += String::from_utf8_lossy(&outcome.stdout).matches("1 converted").count();
+        sandbox.ok("for file in t/*; do rz -dc $file | cmp - p; done");
     }
+    // Of a single file, the run that finds it in the other format has no rival.
+    assert!(conversions >= 10, "{conversions}");
 }
 
 #[test]

@@ -147,7 +147,7 @@ fn a_closed_pipe_ends_it_silently() {
     let sandbox = Sandbox::new();
     sandbox.write("a", long_text());
     assert_eq!(
-        sandbox.text("rz a && { rz -dc a.Z; echo $? >status; } | head -c 1 >/dev/null; cat status"),
+        sandbox.text("rz a && { rz -dc a.Z && echo 0 >status || echo $? >status; } | head -c 1 >/dev/null; cat status"),
         "141\n"
     );
 }

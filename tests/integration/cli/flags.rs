@@ -119,7 +119,7 @@ fn one_bad_operand_does_not_stop_the_rest_and_errors_outrank_warnings() {
     assert_eq!(sandbox.files(), ["a.Z", "directory/b"]);
     sandbox.says("rz -q missing directory", 1, "rzcompress: missing: No such file or directory\n");
     sandbox.says("rz -v ''", 1, "rzcompress: : No such file or directory\n");
-    sandbox.says("rz a.Z -o ''", 1, "none was supplied; try");
+    sandbox.says("rz a.Z -o ''", 1, "expected a name; try");
 }
 
 #[test]

@@ -63,7 +63,7 @@ fn a_file_may_end_at_any_byte() {
             _ if written.status == 0 => 0,
             _ => 2,
         };
-        for script in ["rz --lines -9 a.gz", "rz --index a.gz 2>&-; rz --lines 1 a.gz"] {
+        for script in ["rz --lines -9 a.gz", "rz --index a.gz 2>&- || true; rz --lines 1 a.gz"] {
             let outcome = sandbox.run(script);
             assert_eq!((outcome.status, &outcome.stdout), (status, &written.stdout), "{len}");
             assert!(!outcome.stderr.contains("stale"), "{len}");

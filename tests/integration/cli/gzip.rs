@@ -154,7 +154,7 @@ fn observe(sandbox: &Sandbox, scenario: &str) -> impl PartialEq + std::fmt::Debu
         .write("b.gz", theirs(&text()[..900], 6))
         .write("c.gz", named("n"));
     sandbox.ok("chmod 640 a b.gz && touch -t 200101010101 a d/e/f b.gz c.gz");
-    let outcome = sandbox.run(scenario);
+    let outcome = sandbox.run(&format!("set +e; {scenario}"));
     let describe = |name: String| {
         let (metadata, mut content) =
             (fs::metadata(sandbox.path(&name)).unwrap(), sandbox.read(&name));

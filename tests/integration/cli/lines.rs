@@ -178,6 +178,6 @@ fn wrong_values_are_refused() {
     }
     for flags in ["--header", "--record-lines 4"] {
         sandbox.says(&format!("rz {flags}"), 1, "--part");
-        sandbox.says(&format!("rz {flags} --lines 5"), 1, "cannot be used with");
+        sandbox.says(&format!("rz {flags} --lines 5"), 1, "needs --part");
     }
 }

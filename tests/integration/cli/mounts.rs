@@ -153,8 +153,8 @@ fn rclone_in_both_of_its_modes() {
         let (sandbox, sums) = with_small_and_large();
         let script = format!(
             "mkdir back mount && rclone -q --cache-dir cache mount back mount --vfs-cache-mode {mode} --daemon || exit
-            (cat small >mount/small && cat large >mount/large && cd mount && {} && find . -type f | wc -l)
-            status=$?; umount -l mount; exit $status",
+            (cat small >mount/small && cat large >mount/large && cd mount && {} && find . -type f | wc -l) || status=$?
+            umount -l mount; exit ${{status-0}}",
             every_job("rz")
         );
         assert_eq!(sandbox.text(&script), format!("{sums}{}\n", RESULTS.len()), "{mode}");

@@ -159,7 +159,7 @@ fn observe(
     scenario: &str,
 ) -> impl PartialEq + std::fmt::Debug + use<> {
     sandbox.ok(&format!("cp -pr {}/. .", start.path("").display()));
-    let outcome = sandbox.run(scenario);
+    let outcome = sandbox.run(&format!("set +e; {scenario}"));
     let describe = |name: String| {
         let (metadata, content) = (fs::metadata(sandbox.path(&name)).unwrap(), sandbox.read(&name));
         let kind = content.first().copied();

@@ -7,7 +7,7 @@ fn a_closed_pipe_is_answered_as_the_caller_expects() {
     let sandbox = with_files(&[]);
     sandbox.ok("seq 900000 | gzip >a.gz");
     let piped = |job: &str| {
-        format!("{{ {job} a.gz a.gz; echo $? >status; }} | head -c 1; exit $(cat status)")
+        format!("{{ {job} a.gz a.gz && echo 0 >status || echo $? >status; }} | head -c 1; exit $(cat status)")
     };
     for (job, status) in
         [("gzip -dc", 141), ("gzip -dcq", 2), ("rz -dcq", 141), ("trap '' PIPE; gzip -dcq", 2)]
@@ -123,7 +123,7 @@ fn short_files_reach_one_stream_in_order_with_their_messages() {
     let sandbox = crate::support::Sandbox::new();
     sandbox.ok("for n in $(seq 100 299); do echo $n >$n; done; head -c 3000000 /dev/zero >150; cat ??? >all; rz -g ???; rz -d all.gz");
     sandbox.ok("rz -T4 -dc *.gz | cmp - all");
-    sandbox.ok("head -c -4 200.gz >cut; mv cut 200.gz; for n in 1 4; do rz -T$n -dc *.gz >out$n 2>&1; test $? = 1 || exit; done; cmp out1 out4");
+    sandbox.ok("head -c -4 200.gz >cut; mv cut 200.gz; for n in 1 4; do rz -T$n -dc *.gz >out$n 2>&1 && exit 9 || test $? = 1; done; cmp out1 out4");
     assert!(sandbox.text("grep -aA2 '^200$' out4").starts_with("200\nrz"));
     sandbox.says("rz -T4 -dc 10?.gz >/dev/full", 1, "cannot write");
     sandbox.says("rz -T4 -qdc 10?.gz >>105.gz", 1, "105.gz: is also the output");

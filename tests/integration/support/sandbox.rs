@@ -75,9 +75,10 @@ impl Sandbox {
         files
     }
 
+    /// A shell that stops at the first command that fails.
     pub fn command(&self, script: &str) -> Command {
         let mut command = Command::new("sh");
-        command.args(["-c", script]).current_dir(self.path("")).stdin(Stdio::null());
+        command.args(["-ec", script]).current_dir(self.path("")).stdin(Stdio::null());
         command.env("PATH", &self.search_path).env_remove("GZIP");
         command
     }

@@ -26,7 +26,7 @@ fn an_entry_is_fetched_without_those_before_it() {
         destroy_start(&sandbox);
         assert_eq!(sandbox.text("rz -v --contents a.tgz"), listing);
         assert_eq!(sandbox.text("rz -x --include z a.tgz -o out; cat out/t/*"), "last");
-        assert_eq!(sandbox.run("rz -x --include big a.tgz -o out; ls out/t").stdout, b"z\n");
+        assert_eq!(sandbox.run("rz -x --include big a.tgz -o out || ls out/t").stdout, b"z\n");
     }
 }
 

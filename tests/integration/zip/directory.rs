@@ -17,10 +17,10 @@ fn no_flip_in_a_directory_silently_changes_what_is_extracted() {
         damaged[at] ^= 0x40;
         let outcome = sandbox.write("a.zip", damaged).run("rm -rf out; rz -d a.zip -o out");
         let files = sandbox.files();
-        assert!(
-            outcome.status != 0 || files == ["a.zip", "out/d/one", "out/d/two", "out/e"],
-            "{at}"
-        );
+        if outcome.status == 0 {
+            assert_eq!(files, ["a.zip", "out/d/one", "out/d/two", "out/e"], "{at}");
+            assert_eq!(sandbox.text("cat out/d/one out/d/two out/e"), "123", "{at}");
+        }
     }
 }
 
@@ -99,5 +99,7 @@ fn of_two_entries_with_one_name_the_later_wins() {
 fn a_deep_name_is_extracted_in_little_memory() {
     let sandbox = Sandbox::new();
     sandbox.write("a.zip", archive(&[file("a/".repeat(32_000) + "f", b"x")]));
-    sandbox.ok("(ulimit -v 131072; rz -T1 -d a.zip -o out); s=$?; rm -rf out; exit $s");
+    // No path can name the file, so only `find` and `rm` reach it.
+    let script = "trap 'rm -rf out' EXIT; (ulimit -v 131072; rz -T1 -d a.zip -o out); find out -type f -printf '%d %f %s'";
+    assert_eq!(sandbox.text(script), "32001 f 1");
 }

@@ -161,7 +161,7 @@ fn a_damaged_directory_never_makes_it_panic() {
         sandbox.write(format!("{offset}.zip"), bytes);
     }
     for flags in ["-lv", "-t", "-df -o out"] {
-        let outcome = sandbox.run(&format!("for archive in *.zip; do rz {flags} $archive; done"));
+        let outcome = sandbox.run(&format!("for archive in *.zip; do rz {flags} $archive || true; done"));
         assert!(outcome.stderr.contains("corrupt") && !outcome.stderr.contains("panicked"));
     }
 }

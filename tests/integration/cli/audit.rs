@@ -74,6 +74,8 @@ fn bgzf_without_its_end_marker_is_kept_with_a_warning() {
 fn a_file_that_shrinks_while_it_is_packed_gets_a_warning() {
     let sandbox = with_files(&[]);
     let cut = "{ head -c 100; : >a; cat; } >out";
-    let script = format!("(rz -T2 -1m zip -c a && echo 0 >status || echo $? >status) | {cut}; exit $(cat status)");
+    let script = format!(
+        "(rz -T2 -1m zip -c a && echo 0 >status || echo $? >status) | {cut}; exit $(cat status)"
+    );
     sandbox.write("a", data::noise(30 << 20, 1)).says(&script, 2, "a: shrank");
 }

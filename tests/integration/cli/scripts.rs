@@ -7,7 +7,9 @@ fn a_closed_pipe_is_answered_as_the_caller_expects() {
     let sandbox = with_files(&[]);
     sandbox.ok("seq 900000 | gzip >a.gz");
     let piped = |job: &str| {
-        format!("{{ {job} a.gz a.gz && echo 0 >status || echo $? >status; }} | head -c 1; exit $(cat status)")
+        format!(
+            "{{ {job} a.gz a.gz && echo 0 >status || echo $? >status; }} | head -c 1; exit $(cat status)"
+        )
     };
     for (job, status) in
         [("gzip -dc", 141), ("gzip -dcq", 2), ("rz -dcq", 141), ("trap '' PIPE; gzip -dcq", 2)]

@@ -161,7 +161,8 @@ fn a_damaged_directory_never_makes_it_panic() {
         sandbox.write(format!("{offset}.zip"), bytes);
     }
     for flags in ["-lv", "-t", "-df -o out"] {
-        let outcome = sandbox.run(&format!("for archive in *.zip; do rz {flags} $archive || true; done"));
+        let outcome =
+            sandbox.run(&format!("for archive in *.zip; do rz {flags} $archive || true; done"));
         assert!(outcome.stderr.contains("corrupt") && !outcome.stderr.contains("panicked"));
     }
 }

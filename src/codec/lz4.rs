@@ -22,13 +22,10 @@ const SHORT_SEQUENCE: usize = 40;
 pub fn decode<'a>(block: &[u8], max_len: usize, history: &'a mut History) -> Decoded<'a> {
     let room = max_len.min(MAX_RATIO * block.len());
     let mut cursor = history.cursor(room);
-    let (result, end) = cpu::dispatch(
-        #[inline(always)]
-        move || {
-            let mut cursor = cursor.local();
-            (decode_sequences(block, room, &mut cursor), cursor.position)
-        },
-    );
+    let (result, end) = cpu::dispatch!(move || {
+        let mut cursor = cursor.local();
+        (decode_sequences(block, room, &mut cursor), cursor.position)
+    });
     Decoded { data: history.keep_up_to(end), damage: result.err() }
 }
 

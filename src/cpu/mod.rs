@@ -6,29 +6,39 @@ pub mod zeroed;
 
 use std::sync::LazyLock;
 
-/// Runs `kernel`, compiled for the best instruction set that this CPU has.
+/// Runs a closure, compiled for the best instruction set that this CPU has.
 ///
-/// Only inlined code is compiled twice: mark the closure and what it calls `#[inline(always)]`.
+/// Only inlined code is compiled twice, so mark what the closure calls `#[inline(always)]`. In a
+/// profile, the two builds are named `avx2` and `portable`, under the function that dispatches.
+macro_rules! dispatch {
+    ($kernel:expr) => {{
+        #[inline(never)]
+        fn portable<R>(kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
+        fn avx2<R>(kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        let kernel = $crate::cpu::called_once(
+            #[inline(always)]
+            $kernel,
+        );
+        #[allow(unsafe_code, unused_unsafe)]
+        if $crate::cpu::InstructionSet::best() >= $crate::cpu::InstructionSet::Avx2 {
+            // SAFETY: every feature that the function enables has just been detected.
+            unsafe { avx2(kernel) }
+        } else {
+            portable(kernel)
+        }
+    }};
+}
+pub(crate) use dispatch;
+
+/// Tells the compiler that a closure may consume what it captures.
 #[inline(always)]
-#[allow(unsafe_code)]
-pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
-    #[cfg(target_arch = "x86_64")]
-    if InstructionSet::best() >= InstructionSet::Avx2 {
-        // SAFETY: every feature that the wrapper enables has just been detected.
-        return unsafe { with_x86_64_v3(kernel) };
-    }
-    portably(kernel)
-}
-
-#[inline(never)]
-fn portably<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
-}
-
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-fn with_x86_64_v3<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
+pub fn called_once<R, F: FnOnce() -> R>(kernel: F) -> F {
+    kernel
 }
 
 /// What a CPU has. Each set includes those before it.
@@ -45,6 +55,9 @@ pub enum InstructionSet {
 impl InstructionSet {
     #[inline]
     pub fn best() -> Self {
+        if cfg!(any(portable, not(target_arch = "x86_64"))) {
+            return Self::Portable;
+        }
         static BEST: LazyLock<InstructionSet> = LazyLock::new(InstructionSet::detect);
         *BEST
     }
@@ -59,7 +72,7 @@ impl InstructionSet {
                     && has!("avx512cd")
                     && has!("avx512vbmi")
                     && has!("avx512vbmi2");
-                return if is_wide { Self::Avx512 } else { Self::Avx2 };
+                return if is_wide && !cfg!(no_avx512) { Self::Avx512 } else { Self::Avx2 };
             }
         }
         Self::Portable

@@ -54,10 +54,7 @@ impl Inverter {
     ) {
         let mut first_rows = *counts;
         counts_to_starts(&mut first_rows, 0);
-        cpu::dispatch(
-            #[inline(always)]
-            || self.walk(links, &first_rows, origin % SUBLIST_SPACING),
-        );
+        cpu::dispatch!(|| self.walk(links, &first_rows, origin % SUBLIST_SPACING));
         // A periodic block has a shorter cycle, which comes round more than once.
         block.clear();
         let mut sublist = &self.sublists[origin / SUBLIST_SPACING];

@@ -95,16 +95,10 @@ impl Decoder {
                 self.links = vec![0; room + VECTOR];
             }
             let (links, mut counts) = (&mut self.links[..], [0; 256]);
-            let (result, after) = cpu::dispatch(
-                #[inline(always)]
-                || {
-                    let mut local = *reader;
-                    (
-                        read_symbols(&mut local, &used, &tables, &selectors, links, &mut counts),
-                        local,
-                    )
-                },
-            );
+            let (result, after) = cpu::dispatch!(|| {
+                let mut local = *reader;
+                (read_symbols(&mut local, &used, &tables, &selectors, links, &mut counts), local)
+            });
             if result == Err(Damage::Length) && room < MAX_BLOCK_LEN {
                 room = MAX_BLOCK_LEN;
                 continue;

@@ -26,20 +26,11 @@ impl Encoder {
         let is_used = counts.map(|count| count > 0);
         write_byte_map(&is_used, writer);
         let used: Vec<_> = (0..=u8::MAX).filter(|&byte| is_used[usize::from(byte)]).collect();
-        cpu::dispatch(
-            #[inline(always)]
-            || mtf::encode(block, &used, symbols),
-        );
+        cpu::dispatch!(|| mtf::encode(block, &used, symbols));
         symbols.push(used.len() as u16 + 1);
-        let tables = cpu::dispatch(
-            #[inline(always)]
-            || Tables::choose(symbols, used.len() + 2),
-        );
+        let tables = cpu::dispatch!(|| Tables::choose(symbols, used.len() + 2));
         write_tables(&tables, writer);
-        cpu::dispatch(
-            #[inline(always)]
-            || write_symbols(symbols, &tables, writer),
-        );
+        cpu::dispatch!(|| write_symbols(symbols, &tables, writer));
     }
 }
 

@@ -182,51 +182,44 @@ fn parse_in_stretches(
 ) {
     tokens.clear();
     blocks.clear();
-    cpu::dispatch(
-        #[inline(always)]
-        || {
-            let (mut parsed, mut wanted_from) = (mem::take(tokens), 0);
-            while start < data.len() || blocks.is_empty() {
-                let first = parsed.len();
-                // After a stretch with many matches, testing for noise would be wasted.
-                let is_barren =
-                    blocks.last().is_none_or(|last| 3 * last.tokens.len() > last.bytes.len());
-                let noise_len = match &mut noise {
-                    Some(noise) if is_barren => noise.len_at(data, start),
-                    _ => 0,
-                };
-                let end = match long_repeat(data, start, parsed.last()) {
-                    _ if noise_len > 0 => {
-                        wanted_from = wanted_from.max((start + noise_len).saturating_sub(WINDOW));
-                        start + noise_len
-                    }
-                    Some(repeat) => {
-                        push_repeat(repeat, &mut parsed);
-                        wanted_from =
-                            (start + repeat.len).saturating_sub(repeat.distance + MAX_LEN);
-                        start + repeat.len
-                    }
-                    None => {
-                        let span = start..data.len().min(start + stretch_len);
-                        parse(
-                            wanted_from,
-                            span,
-                            blocks
-                                .last()
-                                .filter(|last| !last.is_noise())
-                                .map(|last| &last.histogram),
-                            &mut parsed,
-                        )
-                    }
-                };
+    cpu::dispatch!(|| {
+        let (mut parsed, mut wanted_from) = (mem::take(tokens), 0);
+        while start < data.len() || blocks.is_empty() {
+            let first = parsed.len();
+            // After a stretch with many matches, testing for noise would be wasted.
+            let is_barren =
+                blocks.last().is_none_or(|last| 3 * last.tokens.len() > last.bytes.len());
+            let noise_len = match &mut noise {
+                Some(noise) if is_barren => noise.len_at(data, start),
+                _ => 0,
+            };
+            let end = match long_repeat(data, start, parsed.last()) {
+                _ if noise_len > 0 => {
+                    wanted_from = wanted_from.max((start + noise_len).saturating_sub(WINDOW));
+                    start + noise_len
+                }
+                Some(repeat) => {
+                    push_repeat(repeat, &mut parsed);
+                    wanted_from = (start + repeat.len).saturating_sub(repeat.distance + MAX_LEN);
+                    start + repeat.len
+                }
+                None => {
+                    let span = start..data.len().min(start + stretch_len);
+                    parse(
+                        wanted_from,
+                        span,
+                        blocks.last().filter(|last| !last.is_noise()).map(|last| &last.histogram),
+                        &mut parsed,
+                    )
+                }
+            };
 
-                let histogram = Histogram::of(&parsed[first..]);
-                blocks.push(Stretch { bytes: start..end, tokens: first..parsed.len(), histogram });
-                start = end;
-            }
-            *tokens = parsed;
-        },
-    );
+            let histogram = Histogram::of(&parsed[first..]);
+            blocks.push(Stretch { bytes: start..end, tokens: first..parsed.len(), histogram });
+            start = end;
+        }
+        *tokens = parsed;
+    });
 }
 
 /// The run at `start`, or the rest of the `last` match, if it is long.

@@ -12,19 +12,16 @@ pub fn decode_fast<T: Unit>(
     reader: &mut BitReader<Lsb>,
     cursor: &mut Cursor<T>,
 ) -> Option<usize> {
-    cpu::dispatch(
-        #[inline(always)]
-        move || {
-            // A local copy of the reader can live in registers.
-            let mut local = *reader;
-            let pending = cursor.locally(
-                #[inline(always)]
-                |cursor| rounds(tables, &mut local, cursor),
-            );
-            *reader = local;
-            pending
-        },
-    )
+    cpu::dispatch!(move || {
+        // A local copy of the reader can live in registers.
+        let mut local = *reader;
+        let pending = cursor.locally(
+            #[inline(always)]
+            |cursor| rounds(tables, &mut local, cursor),
+        );
+        *reader = local;
+        pending
+    })
 }
 
 #[inline(always)]

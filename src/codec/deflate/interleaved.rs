@@ -34,34 +34,31 @@ pub struct Lane<'a, 'stream, T> {
 /// Decodes until a lane is full, or at the last bytes of its input, the end of its block or an
 /// error. Returns which.
 pub fn decode_interleaved<T: Unit>([first, second]: [Lane<T>; 2]) -> (usize, Stall) {
-    cpu::dispatch(
-        #[inline(always)]
-        move || {
-            let mut one = LaneInput::of(first.tables, first.reader);
-            let mut other = LaneInput::of(second.tables, second.reader);
-            let stall = first.cursor.locally(
-                #[inline(always)]
-                |first_cursor| {
-                    second.cursor.locally(
-                        #[inline(always)]
-                        |second_cursor| loop {
-                            if let Break(pending_len) = one.take_round(first_cursor) {
-                                cold_path();
-                                break (0, pending_len);
-                            }
-                            if let Break(pending_len) = other.take_round(second_cursor) {
-                                cold_path();
-                                break (1, pending_len);
-                            }
-                        },
-                    )
-                },
-            );
-            *first.reader = BitReader::at(one.bytes, one.position);
-            *second.reader = BitReader::at(other.bytes, other.position);
-            stall
-        },
-    )
+    cpu::dispatch!(move || {
+        let mut one = LaneInput::of(first.tables, first.reader);
+        let mut other = LaneInput::of(second.tables, second.reader);
+        let stall = first.cursor.locally(
+            #[inline(always)]
+            |first_cursor| {
+                second.cursor.locally(
+                    #[inline(always)]
+                    |second_cursor| loop {
+                        if let Break(pending_len) = one.take_round(first_cursor) {
+                            cold_path();
+                            break (0, pending_len);
+                        }
+                        if let Break(pending_len) = other.take_round(second_cursor) {
+                            cold_path();
+                            break (1, pending_len);
+                        }
+                    },
+                )
+            },
+        );
+        *first.reader = BitReader::at(one.bytes, one.position);
+        *second.reader = BitReader::at(other.bytes, other.position);
+        stall
+    })
 }
 
 /// Where a lane is in its input. Two whole readers would not fit into the registers.

@@ -24,10 +24,7 @@ pub struct Refiner {
 
 impl Refiner {
     pub fn collect_matches(&mut self, chains: &mut Chains, data: &[u8], start: usize, depth: u32) {
-        cpu::dispatch(
-            #[inline(always)]
-            || self.matches.collect(chains, data, start..data.len(), depth),
-        );
+        cpu::dispatch!(|| self.matches.collect(chains, data, start..data.len(), depth));
     }
 
     /// Improves `tokens` and their `blocks` with about `passes` optimal parses.
@@ -82,10 +79,12 @@ impl Refiner {
                 Prices::exact(&block.histogram, &best.lengths)
             };
             self.trial.clear();
-            cpu::dispatch(
-                #[inline(always)]
-                || self.matches.parse(data, block.bytes.clone(), &prices, &mut self.trial),
-            );
+            cpu::dispatch!(|| self.matches.parse(
+                data,
+                block.bytes.clone(),
+                &prices,
+                &mut self.trial
+            ));
             let histogram = Histogram::of(&self.trial);
             let coding = Coding::smallest(&histogram);
             let is_progress = coding.bits + best.bits / 10_000 < best.bits;

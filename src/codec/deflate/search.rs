@@ -36,10 +36,7 @@ fn behind_last_flush(region: &[u8], span: Range<usize>) -> Option<usize> {
 }
 
 fn search(region: &[u8], span: Range<usize>) -> Option<usize> {
-    let found = cpu::dispatch(
-        #[inline(always)]
-        || find_block(&region[span.start..], span.len()),
-    );
+    let found = cpu::dispatch!(|| find_block(&region[span.start..], span.len()));
     Some(8 * span.start + found?)
 }
 

@@ -100,17 +100,14 @@ pub fn replay<T: Copy + From<u8>>(
     range: Range<usize>,
 ) -> usize {
     let buffer = buffer.first_chunk_mut().expect("a whole window");
-    cpu::dispatch(
-        #[inline(always)]
-        move || {
-            let (mut left, mut filled) = (sequences.iter(), range.start);
-            while filled < range.end
-                && let Some(sequence) = left.next()
-            {
-                filled = sequence.replay_into(buffer, filled);
-            }
-            *sequences = left.as_slice();
-            filled
-        },
-    )
+    cpu::dispatch!(move || {
+        let (mut left, mut filled) = (sequences.iter(), range.start);
+        while filled < range.end
+            && let Some(sequence) = left.next()
+        {
+            filled = sequence.replay_into(buffer, filled);
+        }
+        *sequences = left.as_slice();
+        filled
+    })
 }

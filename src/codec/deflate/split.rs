@@ -56,16 +56,13 @@ struct Candidate {
 
 /// Turns `stretches` into blocks by the estimate of their sizes, with `overhead` bits for each.
 pub fn merge_by_estimate(stretches: &mut Vec<Stretch>, overhead: f32) {
-    cpu::dispatch(
-        #[inline(always)]
-        || {
-            merge(
-                stretches,
-                #[inline(always)]
-                |stretch| stretch.histogram.estimated_bits(overhead),
-            )
-        },
-    );
+    cpu::dispatch!(|| {
+        merge(
+            stretches,
+            #[inline(always)]
+            |stretch| stretch.histogram.estimated_bits(overhead),
+        )
+    });
 }
 
 /// Joins the two neighbours that gain most by `size`, until none gain.

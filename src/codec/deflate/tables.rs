@@ -160,10 +160,7 @@ impl Tables {
 
     /// `lengths` must not be oversubscribed. The block is expected to have `input_len` bytes.
     pub fn build(&mut self, lengths: &Lengths, input_len: usize) {
-        cpu::dispatch(
-            #[inline(always)]
-            || self.build_both(lengths, input_len),
-        );
+        cpu::dispatch!(|| self.build_both(lengths, input_len));
     }
 
     #[inline(always)]
@@ -193,15 +190,12 @@ impl Tables {
         if std::mem::replace(&mut self.has_literal_heads, true) {
             return;
         }
-        cpu::dispatch(
-            #[inline(always)]
-            || {
-                for (head, entry) in self.literal_heads.iter_mut().zip(&self.litlen_table) {
-                    let word = u32::from_le_bytes(entry.0);
-                    *head = if word >> 24 == 0 { word as u8 } else { 0 };
-                }
-            },
-        );
+        cpu::dispatch!(|| {
+            for (head, entry) in self.literal_heads.iter_mut().zip(&self.litlen_table) {
+                let word = u32::from_le_bytes(entry.0);
+                *head = if word >> 24 == 0 { word as u8 } else { 0 };
+            }
+        });
     }
 
     /// Grows the table a bit at a time: the table for `width` bits is two copies of the one before,

@@ -73,15 +73,9 @@ impl Candidates {
 
         let history = (*indexed).max(first).min(span.start)..span.start;
         *indexed = span.end;
-        cpu::dispatch(
-            #[inline(always)]
-            || insert(latest, data, history, key_len),
-        );
+        cpu::dispatch!(|| insert(latest, data, history, key_len));
         let found = &mut distances[WINDOW / 2..][..span.len() / 2];
-        cpu::dispatch(
-            #[inline(always)]
-            || exchange(latest, data, span.start, key_len, found),
-        );
+        cpu::dispatch!(|| exchange(latest, data, span.start, key_len, found));
         View { bytes, distances, end: origin + seen.len() }
     }
 }

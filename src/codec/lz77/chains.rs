@@ -178,18 +178,15 @@ impl Chains {
                 (&padded, ahead.len().min(STRETCH))
             }
         };
-        cpu::dispatch(
-            #[inline(always)]
-            move || {
-                tables.age(start);
-                tables.long.index(bytes, start, len, key_len);
-                tables.four.index(bytes, start, len, 4);
-                // If this table is not updated, its old entries are useless but harmless.
-                if min_len == MIN_LEN {
-                    tables.three.index(bytes, start, len, 3);
-                }
-            },
-        );
+        cpu::dispatch!(move || {
+            tables.age(start);
+            tables.long.index(bytes, start, len, key_len);
+            tables.four.index(bytes, start, len, 4);
+            // If this table is not updated, its old entries are useless but harmless.
+            if min_len == MIN_LEN {
+                tables.three.index(bytes, start, len, 3);
+            }
+        });
     }
 
     /// The distance to a likely repeat of the three bytes at `position`, which must not be 0.

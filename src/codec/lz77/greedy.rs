@@ -92,14 +92,8 @@ impl Greedy {
                 (WINDOW + len.min(lane * len.div_ceil(LANES).next_multiple_of(2))) as u16
             });
             let lanes = &mut self.lanes;
-            let rounds = cpu::dispatch(
-                #[inline(always)]
-                || walk(view, bounds, lanes),
-            );
-            let (end, token_count) = cpu::dispatch(
-                #[inline(always)]
-                || join(view, lanes, bounds, rounds, sink),
-            );
+            let rounds = cpu::dispatch!(|| walk(view, bounds, lanes));
+            let (end, token_count) = cpu::dispatch!(|| join(view, lanes, bounds, rounds, sink));
             position += usize::from(end) - WINDOW;
             self.is_barren = token_count > len / 2 - len / 512;
             if !self.is_barren {

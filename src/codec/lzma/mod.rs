@@ -129,16 +129,13 @@ impl Model {
         len: usize,
     ) -> Result<Halt, Damage> {
         let (origin, stop) = (cursor.position.wrapping_sub(done as usize), cursor.position + len);
-        cpu::dispatch(
-            #[inline(always)]
-            move || {
-                // As locals they can live in registers.
-                let (mut local, mut output) = (RangeDecoder { ..*coder }, cursor.local());
-                let result = self.decode_symbols(&mut local, last_start, &mut output, origin, stop);
-                (*coder, cursor.position) = (local, output.position);
-                result
-            },
-        )
+        cpu::dispatch!(move || {
+            // As locals they can live in registers.
+            let (mut local, mut output) = (RangeDecoder { ..*coder }, cursor.local());
+            let result = self.decode_symbols(&mut local, last_start, &mut output, origin, stop);
+            (*coder, cursor.position) = (local, output.position);
+            result
+        })
     }
 
     #[inline(always)]

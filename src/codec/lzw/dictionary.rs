@@ -86,28 +86,24 @@ impl Dictionary {
         parsed.resize(earlier + room, 0);
         let (entries, nodes) = (&mut self.entries[made..], &mut parsed[earlier..]);
         let (shared, usable) = (&mut self.phrases, self.capacity.saturating_sub(made));
-        let (position, count) = cpu::dispatch(
-            #[inline(always)]
-            move || {
-                let (mut phrases, mut position, mut count) = (mem::take(shared), span.start, 0);
-                for (entry, parsed) in entries.iter_mut().zip(nodes) {
-                    if position >= span.end {
-                        break;
-                    }
-                    let longest = phrases.longest_match(input, position);
-                    let shorter = shorten(&phrases, position, longest);
-                    let Match { node, end } = shorter.unwrap_or(longest);
-                    if let Some(&byte) =
-                        input.get(end).filter(|_| shorter.is_none() && count < usable)
-                    {
-                        *entry = phrases.insert(node, byte).unwrap_or(lost);
-                    }
-                    (*parsed, position, count) = (node, end, count + 1);
+        let (position, count) = cpu::dispatch!(move || {
+            let (mut phrases, mut position, mut count) = (mem::take(shared), span.start, 0);
+            for (entry, parsed) in entries.iter_mut().zip(nodes) {
+                if position >= span.end {
+                    break;
                 }
-                *shared = phrases;
-                (position, count)
-            },
-        );
+                let longest = phrases.longest_match(input, position);
+                let shorter = shorten(&phrases, position, longest);
+                let Match { node, end } = shorter.unwrap_or(longest);
+                if let Some(&byte) = input.get(end).filter(|_| shorter.is_none() && count < usable)
+                {
+                    *entry = phrases.insert(node, byte).unwrap_or(lost);
+                }
+                (*parsed, position, count) = (node, end, count + 1);
+            }
+            *shared = phrases;
+            (position, count)
+        });
         self.entries.truncate(made + count);
         parsed.truncate(earlier + count);
         position
@@ -123,14 +119,8 @@ impl Dictionary {
     ) -> usize {
         match parse.frozen {
             _ if span.is_empty() => span.start,
-            false => cpu::dispatch(
-                #[inline(always)]
-                || take_longest(&self.phrases, input, span, parsed),
-            ),
-            true => cpu::dispatch(
-                #[inline(always)]
-                || look_ahead(&self.phrases, input, span, parsed),
-            ),
+            false => cpu::dispatch!(|| take_longest(&self.phrases, input, span, parsed)),
+            true => cpu::dispatch!(|| look_ahead(&self.phrases, input, span, parsed)),
         }
     }
 

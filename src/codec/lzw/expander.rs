@@ -94,10 +94,14 @@ impl Expander {
             make_room(&mut self.history, stop, codes.len());
             let (spans, history) = (&mut self.spans[..], &mut self.history[..]);
             let entry = space.first_entry + done;
-            let (count, end) = cpu::dispatch(
-                #[inline(always)]
-                || append_to_history(spans, entry, &codes[done..], history, start, stop),
-            );
+            let (count, end) = cpu::dispatch!(|| append_to_history(
+                spans,
+                entry,
+                &codes[done..],
+                history,
+                start,
+                stop
+            ));
             (done, filled) = (done + count, end);
             if filled >= (emitted + PIECE_LEN).min(HISTORY_LIMIT) || done == codes.len() {
                 emit(&self.history[std::mem::replace(&mut emitted, end)..end])?;
@@ -122,10 +126,7 @@ impl Expander {
             let (spans, history, piece) = (&self.spans[..], &self.history[..], &mut self.piece[..]);
             let (count, len) = match &self.linked {
                 Some(table) => table.expand(codes, piece, PIECE_LEN),
-                None => cpu::dispatch(
-                    #[inline(always)]
-                    || copy_from_history(spans, codes, history, piece),
-                ),
+                None => cpu::dispatch!(|| copy_from_history(spans, codes, history, piece)),
             };
             emit(&self.piece[..len])?;
             codes = &codes[count..];

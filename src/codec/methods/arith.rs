@@ -10,18 +10,8 @@ use crate::entropy::{ByteModel, RangeDecoder, RangeEncoder};
 use crate::error::Damage;
 
 pub const CODEC: BlockCodec = BlockCodec {
-    encode: |bytes, _, writer| {
-        cpu::dispatch(
-            #[inline(always)]
-            || encode(bytes, writer),
-        )
-    },
-    decode: |payload, block| {
-        cpu::dispatch(
-            #[inline(always)]
-            || decode(payload, block),
-        )
-    },
+    encode: |bytes, _, writer| cpu::dispatch!(|| encode(bytes, writer)),
+    decode: |payload, block| cpu::dispatch!(|| decode(payload, block)),
 };
 
 #[inline(always)]

@@ -48,10 +48,7 @@ pub(super) fn encode(
         for (index, lane) in stretch.chunks(stretch.len().div_ceil(LANES)).enumerate() {
             let start = writer.bytes().len();
             let (code, lane_writer) = (&code, &mut *writer);
-            cpu::dispatch(
-                #[inline(always)]
-                move || encode_lane(lane, code, lane_writer),
-            );
+            cpu::dispatch!(move || encode_lane(lane, code, lane_writer));
             let size = (writer.bytes().len() - start) as u16;
             writer.patch(sizes_at + 2 * index, &size.to_le_bytes());
         }
@@ -95,10 +92,7 @@ pub(super) fn decode(payload: &[u8], block: Block) -> Result<(), Damage> {
             next += size;
             next - size
         });
-        cpu::dispatch(
-            #[inline(always)]
-            || decode_lanes(&table, payload, starts, stretch),
-        );
+        cpu::dispatch!(|| decode_lanes(&table, payload, starts, stretch));
     }
     Ok(())
 }

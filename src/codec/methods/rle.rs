@@ -13,19 +13,8 @@ use crate::cpu::simd::{find_run, run_len};
 use crate::error::Damage;
 
 pub const CODEC: BlockCodec = BlockCodec {
-    encode: |bytes, _, writer| {
-        cpu::dispatch(
-            #[inline(always)]
-            || encode(bytes, writer),
-        )
-    },
-    decode: |payload, block| {
-        cpu::dispatch(
-            #[inline(always)]
-            || decode(payload, block),
-        )
-        .ok_or(Damage::Length)
-    },
+    encode: |bytes, _, writer| cpu::dispatch!(|| encode(bytes, writer)),
+    decode: |payload, block| cpu::dispatch!(|| decode(payload, block)).ok_or(Damage::Length),
 };
 
 const MIN_RUN: usize = 3;

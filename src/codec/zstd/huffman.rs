@@ -66,29 +66,26 @@ impl HuffmanTable {
             *word = word.wrapping_shl(entry[0].into());
             entry[1]
         };
-        cpu::dispatch(
-            #[inline(always)]
-            move || {
-                let (mut streams, mut parts) = (streams, parts);
-                let joint_len = parts[N - 1].len() / GROUP * GROUP;
-                for start in (0..joint_len).step_by(GROUP) {
-                    for (stream, part) in streams.iter_mut().zip(&mut parts) {
-                        // The lowest bit is a marker: how far it has moved tells how much was taken.
-                        let mut word = stream.peek() | 1;
-                        part[start..start + GROUP].fill_with(|| take(&mut word));
-                        stream.skip(word.trailing_zeros());
-                    }
+        cpu::dispatch!(move || {
+            let (mut streams, mut parts) = (streams, parts);
+            let joint_len = parts[N - 1].len() / GROUP * GROUP;
+            for start in (0..joint_len).step_by(GROUP) {
+                for (stream, part) in streams.iter_mut().zip(&mut parts) {
+                    // The lowest bit is a marker: how far it has moved tells how much was taken.
+                    let mut word = stream.peek() | 1;
+                    part[start..start + GROUP].fill_with(|| take(&mut word));
+                    stream.skip(word.trailing_zeros());
                 }
-                for (stream, part) in streams.iter_mut().zip(parts) {
-                    for byte in &mut part[joint_len..] {
-                        let mut word = stream.peek() | 1;
-                        *byte = take(&mut word);
-                        stream.skip(word.trailing_zeros());
-                    }
+            }
+            for (stream, part) in streams.iter_mut().zip(parts) {
+                for byte in &mut part[joint_len..] {
+                    let mut word = stream.peek() | 1;
+                    *byte = take(&mut word);
+                    stream.skip(word.trailing_zeros());
                 }
-                streams.iter().all(BackwardReader::is_used_up).then_some(())
-            },
-        )
+            }
+            streams.iter().all(BackwardReader::is_used_up).then_some(())
+        })
     }
 }
 

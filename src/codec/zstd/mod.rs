@@ -84,14 +84,11 @@ impl Contents {
             .sequences
             .decode(&padded[*sequences_start..], sequences)
             .ok_or(Damage::UndefinedCode)?;
-        let (used, matched) = cpu::dispatch(
-            #[inline(always)]
-            || {
-                sequences.iter().fold((0, 0), |(used, matched), each| {
-                    (used + each.literals as usize, matched + each.len as usize)
-                })
-            },
-        );
+        let (used, matched) = cpu::dispatch!(|| {
+            sequences.iter().fold((0, 0), |(used, matched), each| {
+                (used + each.literals as usize, matched + each.len as usize)
+            })
+        });
         self.len = literals.len + matched;
         if used <= literals.len { Ok(()) } else { Err(Damage::Length) }
     }
@@ -103,24 +100,20 @@ impl Contents {
         repeats: &mut Repeats,
     ) -> Result<&'a [u8], Damage> {
         let (cursor, before) = (history.cursor(self.len), &*repeats);
-        let end = cpu::dispatch(
-            #[inline(always)]
-            move || {
-                let (mut cursor, mut literals) =
-                    (cursor, &self.literals[..self.literals_len + COPY_SLACK]);
-                for &Sequence { literals: count, len, offset } in
-                    &self.sequences[..self.sequence_count]
-                {
-                    cursor.put(literals, count as usize);
-                    literals = &literals[count as usize..];
-                    if !cursor.put_match(before.resolve(offset) as usize, len as usize) {
-                        return Err(Damage::Distance);
-                    }
+        let end = cpu::dispatch!(move || {
+            let (mut cursor, mut literals) =
+                (cursor, &self.literals[..self.literals_len + COPY_SLACK]);
+            for &Sequence { literals: count, len, offset } in &self.sequences[..self.sequence_count]
+            {
+                cursor.put(literals, count as usize);
+                literals = &literals[count as usize..];
+                if !cursor.put_match(before.resolve(offset) as usize, len as usize) {
+                    return Err(Damage::Distance);
                 }
-                cursor.put(literals, literals.len() - COPY_SLACK);
-                Ok(cursor.position)
-            },
-        )?;
+            }
+            cursor.put(literals, literals.len() - COPY_SLACK);
+            Ok(cursor.position)
+        })?;
         *repeats = self.repeats.after(repeats);
         Ok(history.keep_up_to(end))
     }

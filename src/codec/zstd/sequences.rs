@@ -199,19 +199,16 @@ impl SequenceTables {
             [self.0[0].as_deref()?, self.0[1].as_deref()?, self.0[2].as_deref()?];
         let mut reader = BackwardReader::new(padded, padded.len() - PADDING)?;
         let states = [reader.read(counts.log)?, reader.read(offsets.log)?, reader.read(lens.log)?];
-        cpu::dispatch(
-            #[inline(always)]
-            move || {
-                // On the stack, the tables take no registers.
-                let tables = [counts.entries, offsets.entries, lens.entries];
-                let mut decoder = Decoder { reader, states, repeats: Repeats::UNKNOWN };
-                for sequence in others {
-                    *sequence = decoder.next::<true>(&tables)?;
-                }
-                *last = decoder.next::<false>(&tables)?;
-                decoder.reader.is_used_up().then_some(decoder.repeats)
-            },
-        )
+        cpu::dispatch!(move || {
+            // On the stack, the tables take no registers.
+            let tables = [counts.entries, offsets.entries, lens.entries];
+            let mut decoder = Decoder { reader, states, repeats: Repeats::UNKNOWN };
+            for sequence in others {
+                *sequence = decoder.next::<true>(&tables)?;
+            }
+            *last = decoder.next::<false>(&tables)?;
+            decoder.reader.is_used_up().then_some(decoder.repeats)
+        })
     }
 }
 

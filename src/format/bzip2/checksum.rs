@@ -12,10 +12,10 @@ impl BlockChecksum {
     pub fn update(&mut self, bytes: &[u8]) {
         let mut reversed = [0; 4 << 10];
         for piece in bytes.chunks(reversed.len()) {
-            cpu::dispatch(
-                #[inline(always)]
-                || reversed.iter_mut().zip(piece).for_each(|(to, from)| *to = from.reverse_bits()),
-            );
+            cpu::dispatch!(|| reversed
+                .iter_mut()
+                .zip(piece)
+                .for_each(|(to, from)| *to = from.reverse_bits()));
             self.0.update(&reversed[..piece.len()]);
         }
     }

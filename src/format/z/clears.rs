@@ -16,19 +16,16 @@ impl WideClears {
         let (places, [low, high]) = (&mut self.0, CLEAR.to_le_bytes());
         let whole = bytes.len().saturating_sub(1) / 32 * 32;
         places.clear();
-        cpu::dispatch(
-            #[inline(always)]
-            || {
-                for start in (0..whole).step_by(32) {
-                    let misses = |at, byte| difference_mask(&bytes_at(bytes, at), &[byte; 32]);
-                    let mut hits = !(misses(start, low) | misses(start + 1, high));
-                    while hits != 0 {
-                        places.push(start as u32 + hits.trailing_zeros());
-                        hits &= hits - 1;
-                    }
+        cpu::dispatch!(|| {
+            for start in (0..whole).step_by(32) {
+                let misses = |at, byte| difference_mask(&bytes_at(bytes, at), &[byte; 32]);
+                let mut hits = !(misses(start, low) | misses(start + 1, high));
+                while hits != 0 {
+                    places.push(start as u32 + hits.trailing_zeros());
+                    hits &= hits - 1;
                 }
-            },
-        );
+            }
+        });
         let rest = (whole..bytes.len()).filter(|&at| bytes[at..].starts_with(&[low, high]));
         places.extend(rest.map(|at| at as u32));
     }

@@ -25,14 +25,11 @@ impl Packer {
     }
 
     pub fn write(&mut self, mut codes: &[Code], output: &mut Output) -> Result<()> {
-        cpu::dispatch(
-            #[inline(always)]
-            || {
-                while !codes.is_empty() {
-                    codes = &codes[self.pack_some(codes)..];
-                }
-            },
-        );
+        cpu::dispatch!(|| {
+            while !codes.is_empty() {
+                codes = &codes[self.pack_some(codes)..];
+            }
+        });
         if self.writer.bytes().len() >= MIN_WRITE {
             output.write(self.writer.bytes())?;
             self.writer.drain();

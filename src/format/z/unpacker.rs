@@ -123,10 +123,7 @@ impl Unpacker {
             let first_clear = match listed {
                 _ if self.space().first_entry <= CLEAR.into() => None,
                 Some(clears) if group_len == 16 => clears.first_in(span),
-                _ => cpu::dispatch(
-                    #[inline(always)]
-                    || find_clear(&bytes[span], group_len),
-                ),
+                _ => cpu::dispatch!(|| find_clear(&bytes[span], group_len)),
             };
             if let Some(group) = first_clear {
                 *position += (group + 1) * group_len;
@@ -173,13 +170,10 @@ impl Unpacker {
         let is_special = |index: u16, code| {
             (has_clear & (code == CLEAR)) | (code > newest.saturating_add(index).min(last_entry))
         };
-        let special = cpu::dispatch(
-            #[inline(always)]
-            || {
-                BitReader::<Lsb>::unpack(bytes, width, some);
-                find_code(some, is_special)
-            },
-        );
+        let special = cpu::dispatch!(|| {
+            BitReader::<Lsb>::unpack(bytes, width, some);
+            find_code(some, is_special)
+        });
 
         let taken = special.map_or(wanted, |index| index + 1);
         let consumed = (taken.div_ceil(GROUP) * group_len).min(bytes.len());

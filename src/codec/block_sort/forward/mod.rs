@@ -63,10 +63,7 @@ impl<const INDEX_BITS: u32> Sorter<INDEX_BITS> {
     /// Returns the row of the block itself.
     pub fn transform(&mut self, block: &mut [u8], counts: &[u32; 256]) -> usize {
         assert!(block.len() <= Self::MAX_LEN);
-        cpu::dispatch(
-            #[inline(always)]
-            || self.transform_within(block, counts, MOVES_PER_SUFFIX),
-        )
+        cpu::dispatch!(|| self.transform_within(block, counts, MOVES_PER_SUFFIX))
     }
 
     #[inline(always)]

@@ -26,10 +26,7 @@ pub fn find(block: &[u8]) -> Vec<Range<usize>> {
     let (mut open, mut segments) = (Vec::new(), Vec::new());
     open.push(0..units.len());
     while let Some(span) = open.pop() {
-        match cpu::dispatch(
-            #[inline(always)]
-            || best_cut(&units[span.clone()]),
-        ) {
+        match cpu::dispatch!(|| best_cut(&units[span.clone()])) {
             Some(cut) => open.extend([span.start + cut..span.end, span.start..span.start + cut]),
             None => segments.push(span.start * UNIT..block.len().min(span.end * UNIT)),
         }

@@ -51,13 +51,10 @@ pub fn cheapest(bytes: &[u8], prices: &impl Prices, mut emit: impl FnMut(Token))
         (Chains::new(Purpose::Search, bytes.len()), MatchList::default());
     for start in (0..bytes.len()).step_by(SPAN_LEN) {
         let span = start..bytes.len().min(start + SPAN_LEN);
-        cpu::dispatch(
-            #[inline(always)]
-            || {
-                matches.collect(&mut chains, bytes, span.clone(), DEPTH);
-                matches.parse(bytes, span, prices, &mut emit);
-            },
-        );
+        cpu::dispatch!(|| {
+            matches.collect(&mut chains, bytes, span.clone(), DEPTH);
+            matches.parse(bytes, span, prices, &mut emit);
+        });
     }
 }
 

@@ -18,24 +18,21 @@ pub fn encode<P: Policy, C: Coder>(bytes: &[u8], tuning: Tuning, writer: &mut Bi
     writer.write(tuning.code_width.get().into(), 8);
     let (mut table, mut coder) = (Table::<P>::new(tuning.code_width, bytes.len()), C::new());
     let (mut sink, mut steps, mut start) = (C::sink(writer), Vec::new(), 0);
-    cpu::dispatch(
-        #[inline(always)]
-        || {
-            while start < bytes.len() {
-                let (code, len) = table.trie.longest_match(&bytes[start..]);
-                let (count, end, reserved) = (table.code_count(), start + len, table.reserve(code));
-                if let (Some(reserved), Some(&next)) = (reserved, bytes.get(end)) {
-                    table.complete(reserved, next);
-                }
-                steps.push(Step { code, count, start, end, reserved });
-                if steps.len() == STEPS_AHEAD || end == bytes.len() {
-                    coder.write(&mut sink, &steps, bytes);
-                    steps.clear();
-                }
-                start = end;
+    cpu::dispatch!(|| {
+        while start < bytes.len() {
+            let (code, len) = table.trie.longest_match(&bytes[start..]);
+            let (count, end, reserved) = (table.code_count(), start + len, table.reserve(code));
+            if let (Some(reserved), Some(&next)) = (reserved, bytes.get(end)) {
+                table.complete(reserved, next);
             }
-        },
-    );
+            steps.push(Step { code, count, start, end, reserved });
+            if steps.len() == STEPS_AHEAD || end == bytes.len() {
+                coder.write(&mut sink, &steps, bytes);
+                steps.clear();
+            }
+            start = end;
+        }
+    });
     C::finish(sink);
 }
 
@@ -44,27 +41,24 @@ pub fn decode<P: Policy, C: Coder>(payload: &[u8], block: Block) -> Result<(), D
     let (mut table, mut coder) = (Table::<P>::new(width, bytes.len()), C::new());
     let (mut source, mut position, mut previous) = (C::source(reader), 0, 0);
     let mut reserved: Option<Reserved> = None;
-    cpu::dispatch(
-        #[inline(always)]
-        || {
-            while position < bytes.len() {
-                let count = table.code_count();
-                let code = coder.read(&mut source, count, &bytes[..position])?;
-                // If the code names the entry in the making, that begins like the previous phrase.
-                if let Some(entry) = reserved.take_if(|entry| entry.node == code) {
-                    table.complete_checked(entry, bytes[previous])?;
-                }
-                let len = table.trie.spell(code, &mut bytes[position..])?;
-                if let Some(entry) = reserved {
-                    table.complete_checked(entry, bytes[position])?;
-                }
-                (previous, position) = (position, position + len);
-                reserved = table.reserve(code);
-                coder.learn(&Step { code, count, start: previous, end: position, reserved }, bytes);
+    cpu::dispatch!(|| {
+        while position < bytes.len() {
+            let count = table.code_count();
+            let code = coder.read(&mut source, count, &bytes[..position])?;
+            // If the code names the entry in the making, that begins like the previous phrase.
+            if let Some(entry) = reserved.take_if(|entry| entry.node == code) {
+                table.complete_checked(entry, bytes[previous])?;
             }
-            Ok(())
-        },
-    )
+            let len = table.trie.spell(code, &mut bytes[position..])?;
+            if let Some(entry) = reserved {
+                table.complete_checked(entry, bytes[position])?;
+            }
+            (previous, position) = (position, position + len);
+            reserved = table.reserve(code);
+            coder.learn(&Step { code, count, start: previous, end: position, reserved }, bytes);
+        }
+        Ok(())
+    })
 }
 
 #[cfg(test)]

@@ -8,9 +8,9 @@ pub const BACKWARD_PADDING: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct BackwardReader<'a> {
-    bytes: &'a [u8],
+    pub bytes: &'a [u8],
     /// The number of bits left. It wraps around if more are taken.
-    left: usize,
+    pub left: usize,
 }
 
 impl<'a> BackwardReader<'a> {
@@ -36,17 +36,19 @@ impl<'a> BackwardReader<'a> {
         self.take(width).map(|word| word.peek(width) as usize)
     }
 
-    /// The next 56 bits or more, the first of them at the top. Zeros follow the last.
+    /// The next 56 bits or more, the first of them at the top. `None` if fewer are left.
+    #[inline(always)]
+    pub fn peek_whole(&self) -> Option<u64> {
+        let start = self.left.wrapping_sub(56) / 8;
+        let word = self.bytes.get(start..start + 8)?.try_into().ok()?;
+        Some(u64::from_le_bytes(word) << 1 << (!self.left % 8))
+    }
+
+    /// Like [`Self::peek_whole`], but zeros follow the last bit.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
-        let start = (self.left / 8).wrapping_sub(7);
-        match self.bytes.get(start..).and_then(<[u8]>::first_chunk) {
-            Some(&word) => u64::from_le_bytes(word) << (8 - self.left % 8),
-            None if self.left < 56 => {
-                u64::from_le_bytes(bytes_at(self.bytes, 0)) << 1 << (63 - self.left)
-            }
-            None => 0,
-        }
+        let last_bits = || u64::from_le_bytes(bytes_at(self.bytes, 0)) << 1 << (63 - self.left);
+        self.peek_whole().or_else(|| (self.left < 56).then(last_bits)).unwrap_or(0)
     }
 
     #[inline(always)]

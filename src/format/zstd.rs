@@ -33,6 +33,8 @@ pub struct ZstdFrame {
     tables: Tables,
     history: History,
     repeats: Repeats,
+    /// The buffers for blocks that are decoded without threads.
+    contents: Contents,
     hasher: Option<Xxh64>,
     len: u64,
 }
@@ -82,6 +84,7 @@ impl Frame for ZstdFrame {
             tables: Tables::default(),
             history: History::new(window),
             repeats: Repeats::default(),
+            contents: Contents::default(),
             hasher: (flags & HAS_CHECKSUM != 0).then(|| Xxh64::new(0)),
             len: 0,
         })
@@ -93,27 +96,33 @@ impl Frame for ZstdFrame {
     }
 
     fn step(&mut self, input: &mut Input, stride: Stride, sink: &mut Sink) -> Result<Flow> {
+        let (is_fused, max_len) =
+            (self.blocks.threads(input, stride).is_none(), self.max_block_len);
         self.blocks.step(
             input,
             stride,
-            |input, block| block.load(input, &mut self.tables, self.max_block_len),
-            |Block { offset, payload, layout, contents }| {
-                let Some(layout) = layout else { return Ok(()) };
-                contents.decode(payload, layout).map_err(|damage| damage.at(*offset))?;
-                require(contents.len <= self.max_block_len, Damage::Length, *offset)
+            |input, block| block.load(input, &mut self.tables, max_len),
+            |Block { offset, payload, layout, contents }| match layout {
+                Some(layout) if !is_fused => {
+                    contents.decode(payload, layout).map_err(|damage| damage.at(*offset))
+                }
+                _ => Ok(()),
             },
             |Block { offset, payload, layout, contents }| {
+                let (history, repeats) = (&mut self.history, &mut self.repeats);
                 let data = match layout {
-                    None => self.history.append(payload),
-                    Some(_) => contents.execute(&mut self.history, &mut self.repeats).map_err(
-                        |damage| match damage {
-                            Damage::Distance if self.len < self.window as u64 => {
-                                Damage::BeforeFrame.at(*offset)
-                            }
-                            _ => damage.at(*offset),
-                        },
-                    )?,
+                    None => Ok(history.append(payload)),
+                    Some(layout) if is_fused => {
+                        self.contents.decode_into(payload, layout, history, repeats, max_len)
+                    }
+                    Some(_) => contents.execute(history, repeats, max_len),
                 };
+                let data = data.map_err(|damage| match damage {
+                    Damage::Distance if self.len < self.window as u64 => {
+                        Damage::BeforeFrame.at(*offset)
+                    }
+                    _ => damage.at(*offset),
+                })?;
                 self.len += data.len() as u64;
                 require(
                     self.stated_len.is_none_or(|len| self.len <= len),

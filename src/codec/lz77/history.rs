@@ -17,7 +17,7 @@ use crate::error::Damage;
 pub const MAX_WINDOW: u64 = 2 << 30;
 /// How many bytes past a cursor may be overwritten without harm. It is more than the longest match
 /// of LZMA.
-const MARGIN: usize = 512;
+pub const MARGIN: usize = 512;
 
 #[derive(Clone, Default)]
 pub struct History {
@@ -44,7 +44,7 @@ impl History {
         if self.filled >= self.window + MARGIN {
             self.lap_len = std::mem::take(&mut self.filled);
         }
-        let needed = self.filled + len + MARGIN;
+        let needed = self.lap_len.max(self.filled + len) + MARGIN;
         if self.bytes.capacity() < needed {
             let most = self.window + 2 * (len + MARGIN);
             self.bytes.reserve_exact(most.min(2 * needed) - self.bytes.len());
@@ -85,10 +85,10 @@ pub struct Decoded<'a> {
 
 /// Writes one piece. The caller sees to it that the piece stays within its room.
 pub struct HistoryCursor<'a> {
-    bytes: &'a mut [u8],
+    pub bytes: &'a mut [u8],
     pub position: usize,
-    lap_len: usize,
-    window: usize,
+    pub lap_len: usize,
+    pub window: usize,
 }
 
 impl HistoryCursor<'_> {

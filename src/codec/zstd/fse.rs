@@ -59,6 +59,10 @@ impl Distribution {
         Ok(Self { log, shares })
     }
 
+    pub fn has(&self, symbol: usize) -> bool {
+        self.shares[symbol] != 0
+    }
+
     /// All states, in order.
     pub fn states(&self) -> impl Iterator<Item = State> {
         let (count, mut symbols) = (1 << self.log, [0u8; MAX_STATES]);

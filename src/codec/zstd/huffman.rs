@@ -4,15 +4,22 @@
 use super::fse::{Distribution, State};
 use crate::bits::BackwardReader;
 use crate::cpu;
+use std::sync::OnceLock;
 
 const MAX_BITS: u32 = 11;
 /// So many codes fit into one word of the input.
 const GROUP: usize = 5;
 const MAX_WEIGHTS_LOG: u32 = 6;
 
+/// For each value of the next bits: the symbol in the high byte, and the code's length in the low.
+type Entries = [u16; 1 << MAX_BITS];
+
 pub struct HuffmanTable {
-    /// For each value of the next bits, the length of the code and its symbol.
-    entries: [[u8; 2]; 1 << MAX_BITS],
+    weights: Vec<u8>,
+    /// The length of the longest code.
+    log: u32,
+    /// The first thread that needs them makes them, so reading headers in order stays quick.
+    entries: OnceLock<Box<Entries>>,
 }
 
 impl HuffmanTable {
@@ -40,18 +47,27 @@ impl HuffmanTable {
         if log > MAX_BITS || !left.is_power_of_two() || !weights.contains(&1) {
             return None;
         }
-        // The longest codes come first.
-        let entry_count = |weight: u8| 1 << weight >> 1 << (MAX_BITS - log);
-        let mut starts = [0; MAX_BITS as usize + 2];
-        weights.iter().for_each(|&weight| starts[usize::from(weight) + 1] += entry_count(weight));
-        (1..starts.len()).for_each(|weight| starts[weight] += starts[weight - 1]);
-        let mut entries = [[0; 2]; _];
-        for (symbol, weight) in (0..=u8::MAX).zip(weights) {
-            let start: &mut usize = &mut starts[usize::from(weight)];
-            entries[*start..][..entry_count(weight)].fill([log as u8 + 1 - weight, symbol]);
-            *start += entry_count(weight);
-        }
-        Some((Self { entries }, 1 + len))
+        Some((Self { weights, log, entries: OnceLock::new() }, 1 + len))
+    }
+
+    fn entries(&self) -> &Entries {
+        self.entries.get_or_init(|| {
+            // The longest codes come first.
+            let entry_count = |weight: u8| 1 << weight >> 1 << (MAX_BITS - self.log);
+            let mut starts = [0; MAX_BITS as usize + 2];
+            self.weights
+                .iter()
+                .for_each(|&weight| starts[usize::from(weight) + 1] += entry_count(weight));
+            (1..starts.len()).for_each(|weight| starts[weight] += starts[weight - 1]);
+            let mut entries: Box<Entries> = bytemuck::zeroed_box();
+            for (symbol, &weight) in (0..).zip(&self.weights) {
+                let start: &mut usize = &mut starts[usize::from(weight)];
+                entries[*start..][..entry_count(weight)]
+                    .fill(symbol << 8 | (self.log as u16 + 1 - u16::from(weight)));
+                *start += entry_count(weight);
+            }
+            entries
+        })
     }
 
     /// Fills each of the `parts` from its stream. The streams take turns, so that their waits overlap.
@@ -61,24 +77,37 @@ impl HuffmanTable {
         streams: [BackwardReader; N],
         parts: [&mut [u8]; N],
     ) -> Option<()> {
+        let entries = self.entries();
         let take = |word: &mut u64| {
-            let entry = &self.entries[(*word >> (64 - MAX_BITS)) as usize];
-            *word = word.wrapping_shl(entry[0].into());
-            entry[1]
+            let entry = entries[(*word >> (64 - MAX_BITS)) as usize];
+            *word = word.wrapping_shl(entry.into());
+            (entry >> 8) as u8
         };
         cpu::dispatch!(move || {
-            let (mut streams, mut parts) = (streams, parts);
-            let joint_len = parts[N - 1].len() / GROUP * GROUP;
-            for start in (0..joint_len).step_by(GROUP) {
-                for (stream, part) in streams.iter_mut().zip(&mut parts) {
+            let (mut streams, mut parts, mut done) = (streams, parts, 0);
+            let count = parts[N - 1].len() / GROUP;
+            let mut groups =
+                parts.each_mut().map(|part| &mut part.as_chunks_mut::<GROUP>().0[..count]);
+            'rounds: while done < count {
+                let mut words = [0; N];
+                for (word, stream) in words.iter_mut().zip(&streams) {
+                    let Some(bits) = stream.peek_whole() else { break 'rounds };
                     // The lowest bit is a marker: how far it has moved tells how much was taken.
-                    let mut word = stream.peek() | 1;
-                    part[start..start + GROUP].fill_with(|| take(&mut word));
-                    stream.skip(word.trailing_zeros());
+                    *word = bits | 1;
                 }
+                for index in 0..GROUP {
+                    for (word, groups) in words.iter_mut().zip(&mut groups) {
+                        groups[done][index] = take(word);
+                    }
+                }
+                streams
+                    .iter_mut()
+                    .zip(words)
+                    .for_each(|(stream, word)| stream.skip(word.trailing_zeros()));
+                done += 1;
             }
             for (stream, part) in streams.iter_mut().zip(parts) {
-                for byte in &mut part[joint_len..] {
+                for byte in &mut part[done * GROUP..] {
                     let mut word = stream.peek() | 1;
                     *byte = take(&mut word);
                     stream.skip(word.trailing_zeros());

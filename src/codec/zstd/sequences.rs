@@ -1,16 +1,16 @@
 //! The second section of a block. A sequence is a number of literals, and then a match.
 
 use std::hint::{cold_path, select_unpredictable};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use super::PADDING;
 use super::fse::{Distribution, MAX_STATES, State, TINY};
 use crate::bits::BackwardReader;
 use crate::codec::lz77::MAX_WINDOW;
-use crate::cpu;
 use crate::error::Damage;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
 pub struct Sequence {
     pub literals: u32,
     pub len: u32,
@@ -20,7 +20,7 @@ pub struct Sequence {
 
 /// The three latest offsets, which a sequence can name in few bits.
 #[derive(Clone, Copy)]
-pub struct Repeats([u32; 3]);
+pub struct Repeats(pub [u32; 3]);
 
 impl Default for Repeats {
     fn default() -> Self {
@@ -31,7 +31,7 @@ impl Default for Repeats {
 impl Repeats {
     /// A block is decoded before the offsets at its start are known. These stand in for them: the
     /// top byte tells which is meant, and the rest counts down with every "one less".
-    const UNKNOWN: Self = Self([0xFCFF_FFFF, 0xFDFF_FFFF, 0xFEFF_FFFF]);
+    pub const UNKNOWN: Self = Self([0xFCFF_FFFF, 0xFDFF_FFFF, 0xFEFF_FFFF]);
 
     /// The distance that `offset` means in a block that starts with these.
     #[inline(always)]
@@ -40,35 +40,37 @@ impl Repeats {
             return offset;
         }
         cold_path();
-        self.0[(offset >> 24) as usize - 0xFC].saturating_sub(!offset & 0xFF_FFFF)
+        self.0
+            .get((offset >> 24) as usize - 0xFC)
+            .map_or(0, |old| old.saturating_sub(!offset & 0xFF_FFFF))
     }
 
     pub fn after(&self, before: &Self) -> Self {
         Self(self.0.map(|offset| before.resolve(offset)))
     }
 
-    /// Values up to 3 name a repeat, the next one if no literal comes first. Branches would often
-    /// be mispredicted here.
+    /// Returns the offset that a `value` stands for, and makes that the first. Values up to 3 name a
+    /// repeat, and the next one if no literal comes first.
     #[inline(always)]
     fn advance(&mut self, value: u32, literals: u32) -> u32 {
         let [first, second, third] = self.0;
-        let rank = u64::from(value) + u64::from(literals == 0);
-        let named = select_unpredictable(
-            rank < 3,
-            select_unpredictable(rank == 1, first, second),
-            select_unpredictable(rank == 3, third, first.saturating_sub(1)),
-        );
-        let offset = select_unpredictable(
-            value > 3,
-            value.wrapping_sub(3).min(MAX_WINDOW as u32 + 1),
-            named,
-        );
-        self.0 = [
-            offset,
-            select_unpredictable(rank > 1, first, second),
-            select_unpredictable(rank > 2, second, third),
-        ];
-        offset
+        self.0 = if value > 3 {
+            // No window admits a greater offset, which might pass for an unknown repeat.
+            [(value - 3).min(MAX_WINDOW as u32 + 1), first, second]
+        } else {
+            let rank = value + u32::from(literals == 0);
+            let older = select_unpredictable(rank == 3, third, first.wrapping_sub(1));
+            [
+                select_unpredictable(
+                    rank < 3,
+                    select_unpredictable(rank == 1, first, second),
+                    older,
+                ),
+                select_unpredictable(rank > 1, first, second),
+                select_unpredictable(rank > 2, second, third),
+            ]
+        };
+        self.0[0]
     }
 }
 
@@ -86,7 +88,7 @@ struct Alphabet {
 
 /// The number of literals, the offset and the length, in the order of their tables.
 #[rustfmt::skip]
-const ALPHABETS: [Alphabet; 3] = [
+static ALPHABETS: [Alphabet; 3] = [
     Alphabet {
         max_log: 9, least: 0, plain_codes: 16,
         extra_bits: &[1, 1, 1, 1, 2, 2, 3, 3, 4, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16],
@@ -112,16 +114,20 @@ const ALPHABETS: [Alphabet; 3] = [
 
 /// A state, with the meaning of its symbol.
 #[derive(Clone, Copy, Default)]
-struct Entry {
+#[repr(C)]
+pub struct Entry {
     least: u32,
-    extra_bits: u8,
+    /// How many bits choose the next state, which is `base` or more.
     bits: u8,
+    extra_bits: u8,
     base: u16,
 }
 
+/// The first thread that needs the entries makes them, so reading headers in order stays quick.
 struct Table {
-    log: u32,
-    entries: [Entry; MAX_STATES],
+    alphabet: &'static Alphabet,
+    distribution: Distribution,
+    entries: OnceLock<Box<[Entry; MAX_STATES]>>,
 }
 
 impl Alphabet {
@@ -129,28 +135,37 @@ impl Alphabet {
         self.plain_codes + self.extra_bits.len()
     }
 
-    fn table(&self, log: u32, states: impl Iterator<Item = State>) -> Arc<Table> {
-        let (mut codes, mut least) = ([(0, 0); 64], self.least);
-        let widths = std::iter::repeat_n(&0, self.plain_codes).chain(self.extra_bits);
-        for (code, &width) in codes.iter_mut().zip(widths) {
-            (*code, least) = ((least, width), least.wrapping_add(1 << width));
-        }
-        let mut entries = [Entry::default(); _];
-        for (entry, State { symbol, bits, base }) in entries.iter_mut().zip(states) {
-            let (least, extra_bits) = codes[usize::from(symbol)];
-            *entry = Entry { least, extra_bits, bits, base };
-        }
-        Arc::new(Table { log, entries })
+    fn table(&'static self, distribution: Distribution) -> Arc<Table> {
+        Arc::new(Table { alphabet: self, distribution, entries: OnceLock::new() })
+    }
+}
+
+impl Table {
+    fn entries(&self) -> &[Entry; MAX_STATES] {
+        self.entries.get_or_init(|| {
+            let Alphabet { least, plain_codes, extra_bits, .. } = *self.alphabet;
+            let (mut codes, mut least) = ([(0, 0); 64], least);
+            for (code, &width) in
+                codes.iter_mut().zip(std::iter::repeat_n(&0, plain_codes).chain(extra_bits))
+            {
+                (*code, least) = ((least, width), least.wrapping_add(1 << width));
+            }
+            let mut entries = Box::new([Entry::default(); _]);
+            for (entry, State { symbol, bits, base }) in
+                entries.iter_mut().zip(self.distribution.states())
+            {
+                let (least, extra_bits) = codes[usize::from(symbol) % 64];
+                *entry = Entry { least, extra_bits, bits, base };
+            }
+            entries
+        })
     }
 }
 
 static USUAL_TABLES: LazyLock<[Arc<Table>; 3]> = LazyLock::new(|| {
-    ALPHABETS.map(|each| {
-        each.table(
-            each.usual_log,
-            Distribution::of_runs(each.usual_log, each.usual_shares).states(),
-        )
-    })
+    ALPHABETS
+        .each_ref()
+        .map(|each| each.table(Distribution::of_runs(each.usual_log, each.usual_shares)))
 });
 
 #[derive(Clone, Default)]
@@ -177,67 +192,78 @@ impl SequenceTables {
                 1 => {
                     let symbol = Some(next(bytes)?)
                         .filter(|&symbol| symbol < alphabet.len())
-                        .ok_or(Damage::UndefinedCode)? as u8;
-                    alphabet.table(0, [State { symbol, bits: 0, base: 0 }].into_iter())
+                        .ok_or(Damage::UndefinedCode)?;
+                    alphabet.table(Distribution::of_runs(0, &[(symbol, 0), (1, 1)]))
                 }
-                2 => {
-                    let distribution = Distribution::read(bytes, alphabet.max_log, alphabet.len())?;
-                    alphabet.table(distribution.log, distribution.states())
-                }
+                2 => alphabet.table(Distribution::read(bytes, alphabet.max_log, alphabet.len())?),
                 _ => table.clone().ok_or(Damage::UndefinedCode)?,
             });
         }
         Ok(count)
     }
 
-    /// Fills `sequences` from the `padded` stream, and returns the repeat offsets after them.
-    pub fn decode(&self, padded: &[u8], sequences: &mut [Sequence]) -> Option<Repeats> {
-        let Some((last, others)) = sequences.split_last_mut() else {
-            return Some(Repeats::UNKNOWN);
-        };
-        let [counts, offsets, lens] =
-            [self.0[0].as_deref()?, self.0[1].as_deref()?, self.0[2].as_deref()?];
-        let mut reader = BackwardReader::new(padded, padded.len() - PADDING)?;
-        let states = [reader.read(counts.log)?, reader.read(offsets.log)?, reader.read(lens.log)?];
-        cpu::dispatch!(move || {
-            // On the stack, the tables take no registers.
-            let tables = [counts.entries, offsets.entries, lens.entries];
-            let mut decoder = Decoder { reader, states, repeats: Repeats::UNKNOWN };
-            for sequence in others {
-                *sequence = decoder.next::<true>(&tables)?;
-            }
-            *last = decoder.next::<false>(&tables)?;
-            decoder.reader.is_used_up().then_some(decoder.repeats)
+    /// Starts on `count` sequences in the `padded` stream. There must be at least one.
+    pub fn reader<'a>(
+        &'a self,
+        padded: &'a [u8],
+        count: usize,
+        repeats: Repeats,
+    ) -> Option<SequenceReader<'a>> {
+        let tables = [self.0[0].as_deref()?, self.0[1].as_deref()?, self.0[2].as_deref()?];
+        let mut bits = BackwardReader::new(padded, padded.len() - PADDING)?;
+        let mut start = |index: usize| bits.read(tables[index].distribution.log);
+        let states = [start(0)?, start(1)?, start(2)?];
+        let has_huge_offsets = tables[1].distribution.has(ALPHABETS[1].len() - 1);
+        Some(SequenceReader {
+            tables: tables.map(Table::entries),
+            bits,
+            states,
+            repeats,
+            left: count,
+            has_huge_offsets,
         })
     }
 }
 
-struct Decoder<'a> {
-    reader: BackwardReader<'a>,
-    states: [usize; 3],
-    repeats: Repeats,
+/// Decodes the sequences of one block. Arrays of three are in the order of [`ALPHABETS`].
+#[derive(Clone)]
+pub struct SequenceReader<'a> {
+    pub tables: [&'a [Entry; MAX_STATES]; 3],
+    pub bits: BackwardReader<'a>,
+    pub states: [usize; 3],
+    pub repeats: Repeats,
+    /// How many sequences are still to come.
+    pub left: usize,
+    /// Whether an offset may be 2 GiB or more.
+    pub has_huge_offsets: bool,
 }
 
-impl Decoder<'_> {
-    /// The widths of all fields are known from the states, so two loads fetch them all.
+impl SequenceReader<'_> {
+    /// The widths of all fields are known from the states, so two loads fetch them all. From the
+    /// first that is read, they are:
+    ///
+    /// ```text
+    /// | extra bits of: offset | length | literals | next state of: literals | length | offset |
+    /// ```
     #[inline(always)]
-    fn next<const GOES_ON: bool>(&mut self, tables: &[[Entry; MAX_STATES]; 3]) -> Option<Sequence> {
-        let entry = |index: usize| &tables[index][self.states[index] % MAX_STATES];
+    pub fn next(&mut self) -> Option<Sequence> {
+        let entry = |index: usize| &self.tables[index][self.states[index] % MAX_STATES];
         let (count, offset, len) = (entry(0), entry(1), entry(2));
-        let mut word =
-            self.reader.take(u32::from(offset.extra_bits) + u32::from(len.extra_bits))?;
+        let mut word = self.bits.take(u32::from(offset.extra_bits) + u32::from(len.extra_bits))?;
         let match_len = len.least + word.take(len.extra_bits.into());
         let value = offset.least + word.take(offset.extra_bits.into());
-        let state_bits = if GOES_ON {
-            u32::from(count.bits) + u32::from(offset.bits) + u32::from(len.bits)
+        self.left -= 1;
+        if self.left > 0 {
+            word = self.bits.take(
+                [count.extra_bits, count.bits, offset.bits, len.bits].map(u32::from).iter().sum(),
+            )?;
+            for (index, entry) in [(1, offset), (2, len), (0, count)] {
+                self.states[index] =
+                    usize::from(entry.base) + word.take(entry.bits.into()) as usize;
+            }
         } else {
-            0
-        };
-        let mut word = self.reader.take(u32::from(count.extra_bits) + state_bits)?;
-        if GOES_ON {
-            self.states[1] = usize::from(offset.base) + word.take(offset.bits.into()) as usize;
-            self.states[2] = usize::from(len.base) + word.take(len.bits.into()) as usize;
-            self.states[0] = usize::from(count.base) + word.take(count.bits.into()) as usize;
+            cold_path();
+            word = self.bits.take(count.extra_bits.into()).filter(|_| self.bits.is_used_up())?;
         }
         let literals = count.least + word.take(count.extra_bits.into());
         Some(Sequence { literals, len: match_len, offset: self.repeats.advance(value, literals) })

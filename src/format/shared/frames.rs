@@ -5,7 +5,7 @@ use super::details::Details;
 use super::fields::{read_number, read_u32, require};
 use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};
-use crate::pipeline::{Emitter, Pipeline, Reservation, job_len};
+use crate::pipeline::{Emitter, Pipeline, Reservation, Threads, job_len};
 
 /// A frame goes to the threads after this many bytes of input. A lower value starts threads for
 /// frames that end too soon to gain.
@@ -103,6 +103,11 @@ impl<B: FrameBlock> Blocks<B> {
         Self { start, memory, window, spare: B::default() }
     }
 
+    /// The threads that the next step will use, if there are several.
+    pub fn threads(&self, input: &Input, stride: Stride) -> Option<Threads> {
+        (input.offset() - self.start > SOLO_LEN).then(|| stride.parallel())?
+    }
+
     /// Takes one block, or on several threads all that have arrived. `load` and `finish` see them in
     /// order, and `decode` runs side by side in between.
     pub fn step(
@@ -113,10 +118,9 @@ impl<B: FrameBlock> Blocks<B> {
         decode: impl Fn(&mut B) -> Result<()> + Sync,
         mut finish: impl FnMut(&B) -> Result<()> + Send,
     ) -> Result<Flow> {
-        let is_long = input.offset() - self.start > SOLO_LEN;
         let mut load =
             |input: &mut Input, block: &mut B| input.atomically(|input| load(input, block));
-        if is_long && let Some(threads) = stride.parallel() {
+        if let Some(threads) = self.threads(input, stride) {
             self.spare = B::default();
             let _window = Reservation::take(self.window);
             let (first, mut flow) = (input.offset(), Flow::More);

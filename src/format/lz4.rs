@@ -146,7 +146,7 @@ impl Frame for Lz4Frame {
                 }
                 Ok(())
             },
-            |Block { offset, payload, is_coded, data, fault, .. }| {
+            |Block { offset, payload, is_coded, data, fault, .. }, sink| {
                 let mut fault = *fault;
                 let data = match (is_coded, header.has(IS_INDEPENDENT)) {
                     (false, true) => payload,
@@ -168,6 +168,7 @@ impl Frame for Lz4Frame {
                 }
                 fault.map_or(Ok(()), |(damage, offset)| Err(damage.at(offset)))
             },
+            sink,
         )?;
         if flow == Flow::Last && header.is_legacy() {
             check_legacy_end(input.buffered(), self.len)

@@ -149,7 +149,7 @@ impl<P: ToOwned + ?Sized> Emitter<'_, '_, P> {
 
     /// Runs `step` after the steps of all earlier jobs, and before those of later ones. If one job
     /// calls this, every job must, once, or else fail.
-    pub(super) fn in_turn<R>(&mut self, step: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+    pub fn in_turn<R>(&mut self, step: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
         self.order.wait_until(|queue| queue.turn == self.number).check()?;
         let result = step(self)?;
         let mut queue = lock(&self.order.queue);

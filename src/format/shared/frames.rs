@@ -1,11 +1,13 @@
 //! What the frames of zstd and LZ4 have in common: blocks of a stated size, and frames to skip.
 
+use std::sync::Mutex;
+
 use super::decoder::{Decode, Policy, Stride};
 use super::details::Details;
 use super::fields::{read_number, read_u32, require};
 use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};
-use crate::pipeline::{Emitter, Pipeline, Reservation, Threads, job_len};
+use crate::pipeline::{Emitter, Pipeline, Reservation, Threads, job_len, lock};
 
 /// A frame goes to the threads after this many bytes of input. A lower value starts threads for
 /// frames that end too soon to gain.
@@ -82,6 +84,9 @@ impl<F: Frame> Decode for FrameDecoder<F> {
 
 /// A block of a frame.
 pub trait FrameBlock: Clone + Default + Send {
+    /// Whether finishing a block in order takes so long that it bounds the gain from threads.
+    const HAS_SLOW_FINISH: bool = false;
+
     /// The most bytes that are read for a block whose header starts with this little-endian word.
     fn coded_len(header: u32) -> usize;
 }
@@ -108,46 +113,77 @@ impl<B: FrameBlock> Blocks<B> {
         (input.offset() - self.start > SOLO_LEN).then(|| stride.parallel())?
     }
 
-    /// Takes one block, or on several threads all that have arrived. `load` and `finish` see them in
-    /// order, and `decode` runs side by side in between.
+    /// Takes one block, or on several threads all that have arrived. `load` sees them in order,
+    /// `decode` runs side by side, and `finish` passes their data to the `sink` in order again.
     pub fn step(
         &mut self,
         input: &mut Input,
         stride: Stride,
         mut load: impl FnMut(&mut Input, &mut B) -> Result<Flow> + Send,
         decode: impl Fn(&mut B) -> Result<()> + Sync,
-        mut finish: impl FnMut(&B) -> Result<()> + Send,
+        mut finish: impl FnMut(&B, &mut Sink) -> Result<()> + Send,
+        sink: &mut Sink,
     ) -> Result<Flow> {
         let mut load =
             |input: &mut Input, block: &mut B| input.atomically(|input| load(input, block));
-        if let Some(threads) = self.threads(input, stride) {
-            self.spare = B::default();
-            let _window = Reservation::take(self.window);
-            let (first, mut flow) = (input.offset(), Flow::More);
-            let len_of = |bytes: &[u8]| {
-                bytes.first_chunk().map_or(0, |&word| B::coded_len(u32::from_le_bytes(word)))
-            };
-            Pipeline { threads, backlog: 1, memory: self.memory }.run(
-                |(block, is_loaded): &mut (B, bool)| {
-                    *is_loaded = input.offset() == first || input.has_block(4, len_of)?;
-                    if !*is_loaded {
-                        return Ok(Flow::Last);
-                    }
-                    load(input, block).inspect(|&next| flow = next)
-                },
-                |(block, is_loaded), emitter: &mut Emitter<B>| {
-                    if *is_loaded {
-                        decode(block).and_then(|()| emitter.hand_over(block))
-                    } else {
+        let Some(threads) = self.threads(input, stride) else {
+            let flow = load(input, &mut self.spare)?;
+            decode(&mut self.spare)?;
+            return finish(&self.spare, sink).map(|()| flow);
+        };
+        self.spare = B::default();
+        let _window = Reservation::take(self.window);
+        let (first, mut flow) = (input.offset(), Flow::More);
+        let len_of = |bytes: &[u8]| {
+            bytes.first_chunk().map_or(0, |&word| B::coded_len(u32::from_le_bytes(word)))
+        };
+        let load = |Worker { block, is_loaded, .. }: &mut Worker<B>| {
+            *is_loaded = input.offset() == first || input.has_block(4, len_of)?;
+            if *is_loaded {
+                load(input, block).inspect(|&next| flow = next)
+            } else {
+                Ok(Flow::Last)
+            }
+        };
+        let pipeline = Pipeline { threads, backlog: 1, memory: self.memory };
+        if B::HAS_SLOW_FINISH && threads.are_many() {
+            // One more copy lets the checksum and the write of a block run beside the next `finish`.
+            let finish = Mutex::new(finish);
+            let work = |Worker { block, is_loaded, data }: &mut Worker<B>,
+                        emitter: &mut Emitter<Vec<u8>>| {
+                if !*is_loaded {
+                    return Ok(());
+                }
+                decode(block)?;
+                data.clear();
+                emitter.in_turn(|_| {
+                    lock(&finish)(block, &mut |bytes| {
+                        data.extend(bytes);
                         Ok(())
-                    }
-                },
-                finish,
-            )?;
-            return Ok(flow);
+                    })
+                })?;
+                emitter.hand_over(data)
+            };
+            pipeline.run(load, work, |data| sink(data))?;
+        } else {
+            let work = |Worker { block, is_loaded, .. }: &mut Worker<B>,
+                        emitter: &mut Emitter<B>| {
+                if *is_loaded {
+                    decode(block).and_then(|()| emitter.hand_over(block))
+                } else {
+                    Ok(())
+                }
+            };
+            pipeline.run(load, work, |block| finish(block, sink))?;
         }
-        let flow = load(input, &mut self.spare)?;
-        decode(&mut self.spare)?;
-        finish(&self.spare).map(|()| flow)
+        Ok(flow)
     }
+}
+
+#[derive(Default)]
+struct Worker<B> {
+    block: B,
+    /// False for the last job, if the input has paused.
+    is_loaded: bool,
+    data: Vec<u8>,
 }

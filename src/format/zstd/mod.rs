@@ -108,7 +108,7 @@ impl Frame for ZstdFrame {
                 }
                 _ => Ok(()),
             },
-            |Block { offset, payload, layout, contents }| {
+            |Block { offset, payload, layout, contents }, sink| {
                 let (history, repeats) = (&mut self.history, &mut self.repeats);
                 let data = match layout {
                     None => Ok(history.append(payload)),
@@ -129,6 +129,9 @@ impl Frame for ZstdFrame {
                     Damage::Length,
                     *offset,
                 )?;
+                sink(data)
+            },
+            &mut |data| {
                 self.hasher.iter_mut().for_each(|hasher| hasher.update(data));
                 sink(data)
             },
@@ -137,6 +140,8 @@ impl Frame for ZstdFrame {
 }
 
 impl FrameBlock for Block {
+    const HAS_SLOW_FINISH: bool = true;
+
     fn coded_len(header: u32) -> usize {
         let is_run = header >> 1 & 3 == 1;
         3 + if is_run { 1 } else { MAX_BLOCK_LEN.min((header & 0xFF_FFFF) as usize >> 3) }

@@ -118,7 +118,7 @@ pub(crate) const TABLE: &[FormatRow] = {
             suffixes: &[suffix(".zst"), suffix(".zstd"), tarball(".tzst")],
             probe: zstd::probe,
             is_classic: false,
-            decoder: |setup| Box::new(zstd::ZstdDecoder::AtHeader(setup.policy)),
+            decoder: |setup| Box::new(zstd::FrameSeries::new(setup)),
             salvage: Some(Salvage {
                 run: |input, rescued| {
                     salvage_streams(input, rescued, &[zstd::MAGIC], |policy| Box::new(zstd::ZstdDecoder::AtHeader(policy)))

@@ -186,6 +186,26 @@ fn what_their_own_tools_write_comes_back_on_any_threads() {
 }
 
 #[test]
+#[ignore = "needs zstd"]
+fn short_frames_give_the_same_data_and_error_on_any_threads() {
+    let (sandbox, plain) = (Sandbox::new(), data::mixed(3_000_000, 7));
+    sandbox.write("a", &plain);
+    let skippable = r"printf '\120\052\115\030\001\000\000\000x'";
+    let sound = sandbox.ok(&format!("split -b 90000 --filter=\"zstd; {skippable}\" a"));
+    assert!(sandbox.write("a.zst", &sound).ok("rz -dc -T3 a.zst") == plain);
+    let mut rng = fastrand::Rng::with_seed(1);
+    for round in 0..20 {
+        let (mut damaged, at) = (sound.clone(), rng.usize(..sound.len()));
+        damaged[at] ^= 1 << rng.u8(..8);
+        damaged.truncate(if round % 4 == 0 { at } else { sound.len() });
+        sandbox.write("a.zst", damaged);
+        let [one, many] = [1, 5].map(|threads| sandbox.run(&format!("rz -dc -T{threads} a.zst")));
+        assert_eq!((one.status, one.stderr), (many.status, many.stderr), "{at}");
+        assert!(one.stdout == many.stdout, "{at}");
+    }
+}
+
+#[test]
 fn the_window_can_be_limited() {
     for name in ["a.zst", "a.xz", "a.lz", "a.lzma", "lzma.zip", "xz.zip"] {
         let run = |limit| {

@@ -46,8 +46,9 @@ impl History {
         }
         let needed = self.lap_len.max(self.filled + len) + MARGIN;
         if self.bytes.capacity() < needed {
+            // Growing copies the buffer, so a usual window is reserved at once.
             let most = self.window + 2 * (len + MARGIN);
-            self.bytes.reserve_exact(most.min(2 * needed) - self.bytes.len());
+            self.bytes.reserve_exact(most.min((2 * needed).max(4 << 20)) - self.bytes.len());
         }
         self.bytes.resize(self.bytes.len().max(needed), 0);
         HistoryCursor {

@@ -1,5 +1,7 @@
 //! Reads a frame of zstd. Workers decode the bits of blocks, and only the copying is done in order.
 
+mod series;
+
 use xxhash_rust::xxh64::Xxh64;
 
 use super::Certainty;
@@ -10,6 +12,8 @@ use crate::codec::lz77::History;
 use crate::codec::zstd::{Contents, Layout, MAX_BLOCK_LEN, PADDING, Repeats, Tables};
 use crate::error::{Damage, Result};
 use crate::io::{Chunk, Flow, Input, Sink};
+
+pub use series::FrameSeries;
 
 pub const MAGIC: [u8; 4] = [0x28, 0xB5, 0x2F, 0xFD];
 

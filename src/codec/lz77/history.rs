@@ -11,6 +11,7 @@
 use std::hint::{cold_path, select_unpredictable};
 
 use super::{COPY_SLACK, copy_match};
+use crate::cpu::simd::prefetch_at;
 use crate::error::Damage;
 
 /// The largest window that a header may state.
@@ -124,6 +125,12 @@ impl HistoryCursor<'_> {
     #[inline(always)]
     pub fn byte_back(&self, distance: usize) -> u8 {
         self.bytes.get(self.index_back(distance)).copied().unwrap_or(0)
+    }
+
+    /// Asks for the bytes at this distance back, without waiting for them.
+    #[inline(always)]
+    pub fn prefetch(&self, distance: usize) {
+        prefetch_at(self.bytes, self.index_back(distance));
     }
 
     #[inline(always)]

@@ -2,11 +2,13 @@
 
 pub mod filters;
 mod range;
+#[cfg(all(target_arch = "x86_64", not(portable)))]
+mod x86;
 
 use crate::codec::lz77::HistoryCursor;
 use crate::cpu;
 use crate::error::Damage;
-use range::{Chance, EVEN};
+use range::{Chance, Coder, EVEN};
 pub use range::{Interval, RangeDecoder};
 
 /// No symbol takes more input.
@@ -58,7 +60,7 @@ impl Lengths {
     const NEW: Self = Self { is_longer: [EVEN; _], short: [[[EVEN; _]; _]; _], long: [EVEN; _] };
 
     #[inline(always)]
-    fn decode(&mut self, coder: &mut RangeDecoder, phase: usize) -> usize {
+    fn decode(&mut self, coder: &mut impl Coder, phase: usize) -> usize {
         MIN_LEN
             + if !coder.flag(&mut self.is_longer[0]) {
                 coder.tree::<3>(&mut self.short[0][phase])
@@ -92,8 +94,8 @@ pub struct Model {
     match_lengths: Lengths,
     repeat_lengths: Lengths,
     slots: [[Chance; 64]; 4],
-    near_bits: [[Chance; 32]; FIRST_FAR_SLOT as usize],
-    far_bits: [Chance; 16],
+    near_bits: [[Chance; 64]; FIRST_FAR_SLOT as usize],
+    far_bits: [Chance; 64],
     /// A plain tree, and one each for where the byte at the latest distance has a 0 or a 1.
     /// The fourth part only spares a check of the index.
     literals: [[Chance; 4 * 256]; CONTEXTS],
@@ -129,10 +131,35 @@ impl Model {
         len: usize,
     ) -> Result<Halt, Damage> {
         let (origin, stop) = (cursor.position.wrapping_sub(done as usize), cursor.position + len);
+        let mut result = Ok(Halt::Limit);
+        // The last symbols that may reach the end of the input are left to the decoder that tests for it.
+        #[cfg(all(target_arch = "x86_64", not(portable)))]
+        if let Some(last_safe) = coder.bytes.len().checked_sub(2 * MAX_SYMBOL_LEN) {
+            // SAFETY: no symbol starts behind `last_safe`, and none takes more than its share of the rest.
+            #[allow(unsafe_code)]
+            let mut fast = unsafe { x86::UncheckedDecoder::new(coder) };
+            result = self.decode_with(&mut fast, last_start.min(last_safe), cursor, origin, stop);
+            (coder.interval, coder.position) = (*fast.interval(), fast.position());
+        }
+        if result == Ok(Halt::Limit) {
+            result = self.decode_with(coder, last_start, cursor, origin, stop);
+        }
+        result
+    }
+
+    fn decode_with(
+        &mut self,
+        coder: &mut (impl Coder + Copy),
+        last_start: usize,
+        cursor: &mut HistoryCursor,
+        origin: usize,
+        stop: usize,
+    ) -> Result<Halt, Damage> {
         cpu::dispatch!(move || {
             // As locals they can live in registers.
-            let (mut local, mut output) = (RangeDecoder { ..*coder }, cursor.local());
+            let (mut local, mut output) = (*coder, cursor.local());
             let result = self.decode_symbols(&mut local, last_start, &mut output, origin, stop);
+            local.refill();
             (*coder, cursor.position) = (local, output.position);
             result
         })
@@ -141,7 +168,7 @@ impl Model {
     #[inline(always)]
     fn decode_symbols(
         &mut self,
-        coder: &mut RangeDecoder,
+        coder: &mut impl Coder,
         last_start: usize,
         cursor: &mut HistoryCursor,
         origin: usize,
@@ -151,7 +178,7 @@ impl Model {
         let (phase_mask, literal_mask) =
             (((1 << position_bits) - 1) % CONTEXTS, (256 << literal_position_bits) - 1);
         let mut previous = cursor.byte_back(1);
-        while cursor.position < stop && coder.position <= last_start {
+        while cursor.position < stop && coder.position() <= last_start {
             let (position, state) = (cursor.position.wrapping_sub(origin), self.state);
             if !coder.flag(&mut self.is_match[state][position & phase_mask]) {
                 let context =
@@ -166,7 +193,8 @@ impl Model {
                 cursor.put_byte(previous);
                 continue;
             }
-            let (len, distance) = (self.find_match(coder, position & phase_mask), self.repeats[0]);
+            let (len, distance) =
+                (self.find_match(coder, position & phase_mask, cursor), self.repeats[0]);
             // Fetched from its source, the last byte need not wait for the copy.
             let last = cursor.byte_back(distance.wrapping_sub(len - 1));
             if !cursor.put_match(distance, len) {
@@ -183,12 +211,17 @@ impl Model {
 
     /// Returns the length of a match, and makes its distance the first of the repeats.
     #[inline(always)]
-    fn find_match(&mut self, coder: &mut RangeDecoder, phase: usize) -> usize {
+    fn find_match(
+        &mut self,
+        coder: &mut impl Coder,
+        phase: usize,
+        cursor: &HistoryCursor,
+    ) -> usize {
         let (state, [first, second, third, fourth]) = (self.state, self.repeats);
         let follows_literal = state < AFTER_MATCH;
         if !coder.flag(&mut self.is_repeat[state]) {
             let len = self.match_lengths.decode(coder, phase);
-            self.repeats = [1 + self.distance(coder, len) as usize, first, second, third];
+            self.repeats = [1 + self.distance(coder, len, cursor) as usize, first, second, third];
             self.state = if follows_literal { 7 } else { 10 };
             return len;
         }
@@ -211,17 +244,18 @@ impl Model {
 
     /// One less than the distance. Its slot gives the top two bits, and the number of the others.
     #[inline(always)]
-    fn distance(&mut self, coder: &mut RangeDecoder, len: usize) -> u32 {
+    fn distance(&mut self, coder: &mut impl Coder, len: usize, cursor: &HistoryCursor) -> u32 {
         let slot = coder.tree::<6>(&mut self.slots[(len - MIN_LEN).min(3)]) as u32;
         if slot < 4 {
             return slot;
         }
         let bits = slot / 2 - 1;
-        (2 | slot & 1) << bits
-            | if slot < FIRST_FAR_SLOT {
-                coder.reverse_tree(&mut self.near_bits[slot as usize], bits)
-            } else {
-                coder.direct(bits - 4) << 4 | coder.reverse_tree(&mut self.far_bits, 4)
-            }
+        let top = (2 | slot & 1) << bits;
+        if slot < FIRST_FAR_SLOT {
+            return top | coder.reverse_tree(&mut self.near_bits[slot as usize], bits);
+        }
+        let high = top | coder.direct(bits - 4) << 4;
+        cursor.prefetch(high as usize + 8);
+        high | coder.reverse_tree(&mut self.far_bits, 4)
     }
 }

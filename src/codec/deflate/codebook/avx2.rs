@@ -1,5 +1,5 @@
-//! Eight tokens at a time: their codes are looked up and joined in pairs by vector code, and the
-//! four pairs are written one by one.
+//! Vector code looks up the codes of a batch of tokens and joins them in pairs. Then the pairs are
+//! written one by one. With the two apart, no lookup waits for the place of an earlier write.
 
 use std::arch::x86_64::*;
 
@@ -8,17 +8,26 @@ use bytemuck::cast;
 use super::{Codebook, Token};
 use crate::bits::{BURST_BITS, BitWriter, Lsb};
 
+/// The vectors of eight tokens in a batch.
+const BATCH: usize = 8;
+
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub fn write(book: &Codebook, tokens: &[Token], max_bits: usize, writer: &mut BitWriter<Lsb>) {
-    let (batches, rest) = tokens.as_chunks::<8>();
+    let (batches, rest) = tokens.as_chunks::<{ 8 * BATCH }>();
     writer.burst(
         max_bits,
         #[inline(always)]
         |burst| {
+            let [bits, widths] = &mut [[[0u64; 4]; BATCH]; 2];
             for batch in batches {
-                let (pairs, widths) = pairs(book, cast(*batch));
+                let mut widest = _mm256_setzero_si256();
+                for (index, &eight) in batch.as_chunks::<8>().0.iter().enumerate() {
+                    let joined = pairs(book, cast(eight));
+                    (bits[index], widths[index]) = (cast(joined.0), cast(joined.1));
+                    widest = _mm256_max_epi32(widest, joined.1);
+                }
                 if _mm256_movemask_epi8(_mm256_cmpgt_epi64(
-                    widths,
+                    widest,
                     _mm256_set1_epi64x(BURST_BITS.into()),
                 )) != 0
                 {
@@ -26,8 +35,9 @@ pub fn write(book: &Codebook, tokens: &[Token], max_bits: usize, writer: &mut Bi
                     book.write_plainly(batch, burst);
                     continue;
                 }
-                let (pairs, widths): ([u64; 4], [u64; 4]) = (cast(pairs), cast(widths));
-                (0..4).for_each(|lane| burst.write(pairs[lane], widths[lane] as u32));
+                for (&bits, &widths) in bits.iter().zip(&*widths) {
+                    (0..4).for_each(|lane| burst.write(bits[lane], widths[lane] as u32));
+                }
             }
             book.write_plainly(rest, burst);
         },

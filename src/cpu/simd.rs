@@ -30,6 +30,17 @@ pub fn prefetch<T>(item: &T) {
     prefetch_at(std::slice::from_ref(item), 0);
 }
 
+/// Hides where `word` comes from, so that the compiler keeps it in a register as a whole.
+#[inline(always)]
+pub fn opaque(#[allow(unused_mut)] mut word: u64) -> u64 {
+    #[cfg(all(target_arch = "x86_64", not(portable)))]
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) word, options(pure, nomem, nostack, preserves_flags))
+    };
+    word
+}
+
 /// A mask with bit `i` set where `first[i] == second[i]`.
 #[inline(always)]
 pub fn equal_mask(first: &[u8; 16], second: &[u8; 16]) -> u32 {

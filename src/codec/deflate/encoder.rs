@@ -11,8 +11,8 @@ use super::split::{Stretch, merge_by_estimate};
 use super::tokens::{Histogram, Prices, Token};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::lz77::{
-    Chains, Greedy, Lazy, MAX_LEN, MIN_LEN, Match, Purpose, TokenSink, WINDOW, parse_lazily,
-    repeat_len,
+    Chains, Greedy, Lazy, LazyLanes, MAX_LEN, MIN_LEN, Match, Purpose, TokenSink, WINDOW,
+    parse_lazily, repeat_len,
 };
 use crate::codec::params::Level;
 use crate::cpu;
@@ -30,10 +30,15 @@ const BLOCK_OVERHEAD: f32 = 600.0;
 /// The same for level 1, where making a code takes as long as parsing a few KiB.
 const FAST_BLOCK_OVERHEAD: f32 = 2000.0;
 
+/// Shorter inputs are not parsed in lanes, since each lane's end cuts a match.
+const MIN_LEN_FOR_LANES: usize = 24 << 10;
+
 /// How the levels from 2 up search.
 struct Recipe {
     key_len: u32,
     lazy: Lazy,
+    /// How deep the lanes look, at the levels that parse long inputs with them.
+    lane_depth: Option<u32>,
     /// How often each block is parsed again, optimally, at the prices of the parse before.
     passes: usize,
     /// How deep the search for those passes goes.
@@ -59,6 +64,7 @@ impl Recipe {
         Self {
             key_len,
             lazy: Lazy { first_depth, second_depth, min_len_in_text },
+            lane_depth: [1, 1, 1, 2, 2, 3, 4].get(usize::from(level.get())).copied(),
             passes,
             optimal_depth,
         }
@@ -69,6 +75,7 @@ impl Recipe {
 #[derive(Default)]
 pub struct Deflater {
     greedy: Option<Box<Greedy>>,
+    lanes: Option<Box<LazyLanes>>,
     refiner: Refiner,
     tokens: Vec<Token>,
     blocks: Vec<Stretch>,
@@ -127,7 +134,18 @@ impl Deflater {
 
     fn parse_lazily(&mut self, data: &[u8], start: usize, recipe: &Recipe) {
         let mut recent = Histogram::guess(&data[start..]);
-        let mut chains = Chains::new(Purpose::Glance { key_len: recipe.key_len }, data.len());
+        let lane_depth = recipe.lane_depth.filter(|_| data.len() - start >= MIN_LEN_FOR_LANES);
+        let mut lanes = lane_depth.map(|depth| {
+            let lanes = self.lanes.get_or_insert_with(bytemuck::zeroed_box);
+            lanes.reset();
+            (lanes, depth)
+        });
+        let purpose = if lanes.is_some() {
+            Purpose::Lanes
+        } else {
+            Purpose::Glance { key_len: recipe.key_len }
+        };
+        let mut chains = Chains::new(purpose, data.len());
         parse_in_stretches(
             data,
             start,
@@ -146,7 +164,13 @@ impl Deflater {
                     None if span.start > start => recent = Histogram::guess(&data[span.start..]),
                     None => {}
                 }
-                parse_lazily(&mut chains, data, span, recipe.lazy, &Prices::ideal(&recent), tokens)
+                let prices = Prices::ideal(&recent);
+                match &mut lanes {
+                    Some((lanes, depth)) => {
+                        lanes.parse(&mut chains, data, span.start, *depth, &prices, tokens)
+                    }
+                    None => parse_lazily(&mut chains, data, span, recipe.lazy, &prices, tokens),
+                }
             },
         );
         chains.recycle();

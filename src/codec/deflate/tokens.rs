@@ -5,6 +5,7 @@ use std::ops::AddAssign;
 
 use super::alphabet::*;
 use crate::codec::lz77::{self, BIT, MIN_LEN, Match, StepSink, TokenSink};
+use crate::cpu::simd::opaque;
 use crate::cpu::zeroed::plain_old_data;
 use crate::entropy::{entropy_bits, log2};
 
@@ -63,9 +64,9 @@ impl Token {
 /// Both methods become vector code.
 impl StepSink for Vec<Token> {
     #[inline(always)]
-    fn take(&mut self, lens: impl Fn(usize) -> u16, values: &[u16]) {
-        for (index, token) in grown(self, values.len()).iter_mut().enumerate() {
-            let (len, value) = (u32::from(lens(index)), u32::from(values[index]));
+    fn take(&mut self, count: usize, step: impl Fn(usize) -> [u16; 2]) {
+        for (index, token) in grown(self, count).iter_mut().enumerate() {
+            let [len, value] = step(index).map(u32::from);
             // A float's exponent and first bit are the distance's symbol. Vectors can convert, but
             // not count zeros.
             let gap = value.wrapping_sub(1);
@@ -120,15 +121,26 @@ impl Histogram {
         // All single literals have the same second field. With two tables, their increments wait
         // less for each other.
         let (mut firsts, mut seconds) = ([0u32; 512], [[0u32; 512]; 2]);
-        let mut count = |tokens: &[Token]| {
-            for (index, token) in tokens.iter().enumerate() {
-                firsts[token.first()] += 1;
-                seconds[index % 2][token.second()] += 1;
+        let (pairs, rest) = tokens.as_chunks::<2>();
+        let (eights, others) = pairs.as_chunks::<4>();
+        for eight in eights {
+            // A load that follows an increment may have to wait for its address, so all come first.
+            for word in eight.map(
+                #[inline(always)]
+                |pair| opaque(bytemuck::cast(pair)),
+            ) {
+                for (seconds, token) in
+                    seconds.iter_mut().zip([Token(word as u32), Token((word >> 32) as u32)])
+                {
+                    firsts[token.first()] += 1;
+                    seconds[token.second()] += 1;
+                }
             }
-        };
-        let (fours, rest) = tokens.as_chunks::<4>();
-        fours.iter().for_each(|four| count(four));
-        count(rest);
+        }
+        for token in others.as_flattened().iter().chain(rest) {
+            firsts[token.first()] += 1;
+            seconds[0][token.second()] += 1;
+        }
         let (mut counts, second) =
             ([0; SYMBOLS], |index: usize| seconds[0][index] + seconds[1][index]);
         for byte in 0..256 {

@@ -8,26 +8,29 @@ use std::cell::Cell;
 use std::hint::select_unpredictable;
 use std::mem;
 
-use super::{MAX_LEN, MIN_LEN, Match, WINDOW, bytes_at, hash, match_len};
+use super::slots::{Gathered, Hash, Slots};
+use super::{MAX_LEN, MIN_LEN, Match, WINDOW, bytes_at, match_len};
 use crate::cpu;
 use crate::cpu::zeroed::zeroable;
 
 /// How many positions are indexed ahead of the parser at a time.
 const STRETCH: usize = 4 << 10;
-/// How many links are stored at once. Indexing is bound by its stores, so fewer and wider ones are
-/// faster.
-const GROUP: usize = 4;
+/// How many positions are hashed at a time, so that their slots stay in the fastest cache.
+const PIECE_LEN: usize = 1 << 10;
 const AGING_INTERVAL: usize = 7 * STRETCH;
 /// How many false candidates a short chain may have before the true one.
 const COLLISIONS: u32 = 16;
 const OUT_OF_REACH: u16 = WINDOW as u16 + 1;
 
-/// For each recent position, the one before it that hashes alike.
+/// For the low 16 bits of each recent position, those of the one before it that hashes alike.
+pub type Ring = [u16; 1 << u16::BITS];
+
+/// The chains for keys of one length.
 struct Links {
     latest: [u16; 1 << u16::BITS],
     /// The number of bits in a hash. Only that part of `latest` is in use, and is cleared.
     hash_bits: u32,
-    earlier: [u16; 1 << u16::BITS],
+    earlier: Ring,
     /// The size of the part of `earlier` that is in use, less one. A table whose chains are not
     /// followed uses little of it, and so takes little cache.
     ring_mask: u16,
@@ -46,19 +49,37 @@ impl Links {
     fn index(&mut self, bytes: &[u8; STRETCH + 7], start: usize, len: usize, key_len: u32) {
         let earlier = &mut self.earlier.as_chunks_mut::<STRETCH>().0
             [usize::from(start as u16 & self.ring_mask) / STRETCH];
-        let (latest, hash_bits) = (&mut self.latest, self.hash_bits);
-        for (group, earlier) in
-            earlier.as_chunks_mut::<GROUP>().0.iter_mut().enumerate().take(len.div_ceil(GROUP))
-        {
-            let mut links = 0;
-            for offset in 0..GROUP {
-                let index = GROUP * group + offset;
-                let slot = hash(u64::from_le_bytes(bytes_at(bytes, index)), key_len, hash_bits);
-                let link =
-                    mem::replace(&mut latest[usize::from(slot as u16)], (start + index) as u16);
-                links |= u64::from(link.to_le()) << (16 * offset);
+        let (hash, [even, odd]) =
+            (Hash::new(key_len, self.hash_bits), &mut [[0; PIECE_LEN / 2]; 2]);
+        for (offset, piece) in (0..len).step_by(PIECE_LEN).zip(earlier.chunks_mut(PIECE_LEN)) {
+            let count = (len - offset).min(PIECE_LEN).div_ceil(8) * 4;
+            let even = hash.every_other(&bytes[offset..], &mut even[..count]).as_chunks().0;
+            let odd = hash.every_other(&bytes[offset + 1..], &mut odd[..count]).as_chunks().0;
+            let mut position = (start + offset) as u16;
+            for (groups, (even, odd)) in piece
+                .as_chunks_mut::<4>()
+                .0
+                .as_chunks_mut::<2>()
+                .0
+                .iter_mut()
+                .zip(even.iter().zip(odd))
+            {
+                let slots = [Slots::of(even), Slots::of(odd)];
+                for (half, group) in groups.iter_mut().enumerate() {
+                    let mut links = Gathered::default();
+                    for index in 0..4 {
+                        links.set(
+                            index,
+                            mem::replace(
+                                &mut self.latest[slots[index % 2].get(2 * half + index / 2)],
+                                position,
+                            ),
+                        );
+                        position = position.wrapping_add(1);
+                    }
+                    *group = links.entries();
+                }
             }
-            *earlier = bytemuck::cast(links.to_le_bytes());
         }
     }
 
@@ -74,12 +95,7 @@ impl Links {
 
 /// Ever greater distances, up to `limit`, to likely repeats of the key at `position`.
 #[inline(always)]
-fn chain(
-    earlier: &[u16; 1 << u16::BITS],
-    position: usize,
-    limit: usize,
-    depth: u32,
-) -> impl Iterator<Item = usize> {
+fn chain(earlier: &Ring, position: usize, limit: usize, depth: u32) -> impl Iterator<Item = usize> {
     let (mut candidate, mut nearer) = (position as u16, 0);
     (0..depth).map_while(
         #[inline(always)]
@@ -106,6 +122,8 @@ zeroable!(Tables { long, four, three });
 pub enum Purpose {
     /// Quick looks, on keys of this length. Longer keys are faster, but miss some short matches.
     Glance { key_len: u32 },
+    /// [`LazyLanes`](super::LazyLanes), which reads the links itself, and far behind the indexing.
+    Lanes,
     /// [`Chains::search`].
     Search,
 }
@@ -130,6 +148,7 @@ impl Chains {
         let whole_ring = long.earlier.len();
         let (key_len, short_ring) = match purpose {
             Purpose::Glance { key_len } => (key_len, 2 * STRETCH),
+            Purpose::Lanes => (6, whole_ring),
             Purpose::Search => (5, whole_ring),
         };
         let hash_bits = (len.max(1).ilog2() + 2).min(u16::BITS);
@@ -137,6 +156,10 @@ impl Chains {
         four.reset(hash_bits, short_ring, 0);
         three.reset(hash_bits.min(15), short_ring, 0);
         three.earlier[..short_ring.min(len)].fill(0);
+        if matches!(purpose, Purpose::Lanes) {
+            // The lanes follow a chain past its end, and must find the same there on every thread.
+            long.earlier.fill(0);
+        }
         Self { key_len, indexed: 0, tables }
     }
 
@@ -154,6 +177,19 @@ impl Chains {
         }
     }
 
+    /// Indexes the data up to `end` by one long and one short key, and returns the links for each.
+    pub fn links(&mut self, data: &[u8], end: usize, key_lens: [u32; 2]) -> [&Ring; 2] {
+        while self.indexed < end {
+            self.with_next_stretch(data, |tables, bytes, start, len| {
+                cpu::dispatch!(|| {
+                    tables.long.index(bytes, start, len, key_lens[0]);
+                    tables.four.index(bytes, start, len, key_lens[1]);
+                })
+            });
+        }
+        [&self.tables.long.earlier, &self.tables.four.earlier]
+    }
+
     /// Leaves most of the data before `position` out of the index.
     pub fn skip_to(&mut self, position: usize) {
         while self.indexed + STRETCH <= position {
@@ -164,7 +200,27 @@ impl Chains {
 
     #[inline(never)]
     fn index_stretch(&mut self, data: &[u8], min_len: usize) {
-        let (start, key_len) = (self.indexed, self.key_len);
+        let key_len = self.key_len;
+        self.with_next_stretch(data, |tables, bytes, start, len| {
+            cpu::dispatch!(move || {
+                tables.age(start);
+                tables.long.index(bytes, start, len, key_len);
+                tables.four.index(bytes, start, len, 4);
+                // If this table is not updated, its old entries are useless but harmless.
+                if min_len == MIN_LEN {
+                    tables.three.index(bytes, start, len, 3);
+                }
+            })
+        });
+    }
+
+    /// Passes the next stretch to `index`, with its start and its length.
+    fn with_next_stretch(
+        &mut self,
+        data: &[u8],
+        index: impl FnOnce(&mut Tables, &[u8; STRETCH + 7], usize, usize),
+    ) {
+        let start = self.indexed;
         self.indexed += STRETCH;
         let tables = &mut *self.tables;
         let ahead = data.get(start..).unwrap_or_default();
@@ -178,15 +234,7 @@ impl Chains {
                 (&padded, ahead.len().min(STRETCH))
             }
         };
-        cpu::dispatch!(move || {
-            tables.age(start);
-            tables.long.index(bytes, start, len, key_len);
-            tables.four.index(bytes, start, len, 4);
-            // If this table is not updated, its old entries are useless but harmless.
-            if min_len == MIN_LEN {
-                tables.three.index(bytes, start, len, 3);
-            }
-        });
+        index(tables, bytes, start, len)
     }
 
     /// The distance to a likely repeat of the three bytes at `position`, which must not be 0.

@@ -19,7 +19,8 @@ use std::array;
 use std::hint::{cold_path, select_unpredictable};
 use std::ops::Range;
 
-use super::candidates::{BATCH, Candidates, LOOKAHEAD, STRETCH_LEN, View};
+use super::candidates::{BATCH, Candidates, Distances};
+use super::view::{LOOKAHEAD, STRETCH_LEN, View};
 use super::{MIN_LEN, WINDOW, bytes_at};
 use crate::cpu;
 use crate::cpu::zeroed::zeroable;
@@ -33,9 +34,10 @@ const SAMPLE_LEN: usize = 3 << 10;
 
 /// Takes what the parser decides on.
 pub trait StepSink {
-    /// Takes a step for each of the `values`, whose length `lens` gives by its index. A length of 1
-    /// or 2 stands for so many literals, the first in the low byte; any other value is a distance.
-    fn take(&mut self, lens: impl Fn(usize) -> u16, values: &[u16]);
+    /// Takes `count` steps, for each of which `step` gives a length and a value. A length of 1 or 2
+    /// stands for so many literals, the first in the value's low byte. Any other value is a distance.
+    fn take(&mut self, count: usize, step: impl Fn(usize) -> [u16; 2]);
+
     fn take_literals(&mut self, bytes: &[u8]);
 }
 
@@ -86,13 +88,13 @@ impl Greedy {
         let mut len = span.end.min(data.len().saturating_sub(LOOKAHEAD)).saturating_sub(position);
         len = if self.is_barren { len.min(SAMPLE_LEN) } else { len } / BATCH * BATCH;
         if len > 0 {
-            let view = self.candidates.find(data, position..position + len, key_len);
+            let (view, distances) = self.candidates.find(data, position..position + len, key_len);
 
             let bounds = array::from_fn(|lane| {
                 (WINDOW + len.min(lane * len.div_ceil(LANES).next_multiple_of(2))) as u16
             });
             let lanes = &mut self.lanes;
-            let rounds = cpu::dispatch!(|| walk(view, bounds, lanes));
+            let rounds = cpu::dispatch!(|| walk((view, distances), bounds, lanes));
             let (end, token_count) = cpu::dispatch!(|| join(view, lanes, bounds, rounds, sink));
             position += usize::from(end) - WINDOW;
             self.is_barren = token_count > len / 2 - len / 512;
@@ -108,7 +110,7 @@ impl Greedy {
 
 /// Fills the `lanes` between their `bounds`, and returns the most tokens that one has.
 #[inline(always)]
-fn walk(view: View, bounds: [u16; LANES + 1], lanes: &mut [Lane; LANES]) -> usize {
+fn walk(view: (View, &Distances), bounds: [u16; LANES + 1], lanes: &mut [Lane; LANES]) -> usize {
     let [mut a, mut b, mut c, mut d, _] = bounds;
     let [first, second, third, fourth] = lanes;
     let mut round = 0;
@@ -139,8 +141,8 @@ fn walk(view: View, bounds: [u16; LANES + 1], lanes: &mut [Lane; LANES]) -> usiz
 impl Lane {
     /// Takes the token at `start`, and returns its end.
     #[inline(always)]
-    fn step(&mut self, view: View, round: usize, start: u16) -> u16 {
-        let distance = view.distances[usize::from(start / 2)];
+    fn step(&mut self, (view, distances): (View, &Distances), round: usize, start: u16) -> u16 {
+        let distance = distances[usize::from(start / 2)];
         let differences = view.differences(start.wrapping_sub(distance), start);
         let mut len = differences.trailing_zeros();
         if differences == 0 {
@@ -175,13 +177,13 @@ fn join(
         let count = starts[..rounds].partition_point(|&start| start < bound);
         let first = starts[..count].partition_point(|&start| start < end);
         match starts[first].saturating_sub(end) {
-            len if usize::from(len) >= MIN_LEN => sink.take(|_| len, &values[first - 1..first]),
+            len if usize::from(len) >= MIN_LEN => sink.take(1, |_| [len, values[first - 1]]),
             len => sink.take_literals(&view.bytes[end.into()..][..len.into()]),
         }
         end = end.max(starts[count]);
         let (starts, ends, values) =
             (&starts[first..count], &starts[first + 1..=count], &values[first..count]);
-        sink.take(|index| ends[index] - starts[index], values);
+        sink.take(values.len(), |index| [ends[index] - starts[index], values[index]]);
         token_count += count;
     }
     (end, token_count)

@@ -7,13 +7,17 @@ mod chains;
 mod copy;
 mod greedy;
 mod history;
+mod lanes;
 mod lazy;
 mod optimal;
+mod slots;
+mod view;
 
 pub use chains::{Chains, Purpose};
 pub use copy::{COPY_SLACK, copy_match};
 pub use greedy::{Greedy, StepSink};
 pub use history::{Decoded, History, HistoryCursor, MAX_WINDOW};
+pub use lanes::LazyLanes;
 pub use lazy::{Lazy, parse_lazily};
 pub use optimal::MatchList;
 
@@ -74,12 +78,6 @@ pub fn match_len(data: &[u8], earlier: usize, position: usize) -> usize {
 #[cold]
 fn common_tail(first: &[u8], second: &[u8]) -> usize {
     first.iter().zip(second).take_while(|(a, b)| a == b).count()
-}
-
-/// A hash of the low `len` bytes of `word`.
-#[inline(always)]
-fn hash(word: u64, len: u32, bits: u32) -> usize {
-    (word.wrapping_mul(0x9E37_79B1_85EB_CA87 << (64 - 8 * len)) >> (64 - bits)) as usize
 }
 
 /// The number of equal bytes at `earlier` and at `position`, however many.

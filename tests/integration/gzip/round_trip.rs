@@ -197,14 +197,17 @@ fn long_repeats_cost_little_at_every_level() {
 }
 
 #[test]
-fn the_fastest_level_on_many_mixtures() {
+fn the_levels_that_parse_in_lanes_on_many_mixtures() {
     let mut rng = fastrand::Rng::with_seed(1);
-    for seed in 0..40 {
+    for seed in 0..90 {
         // Only a short gzip stream gets a higher level than it asks for.
         let data = data::mixed(1 + (rng.usize(..700_000) >> rng.u8(..12)), seed);
         for method in [Method::Gzip, Method::Bgzf] {
             assert!(
-                read_by_them(&packed(&data, &Options::new(method).level(level(1)))) == data,
+                read_by_them(&packed(
+                    &data,
+                    &Options::new(method).level(level([1, 1, 1, 2, 4, 5, 6][seed as usize % 7]))
+                )) == data,
                 "{seed}"
             );
         }

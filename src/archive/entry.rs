@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Family;
+use super::Xattrs;
 use super::zip::LazyData;
 use crate::format::shared::origin::LocalTime;
 use crate::io::SharedFile;
@@ -89,6 +90,16 @@ pub struct Extras {
     pub comment: Vec<u8>,
     /// Where its headers and its data are in a tar archive.
     pub span: Range<u64>,
+    /// The major and the minor number of a device.
+    pub device: [u32; 2],
+    /// The ACLs and the extended attributes, if a tar archive has any for it.
+    pub xattrs: Option<Arc<Xattrs>>,
+    /// For a writer: the parts of a sparse file that are no holes. Only those are read.
+    pub extents: Option<Arc<[Range<u64>]>>,
+    /// For a writer: whether the fraction of a second is worth a pax header of its own.
+    pub has_exact_time: bool,
+    /// Whether salvage has met damage before it. It may then be part of another file's data.
+    pub follows_damage: bool,
 }
 
 /// A user or a group.
@@ -101,6 +112,14 @@ pub struct Account {
 }
 
 impl Entry {
+    /// The longest name in a tar archive, in bytes.
+    #[doc(hidden)]
+    pub const MAX_NAME_LEN: usize = super::tar::MAX_NAME_LEN;
+
+    /// The most extents of a sparse file in a tar archive.
+    #[doc(hidden)]
+    pub const MAX_EXTENTS: usize = super::tar::MAX_EXTENTS;
+
     /// An entry without attributes.
     #[doc(hidden)]
     pub fn named(name: Vec<u8>, kind: EntryKind) -> Self {

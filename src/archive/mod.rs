@@ -5,9 +5,11 @@ mod names;
 mod quota;
 pub mod tar;
 mod visitor;
+mod xattrs;
 pub mod zip;
 
 pub use entry::{Account, Entry, EntryKind, Extras, NewEntry, RegularFile};
 pub use names::Family;
 pub use quota::{Metered, Quota};
 pub use visitor::{Interest, Visitor};
+pub use xattrs::Xattrs;

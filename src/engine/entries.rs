@@ -110,10 +110,14 @@ impl Job {
     ) -> Result<Summary> {
         let gaps = self.salvage.then(GapCount::default);
         let mut archive = tar::Reader::new(visitor, gaps.clone());
+        archive.ignores_zeros = self.ignores_zeros;
         // The limit on the output is for entries, not for headers.
         let job = Self { gaps, max_output: None, ..self.clone() };
         let mut summary = feed(&mut archive, &job).map_err(unwrap_error)?;
-        archive.finish(&mut summary.details)?;
+        // A compressed stream of no data is an empty archive, as a layer of a container may be.
+        if !archive.is_empty() || summary.format().is_none() {
+            archive.finish(&mut summary.details)?;
+        }
         summary.warnings.append(&mut summary.details.warnings);
         if self.strict {
             refuse_warnings(&summary.warnings)?;

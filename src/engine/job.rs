@@ -26,6 +26,8 @@ pub struct Job {
     pub word_size: Option<WordSize>,
     /// Whether decompression goes on after damage.
     pub salvage: bool,
+    /// Whether a tar archive goes on behind blocks of zeros.
+    pub ignores_zeros: bool,
     /// Whether a warning makes decompression fail.
     pub strict: bool,
     /// Where the input is cut.

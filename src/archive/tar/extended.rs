@@ -9,6 +9,7 @@
 use super::header::{Extension, text};
 use super::sparse::SparseMap;
 use super::{MAX_NAME_LEN, MAX_NUMBER};
+use crate::archive::Xattrs;
 use crate::archive::{Entry, EntryKind};
 use crate::error::Damage;
 
@@ -17,6 +18,11 @@ use crate::error::Damage;
 pub struct Overrides {
     name: Option<Vec<u8>>,
     link: Option<Vec<u8>>,
+    /// What GNU's own headers give. The values of a pax header go before these.
+    long_name: Option<Vec<u8>>,
+    long_link: Option<Vec<u8>>,
+    xattrs: Xattrs,
+    device: [Option<u64>; 2],
     /// Seconds and nanoseconds.
     modified: Option<(i64, u32)>,
     owner_ids: [Option<u64>; 2],
@@ -35,9 +41,14 @@ impl Overrides {
     /// Takes in the `data` of an extension header.
     pub fn add(&mut self, extension: Extension, mut data: &[u8]) -> Result<(), Damage> {
         match extension {
-            Extension::LongName => self.name = Some(name(text(data))?),
-            Extension::LongLink => self.link = Some(name(text(data))?),
+            Extension::LongName => self.long_name = Some(name(data)?),
+            Extension::LongLink => self.long_link = Some(name(data)?),
             Extension::Pax | Extension::GlobalPax => {
+                if extension == Extension::Pax {
+                    // Of two pax headers for one entry, only the later counts.
+                    let (long_name, long_link) = (self.long_name.take(), self.long_link.take());
+                    *self = Self { long_name, long_link, ..Self::default() };
+                }
                 while data.first().is_some_and(|&byte| byte != 0) {
                     let (key, value) = take_record(&mut data).ok_or(Damage::TarHeader)?;
                     self.set(key, value)?;
@@ -49,8 +60,11 @@ impl Overrides {
     }
 
     fn set(&mut self, key: &[u8], value: &[u8]) -> Result<(), Damage> {
+        self.xattrs.read_record(key, value);
         match key {
             _ if value.is_empty() => {}
+            b"SCHILY.devmajor" => self.device[0] = decimal(value).ok(),
+            b"SCHILY.devminor" => self.device[1] = decimal(value).ok(),
             b"path" => self.name = Some(name(value)?),
             b"linkpath" => self.link = Some(name(value)?),
             b"size" => self.stored_len = Some(decimal(value)?),
@@ -85,11 +99,17 @@ impl Overrides {
 
     pub fn apply(&mut self, entry: &mut Entry) {
         self.apply_shared(entry);
-        if let Some(name) = self.real_name.take().or(self.name.take()) {
+        if let Some(name) = self.real_name.take().or(self.name.take()).or(self.long_name.take()) {
             entry.name = name;
         }
-        if let Some(link) = self.link.take() {
+        if let Some(link) = self.link.take().or(self.long_link.take()) {
             entry.link = link;
+        }
+        for (number, stated) in entry.extras.device.iter_mut().zip(self.device) {
+            *number = stated.map_or(*number, |stated| stated as u32);
+        }
+        if self.xattrs != Xattrs::default() {
+            entry.extras.xattrs = Some(std::mem::take(&mut self.xattrs).into());
         }
         // Before ustar, only the slash marked a directory.
         if entry.kind == EntryKind::File && entry.name.ends_with(b"/") {
@@ -109,12 +129,9 @@ fn take_record<'a>(data: &mut &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
     Some((&pair[..equals], &pair[equals + 1..]))
 }
 
+/// A name ends at a zero byte.
 fn name(bytes: &[u8]) -> Result<Vec<u8>, Damage> {
-    match bytes {
-        _ if bytes.len() > MAX_NAME_LEN => Err(Damage::TarLimit),
-        _ if bytes.contains(&0) => Err(Damage::TarHeader),
-        _ => Ok(bytes.into()),
-    }
+    if text(bytes).len() > MAX_NAME_LEN { Err(Damage::TarLimit) } else { Ok(text(bytes).into()) }
 }
 
 pub fn decimal(digits: &[u8]) -> Result<u64, Damage> {

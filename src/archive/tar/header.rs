@@ -23,6 +23,7 @@ pub const TYPE_FLAG: usize = 156;
 pub const LINK: Field = 157..257;
 pub const MAGIC: Field = 257..265;
 pub const OWNER_NAMES: [Field; 2] = [265..297, 297..329];
+pub const DEVICE: [Field; 2] = [329..337, 337..345];
 /// The directory part of a long name. GNU tar has other fields there.
 pub const PREFIX: Field = 345..500;
 
@@ -146,7 +147,11 @@ impl<'a> Header<'a> {
             link: text(&block[LINK]).into(),
             mode: number(&block[MODE]).map(|mode| mode as u32 & 0o7777),
             modified: number(&block[MODIFIED]),
-            extras: Extras { owners: Some(owners), ..Extras::default() },
+            extras: Extras {
+                owners: Some(owners),
+                device: DEVICE.map(|field| size(&block[field]).unwrap_or_default() as u32),
+                ..Extras::default()
+            },
         }
     }
 }

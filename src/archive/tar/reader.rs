@@ -8,6 +8,7 @@ use std::mem;
 use super::body::Body;
 use super::extended::Overrides;
 use super::header::{self, BLOCK_LEN, Extension, Header, Role};
+use super::leftovers::Leftovers;
 use super::sparse::{REAL_SIZE, SLOTS_IN_BLOCK, SLOTS_IN_HEADER};
 use super::{MAX_EXTENDED_LEN, MAX_NAME_LEN, padded};
 use crate::archive::{Entry, EntryKind, Interest, Visitor};
@@ -34,6 +35,14 @@ pub struct Reader<V> {
     /// Tells where the decoder has lost data. `None` without salvage.
     gaps: Option<GapCount>,
     warnings: Vec<Warning>,
+    /// Whether blocks of zeros are passed over, as between archives that were joined.
+    pub ignores_zeros: bool,
+    /// Where the last block of zeros has ended.
+    zeros_end: u64,
+    /// The size that the last entry has stated, if that is a hard link. Only some writers store data
+    /// with it.
+    link_data_len: u64,
+    has_met_damage: bool,
 }
 
 enum State {
@@ -48,7 +57,7 @@ enum State {
     /// Padding, or data that is not wanted, up to this offset.
     Skipping(u64),
     /// After a block of zeros.
-    Ended,
+    Ended(Leftovers),
     /// Nothing more is looked at.
     Stopped,
     Searching(HeaderSearch),
@@ -69,6 +78,10 @@ impl<V: Visitor> Reader<V> {
 
             gaps,
             warnings: Vec::new(),
+            ignores_zeros: false,
+            zeros_end: 0,
+            link_data_len: 0,
+            has_met_damage: false,
         }
     }
 
@@ -85,6 +98,9 @@ impl<V: Visitor> Reader<V> {
 
     /// Goes on at the first header of an entry.
     pub fn jump_to(&mut self, offset: u64) {
+        if offset != self.offset {
+            self.link_data_len = 0;
+        }
         (self.state, self.offset, self.next_start) = (State::Header, offset, offset);
     }
 
@@ -93,6 +109,11 @@ impl<V: Visitor> Reader<V> {
         if matches!(self.state, State::Header) && self.next_start == self.offset {
             self.state = State::Stopped;
         }
+    }
+
+    /// Whether it has been fed nothing.
+    pub fn is_empty(&self) -> bool {
+        self.offset == 0
     }
 
     /// Whether every entry so far can be read without the headers before it.
@@ -118,8 +139,12 @@ impl<V: Visitor> Reader<V> {
     pub fn finish(&mut self, details: &mut Details) -> Result<()> {
         self.notice_gap();
         let is_between_entries = self.next_start + self.gathered.len() as u64 == self.offset;
+        if let State::Ended(leftovers) = &self.state {
+            self.warnings
+                .extend(leftovers.suspect_offset().map(|offset| Warning::AfterArchive { offset }));
+        }
         match self.state {
-            State::Ended if self.offset >= 2 * BLOCK_LEN as u64 => {}
+            State::Ended(_) if self.offset >= 2 * BLOCK_LEN as u64 => {}
             State::Stopped => {}
             State::Searching(_) if self.entry.is_some() => self.end_search(Flow::Last)?,
             _ if self.entry.is_none()
@@ -128,9 +153,9 @@ impl<V: Visitor> Reader<V> {
             {
                 return Err(Error::NoArchive);
             }
-            State::Ended => {}
+            State::Ended(_) => {}
             State::Header if is_between_entries && is_zeros(&self.gathered) => {
-                details.lacks_archive_end = true
+                details.lacks_archive_end = self.zeros_end < self.next_start
             }
             _ if self.gaps.is_some() => {
                 self.search_after_gap();
@@ -166,12 +191,10 @@ impl<V: Visitor> Reader<V> {
                 self.take(bytes, end - self.offset);
                 self.skip_unwanted(self.offset);
             }
-            State::Ended => {
-                if let Some(index) = bytes.iter().position(|&byte| byte != 0) {
-                    self.entry.as_ref().ok_or(Error::NoArchive)?;
-                    self.warnings
-                        .push(Warning::AfterArchive { offset: self.offset + index as u64 });
-                    self.state = State::Stopped;
+            State::Ended(ref mut leftovers) => {
+                leftovers.take(bytes);
+                if leftovers.first.is_some() && self.entry.is_none() {
+                    return Err(Error::NoArchive);
                 }
                 self.take(bytes, u64::MAX);
             }
@@ -199,7 +222,14 @@ impl<V: Visitor> Reader<V> {
         let (block, start) =
             (*self.gathered.first_chunk().ok_or(Error::Internal)?, self.offset - BLOCK_LEN as u64);
         let damaged = |damage: Damage| damage.at(start);
+        let link_data_len = mem::take(&mut self.link_data_len);
         let header = match (&self.state, Header::parse(&block)) {
+            (State::Header, None) if link_data_len > 0 && !is_zeros(&block) => {
+                self.gathered.clear();
+                self.state = State::Skipping(start + padded(link_data_len));
+                self.skip_unwanted(self.offset);
+                return Ok(());
+            }
             (State::Header, None)
                 if !is_zeros(&block) || self.gaps.is_some() || self.next_start < start =>
             {
@@ -223,7 +253,11 @@ impl<V: Visitor> Reader<V> {
                 }
             }
             (_, Some(header)) => self.read_header(&header, damaged)?,
-            (_, None) => self.state = State::Ended,
+            (_, None) if self.ignores_zeros => {
+                (self.next_start, self.zeros_end) = (self.offset, self.offset);
+                self.global = Overrides::default();
+            }
+            (_, None) => self.state = State::Ended(Leftovers::new(start)),
         }
         Ok(())
     }
@@ -241,6 +275,10 @@ impl<V: Visitor> Reader<V> {
         let (entry, overrides) = (self.entry.insert(header.entry()), &mut self.overrides);
         self.global.apply_shared(entry);
         overrides.apply(entry);
+        entry.extras.follows_damage = self.has_met_damage;
+        if entry.kind == EntryKind::HardLink {
+            self.link_data_len = overrides.stored_len.unwrap_or(header.size());
+        }
         let stored_len = if header.has_data(entry.kind) {
             overrides.stored_len.unwrap_or(header.size())
         } else {

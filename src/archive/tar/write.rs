@@ -1,13 +1,13 @@
 //! Turns entries into the bytes of an archive, as they are read.
 
 use std::io::{self, Cursor, Read};
+use std::ops::Range;
 
+use super::RECORD_LEN;
+use super::header::DEVICE;
 use super::header::*;
 use super::padded;
 use crate::archive::{Entry, EntryKind, NewEntry};
-
-/// tar pads an archive to a multiple of this, and some readers expect that.
-const RECORD_LEN: u64 = 20 * BLOCK_LEN as u64;
 
 /// How a file has differed from the size in its header.
 #[derive(Clone, Copy)]
@@ -86,8 +86,7 @@ impl<'a, I: Iterator<Item = NewEntry<'a>>, F: FnMut(&Entry, Resize)> Packer<'a, 
     fn start_next(&mut self) {
         let mut front = vec![0; (padded(self.offset) - self.offset) as usize];
         if let Some(new) = self.entries.next() {
-            put_headers(&new.entry, &mut front);
-            let len = new.entry.len.unwrap_or(0);
+            let len = put_headers(&new.entry, &mut front);
             self.current = Some((new, len));
         } else {
             let end = (padded(self.offset) + 2 * BLOCK_LEN as u64).next_multiple_of(RECORD_LEN);
@@ -152,11 +151,15 @@ impl HeaderBuilder {
         let len = text.len().min(field.len());
         self.block[field][..len].copy_from_slice(&text[..len]);
         if len < text.len() {
-            if str::from_utf8(text).is_err() {
-                self.add_record("hdrcharset", b"BINARY");
-            }
-            self.add_record(key, text);
+            self.add_text_record(key, text);
         }
+    }
+
+    fn add_text_record(&mut self, key: &str, text: &[u8]) {
+        if str::from_utf8(text).is_err() {
+            self.add_record("hdrcharset", b"BINARY");
+        }
+        self.add_record(key, text);
     }
 
     /// A long name is split at a slash, if both parts then fit.
@@ -176,12 +179,13 @@ impl HeaderBuilder {
         }
     }
 
-    fn add_record(&mut self, key: &str, value: &[u8]) {
+    fn add_record(&mut self, key: impl AsRef<[u8]>, value: &[u8]) {
+        let key = key.as_ref();
         // A record's size includes the digits of that size.
         let rest = key.len() + value.len() + " =\n".len();
         let with_digits_of = |len: usize| rest + len.ilog10() as usize + 1;
         let len = with_digits_of(with_digits_of(rest));
-        self.records.extend([format!("{len} {key}=").as_bytes(), value, b"\n"].concat());
+        self.records.extend([format!("{len} ").as_bytes(), key, b"=", value, b"\n"].concat());
     }
 
     fn finish(mut self, bytes: &mut Vec<u8>) {
@@ -199,10 +203,36 @@ impl HeaderBuilder {
     }
 }
 
-fn put_headers(entry: &Entry, bytes: &mut Vec<u8>) {
-    let flag = flag_of(entry.kind);
-    let mut header = HeaderBuilder::new(flag, entry.mode.unwrap_or(0o644), entry.len.unwrap_or(0));
-    header.put_name(&entry.name);
+/// Appends all that comes before the data of the `entry`, and returns the size of that data.
+fn put_headers(entry: &Entry, bytes: &mut Vec<u8>) -> u64 {
+    let (len, extents) = (entry.len.unwrap_or(0), entry.extras.extents.as_deref());
+    let map = extents.map(|extents| sparse_map(extents, len));
+    let data_len =
+        extents.map_or(len, |extents| extents.iter().map(|extent| extent.end - extent.start).sum());
+    let stored_len = data_len + map.as_ref().map_or(0, |map| map.len() as u64);
+    let mut header =
+        HeaderBuilder::new(flag_of(entry.kind), entry.mode.unwrap_or(0o644), stored_len);
+    if map.is_some() {
+        // A reader that knows no sparse files must not give the stored bytes the real name.
+        let base_name = entry.name.rsplit(|&byte| byte == b'/').next().unwrap_or_default();
+        header.put_name(
+            &[b"GNUSparseFile.0/", &base_name[..base_name.len().min(NAME.len())]].concat(),
+        );
+        header.add_record("GNU.sparse.major", b"1");
+        header.add_record("GNU.sparse.minor", b"0");
+        header.add_text_record("GNU.sparse.name", &entry.name);
+        header.add_record("GNU.sparse.realsize", len.to_string().as_bytes());
+    } else {
+        header.put_name(&entry.name);
+    }
+    if matches!(entry.kind, EntryKind::CharacterDevice | EntryKind::BlockDevice) {
+        for (which, key) in ["SCHILY.devmajor", "SCHILY.devminor"].into_iter().enumerate() {
+            header.put_number(DEVICE[which].clone(), key, entry.extras.device[which].into());
+        }
+    }
+    for (key, value) in entry.extras.xattrs.iter().flat_map(|xattrs| xattrs.records()) {
+        header.add_record(key, value);
+    }
     header.put_text(LINK, "linkpath", &entry.link);
     for (which, account) in entry.extras.owners.iter().flatten().enumerate() {
         header.put_number(OWNER_IDS[which].clone(), ["uid", "gid"][which], account.id);
@@ -213,13 +243,28 @@ fn put_headers(entry: &Entry, bytes: &mut Vec<u8>) {
     // Where there are pax records, GNU tar compares times to the nanosecond.
     let (seconds, nanoseconds) = (entry.modified.unwrap_or(0), entry.extras.nanoseconds);
     let fits = header.put_octal(MODIFIED, seconds as u64);
-    if !fits || nanoseconds > 0 && !header.records.is_empty() {
+    if !fits || nanoseconds > 0 && (entry.extras.has_exact_time || !header.records.is_empty()) {
         let total = i128::from(seconds) * 1_000_000_000 + i128::from(nanoseconds);
         let (sign, total) = (if total < 0 { "-" } else { "" }, total.abs());
         let time = format!("{sign}{}.{:09}", total / 1_000_000_000, total % 1_000_000_000);
         header.add_record("mtime", time.as_bytes());
     }
     header.finish(bytes);
+    bytes.extend(map.unwrap_or_default());
+    data_len
+}
+
+/// The map that goes before the data of a sparse file, in the form of pax version 1.0.
+fn sparse_map(extents: &[Range<u64>], len: u64) -> Vec<u8> {
+    // GNU tar takes the file's size from a last, empty extent.
+    let lines: String = extents
+        .iter()
+        .chain([&(len..len)])
+        .map(|extent| format!("{}\n{}\n", extent.start, extent.end - extent.start))
+        .collect();
+    let mut map = format!("{}\n{lines}", extents.len() + 1).into_bytes();
+    map.resize(padded(map.len() as u64) as usize, 0);
+    map
 }
 
 #[cfg(test)]

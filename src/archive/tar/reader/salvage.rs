@@ -86,6 +86,7 @@ impl<V: Visitor> Reader<V> {
             && (flow == Flow::More || !may_be_end)
         {
             let start = *start;
+            self.has_met_damage |= !may_be_end;
             suspect.clone().into_iter().for_each(|span| self.note_unchecked(span));
             add_warning(&mut self.warnings, Warning::Lost { start, len: None }, start);
         }

@@ -32,10 +32,15 @@ impl Family {
         &name[name.iter().take_while(|&&byte| self.is_separator(byte)).count()..]
     }
 
-    fn path_of(self, name: &[u8]) -> Option<PathBuf> {
+    /// As in tar, a dot counts among the parts that are `stripped`.
+    fn path_of(self, name: &[u8], stripped: usize) -> Option<PathBuf> {
         let name = self.without_root(name);
         let climbs = name.split(|&byte| self.is_separator(byte)).any(|part| part == b"..");
-        let parts = name.split(|&byte| byte == b'/').filter(|part| !matches!(part, [] | [b'.']));
+        let parts = name
+            .split(|&byte| byte == b'/')
+            .filter(|part| !part.is_empty())
+            .skip(stripped)
+            .filter(|part| part != b".");
         (!climbs).then(|| parts.map(OsStr::from_bytes).collect())
     }
 }
@@ -56,13 +61,14 @@ impl Entry {
         self.extras.family.without_root(&self.name)
     }
 
-    /// Where the entry goes within a target directory. `None` if its name leads out of that.
-    pub fn path(&self) -> Option<PathBuf> {
-        self.extras.family.path_of(&self.name)
+    /// Where the entry goes within a target directory, once so many leading parts are `stripped`.
+    /// `None` if its name leads out of that directory.
+    pub fn path(&self, stripped: usize) -> Option<PathBuf> {
+        self.extras.family.path_of(&self.name, stripped)
     }
 
     /// Like [`Self::path`], for the entry that a hard link names.
-    pub fn linked_path(&self) -> Option<PathBuf> {
-        self.extras.family.path_of(&self.link)
+    pub fn linked_path(&self, stripped: usize) -> Option<PathBuf> {
+        self.extras.family.path_of(&self.link, stripped)
     }
 }

@@ -69,7 +69,7 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
     let target = plan.suffixes.converted_name(path);
 
     let has_suffix = match source.found {
-        Found::OnCommandLine => plan.suffixes.decompressed_name(path).is_some(),
+        Found::OnCommandLine | Found::InList => plan.suffixes.decompressed_name(path).is_some(),
         Found::InDirectory => plan.suffixes.marks_as_compressed(path),
     };
     match source.probe().format()? {

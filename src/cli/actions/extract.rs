@@ -1,8 +1,10 @@
 //! `-x`: extracts each operand, whichever kind of archive it is.
 
 use crate::cli::archives::{self, target_directory};
+use crate::cli::plan::archiving::Fidelity;
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
+use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::run;
@@ -12,11 +14,18 @@ pub fn run(request: &Request) -> Outcome<Status> {
     let rules = Rules {
         reads: Data::Compressed,
         writes: Data::Plain,
-        destination: Destination::Named(".".into()),
+        destination: Destination::Named(request.args.directory.clone().unwrap_or(".".into())),
         inputs: Inputs::Collected,
         takes: Takes::Archives,
     };
-    Ok(run::each_operand(&run::plan(request, rules)?, &extract)?.status)
+    let plan = run::plan(request, rules)?;
+    if plan.archiving.has_numeric_owners && plan.archiving.fidelity == Fidelity::Usual {
+        let mut journal = Journal::default();
+        journal
+            .inform("--numeric-owner", "owners are restored only with --same-owner or --preserve");
+        plan.tell(&mut journal);
+    }
+    Ok(run::each_operand(&plan, &extract)?.status)
 }
 
 fn extract(task: &mut Task) -> Outcome {

@@ -9,6 +9,8 @@ use std::sync::{Arc, Mutex};
 
 use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
 use crate::cli::system::sync::lock;
+use anyhow::{Context, ensure};
+use rzcompress::Method;
 use rzcompress::internal::{Container, IndexMaker, Job};
 
 use crate::cli::archives::gather::Gatherer;
@@ -34,7 +36,11 @@ const RULES: Rules = Rules {
 
 /// With `-o` or `-c` all operands go into one archive, and else each into its own.
 pub fn run(request: &Request, container: Container) -> Outcome<Status> {
+    check(request, container).map_err(Stop::misused)?;
     let mut plan = run::plan(request, RULES)?;
+    if request.args.tar && plan.destination == Destination::Beside {
+        plan.destination = Destination::Stdout;
+    }
     if container != Container::Zip {
         // Like the walk, this order puts a directory right before what is in it.
         plan.operands.sort_by_cached_key(|operand| {
@@ -43,13 +49,19 @@ pub fn run(request: &Request, container: Container) -> Outcome<Status> {
     }
     let plan = &plan;
     request.check_compression().map_err(Stop::misused)?;
-    let group_len = if plan.destination == Destination::Beside { 1 } else { plan.operands.len() };
+    let groups = match plan.destination {
+        Destination::Beside => plan.operands.chunks(1).collect(),
+        _ => vec![&plan.operands[..]],
+    };
     let tally = run::supervise(plan, |report| {
-        plan.operands.chunks(group_len).try_for_each(|operands| {
+        groups.into_iter().try_for_each(|operands| {
             let journal = Arc::default();
-            if let Err(error) = pack(plan, container, operands, &journal) {
-                let name =
-                    if operands[0] == "-" { "stdin".into() } else { printable(&operands[0]) };
+            let name = match operands.first() {
+                Some(first) if first == "-" => "stdin".into(),
+                Some(first) => printable(first),
+                None => "--files-from".into(),
+            };
+            if let Err(error) = pack(plan, container, operands, &name, &journal) {
                 lock(&journal).stop(&name, error);
             }
             Ok(report(&lock(&journal))?)
@@ -58,24 +70,48 @@ pub fn run(request: &Request, container: Container) -> Outcome<Status> {
     Ok(tally.status)
 }
 
+/// Fails if the flags do not go with this kind of archive.
+fn check(Request { args, job, .. }: &Request, container: Container) -> anyhow::Result<()> {
+    let has_list = !args.files_from.is_empty();
+    ensure!(!args.tar || job.method != Method::Zip, "--tar cannot be used with ZIP");
+    ensure!(!args.tar || has_list || !args.files.is_empty(), "--tar needs the files to pack");
+    ensure!(
+        container != Container::Zip || !args.preserve,
+        "--preserve needs a tar archive, since ZIP cannot hold all that"
+    );
+    ensure!(!has_list || args.tar || args.stdout || args.output.is_some(), "--files-from needs -o");
+    ensure!(container != Container::PlainTar || !args.index, "--index needs a compressed archive");
+    if let Some(base) = &args.directory {
+        fs::metadata(base.join(".")).with_context(|| printable(base))?;
+    }
+    Ok(())
+}
+
+/// `name` stands for the `operands` in messages.
 fn pack(
     plan: &Plan,
     container: Container,
     operands: &[OsString],
+    name: &str,
     journal: &Arc<Mutex<Journal>>,
 ) -> Outcome {
     let mut gatherer = Gatherer::new(plan, container, journal.clone())?;
+    if operands.is_empty() {
+        lock(journal).inform(name, "lists nothing, so the archive is empty");
+    }
     let indexer = plan.indexes.then(Arc::<IndexMaker>::default);
     let job = Job { indexer: indexer.clone().map(|indexer| indexer as _), ..plan.job.clone() };
     // Returns the size of a tar archive before its compression.
     let write = |gatherer: &mut Gatherer, writer: &mut (dyn Write + Send), file: Option<&File>| {
-        job.pack(
+        let len = job.pack(
             container,
             gatherer.entries(operands),
             |entry, resize| lock(journal).warn(&printable_bytes(&entry.name), resize.words()),
             Counted(writer),
             file,
-        )
+        );
+        gatherer.report_dropped(name);
+        len
     };
     let named = match &plan.destination {
         Destination::Named(path) => Named::open(path)?,
@@ -95,10 +131,15 @@ fn pack(
         Named::File(path) => {
             gatherer.own_files.extend(fs::metadata(&path));
             let mut inputs = operands.iter().map(|operand| {
-                if operand == "-" { stdio::stdin()?.metadata() } else { fs::metadata(operand) }
+                if operand == "-" {
+                    stdio::stdin()?.metadata()
+                } else {
+                    fs::metadata(plan.archiving.locate(operand.as_ref()))
+                }
             });
             Stop::fail_if(
-                inputs.all(|input| input.is_ok_and(|input| gatherer.is_own(&input))),
+                !operands.is_empty()
+                    && inputs.all(|input| input.is_ok_and(|input| gatherer.is_own(&input))),
                 "is also the output",
             )?;
             let target = Target::claim(plan, &*path, Asking::Allowed, None)?;

@@ -10,6 +10,7 @@ use rzcompress::internal::Account;
 use rzcompress::{Entry, EntryKind, Error, Interest, Visitor};
 
 use super::consumer::{Consumer, link_text};
+use crate::cli::plan::Plan;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Verbosity;
@@ -26,15 +27,17 @@ pub struct Lister<'a> {
     /// Only a long listing needs the time zone.
     zone: Option<TimeZone>,
     width: usize,
+    has_numeric_owners: bool,
     line: String,
 }
 
 impl<'a> Lister<'a> {
-    pub fn new(stream: &'a File, verbosity: Verbosity) -> Self {
+    pub fn new(stream: &'a File, plan: &Plan) -> Self {
         Self {
             stream: BufWriter::with_capacity(BUFFER_LEN, DataFile::new(stream)),
-            zone: (verbosity == Verbosity::Verbose).then(TimeZone::system),
+            zone: (plan.verbosity == Verbosity::Verbose).then(TimeZone::system),
             width: FIRST_WIDTH,
+            has_numeric_owners: plan.archiving.has_numeric_owners,
             line: String::new(),
         }
     }
@@ -43,6 +46,9 @@ impl<'a> Lister<'a> {
         let line = &mut self.line;
         line.clear();
         let Some(zone) = &self.zone else { return quote(&entry.name, line) };
+        let label = |account: &Account| {
+            if self.has_numeric_owners { account.id.to_string() } else { label(account) }
+        };
         let owners =
             entry.extras.owners.as_ref().map(|owners| owners.each_ref().map(label).join("/"));
         let (owners, size) = (owners.unwrap_or("-".into()), entry.len.unwrap_or(0).to_string());

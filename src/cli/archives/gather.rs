@@ -3,18 +3,26 @@
 use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
 use std::os::unix::ffi::OsStringExt;
+use std::os::unix::fs::FileTypeExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::{env, io};
 
+use crate::cli::report::outcome::system_words;
+use crate::cli::report::status::Status;
+use crate::cli::system::acl::{self, Acl};
+use crate::cli::system::paths::with_short_path;
 use crate::cli::system::sync::lock;
+use crate::cli::system::xattr::{self, Holder};
 use anyhow::Context;
+use rzcompress::Entry;
 use rzcompress::EntryKind;
 use rzcompress::internal::{Container, NewEntry};
 
-use super::resized::SizeWatch;
-use super::tar_extras::{NamedReader, TarExtras};
+use super::dropped::Dropped;
+use super::tar_extras::{TarExtras, extents_of};
+use super::watched::{Reading, WatchedFile};
 use crate::cli::files::open::{Symlink, open_regular, open_special};
 use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::source::share;
@@ -48,6 +56,7 @@ pub struct Gatherer<'a> {
     journal: Arc<Mutex<Journal>>,
     /// What SOURCE_DATE_EPOCH gives every entry.
     fixed_time: Option<i64>,
+    dropped: Dropped,
 }
 
 impl<'a> Gatherer<'a> {
@@ -65,12 +74,13 @@ impl<'a> Gatherer<'a> {
             plan,
             own_files: Vec::new(),
             tar: (container != Container::Zip)
-                .then(|| TarExtras::new(plan.uses_name && fixed_time.is_none())),
+                .then(|| TarExtras::new(&plan.archiving, plan.uses_name && fixed_time.is_none())),
             has_entries: false,
             names: (plan.operands.len() > 1).then(Names::default),
             has_clash: false,
             journal,
             fixed_time,
+            dropped: Dropped::default(),
         })
     }
 
@@ -82,15 +92,25 @@ impl<'a> Gatherer<'a> {
         Walk::with_directories(self.plan, operands).filter_map(|operand| {
             let name = operand.name();
             fatal::note_operand(&name);
-            let new = self
-                .entry_for(operand)
-                .map_err(|error| lock(&self.journal).stop(&name, error))
-                .ok()??;
-            if self.plan.verbosity == Verbosity::Verbose {
-                lock(&self.journal).note(format!("{name}: added"));
+            let result = self.entry_for(operand);
+            let mut journal = lock(&self.journal);
+            let new = result.unwrap_or_else(|error| {
+                journal.stop(&name, error);
+                None
+            });
+            if new.is_some() && self.plan.verbosity == Verbosity::Verbose {
+                journal.note(format!("{name}: added"));
             }
-            Some(new)
+            if !journal.is_silent() {
+                self.plan.tell(&mut journal);
+            }
+            new
         })
+    }
+
+    /// Says what the `archive` lacks of the files' metadata.
+    pub fn report_dropped(&self, archive: &str) {
+        self.dropped.report(archive, &mut lock(&self.journal));
     }
 
     /// Whether the entries are probably not what the user meant. A message has then said why.
@@ -116,43 +136,75 @@ impl<'a> Gatherer<'a> {
             let new = NewEntry::new(b"-".into(), EntryKind::File, Counted(DataFile::new(stdin)));
             return self.admit(new, Path::new("stdin"), &metadata);
         };
-        let (mut metadata, mut name) = (metadata?, entry_name(&path));
-        let stream =
-            if found == Found::OnCommandLine { stream_behind(&path, &metadata) } else { None };
-        let is_stream = stream.map(|behind| metadata = behind).is_some();
+        let (mut metadata, mut name, archiving) =
+            (metadata?, entry_name(&path), &self.plan.archiving);
+        if metadata.file_type().is_socket() {
+            return Err(Stop::skipped_with(Status::Done, "is a socket; left out"));
+        }
+        let may_be_stream = found == Found::OnCommandLine && !archiving.preserves();
+        let stream = may_be_stream
+            .then(|| archiving.reach(&path, |path| Ok(stream_behind(path, &metadata))));
+        let is_stream = stream.transpose()?.flatten().map(|behind| metadata = behind).is_some();
+        let is_directory = metadata.is_dir() && (self.plan.recursive || found == Found::InList);
+        // The directory that holds all names gets an entry only if that has a use.
+        if name.is_empty()
+            && is_directory
+            && (archiving.preserves() || !archiving.prefix.is_empty())
+        {
+            name.push(b'.');
+        }
+        Stop::fail_if(
+            archiving.prefix.len() + name.len() >= Entry::MAX_NAME_LEN,
+            "the name is too long for an archive",
+        )?;
         let mut new = match metadata.file_type() {
-            _ if self.is_own(&metadata) || name.is_empty() && self.plan.recursive => {
-                return Ok(None);
-            }
+            _ if self.is_own(&metadata) || name.is_empty() && is_directory => return Ok(None),
             _ if is_stream => {
                 Stop::fail_if(self.tar.is_some(), NO_SIZE)?;
-                let file = open_special(&path)?;
+                let file = archiving.reach(&path, open_special)?;
                 NewEntry::new(name, EntryKind::File, Counted(DataFile::new(file)))
             }
             kind if kind.is_symlink() => {
                 if found == Found::OnCommandLine {
                     self.tell_of_link(&path);
                 }
-                let link = fs::read_link(&path)?.into_os_string().into_vec();
+                let link =
+                    archiving.reach(&path, |path| fs::read_link(path))?.into_os_string().into_vec();
                 let mut new =
                     NewEntry::new(name, EntryKind::Symlink, io::Cursor::new(link.clone()));
                 new.entry.link = link;
                 new
             }
-            kind if kind.is_dir() && self.plan.recursive => {
+            _ if is_directory => {
                 name.push(b'/');
                 NewEntry::new(name, EntryKind::Directory, io::empty())
             }
-            kind if kind.is_dir() && found == Found::OnCommandLine => {
+            kind if kind.is_dir() => {
                 return Err(Stop::skipped("is a directory; ignored without -r"));
             }
             kind if kind.is_file() => self.open(name, &path, &mut metadata)?,
-            _ => return Err(Stop::skipped("is not a regular file; ignored")),
+            _ if !archiving.preserves() => {
+                let hint = if self.tar.is_some() { " without --preserve" } else { "" };
+                return Err(Stop::skipped(format!("is not a regular file; ignored{hint}")));
+            }
+            kind if kind.is_fifo() => NewEntry::new(name, EntryKind::Fifo, io::empty()),
+            kind if kind.is_char_device() => {
+                NewEntry::new(name, EntryKind::CharacterDevice, io::empty())
+            }
+            _ => NewEntry::new(name, EntryKind::BlockDevice, io::empty()),
         };
+        if is_stream {
+            new.entry.mode = Some(metadata.mode() & 0o7777);
+        } else if new.entry.kind != EntryKind::File {
+            archiving.reach(&path, |reached| {
+                self.add_rights(&mut new.entry, Holder::Named(reached), &path, &metadata);
+                Ok(())
+            })?;
+        }
         let modified = self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_time));
         let zone = if self.fixed_time.is_some() { Zone::Utc } else { Zone::Local };
         let entry = &mut new.entry;
-        (entry.mode, entry.modified) = (Some(metadata.mode() & 0o7777), modified);
+        entry.modified = modified;
         entry.extras.local_time =
             modified.filter(|_| self.tar.is_none()).map(|seconds| clock::local_time(seconds, zone));
         self.admit(new, &path, &metadata)
@@ -161,7 +213,12 @@ impl<'a> Gatherer<'a> {
     /// Says that only the link is stored, since the user may have meant what it leads to.
     fn tell_of_link(&self, path: &Path) {
         let name = printable(path);
-        if path.is_dir() {
+        if self
+            .plan
+            .archiving
+            .reach(path, |path| fs::metadata(path))
+            .is_ok_and(|behind| behind.is_dir())
+        {
             lock(&self.journal).inform(
                 &name,
                 format!("only the link is stored; to pack the directory, name it {name}/"),
@@ -173,31 +230,74 @@ impl<'a> Gatherer<'a> {
 
     /// Brings the `metadata` up to date, unless the file is short and read only once.
     fn open(
-        &self,
-        entry_name: Vec<u8>,
+        &mut self,
+        name: Vec<u8>,
         path: &Path,
         metadata: &mut Metadata,
     ) -> Outcome<NewEntry<'static>> {
-        let (file, name) = (open_regular(path, Symlink::Refused)?, printable(path));
+        let archiving = &self.plan.archiving;
+        let file = archiving.reach(path, |path| open_regular(path, Symlink::Refused))?;
         if metadata.len() >= SHORT_FILE {
             *metadata = file.metadata()?;
         }
+        let mut entry = Entry::named(name, EntryKind::File);
+        self.add_rights(&mut entry, Holder::Open(&file), path, metadata);
+        let (reading, shared) =
+            match archiving.preserves().then(|| extents_of(&file, metadata)).flatten() {
+                Some(extents) => {
+                    entry.extras.extents = Some(extents[..].into());
+                    (Reading::Extents(extents.into_iter().rev().collect()), None)
+                }
+                None if self.tar.is_some() => (Reading::Stated, None),
+                None => (Reading::ToTheEnd, share(&file, metadata, self.plan.job.threads)),
+            };
+        let watched =
+            WatchedFile::new(file, printable(path), metadata, reading, self.journal.clone());
+        let mut new = NewEntry::new(Vec::new(), EntryKind::File, Counted(watched));
+        (new.entry, new.shared) = (entry, shared);
         if self.tar.is_some() {
-            return Ok(NewEntry::new(
-                entry_name,
-                EntryKind::File,
-                Counted(NamedReader { file, name }),
-            ));
+            return Ok(new);
         }
-        let (path, opened) = (path.to_owned(), metadata.clone());
-        let shared = share(&file, &opened, self.plan.job.threads);
-        let (len, reopen) = (opened.len(), move || open_again(&path, &opened));
-        let watch =
-            SizeWatch { file, name, expected_len: len, read_len: 0, journal: self.journal.clone() };
-        let mut new =
-            NewEntry::new(entry_name, EntryKind::File, Counted(watch)).of_file(len, reopen);
-        new.shared = shared;
-        Ok(new)
+        let (path, opened) = (archiving.locate(path).into_owned(), metadata.clone());
+        Ok(new.of_file(opened.len(), move || open_again(&path, &opened)))
+    }
+
+    /// Gives the `entry` the mode of the file at `path`. If the file's ACL is not stored, the mode is
+    /// narrowed, so that it gives nobody a right that the ACL denies.
+    fn add_rights(&mut self, entry: &mut Entry, holder: Holder, path: &Path, file: &Metadata) {
+        let list = xattr::list(holder);
+        let names: Vec<_> = list
+            .iter()
+            .flat_map(|list| list.split(|&byte| byte == 0))
+            .filter(|name| !name.is_empty())
+            .collect();
+        match self.tar.as_ref().filter(|_| self.plan.archiving.preserves()) {
+            Some(tar) => match list
+                .as_ref()
+                .map_err(|&error| error.into())
+                .and_then(|_| tar.read_xattrs(holder, &names))
+            {
+                Ok(xattrs) => entry.extras.xattrs = Some(xattrs),
+                Err(error) => {
+                    let words =
+                        format!("cannot store its extended attributes: {}", system_words(&error));
+                    lock(&self.journal).stop(&printable(path), Stop::failed(words));
+                }
+            },
+            None => {
+                self.dropped.acls += u64::from(names.iter().any(|name| acl::NAMES.contains(name)));
+                self.dropped.count_xattrs(names.iter().copied());
+            }
+        }
+        let allowed = if names.contains(&acl::NAME) && entry.extras.xattrs.is_none() {
+            xattr::get(holder, acl::NAME)
+                .ok()
+                .and_then(|bytes| Acl::parse(&bytes))
+                .map_or(0o700, |acl| acl.safe_mode())
+        } else {
+            0o777
+        };
+        entry.mode = Some(file.mode() & (0o7000 | allowed));
     }
 
     /// `None` if the same file is in the archive already.
@@ -211,6 +311,10 @@ impl<'a> Gatherer<'a> {
         match claim.unwrap_or(Claim::Granted) {
             Claim::Granted => {
                 self.has_entries = true;
+                let (name, prefix) = (&mut new.entry.name, &self.plan.archiving.prefix);
+                if !prefix.is_empty() {
+                    *name = [prefix, name.strip_prefix(b"./").unwrap_or(name)].concat();
+                }
                 self.tar.iter_mut().for_each(|tar| tar.complete(&mut new.entry, file));
                 Ok(Some(new))
             }
@@ -236,7 +340,7 @@ fn stream_behind(path: &Path, own: &Metadata) -> Option<Metadata> {
 }
 
 fn open_again(path: &Path, found: &Metadata) -> io::Result<File> {
-    let file = open_regular(path, Symlink::Refused)?;
+    let file = with_short_path(path, |path| open_regular(path, Symlink::Refused))?;
     let now = file.metadata()?;
     if (now.dev(), now.ino()) != (found.dev(), found.ino()) {
         return Err(io::Error::other("was replaced while it was read"));

@@ -59,6 +59,9 @@ impl<'a> DataJoiner<'a> {
 
     fn record(&mut self, result: Outcome) {
         record(self.plan, self.archive, &self.name, result, &mut self.journal);
+        if !self.journal.is_silent() {
+            self.plan.tell(&mut self.journal);
+        }
     }
 }
 

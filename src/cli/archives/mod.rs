@@ -5,6 +5,7 @@
 
 mod consumer;
 mod contents;
+mod dropped;
 mod extract;
 pub mod gather;
 mod join;
@@ -12,8 +13,9 @@ mod losses;
 mod open;
 mod orphans;
 mod read;
-mod resized;
+
 mod tar_extras;
+mod watched;
 
 pub use extract::target_directory;
 pub use open::{open_any, open_zip};

@@ -8,9 +8,11 @@ use crate::cli::flags::encoding::CodePage;
 use crate::cli::plan::Plan;
 use crate::cli::report::bar::{Counted, count_read};
 use crate::cli::report::journal::Journal;
+use crate::cli::report::outcome::Stop;
 use crate::cli::system::clock;
 use anyhow::Context;
 use rzcompress::internal::Archive;
+use rzcompress::{Damage, Error};
 use rzcompress::{Entry, Format, Method};
 
 use crate::cli::files::output::{cannot_write, scratch_file};
@@ -68,7 +70,7 @@ pub fn open_any<'a>(task: &mut Task<'a>, scratch: Option<&Path>) -> Outcome<Open
 
 fn zip_in_file<'a>(task: &Task) -> Outcome<Option<Archive<'a>>> {
     let (file, path) = (&task.source.file, task.source.path.as_deref().unwrap_or(Path::new("")));
-    let open = || Archive::of_zip(file, &task.job, count_read).map(Some);
+    let open = || Archive::of_zip(file, &task.job, count_read).map(Some).map_err(point_to_salvage);
     Ok(match task.source.probe().format()? {
         Some(Format::Zip) => open()?,
         None if task.job.salvage && method_by_suffix(path) == Some(Method::Zip) => open()?,
@@ -77,6 +79,16 @@ fn zip_in_file<'a>(task: &Task) -> Outcome<Option<Archive<'a>>> {
         None => Archive::of_appended_zip(file, &task.job, count_read)?,
         Some(_) => None,
     })
+}
+
+/// The entries of a ZIP file can be found without its directory.
+fn point_to_salvage(error: Error) -> Stop {
+    let is_repairable = matches!(
+        error,
+        Error::Damaged { cause: Damage::Header | Damage::EntryCount | Damage::Truncated, .. }
+    );
+    let stop = Stop::from(error);
+    if is_repairable { stop.advising("; --salvage finds the intact entries") } else { stop }
 }
 
 /// Reports the flaws of a ZIP directory, decodes its names and times, and selects among its entries.

@@ -1,61 +1,77 @@
-//! Hard links to entries that were not taken. A second reading fetches the data under the link's name.
+//! Hard links to entries that were not taken.
+//!
+//! A name may come several times in an archive, and a link means the version before it. So one more
+//! reading finds that version for each link, and another fetches its data under the link's name.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
 use rzcompress::{Entry, EntryKind};
 
+/// Entries are known by their offsets in the archive.
+type Offset = u64;
+
 pub struct Orphans {
-    /// The links, grouped by their target. The first link of a group gets the data, and the others
-    /// link to it.
-    families: HashMap<PathBuf, Family>,
+    /// The links whose originals are not found yet.
+    unmatched: BTreeMap<Offset, Entry>,
+    /// The entry with the data of each name so far. Keyed hashes stand for the names.
+    versions: HashMap<[u64; 2], Offset>,
+    hashers: [RandomState; 2],
+    /// The links to each original. The first gets the data, and the others link to that.
+    families: BTreeMap<Offset, Vec<Entry>>,
 }
 
-struct Family {
-    links: Vec<Entry>,
-    has_data: bool,
+fn offset_of(entry: &Entry) -> Offset {
+    entry.extras.span.start
 }
 
 impl Orphans {
     pub fn new(links: Vec<Entry>) -> Self {
-        let mut families = HashMap::<_, Family>::new();
-        for link in links {
-            let original = link.linked_path().unwrap_or_default();
-            families
-                .entry(original)
-                .or_insert(Family { links: Vec::new(), has_data: false })
-                .links
-                .push(link);
+        let unmatched = links.into_iter().map(|link| (offset_of(&link), link)).collect();
+        Self {
+            unmatched,
+            versions: HashMap::new(),
+            hashers: Default::default(),
+            families: BTreeMap::new(),
         }
-        Self { families }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.families.is_empty()
+    /// Is shown every entry of the archive, in order.
+    pub fn survey(&mut self, entry: &Entry) {
+        let key =
+            |path: Option<PathBuf>| self.hashers.each_ref().map(|hasher| hasher.hash_one(&path));
+        let version = match entry.kind {
+            EntryKind::HardLink => self.versions.get(&key(entry.linked_path(0))).copied(),
+            EntryKind::Directory | EntryKind::Unsupported => None,
+            _ => Some(offset_of(entry)),
+        };
+        let Some(version) = version else { return };
+        self.versions.insert(key(entry.path(0)), version);
+        if let Some(link) = self.unmatched.remove(&offset_of(entry)) {
+            self.families.entry(version).or_default().push(link);
+        }
+    }
+
+    pub fn has_originals(&self) -> bool {
+        !self.families.is_empty()
     }
 
     /// The `entry` under the name of a link to it, if there is one.
-    pub fn adopt(&mut self, entry: &Entry) -> Option<Entry> {
-        let family = self.families.get_mut(&entry.path()?)?;
-        let is_original = matches!(entry.kind, EntryKind::File | EntryKind::Symlink)
-            && entry.extras.span.start < family.links[0].extras.span.start;
-        family.has_data |= is_original;
-        let mut renamed = is_original.then(|| entry.clone())?;
-        renamed.name.clone_from(&family.links[0].name);
+    pub fn adopt(&self, entry: &Entry) -> Option<Entry> {
+        let name = self.families.get(&offset_of(entry))?[0].name.clone();
+        let mut renamed = entry.clone();
+        renamed.name = name;
         Some(renamed)
     }
 
-    /// The links that can now be made, and those whose data was not found, each in order.
-    pub fn into_rest(self) -> (Vec<Entry>, Vec<Entry>) {
-        let mut parts = [Vec::new(), Vec::new()];
-        for Family { mut links, has_data } in self.families.into_values() {
-            if has_data {
-                let first = links.remove(0);
-                links.iter_mut().for_each(|link| link.link.clone_from(&first.name));
-            }
-            parts[usize::from(!has_data)].append(&mut links);
-        }
-        parts.iter_mut().for_each(|links| links.sort_by_key(|link| link.extras.span.start));
-        parts.into()
+    /// The links that have not got the data themselves.
+    pub fn into_rest(self) -> impl Iterator<Item = Entry> {
+        let siblings = self.families.into_values().flat_map(|mut links| {
+            let first = links.remove(0);
+            links.iter_mut().for_each(|link| link.link.clone_from(&first.name));
+            links
+        });
+        siblings.chain(self.unmatched.into_values())
     }
 }

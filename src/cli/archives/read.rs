@@ -14,11 +14,13 @@ use super::losses::FoundEntries;
 use super::open::OpenArchive;
 use super::orphans::Orphans;
 use crate::cli::files::side_by_side;
+use crate::cli::names::suffix::TarSuffix;
+use crate::cli::names::suffix::tar_suffix;
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::{Row, Sizes};
 use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::{Status, Verbosity};
+use crate::cli::report::status::Status;
 use crate::cli::report::text::printable_bytes;
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio;
@@ -42,7 +44,7 @@ impl<'a> OpenArchive<'a> {
     /// Prints the entries, as `tar -t` does.
     pub fn list(mut self, task: &mut Task<'a>) -> Outcome {
         let (plan, stdout) = (task.plan, stdio::stdout()?);
-        let mut lister = Lister::new(&stdout, plan.verbosity);
+        let mut lister = Lister::new(&stdout, plan);
         let show = |entry: &Entry| {
             if plan.selection.takes(entry.relative_name()) {
                 lister.begin(entry).map(drop)
@@ -119,15 +121,9 @@ impl<'a> OpenArchive<'a> {
         let mut result = self.pass(task, &mut filter, !plan.selection.takes_all());
         let cut_entry = filter.open_entry;
         let mut unfound = consumer.take_orphans();
-        if result.is_ok() && self.0.file().is_some() {
-            let mut orphans = Orphans::new(unfound);
-            result = self.fetch(task, &mut orphans, &mut consumer).and(result);
-            let links;
-            (links, unfound) = orphans.into_rest();
-            links
-                .iter()
-                .try_for_each(|link| consumer.begin(link).map(drop))
-                .map_err(Error::Write)?;
+        if result.is_ok() && self.0.file().is_some() && !unfound.is_empty() {
+            result = self.fetch(task, Orphans::new(unfound), &mut consumer).and(result);
+            unfound = consumer.take_orphans();
         }
         consumer.finish(task.journal)?;
         for link in unfound {
@@ -153,24 +149,35 @@ impl<'a> OpenArchive<'a> {
         Ok(())
     }
 
-    /// Reads the archive once more, for the data of the `orphans`.
+    /// Reads the archive again, for the data of the `orphans`.
     fn fetch(
         &mut self,
         task: &Task,
-        orphans: &mut Orphans,
+        mut orphans: Orphans,
         consumer: &mut impl Consumer,
     ) -> Result<(), Error> {
-        if orphans.is_empty() {
-            return Ok(());
-        }
-        let choose =
-            |entry: &Entry| orphans.adopt(entry).map(|renamed| Choice::Renamed(renamed.into()));
+        let choose = |entry: &Entry| {
+            orphans.survey(entry);
+            None
+        };
         self.pass(
             task,
             &mut Filter { choose, consumer, found_entries: None, open_entry: None },
             true,
-        )
-        .map(drop)
+        )?;
+        if orphans.has_originals() {
+            let choose =
+                |entry: &Entry| orphans.adopt(entry).map(|renamed| Choice::Renamed(renamed.into()));
+            self.pass(
+                task,
+                &mut Filter { choose, consumer, found_entries: None, open_entry: None },
+                true,
+            )?;
+        }
+        orphans
+            .into_rest()
+            .try_for_each(|link| consumer.begin(&link).map(drop))
+            .map_err(Error::Write)
     }
 
     /// If the `filter` `is_selective`, a table of entries is worth using.
@@ -205,7 +212,13 @@ impl<'a> OpenArchive<'a> {
 fn explain(task: &Task, error: Error, cut_entry: Option<Vec<u8>>) -> Stop {
     let cut = cut_entry
         .map_or(String::new(), |name| format!("; {} is not complete", printable_bytes(&name)));
+    let may_be_damaged = !task.job.salvage
+        && task.source.path.as_deref().and_then(tar_suffix) == Some(TarSuffix::Plain)
+        && task.source.foreign_format().is_none();
     let advice = match error {
+        Error::UnknownFormat { .. } if may_be_damaged => {
+            "; if its start is damaged, --salvage finds the later entries"
+        }
         Error::NoArchive => "; -d decompresses it",
         Error::Damaged {
             cause:
@@ -218,12 +231,7 @@ fn explain(task: &Task, error: Error, cut_entry: Option<Vec<u8>>) -> Stop {
         }
         _ => return task.explain(error).into(),
     };
-    let stop = Stop::from(error);
-    Stop::Skipped {
-        reason: format!("{}{cut}{advice}", stop.message()),
-        status: stop.status(),
-        shown_from: Verbosity::Quiet,
-    }
+    Stop::from(error).advising(&(cut + advice))
 }
 
 enum Choice {

@@ -2,55 +2,112 @@
 
 use std::collections::HashMap;
 use std::fs::{File, Metadata};
-use std::io::{self, Read};
+use std::io;
+use std::ops::Range;
 use std::os::unix::fs::MetadataExt;
+use std::sync::Arc;
 
+use rzcompress::internal::Xattrs;
 use rzcompress::{Entry, EntryKind};
 
-use crate::cli::report::outcome::system_words;
-use crate::cli::system::accounts::Accounts;
+use crate::cli::plan::archiving::Archiving;
+use crate::cli::system::accounts::{Accounts, Class};
+use crate::cli::system::acl::{self, Acl};
+use crate::cli::system::xattr::{self, Holder};
 
 pub struct TarExtras {
-    /// `None` for a reproducible archive, in which root owns everything.
-    accounts: Option<Accounts>,
+    accounts: Accounts,
+    /// In a reproducible archive, root owns everything.
+    stores_owners: bool,
+    preserves: bool,
     /// The first name of each file that has several, by its device and inode.
     first_names: HashMap<(u64, u64), Vec<u8>>,
 }
 
 impl TarExtras {
-    pub fn new(stores_owners: bool) -> Self {
-        Self { accounts: stores_owners.then(Accounts::default), first_names: HashMap::new() }
+    pub fn new(archiving: &Archiving, stores_owners: bool) -> Self {
+        let accounts = if stores_owners { archiving.accounts() } else { Accounts::by_number() };
+        Self {
+            accounts,
+            stores_owners,
+            preserves: archiving.preserves(),
+            first_names: HashMap::new(),
+        }
     }
 
     /// Adds the size and the owners, and turns a later name of a file into a hard link.
     pub fn complete(&mut self, entry: &mut Entry, file: &Metadata) {
-        if let Some(accounts) = &self.accounts {
-            entry.extras.owners = Some(accounts.describe(file.uid(), file.gid()));
-            entry.extras.nanoseconds = file.mtime_nsec() as u32;
+        let extras = &mut entry.extras;
+        if self.stores_owners {
+            extras.owners = Some(
+                [(Class::User, file.uid()), (Class::Group, file.gid())]
+                    .map(|(class, id)| self.accounts.describe(class, id)),
+            );
+            (extras.nanoseconds, extras.has_exact_time) =
+                (file.mtime_nsec() as u32, self.preserves);
         }
-        if entry.kind != EntryKind::File {
-            return;
+        extras.device = [rustix::fs::major, rustix::fs::minor].map(|part| part(file.rdev() as _));
+        let is_linkable =
+            entry.kind == EntryKind::File || self.preserves && entry.kind != EntryKind::Directory;
+        if is_linkable && file.nlink() > 1 {
+            let id = (file.dev(), file.ino());
+            if let Some(first) = self.first_names.get(&id) {
+                (entry.kind, entry.link) = (EntryKind::HardLink, first.clone());
+                (extras.xattrs, extras.extents) = (None, None);
+            } else {
+                self.first_names.insert(id, entry.name.clone());
+            }
         }
-        let id = (file.dev(), file.ino());
-        if let Some(first) = self.first_names.get(&id).filter(|_| file.nlink() > 1) {
-            (entry.kind, entry.link) = (EntryKind::HardLink, first.clone());
-            return;
+        entry.len = (entry.kind == EntryKind::File).then_some(file.len());
+    }
+
+    /// Reads the ACLs and the extended attributes with these `names`.
+    pub fn read_xattrs(&self, holder: Holder, names: &[&[u8]]) -> io::Result<Arc<Xattrs>> {
+        let mut xattrs = Xattrs::default();
+        for &name in names {
+            let value = xattr::get(holder, name)?;
+            match acl::NAMES.iter().position(|&known| known == name).zip(Acl::parse(&value)) {
+                Some((which, acl)) => xattrs.set_acl(which, acl.to_text(&self.accounts)),
+                None => xattrs.add(name.into(), value),
+            }
+            if xattrs.is_too_large() {
+                return Err(io::Error::other(format!(
+                    "they have more than {} bytes",
+                    Xattrs::MAX_LEN
+                )));
+            }
         }
-        entry.len = Some(file.len());
-        self.first_names.extend((file.nlink() > 1).then(|| (id, entry.name.clone())));
+        Ok(xattrs.into())
     }
 }
 
-/// A failed read ends the archive, so its error must say which file it was.
-pub struct NamedReader {
-    pub file: File,
-    pub name: String,
+/// The parts of a `file` that are no holes. `None` if it has no holes, or if the system does not tell.
+#[cfg(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple"))]
+pub fn extents_of(file: &File, metadata: &Metadata) -> Option<Vec<Range<u64>>> {
+    use rustix::fs::{SeekFrom, seek};
+    use rustix::io::Errno;
+
+    let len = metadata.len();
+    if 512 * metadata.blocks() >= len {
+        return None;
+    }
+    let (mut extents, mut end) = (Vec::new(), 0);
+    while end < len {
+        let start = match seek(file, SeekFrom::Data(end)) {
+            Err(Errno::NXIO) => len,
+            found => found.map_or(end, |start| start.clamp(end, len)),
+        };
+        // The map needs room for its empty last extent. Beyond that, holes are stored as zeros.
+        let has_room = extents.len() + 2 < Entry::MAX_EXTENTS;
+        let hole = seek(file, SeekFrom::Hole(start)).ok().filter(|&hole| has_room && hole > start);
+        end = hole.map_or(len, |hole| hole.min(len));
+        extents.extend((start < end).then_some(start..end));
+    }
+    let is_whole = matches!(&extents[..], [only] if *only == (0..len));
+    (!is_whole || seek(file, SeekFrom::Start(0)).is_err()).then_some(extents)
 }
 
-impl Read for NamedReader {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read(buffer).map_err(|error| {
-            io::Error::new(error.kind(), format!("{}: {}", self.name, system_words(&error)))
-        })
-    }
+#[cfg(not(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple")))]
+pub fn extents_of(_: &File, _: &Metadata) -> Option<Vec<Range<u64>>> {
+    None
 }

@@ -8,9 +8,8 @@ pub mod operands;
 pub mod origin;
 pub mod output;
 pub mod source;
-mod stamp;
+pub mod stamp;
 pub mod survey;
-pub mod tree;
 
 use std::num::NonZeroUsize;
 

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -16,6 +17,8 @@ use crate::cli::system::paths::is_temporary;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Found {
     OnCommandLine,
+    /// In the list of `--files-from`.
+    InList,
     InDirectory,
 }
 
@@ -69,6 +72,8 @@ pub struct Walk<'a> {
     /// The paths that are still to be visited, in reverse order.
     pending: Vec<(PathBuf, Option<Listing>)>,
     last: Option<(PathBuf, Option<Listing>)>,
+    /// The file system of the current operand.
+    device: u64,
 }
 
 impl<'a> Walk<'a> {
@@ -83,6 +88,7 @@ impl<'a> Walk<'a> {
             plan,
             shows_directories: true,
             last: None,
+            device: 0,
             pending: operands.map(|word| (word.into(), None)).collect(),
         }
     }
@@ -108,12 +114,22 @@ impl<'a> Walk<'a> {
     /// Visits the next path. `Some(None)` means that it yields no operand.
     fn step(&mut self) -> Option<Option<Operand>> {
         let (path, siblings) = self.last.insert(self.pending.pop()?).clone();
-        let found = if siblings.is_some() { Found::InDirectory } else { Found::OnCommandLine };
+        let found = match siblings {
+            Some(_) => Found::InDirectory,
+            None if self.plan.archiving.listed.contains(path.as_os_str()) => Found::InList,
+            None => Found::OnCommandLine,
+        };
         if path.as_os_str() == "-" {
             return Some(Some(Operand::Stdin));
         }
         let (path, mut metadata) = self.look_up(path);
-        let descends = self.plan.recursive && metadata.as_ref().is_ok_and(Metadata::is_dir);
+        let device = metadata.as_ref().map_or(0, Metadata::dev);
+        if found != Found::InDirectory {
+            self.device = device;
+        }
+        let descends = self.plan.recursive
+            && metadata.as_ref().is_ok_and(Metadata::is_dir)
+            && (found != Found::InList || self.plan.archiving.descends_listed);
         // A compressed operand may be an archive. The patterns are then for its entries, not for
         // its name.
         let is_judged = descends
@@ -128,7 +144,8 @@ impl<'a> Walk<'a> {
             return Some(None);
         }
         if descends {
-            match self.descend(&path) {
+            let is_mount = self.plan.skips_mounts && device != self.device;
+            match if is_mount { Ok(()) } else { self.descend(&path) } {
                 Ok(()) if !self.shows_directories || verdict != Verdict::Taken => {
                     return Some(None);
                 }
@@ -147,7 +164,8 @@ impl<'a> Walk<'a> {
     /// Reads the whole directory first, so that the files we create there are not met. The
     /// unfinished outputs of other runs are left out.
     fn descend(&mut self, directory: &Path) -> io::Result<()> {
-        let entries = fs::read_dir(directory)?.map(|entry| Ok(entry?.path()));
+        let entries = self.plan.archiving.reach(directory, |path| fs::read_dir(path))?;
+        let entries = entries.map(|entry| Ok(directory.join(entry?.file_name())));
         let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
         paths.retain(|path| !is_temporary(path));
         paths.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
@@ -159,7 +177,7 @@ impl<'a> Walk<'a> {
 
     /// Looks `path` up, or else the compressed file that it may be short for.
     fn look_up(&self, path: PathBuf) -> (PathBuf, io::Result<Metadata>) {
-        let metadata = fs::symlink_metadata(&path);
+        let metadata = self.plan.archiving.reach(&path, |path| fs::symlink_metadata(path));
         let is_missing = metadata.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
         if is_missing && !self.plan.writes_compressed() {
             for guess in self.plan.suffixes.guesses(&path) {

@@ -20,6 +20,8 @@ pub struct Flag {
     pub help: &'static str,
     /// Whether `-h` shows it.
     pub is_common: bool,
+    /// Whether it came after release 0.3. An abbreviation that fits an older flag keeps that meaning.
+    pub is_recent: bool,
 }
 
 pub enum Effect {
@@ -44,7 +46,7 @@ pub enum Spelling {
 }
 
 pub const fn switch(names: &'static str, set: fn(&mut Args), help: &'static str) -> Flag {
-    Flag { names, effect: Effect::Switch(set), help, is_common: false }
+    Flag { names, effect: Effect::Switch(set), help, is_common: false, is_recent: false }
 }
 
 pub const fn value(
@@ -53,15 +55,21 @@ pub const fn value(
     set: Setter,
     help: &'static str,
 ) -> Flag {
-    Flag { names, effect: Effect::Value(placeholder, Spelling::Word, set), help, is_common: false }
+    Flag {
+        names,
+        effect: Effect::Value(placeholder, Spelling::Word, set),
+        help,
+        is_common: false,
+        is_recent: false,
+    }
 }
 
 pub const fn ours(names: &'static str) -> Flag {
-    Flag { names, effect: Effect::Ours, help: "", is_common: false }
+    Flag { names, effect: Effect::Ours, help: "", is_common: false, is_recent: false }
 }
 
 pub const fn refused(names: &'static str, reason: &'static str) -> Flag {
-    Flag { names, effect: Effect::Refused, help: reason, is_common: false }
+    Flag { names, effect: Effect::Refused, help: reason, is_common: false, is_recent: false }
 }
 
 /// For a flag that only tunes another tool's insides.
@@ -77,6 +85,10 @@ pub const fn ignored_value(names: &'static str, spelling: Spelling) -> Flag {
 impl Flag {
     pub const fn common(self) -> Self {
         Self { is_common: true, ..self }
+    }
+
+    pub const fn recent(self) -> Self {
+        Self { is_recent: true, ..self }
     }
 
     pub const fn spelt(mut self, spelling: Spelling) -> Self {

@@ -24,6 +24,7 @@ Examples:
   rzcompress -g notes.txt                   replace it with notes.txt.gz
   rzcompress -d notes.txt.gz                decompress a file of any format
   rzcompress -r -o site.tar.gz public       pack a directory; site.zip works too
+  rzcompress --tar -g public | ssh host ... send a tree through a pipe
   rzcompress -x src.tar.xz -o build         extract an archive into a directory
   rzcompress --index big.log.gz             write an index, for fast --lines and --range
   rzcompress --lines -100 big.log.gz        print the last 100 lines
@@ -60,7 +61,9 @@ pub fn definition(program: &str) -> Command {
 fn argument(flag: &Flag) -> Arg {
     let long = flag.longs().next();
     let argument = Arg::new(long.unwrap_or(flag.names)).short(flag.shorts().next()).long(long);
-    let argument = argument.hide(flag.help.is_empty()).hide_short_help(!flag.is_common);
+    let argument = argument
+        .hide(flag.help.is_empty() || matches!(flag.effect, Effect::Refused))
+        .hide_short_help(!flag.is_common);
     let argument = match flag.help.split_once("\n\n") {
         Some((first, _)) => argument.help(first).long_help(flag.help),
         None => argument.help(flag.help),

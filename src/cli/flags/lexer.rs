@@ -71,7 +71,9 @@ fn by_long_name<'a>(
     name: &str,
     mut flags: impl Iterator<Item = &'a Flag> + Clone,
 ) -> Option<&'a Flag> {
-    let mut longer = flags.clone().filter(|flag| flag.longs().any(|long| long.starts_with(name)));
+    let fits = |flag: &&Flag| flag.longs().any(|long| long.starts_with(name));
+    let has_older = flags.clone().any(|flag| fits(&flag) && !flag.is_recent);
+    let mut longer = flags.clone().filter(fits).filter(|flag| !(has_older && flag.is_recent));
     flags
         .find(|flag| flag.longs().any(|long| long == name))
         .or_else(|| longer.next().filter(|_| longer.next().is_none()))

@@ -8,6 +8,7 @@ use rzcompress::internal::{Cuts, Threads};
 
 use super::args::{Direction, Topic};
 use super::excerpt::Excerpt;
+use super::flag::refused;
 use super::flag::{Flag, Spelling::AnyWord, switch, value};
 use super::values::*;
 use crate::cli::report::status::Verbosity;
@@ -29,7 +30,10 @@ pub const SECTIONS: &[(&str, &[Flag])] = &[
         switch("-l --list", |args| args.list = true, "List the sizes of compressed files").common(),
         switch("-x --extract", |args| args.extract = true, "Extract a tar or ZIP archive").common(),
         switch("--contents", |args| args.contents = true,
-            "List the entries of a tar or ZIP archive; with -v, also modes, sizes and times"),
+            "List the entries of a tar or ZIP archive; with -v, also modes, sizes and times").common(),
+        switch("--tar", |args| args.tar = true,
+            "Pack files and directories into a tar archive\n\nWithout -o it goes to standard output, and is compressed \
+             only with -g or -m.").common().recent(),
         switch("--compare", |args| args.compare = true, "Show the size and speed of each method on the files").common(),
         switch("--convert --con", |args| args.convert = true, "Recompress files in the format of -g or -m").common(),
     ]),
@@ -72,9 +76,39 @@ pub const SECTIONS: &[(&str, &[Flag])] = &[
              that name at any depth"),
         value("--encoding", "LABEL", |args, word| set(&mut args.encoding, parsed(word).map(Some)),
             "The code page of the names in a ZIP archive, such as cp866 or shift_jis [default: detected]"),
-        switch("--same-owner", |args| args.same_owner = true, "With -x, restore the owners and the setuid bits of a tar archive"),
+                value("--exclude-from", "FILE", |args, word| path(word).map(|list| args.exclude_from.push(list)),
+            "Like --exclude, for the pattern on each line of FILE").recent(),
+        switch("--one-file-system", |args| args.one_file_system = true,
+            "Do not descend into directories on which another file system is mounted").recent(),
+
         switch("--no-sparse", |args| args.no_sparse = true,
             "When decompressing, write long runs of zeros to disk instead of leaving holes"),
+    ]),
+    ("Archives", &[
+        value("-C --directory", "DIR", |args, word| set_once(&mut args.directory, path(word)),
+            "When packing, take the inputs from DIR; with -x, the same as -o").recent(),
+        value("--files-from", "FILE", |args, word| path(word).map(|list| args.files_from.push(list)),
+            "Pack the names on the lines of FILE, or of standard input for -; a listed directory is stored without \
+             its contents, unless -r is given").recent(),
+        switch("--null", |args| args.null = true,
+            "The names of --files-from end with a zero byte, as find -print0 writes them").recent(),
+        value("--prefix", "NAME/", |args, word| set(&mut args.prefix, prefix(word)),
+            "When packing, put this directory before every name").recent(),
+        switch("--preserve", |args| args.preserve = true,
+            "Store or restore all that a backup of a system needs: ACLs, extended attributes, FIFOs, devices, holes, \
+             exact times and owners").recent(),
+        switch("--same-owner", |args| args.same_owner = true,
+            "With -x, restore the owners and the setuid bits of a tar archive"),
+        switch("--numeric-owner", |args| args.numeric_owner = true,
+            "Store, list and restore owners by their numbers, and not by their names").recent(),
+        value("--strip-components", "N", |args, word| set(&mut args.strip_components, parsed(word).map(Some)),
+            "With -x, leave off the first N parts of each name").recent(),
+        switch("--ignore-zeros", |args| args.ignore_zeros = true,
+            "Read on behind the end of a tar archive, for archives that were joined").recent(),
+        switch("--keep-directory-symlink", |args| args.keep_directory_symlink = true,
+            "With -x, follow the links to directories that were in the target before, if they stay inside it").recent(),
+        refused("--acls --xattrs --xattrs-include --selinux --sparse --same-permissions --preserve-permissions",
+            "This is a flag of tar; use --preserve").recent(),
     ]),
     ("Compression", &[
         value("-m --method", "METHOD", |args, word| set(&mut args.methods, methods(word)),

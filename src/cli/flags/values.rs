@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::fmt::Display;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::path::{Component, Path};
 use std::str::FromStr;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -16,6 +17,23 @@ pub const TABLE_POLICIES: [(&str, TablePolicy); 3] =
 /// Stores a `value` that has been parsed.
 pub fn set<T, S: From<T>>(field: &mut S, value: Result<T>) -> Result<()> {
     value.map(|value| *field = value.into())
+}
+
+/// Like [`set`], for a flag that tar takes several times, with a meaning that we do not give it.
+pub fn set_once<T>(field: &mut Option<T>, value: Result<T>) -> Result<()> {
+    ensure!(field.is_none(), "the flag is taken only once");
+    set(field, value)
+}
+
+/// The name of a directory in an archive, with its slash.
+pub fn prefix(value: &OsStr) -> Result<Vec<u8>> {
+    let parts: Vec<_> = Path::new(value).components().collect();
+    ensure!(
+        !parts.is_empty()
+            && parts.iter().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)),
+        "expected a relative name without .."
+    );
+    Ok(parts.iter().flat_map(|part| [part.as_os_str().as_encoded_bytes(), b"/"].concat()).collect())
 }
 
 pub fn text(value: &OsStr) -> Result<&str> {

@@ -34,9 +34,12 @@ pub fn explain(error: anyhow::Error, words: &[OsString]) -> anyhow::Error {
 pub fn refuse(action: &Action, args: &Args, words: &[OsString]) -> Result<()> {
     let [first, _, ..] = &args.files[..] else { return Ok(()) };
     let meant = match action {
+        // The operands are names in that directory, and nothing there is replaced.
+        Action::Pack(_) if args.directory.is_some() => None,
         Action::Compress | Action::Pack(Container::Zip) if args.output.is_none() => {
             without_dash(args, words).or_else(|| archive_among_inputs(args))
         }
+        Action::Pack(_) if args.tar && args.output.is_none() => archive_among_inputs(args),
         Action::Compress | Action::Pack(_) => without_dash(args, words),
         Action::Extract => entries_among_archives(args),
         _ => None,
@@ -91,7 +94,7 @@ fn is_new_archive(name: &OsStr, others: &[OsString]) -> bool {
 fn entries_among_archives(args: &Args) -> Option<TarLine<'_>> {
     let (archive, later) = args.files.split_first()?;
     let mut line = TarLine::new(Verb::Extract, archive, later);
-    line.directory = args.output.as_deref().map(Path::as_os_str);
+    line.directory = args.output.as_deref().or(args.directory.as_deref()).map(Path::as_os_str);
     if let (true, [directory]) = (args.decompresses(), later)
         && !is_packed_name(directory)
         && !Path::new(directory).is_file()

@@ -26,7 +26,7 @@ pub struct TarLine<'a> {
     pub archive: &'a OsStr,
     /// The files to pack, or the entries to take.
     pub names: Vec<&'a OsStr>,
-    /// Where entries are extracted to.
+    /// Where entries are extracted to, or files are taken from.
     pub directory: Option<&'a OsStr>,
 }
 
@@ -98,7 +98,12 @@ impl fmt::Display for TarLine<'_> {
                 let (names, method) = (quoted_list(&self.names), method_by_suffix(path));
                 match (tar_suffix(path).is_some() || method == Some(Method::Zip), &self.names[..]) {
                     (true, _) if unwritten_by_suffix(path).is_none() => {
-                        write!(formatter, "to pack: rzcompress -r -o {archive}{names}")
+                        let base = quoted_list(
+                            self.directory
+                                .into_iter()
+                                .flat_map(|directory| ["-C".as_ref(), directory]),
+                        );
+                        write!(formatter, "to pack: rzcompress -r -o {archive}{base}{names}")
                     }
                     (false, [name]) if method.is_some() && !Path::new(name).is_dir() => {
                         write!(formatter, "to compress: rzcompress -o {archive}{names}")

@@ -9,6 +9,7 @@ use rzcompress::internal::{Container, Job, Probe};
 
 use crate::cli::flags::args::{Args, Topic};
 use crate::cli::flags::excerpt::Excerpt;
+use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::names::suffix::{TarSuffix, tar_suffix};
 use crate::cli::personality::{Personality, Role};
 
@@ -35,11 +36,12 @@ pub enum Action {
 enum Limited {
     Decompress, Test, List, Extract, Contents, Compare, Convert, Range, Lines, Part, CountLines, Index,
     Recursive, Stdout, Output, Salvage, RecordLines, Header, SameOwner, Report,
+    Tar, Directory, FilesFrom, Prefix, Preserve, NumericOwner, StripComponents, IgnoreZeros, KeepDirectorySymlink,
 }
 
 impl Limited {
     /// Each with its name, and whether it is given.
-    fn all(args: &Args) -> [(Self, &'static str, bool); 20] {
+    fn all(args: &Args) -> [(Self, &'static str, bool); 29] {
         [
             (Self::Decompress, "--decompress", args.decompresses()),
             (Self::Test, "--test", args.test),
@@ -61,6 +63,15 @@ impl Limited {
             (Self::Header, "--header", args.header),
             (Self::SameOwner, "--same-owner", args.same_owner),
             (Self::Report, "--report", args.report.is_some()),
+            (Self::Tar, "--tar", args.tar),
+            (Self::Directory, "--directory", args.directory.is_some()),
+            (Self::FilesFrom, "--files-from", !args.files_from.is_empty()),
+            (Self::Prefix, "--prefix", args.prefix.is_some()),
+            (Self::Preserve, "--preserve", args.preserve),
+            (Self::NumericOwner, "--numeric-owner", args.numeric_owner),
+            (Self::StripComponents, "--strip-components", args.strip_components.is_some()),
+            (Self::IgnoreZeros, "--ignore-zeros", args.ignore_zeros),
+            (Self::KeepDirectorySymlink, "--keep-directory-symlink", args.keep_directory_symlink),
         ]
     }
 }
@@ -82,6 +93,10 @@ impl Action {
                 Self::Excerpt(excerpt)
             }
             Args { count_lines: true, .. } => Self::CountLines,
+            Args { tar: true, .. } if method == Method::Lzw && !names_method(args) => {
+                Self::Pack(Container::PlainTar)
+            }
+            Args { tar: true, .. } => Self::Pack(Container::CompressedTar),
             Args { index: true, .. } if has_no_method || is_decoder || args.reindex => Self::Index,
             Args { convert: true, .. } => Self::Convert,
             Args { list: true, .. } => Self::List,
@@ -105,12 +120,45 @@ impl Action {
         let (own, others): (_, &[_]) = match self {
             Self::Describe(_) | Self::LinkAs(_) => return Ok(()),
             Self::Compress => (None, &[Index, Recursive, Stdout, Output, Salvage]),
-            Self::Pack(_) => (None, &[Index, Recursive, Stdout, Output, Salvage, SameOwner]),
+            Self::Pack(_) => (
+                args.tar.then_some(Tar),
+                &[
+                    Index,
+                    Recursive,
+                    Stdout,
+                    Output,
+                    Salvage,
+                    SameOwner,
+                    Directory,
+                    FilesFrom,
+                    Prefix,
+                    Preserve,
+                    NumericOwner,
+                ],
+            ),
             Self::Decompress => (Some(Decompress), &[Recursive, Stdout, Output, Salvage]),
             Self::Test => (Some(Test), &[Decompress, Recursive, Stdout, Salvage, SameOwner]),
             Self::List => (Some(List), &[Test, Decompress, Recursive, Stdout, Salvage, SameOwner]),
-            Self::Extract => (Some(Extract), &[Decompress, Stdout, Output, Salvage, SameOwner]),
-            Self::Contents => (Some(Contents), &[Decompress, Stdout, Salvage, SameOwner]),
+            Self::Extract => (
+                Some(Extract),
+                &[
+                    Decompress,
+                    Stdout,
+                    Output,
+                    Salvage,
+                    SameOwner,
+                    Directory,
+                    Preserve,
+                    NumericOwner,
+                    StripComponents,
+                    IgnoreZeros,
+                    KeepDirectorySymlink,
+                ],
+            ),
+            Self::Contents => (
+                Some(Contents),
+                &[Decompress, Stdout, Salvage, SameOwner, NumericOwner, IgnoreZeros],
+            ),
             Self::Excerpt(_) if args.range.is_some() => {
                 (Some(Range), &[Decompress, Recursive, Stdout, Output])
             }
@@ -133,12 +181,25 @@ impl Action {
         {
             match flag {
                 RecordLines | Header => bail!("{typed} needs --part"),
-                SameOwner => bail!("{typed} needs --extract"),
+                SameOwner | StripComponents | IgnoreZeros | KeepDirectorySymlink => {
+                    bail!("{typed} needs --extract")
+                }
+                Directory | Preserve | NumericOwner if own.is_none() => {
+                    bail!("{typed} needs --tar or --extract")
+                }
+                FilesFrom | Prefix if own.is_none() => {
+                    bail!("{typed} needs --tar, or -o with the name of an archive")
+                }
                 Report => bail!("{typed} needs --compare"),
                 _ => bail!("{typed} cannot be used with {}", name(own)),
             }
         }
         ensure!(!args.stdout || args.output.is_none(), "--stdout cannot be used with --output");
+        ensure!(!args.null || !args.files_from.is_empty(), "--null needs --files-from");
+        ensure!(
+            !matches!(self, Self::Extract) || args.directory.is_none() || args.output.is_none(),
+            "--directory cannot be used with --output"
+        );
         Ok(())
     }
 }
@@ -146,13 +207,22 @@ impl Action {
 /// One operand without `-r` is only compressed, since it may be a tar archive already. But a .tar is
 /// not compressed, so any other file is packed into that.
 fn tar_asked_for(args: &Args) -> Option<Container> {
-    let has_several = args.recursive || args.files.len() > 1;
+    let is_for_packing = args.directory.is_some()
+        || args.prefix.is_some()
+        || !args.files_from.is_empty()
+        || args.preserve;
+    let has_several = args.recursive || args.files.len() > 1 || is_for_packing;
     match tar_suffix(args.output.as_deref()?)? {
         TarSuffix::Plain if !args.has_method() => (has_several
             || is_loose_file(args.files.first()?.as_ref()))
         .then_some(Container::PlainTar),
         _ => has_several.then_some(Container::CompressedTar),
     }
+}
+
+/// Whether a flag or the output's suffix asks for compression.
+fn names_method(args: &Args) -> bool {
+    args.has_method() || args.output.as_deref().and_then(method_by_suffix).is_some()
 }
 
 /// Whether `path` is a regular file, and no tar archive.

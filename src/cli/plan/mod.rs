@@ -1,6 +1,8 @@
 //! The flags, resolved under the rules of one action.
 
 pub mod action;
+pub mod archiving;
+mod lists;
 pub mod request;
 
 use std::ffi::OsString;
@@ -13,11 +15,13 @@ use anyhow::{Result, ensure};
 use rzcompress::Summary;
 use rzcompress::internal::Job;
 
+use self::archiving::Archiving;
 use super::flags::encoding::CodePage;
 use super::names::patterns::Selection;
 use super::names::suffix::Suffixes;
 use super::personality::{IndexRules, Personality, Role};
 use super::plan::request::Request;
+use crate::cli::report::journal::Journal;
 use crate::cli::report::listing::Sizes;
 use crate::cli::report::status::Verbosity;
 use crate::cli::system::paths::Descriptor;
@@ -123,6 +127,8 @@ pub struct Plan {
     pub uses_name: bool,
     pub uses_time: bool,
     pub recursive: bool,
+    /// Whether a walk stays on the file system of its operand.
+    pub skips_mounts: bool,
     pub force: bool,
     /// Whether an output may replace a file.
     pub overwrites: bool,
@@ -131,7 +137,7 @@ pub struct Plan {
     pub keep: bool,
     pub verify: bool,
     pub sparse: bool,
-    pub restores_owners: bool,
+    pub archiving: Archiving,
     pub synchronous: bool,
 }
 
@@ -161,31 +167,39 @@ impl Plan {
         let takes_several = has_several || args.recursive && args.index_file.is_some();
         ensure!(!has_named_index || !takes_several || makes_one, "a named index is for one file");
 
+        let (archiving, operands) = Archiving::new(args)?;
         let uses_origin = rules.writes == Data::Compressed;
         Ok(Self {
             personality: *personality,
-            operands: if args.files.is_empty() { vec!["-".into()] } else { args.files.clone() },
+            operands,
             destination,
             job: job.clone(),
             suffixes: Suffixes::new(job.method.format(), args.suffix.clone(), personality.tool)?,
-            selection: Selection::new(&args.include, &args.exclude)?,
+            selection: Selection::new(&args.include, &lists::exclusions(args)?)?,
             code_page: args.encoding,
             indexes: args.index,
             index_name,
             verbosity: args.verbosity,
             uses_name: args.uses_name.unwrap_or(uses_origin),
             uses_time: args.uses_time.unwrap_or(uses_origin),
-            recursive: args.recursive,
+            recursive: args.recursive || args.tar,
+            skips_mounts: args.one_file_system,
             force: args.force,
             overwrites: args.force || is_bgzips && args.output.is_some(),
             joined_output,
             keep: args.keep || args.salvage,
             verify: !args.no_verify,
             sparse: rules.writes == Data::Plain && !args.no_sparse,
-            restores_owners: args.same_owner,
+            archiving,
             synchronous: args.synchronous,
             rules,
         })
+    }
+
+    /// Prints the lines of the `journal` now, so that they need not be held. It keeps its status.
+    pub fn tell(&self, journal: &mut Journal) {
+        journal.print(self.personality.name, self.verbosity);
+        journal.forget_lines();
     }
 
     pub fn reads_compressed(&self) -> bool {

@@ -79,6 +79,7 @@ fn job(personality: Personality, args: &Args) -> Result<Job> {
         table: args.table,
         word_size: single(args, &args.word_sizes, "--word-bits")?,
         salvage: args.salvage,
+        ignores_zeros: args.ignore_zeros,
         cuts: args.cuts,
         origin: Origin {
             name: args.origin.name.clone().filter(|_| method == Method::Zip),

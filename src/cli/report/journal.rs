@@ -57,6 +57,10 @@ impl Journal {
         self.status = self.status.max(other.status);
     }
 
+    pub fn forget_lines(&mut self) {
+        self.lines.clear();
+    }
+
     pub fn is_silent(&self) -> bool {
         self.lines.is_empty()
     }

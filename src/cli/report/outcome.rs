@@ -60,6 +60,15 @@ impl Stop {
         }
     }
 
+    /// Adds the `advice` to the message.
+    pub fn advising(self, advice: &str) -> Self {
+        Self::Skipped {
+            reason: self.message() + advice,
+            status: self.status(),
+            shown_from: self.shown_from(),
+        }
+    }
+
     pub fn fail_if(is_wrong: bool, cause: &str) -> Outcome {
         if is_wrong { Err(Self::failed(cause)) } else { Ok(()) }
     }

@@ -153,7 +153,7 @@ fn no_archive(plan: &Plan, path: &Path) -> String {
         _ => path.file_name().unwrap_or_default(),
     };
     let inputs = if plan.reads_stdin() { " FILE".into() } else { quoted_list(&plan.operands) };
-    format!("{FAULT}; to pack one: rzcompress -rf -o {}{inputs}", quoted(name))
+    format!("{FAULT}; to pack one: rzcompress --tar -f -o {}{inputs}", quoted(name))
 }
 
 /// The path of an open regular file.

@@ -169,6 +169,9 @@ impl<'a> Task<'a> {
                     "; it was decoded as a new stream"
                 }
                 Warning::PossibleJoin { .. } => "; --salvage decodes it as a new stream",
+                Warning::AfterArchive { .. } => {
+                    "; if that is another archive, --ignore-zeros reads it too"
+                }
                 _ => "",
             };
             self.journal.warn_with(status, self.name, format_args!("{warning}{advice}"));

@@ -6,28 +6,42 @@ use std::os::unix::ffi::OsStrExt;
 use rzcompress::internal::Account;
 use uzers::{Groups, Users, UsersCache};
 
-/// Remembers its answers.
-#[derive(Default)]
-pub struct Accounts(UsersCache);
+/// Which of the two kinds an account is of.
+#[derive(Clone, Copy)]
+pub enum Class {
+    User,
+    Group,
+}
+
+/// Remembers its answers. Without the cache, accounts go by their numbers alone.
+pub struct Accounts(Option<UsersCache>);
 
 impl Accounts {
-    /// The user and the group with these numbers.
-    pub fn describe(&self, user: u32, group: u32) -> [Account; 2] {
-        let user_name = self.0.get_user_by_uid(user).map(|user| user.name().as_bytes().into());
-        let group_name = self.0.get_group_by_gid(group).map(|group| group.name().as_bytes().into());
-        [(user, user_name), (group, group_name)]
-            .map(|(id, name)| Account { id: id.into(), name: name.unwrap_or_default() })
+    pub fn by_name() -> Self {
+        Self(Some(UsersCache::new()))
     }
 
-    /// The numbers of the owners on this system. A known name goes before the stored number. `None`
+    pub fn by_number() -> Self {
+        Self(None)
+    }
+
+    /// The account with this number.
+    pub fn describe(&self, class: Class, id: u32) -> Account {
+        let name = self.0.as_ref().and_then(|known| match class {
+            Class::User => Some(known.get_user_by_uid(id)?.name().as_bytes().into()),
+            Class::Group => Some(known.get_group_by_gid(id)?.name().as_bytes().into()),
+        });
+        Account { id: id.into(), name: name.unwrap_or_default() }
+    }
+
+    /// The number of an `account` on this system. A known name goes before the stored number. `None`
     /// for a number that no account can have.
-    pub fn ids_of(&self, [user, group]: &[Account; 2]) -> Option<[u32; 2]> {
-        let stated =
-            |account: &Account| u32::try_from(account.id).ok().filter(|&id| id != u32::MAX);
-        let known_user =
-            self.0.get_user_by_name(OsStr::from_bytes(&user.name)).map(|user| user.uid());
-        let known_group =
-            self.0.get_group_by_name(OsStr::from_bytes(&group.name)).map(|group| group.gid());
-        Some([known_user.or(stated(user))?, known_group.or(stated(group))?])
+    pub fn id_of(&self, class: Class, account: &Account) -> Option<u32> {
+        let name = OsStr::from_bytes(&account.name);
+        let known = self.0.as_ref().and_then(|known| match class {
+            Class::User => Some(known.get_user_by_name(name)?.uid()),
+            Class::Group => Some(known.get_group_by_name(name)?.gid()),
+        });
+        known.or(u32::try_from(account.id).ok().filter(|&id| id != u32::MAX))
     }
 }

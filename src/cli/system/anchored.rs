@@ -1,5 +1,7 @@
 //! A name in a directory that may be held open, so that nobody can redirect the way to it.
 
+use super::paths::path_through;
+use std::ffi::CString;
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -57,6 +59,27 @@ impl AnchoredPath {
     pub fn remove(&self) -> io::Result<()> {
         let (directory, name) = self.at();
         Ok(rustix::fs::unlinkat(directory, name, AtFlags::empty())?)
+    }
+
+    /// Fails unless the directory is empty.
+    pub fn remove_directory(&self) -> io::Result<()> {
+        let (directory, name) = self.at();
+        Ok(rustix::fs::unlinkat(directory, name, AtFlags::REMOVEDIR)?)
+    }
+
+    /// The name of [`Self::at`], as the C library takes it.
+    pub fn c_name(&self) -> io::Result<CString> {
+        Ok(CString::new(self.at().1.as_os_str().as_encoded_bytes())?)
+    }
+
+    /// A path for the calls that take no directory. On Linux it leads through the open one.
+    pub fn direct_path(&self) -> PathBuf {
+        let (directory, name) = self.at();
+        if cfg!(target_os = "linux") && self.directory.is_some() {
+            path_through(directory, name)
+        } else {
+            self.path.clone()
+        }
     }
 
     pub fn rename(&self, target: &Self) -> io::Result<()> {

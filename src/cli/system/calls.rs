@@ -1,8 +1,10 @@
 //! The system calls that the standard library lacks.
 #![allow(unsafe_code)]
 
+use std::ffi::CStr;
 use std::ffi::c_int;
 use std::fs::File;
+use std::os::fd::{AsRawFd, BorrowedFd};
 use std::os::fd::{FromRawFd, IntoRawFd, RawFd};
 use std::{io, mem, ptr};
 
@@ -10,10 +12,7 @@ use std::{io, mem, ptr};
 /// disk only now.
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: the descriptor is open, and nothing else owns it.
-    match unsafe { libc::close(file.into_raw_fd()) } {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
-    }
+    checked(unsafe { libc::close(file.into_raw_fd()) })
 }
 
 /// A copy of a descriptor that the parent process has passed to us.
@@ -29,6 +28,30 @@ pub fn inherited(number: RawFd) -> io::Result<File> {
             copy => Ok(File::from_raw_fd(copy)),
         }
     }
+}
+
+/// Makes a FIFO or a device. `mode` has the bits of its type too.
+pub fn make_node(
+    directory: BorrowedFd,
+    name: &CStr,
+    mode: u32,
+    [major, minor]: [u32; 2],
+) -> io::Result<()> {
+    let device = rustix::fs::makedev(major, minor);
+    // SAFETY: the descriptor is open, and the name ends with a zero byte.
+    checked(unsafe { libc::mknodat(directory.as_raw_fd(), name.as_ptr(), mode as _, device) })
+}
+
+/// Sets the mode of a name that is no symbolic link, and fails for one that is.
+pub fn set_mode(directory: BorrowedFd, name: &CStr, mode: u32) -> io::Result<()> {
+    // SAFETY: the descriptor is open, and the name ends with a zero byte.
+    checked(unsafe {
+        libc::fchmodat(directory.as_raw_fd(), name.as_ptr(), mode as _, libc::AT_SYMLINK_NOFOLLOW)
+    })
+}
+
+fn checked(result: c_int) -> io::Result<()> {
+    if result == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
 /// Ignores `signal` from now on, and returns whether it was so before.

@@ -1,6 +1,7 @@
 //! The process: its standard streams, signals, memory and the system calls that std lacks.
 
 pub mod accounts;
+pub mod acl;
 pub mod allocator;
 pub mod anchored;
 pub mod calls;
@@ -12,3 +13,4 @@ pub mod screen;
 pub mod signals;
 pub mod stdio;
 pub mod sync;
+pub mod xattr;

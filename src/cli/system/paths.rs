@@ -1,11 +1,23 @@
 //! Questions about paths. Relative ones stay relative, since the directories above may be closed.
 
+use rustix::fs::{CWD, Mode, OFlags, openat};
+use std::ffi::OsStr;
+use std::io;
 use std::os::fd::RawFd;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::{fs, iter};
 
 /// The most symbolic links that are followed in a row. No system follows more.
-const MAX_LINKS: usize = 64;
+pub const MAX_LINKS: usize = 64;
+/// Linux takes paths of 4,095 bytes. This leaves room for the name of a descriptor.
+const SHORT_PATH_LEN: usize = 4000;
+/// Opens a directory only to name files in it. On Linux, it need not be readable for that.
+#[cfg(target_os = "linux")]
+pub const DIRECTORY_HANDLE: OFlags = OFlags::PATH.union(OFlags::DIRECTORY).union(OFlags::CLOEXEC);
+#[cfg(not(target_os = "linux"))]
+pub const DIRECTORY_HANDLE: OFlags = OFlags::DIRECTORY.union(OFlags::CLOEXEC);
 const TEMPORARY_PREFIX: &str = ".rzcompress-";
 const RANDOM_LETTERS: usize = 6;
 
@@ -54,4 +66,33 @@ impl Descriptor {
             }
         })
     }
+}
+
+/// Calls `access` with a path to the same file that is short enough for the system. A long one is
+/// opened piece by piece, and its last directory is named by its descriptor.
+pub fn with_short_path<T>(
+    path: &Path,
+    access: impl FnOnce(&Path) -> io::Result<T>,
+) -> io::Result<T> {
+    let (mut rest, mut directory) = (path.as_os_str().as_bytes(), None::<OwnedFd>);
+    while cfg!(target_os = "linux")
+        && rest.len() > SHORT_PATH_LEN
+        && let Some(slash @ 1..) = memchr::memrchr(b'/', &rest[..SHORT_PATH_LEN])
+    {
+        let above = directory.as_ref().map_or(CWD, OwnedFd::as_fd);
+        directory = Some(openat(above, &rest[..slash], DIRECTORY_HANDLE, Mode::empty())?);
+        rest = &rest[slash..];
+        rest = &rest[rest.iter().take_while(|&&byte| byte == b'/').count()..];
+    }
+    match &directory {
+        Some(directory) => {
+            access(&path_through(directory.as_fd(), OsStr::from_bytes(rest).as_ref()))
+        }
+        None => access(path),
+    }
+}
+
+/// A path for the `name` in an open `directory`, on Linux.
+pub fn path_through(directory: BorrowedFd, name: &Path) -> PathBuf {
+    Path::new(&format!("/proc/self/fd/{}", directory.as_raw_fd())).join(name)
 }

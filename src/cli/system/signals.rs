@@ -6,7 +6,6 @@
 
 use std::cell::Cell;
 use std::ffi::{CString, c_int};
-use std::os::unix::ffi::OsStrExt;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Once, PoisonError, RwLock, RwLockWriteGuard};
 use std::time::Duration;
@@ -55,8 +54,7 @@ impl Unfinished {
         #[allow(unsafe_code)]
         let install = |signal| unsafe { calls::handle(signal, arrive) };
         HANDLERS.call_once(|| FATAL.into_iter().for_each(install));
-        let (name, place) =
-            (CString::new(place.at().1.as_os_str().as_bytes())?, Arc::new(place.clone()));
+        let (name, place) = (place.c_name()?, Arc::new(place.clone()));
         in_one_step(|| {
             let file = create()?;
             list().push((place.clone(), name));

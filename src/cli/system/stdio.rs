@@ -125,11 +125,11 @@ pub fn print_message(line: &str) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
-/// Asks, if there is someone to ask.
-pub fn user_agrees(question: &str) -> bool {
+/// Asks, if there is someone to ask. An answer with one of these `initials` agrees.
+pub fn user_agrees(question: &str, initials: &[char]) -> bool {
     let (mut answer, _screen) = (String::new(), screen::hide());
     io::stdin().is_terminal()
         && write!(io::stderr(), "{question} (y or n)? ").is_ok()
         && io::stdin().read_line(&mut answer).is_ok()
-        && answer.starts_with(['y', 'Y'])
+        && answer.to_lowercase().starts_with(initials)
 }

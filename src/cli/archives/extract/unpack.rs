@@ -1,40 +1,68 @@
 //! Makes the entries of an archive in the target directory.
 //!
-//! Nothing is written outside the target. A name may not lead out of it, no symbolic link is
-//! followed on the way to an entry, and the caller makes the archive's own links last.
+//! A file, a link and an empty directory can take each other's places. The new one is made under a
+//! temporary name first, so the old one goes only once its replacement exists.
 
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind};
+use std::mem;
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::Context;
 use filetime::FileTime;
-use rustix::fs::{
-    AtFlags, Gid, OFlags, Timespec, Timestamps, Uid, chownat, linkat, symlinkat, utimensat,
-};
+use rustix::fs::{AtFlags, FileType, Mode, OFlags, linkat, mkdirat, openat, symlinkat};
 use rustix::io::Errno;
+use rzcompress::{Entry, EntryKind};
 
+use super::consent::Consent;
+use super::new_file::NewFile;
+use super::old_links::OldLinks;
+use super::tree::{Known, Missing, Node, ROOT, Spot, Tree, USUAL_MODE};
+use crate::cli::files::only_copies;
 use crate::cli::files::output::{
-    Asking, Attributes, Existing, Shortfall, Sparse, Staged, Target, cannot_write, not_overwritten,
+    Attributes, Existing, Restored, Shortfall, Target, cannot_write, not_overwritten,
 };
 use crate::cli::files::source::Source;
-use crate::cli::files::tree::Tree;
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop, system_words};
+use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
 use crate::cli::system::anchored::AnchoredPath;
+use crate::cli::system::calls;
+use crate::cli::system::paths::temporary_name;
+use crate::cli::system::signals::in_one_step;
 
 /// The owner's rights, which a directory keeps until it is filled.
 const OWNER_MAY_ALL: u32 = 0o700;
 
-/// Makes files, links and directories. The paths that it takes are relative to the target, and have
-/// no `.` or `..`.
+/// What has a name that an entry is to get.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Occupant {
+    Nothing,
+    File,
+    Directory,
+    /// A link, a FIFO, a device or a socket.
+    Other,
+}
+
+/// A name that an entry may take.
+pub struct Claim {
+    pub spot: Spot,
+    pub occupant: Occupant,
+}
+
+/// Makes files, links and directories.
 pub struct Unpacker<'a> {
     plan: &'a Plan,
     archive: &'a Source,
-    root: Tree<'a>,
+    pub tree: Tree<'a>,
+    pub consent: Consent,
+    /// Only with `--keep-directory-symlink`.
+    pub old_links: Option<OldLinks>,
+    /// What the directories get once they are filled.
+    unfinished: BTreeMap<Node, Attributes<'static>>,
 }
 
 pub fn target_directory(plan: &Plan) -> &Path {
@@ -42,167 +70,272 @@ pub fn target_directory(plan: &Plan) -> &Path {
 }
 
 impl<'a> Unpacker<'a> {
-    /// Makes the target directory.
-    pub fn new(plan: &'a Plan, archive: &'a Source) -> Outcome<Self> {
-        Ok(Self { plan, archive, root: Tree::create(target_directory(plan))? })
+    /// Makes the target directory. If the `first` entry stands for it, it is private until it is filled.
+    pub fn new(plan: &'a Plan, archive: &'a Source, first: &Entry) -> Outcome<Self> {
+        let is_root = first.kind == EntryKind::Directory
+            && first.mode.is_some()
+            && first.name == b"./"
+            && plan.archiving.stripped == 0;
+        let tree =
+            Tree::create(target_directory(plan), if is_root { OWNER_MAY_ALL } else { USUAL_MODE })?;
+        let old_links = plan.archiving.follows_old_links.then(|| OldLinks::new(&tree));
+        Ok(Self {
+            plan,
+            archive,
+            tree,
+            consent: Consent::new(plan),
+            old_links,
+            unfinished: BTreeMap::new(),
+        })
     }
 
-    pub fn make_directory(&self, path: &Path, attributes: &Attributes) -> Outcome {
-        let mode = match attributes {
-            Attributes::New { mode: None, .. } => 0o777,
+    /// Fails unless the `entry` may have this `spot`. What earlier entries have made may always go.
+    pub fn claim(&mut self, spot: Spot, entry: &Entry) -> Outcome<Claim> {
+        let (known, path) = (self.tree.names.get(&spot.key).copied(), &spot.place.path);
+        if known.is_none() && self.tree.is_new(spot.parent) && entry.kind == EntryKind::File {
+            return Ok(Claim { spot, occupant: Occupant::Nothing });
+        }
+        let old = match spot.place.status() {
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                return Ok(Claim { spot, occupant: Occupant::Nothing });
+            }
+            status => status.with_context(|| cannot_write(path))?,
+        };
+        let occupant = match FileType::from_raw_mode(old.st_mode) {
+            FileType::RegularFile => Occupant::File,
+            FileType::Directory => Occupant::Directory,
+            _ => Occupant::Other,
+        };
+        let is_free = match known {
+            Some(Known::Made(_)) => true,
+            Some(Known::Directory(node)) if self.tree.is_new(node) => true,
+            _ => occupant == Occupant::Directory && entry.kind == EntryKind::Directory,
+        };
+        if !is_free {
+            Stop::fail_if(
+                self.consent == Consent::Given && self.archive.has_status(&old),
+                "would replace the archive; skipped",
+            )?;
+            if only_copies::contains(path) || self.archive.has_status(&old) {
+                return Err(Stop::skipped(format!(
+                    "{} is the only copy of an input; not overwritten",
+                    printable(path)
+                )));
+            }
+            self.consent.require(self.plan, path)?;
+            // In a pipe, only the end shows whether the pattern has matched anything.
+            Stop::fail_if(
+                self.plan.selection.nearly_excludes(&entry.name),
+                "not replaced, since an --exclude may be meant for it",
+            )?;
+        }
+        Ok(Claim { spot, occupant })
+    }
+
+    /// Where the file of a `claim` is committed.
+    pub fn target(&self, claim: &Claim) -> Target<'a> {
+        let is_taken = claim.occupant != Occupant::Nothing || self.plan.overwrites;
+        Target::known(
+            self.plan,
+            claim.spot.place.clone(),
+            if is_taken { Existing::Overwrite } else { Existing::Keep },
+        )
+    }
+
+    /// Gives a whole `file` its name.
+    pub fn commit(&mut self, claim: &Claim, file: NewFile, journal: &mut Journal) -> Outcome {
+        file.commit_after(|| self.clear_directory(claim), journal)
+    }
+
+    /// Takes note of the attributes of the target itself. One that was there before never changes.
+    pub fn describe_root(&mut self, attributes: Attributes<'static>) {
+        if self.tree.is_new(ROOT) {
+            self.unfinished.insert(ROOT, attributes);
+        }
+    }
+
+    /// `path` is that of the `claim`, within the target.
+    pub fn make_directory(
+        &mut self,
+        claim: &Claim,
+        path: &Path,
+        attributes: Attributes<'static>,
+    ) -> Outcome {
+        let mode = match &attributes {
+            Attributes::New { mode: None, .. } => USUAL_MODE,
             stated => stated.first_mode() | OWNER_MAY_ALL,
         };
-        self.root.directory(path, mode).map(drop)
-    }
-
-    /// Where a file or a link goes, with the directories above it made.
-    pub fn claim(&self, path: &Path) -> Outcome<Target<'a>> {
-        let place = self.root.place(path)?;
-        if path.parent().is_some_and(|parent| self.root.has_made(parent)) && !self.plan.force {
-            return Ok(Target::known(self.plan, place, Existing::Keep));
+        let replaces = matches!(claim.occupant, Occupant::File | Occupant::Other);
+        if replaces {
+            self.put(claim, |place| {
+                Ok(mkdirat(place.at().0, place.at().1, Mode::from_raw_mode(mode as _))?)
+            })?;
         }
-        // `Target::claim` checks this too, but its message does not speak of an archive.
-        let is_archive =
-            self.plan.force && place.status().is_ok_and(|old| self.archive.has_status(&old));
-        Stop::fail_if(is_archive, "would replace the archive; skipped")?;
-        Target::claim(self.plan, place, Asking::Never, Some(self.archive))
-    }
-
-    /// Like [`Self::claim`], for a file that replaces the file of an earlier entry.
-    pub fn reclaim(&self, path: &Path) -> Outcome<Target<'a>> {
-        Ok(Target::known(self.plan, self.root.place(path)?, Existing::Overwrite))
-    }
-
-    /// Removes the file of an earlier entry.
-    pub fn remove(&self, path: &Path) -> Outcome {
-        let place = self.root.place(path)?;
-        Ok(place.remove().with_context(|| cannot_write(&place.path))?)
-    }
-
-    pub fn make_symlink(
-        &self,
-        path: &Path,
-        text: &[u8],
-        attributes: &Attributes,
-        journal: &mut Journal,
-    ) -> Outcome {
-        let place = self.vacate(path)?;
-        let (directory, name) = place.at();
-        symlinkat(OsStr::from_bytes(text), directory, name)
-            .map_err(|error| link_error(&place, error))?;
-        let (modified, owners) = match *attributes {
-            Attributes::Restored(restored) => (restored.modified, restored.owners),
-            Attributes::New { modified, .. } => {
-                (modified.map(|seconds| FileTime::from_unix_time(seconds, 0)), None)
-            }
-            _ => (None, None),
-        };
-        let mut warn = |what, result: Result<(), Errno>| {
-            if let Err(error) = result {
-                journal.warn(
-                    &printable(&place.path),
-                    format!("cannot set {what}: {}", system_words(&error.into())),
-                );
-            }
-        };
-        if let Some([user, group]) = owners {
-            let (user, group) = (Some(Uid::from_raw(user)), Some(Gid::from_raw(group)));
-            warn("the owner", chownat(directory, name, user, group, AtFlags::SYMLINK_NOFOLLOW));
+        if claim.occupant != Occupant::Directory {
+            self.tree.forget(&claim.spot);
         }
-        if let Some(time) = modified {
-            let time = Timespec { tv_sec: time.unix_seconds(), tv_nsec: time.nanoseconds().into() };
-            let times = Timestamps { last_access: time, last_modification: time };
-            warn("the time", utimensat(directory, name, &times, AtFlags::SYMLINK_NOFOLLOW));
+        let (node, _) = self.tree.directory(path, Missing::Make(mode))?;
+        if replaces {
+            self.tree.mark_as_new(node);
+        }
+        let is_from_tar = matches!(attributes, Attributes::Restored(_));
+        if node != ROOT && (self.tree.is_new(node) || is_from_tar) {
+            self.unfinished.insert(node, attributes);
         }
         Ok(())
     }
 
-    /// `original` must be the file of an earlier entry. Where links cannot be made, it is copied.
+    pub fn make_symlink(
+        &mut self,
+        claim: &Claim,
+        text: &[u8],
+        attributes: &Attributes,
+        journal: &mut Journal,
+    ) -> Outcome {
+        self.put(claim, |place| {
+            Ok(symlinkat(OsStr::from_bytes(text), place.at().0, place.at().1)?)
+        })?;
+        self.finish_name(&claim.spot.place, attributes, journal)
+    }
+
+    /// Makes a FIFO or a device.
+    pub fn make_node(
+        &mut self,
+        claim: &Claim,
+        entry: &Entry,
+        attributes: &Attributes,
+        journal: &mut Journal,
+    ) -> Outcome {
+        let kind = match entry.kind {
+            EntryKind::CharacterDevice => FileType::CharacterDevice,
+            EntryKind::BlockDevice => FileType::BlockDevice,
+            _ => FileType::Fifo,
+        };
+        #[allow(clippy::useless_conversion, reason = "the types differ between systems")]
+        let mode = u32::from(kind.as_raw_mode()) | attributes.first_mode();
+        self.put(claim, |place| {
+            calls::make_node(place.at().0, &place.c_name()?, mode, entry.extras.device)
+        })?;
+        self.finish_name(&claim.spot.place, attributes, journal)
+    }
+
+    /// Where links cannot be made, a regular `original` is copied.
     pub fn make_hard_link(
-        &self,
-        path: &Path,
-        original: &Path,
+        &mut self,
+        claim: &Claim,
+        original: &AnchoredPath,
         attributes: Attributes<'a>,
         journal: &mut Journal,
     ) -> Outcome {
-        let (original, place) = (self.root.place(original)?, self.vacate(path)?);
-        let (from, to) = (original.at(), place.at());
-        match linkat(from.0, from.1, to.0, to.1, AtFlags::empty()) {
-            Err(Errno::PERM | Errno::OPNOTSUPP | Errno::NOSYS | Errno::XDEV) => {
-                let mut copy = NewFile::create(self.plan, self.claim(path)?, attributes)?;
-                let mut data = original.open(OFlags::RDONLY | OFlags::NOFOLLOW, 0)?;
-                io::copy(&mut data, &mut copy.data).with_context(|| cannot_write(&place.path))?;
-                journal.inform(
-                    &printable(&place.path),
-                    "is a copy, since no hard link can be made there",
-                );
-                copy.commit(journal)
-            }
-            result => result.map_err(|error| link_error(&place, error)),
+        let (from, mut is_refused) = (original.at(), false);
+        let linked = self.put(claim, |place| {
+            let result = linkat(from.0, from.1, place.at().0, place.at().1, AtFlags::empty());
+            is_refused =
+                matches!(result, Err(Errno::PERM | Errno::OPNOTSUPP | Errno::NOSYS | Errno::XDEV));
+            Ok(result?)
+        });
+        if !is_refused || !FileType::from_raw_mode(original.status()?.st_mode).is_file() {
+            return linked;
         }
+        let (path, mut copy) =
+            (&claim.spot.place.path, NewFile::create(self.plan, self.target(claim), attributes)?);
+        let mut data = original.open(OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK, 0)?;
+        io::copy(&mut data, &mut copy.data).with_context(|| cannot_write(path))?;
+        journal.inform(&printable(path), "is a copy, since no hard link can be made there");
+        self.commit(claim, copy, journal)
     }
 
-    /// Gives the directories that we have made their modes and times. That comes last, and goes
-    /// from the deepest up, since filling a directory changes its time and needs the right to
-    /// write.
-    pub fn finish_directories(
-        &self,
-        mut directories: Vec<(PathBuf, Attributes)>,
-        journal: &mut Journal,
-    ) {
-        directories.retain(|(path, _)| self.root.has_made(path));
-        directories.sort_by(|a, b| a.0.cmp(&b.0));
-        // Of several entries for one directory, the last counts.
-        directories.reverse();
-        directories.dedup_by(|a, b| a.0 == b.0);
-        for (path, attributes) in directories {
-            let finish = |place: AnchoredPath| {
+    /// Gives the directories their modes and times. That comes last, and goes from the deepest up,
+    /// since filling a directory changes its time and needs the right to write.
+    pub fn finish_directories(&mut self, journal: &mut Journal) {
+        for (node, attributes) in mem::take(&mut self.unfinished).into_iter().rev() {
+            if !self.tree.is_new(node) && self.consent != Consent::Given {
+                continue;
+            }
+            let path = self.tree.path_of(node);
+            let mut finish = || -> Outcome<_> {
+                let (_, above) =
+                    self.tree.directory(path.parent().unwrap_or(&path), Missing::Fail)?;
+                let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::NOFOLLOW | OFlags::CLOEXEC;
                 let directory =
-                    place.open(OFlags::RDONLY | OFlags::DIRECTORY | OFlags::NOFOLLOW, 0)?;
-                Shortfall::report(&attributes.give_to(&directory)?, &place.path, journal);
-                Ok(())
+                    openat(above, path.file_name().unwrap_or(".".as_ref()), flags, Mode::empty());
+                Ok(attributes.give_to(&directory.map_err(io::Error::from)?.into())?)
             };
-            if let Err(error) = self.root.place(&path).and_then(finish) {
-                journal.stop(&printable(path), error);
+            match finish() {
+                Ok(shortfalls) => {
+                    Shortfall::report(&shortfalls, &self.tree.path.join(path), journal)
+                }
+                Err(error) => journal.stop(&printable(path), error),
+            }
+            if !journal.is_silent() {
+                self.plan.tell(journal);
             }
         }
     }
 
-    /// A link cannot overwrite, so with `-f` the old file goes first.
-    fn vacate(&self, path: &Path) -> Outcome<AnchoredPath> {
-        let place = self.claim(path)?.place().clone();
-        if self.plan.force && place.status().is_ok() {
-            place.remove().with_context(|| cannot_write(&place.path))?;
+    /// Lets `make` create what is to have the name of the `claim`.
+    fn put(
+        &mut self,
+        claim: &Claim,
+        make: impl FnOnce(&AnchoredPath) -> io::Result<()>,
+    ) -> Outcome {
+        let place = &claim.spot.place;
+        if claim.occupant == Occupant::Nothing {
+            return match make(place) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                    Err(not_overwritten(&place.path))
+                }
+                result => Ok(result.with_context(|| cannot_write(&place.path))?),
+            };
         }
-        Ok(place)
-    }
-}
-
-fn link_error(place: &AnchoredPath, error: Errno) -> Stop {
-    if error == Errno::EXIST {
-        return not_overwritten(&place.path);
-    }
-    anyhow::Error::new(io::Error::from(error)).context(cannot_write(&place.path)).into()
-}
-
-/// The file of an entry. It gets its name only when it is committed.
-pub struct NewFile<'a> {
-    pub data: Sparse<Staged>,
-    pub target: Target<'a>,
-    attributes: Attributes<'a>,
-}
-
-impl<'a> NewFile<'a> {
-    pub fn create(plan: &Plan, target: Target<'a>, attributes: Attributes<'a>) -> Outcome<Self> {
-        Ok(Self { data: Sparse::new(target.stage(&attributes)?, plan), target, attributes })
+        let temporary = place.sibling(&temporary_name(&mut fastrand::Rng::new()));
+        in_one_step(|| {
+            make(&temporary).with_context(|| cannot_write(&place.path))?;
+            // A directory cannot be renamed over a file, and some mounts rename over nothing.
+            let rename = || {
+                temporary.rename(place).or_else(|error| {
+                    place.remove().or(Err(error)).and_then(|()| temporary.rename(place))
+                })
+            };
+            let result = self
+                .clear_directory(claim)
+                .and_then(|()| Ok(rename().with_context(|| cannot_write(&place.path))?));
+            // Renaming a hard link over another name of its file leaves both.
+            _ = temporary.remove().or_else(|_| temporary.remove_directory());
+            result
+        })
     }
 
-    pub fn write(&mut self, bytes: &[u8]) -> Outcome {
-        Ok(self.data.write_all(bytes).with_context(|| cannot_write(&self.target.place().path))?)
+    /// Removes the occupant of a `claim`, if that is a directory. It must be empty.
+    fn clear_directory(&mut self, Claim { spot, occupant }: &Claim) -> Outcome {
+        if *occupant == Occupant::Directory {
+            spot.place.remove_directory().with_context(|| cannot_write(&spot.place.path))?;
+            if let Some(Known::Directory(node)) = self.tree.names.get(&spot.key) {
+                self.unfinished.remove(node);
+            }
+            self.tree.forget(spot);
+        }
+        Ok(())
     }
 
-    pub fn commit(mut self, journal: &mut Journal) -> Outcome {
-        self.data.flush().with_context(|| cannot_write(&self.target.place().path))?;
-        self.target.commit(self.data.into_inner(), &self.attributes, journal).map(drop)
+    fn finish_name(
+        &mut self,
+        place: &AnchoredPath,
+        attributes: &Attributes,
+        journal: &mut Journal,
+    ) -> Outcome {
+        if let Some(old_links) = &mut self.old_links {
+            old_links.note_own(&place.status()?);
+        }
+        let shortfalls = match attributes {
+            Attributes::Restored(restored) => restored.give_to_name(place)?,
+            Attributes::New { modified, .. } => {
+                let modified = modified.map(|seconds| FileTime::from_unix_time(seconds, 0));
+                Restored { mode: 0, modified, owners: None, preserved: None }.give_to_name(place)?
+            }
+            _ => Vec::new(),
+        };
+        Shortfall::report(&shortfalls, &place.path, journal);
+        Ok(())
     }
 }

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use rzcompress::Entry;
 use rzcompress::internal::{Crew, Threads};
 
-use super::made::PathKey;
-use super::unpack::NewFile;
+use super::new_file::NewFile;
+use super::tree::Key;
 use crate::cli::archives::consumer::record;
 use crate::cli::files::output::{Attributes, Target};
 use crate::cli::files::side_by_side;
@@ -34,7 +34,7 @@ pub struct QueuedFile<'a> {
     /// The entry's position in the archive.
     pub number: u64,
     pub name: Vec<u8>,
-    pub key: PathKey,
+    pub key: Key,
     pub target: Target<'a>,
     pub attributes: Attributes<'a>,
     pub len: u64,
@@ -62,7 +62,7 @@ struct Batch<'a> {
 pub struct Report {
     /// Each with the number of its entry.
     pub journals: Vec<(u64, Journal)>,
-    pub failed: Vec<PathKey>,
+    pub failed: Vec<Key>,
 }
 
 pub struct Writers<'scope, 'a> {

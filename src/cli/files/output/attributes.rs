@@ -8,22 +8,22 @@ use std::path::Path;
 use filetime::FileTime;
 use rustix::io::Errno;
 
-use super::acl::{self, Acl};
-use super::xattr;
+use super::Restored;
 use crate::cli::files::source::Source;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::system_words;
 use crate::cli::report::text::{printable, printable_bytes};
+use crate::cli::system::acl::{self, Acl};
+use crate::cli::system::xattr;
+use crate::cli::system::xattr::CAPABILITIES;
 
-const SET_GROUP_ID: u32 = 0o2000;
-const SET_IDS: u32 = 0o6000;
+pub(super) const SET_GROUP_ID: u32 = 0o2000;
+
 const STICKY: u32 = 0o1000;
 /// These attributes sign the content. They are not copied, since the content changes.
 const SIGNATURES: [&[u8]; 2] = [b"security.ima", b"security.evm"];
-/// A change of owner removes this attribute.
-const CAPABILITIES: &[u8] = b"security.capability";
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Attributes<'a> {
     /// What the umask, a default ACL and the directory give a new file, except as stated. Of
     /// a `mode`, the setuid, setgid and sticky bits are dropped.
@@ -43,15 +43,6 @@ pub enum Attributes<'a> {
     Restored(Restored),
 }
 
-/// What a tar entry gets, exactly.
-#[derive(Clone, Copy)]
-pub struct Restored {
-    pub mode: u32,
-    pub modified: Option<FileTime>,
-    /// The user and the group, if they are to be set.
-    pub owners: Option<[u32; 2]>,
-}
-
 /// An attribute that the output has not got.
 pub struct Shortfall {
     message: String,
@@ -61,6 +52,14 @@ pub struct Shortfall {
 }
 
 impl Shortfall {
+    /// `None` if the `result` of setting an attribute is good.
+    pub(super) fn of(what: &str, result: io::Result<()>) -> Option<Self> {
+        Some(Self {
+            message: format!("cannot set {what}: {}", system_words(&result.err()?)),
+            is_avoidable: false,
+        })
+    }
+
     /// Gives one line for the file, however many attributes it lacks.
     pub fn report(all: &[Self], path: &Path, journal: &mut Journal) {
         if !all.is_empty() {
@@ -104,7 +103,7 @@ impl Attributes<'_> {
                 output.set_times(Some(accessed), modified.map(time).or(Some(its_own)));
                 output.copy_from(original);
             }
-            Self::Restored(restored) => output.restore(restored),
+            Self::Restored(ref restored) => return Ok(restored.give_to(file, output.made.mode())),
         }
         Ok(output.shortfalls)
     }
@@ -119,10 +118,7 @@ struct Output<'a> {
 
 impl Output<'_> {
     fn note(&mut self, what: &str, result: io::Result<()>) {
-        if let Err(error) = result {
-            let message = format!("cannot set {what}: {}", system_words(&error));
-            self.shortfalls.push(Shortfall { message, is_avoidable: false });
-        }
+        self.shortfalls.extend(Shortfall::of(what, result));
     }
 
     fn note_uncopied(&mut self, what: &str, error: Errno) {
@@ -148,19 +144,6 @@ impl Output<'_> {
             self.note(what, result);
         }
         is_set
-    }
-
-    /// The owner comes first here, since changing it clears the setuid bit.
-    fn restore(&mut self, Restored { mut mode, modified, owners }: Restored) {
-        if modified.is_some() {
-            self.set_times(None, modified);
-        }
-        let given = owners.map(|[user, group]| fchown(self.file, Some(user), Some(group)));
-        if !matches!(given, Some(Ok(()))) {
-            mode = mode & !SET_IDS | self.made.mode() & SET_GROUP_ID;
-        }
-        self.note("the owner", given.unwrap_or(Ok(())));
-        self.set_mode(mode);
     }
 
     /// The owner is set last here, since only the owner may set the other attributes.

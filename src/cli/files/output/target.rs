@@ -107,7 +107,7 @@ impl<'a> Target<'a> {
             _ if plan.overwrites => Existing::Overwrite,
             Err(error) if error.kind() == ErrorKind::NotFound => Existing::Keep,
             Err(error) => return Err(error).context(cannot_write(path))?,
-            Ok(_) if asking == Asking::Allowed && stdio::user_agrees(&question()) => {
+            Ok(_) if asking == Asking::Allowed && stdio::user_agrees(&question(), &['y']) => {
                 Existing::Overwrite
             }
             Ok(_) => return Err(not_overwritten(path)),

@@ -39,5 +39,5 @@ fn the_worked_example_shows_the_bytes_that_we_write() {
 #[test]
 #[ignore = "needs bash, GNU tar, parallel, logrotate, zgrep and ripgrep"]
 fn the_recipes_of_the_guide_work() {
-    run_examples(include_str!("../../docs/guide.md"), 14);
+    run_examples(include_str!("../../docs/guide.md"), 16);
 }

@@ -22,7 +22,7 @@ mod random_lines;
 mod requests;
 mod salvage;
 mod scripts;
-mod terminal;
+pub mod terminal;
 
 use crate::support::{Sandbox, data};
 

@@ -74,7 +74,7 @@ fn an_output_whose_name_promises_another_format_gets_a_line() {
 #[test]
 fn a_name_like_tar_gets_a_tar_archive_or_a_line() {
     let sandbox = with_files(&["a b", "d/e"]);
-    sandbox.says("rz 'a b' -o x.tar.gz", 0, "to pack one: rzcompress -rf -o x.tar.gz 'a b'");
+    sandbox.says("rz 'a b' -o x.tar.gz", 0, "to pack one: rzcompress --tar -f -o x.tar.gz 'a b'");
     assert_eq!(sandbox.ok("rz -dc x.tar.gz"), text());
     sandbox.says("rz -grc d >y.tgz", 0, "y.tgz: holds no tar archive");
     sandbox.says("rz -d x.tar.gz -o y.tar", 0, "y.tar: holds no tar archive");

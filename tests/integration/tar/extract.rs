@@ -121,7 +121,7 @@ fn limits_are_refused_from_the_header() {
     let sandbox = Sandbox::new();
     let sparse = pax(&["GNU.sparse.major=1", "GNU.sparse.minor=0", "GNU.sparse.realsize=9"]);
     for bytes in [
-        header("x", b'L', 17 << 10, "", 0),
+        header("x", b'L', 257 << 10, "", 0),
         header("x", b'x', 9 << 20, "", 0),
         archive(&[("x", b'x', &sparse), ("f", FILE, &format!("2000000\n{}", "0\n".repeat(999)))]),
     ] {

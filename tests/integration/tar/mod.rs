@@ -2,7 +2,10 @@
 
 mod damage;
 mod extract;
+mod oracle;
 mod pack;
+mod preserve;
+mod reshape;
 mod table;
 mod tools;
 

@@ -95,10 +95,7 @@ fn no_link_leads_out_of_the_target() {
         .write("precious", "kept")
         .ok("mkdir out && ln -s .. out/old && ln -s ../precious out/over");
     assert_eq!(sandbox.run("rz -df a.zip -o out").status, 1);
-    assert_eq!(
-        sandbox.files(),
-        ["a.zip", "out/new/x", "out/old", "out/over", "out/up", "precious"]
-    );
+    assert_eq!(sandbox.files(), ["a.zip", "out/new", "out/old", "out/over", "out/up", "precious"]);
     assert_eq!((sandbox.read("precious"), sandbox.path("d").exists()), (b"kept".to_vec(), false));
 }
 

@@ -7,6 +7,7 @@ mod integers;
 mod lengths;
 mod prefix;
 mod range;
+pub mod split;
 mod weights;
 
 pub use adaptive::{ByteModel, NibbleModel};

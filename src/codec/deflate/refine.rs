@@ -3,10 +3,11 @@
 use std::mem;
 
 use super::block::{Coding, stored_bits};
-use super::split::{Stretch, merge, merge_by_estimate};
+use super::split::{Stretch, merge_by_estimate};
 use super::tokens::{Histogram, Prices, Token};
 use crate::codec::lz77::{Chains, MatchList};
 use crate::cpu;
+use crate::entropy::split::merge;
 
 /// How many tokens a stretch has in the first split. Fewer find better boundaries, and take longer.
 const STRETCH_TOKENS: usize = 256;

@@ -174,6 +174,12 @@ impl<O: BitOrder> BitWriter<O> {
         (self.storage, self.state) = (other.storage, state(other.state.filled));
     }
 
+    /// Takes back all but the first `len` bytes.
+    pub fn truncate(&mut self, len: usize) {
+        debug_assert!(self.is_aligned() && len <= self.state.filled);
+        self.state.filled = len;
+    }
+
     /// Replaces bytes that are written already.
     pub fn patch(&mut self, offset: usize, bytes: &[u8]) {
         self.storage[..self.state.filled][offset..offset + bytes.len()].copy_from_slice(bytes);

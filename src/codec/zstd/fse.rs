@@ -6,7 +6,7 @@ use crate::bits::{BitReader, Lsb};
 use crate::error::Damage;
 
 pub const MAX_STATES: usize = 512;
-const MAX_SYMBOLS: usize = 64;
+pub const MAX_SYMBOLS: usize = 64;
 /// The share of a symbol whose probability is less than that of one state.
 pub const TINY: i16 = -1;
 
@@ -19,9 +19,10 @@ pub struct State {
 }
 
 /// How the `1 << log` states are shared among the symbols.
+#[derive(Clone)]
 pub struct Distribution {
     pub log: u32,
-    shares: [i16; MAX_SYMBOLS],
+    pub shares: [i16; MAX_SYMBOLS],
 }
 
 impl Distribution {
@@ -63,8 +64,8 @@ impl Distribution {
         self.shares[symbol] != 0
     }
 
-    /// All states, in order.
-    pub fn states(&self) -> impl Iterator<Item = State> {
+    /// The symbol of each state.
+    pub fn spread(&self) -> [u8; MAX_STATES] {
         let (count, mut symbols) = (1 << self.log, [0u8; MAX_STATES]);
         // The tiny symbols get the last states. The others are scattered over the rest.
         let (mut end, mut place) = (count, 0);
@@ -82,6 +83,12 @@ impl Distribution {
                 }
             }
         }
+        symbols
+    }
+
+    /// All states, in order.
+    pub fn states(&self) -> impl Iterator<Item = State> {
+        let (count, symbols) = (1 << self.log, self.spread());
         let (mut ranks, log) = (self.shares.map(i16::unsigned_abs), self.log);
         (0..count).map(move |place| {
             let rank = &mut ranks[usize::from(symbols[place]) % MAX_SYMBOLS];

@@ -6,10 +6,10 @@ use crate::bits::BackwardReader;
 use crate::cpu;
 use std::sync::OnceLock;
 
-const MAX_BITS: u32 = 11;
+pub const MAX_BITS: u32 = 11;
 /// So many codes fit into one word of the input.
 const GROUP: usize = 5;
-const MAX_WEIGHTS_LOG: u32 = 6;
+pub const MAX_WEIGHTS_LOG: u32 = 6;
 
 /// For each value of the next bits: the symbol in the high byte, and the code's length in the low.
 type Entries = [u16; 1 << MAX_BITS];

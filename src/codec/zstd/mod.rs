@@ -1,4 +1,4 @@
-//! The blocks of zstd (RFC 8878), decoded in three steps.
+//! The blocks of zstd (RFC 8878). `encode` writes them, and they are decoded in three steps.
 //!
 //! 1. [`Tables::read`] reads a block's headers, in order, since a block may reuse earlier tables.
 //! 2. [`Contents::decode`] turns its bits into literals and sequences, on any thread.
@@ -7,6 +7,7 @@
 //! On one thread, [`Contents::decode_into`] fuses the last two steps.
 
 mod copier;
+mod encode;
 mod fse;
 mod huffman;
 mod literals;
@@ -22,6 +23,7 @@ use crate::codec::lz77::{COPY_SLACK, History};
 use crate::cpu;
 use crate::error::Damage;
 use copier::Copier;
+pub use encode::{Compressor, Place, Recipe};
 use huffman::HuffmanTable;
 use literals::Literals;
 pub use sequences::Repeats;

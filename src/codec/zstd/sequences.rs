@@ -75,8 +75,8 @@ impl Repeats {
 }
 
 /// The codes of one field of a sequence.
-struct Alphabet {
-    max_log: u32,
+pub struct Alphabet {
+    pub max_log: u32,
     least: u32,
     /// Each code stands for the values that follow those of the code before. So many have no extra
     /// bits, and the others have these.
@@ -88,7 +88,7 @@ struct Alphabet {
 
 /// The number of literals, the offset and the length, in the order of their tables.
 #[rustfmt::skip]
-static ALPHABETS: [Alphabet; 3] = [
+pub static ALPHABETS: [Alphabet; 3] = [
     Alphabet {
         max_log: 9, least: 0, plain_codes: 16,
         extra_bits: &[1, 1, 1, 1, 2, 2, 3, 3, 4, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16],
@@ -135,6 +135,29 @@ impl Alphabet {
         self.plain_codes + self.extra_bits.len()
     }
 
+    /// The distribution that a block may use without describing it.
+    pub fn usual(&self) -> Distribution {
+        Distribution::of_runs(self.usual_log, self.usual_shares)
+    }
+
+    /// The code of each of the `N` lowest values, and its number of extra bits.
+    pub const fn codes<const N: usize>(&self) -> [[u8; 2]; N] {
+        let (mut codes, mut value, mut code, mut end) = ([[0; 2]; N], 0, 0, 1);
+        while value < N {
+            if value == end {
+                code += 1;
+            }
+            let width =
+                if code < self.plain_codes { 0 } else { self.extra_bits[code - self.plain_codes] };
+            if value == end {
+                end += 1 << width;
+            }
+            codes[value] = [code as u8, width];
+            value += 1;
+        }
+        codes
+    }
+
     fn table(&'static self, distribution: Distribution) -> Arc<Table> {
         Arc::new(Table { alphabet: self, distribution, entries: OnceLock::new() })
     }
@@ -162,11 +185,8 @@ impl Table {
     }
 }
 
-static USUAL_TABLES: LazyLock<[Arc<Table>; 3]> = LazyLock::new(|| {
-    ALPHABETS
-        .each_ref()
-        .map(|each| each.table(Distribution::of_runs(each.usual_log, each.usual_shares)))
-});
+static USUAL_TABLES: LazyLock<[Arc<Table>; 3]> =
+    LazyLock::new(|| ALPHABETS.each_ref().map(|each| each.table(each.usual())));
 
 #[derive(Clone, Default)]
 pub struct SequenceTables([Option<Arc<Table>>; 3]);

@@ -10,7 +10,7 @@ pub use crate::format::shared::settings::Cuts;
 pub use crate::io::{Paused, SharedFile};
 
 // Look at a file, or at the tables.
-pub use crate::engine::formats::FormatRow;
+pub use crate::engine::formats::{FormatRow, IndexPlace};
 pub use crate::engine::methods::MethodRow;
 pub use crate::engine::probe::Probe;
 pub use crate::format::shared::foreign::Foreign;
@@ -23,7 +23,8 @@ pub use crate::engine::pack::Container;
 
 // Seek in a file, or make its index.
 pub use crate::engine::seekable::Seekable;
-pub use crate::seek::index::{IndexKind, LineMark};
+pub use crate::seek::index::IndexKind;
+pub use crate::seek::lines::LineMark;
 pub use crate::seek::maker::IndexMaker;
 
 // Work on several files at once.

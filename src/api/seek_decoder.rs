@@ -6,6 +6,7 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 use super::options::Options;
+use crate::engine::formats::IndexPlace;
 use crate::engine::job::Job;
 use crate::engine::seekable::Seekable;
 use crate::error::{Damage, Error, Result, Warning};
@@ -128,8 +129,13 @@ impl SeekDecoder {
         if !file.metadata()?.is_file() {
             return Err(ErrorKind::NotSeekable.into());
         }
+        let mut source = SharedSource { file: file.into(), index: None, job: options.0.clone() };
+        source.with(|seekable, _| {
+            seekable.find_inner_index();
+            Ok(())
+        })?;
         Ok(Self {
-            source: SharedSource { file: file.into(), index: None, job: options.0.clone() },
+            source,
             run: None,
             piece: Vec::new(),
             piece_start: 0,
@@ -155,7 +161,7 @@ impl SeekDecoder {
     pub fn with_index(file: File, index: File, options: &Options) -> io::Result<Self> {
         let mut decoder = Self::new(file, options)?;
         decoder.source.with(|seekable, _| {
-            if seekable.takes_index() {
+            if seekable.index_place() == IndexPlace::Beside {
                 seekable.set_index(index);
             }
             Ok(())

@@ -64,6 +64,6 @@ fn understand(personality: &mut Personality, words: &[OsString]) -> Result<(Acti
     let args = personality.read_flags(words).map_err(explain)?;
     let request = Request::new(*personality, args)?;
     let action = Action::of(*personality, &request.args, request.job.method);
-    action.check_flags(&request.args).map_err(explain)?;
+    action.check_flags(&request).map_err(explain)?;
     Ok((action, request))
 }

@@ -15,6 +15,8 @@ use crate::pipeline::Threads;
 /// The most bytes of trailing garbage that count as read if its size is not known. It may have no
 /// end.
 const COUNTED_GARBAGE: usize = 128 << 10;
+/// The most bytes in the first header of zstd or xz.
+const LONGEST_HEADER: u64 = 18;
 
 /// A decompression between two steps.
 pub struct Decoding {
@@ -92,8 +94,10 @@ impl Decoding {
                 // A file that ends within its first header has nothing to work on.
                 Err(Error::Damaged { cause: Damage::Truncated, offset, .. })
                     if job.accepts_unfinished
-                        && self.format == Some(Format::Gzip)
-                        && (start > 0 || self.details.framing > 0) =>
+                        && self.format.is_some_and(|format| format.row().may_be_open)
+                        && (start > 0
+                            || self.details.framing > 0
+                            || self.format != Some(Format::Gzip) && offset > LONGEST_HEADER) =>
                 {
                     self.details.warnings.push(Warning::Unfinished);
                     self.input_len = Some(offset);

@@ -40,8 +40,21 @@ pub struct FormatRow {
     pub(crate) salvage: Option<Salvage>,
     /// Finds the places in a file from which decoding can start.
     pub(crate) landings: &'static dyn Landings,
-    /// Whether `--index` can write an index beside a file of this format.
-    pub takes_index: bool,
+    /// Where `--index` puts the index of such a file.
+    pub index_place: IndexPlace,
+    /// Whether a writer can flush it, so that a file whose stream is not closed may be a log in use.
+    pub(crate) may_be_open: bool,
+}
+
+/// Where the index of a file is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum IndexPlace {
+    /// The format has none.
+    Nowhere,
+    /// In a file of its own.
+    Beside,
+    /// At the end of the file.
+    Inside,
 }
 
 pub(crate) struct Salvage {
@@ -104,7 +117,8 @@ const PLAIN: FormatRow = FormatRow {
     origin: None,
     salvage: None,
     landings: &OnlyStart,
-    takes_index: false,
+    index_place: IndexPlace::Nowhere,
+    may_be_open: false,
 };
 
 /// Where one format may be stored in another, the outer one comes later.
@@ -117,6 +131,8 @@ pub(crate) const TABLE: &[FormatRow] = {
             label: "zstd",
             suffixes: &[suffix(".zst"), suffix(".zstd"), tarball(".tzst")],
             probe: zstd::probe,
+            index_place: IndexPlace::Inside,
+            may_be_open: true,
             is_classic: false,
             decoder: |setup| Box::new(zstd::FrameSeries::new(setup)),
             salvage: Some(Salvage {
@@ -168,6 +184,7 @@ pub(crate) const TABLE: &[FormatRow] = {
             decoder: |setup| Box::new(xz::XzDecoder::with(setup)),
             salvage: Some(Salvage { run: xz::salvage, is_within: xz::has_block }),
             landings: &XzBlocks,
+            may_be_open: true,
             ..PLAIN
         },
         FormatRow {
@@ -191,7 +208,8 @@ pub(crate) const TABLE: &[FormatRow] = {
             origin: Some(gzip::read_header),
             salvage: Some(Salvage { run: gzip::salvage, is_within: gzip::has_start }),
             landings: &BgzfMembers(None),
-            takes_index: true,
+            index_place: IndexPlace::Beside,
+            may_be_open: true,
             ..PLAIN
         },
         FormatRow {

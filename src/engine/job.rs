@@ -9,6 +9,7 @@ use crate::format::shared::origin::Origin;
 use crate::format::shared::settings::{Cuts, Settings, SharedIndexer};
 use crate::io::{GapCount, Limited, Output, SharedFile};
 use crate::pipeline::Threads;
+use crate::seek::frames::SeekTableMaker;
 use std::io::Write;
 
 /// The parameters of one compression or decompression.
@@ -50,10 +51,14 @@ pub struct Job {
     pub foreign_data: ForeignData,
     /// What becomes of the entries of a ZIP archive.
     pub entries: ZipEntries,
-    /// Whether gzip data that ends within a member gives a warning, and not an error.
+    /// Whether a log that ends within a stream gives a warning, and not an error.
     pub accepts_unfinished: bool,
     /// The size that the input will probably have. It decides nothing about the output.
     pub expected_len: Option<u64>,
+    /// The size of the input to compress, for a header that can state it.
+    pub known_len: Option<u64>,
+    /// Whether the compressed file gets an index inside it.
+    pub embeds_index: bool,
     /// The file behind the input, if workers may read it themselves.
     pub shared_file: Option<SharedFile>,
     /// So many of the first decoded bytes are not written.
@@ -135,6 +140,8 @@ impl Job {
             origin: self.origin.clone(),
             threads: self.threads,
             indexer: self.indexer.clone(),
+            frame_indexer: self.embeds_index.then_some(SeekTableMaker::boxed),
+            known_len: self.known_len,
         })
     }
 

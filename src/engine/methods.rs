@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::format::rzc::MethodId;
 use crate::format::shared::encoder::Encode;
 use crate::format::shared::settings::Settings;
+use crate::format::zstd;
 use crate::format::{Format, bzip2, gzip, z, zlib};
 
 /// A way to compress. [`Method::summary`] says what each is good for.
@@ -84,6 +85,8 @@ pub enum Method {
     Bwt,
     /// DEFLATE in a zlib stream.
     Zlib,
+    /// Zstandard in one frame.
+    Zstd,
 }
 
 /// The values that a numeric parameter may take.
@@ -201,6 +204,7 @@ static TABLE: &[MethodRow] = {
             "many files in one archive, for any system").levels(0..=12, 6).rsyncable(),
         row(Zlib, &["zlib"], Stream(Format::Zlib, zlib::encoder),
             "what PNG, PDF and git hold, and pigz -z writes").levels(0..=12, 6).rsyncable(),
+        row(Zstd, &["zstd"], Stream(Format::Zstd, zstd::encoder), "smaller and faster than gzip, and read by most new tools").levels(1..=12, 3),
         row(Bwt, &["bwt"], Sorted(SORTED),
             "the smallest; only rzcompress reads it").levels(1..=9, 6),
         row(Auto, &["auto"], Chosen(MethodId(25)),

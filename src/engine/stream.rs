@@ -39,7 +39,9 @@ impl Job {
             if self.indexer.is_some()
                 && detect(input, Certainty::Likely)?.is_some_and(|format| format != Format::Gzip)
             {
-                return Err(Error::InvalidOption("only gzip files can be indexed".into()));
+                return Err(Error::InvalidOption(
+                    "only gzip files can be indexed as they are".into(),
+                ));
             }
             Decoding::new(self).run(input, output, self)
         })

@@ -39,9 +39,9 @@ pub enum Format {
     /// DEFLATE without a header or a checksum. It is never detected; see
     /// [`Options::format`](crate::Options::format).
     Deflate,
-    /// zstd. This format and the following are only read.
+    /// zstd.
     Zstd,
-    /// xz.
+    /// xz. This format and the following are only read.
     Xz,
     /// The .lzma files that came before xz.
     Lzma,

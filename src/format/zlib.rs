@@ -1,6 +1,7 @@
 //! zlib, by RFC 1950: two bytes of header, DEFLATE, and an Adler-32.
 
 use simd_adler32::Adler32;
+use std::io::Read;
 
 use super::Certainty;
 use super::deflate::inflate::StreamInflater;
@@ -16,6 +17,7 @@ use crate::codec::deflate::{Deflater, Dialect, Ending, Inflater, Pause, Window};
 use crate::codec::params::Level;
 use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};
+use crate::pipeline::Threads;
 
 /// DEFLATE with a window of 32 KiB, as nearly all writers state.
 const USUAL_METHOD: u8 = 0x78;
@@ -32,12 +34,30 @@ pub fn encoder(settings: Settings) -> Box<dyn Encode> {
     wrapped::encoder::<Checksum>(header(settings.level).into(), settings)
 }
 
-/// A whole stream of a few KiB, made quickly.
-pub fn encode_short(data: &[u8]) -> Vec<u8> {
-    let mut writer = BitWriter::default();
+/// A whole stream, made quickly on this thread.
+pub fn encode_quickly(data: &[u8]) -> Vec<u8> {
+    const PIECE_LEN: usize = 256 << 10;
+    let (mut writer, mut deflater) = (BitWriter::default(), Deflater::default());
     writer.write_bytes(&header(Level(1)));
-    Deflater::default().compress(data, 0, Level(1), Ending::Final, &mut writer);
+    let (earlier, last) = data.split_at(data.len().saturating_sub(1) / PIECE_LEN * PIECE_LEN);
+    earlier
+        .chunks(PIECE_LEN)
+        .for_each(|piece| deflater.compress(piece, 0, Level(1), Ending::Open, &mut writer));
+    deflater.compress(last, 0, Level(1), Ending::Final, &mut writer);
     [writer.bytes(), &Checksum::of(data).to_bytes()].concat()
+}
+
+/// The data of a whole stream. `None` if that is damaged, or longer than `limit` bytes.
+pub fn decode_whole(reader: impl Read + Send, limit: u64) -> Option<Vec<u8>> {
+    let mut data = Vec::new();
+    let mut sink = |bytes: &[u8]| {
+        data.extend(bytes);
+        if data.len() as u64 <= limit { Ok(()) } else { Err(Damage::Length.at(0)) }
+    };
+    ZlibDecoder::default()
+        .run(&mut Input::new(reader), Threads::ONE, &mut Details::default(), &mut sink)
+        .ok()?;
+    Some(data)
 }
 
 fn header(level: Level) -> [u8; 2] {

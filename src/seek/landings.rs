@@ -3,13 +3,14 @@
 use std::fs::File;
 use std::ops::Range;
 
-use super::index::LineMark;
 use super::table::Table;
 use crate::error::Error;
 use crate::format::shared::decoder::{Landing, Policy, Setup};
 use crate::format::shared::details::Details;
 use crate::io::Output;
 use crate::pipeline::Threads;
+use crate::seek::lines::LineMark;
+use crate::seek::quotes::QuoteMark;
 
 /// A regular file of compressed data.
 #[derive(Clone, Copy)]
@@ -73,6 +74,11 @@ pub trait Landings: Sync {
         _is_early_enough: &dyn Fn(LineMark) -> bool,
     ) -> Answer<LineMark> {
         Ok(LineMark::default())
+    }
+
+    /// The last landing at or before `plain_offset` of which it is known whether it is inside quotes.
+    fn quote_mark(&self, _plain_offset: u64) -> QuoteMark {
+        QuoteMark::default()
     }
 
     /// The entries of the tar archive in the file.

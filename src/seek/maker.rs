@@ -6,26 +6,17 @@ use std::io::{self, Write};
 use std::sync::Mutex;
 
 use super::index::{IndexBuilder, IndexKind, Indexed, Points};
-use super::table::TableBuilder;
-use crate::archive::tar;
+use super::table::TableMaker;
 use crate::error::Warning;
-use crate::format::shared::details::Details;
 use crate::format::shared::settings::Indexer;
 use crate::format::shared::summary::Summary;
 use crate::pipeline::lock;
 
 /// Goes into a [`Job`] as its indexer. A decoder must also write its data to it.
+#[derive(Default)]
 pub struct IndexMaker {
     builder: IndexBuilder,
-    /// `None` once the data has proved to be no sound archive.
-    archive: Mutex<Option<tar::Reader<TableBuilder>>>,
-}
-
-impl Default for IndexMaker {
-    fn default() -> Self {
-        let archive = tar::Reader::new(TableBuilder::default(), None);
-        Self { builder: IndexBuilder::default(), archive: Mutex::new(Some(archive)) }
-    }
+    entries: Mutex<TableMaker>,
 }
 
 impl fmt::Debug for IndexMaker {
@@ -45,7 +36,7 @@ impl Indexer for IndexMaker {
 
     fn data(&self, bytes: &[u8]) {
         self.builder.count_lines(bytes);
-        lock(&self.archive).take_if(|archive| archive.feed(bytes).is_err());
+        lock(&self.entries).feed(bytes);
     }
 }
 
@@ -63,7 +54,10 @@ impl Write for &IndexMaker {
 impl IndexMaker {
     /// Goes on from the last point of an `earlier` index. It makes no table of entries.
     pub(crate) fn resume(earlier: &Points) -> Option<Self> {
-        Some(Self { builder: IndexBuilder::resume(earlier)?, archive: Mutex::new(None) })
+        Some(Self {
+            builder: IndexBuilder::resume(earlier)?,
+            entries: Mutex::new(TableMaker::IDLE),
+        })
     }
 
     /// The index for so much data, after compressing it. With the compressed `file`, it is sealed.
@@ -77,19 +71,15 @@ impl IndexMaker {
     /// Like [`Self::finish_writing`], after decoding the `file`.
     pub fn finish_reading(&self, summary: &Summary, file: Option<&File>) -> (IndexKind, Vec<u8>) {
         let is_unfinished = summary.warnings.contains(&Warning::Unfinished);
-        lock(&self.archive).take_if(|_| is_unfinished);
+        if is_unfinished {
+            *lock(&self.entries) = TableMaker::IDLE;
+        }
         let indexed = file.map(|file| Indexed { file, len: summary.bytes_read, is_unfinished });
         self.finish(summary.bytes_written, indexed)
     }
 
     fn finish(&self, plain_len: u64, file: Option<Indexed>) -> (IndexKind, Vec<u8>) {
-        // An archive with warnings gets no table, since reading by the table would hide them.
-        let records = lock(&self.archive).take().and_then(|mut archive| {
-            let mut details = Details::default();
-            archive.finish(&mut details).ok()?;
-            (details.warnings.is_empty() && archive.has_independent_entries())
-                .then_some(archive.visitor.records)
-        });
+        let records = lock(&self.entries).finish();
         self.builder.finish(plain_len, file, records.as_deref())
     }
 }

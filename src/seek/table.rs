@@ -1,4 +1,4 @@
-//! A table of entries, which is kept behind the index of a .tar.gz. docs/formats.md has its layout.
+//! A table of entries, which is kept with the index of a tar archive. docs/formats.md has its layout.
 //!
 //! Each record is a series of varints. A text is coded against the same text of the record before:
 //! how many bytes they share, how many follow, and those bytes.
@@ -6,9 +6,11 @@
 use std::io;
 use std::ops::Range;
 
+use crate::archive::tar;
 use crate::archive::tar::{flag_of, kind_of};
 use crate::archive::{Entry, Interest, Visitor};
 use crate::bits::{push_varint, take_varint};
+use crate::format::shared::details::Details;
 
 /// Wanted entries with fewer bytes than this between them are read in one go. Decoding that much is
 /// about as quick as starting afresh.
@@ -16,9 +18,35 @@ const LONGEST_GAP: u64 = 4 << 20;
 
 /// Makes the records of the entries that it is shown.
 #[derive(Default)]
-pub struct TableBuilder {
-    pub records: Vec<u8>,
+struct TableBuilder {
+    records: Vec<u8>,
     last: Entry,
+}
+
+/// Makes the records of data that may be a tar archive. It holds `None` once that has proved to be no sound one.
+pub struct TableMaker(Option<tar::Reader<TableBuilder>>);
+
+impl Default for TableMaker {
+    fn default() -> Self {
+        Self(Some(tar::Reader::new(TableBuilder::default(), None)))
+    }
+}
+
+impl TableMaker {
+    /// A maker that makes nothing.
+    pub const IDLE: Self = Self(None);
+
+    pub fn feed(&mut self, bytes: &[u8]) {
+        self.0.take_if(|archive| archive.feed(bytes).is_err());
+    }
+
+    /// An archive with warnings gets no table, since reading by the table would hide them.
+    pub fn finish(&mut self) -> Option<Vec<u8>> {
+        let (mut archive, mut details) = (self.0.take()?, Details::default());
+        archive.finish(&mut details).ok()?;
+        (details.warnings.is_empty() && archive.has_independent_entries())
+            .then_some(archive.visitor.records)
+    }
 }
 
 fn texts(entry: &mut Entry) -> [&mut Vec<u8>; 4] {

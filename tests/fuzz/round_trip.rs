@@ -1,9 +1,9 @@
-//! Every method, with any parameters and any size of reads, gives its input back.
+//! Every method, with any parameters and any size of reads, gives its input back. libzstd reads our zstd too.
 #![no_main]
 
 use std::io::{self, Read};
 
-use rzcompress::{CodeWidth, Error, Level, Method, Options, WordSize, compress, decompress};
+use rzcompress::{CodeWidth, Error, Format, Level, Method, Options, WordSize, compress, decompress};
 
 struct Trickle<'a>(&'a [u8], usize);
 
@@ -33,4 +33,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
     let summary = decompress(Trickle(&packed, read_len), &mut restored, &options).unwrap();
     assert!(restored == data && summary.warnings.is_empty());
+if summary.format() == Some(Format::Zstd) {
+assert!(zstd::decode_all(&packed[..]).unwrap() == data);
+}
 });

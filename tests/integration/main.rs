@@ -18,3 +18,4 @@ mod tar;
 mod z;
 mod zip;
 mod zlib;
+mod zstd;

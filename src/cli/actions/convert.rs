@@ -29,6 +29,8 @@ use crate::cli::system::stdio;
 
 const CONTESTED: &str = "another program is at work on this file or its new form; kept";
 
+const KEPT: &str = "its new form would take its name; kept, as -k asks";
+
 const RULES: Rules = Rules {
     reads: Data::Compressed,
     writes: Data::Compressed,
@@ -43,6 +45,8 @@ enum Growth {
     Accepted,
     /// .Z has no checksum. Unless the user has asked for it, the new file must at least be smaller.
     Refused,
+    /// The file is in the format already, and only a smaller one is of use.
+    Pointless,
 }
 
 pub fn run(request: &Request) -> Outcome<Status> {
@@ -62,7 +66,8 @@ pub fn run(request: &Request) -> Outcome<Status> {
     Ok(tally.status)
 }
 
-fn convert(task: &mut Task, growth: Growth) -> Outcome {
+fn convert(task: &mut Task, mut growth: Growth) -> Outcome {
+    let has_inner_index = task.seekable()?.is_some_and(|file| file.has_own_inner_index());
     let (plan, source, journal) = (task.plan, task.source, &mut *task.journal);
     let mut job = task.job.clone();
     let path = source.path.as_deref().context("--convert takes files, not a stream")?;
@@ -92,15 +97,29 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
         None | Some(Format::Zip) => {
             return Err(Stop::in_passing("is not a compressed stream; left alone"));
         }
-        Some(format) if !FormatRow::of(format).is_classic && source.found == Found::InDirectory => {
-            return Err(Stop::in_passing(
-                "is in a format that rzcompress could not write back; left alone",
-            ));
+        Some(format)
+            if !FormatRow::of(format).is_classic
+                && format != job.method.format()
+                && source.found == Found::InDirectory =>
+        {
+            return Err(Stop::in_passing("is in a modern format; left alone"));
         }
         Some(_)
             if plan.suffixes.fits_format(path) && source.probe().is_written_by(job.method)? =>
         {
-            return Err(Stop::in_passing("is in that format already"));
+            // Other tools seek in BGZF, and could not in ordinary gzip.
+            let would_lose_members =
+                job.method != Method::Bgzf && source.probe().is_written_by(Method::Bgzf)?;
+            let is_squeezed = plan.force && job.level.is_some() && !would_lose_members;
+            let gains_index = job.embeds_index && !has_inner_index;
+            if !is_squeezed && !gains_index {
+                return Err(Stop::in_passing("is in that format already"));
+            }
+            if plan.keep {
+                return Err(Stop::skipped(KEPT));
+            }
+            growth = if gains_index { Growth::Accepted } else { Growth::Pointless };
+            job.embeds_index |= has_inner_index;
         }
         // A .bam or an .svgz is gzip inside, and no use under another name or in another format.
         Some(_) if !has_suffix => {
@@ -112,7 +131,7 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
             });
         }
         Some(_) if plan.keep && target == path => {
-            return Err(Stop::skipped("its new form would take its name; kept, as -k asks"));
+            return Err(Stop::skipped(KEPT));
         }
         Some(_) => {}
     }
@@ -153,6 +172,12 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
         source.remove(path, plan)?;
     } else if target == path {
         only_copies::add(plan, &target);
+        if let Some(index) = source.own_index() {
+            journal.inform(
+                task.name,
+                format!("{} no longer fits it; --index makes a new one", printable(index)),
+            );
+        }
         source.remove_index(plan)?;
     }
     journal.note(format!(
@@ -166,6 +191,11 @@ fn convert(task: &mut Task, growth: Growth) -> Outcome {
 
 fn check_gain(growth: Growth, source: &Source, new: &File) -> Outcome {
     let (old_len, new_len) = (source.metadata.len(), new.metadata()?.len());
+    if growth == Growth::Pointless && new_len >= old_len {
+        return Err(Stop::in_passing(format!(
+            "{old_len} bytes would become {new_len}; left alone"
+        )));
+    }
     if growth == Growth::Refused && new_len > old_len {
         return Err(Stop::skipped(format!(
             "{old_len} bytes would become {new_len} as .Z, which has no checksum; choose a format with -m, or use -f"

@@ -7,6 +7,7 @@ use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::run;
 use crate::cli::run::task::Task;
+use rzcompress::internal::IndexPlace;
 
 const RULES: Rules = Rules {
     reads: Data::Compressed,
@@ -26,6 +27,17 @@ pub fn run(request: &Request) -> Outcome<Status> {
 }
 
 fn index(task: &mut Task) -> Outcome {
+    if let Some(file) = task.seekable()?.filter(|file| file.index_place() == IndexPlace::Inside) {
+        let reason =
+            "has no index, and must be rewritten to get one: use --convert -m zstd --index";
+        return Err(match task.source.found {
+            _ if file.has_own_inner_index() => {
+                Stop::skipped_with(Status::Done, "has its index inside already")
+            }
+            Found::InDirectory => Stop::skipped_with(Status::Done, reason),
+            _ => Stop::failed(reason),
+        });
+    }
     if task.source.found == Found::InDirectory && !task.source.is_gzip() {
         return Err(Stop::in_passing("needs no index"));
     }

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
 use rzcompress::Summary;
+use rzcompress::internal::IndexPlace;
 
 use crate::cli::files::origin;
 use crate::cli::plan::request::Request;
@@ -57,7 +58,9 @@ fn list(task: &mut Task) -> Outcome {
 fn measure(task: &mut Task) -> Outcome<Summary> {
     let mut seekable = task.seekable()?;
     // Like gzip, we check what we list, unless there is an index.
-    let quick = seekable.as_mut().filter(|file| file.has_index() || !file.takes_index());
+    let quick = seekable
+        .as_mut()
+        .filter(|file| file.has_index() || file.index_place() != IndexPlace::Beside);
     let summary = match quick.map(|file| file.measure()).transpose()?.flatten() {
         Some(mut summary) => {
             task.report_warnings(&mut summary.warnings);

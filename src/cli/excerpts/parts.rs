@@ -10,6 +10,7 @@ use super::span::{Bound, Records, SpanWriter, StopPolicy, share};
 use super::{Finder, units};
 use crate::cli::flags::excerpt::Unit;
 use crate::cli::report::outcome::{Outcome, Stop};
+use rzcompress::internal::IndexPlace;
 
 /// From this many compressed bytes on, decoding a file only to measure it takes a noticeable time.
 const LARGE_FILE: u64 = 16 << 20;
@@ -49,7 +50,7 @@ impl Finder<'_, '_> {
         if let Some(summary) = file.measure()?.or_else(|| file.summary_when_indexed()) {
             return Ok(self.note(summary));
         }
-        if file.takes_index()
+        if file.index_place() == IndexPlace::Beside
             && self.task.source.metadata.len() >= LARGE_FILE
             && io::stderr().is_terminal()
         {

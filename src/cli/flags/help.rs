@@ -13,8 +13,8 @@ const FORMATS: &str = "\
 Compresses each FILE and replaces it with the result. Without a FILE, or with -, it reads standard
 input and writes standard output.
 
-Writes:  .Z (the default), gzip, BGZF, zlib, bzip2, .rzc, and ZIP and tar archives
-Reads:   all of those, and zstd, xz, lzma, lzip, LZ4 and pack
+Writes:  .Z (the default), gzip, BGZF, zlib, bzip2, zstd, .rzc, and ZIP and tar archives
+Reads:   all of those, and xz, lzma, lzip, LZ4 and pack
 
 Browsers and pandas do not read .Z. For a file that you will share, use -g.";
 

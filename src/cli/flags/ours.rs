@@ -30,7 +30,7 @@ pub const SECTIONS: &[(&str, &[Flag])] = &[
         switch("-l --list", |args| args.list = true, "List the sizes of compressed files").common(),
         switch("-x --extract", |args| args.extract = true, "Extract a tar or ZIP archive").common(),
         switch("--contents", |args| args.contents = true,
-            "List the entries of a tar or ZIP archive; with -v, also modes, sizes and times").common(),
+            "List the entries of a tar or ZIP archive\n\nWith -v, also list modes, sizes and times.").common(),
         switch("--tar", |args| args.tar = true,
             "Pack files and directories into a tar archive\n\nWithout -o it goes to standard output, and is compressed \
              only with -g or -m.").common().recent(),
@@ -51,7 +51,7 @@ pub const SECTIONS: &[(&str, &[Flag])] = &[
             "With --part, repeat the first line of the file at the top of every part"),
         switch("--index --ind --inde", |args| args.index = true,
             "Write an index beside each gzip file, so that any part of it can be read without decoding the rest; \
-             with -g, write the index while compressing"),
+             with -g, write the index while compressing; with -m zstd, write a seekable file that has it inside"),
         value("--index-file", "PATH", |args, word| set(&mut args.index_file, path(word)),
             "Write or read the index at PATH, and not beside the file"),
     ]),

@@ -7,6 +7,7 @@ use anyhow::{Result, bail, ensure};
 use rzcompress::Method;
 use rzcompress::internal::{Container, Job, Probe};
 
+use super::request::Request;
 use crate::cli::flags::args::{Args, Topic};
 use crate::cli::flags::excerpt::Excerpt;
 use crate::cli::names::suffix::method_by_suffix;
@@ -115,7 +116,7 @@ impl Action {
     }
 
     /// Fails if a flag is given that the action does not take.
-    pub fn check_flags(&self, args: &Args) -> Result<()> {
+    pub fn check_flags(&self, Request { args, job, .. }: &Request) -> Result<()> {
         use Limited::*;
         let (own, others): (_, &[_]) = match self {
             Self::Describe(_) | Self::LinkAs(_) => return Ok(()),
@@ -136,6 +137,10 @@ impl Action {
                     NumericOwner,
                 ],
             ),
+            // `tar -I` passes the same flags in both directions.
+            Self::Decompress if job.embeds_index => {
+                (Some(Decompress), &[Index, Recursive, Stdout, Output, Salvage])
+            }
             Self::Decompress => (Some(Decompress), &[Recursive, Stdout, Output, Salvage]),
             Self::Test => (Some(Test), &[Decompress, Recursive, Stdout, Salvage, SameOwner]),
             Self::List => (Some(List), &[Test, Decompress, Recursive, Stdout, Salvage, SameOwner]),
@@ -170,6 +175,7 @@ impl Action {
             }
             Self::CountLines => (Some(CountLines), &[Decompress, Recursive, Stdout]),
             Self::Index => (Some(Index), &[Recursive, Stdout, Output]),
+            Self::Convert if job.embeds_index => (Some(Convert), &[Recursive, Index]),
             Self::Convert => (Some(Convert), &[Recursive]),
             Self::Compare { .. } => (Some(Compare), &[Recursive, Salvage, Report]),
         };

@@ -118,7 +118,7 @@ pub struct Plan {
     pub suffixes: Suffixes,
     pub selection: Selection,
     pub code_page: Option<CodePage>,
-    /// Whether an index is written.
+    /// Whether an index is written to a file of its own.
     pub indexes: bool,
     /// Takes the place of the name beside the file.
     pub index_name: Option<PathBuf>,
@@ -177,7 +177,7 @@ impl Plan {
             suffixes: Suffixes::new(job.method.format(), args.suffix.clone(), personality.tool)?,
             selection: Selection::new(&args.include, &lists::exclusions(args)?)?,
             code_page: args.encoding,
-            indexes: args.index,
+            indexes: args.index && !job.embeds_index,
             index_name,
             verbosity: args.verbosity,
             uses_name: args.uses_name.unwrap_or(uses_origin),

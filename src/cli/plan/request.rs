@@ -9,6 +9,7 @@ use crate::cli::flags::args::Args;
 use crate::cli::names::suffix::{method_by_suffix, unwritten_by_suffix};
 use crate::cli::personality::{IndexRules, Personality};
 use crate::cli::report::text::printable;
+use rzcompress::internal::IndexPlace;
 
 /// The default size of pigz's independent blocks, in KiB.
 const INDEPENDENT_KIB: usize = 128;
@@ -43,10 +44,18 @@ impl Request {
                 || self.personality.tool.index_rules == IndexRules::Bgzip,
             "to write an index, add --index to --index-file"
         );
+        ensure!(
+            !self.job.embeds_index || args.index_file.is_none(),
+            "the index of {method} is inside the file, so --index-file does not apply"
+        );
         ensure!(!args.small || method == Method::Bzip2, "-s does not apply to {method}");
+        ensure!(
+            method != Method::Zstd || self.job.level <= Some(12),
+            "the highest level of zstd here is 12, which is about as small as zstd -16"
+        );
         self.job.settings()?;
         ensure!(
-            !args.index || FormatRow::of(method.format()).takes_index,
+            !args.index || FormatRow::of(method.format()).index_place != IndexPlace::Nowhere,
             "--index does not apply to {method}"
         );
         Ok(())
@@ -79,6 +88,8 @@ fn job(personality: Personality, args: &Args) -> Result<Job> {
         table: args.table,
         word_size: single(args, &args.word_sizes, "--word-bits")?,
         salvage: args.salvage,
+        embeds_index: args.index
+            && FormatRow::of(method.format()).index_place == IndexPlace::Inside,
         ignores_zeros: args.ignore_zeros,
         cuts: args.cuts,
         origin: Origin {

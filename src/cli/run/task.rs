@@ -17,6 +17,7 @@ use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 use crate::cli::system::fatal;
+use rzcompress::internal::IndexPlace;
 
 pub const ALL: Range<u64> = 0..u64::MAX;
 /// The index is looked for only from this many compressed bytes on. A shorter file is decoded
@@ -185,15 +186,19 @@ impl<'a> Task<'a> {
             return Ok(None);
         }
         let mut file = Seekable::new(file, metadata.len(), count_read)?;
-        let found = file
-            .takes_index()
-            .then(|| indexes::find(self.plan, path.as_deref(), metadata.uid()))
-            .flatten();
+        file.find_inner_index();
+        if file.has_index() {
+            self.index_name = Some("its seek table".into());
+            return Ok(Some(file));
+        }
+        let is_beside = file.index_place() == IndexPlace::Beside;
+        let found =
+            is_beside.then(|| indexes::find(self.plan, path.as_deref(), metadata.uid())).flatten();
         let index_name = found.map(|(path, index)| {
             file.set_index(index);
             printable(path)
         });
-        let is_named = file.takes_index() && self.plan.personality.tool.tends_indexes;
+        let is_named = is_beside && self.plan.personality.tool.tends_indexes;
         self.index_name =
             index_name.or(self.plan.index_name.as_ref().filter(|_| is_named).map(printable));
         Ok(Some(file))

@@ -9,6 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::decoding::Decoding;
+use super::formats::IndexPlace;
 use super::formats::detect;
 use super::job::Job;
 use super::probe::Probe;
@@ -18,9 +19,11 @@ use crate::format::shared::details::Details;
 use crate::format::shared::summary::{Summary, finish};
 use crate::format::{Certainty, Format};
 use crate::io::{Input, Output};
+use crate::seek::frames::SeekTable;
 use crate::seek::hops::OnlyStart;
-use crate::seek::index::{Index, LineMark, Points};
+use crate::seek::index::{Index, Points};
 use crate::seek::landings::{Answer, Approach, CompressedFile, Fault, Landings};
+use crate::seek::lines::LineMark;
 
 /// A regular file of compressed data, and its index if it has one.
 pub struct Seekable<'a> {
@@ -39,9 +42,21 @@ impl<'a> Seekable<'a> {
         Ok(Self { file, format, index: None, has_skipped_trailer: false })
     }
 
-    /// Whether its format can have an index.
-    pub fn takes_index(&self) -> bool {
-        self.format.is_some_and(|format| format.row().takes_index)
+    /// Where a file of its format has its index.
+    pub fn index_place(&self) -> IndexPlace {
+        self.format.map_or(IndexPlace::Nowhere, |format| format.row().index_place)
+    }
+
+    /// Takes the index that is inside the file, if there is one that fits it.
+    pub fn find_inner_index(&mut self) {
+        if self.index_place() == IndexPlace::Inside {
+            self.index = SeekTable::read(self.file).map(Index::Frames).map(Arc::new);
+        }
+    }
+
+    /// Whether it has an index inside that also numbers the lines.
+    pub fn has_own_inner_index(&self) -> bool {
+        matches!(self.index.as_deref(), Some(Index::Frames(table)) if table.has_lines)
     }
 
     /// The index is dropped as soon as it proves not to fit the file.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::origin::Origin;
 use crate::codec::params::{CodeWidth, Level, TablePolicy, Tuning, WordSize};
+use crate::error::Result;
 use crate::pipeline::Threads;
 
 /// Where the input is cut into chunks of DEFLATE, or members of BGZF.
@@ -29,6 +30,15 @@ pub trait Indexer: Debug + Send + Sync + RefUnwindSafe {
     fn data(&self, bytes: &[u8]);
 }
 
+/// Makes the index at the end of a file of independent frames.
+pub trait FrameIndexer: Send {
+    /// Takes the data of the next frame.
+    fn frame(&mut self, data: &[u8]);
+
+    /// The bytes that follow frames of these compressed `sizes`.
+    fn finish(self: Box<Self>, sizes: &[u32]) -> Result<Vec<u8>>;
+}
+
 pub type SharedIndexer = Arc<dyn Indexer>;
 
 /// Every parameter of a compression, with the method's defaults filled in.
@@ -45,6 +55,10 @@ pub struct Settings {
     pub origin: Origin,
     pub threads: Threads,
     pub indexer: Option<SharedIndexer>,
+    /// If set, zstd is written in the seekable format.
+    pub frame_indexer: Option<fn() -> Box<dyn FrameIndexer>>,
+    /// The size of the input, for a header that can state it.
+    pub known_len: Option<u64>,
 }
 
 impl Settings {

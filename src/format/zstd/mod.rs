@@ -1,5 +1,6 @@
 //! Reads a frame of zstd. Workers decode the bits of blocks, and only the copying is done in order.
 
+mod encode;
 mod series;
 
 use xxhash_rust::xxh64::Xxh64;
@@ -13,6 +14,7 @@ use crate::codec::zstd::{Contents, Layout, MAX_BLOCK_LEN, PADDING, Repeats, Tabl
 use crate::error::{Damage, Result};
 use crate::io::{Chunk, Flow, Input, Sink};
 
+pub use encode::encoder;
 pub use series::FrameSeries;
 
 pub const MAGIC: [u8; 4] = [0x28, 0xB5, 0x2F, 0xFD];
@@ -25,6 +27,42 @@ const IS_ONE_SEGMENT: u8 = 1 << 5;
 /// A skippable frame counts as zstd, though LZ4 has them too.
 pub fn probe(input: &mut Input, _: Certainty) -> Result<bool> {
     Ok(input.starts_with(&MAGIC)? || is_skippable(input)?)
+}
+
+/// What a frame says of itself.
+pub struct Header {
+    /// `None` if the window is the whole content.
+    window: Option<u64>,
+    pub stated_len: Option<u64>,
+    has_checksum: bool,
+}
+
+impl Header {
+    pub fn read(input: &mut Input) -> Result<Self> {
+        let start = input.offset();
+        let [magic @ .., flags] = input.read_array::<5>()?;
+        require(magic == MAGIC && flags & RESERVED == 0, Damage::Header, start)?;
+        let window = (flags & IS_ONE_SEGMENT == 0)
+            .then(|| input.read_array())
+            .transpose()?
+            .map(|[code]| window_size(code));
+        require(
+            read_number(input, [0, 1, 2, 4][usize::from(flags & 3)])? == 0,
+            Damage::NeedsDictionary,
+            start,
+        )?;
+        let stated_len = match flags >> 6 {
+            0 if window.is_some() => None,
+            1 => Some(256 + read_number(input, 2)?),
+            log => Some(read_number(input, 1 << log)?),
+        };
+        Ok(Self { window, stated_len, has_checksum: flags & HAS_CHECKSUM != 0 })
+    }
+}
+
+/// The code is a number in floating point: five bits of exponent, and three of eighths.
+fn window_size(code: u8) -> u64 {
+    u64::from(8 + code % 8) << (7 + code / 8)
 }
 
 pub type ZstdDecoder = FrameDecoder<ZstdFrame>;
@@ -54,25 +92,8 @@ struct Block {
 
 impl Frame for ZstdFrame {
     fn read_header(input: &mut Input, policy: Policy) -> Result<Self> {
-        let start = input.offset();
-
-        let [magic @ .., flags] = input.read_array::<5>()?;
-        require(magic == MAGIC && flags & RESERVED == 0, Damage::Header, start)?;
-        // A number in floating point: five bits of exponent, and three of eighths.
-        let window = (flags & IS_ONE_SEGMENT == 0)
-            .then(|| read_number(input, 1))
-            .transpose()?
-            .map(|byte| (8 + byte % 8) << (7 + byte / 8));
-        require(
-            read_number(input, [0, 1, 2, 4][usize::from(flags & 3)])? == 0,
-            Damage::NeedsDictionary,
-            start,
-        )?;
-        let stated_len = match flags >> 6 {
-            0 if window.is_some() => None,
-            1 => Some(256 + read_number(input, 2)?),
-            log => Some(read_number(input, 1 << log)?),
-        };
+        let (start, Header { window, stated_len, has_checksum }) =
+            (input.offset(), Header::read(input)?);
         let window = policy
             .admit_window(window.or(stated_len).unwrap_or(0))
             .map_err(|damage| damage.at(start))?;
@@ -89,7 +110,7 @@ impl Frame for ZstdFrame {
             history: History::new(window),
             repeats: Repeats::default(),
             contents: Contents::default(),
-            hasher: (flags & HAS_CHECKSUM != 0).then(|| Xxh64::new(0)),
+            hasher: has_checksum.then(|| Xxh64::new(0)),
             len: 0,
         })
     }

@@ -7,7 +7,6 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::appendix;
-use super::lines::LineMark;
 use super::members::Members;
 use super::points::{Point, Points, checksum_of_points, segment_span};
 use super::seal::{Checksums, Fingerprint, MAX_SEGMENTS, Seal, checksum_of};
@@ -15,6 +14,7 @@ use crate::codec::lz77::WINDOW;
 use crate::format::gzip::MemberStart;
 use crate::format::zlib;
 use crate::pipeline::{job_len, lock};
+use crate::seek::lines::LineMark;
 
 /// The least distance between points, in bytes of data. The first block of each such span gets a
 /// point. At this size the index is about a hundredth of the file, and any byte is a few
@@ -101,7 +101,7 @@ impl IndexBuilder {
         let span = state.span_of(plain_offset);
         if state.points.get(&span).is_none_or(|first| bit < first.bit) {
             let padded = [&vec![0; WINDOW - history.len()], history].concat();
-            let (newlines, window) = (state.counted.newlines, zlib::encode_short(&padded));
+            let (newlines, window) = (state.counted.newlines, zlib::encode_quickly(&padded));
             state.points.insert(span, Point { bit, plain_offset, newlines, window });
         }
     }
@@ -157,7 +157,7 @@ impl IndexBuilder {
             Some(Seal { fingerprint: Fingerprint::of_start(file, len)?, is_unfinished, checksums })
         });
         if let (Some(first), Some(seal)) = (points.first_mut(), &seal) {
-            first.window = zlib::encode_short(&seal.to_window());
+            first.window = zlib::encode_quickly(&seal.to_window());
         }
         let mut bytes = Points::to_bytes(&points, counted);
         if let (Some(records), Some(seal)) = (records, seal) {

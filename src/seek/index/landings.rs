@@ -4,7 +4,7 @@ use std::io;
 use std::ops::Range;
 
 use super::segments::{Reached, Segments};
-use super::{Coverage, LineMark, Points};
+use super::{Coverage, Points};
 use crate::error::Error;
 use crate::format::shared::decoder::{Landing, Policy};
 use crate::format::shared::details::Details;
@@ -12,6 +12,7 @@ use crate::io::Output;
 use crate::pipeline::Threads;
 use crate::seek::hops::{describe_gzip_end, describe_gzip_start};
 use crate::seek::landings::{Answer, Approach, CompressedFile, Fault, Landings};
+use crate::seek::lines::LineMark;
 use crate::seek::table::Table;
 
 impl Landings for Points {

@@ -6,9 +6,10 @@
 mod appendix;
 mod build;
 mod landings;
-mod lines;
+
 mod members;
 mod points;
+
 mod seal;
 mod segments;
 mod validity;
@@ -16,10 +17,12 @@ mod validity;
 use std::fs::File;
 
 pub use build::{IndexBuilder, IndexKind, Indexed};
-pub use lines::LineMark;
+
 pub use members::Members;
+
 pub use points::{Coverage, Points};
 
+use super::frames::SeekTable;
 use super::hops::BgzfMembers;
 use super::landings::Landings;
 
@@ -29,6 +32,8 @@ pub enum Index {
     Points(Points),
     /// bgzip's, for BGZF.
     Members(BgzfMembers),
+    /// The one at the end of a zstd file.
+    Frames(SeekTable),
 }
 
 impl Index {
@@ -42,7 +47,7 @@ impl Index {
     pub fn tied_to(self, file: &File) -> Option<Self> {
         match self {
             Self::Points(points) => points.tied_to(file).map(Self::Points),
-            members => Some(members),
+            other => Some(other),
         }
     }
 
@@ -51,6 +56,7 @@ impl Index {
         match self {
             Self::Points(points) => points,
             Self::Members(members) => members,
+            Self::Frames(table) => table,
         }
     }
 
@@ -61,6 +67,7 @@ impl Index {
             Self::Points(points) => {
                 points.is_sealed_for(file) || points.is_sealed_for_start_of(file)
             }
+            Self::Frames(_) => false,
             Self::Members(BgzfMembers(members)) => file.metadata().is_ok_and(|metadata| {
                 let last = members
                     .as_ref()

@@ -5,15 +5,11 @@ use std::io::Read;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
-use super::lines::LineMark;
 use super::seal::Seal;
 use crate::codec::lz77::WINDOW;
-use crate::error::Damage;
-use crate::format::shared::decoder::Decode;
-use crate::format::shared::details::Details;
-use crate::format::zlib::ZlibDecoder;
-use crate::io::{Input, Section};
-use crate::pipeline::Threads;
+use crate::format::zlib;
+use crate::io::Section;
+use crate::seek::lines::LineMark;
 
 const MAGIC: &[u8; 16] = b"\0\0\0\0\0\0\0\0gzipindx";
 /// This kind also numbers the lines. It is the one that we write.
@@ -117,17 +113,12 @@ impl Points {
 
     /// The bytes before a point, or `None` if they are damaged.
     pub(super) fn window(&self, number: usize) -> Option<Vec<u8>> {
-        let (span, mut window) = (self.points[number].window.clone(), Vec::new());
-        if !span.is_empty() {
-            let mut input = Input::new(Section { file: &self.file, span });
-            ZlibDecoder::default()
-                .run(&mut input, Threads::ONE, &mut Details::default(), &mut |bytes| {
-                    window.extend(bytes);
-                    if window.len() <= WINDOW { Ok(()) } else { Err(Damage::Length.at(0)) }
-                })
-                .ok()?;
+        let span = self.points[number].window.clone();
+        if span.is_empty() {
+            Some(Vec::new())
+        } else {
+            zlib::decode_whole(Section { file: &self.file, span }, WINDOW as u64)
         }
-        Some(window)
     }
 
     /// That window as the index has it, if it is intact.

@@ -2,10 +2,12 @@
 
 mod one_stream;
 
+use std::io::Seek;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
+use rzcompress::internal::Job;
 use rzcompress::{Format, Summary};
 
 use crate::cli::files::operands::Found;
@@ -96,9 +98,11 @@ fn compress_to_file(task: &mut Task, file: OutputFile) -> Outcome {
 }
 
 fn encode(task: &Task, writer: &mut (dyn Write + Send)) -> Outcome<Summary> {
-    Ok(task
-        .job_for_reading()
-        .compress(Counted(DataFile::new(&task.source.file)), Counted(writer))?)
+    let mut file = &task.source.file;
+    let known_len =
+        task.job.expected_len.and_then(|len| len.checked_sub(file.stream_position().ok()?));
+    Ok(Job { known_len, ..task.job_for_reading() }
+        .compress(Counted(DataFile::new(file)), Counted(writer))?)
 }
 
 fn leave_indexes(plan: &Plan, source: &Source) -> Outcome {

@@ -26,6 +26,7 @@ pub use crate::engine::seekable::Seekable;
 pub use crate::seek::index::IndexKind;
 pub use crate::seek::lines::LineMark;
 pub use crate::seek::maker::IndexMaker;
+pub use crate::seek::quotes::Quoting;
 
 // Work on several files at once.
 pub use crate::pipeline::{Crew, SideBySide, Threads};

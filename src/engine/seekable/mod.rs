@@ -24,6 +24,7 @@ use crate::seek::hops::OnlyStart;
 use crate::seek::index::{Index, Points};
 use crate::seek::landings::{Answer, Approach, CompressedFile, Fault, Landings};
 use crate::seek::lines::LineMark;
+use crate::seek::quotes::QuoteMark;
 
 /// A regular file of compressed data, and its index if it has one.
 pub struct Seekable<'a> {
@@ -150,6 +151,11 @@ impl<'a> Seekable<'a> {
     /// The last landing with a line number that `is_early_enough`, or else the start of the data.
     pub fn line_mark(&mut self, is_early_enough: impl Fn(LineMark) -> bool) -> Result<LineMark> {
         self.ask(|landings, file| landings.line_mark(file, &is_early_enough))
+    }
+
+    /// The last landing at or before `plain_offset` whose quoting is known, or else the start of the data.
+    pub fn quote_mark(&mut self, plain_offset: u64) -> Result<QuoteMark> {
+        self.ask(|landings, _| Ok(landings.quote_mark(plain_offset)))
     }
 
     /// The summary of decompressing it all, if headers or the index tell that.

@@ -15,6 +15,7 @@ use crate::format::gzip::MemberStart;
 use crate::format::zlib;
 use crate::pipeline::{job_len, lock};
 use crate::seek::lines::LineMark;
+use crate::seek::quotes::Quoting;
 
 /// The least distance between points, in bytes of data. The first block of each such span gets a
 /// point. At this size the index is about a hundredth of the file, and any byte is a few
@@ -53,8 +54,9 @@ struct State {
     /// By the number of their span.
     points: BTreeMap<u64, Point<Vec<u8>>>,
     doublings: u32,
-    /// How far the lines are counted.
+    /// How far the lines and the quotes are counted.
     counted: LineMark,
+    quoting: Quoting,
     /// The checksums of the segments in an earlier index, by their range of compressed bytes.
     known_checksums: HashMap<Range<u64>, u32>,
 }
@@ -76,14 +78,21 @@ impl State {
 }
 
 impl IndexBuilder {
-    /// Goes on from the last point of an earlier index. `None` if one of its windows is damaged.
+    /// Goes on from the last point of an earlier index. `None` if that has not counted the quotes, or if
+    /// one of its windows is damaged.
     pub fn resume(earlier: &Points) -> Option<Self> {
-        let mut state = State { counted: earlier.last(), ..State::default() };
-        for (number, &Point { bit, plain_offset, newlines, .. }) in
+        let quoting = earlier.points.last().filter(|_| earlier.counts_quotes())?.quoting;
+        let mut state = State { counted: earlier.last(), quoting, ..State::default() };
+        for (number, &Point { bit, plain_offset, newlines, quoting, .. }) in
             earlier.points.iter().enumerate()
         {
-            let point =
-                Point { bit, plain_offset, newlines, window: earlier.coded_window(number)? };
+            let point = Point {
+                bit,
+                plain_offset,
+                newlines,
+                quoting,
+                window: earlier.coded_window(number)?,
+            };
             state.make_room_for(plain_offset);
             state.points.entry(state.span_of(plain_offset)).or_insert(point);
             state.known_checksums.extend(earlier.stated_checksum(number));
@@ -102,7 +111,10 @@ impl IndexBuilder {
         if state.points.get(&span).is_none_or(|first| bit < first.bit) {
             let padded = [&vec![0; WINDOW - history.len()], history].concat();
             let (newlines, window) = (state.counted.newlines, zlib::encode_quickly(&padded));
-            state.points.insert(span, Point { bit, plain_offset, newlines, window });
+            state.points.insert(
+                span,
+                Point { bit, plain_offset, newlines, quoting: state.quoting, window },
+            );
         }
     }
 
@@ -110,16 +122,18 @@ impl IndexBuilder {
     pub fn count_lines(&self, bytes: &[u8]) {
         // The workers must not wait for the lock while all the bytes are counted.
         let start = lock(&self.0).counted;
-        let (end, state) = (start.after(bytes), &mut *lock(&self.0));
+        let (end, quotes) = (start.after(bytes), Quoting::Outside.after(bytes));
+        let state = &mut *lock(&self.0);
         for (_, point) in
             state.points.range_mut(state.span_of(start.offset)..=state.span_of(end.offset))
         {
             if (start.offset..=end.offset).contains(&point.plain_offset) {
                 let before = &bytes[..(point.plain_offset - start.offset) as usize];
-                point.newlines = start.after(before).newlines;
+                (point.newlines, point.quoting) =
+                    (start.after(before).newlines, state.quoting.after(before));
             }
         }
-        state.counted = end;
+        (state.counted, state.quoting) = (end, state.quoting.after_quotes(quotes as usize));
     }
 
     pub fn bgzf_member(&self, offset: u64, plain_offset: u64) {
@@ -154,7 +168,12 @@ impl IndexBuilder {
             let segments = (0..points.len()).map(checksum).collect::<Option<_>>()?;
             let checksums =
                 Some(Checksums { points: checksum_of_points(&points, counted.offset), segments });
-            Some(Seal { fingerprint: Fingerprint::of_start(file, len)?, is_unfinished, checksums })
+            Some(Seal {
+                fingerprint: Fingerprint::of_start(file, len)?,
+                is_unfinished,
+                checksums,
+                quoting: points.iter().map(|point| point.quoting).collect(),
+            })
         });
         if let (Some(first), Some(seal)) = (points.first_mut(), &seal) {
             first.window = zlib::encode_quickly(&seal.to_window());

@@ -13,6 +13,7 @@ use crate::pipeline::Threads;
 use crate::seek::hops::{describe_gzip_end, describe_gzip_start};
 use crate::seek::landings::{Answer, Approach, CompressedFile, Fault, Landings};
 use crate::seek::lines::LineMark;
+use crate::seek::quotes::QuoteMark;
 use crate::seek::table::Table;
 
 impl Landings for Points {
@@ -67,6 +68,15 @@ impl Landings for Points {
             Threads::ONE,
         )?;
         (counted == found).then_some(found).ok_or(Fault::Misfit)
+    }
+
+    fn quote_mark(&self, plain_offset: u64) -> QuoteMark {
+        let number = if self.counts_quotes() {
+            self.segments_of(&(plain_offset..plain_offset)).start
+        } else {
+            0
+        };
+        QuoteMark { offset: self.points[number].plain_offset, quoting: self.points[number].quoting }
     }
 
     fn table(&self, file: CompressedFile) -> Option<Table> {

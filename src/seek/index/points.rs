@@ -10,6 +10,7 @@ use crate::codec::lz77::WINDOW;
 use crate::format::zlib;
 use crate::io::Section;
 use crate::seek::lines::LineMark;
+use crate::seek::quotes::Quoting;
 
 const MAGIC: &[u8; 16] = b"\0\0\0\0\0\0\0\0gzipindx";
 /// This kind also numbers the lines. It is the one that we write.
@@ -25,6 +26,8 @@ pub(super) struct Point<W> {
     pub plain_offset: u64,
     /// How many newlines come before it in the data, if the index numbers the lines.
     pub newlines: u64,
+    /// Whether it is inside quotes, if the seal tells that.
+    pub quoting: Quoting,
     pub window: W,
 }
 
@@ -79,7 +82,13 @@ impl Points {
             let window = offset + 24..offset + 24 + window_len;
             offset = window.end + line_len;
             let newlines = if has_lines { number_at(window.end)?.saturating_sub(1) } else { 0 };
-            points.push(is_next.then_some(Point { bit, plain_offset, newlines, window })?);
+            points.push(is_next.then_some(Point {
+                bit,
+                plain_offset,
+                newlines,
+                quoting: Quoting::Outside,
+                window,
+            })?);
         }
         let plain_len = number_at(offset)?;
         let is_in_order = points.last()?.plain_offset <= plain_len;
@@ -93,13 +102,15 @@ impl Points {
             end: offset + 8 + line_len,
         })?;
         index.seal = Seal::parse(&index.window(0)?, index.points.len());
+        let quoting = index.seal.iter().flat_map(|seal| &seal.quoting);
+        index.points.iter_mut().zip(quoting).for_each(|(point, &quoting)| point.quoting = quoting);
         Some(index)
     }
 
     pub(super) fn to_bytes(points: &[Point<Vec<u8>>], end: LineMark) -> Vec<u8> {
         let count = (points.len() as u64).to_be_bytes();
         let mut bytes = [&MAGIC_WITH_LINES[..], &LINE_FEED, &count, &count].concat();
-        for Point { bit, plain_offset, newlines, window } in points {
+        for Point { bit, plain_offset, newlines, window, .. } in points {
             let sizes = (bit.wrapping_neg() % 8) << 32 | window.len() as u64;
             bytes.extend(
                 [*plain_offset, bit.div_ceil(8), sizes].map(u64::to_be_bytes).as_flattened(),
@@ -134,6 +145,11 @@ impl Points {
             |offset| self.points.partition_point(|point| point.plain_offset < offset);
         let first = count_before(span.start.saturating_add(1)) - 1;
         first..count_before(span.end).max(first + 1)
+    }
+
+    /// Whether it knows which points are inside quotes.
+    pub fn counts_quotes(&self) -> bool {
+        self.seal.as_ref().is_some_and(|seal| !seal.quoting.is_empty())
     }
 
     /// The points in order, or none if the index does not number the lines.

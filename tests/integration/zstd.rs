@@ -115,6 +115,7 @@ fn a_seekable_file_is_read_in_verified_frames() {
     let (mut bytes, lines): (_, Vec<_>) =
         (sandbox.read("f.zst"), plain.split_inclusive(|&byte| byte == b'\n').collect());
     assert!(sandbox.files() == ["f.zst"] && sandbox.ok("rz -dc f.zst") == plain);
+    assert!(sandbox.ok("ln -s \"$(command -v rz)\" gzip; ./gzip -cdf f.zst") == bytes);
     // The first frame's last bytes are its checksum.
     let end = 4 + bytes[4..].windows(4).position(|magic| magic == &bytes[..4]).unwrap();
     bytes[end - 1] ^= 1;

@@ -17,6 +17,7 @@ use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
 use crate::cli::system::fatal;
+use rzcompress::internal::ForeignData;
 use rzcompress::internal::IndexPlace;
 
 pub const ALL: Range<u64> = 0..u64::MAX;
@@ -186,7 +187,10 @@ impl<'a> Task<'a> {
             return Ok(None);
         }
         let mut file = Seekable::new(file, metadata.len(), count_read)?;
-        file.find_inner_index();
+        // A tool that does not know zstd copies it.
+        if !matches!(self.job.foreign_data, ForeignData::CopiedUnlessClassic) {
+            file.find_inner_index();
+        }
         if file.has_index() {
             self.index_name = Some("its seek table".into());
             return Ok(Some(file));

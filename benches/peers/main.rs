@@ -67,6 +67,12 @@ const RACES: &[(&str, Race)] = &[
         "gzip -d", "pigz -d", "libdeflate-gzip -d", "igzip -dc",
         "rzcompress -d -T1", "rzcompress -d -T2",
     ])),
+    ("zstd compression", Race::Compress(&[
+        "zstd -1 --single-thread", "rzcompress -m zstd -1 -T1",
+        "zstd --single-thread", "zstd", "zstd -T2", "rzcompress -m zstd -T1", "rzcompress -m zstd -T2",
+        "zstd -9 --single-thread", "rzcompress -m zstd -9 -T1",
+        "zstd -16 -T2", "rzcompress -m zstd --level 12 -T2",
+    ])),
     ("bzip2 compression", Race::Compress(&[
         "bzip2 -9", "lbzip2 -9 -n2", "pbz2 -9",
         "rzcompress -m bzip2 -T2",

@@ -71,10 +71,11 @@ fn they_are_debug_and_sync() {
     assert!(show(&Decoder::new(io::empty(), &Options::default()).unwrap()).starts_with("Decoder"));
 }
 
-const FORMATS: [Method; 7] = [
+const FORMATS: [Method; 8] = [
     Method::Gzip,
     Method::Bgzf,
     Method::Zlib,
+    Method::Zstd,
     Method::Zip,
     Method::Bzip2,
     Method::Bwt,

@@ -41,7 +41,7 @@ fn convert_goes_by_the_suffix_and_keeps_what_it_is_told_to() {
 #[test]
 fn the_suffix_of_another_format_is_not_filled_with_ours() {
     let sandbox = with_files(&["a"]);
-    for name in ["x.xz", "x.tar.zst", "x.LZ4", "x.7z", "x.br", "x.txz"] {
+    for name in ["x.xz", "x.tar.lz", "x.LZ4", "x.7z", "x.br", "x.txz"] {
         sandbox.says(&format!("rz a -o {name}"), 1, "does not write");
     }
     assert_eq!(sandbox.files(), ["a"]);

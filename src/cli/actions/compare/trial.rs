@@ -9,9 +9,10 @@ use rzcompress::{Method, WordSize, compress, decompress};
 use crate::cli::flags::args::Args;
 use crate::cli::system::allocator::peak_of;
 
-const USUAL_METHODS: [Method; 10] = [
+const USUAL_METHODS: [Method; 11] = [
     Method::Lzw,
     Method::Gzip,
+    Method::Zstd,
     Method::Bzip2,
     Method::Bwt,
     Method::Huffman,

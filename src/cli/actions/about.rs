@@ -15,7 +15,7 @@ use crate::cli::system::stdio;
 const ADVICE: &str = "\
 For a file that others must open, use -g; for a tree of them, -m zip.
 For the smallest file, use -m bwt, and -9 if there is time.
-For the most speed, use -g -1.
+For the most speed, use -g -1, or -m zstd -1 for a smaller file.
 ";
 
 pub fn run(personality: Personality, topic: Topic) -> Outcome<Status> {
@@ -38,12 +38,7 @@ fn text(personality: Personality, topic: Topic) -> Result<String> {
         Topic::Version => definition().render_version(),
         Topic::License => include_str!("../../../LICENSE").into(),
         Topic::Methods => method_table(),
-        Topic::Manual => {
-            let command =
-                definition().mut_arg("files", |files| files.hide(false).help("The inputs"));
-            clap_mangen::Man::new(command).render(&mut bytes)?;
-            String::from_utf8(bytes)?
-        }
+        Topic::Manual => help::manual(personality.name)?,
         Topic::Completions(shell) => {
             let names = PossibleValuesParser::new(Method::all().map(Method::name));
             let mut command = definition().mut_arg("method", |method| method.value_parser(names));

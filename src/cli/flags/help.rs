@@ -3,6 +3,7 @@
 use clap::builder::{EnumValueParser, PossibleValuesParser};
 use clap::{Arg, ArgAction, Command, ValueHint};
 use clap_complete::Shell;
+use std::io;
 
 use super::flag::{Effect, Flag, LEVEL, Spelling};
 use super::lexer::resolved;
@@ -18,21 +19,20 @@ Reads:   all of those, and xz, lzma, lzip, LZ4 and pack
 
 Browsers and pandas do not read .Z. For a file that you will share, use -g.";
 
-const EXAMPLES: &str = "\
-Examples:
-  rzcompress notes.txt                      replace notes.txt with notes.txt.Z
+const EXAMPLES: &str =
+    "  rzcompress notes.txt                      replace notes.txt with notes.txt.Z
   rzcompress -g notes.txt                   replace it with notes.txt.gz
   rzcompress -d notes.txt.gz                decompress a file of any format
   rzcompress -r -o site.tar.gz public       pack a directory; site.zip works too
-  rzcompress --tar -g public | ssh host ... send a tree through a pipe
+  rzcompress --tar -g public | ssh ...      send a tree through a pipe
   rzcompress -x src.tar.xz -o build         extract an archive into a directory
   rzcompress --index big.log.gz             write an index, for fast --lines and --range
   rzcompress --lines -100 big.log.gz        print the last 100 lines
   rzcompress -d --salvage broken.tar.bz2    recover the intact parts of a damaged file
   rzcompress --compare data.bin             see which method suits a file
-  rzcompress --convert -g -r archive        convert old .Z files to .gz
-
-Exit status: 0 if all went well, 1 after an error, 2 after a warning or a skipped file.";
+  rzcompress --convert -g -r archive        convert old .Z files to .gz";
+const EXIT_STATUS: &str =
+    "0 if all went well, 1 after an error, 2 after a warning or a skipped file.";
 
 /// What the help, the manual page and the completions are made from. `program` is our name.
 pub fn definition(program: &str) -> Command {
@@ -43,7 +43,7 @@ pub fn definition(program: &str) -> Command {
         .version(env!("CARGO_PKG_VERSION"))
         .about("Compress or decompress files, and pack or extract tar and ZIP archives")
         .long_about(FORMATS)
-        .after_long_help(EXAMPLES)
+        .after_long_help(format!("Examples:\n{EXAMPLES}\n\nExit status: {EXIT_STATUS}"))
         .override_usage(format!("{program} [OPTIONS] [FILE]..."))
         .max_term_width(100)
         .disable_help_flag(true)
@@ -56,6 +56,28 @@ pub fn definition(program: &str) -> Command {
             table.value_parser(PossibleValuesParser::new(TABLE_POLICIES.map(|known| known.0)))
         })
         .mut_arg("completions", |shell| shell.value_parser(EnumValueParser::<Shell>::new()))
+}
+
+/// The manual page. Its examples are set by hand, since a paragraph would be filled.
+pub fn manual(program: &str) -> io::Result<String> {
+    let command = definition(program)
+        .after_long_help(None)
+        .mut_arg("files", |files| files.hide(false).help("The inputs"));
+    let mut page = Vec::new();
+    clap_mangen::Man::new(command).render(&mut page)?;
+    let example = |line: &str| {
+        let (command, purpose) = line.trim().split_once("  ").unwrap_or((line, ""));
+        format!(
+            ".TP\n\\fB{}\\fR\n{}\n",
+            command.replace('-', "\\-"),
+            purpose.trim().replace('-', "\\-")
+        )
+    };
+    let examples: String = EXAMPLES.lines().map(example).collect();
+    Ok(format!(
+        "{}.SH EXAMPLES\n{examples}.SH \"EXIT STATUS\"\n{EXIT_STATUS}\n",
+        String::from_utf8_lossy(&page)
+    ))
 }
 
 fn argument(flag: &Flag) -> Arg {

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use anyhow::Context;
 
 use crate::cli::excerpts::Finder;
+use crate::cli::excerpts::point_to_force;
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
 use crate::cli::report::outcome::Outcome;
@@ -31,7 +32,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
     };
     let count = |task: &mut Task| {
         task.copy_plain_data_if_forced();
-        let count = Finder::new(task)?.count_lines()?;
+        let count = Finder::new(task)?.count_lines().map_err(|stop| point_to_force(task, stop))?;
         total.fetch_add(count, Relaxed);
         print(count, task.name)
     };

@@ -2,6 +2,8 @@
 
 use std::num::NonZeroU64;
 
+use crate::cli::excerpts::Shape;
+use crate::cli::excerpts::point_to_force;
 use crate::cli::excerpts::{Finder, Records};
 use crate::cli::files::output::Sparse;
 use crate::cli::flags::excerpt::Excerpt;
@@ -28,9 +30,16 @@ pub fn run(request: &Request, excerpt: Excerpt) -> Outcome<Status> {
         request.args.has_method() || request.args.compresses(),
         "--range, --lines and --part write plain data; to compress it, pipe it through rzcompress",
     )?;
-    let lines = request.args.record_lines.unwrap_or(NonZeroU64::MIN);
-    let records = Records { lines, has_header: request.args.header };
-    Ok(run::each_operand(&plan, &|task| take(task, excerpt, records))?.status)
+    let shape = if request.args.csv {
+        Shape::Csv
+    } else {
+        Shape::Lines(request.args.record_lines.unwrap_or(NonZeroU64::MIN))
+    };
+    let records = Records { shape, has_header: request.args.header };
+    Ok(run::each_operand(&plan, &|task| {
+        take(task, excerpt, records).map_err(|stop| point_to_force(task, stop))
+    })?
+    .status)
 }
 
 fn take(task: &mut Task, excerpt: Excerpt, records: Records) -> Outcome {

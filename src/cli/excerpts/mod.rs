@@ -1,5 +1,6 @@
 //! Finds bytes, lines and records in an operand, and decodes as little else as it can.
 
+mod head;
 mod parts;
 mod span;
 mod tail;
@@ -10,11 +11,15 @@ use std::ops::Range;
 use rzcompress::internal::{LineMark, Seekable};
 use rzcompress::{Damage, Error, Summary, Warning};
 
+use self::head::Head;
 use crate::cli::flags::excerpt::{Excerpt, Start, Unit};
 use crate::cli::report::outcome::Outcome;
+use crate::cli::report::outcome::Stop;
+use crate::cli::report::status::Status;
 use crate::cli::run::task::Task;
-pub use span::Records;
+use rzcompress::internal::Quoting;
 use span::{Bound, SpanWriter, StopPolicy, unwrap_write_error};
+pub use span::{Records, Shape};
 use tail::Tail;
 
 /// The most bytes of a file's tail that are held in memory. A longer tail is decoded a second time
@@ -30,6 +35,8 @@ pub struct Finder<'t, 'a> {
     had_index: bool,
     /// The warnings of all passes, each only once.
     warnings: Vec<Warning>,
+    /// The start of the data, if that has been decoded.
+    head: Head,
 }
 
 impl<'t, 'a> Finder<'t, 'a> {
@@ -37,13 +44,14 @@ impl<'t, 'a> Finder<'t, 'a> {
         task.job.accepts_unfinished = task.plan.personality.tool.accepts_unfinished;
         let seekable = task.seekable()?;
         let had_index = seekable.as_ref().is_some_and(|file| file.has_index());
-        Ok(Self { task, seekable, had_index, warnings: Vec::new() })
+        Ok(Self { task, seekable, had_index, warnings: Vec::new(), head: Head::default() })
     }
 
     /// The number of newlines in the data.
     pub fn count_lines(mut self) -> Outcome<u64> {
         let mut mark = self.line_mark(|_| true)?;
         self.decode(&(mark.offset..u64::MAX), &mut mark)?;
+        self.doubt_lines(Status::Done);
         self.finish()?;
         Ok(mark.newlines)
     }
@@ -67,6 +75,11 @@ impl<'t, 'a> Finder<'t, 'a> {
             Excerpt::Part { number, count } => self.copy_part(number, count, records, writer)?,
         }
         writer.flush().map_err(Error::Write)?;
+        match excerpt {
+            Excerpt::Units { unit: Unit::Bytes, .. } => {}
+            Excerpt::Units { .. } => self.doubt_lines(Status::Done),
+            Excerpt::Part { .. } => self.doubt_lines(Status::Warning),
+        }
         self.finish()
     }
 
@@ -137,10 +150,28 @@ impl<'t, 'a> Finder<'t, 'a> {
         span: Range<Bound>,
         writer: &mut (dyn Write + Send),
     ) -> Result<(), Error> {
+        self.copy_from(mark, Quoting::Outside, span, writer)
+    }
+
+    /// Like [`Self::copy`], for a `mark` with this `quoting`.
+    fn copy_from(
+        &mut self,
+        mark: LineMark,
+        quoting: Quoting,
+        span: Range<Bound>,
+        writer: &mut (dyn Write + Send),
+    ) -> Result<(), Error> {
         let policy = if self.seekable.is_some() { StopPolicy::Later } else { StopPolicy::AtOnce };
         let mut writer = SpanWriter::new(writer, mark, span, policy);
+        writer.quoting = quoting;
         let was_unfinished = self.warnings.contains(&Warning::Unfinished);
         let result = self.decode(&writer.needed(), &mut writer);
+        if result.is_ok() && !writer.is_complete() && writer.quoting == Quoting::Inside {
+            self.task.journal.warn(
+                self.task.name,
+                "its quotes do not pair up, so the parts may be cut in the wrong places",
+            );
+        }
         // An unfinished end behind the excerpt needs no warning.
         self.warnings.retain(|warning| {
             *warning != Warning::Unfinished || was_unfinished || !writer.is_complete()
@@ -156,6 +187,8 @@ impl<'t, 'a> Finder<'t, 'a> {
         wanted: &Range<u64>,
         writer: &mut (dyn Write + Send),
     ) -> Result<(), Error> {
+        let writer: &mut (dyn Write + Send) =
+            if wanted.start == 0 { &mut self.head.before(writer) } else { &mut *writer };
         let summary = self.task.decode_quietly(self.seekable.as_mut(), wanted, writer)?;
         self.task.tell_of_joined_entries(&summary);
         self.note(summary);
@@ -179,6 +212,16 @@ impl<'t, 'a> Finder<'t, 'a> {
         }
     }
 
+    /// Says so if the lines of the data do not end with line feeds.
+    fn doubt_lines(&mut self, status: Status) {
+        if self.seekable.is_some() {
+            self.head.fill_from(self.task.source.probe().reader());
+        }
+        self.head
+            .fault()
+            .inspect(|fault| self.task.journal.warn_with(status, self.task.name, fault));
+    }
+
     /// Verifies the whole file, without its index.
     fn verify(&self) -> Result<Summary, Error> {
         self.task.job.decompress(self.task.source.probe().reader(), io::sink())
@@ -197,4 +240,16 @@ impl<'t, 'a> Finder<'t, 'a> {
 
 fn units(unit: Unit, skipped: u64, count: u64) -> Range<Bound> {
     Bound::After(unit, skipped)..Bound::After(unit, skipped.saturating_add(count))
+}
+
+/// Adds to the error for a file that is not compressed how to read it all the same.
+pub fn point_to_force(task: &Task, stop: Stop) -> Stop {
+    match stop {
+        Stop::Corrupt(Error::UnknownFormat { .. })
+            if task.source.foreign_format().is_none() && task.plan.destination.is_stream() =>
+        {
+            stop.advising("; with -f it is read as it is")
+        }
+        _ => stop,
+    }
 }

@@ -2,15 +2,18 @@
 
 use std::io::{self, BufRead, IsTerminal, Write};
 use std::num::NonZeroUsize;
+use std::ops::Range;
 
 use rzcompress::internal::LineMark;
 use rzcompress::{Damage, Error, Options, SeekDecoder};
 
+use super::Finder;
+use super::Shape;
 use super::span::{Bound, Records, SpanWriter, StopPolicy, share};
-use super::{Finder, units};
 use crate::cli::flags::excerpt::Unit;
 use crate::cli::report::outcome::{Outcome, Stop};
 use rzcompress::internal::IndexPlace;
+use rzcompress::internal::Quoting;
 
 /// From this many compressed bytes on, decoding a file only to measure it takes a noticeable time.
 const LARGE_FILE: u64 = 16 << 20;
@@ -25,15 +28,26 @@ impl Finder<'_, '_> {
     ) -> Outcome {
         let share = share(number, count, self.plain_len()?);
         let span = Bound::Record(share.start, records)..Bound::Record(share.end, records);
-        let mark = if span.start.needs_line_numbers() {
-            self.line_mark(|mark| mark.offset < share.start)?
-        } else {
-            LineMark { offset: share.start.saturating_sub(1), newlines: 0 }
+        let before = share.start.saturating_sub(1);
+        let (mark, quoting) = match &mut self.seekable {
+            Some(file) if records.shape == Shape::Csv => {
+                let known = file.quote_mark(before)?;
+                (LineMark { offset: known.offset, newlines: 0 }, known.quoting)
+            }
+            _ if span.start.needs_line_numbers() => {
+                (self.line_mark(|mark| mark.offset < share.start)?, Quoting::Outside)
+            }
+            _ => (LineMark { offset: before, newlines: 0 }, Quoting::Outside),
         };
         if records.has_header {
-            self.copy_header(writer)?;
+            let end = if records.shape == Shape::Csv {
+                Bound::Record(0, records)
+            } else {
+                Bound::After(Unit::Lines, 1)
+            };
+            self.copy_header(Bound::After(Unit::Bytes, 0)..end, writer)?;
         }
-        self.copy(mark, span, writer)?;
+        self.copy_from(mark, quoting, span, writer)?;
         // If the index has no checksums, the last part verifies the whole file. So damage fails at
         // least one part.
         if number == count && self.seekable.as_ref().is_some_and(|file| file.may_miss_damage()) {
@@ -62,15 +76,14 @@ impl Finder<'_, '_> {
         Ok(self.note(self.verify()?))
     }
 
-    fn copy_header(&mut self, writer: &mut (dyn Write + Send)) -> Outcome {
-        let (source, first_line) = (self.task.source, units(Unit::Lines, 0, 1));
+    fn copy_header(&mut self, header: Range<Bound>, writer: &mut (dyn Write + Send)) -> Outcome {
+        let source = self.task.source;
         if !source.is_compressed() {
-            return Ok(self.copy(LineMark::default(), first_line, writer)?);
+            return Ok(self.copy(LineMark::default(), header, writer)?);
         }
         let options = Options::default().threads(NonZeroUsize::MIN);
         let mut decoder = SeekDecoder::new(source.file.try_clone()?, &options)?;
-        let mut writer =
-            SpanWriter::new(writer, LineMark::default(), first_line, StopPolicy::AtOnce);
+        let mut writer = SpanWriter::new(writer, LineMark::default(), header, StopPolicy::AtOnce);
         while !writer.is_complete() {
             let bytes = match decoder
                 .fill_buf()

@@ -9,6 +9,7 @@ use rzcompress::Error;
 use rzcompress::internal::LineMark;
 
 use crate::cli::flags::excerpt::Unit;
+use rzcompress::internal::Quoting;
 
 /// The most data in a BGZF member, in bytes.
 const MAX_BGZF_MEMBER: u64 = 64 << 10;
@@ -49,22 +50,33 @@ pub enum Bound {
 /// How lines are grouped into records.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Records {
-    pub lines: NonZeroU64,
-    /// Whether the first line belongs to no record.
+    pub shape: Shape,
+    /// Whether the first line, or in CSV the first row, belongs to no record.
     pub has_header: bool,
+}
+
+/// What a record is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    /// So many lines.
+    Lines(NonZeroU64),
+    /// A row that ends with the first line feed outside quotes.
+    Csv,
 }
 
 impl Bound {
     pub fn needs_line_numbers(self) -> bool {
         match self {
             Self::After(unit, _) => unit == Unit::Lines,
-            Self::Record(_, records) => records.lines > NonZeroU64::MIN,
+            Self::Record(_, records) => {
+                matches!(records.shape, Shape::Lines(lines) if lines > NonZeroU64::MIN)
+            }
         }
     }
 
-    /// The index of the bound in `bytes`, which lie between the two marks. `None` if the bound
+    /// The index of the bound in `bytes`, which lie between the two marks and start with this `quoting`. `None` if the bound
     /// comes later.
-    fn find(self, bytes: &[u8], from: LineMark, to: LineMark) -> Option<usize> {
+    fn find(self, bytes: &[u8], from: LineMark, to: LineMark, quoting: Quoting) -> Option<usize> {
         let line_ends = |start: usize| {
             memchr::memchr_iter(b'\n', &bytes[start..]).map(move |at| start + at + 1)
         };
@@ -79,7 +91,18 @@ impl Bound {
             }
             Self::Record(0, Records { has_header: false, .. }) => Some(0),
             Self::Record(offset, _) if offset > to.offset => None,
-            Self::Record(offset, Records { lines, has_header }) => {
+            Self::Record(offset, Records { shape: Shape::Csv, .. }) => {
+                let start = offset.saturating_sub(from.offset + 1) as usize;
+                let mut quoting = quoting.after(&bytes[..start]);
+                let mut signs =
+                    memchr::memchr2_iter(b'"', b'\n', &bytes[start..]).map(|at| start + at);
+                let ends_row = |&at: &usize| {
+                    quoting = quoting.after(&bytes[at..=at]);
+                    bytes[at] == b'\n' && quoting == Quoting::Outside
+                };
+                signs.find(ends_row).map(|at| at + 1)
+            }
+            Self::Record(offset, Records { shape: Shape::Lines(lines), has_header }) => {
                 // The byte before the offset tells whether a line starts there.
                 let start = offset.saturating_sub(from.offset + 1) as usize;
                 let next_line = from.after(&bytes[..start]).newlines + 1;
@@ -108,6 +131,8 @@ pub struct SpanWriter<W> {
     end: Option<Bound>,
     /// The mark of the next byte. Newlines are counted only if a bound needs them.
     mark: LineMark,
+    /// Whether that byte is inside quotes. They are counted only for rows of CSV.
+    pub quoting: Quoting,
     /// How many bytes have been written after the write that completed the excerpt.
     surplus: u64,
 }
@@ -117,7 +142,15 @@ impl<W: Write> SpanWriter<W> {
     /// before the bound's offset.
     pub fn new(writer: W, mark: LineMark, span: Range<Bound>, stop_policy: StopPolicy) -> Self {
         let end = (span.start != span.end).then_some(span.end);
-        Self { writer, stop_policy, start: Some(span.start), end, mark, surplus: 0 }
+        Self {
+            writer,
+            stop_policy,
+            start: Some(span.start),
+            end,
+            mark,
+            quoting: Quoting::Outside,
+            surplus: 0,
+        }
     }
 
     /// The offsets of the data that it may yet need.
@@ -145,8 +178,11 @@ impl<W: Write> SpanWriter<W> {
         } else {
             LineMark { offset: from.offset.saturating_add(bytes.len() as u64), ..from }
         };
-        let first = self.start.map_or(Some(0), |start| start.find(bytes, from, to));
-        let last = end.find(bytes, from, to);
+        let first = self.start.map_or(Some(0), |start| start.find(bytes, from, to, self.quoting));
+        let last = end.find(bytes, from, to, self.quoting);
+        if matches!(end, Bound::Record(_, Records { shape: Shape::Csv, .. })) {
+            self.quoting = self.quoting.after(bytes);
+        }
         self.mark = to;
         if let Some(first) = first {
             self.writer.write_all(&bytes[first..last.unwrap_or(bytes.len())])?;
@@ -192,8 +228,8 @@ mod tests {
         for _ in 0..5000 {
             let data: Vec<_> =
                 (0..rng.usize(..40)).map(|_| *rng.choice(b"aa\n").unwrap()).collect();
-            let records =
-                Records { lines: rng.u64(1..4).try_into().unwrap(), has_header: rng.bool() };
+            let lines = rng.u64(1..4).try_into().unwrap();
+            let records = Records { shape: Shape::Lines(lines), has_header: rng.bool() };
             let header =
                 data.split_inclusive(|&byte| byte == b'\n').next().filter(|_| records.has_header);
             let (count, mut joined) = (rng.u64(1..12), header.unwrap_or_default().to_vec());
@@ -207,10 +243,7 @@ mod tests {
                 assert!(joined.len() == before || span.contains(&(before as u64)));
                 if joined.len() > before && joined.len() < data.len() {
                     assert!(joined.ends_with(b"\n"));
-                    assert_eq!(
-                        LineMark::default().after(&joined[before..]).newlines % records.lines,
-                        0
-                    );
+                    assert_eq!(LineMark::default().after(&joined[before..]).newlines % lines, 0);
                 }
             }
             assert_eq!(joined, data);

@@ -35,6 +35,7 @@ pub struct Args {
     pub count_lines: bool,
     pub record_lines: Option<NonZeroU64>,
     pub header: bool,
+    pub csv: bool,
     pub index: bool,
     pub index_file: Option<PathBuf>,
 

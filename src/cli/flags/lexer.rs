@@ -122,7 +122,7 @@ mod tests {
     use super::*;
 
     /// The long flags that each release has added. A flag with `=` takes that value.
-    const RELEASED: [&str; 3] = [
+    const RELEASED: [&str; 4] = [
         "decompress uncompress compress test list compare convert stdout to-stdout output=a keep force \
      recursive suffix=a no-name name method=rle level=1 bits=9 word-bits=8 table=reset rsyncable \
      small threads=1 processes=1 max-output=1 salvage no-verify synchronous verbose quiet silent \
@@ -130,6 +130,8 @@ mod tests {
      repetitive-fast exponential fast best",
         "range=1 part=1/2 index include=a exclude=a encoding=cp866 no-sparse",
         "extract contents lines=1 count-lines record-lines=2 header index-file=a same-owner",
+        "tar directory=a files-from=a null prefix=a preserve numeric-owner strip-components=1 ignore-zeros \
+     keep-directory-symlink exclude-from=a one-file-system csv",
     ];
 
     #[test]

@@ -49,6 +49,8 @@ pub const SECTIONS: &[(&str, &[Flag])] = &[
             "With --part, keep records of N lines whole; FASTQ has 4"),
         switch("--header", |args| args.header = true,
             "With --part, repeat the first line of the file at the top of every part"),
+        switch("--csv", |args| args.csv = true,
+            "With --part, never cut inside a quoted field; --header then repeats the whole first record").recent(),
         switch("--index --ind --inde", |args| args.index = true,
             "Write an index beside each gzip file, so that any part of it can be read without decoding the rest; \
              with -g, write the index while compressing; with -m zstd, write a seekable file that has it inside"),

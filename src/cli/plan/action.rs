@@ -36,13 +36,13 @@ pub enum Action {
 #[rustfmt::skip]
 enum Limited {
     Decompress, Test, List, Extract, Contents, Compare, Convert, Range, Lines, Part, CountLines, Index,
-    Recursive, Stdout, Output, Salvage, RecordLines, Header, SameOwner, Report,
+    Recursive, Stdout, Output, Salvage, RecordLines, Header, Csv, SameOwner, Report,
     Tar, Directory, FilesFrom, Prefix, Preserve, NumericOwner, StripComponents, IgnoreZeros, KeepDirectorySymlink,
 }
 
 impl Limited {
     /// Each with its name, and whether it is given.
-    fn all(args: &Args) -> [(Self, &'static str, bool); 29] {
+    fn all(args: &Args) -> [(Self, &'static str, bool); 30] {
         [
             (Self::Decompress, "--decompress", args.decompresses()),
             (Self::Test, "--test", args.test),
@@ -62,6 +62,7 @@ impl Limited {
             (Self::Salvage, "--salvage", args.salvage),
             (Self::RecordLines, "--record-lines", args.record_lines.is_some()),
             (Self::Header, "--header", args.header),
+            (Self::Csv, "--csv", args.csv),
             (Self::SameOwner, "--same-owner", args.same_owner),
             (Self::Report, "--report", args.report.is_some()),
             (Self::Tar, "--tar", args.tar),
@@ -171,7 +172,7 @@ impl Action {
                 (Some(Lines), &[Decompress, Recursive, Stdout, Output])
             }
             Self::Excerpt(_) => {
-                (Some(Part), &[Decompress, Recursive, Stdout, Output, RecordLines, Header])
+                (Some(Part), &[Decompress, Recursive, Stdout, Output, RecordLines, Header, Csv])
             }
             Self::CountLines => (Some(CountLines), &[Decompress, Recursive, Stdout]),
             Self::Index => (Some(Index), &[Recursive, Stdout, Output]),
@@ -186,7 +187,7 @@ impl Action {
             given.iter().find(|row| row.2 && Some(row.0) != own && !others.contains(&row.0))
         {
             match flag {
-                RecordLines | Header => bail!("{typed} needs --part"),
+                RecordLines | Header | Csv => bail!("{typed} needs --part"),
                 SameOwner | StripComponents | IgnoreZeros | KeepDirectorySymlink => {
                     bail!("{typed} needs --extract")
                 }
@@ -201,6 +202,10 @@ impl Action {
             }
         }
         ensure!(!args.stdout || args.output.is_none(), "--stdout cannot be used with --output");
+        ensure!(
+            !args.csv || args.record_lines.is_none(),
+            "--csv cannot be used with --record-lines"
+        );
         ensure!(!args.null || !args.files_from.is_empty(), "--null needs --files-from");
         ensure!(
             !matches!(self, Self::Extract) || args.directory.is_none() || args.output.is_none(),

@@ -20,6 +20,7 @@ mod names;
 mod parallel_tools;
 mod random_lines;
 mod requests;
+mod rows;
 mod salvage;
 mod scripts;
 pub mod terminal;

@@ -61,5 +61,5 @@ fn the_golden_table_is_still_used() {
     destroy_start(&sandbox);
     assert_eq!(sandbox.text("rz -v --contents a.tgz"), listing);
     assert_eq!(sandbox.text("rz -xc --include last a.tgz"), "the last entry\n");
-    assert_eq!(sandbox.text("rz --count-lines a.tgz"), "3000001\n");
+    assert_eq!(sandbox.text("rz -q --count-lines a.tgz"), "3000001\n");
 }

@@ -31,6 +31,16 @@ METHODS_BY_SUFFIX = {
 UNJOINABLE = {"lzw", "compress", "zip", "zlib"}
 
 
+class _BufferForText(io.BufferedReader):
+    """A text file asks for each line whether it is closed. A plain attribute answers faster."""
+
+    closed = False
+
+    def close(self) -> None:
+        super().close()
+        self.closed = True
+
+
 @overload
 def open(
     file: PathLike | BinaryIO,
@@ -98,13 +108,14 @@ def open(
         raise TypeError("file must be a path or a binary file object")
 
     binary: BinaryIO
+    buffered = _BufferForText if kind == "t" else io.BufferedReader
     if action != "r":
         writer = _start_writer(file, action, method, compresslevel if level is None else level)
         binary = io.BufferedWriter(writer, BUFFER_SIZE)
     elif isinstance(file, str | bytes | os.PathLike):
-        binary = io.BufferedReader(PathReader(absolute(file)), BUFFER_SIZE)
+        binary = buffered(PathReader(absolute(file)), BUFFER_SIZE)
     else:
-        binary = io.BufferedReader(ObjectReader(file), BUFFER_SIZE)
+        binary = buffered(ObjectReader(file), BUFFER_SIZE)
     if kind != "t":
         return binary
     return io.TextIOWrapper(binary, io.text_encoding(encoding), errors, newline)

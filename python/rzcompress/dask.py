@@ -46,10 +46,10 @@ def read_csv(path: PathLike, npartitions: int, **options: Any) -> dd.DataFrame:
     obstacles = _obstacles(options)
     separator = options.get("sep", options.get("delimiter", ","))
     is_simple = separator is not None and (len(separator) == 1 or separator == r"\s+")
-    if options.get("engine") in (None, "c") and is_simple:
-        # Otherwise pandas infers the types anew for every few thousand rows.
-        options = {**options, "low_memory": False}
-    elif options.get("engine") == "pyarrow" or options.get("on_bad_lines", "error") != "error":
+    is_fast = options.get("engine") in (None, "c") and is_simple
+    if not is_fast and (
+        options.get("engine") == "pyarrow" or options.get("on_bad_lines", "error") != "error"
+    ):
         # A part that ends inside quotes must fail, and here it might not.
         obstacles.append("engine")
     if not isinstance(options.get("skiprows"), int | None):
@@ -57,7 +57,7 @@ def read_csv(path: PathLike, npartitions: int, **options: Any) -> dd.DataFrame:
     if options.get("lineterminator") not in (None, "\n"):
         obstacles.append("lineterminator")
     has_quotes = options.get("quoting") != csv.QUOTE_NONE and options.get("quotechar", '"') == '"'
-    parser = cast(Parser, functools.partial(pd.read_csv, **options))
+    parser = functools.partial(_parse_csv, options, is_fast)
     return _read(absolute(path), npartitions, parser, ("--csv",) if has_quotes else (), obstacles)
 
 
@@ -67,6 +67,20 @@ def read_json(path: PathLike, npartitions: int, **options: Any) -> dd.DataFrame:
         raise ValueError("only JSON Lines can be split, and only into a DataFrame")
     parser = cast(Parser, functools.partial(pd.read_json, **options))
     return _read(absolute(path), npartitions, parser, (), _obstacles(options))
+
+
+def _parse_csv(options: Mapping[str, Any], may_chunk: bool, data: io.BytesIO) -> pd.DataFrame:
+    """pandas is faster if it infers the types of each few thousand rows apart. Where those differ,
+    it gives a column of mixed objects, which would depend on the cuts. The rows are then read again.
+    """
+    if may_chunk:
+        rows: pd.DataFrame = pd.read_csv(data, **{**options, "low_memory": True})
+        types = [*rows.dtypes, *rows.index.to_frame().dtypes]
+        if not any(map(pd.api.types.is_object_dtype, types)):
+            return rows
+        data.seek(0)
+        options = {**options, "low_memory": False}
+    return cast(pd.DataFrame, pd.read_csv(data, **options))
 
 
 def _obstacles(options: Mapping[str, Any]) -> list[str]:

@@ -94,6 +94,12 @@ def test_a_type_that_changes_late_fails_unless_it_is_stated(packed, late, dtype)
     assert_like_pandas(read_csv(path, 4, **options), pd.read_csv(io.BytesIO(data), **options))
 
 
+@pytest.mark.filterwarnings("ignore::pandas.errors.DtypeWarning")
+def test_text_that_looks_like_numbers_for_long_stays_text(packed):
+    data = b"code,n\nA1,0\n" + b"007,1\n" * 900_000
+    assert set(read_csv(packed(data), 2).code.compute()) == {"A1", "007"}
+
+
 def test_a_late_category_is_kept(packed):
     data, options = table(last=["1", "1", "", "new"]).encode(), {"dtype": {"note": "category"}}
     got = read_csv(packed(data), 4, **options).compute()

@@ -10,6 +10,7 @@ import tarfile
 import zipfile
 import zlib
 
+import psutil
 import pytest
 import pyzstd
 
@@ -21,14 +22,9 @@ SHORT = DATA[:100_000]
 
 @pytest.fixture(autouse=True)
 def in_a_directory_and_without_leftovers(tmp_path, monkeypatch):
-    def children():
-        with open(f"/proc/self/task/{os.getpid()}/children") as listing:
-            return listing.read()
-
     monkeypatch.chdir(tmp_path)
-    before = children()
     yield
-    assert children() == before
+    assert not [child for child in psutil.Process().children() if child.name() == "rzcompress"]
 
 
 def put(name, data):

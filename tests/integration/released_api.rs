@@ -81,6 +81,7 @@ fn methods() {
         assert!(method as usize == number && !summary.is_empty());
         assert!(Method::all().any(|listed| listed == method));
     }
+    assert_eq!(("zstd".parse::<Method>().unwrap(), Zstd.format()), (Zstd, Format::Zstd));
     assert_eq!((Method::default(), Auto.format()), (Lzw, Format::Rzc));
 }
 

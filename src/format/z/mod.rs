@@ -4,6 +4,7 @@ mod clears;
 mod decode;
 mod encode;
 mod helpers;
+mod intake;
 mod joins;
 mod packer;
 mod reader;

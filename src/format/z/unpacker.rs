@@ -1,20 +1,15 @@
 //! Bytes to checked codes. The widths follow from counting codes, so no table is needed here.
 
 use super::clears::{WideClears, find_clear};
-use super::joins::{JoinFinder, first_suspect};
 use super::{
     BLOCK_MODE, CODES_AT_A_TIME, GROUP, MAGIC, RESERVED_FLAGS, Schedule, WIDTH_MASK, find_code,
 };
 use crate::bits::{BitReader, Lsb};
-use crate::codec::lzw::{CLEAR, Code, CodeSpace, FIRST_WIDTH};
+use crate::codec::lzw::{CLEAR, Code, CodeSpace};
 use crate::codec::params::CodeWidth;
 use crate::cpu;
-use crate::error::{Damage, Error, Result, Warning};
-use crate::io::Input;
+use crate::error::{Damage, Error, Result};
 
-/// How many bytes of a `-b9` stream decide its dialect. The first 288 fill the table. Each of about
-/// 250 more codes has an even chance to expose a wrong guess.
-const DIALECT_SAMPLE: usize = 600;
 pub const HEADER_LEN: usize = 3;
 
 /// Why unpacking has stopped.
@@ -27,12 +22,12 @@ pub enum BatchEnd {
 
 #[derive(Clone, Copy)]
 pub struct Unpacker {
-    schedule: Schedule,
+    pub(super) schedule: Schedule,
 }
 
 impl Unpacker {
     /// `None` if the `flags` state a width that .Z does not have.
-    fn for_flags(flags: u8) -> Option<Self> {
+    pub(super) fn for_flags(flags: u8) -> Option<Self> {
         let width =
             CodeWidth::new(flags & WIDTH_MASK).filter(|width| width.bits() <= Code::BITS)?;
         let space = match flags & BLOCK_MODE {
@@ -46,54 +41,6 @@ impl Unpacker {
     pub fn for_header(bytes: &[u8]) -> Option<Self> {
         let &flags = bytes.strip_prefix(&MAGIC)?.first()?;
         Self::for_flags(flags).filter(|_| flags & RESERVED_FLAGS == 0)
-    }
-
-    /// Reads the header.
-    pub fn new(input: &mut Input) -> Result<(Self, Vec<Warning>)> {
-        let (mut warnings, flags_offset) = (Vec::new(), input.offset() + 2);
-        let [_, _, flags] = input.read_array::<HEADER_LEN>()?;
-        let bits = flags & WIDTH_MASK;
-        let classic = Self::for_flags(flags).ok_or(Damage::CodeWidth(bits).at(flags_offset))?;
-        if flags & RESERVED_FLAGS != 0 {
-            warnings.push(Warning::ReservedFlags(flags & RESERVED_FLAGS));
-        }
-        if u32::from(bits) == FIRST_WIDTH {
-            let ahead = input.peek(DIALECT_SAMPLE)?;
-            let sample = &ahead[..ahead.len().min(DIALECT_SAMPLE)];
-            let sample = &sample[..first_suspect(sample).unwrap_or(sample.len())];
-            let narrow = Self { schedule: Schedule { max_width: FIRST_WIDTH, ..classic.schedule } };
-            if classic.meets_undefined_code(sample) && !narrow.meets_undefined_code(sample) {
-                warnings.push(Warning::NineBitDialect);
-                return Ok((narrow, warnings));
-            }
-        }
-        Ok((classic, warnings))
-    }
-
-    /// Appends `count` codes or a few more, unless a CLEAR, the end or a pause comes first.
-    pub fn unpack_batch(
-        &mut self,
-        input: &mut Input,
-        joins: &mut JoinFinder,
-        codes: &mut Vec<Code>,
-        count: usize,
-    ) -> Result<BatchEnd> {
-        let end = codes.len() + count;
-        loop {
-            let own_len = joins.await_group(*self, input)?;
-            let (len, stop) =
-                self.unpack_some(&input.buffered()[..own_len], input.offset(), codes)?;
-            input.consume(len);
-            if stop != BatchEnd::GoesOn || codes.len() >= end || !self.has_group(input, joins)? {
-                return Ok(stop);
-            }
-        }
-    }
-
-    /// Whether the next group of codes can be had without waiting.
-    pub fn has_group(&self, input: &mut Input, joins: &mut JoinFinder) -> Result<bool> {
-        Ok(input.has_arrived(self.group_len())?
-            && joins.own_len(input) >= self.group_len().min(input.buffered().len()))
     }
 
     /// Replaces `codes` with those of `bytes`, up to the first error.
@@ -198,7 +145,7 @@ impl Unpacker {
         Ok((consumed, end))
     }
 
-    fn meets_undefined_code(self, sample: &[u8]) -> bool {
+    pub(super) fn meets_undefined_code(self, sample: &[u8]) -> bool {
         let result = self.unpack_all(sample, &mut Vec::new());
         matches!(result, Err(Error::Damaged { cause: Damage::UndefinedCode, .. }))
     }

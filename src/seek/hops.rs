@@ -1,7 +1,7 @@
 //! The landings that a file has without an index. They are found by the sizes in its headers.
 
-use super::index::Members;
 use super::landings::{Answer, Approach, CompressedFile, Fault, Landings};
+use super::members::Members;
 use crate::error::{Result, Warning};
 use crate::format::shared::decoder::{Landing, Policy};
 use crate::format::shared::details::Details;

@@ -8,7 +8,7 @@ use crate::io::{Input, Section};
 pub struct Members(Vec<MemberStart>);
 
 impl Members {
-    pub(super) fn read(file: &File) -> Option<Self> {
+    pub fn read(file: &File) -> Option<Self> {
         let (file_len, mut input) = (file.metadata().ok()?.len(), Input::new(Section::whole(file)));
         let mut number = || input.read_array().ok().map(u64::from_le_bytes);
         // For an empty file, bgzip counts -1.
@@ -27,7 +27,7 @@ impl Members {
         Some(Self(places))
     }
 
-    pub(super) fn to_bytes(places: &[MemberStart]) -> Vec<u8> {
+    pub fn to_bytes(places: &[MemberStart]) -> Vec<u8> {
         let pairs = places.iter().flat_map(|place| [place.offset, place.plain_offset]);
         [places.len() as u64].into_iter().chain(pairs).flat_map(u64::to_le_bytes).collect()
     }

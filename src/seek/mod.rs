@@ -6,5 +6,6 @@ pub mod index;
 pub mod landings;
 pub mod lines;
 pub mod maker;
+mod members;
 pub mod quotes;
 pub mod table;

@@ -7,7 +7,6 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::appendix;
-use super::members::Members;
 use super::points::{Point, Points, checksum_of_points, segment_span};
 use super::seal::{Checksums, Fingerprint, MAX_SEGMENTS, Seal, checksum_of};
 use crate::codec::lz77::WINDOW;
@@ -15,6 +14,7 @@ use crate::format::gzip::MemberStart;
 use crate::format::zlib;
 use crate::pipeline::{job_len, lock};
 use crate::seek::lines::LineMark;
+use crate::seek::members::Members;
 use crate::seek::quotes::Quoting;
 
 /// The least distance between points, in bytes of data. The first block of each such span gets a

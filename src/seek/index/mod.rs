@@ -7,7 +7,6 @@ mod appendix;
 mod build;
 mod landings;
 
-mod members;
 mod points;
 
 mod seal;
@@ -18,13 +17,12 @@ use std::fs::File;
 
 pub use build::{IndexBuilder, IndexKind, Indexed};
 
-pub use members::Members;
-
 pub use points::{Coverage, Points};
 
 use super::frames::SeekTable;
 use super::hops::BgzfMembers;
 use super::landings::Landings;
+use super::members::Members;
 
 /// An index that has been read.
 pub enum Index {

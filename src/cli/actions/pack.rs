@@ -81,6 +81,10 @@ fn check(Request { args, job, .. }: &Request, container: Container) -> anyhow::R
     );
     ensure!(!has_list || args.tar || args.stdout || args.output.is_some(), "--files-from needs -o");
     ensure!(container != Container::PlainTar || !args.index, "--index needs a compressed archive");
+    ensure!(
+        !args.tar || container != Container::PlainTar || args.level.is_none(),
+        "a level needs -g or -m, since --tar alone does not compress"
+    );
     if let Some(base) = &args.directory {
         fs::metadata(base.join(".")).with_context(|| printable(base))?;
     }
@@ -125,23 +129,13 @@ fn pack(
             check_stream(plan, &stream)?;
             Stop::fail_if(plan.indexes, "an index needs a named file to stand beside")?;
             gatherer.own_files.push(stream.metadata()?);
+            refuse_own_output(plan, operands, &gatherer)?;
             write(&mut gatherer, &mut DataFile::new(&stream), None)?;
             close(stream)
         }
         Named::File(path) => {
             gatherer.own_files.extend(fs::metadata(&path));
-            let mut inputs = operands.iter().map(|operand| {
-                if operand == "-" {
-                    stdio::stdin()?.metadata()
-                } else {
-                    fs::metadata(plan.archiving.locate(operand.as_ref()))
-                }
-            });
-            Stop::fail_if(
-                !operands.is_empty()
-                    && inputs.all(|input| input.is_ok_and(|input| gatherer.is_own(&input))),
-                "is also the output",
-            )?;
+            refuse_own_output(plan, operands, &gatherer)?;
             let target = Target::claim(plan, &*path, Asking::Allowed, None)?;
             let staged = target.stage(&Attributes::DEFAULT)?;
             gatherer.own_files.push(staged.file.metadata()?);
@@ -156,6 +150,22 @@ fn pack(
             })
         }
     }
+}
+
+/// Fails if the archive would hold nothing, since all `operands` are the archive itself.
+fn refuse_own_output(plan: &Plan, operands: &[OsString], gatherer: &Gatherer) -> Outcome {
+    let is_own = |operand: &OsString| {
+        let input = if operand == "-" {
+            stdio::stdin()?.metadata()
+        } else {
+            fs::metadata(plan.archiving.locate(operand.as_ref()))
+        };
+        input.map(|input| gatherer.is_own(&input))
+    };
+    Stop::fail_if(
+        !operands.is_empty() && operands.iter().all(|operand| is_own(operand).unwrap_or(false)),
+        "is also the output",
+    )
 }
 
 fn name_beside(plan: &Plan, operand: &Path) -> Outcome<PathBuf> {

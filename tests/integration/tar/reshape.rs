@@ -19,6 +19,8 @@ fn tar_always_makes_an_archive() {
     assert_eq!(sandbox.text("rz --tar build/src/a | rz --contents"), "build/src/a\n");
     sandbox.ok("rz --tar build >plain; rz --tar -g build | rz -d | cmp - plain; rz --tar build -o a.tgz; rz -dc a.tgz | cmp - plain");
     sandbox.says("rz --tar", 1, "needs the files");
+    sandbox.says("rz --tar -9 build", 1, "needs -g or -m");
+    sandbox.says("rz --tar plain >>plain", 1, "is also the output");
     sandbox.says("rz --tar build -o a.zip", 1, "ZIP");
     sandbox.says("rz --tar new.tar build", 1, "to pack: rzcompress -r -o new.tar build");
 }

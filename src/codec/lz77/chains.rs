@@ -18,8 +18,9 @@ const STRETCH: usize = 4 << 10;
 /// How many positions are hashed at a time, so that their slots stay in the fastest cache.
 const PIECE_LEN: usize = 1 << 10;
 const AGING_INTERVAL: usize = 7 * STRETCH;
-/// How many false candidates a short chain may have before the true one.
-const COLLISIONS: u32 = 16;
+/// How many false candidates a short chain may have before the true one. A quarter of this
+/// makes level 12 larger by 0.06%.
+const COLLISIONS: u32 = 64;
 const OUT_OF_REACH: u16 = WINDOW as u16 + 1;
 
 /// For the low 16 bits of each recent position, those of the one before it that hashes alike.

@@ -106,7 +106,8 @@ impl Options {
         Self(Job { salvage: true, ..self.0 })
     }
 
-    /// Makes decompression end with [`Error::Warned`] where it would give a [`Warning`](crate::Warning).
+    /// Makes decompression end with [`Error::Warned`](crate::Error::Warned) where it would give a
+    /// [`Warning`](crate::Warning).
     ///
     /// A member whose magic is damaged looks like trailing garbage. Without this option, the data
     /// before it is a success with a warning, which a caller that only reads would never see.

@@ -12,7 +12,7 @@ use crate::format::shared::settings::Indexer;
 use crate::format::shared::summary::Summary;
 use crate::pipeline::lock;
 
-/// Goes into a [`Job`] as its indexer. A decoder must also write its data to it.
+/// Goes into a job as its indexer. A decoder must also write its data to it.
 #[derive(Default)]
 pub struct IndexMaker {
     builder: IndexBuilder,

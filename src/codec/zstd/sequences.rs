@@ -255,6 +255,7 @@ pub struct SequenceReader<'a> {
     /// How many sequences are still to come.
     pub left: usize,
     /// Whether an offset may be 2 GiB or more.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only the assembly asks"))]
     pub has_huge_offsets: bool,
 }
 

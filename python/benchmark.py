@@ -15,7 +15,7 @@ from distributed import Client
 import rzcompress
 import rzcompress.dask
 
-ROUNDS = 5
+ROUNDS = 3
 
 
 def compare(label: str, theirs: Callable[[], object], ours: Callable[[], object]) -> None:

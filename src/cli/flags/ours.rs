@@ -109,7 +109,7 @@ pub const SECTIONS: &[(&str, &[Flag])] = &[
             "Read on behind the end of a tar archive, for archives that were joined").recent(),
         switch("--keep-directory-symlink", |args| args.keep_directory_symlink = true,
             "With -x, follow the links to directories that were in the target before, if they stay inside it").recent(),
-        refused("--acls --xattrs --xattrs-include --selinux --sparse --same-permissions --preserve-permissions",
+        refused("--acls --xattrs --xattrs-include --selinux --sparse --same-permissions",
             "This is a flag of tar; use --preserve").recent(),
     ]),
     ("Compression", &[

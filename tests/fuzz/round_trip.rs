@@ -3,7 +3,9 @@
 
 use std::io::{self, Read};
 
-use rzcompress::{CodeWidth, Error, Format, Level, Method, Options, WordSize, compress, decompress};
+use rzcompress::{
+    CodeWidth, Error, Format, Level, Method, Options, WordSize, compress, decompress,
+};
 
 struct Trickle<'a>(&'a [u8], usize);
 
@@ -33,7 +35,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
     let summary = decompress(Trickle(&packed, read_len), &mut restored, &options).unwrap();
     assert!(restored == data && summary.warnings.is_empty());
-if summary.format() == Some(Format::Zstd) {
-assert!(zstd::decode_all(&packed[..]).unwrap() == data);
-}
+    if summary.format() == Some(Format::Zstd) {
+        assert!(zstd::decode_all(&packed[..]).unwrap() == data);
+    }
 });

@@ -4,16 +4,15 @@
 //! systems forbid that, and by then the data would be cold. The original is read a second time.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Write};
+use std::io::{self, Read, Write};
 use std::mem;
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use super::job::Job;
 use crate::error::{Error, Warning};
+use crate::io::{reader_from, writer_from};
 use crate::pipeline::{Placement, Scope, linger_until, lock, scope};
-
-const DIFFERS: &str = "the data differs";
 
 /// An output of fewer bytes than this is decoded once it is whole, which is quicker than starting a
 /// thread.
@@ -60,16 +59,21 @@ impl Job {
     pub fn verify(
         &self,
         compressed: impl Read + Send,
-        original: impl Read + Send,
+        mut original: impl Read + Send,
     ) -> io::Result<()> {
-        let mut comparer = Comparer { original, expected: Vec::new() };
-        let summary = Job { threads: self.threads, ..Job::default() }
-            .decompress(compressed, &mut comparer)?;
+        let (mut buffer, differs) = (Vec::new(), || io::Error::other("the data differs"));
+        let comparer = writer_from(|decoded| {
+            let len = decoded.len().min(COMPARED_LEN);
+            buffer.resize(len.max(buffer.len()), 0);
+            original.read_exact(&mut buffer[..len])?;
+            if buffer[..len] == decoded[..len] { Ok(len) } else { Err(differs()) }
+        });
+        let job = Job { threads: self.threads, ..Job::default() };
+        let warnings = job.decompress(compressed, comparer)?.warnings;
         // Sound codes can look like a join by chance, and the comparison has shown that these are none.
         let is_harmless = |warning| matches!(warning, Warning::PossibleJoin { .. });
-        let is_same =
-            summary.warnings.into_iter().all(is_harmless) && comparer.original.read(&mut [0])? == 0;
-        if is_same { Ok(()) } else { Err(io::Error::other(DIFFERS)) }
+        let is_same = warnings.into_iter().all(is_harmless) && original.read(&mut [0])? == 0;
+        if is_same { Ok(()) } else { Err(differs()) }
     }
 }
 
@@ -116,8 +120,8 @@ impl Tee<'_, '_> {
     fn start_decoder(&self) -> io::Result<State> {
         let ((sender, pieces), (reporter, verdict)) =
             (sync_channel(QUEUED_PIECES), sync_channel(1));
-        let (mut queue, check) = (Queue { pieces, current: Cursor::default() }, self.check);
-        let vacant = Placement::default().for_new_thread(0);
+        let mut queue = reader_from(move || Ok(pieces.recv().unwrap_or_default()));
+        let (vacant, check) = (Placement::default().for_new_thread(0), self.check);
         self.scope.spawn(vacant, move |_| _ = reporter.send(check(&mut queue)))?;
         Ok(State::Decoding(sender, verdict))
     }
@@ -150,39 +154,6 @@ impl Write for Tee<'_, '_> {
         self.written += len as u64;
         self.pass_on(&bytes[..len]);
         Ok(len)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-struct Queue {
-    pieces: Receiver<Vec<u8>>,
-    current: Cursor<Vec<u8>>,
-}
-
-impl Read for Queue {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.current.position() == self.current.get_ref().len() as u64 {
-            self.current = Cursor::new(self.pieces.recv().unwrap_or_default());
-        }
-        self.current.read(buffer)
-    }
-}
-
-struct Comparer<R> {
-    original: R,
-    expected: Vec<u8>,
-}
-
-impl<R: Read> Write for Comparer<R> {
-    fn write(&mut self, decoded: &[u8]) -> io::Result<usize> {
-        let decoded = &decoded[..decoded.len().min(COMPARED_LEN)];
-        self.expected.resize(decoded.len().max(self.expected.len()), 0);
-        let expected = &mut self.expected[..decoded.len()];
-        self.original.read_exact(expected)?;
-        if expected == decoded { Ok(decoded.len()) } else { Err(io::Error::other(DIFFERS)) }
     }
 
     fn flush(&mut self) -> io::Result<()> {

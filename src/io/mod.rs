@@ -1,5 +1,6 @@
 //! The two ends of a job: a reader that can look ahead, and a writer with a limit. Both count.
 
+mod adapters;
 mod chunk;
 mod input;
 mod output;
@@ -9,6 +10,7 @@ mod tape;
 
 use std::{error, fmt};
 
+pub use adapters::{reader_from, writer_from};
 pub use chunk::{Chunk, SharedFile};
 pub use input::Input;
 pub use output::{GapCount, Limited, Output, Sink};

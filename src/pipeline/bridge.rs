@@ -3,12 +3,13 @@
 //! Only bytes cross over, so the caller's own reader and writer stay on the caller's thread.
 
 use std::io::{self, Read, Write};
-use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
+use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use super::guarded;
 use crate::error::{Error, Result};
+use crate::io::{reader_from, writer_from};
 
 /// The most output that one event carries.
 const PIECE_LEN: usize = 256 << 10;
@@ -33,10 +34,16 @@ impl<T: Send + 'static> Bridge<T> {
     ) -> io::Result<Self> {
         let ((reporter, events), (input, arrivals)) = (sync_channel(2), channel());
         thread::Builder::new().spawn(move || {
-            let mut reader =
-                FarReader { reporter: reporter.clone(), arrivals, piece: io::Cursor::default() };
-            let result = guarded(|| call(&mut reader, &mut FarWriter(reporter.clone())));
-            let _ = reporter.send(Event::Finished(result));
+            let report = |event| reporter.send(event).or(Err(io::ErrorKind::BrokenPipe));
+            let mut reader = reader_from(move || {
+                report(Event::NeedsInput)?;
+                Ok(arrivals.recv().or(Err(io::ErrorKind::BrokenPipe))?)
+            });
+            let mut writer = writer_from(|bytes| {
+                let piece = &bytes[..bytes.len().min(PIECE_LEN)];
+                Ok(report(Event::Output(piece.to_vec())).map(|()| piece.len())?)
+            });
+            let _ = report(Event::Finished(guarded(|| call(&mut reader, &mut writer))));
         })?;
         Ok(Self { events: Mutex::new(events), input })
     }
@@ -50,36 +57,5 @@ impl<T: Send + 'static> Bridge<T> {
     pub fn supply(&self, bytes: Vec<u8>) {
         // If the call is over, its last event says why.
         let _ = self.input.send(bytes);
-    }
-}
-
-struct FarReader<T> {
-    reporter: SyncSender<Event<T>>,
-    arrivals: Receiver<Vec<u8>>,
-    piece: io::Cursor<Vec<u8>>,
-}
-
-impl<T> Read for FarReader<T> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.piece.position() == self.piece.get_ref().len() as u64 {
-            self.reporter.send(Event::NeedsInput).map_err(|_| io::ErrorKind::BrokenPipe)?;
-            self.piece =
-                io::Cursor::new(self.arrivals.recv().map_err(|_| io::ErrorKind::BrokenPipe)?);
-        }
-        self.piece.read(buffer)
-    }
-}
-
-struct FarWriter<T>(SyncSender<Event<T>>);
-
-impl<T> Write for FarWriter<T> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let piece = &bytes[..bytes.len().min(PIECE_LEN)];
-        self.0.send(Event::Output(piece.to_vec())).map_err(|_| io::ErrorKind::BrokenPipe)?;
-        Ok(piece.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

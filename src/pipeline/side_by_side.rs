@@ -1,10 +1,10 @@
 //! Runs many small jobs side by side, and passes on their output and their reports in order.
 
-use std::io::{self, Write};
+use std::io::Write;
 
-use super::{Emitter, Pipeline, Threads};
+use super::{Pipeline, Threads};
 use crate::error::{Error, Result};
-use crate::io::Flow;
+use crate::io::{Flow, writer_from};
 
 /// A thread takes jobs until their weights add up to this, so that tiny ones share the cost of a hand-over.
 const BATCH_WEIGHT: u64 = 32 << 10;
@@ -49,14 +49,28 @@ impl<R: Clone + Send> SideBySide<'_, R> {
                 Ok(Flow::last_if(jobs.peek().is_none()))
             },
             |(batch, results), emitter| {
-                let mut writer = ResultWriter { results, emitter };
+                let mut hand_over = |results: &mut Results<R>| {
+                    emitter.hand_over(results)?;
+                    results.bytes.clear();
+                    results.reports.clear();
+                    Ok::<_, Error>(())
+                };
                 for job in batch.drain(..) {
-                    let report = work(job, &mut writer);
-                    if is_urgent(writer.results.reports.push_mut(report)) {
-                        writer.hand_over()?;
+                    let report = work(
+                        job,
+                        &mut writer_from(|bytes| {
+                            if results.bytes.len() == PART_LEN {
+                                hand_over(results)?;
+                            }
+                            let len = bytes.len().min(PART_LEN - results.bytes.len());
+                            results.bytes.write(&bytes[..len])
+                        }),
+                    );
+                    if is_urgent(results.reports.push_mut(report)) {
+                        hand_over(results)?;
                     }
                 }
-                writer.hand_over()
+                hand_over(results)
             },
             |Results { bytes, reports }| {
                 stream.write_all(bytes).map_err(Error::Write)?;
@@ -76,34 +90,5 @@ struct Results<R> {
 impl<R> Default for Results<R> {
     fn default() -> Self {
         Self { bytes: Vec::new(), reports: Vec::new() }
-    }
-}
-
-/// Collects a job's output, and hands it over whenever a part is full.
-struct ResultWriter<'a, 'order, 'sink, R: Clone> {
-    results: &'a mut Results<R>,
-    emitter: &'a mut Emitter<'order, 'sink, Results<R>>,
-}
-
-impl<R: Clone> ResultWriter<'_, '_, '_, R> {
-    fn hand_over(&mut self) -> Result<()> {
-        self.emitter.hand_over(self.results)?;
-        self.results.bytes.clear();
-        self.results.reports.clear();
-        Ok(())
-    }
-}
-
-impl<R: Clone> Write for ResultWriter<'_, '_, '_, R> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.results.bytes.len() == PART_LEN {
-            self.hand_over()?;
-        }
-        let len = bytes.len().min(PART_LEN - self.results.bytes.len());
-        self.results.bytes.write(&bytes[..len])
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Reads the entries of a tar archive in a file, and leaves out as much of the rest as it can.
 
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
@@ -10,7 +10,7 @@ use crate::engine::entries::Packaging;
 use crate::engine::job::Job;
 use crate::error::{Error, Result};
 use crate::format::shared::summary::Summary;
-use crate::io::{Input, Section};
+use crate::io::{Input, Section, writer_from};
 use crate::seek::table::Table;
 
 /// The least and the most bytes of a read. After a jump reads are short, since the next header may
@@ -43,9 +43,14 @@ impl Seekable<'_> {
                 Some(spans) => {
                     for span in spans {
                         archive.jump_to(span.start);
-                        let mut front =
-                            Front { writer: &mut *archive, left: span.end - span.start };
-                        self.decompress(&span, &mut reader, &mut front, job)?;
+                        let mut left = span.end - span.start;
+                        // Decoding may go past the span, and those bytes are dropped.
+                        let within_span = writer_from(|bytes| {
+                            let len = left.min(bytes.len() as u64);
+                            left -= len;
+                            archive.write_all(&bytes[..len as usize]).map(|()| bytes.len())
+                        });
+                        self.decompress(&span, &mut reader, within_span, job)?;
                     }
                     archive.stop();
                     Ok(Summary::of(self.format, self.file.len, 0))
@@ -68,23 +73,5 @@ impl Seekable<'_> {
                 _ => archive.feed(&buffer[..len])?,
             }
         }
-    }
-}
-
-/// Passes on so many bytes, and drops the rest.
-struct Front<W> {
-    writer: W,
-    left: u64,
-}
-
-impl<W: Write> Write for Front<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = self.left.min(bytes.len() as u64);
-        self.left -= len;
-        self.writer.write_all(&bytes[..len as usize]).map(|()| bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush()
     }
 }

@@ -16,7 +16,7 @@ pub use crate::engine::probe::Probe;
 pub use crate::format::shared::foreign::Foreign;
 
 // Open, check or fill an archive.
-pub use crate::archive::tar::TarCheck;
+
 pub use crate::archive::{Account, NewEntry, Xattrs};
 pub use crate::engine::archive::Archive;
 pub use crate::engine::pack::Container;

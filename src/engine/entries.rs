@@ -1,16 +1,17 @@
 //! Goes through the entries of an archive, whatever it is compressed with.
 
-use std::io::Read;
+use std::io::{self, Read, Write};
 
 use super::decoding::Decoding;
 use super::formats::detect;
 use super::job::Job;
 use super::stream::between;
-use crate::archive::{Metered, Quota, Visitor, tar, zip};
-use crate::error::{Result, refuse_warnings, unwrap_error};
+use crate::archive::{Entry, Interest, Metered, Quota, Visitor, tar, zip};
+use crate::error::{Error, Result, refuse_warnings, unwrap_error};
+use crate::format::shared::details::Details;
 use crate::format::shared::summary::{Summary, finish};
 use crate::format::{Certainty, Format};
-use crate::io::{GapCount, Input, Output, Shield};
+use crate::io::{GapCount, Input, Output, Shield, writer_from};
 
 /// How many bytes salvage searches for the headers of a plain tar archive that has lost its start.
 const SAMPLE_LEN: usize = 16 << 20;
@@ -55,7 +56,7 @@ impl Job {
         visitor: &mut dyn Visitor,
     ) -> Result<Summary> {
         self.metered(visitor, |visitor| {
-            between(reader, std::io::sink(), None, |input, nowhere| {
+            between(reader, io::sink(), None, |input, nowhere| {
                 input.expect(self.expected_len);
                 input.share(self.shared_file.clone());
                 let packaging = if self.format.is_some_and(|format| format != Format::Zip) {
@@ -87,6 +88,26 @@ impl Job {
                 }
             })
         })
+    }
+
+    /// Checks the structure of the tar archive that `decode` writes, and returns what is odd about it.
+    /// Data that is no archive at all passes. An error of `decode`, such as a wrong checksum, goes
+    /// before any fault of the archive.
+    pub fn check_tar<T, E: From<Error>>(
+        decode: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, E>,
+    ) -> Result<Details, E> {
+        let (mut archive, mut details) = (tar::Reader::new(Skipper, None), Details::default());
+        let mut verdict = Ok(());
+        decode(&mut writer_from(|bytes| {
+            if verdict.is_ok() {
+                verdict = archive.feed(bytes);
+            }
+            Ok(bytes.len())
+        }))?;
+        match verdict.and_then(|()| archive.finish(&mut details)) {
+            Ok(()) | Err(Error::NoArchive) => Ok(details),
+            Err(error) => Err(error.into()),
+        }
     }
 
     /// Runs `read` with a visitor that is held to the limit on the output.
@@ -123,5 +144,17 @@ impl Job {
             refuse_warnings(&summary.warnings)?;
         }
         Ok(summary)
+    }
+}
+
+struct Skipper;
+
+impl Visitor for Skipper {
+    fn begin(&mut self, _: &Entry) -> io::Result<Interest> {
+        Ok(Interest::Skip)
+    }
+
+    fn data(&mut self, _: &[u8]) -> io::Result<()> {
+        Ok(())
     }
 }

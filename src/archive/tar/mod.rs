@@ -4,7 +4,7 @@
 //! records for what does not fit.
 
 mod body;
-mod check;
+
 mod extended;
 mod header;
 mod leftovers;
@@ -12,7 +12,6 @@ mod reader;
 mod sparse;
 mod write;
 
-pub use check::TarCheck;
 pub use header::{BLOCK_LEN, flag_of, kind_of, starts_with_header};
 pub use reader::Reader;
 pub use write::{Packer, Resize};

@@ -3,7 +3,7 @@
 use std::io;
 
 use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
-use rzcompress::internal::TarCheck;
+use rzcompress::internal::Job;
 
 use crate::cli::names::suffix::tar_suffix;
 use crate::cli::plan::request::Request;
@@ -43,9 +43,7 @@ fn test(task: &mut Task) -> Outcome {
 
 /// A tar that dies in a pipeline leaves a sound stream around an archive that is cut short.
 fn test_tar(task: &mut Task) -> Outcome {
-    let mut check = TarCheck::default();
-    task.decode_all(&mut check)?;
-    let mut details = check.finish()?;
+    let mut details = Job::check_tar(|archive| task.decode_all(archive))?;
     task.report_warnings(&mut details.warnings);
     if details.lacks_archive_end {
         task.journal.inform(task.name, archives::NO_END_MARKER);

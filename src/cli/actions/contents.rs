@@ -3,19 +3,13 @@
 use std::env;
 
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
+use crate::cli::plan::{Destination, Rules, Takes};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::run::task::Task;
 use crate::cli::{archives, run};
 
-const RULES: Rules = Rules {
-    reads: Data::Compressed,
-    writes: Data::Plain,
-    destination: Destination::Stdout,
-    inputs: Inputs::Kept,
-    takes: Takes::Archives,
-};
+const RULES: Rules = Rules::decoding(Takes::Archives, Destination::Stdout);
 
 pub fn run(request: &Request) -> Outcome<Status> {
     Ok(run::each_operand(&run::plan(request, RULES)?, &list)?.status)

@@ -7,7 +7,7 @@ use anyhow::Context;
 use crate::cli::excerpts::Finder;
 use crate::cli::excerpts::point_to_force;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
+use crate::cli::plan::{Destination, Rules, Takes};
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
 use crate::cli::run;
@@ -15,13 +15,7 @@ use crate::cli::run::task::Task;
 use crate::cli::system::stdio;
 
 /// For standard output, the operands are taken one at a time, so their lines come in order.
-const RULES: Rules = Rules {
-    reads: Data::Compressed,
-    writes: Data::Plain,
-    destination: Destination::Stdout,
-    inputs: Inputs::Kept,
-    takes: Takes::Streams,
-};
+const RULES: Rules = Rules::decoding(Takes::Streams, Destination::Stdout);
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;

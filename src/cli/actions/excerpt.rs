@@ -8,7 +8,7 @@ use crate::cli::excerpts::{Finder, Records};
 use crate::cli::files::output::Sparse;
 use crate::cli::flags::excerpt::Excerpt;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
+use crate::cli::plan::{Destination, Rules, Takes};
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::run;
@@ -16,13 +16,7 @@ use crate::cli::run::outlet::{Outlet, close};
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio::DataFile;
 
-const RULES: Rules = Rules {
-    reads: Data::Compressed,
-    writes: Data::Plain,
-    destination: Destination::Stdout,
-    inputs: Inputs::Kept,
-    takes: Takes::Streams,
-};
+const RULES: Rules = Rules::decoding(Takes::Streams, Destination::Stdout);
 
 pub fn run(request: &Request, excerpt: Excerpt) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;

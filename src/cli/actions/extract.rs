@@ -3,7 +3,7 @@
 use crate::cli::archives::{self, target_directory};
 use crate::cli::plan::archiving::Fidelity;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
+use crate::cli::plan::{Destination, Inputs, Rules, Takes};
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::Outcome;
 use crate::cli::report::status::Status;
@@ -11,13 +11,8 @@ use crate::cli::run;
 use crate::cli::run::task::Task;
 
 pub fn run(request: &Request) -> Outcome<Status> {
-    let rules = Rules {
-        reads: Data::Compressed,
-        writes: Data::Plain,
-        destination: Destination::Named(request.args.directory.clone().unwrap_or(".".into())),
-        inputs: Inputs::Collected,
-        takes: Takes::Archives,
-    };
+    let target = Destination::Named(request.args.directory.clone().unwrap_or(".".into()));
+    let rules = Rules { inputs: Inputs::Collected, ..Rules::decoding(Takes::Archives, target) };
     let plan = run::plan(request, rules)?;
     if plan.archiving.has_numeric_owners && plan.archiving.fidelity == Fidelity::Usual {
         let mut journal = Journal::default();

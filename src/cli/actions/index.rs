@@ -2,20 +2,14 @@
 
 use crate::cli::files::operands::Found;
 use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
+use crate::cli::plan::{Destination, Rules, Takes};
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::run;
 use crate::cli::run::task::Task;
 use rzcompress::internal::IndexPlace;
 
-const RULES: Rules = Rules {
-    reads: Data::Compressed,
-    writes: Data::Plain,
-    destination: Destination::Nowhere,
-    inputs: Inputs::Kept,
-    takes: Takes::Streams,
-};
+const RULES: Rules = Rules::decoding(Takes::Streams, Destination::Nowhere);
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;

@@ -4,7 +4,7 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
+use crate::cli::plan::{Destination, Rules, Takes};
 use rzcompress::Summary;
 use rzcompress::internal::IndexPlace;
 
@@ -17,13 +17,7 @@ use crate::cli::report::text::printable;
 use crate::cli::run::task::{ALL, Task};
 use crate::cli::{archives, run};
 
-const RULES: Rules = Rules {
-    reads: Data::Compressed,
-    writes: Data::Plain,
-    destination: Destination::Nowhere,
-    inputs: Inputs::Kept,
-    takes: Takes::Streams,
-};
+const RULES: Rules = Rules::decoding(Takes::Streams, Destination::Nowhere);
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::cli::plan::{Data, Destination, Inputs, Rules, Takes};
+use crate::cli::plan::{Destination, Rules, Takes};
 use rzcompress::internal::Job;
 
 use crate::cli::names::suffix::tar_suffix;
@@ -12,13 +12,7 @@ use crate::cli::report::status::Status;
 use crate::cli::run::task::Task;
 use crate::cli::{archives, run};
 
-const RULES: Rules = Rules {
-    reads: Data::Compressed,
-    writes: Data::Plain,
-    destination: Destination::Nowhere,
-    inputs: Inputs::Kept,
-    takes: Takes::ReadableFiles,
-};
+const RULES: Rules = Rules::decoding(Takes::ReadableFiles, Destination::Nowhere);
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;

@@ -26,8 +26,7 @@ use crate::cli::report::listing::Sizes;
 use crate::cli::report::status::Verbosity;
 use crate::cli::system::paths::Descriptor;
 
-/// What an action tells the parts that all actions share. There are no defaults, so that a new
-/// action gets no rule by accident.
+/// What an action tells the parts that all actions share.
 pub struct Rules {
     pub reads: Data,
     /// What the codec produces, even if that is not written anywhere.
@@ -36,6 +35,19 @@ pub struct Rules {
     pub destination: Destination,
     pub inputs: Inputs,
     pub takes: Takes,
+}
+
+impl Rules {
+    /// For an action that reads compressed files, and keeps them.
+    pub const fn decoding(takes: Takes, destination: Destination) -> Self {
+        Self {
+            reads: Data::Compressed,
+            writes: Data::Plain,
+            destination,
+            inputs: Inputs::Kept,
+            takes,
+        }
+    }
 }
 
 /// Which operands reach the action. `--include` and `--exclude` apply to each that is no archive.

@@ -2,6 +2,7 @@
 
 pub mod action;
 pub mod archiving;
+mod conflicts;
 mod lists;
 pub mod request;
 

@@ -39,65 +39,50 @@ impl error::Error for Damage {}
 
 impl fmt::Display for Damage {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Truncated => formatter.write_str("truncated: unexpected end of input"),
-            Self::CodeWidth(value) => {
-                write!(formatter, "code width of {value} bits is outside 9 to 16")
-            }
-            Self::UndefinedCode => formatter.write_str("corrupt data: undefined code"),
-            Self::Header => formatter.write_str("corrupt data: invalid header"),
+        let words = match self {
+            Self::Truncated => "truncated: unexpected end of input",
+            Self::CodeWidth(value) => &format!("code width of {value} bits is outside 9 to 16"),
+            Self::UndefinedCode => "corrupt data: undefined code",
+            Self::Header => "corrupt data: invalid header",
             Self::UnknownMethod(method) => {
-                write!(formatter, "unknown compression method {method}{}", zip_method_hint(*method))
+                &format!("unknown compression method {method}{}", zip_method_hint(*method))
             }
             Self::NewerVersion(value) => {
-                write!(formatter, "this needs a newer rzcompress: format version {value}")
+                &format!("this needs a newer rzcompress: format version {value}")
             }
-            Self::BlockOrder => formatter.write_str("corrupt data: blocks lost or swapped"),
-            Self::Randomised => {
-                formatter.write_str("unsupported: a randomised block of bzip2 0.9.0")
+            Self::BlockOrder => "corrupt data: blocks lost or swapped",
+            Self::Randomised => "unsupported: a randomised block of bzip2 0.9.0",
+            Self::Encrypted => "unsupported: encrypted data",
+            Self::NeedsDirectory => {
+                "this archive must be named as a file: an entry of unknown size"
             }
-            Self::Encrypted => formatter.write_str("unsupported: encrypted data"),
-            Self::NeedsDirectory => formatter
-                .write_str("this archive must be named as a file: an entry of unknown size"),
-            Self::NeedsDictionary => {
-                formatter.write_str("unsupported: data that needs a dictionary")
+            Self::NeedsDictionary => "unsupported: data that needs a dictionary",
+            Self::WindowTooLarge => {
+                "unsupported: a window of more than 2 GiB, or than the limit that was set"
             }
-            Self::WindowTooLarge => formatter.write_str(
-                "unsupported: a window of more than 2 GiB, or than the limit that was set",
-            ),
-            Self::UnknownFilter => formatter.write_str("unsupported: an unknown filter"),
-            Self::TarHeader => formatter.write_str("corrupt archive: invalid tar header"),
-            Self::TarTruncated => {
-                formatter.write_str("truncated: the tar archive ends within an entry")
+            Self::UnknownFilter => "unsupported: an unknown filter",
+            Self::TarHeader => "corrupt archive: invalid tar header",
+            Self::TarTruncated => "truncated: the tar archive ends within an entry",
+            Self::TarLimit => "unsupported: a name, an extended header or a sparse map is too long",
+            Self::Padding => "corrupt data: padding that is no multiple of four bytes",
+            Self::LiteralContext => "unsupported: LZMA with more than 4 bits of literal context",
+            Self::BeforeFrame => {
+                "damaged, or a patch for another file: a match reaches before the frame"
             }
-            Self::TarLimit => formatter
-                .write_str("unsupported: a name, an extended header or a sparse map is too long"),
-            Self::Padding => {
-                formatter.write_str("corrupt data: padding that is no multiple of four bytes")
+            Self::Overlap => "corrupt data: overlapping entries",
+            Self::BlockType => "corrupt data: invalid block type",
+            Self::StoredLength => "corrupt data: invalid length of a stored block",
+            Self::CodeLengths => "corrupt data: invalid code lengths",
+            Self::Distance => "corrupt data: distance too far back",
+            Self::Checksum => "corrupt data: checksum mismatch",
+            Self::Length => "corrupt data: length mismatch",
+            Self::Split => "unsupported: a part of a split archive",
+            Self::EntryCount => {
+                "corrupt data: the directory does not have its stated number of entries"
             }
-            Self::LiteralContext => {
-                formatter.write_str("unsupported: LZMA with more than 4 bits of literal context")
-            }
-            Self::BeforeFrame => formatter.write_str(
-                "damaged, or a patch for another file: a match reaches before the frame",
-            ),
-            Self::Overlap => formatter.write_str("corrupt data: overlapping entries"),
-            Self::BlockType => formatter.write_str("corrupt data: invalid block type"),
-            Self::StoredLength => {
-                formatter.write_str("corrupt data: invalid length of a stored block")
-            }
-            Self::CodeLengths => formatter.write_str("corrupt data: invalid code lengths"),
-            Self::Distance => formatter.write_str("corrupt data: distance too far back"),
-            Self::Checksum => formatter.write_str("corrupt data: checksum mismatch"),
-            Self::Length => formatter.write_str("corrupt data: length mismatch"),
-            Self::Split => formatter.write_str("unsupported: a part of a split archive"),
-            Self::EntryCount => formatter.write_str(
-                "corrupt data: the directory does not have its stated number of entries",
-            ),
-            Self::EntryName => {
-                formatter.write_str("corrupt data: the name differs from that in the local header")
-            }
-        }
+            Self::EntryName => "corrupt data: the name differs from that in the local header",
+        };
+        formatter.write_str(words)
     }
 }
 

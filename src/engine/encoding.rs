@@ -28,31 +28,22 @@ pub fn encoder_for(job: &Job) -> Result<Box<dyn Encode>> {
             })
         }
         Writer::Sorted(id) => {
-            let sorter = bwt::Encoder::new(settings.level, threads);
+            // `auto` has no levels, and sorts at the default one of `bwt`.
+            let level =
+                Job { method: Method::Bwt, level: job.level, ..Job::default() }.settings()?.level;
+            let (sorter, chooses) = (bwt::Encoder::new(level, threads), job.method == Method::Auto);
             rzc::encoder(
                 header(id),
                 sorter.block_len(),
                 threads,
-                move |columns, data, sharing, payload| {
-                    sorter.encode(data, sharing, columns, payload);
+                move |columns, data, sharing, out| {
+                    let mut sort =
+                        |data: &[u8], out: &mut _| sorter.encode(data, sharing, columns, out);
+                    if chooses {
+                        return auto::encode_block(sort, data, settings.tuning(), out);
+                    }
+                    sort(data, out);
                     id
-                },
-            )
-        }
-        Writer::Chosen(id) => {
-            let sorter = bwt::Encoder::new(
-                Job { method: Method::Bwt, ..Job::default() }.settings()?.level,
-                threads,
-            );
-            rzc::encoder(
-                header(id),
-                sorter.block_len(),
-                threads,
-                move |columns, data, sharing, payload| {
-                    let sort = |data: &[u8], payload: &mut _| {
-                        sorter.encode(data, sharing, columns, payload)
-                    };
-                    auto::encode_block(sort, data, settings.tuning(), payload)
                 },
             )
         }

@@ -58,7 +58,7 @@ impl<'a> Probe<'a> {
                 Writer::Stream(..) => {
                     method != Method::Bgzf || gzip::bgzf_member_len(input)?.is_some()
                 }
-                Writer::Blocks(id, ..) | Writer::Sorted(id) | Writer::Chosen(id) => {
+                Writer::Blocks(id, ..) | Writer::Sorted(id) => {
                     rzc::Header::read(input)?.method == id
                 }
             })

@@ -134,7 +134,7 @@ pub(crate) const TABLE: &[FormatRow] = {
             index_place: IndexPlace::Inside,
             may_be_open: true,
             is_classic: false,
-            decoder: |setup| Box::new(zstd::FrameSeries::new(setup)),
+            decoder: |setup| Box::new(zstd::FrameSeries::new(setup.extent, setup.policy)),
             salvage: Some(Salvage {
                 run: |input, rescued| {
                     salvage_streams(input, rescued, &[zstd::MAGIC], |policy| Box::new(zstd::ZstdDecoder::AtHeader(policy)))

@@ -10,14 +10,13 @@ use super::storage::*;
 use crate::archive::EntryKind;
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
-use crate::format::Certainty;
 use crate::format::bzip2::Bzip2Decoder;
 use crate::format::deflate::inflate::StreamInflater;
 use crate::format::lzma::{LzmaDecoder, Wrapper};
 use crate::format::shared::decoder::{Decode, Extent, Policy, Stride};
 use crate::format::shared::details::Details;
 use crate::format::xz::XzDecoder;
-use crate::format::zstd::{self, ZstdDecoder};
+use crate::format::zstd::FrameSeries;
 use crate::io::{Flow, Input, Section, Sink};
 use crate::pipeline::Threads;
 
@@ -85,7 +84,7 @@ impl EntryDecoder {
                 return Err(Damage::NeedsDirectory.at(start));
             }
             LZMA => Box::new(LzmaDecoder::new(Wrapper::Zip(Some(stated.len)), policy)),
-            ZSTD => Box::new(ZstdFrames::new(policy)),
+            ZSTD => Box::new(FrameSeries::new(Extent::AdjacentStreams, policy)),
             XZ => Box::new(XzDecoder::new(Extent::OneStream, policy)),
             method => return Err(Damage::UnknownMethod(method).at(start)),
         };
@@ -130,38 +129,6 @@ impl Decode for EntryDecoder {
             actual.crc = details.crc.unwrap_or_else(|| hasher.clone().finalize());
             (actual.compressed_len, self.data) = (input.offset() - *start, None);
         }
-        Ok(Flow::More)
-    }
-}
-
-/// The frames of zstd that follow each other. A ZIP header never looks like one.
-struct ZstdFrames {
-    policy: Policy,
-    current: ZstdDecoder,
-    has_ended: bool,
-}
-
-impl ZstdFrames {
-    fn new(policy: Policy) -> Self {
-        Self { policy, current: ZstdDecoder::AtHeader(policy), has_ended: false }
-    }
-}
-
-impl Decode for ZstdFrames {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        details: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
-        if self.has_ended {
-            if !zstd::probe(input, Certainty::Certain)? {
-                return Ok(Flow::Last);
-            }
-            *self = Self::new(self.policy);
-        }
-        self.has_ended = self.current.step(input, stride, details, sink)? == Flow::Last;
         Ok(Flow::More)
     }
 }

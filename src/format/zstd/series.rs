@@ -3,10 +3,11 @@
 //! The headers of its blocks lead to the end of a frame without decoding it. Each worker then runs
 //! the ordinary decoder on whole frames, so the output and the errors are those of one thread.
 
-use super::{Block, HAS_CHECKSUM, IS_ONE_SEGMENT, MAGIC, ZstdDecoder};
+use super::{Block, HAS_CHECKSUM, IS_ONE_SEGMENT, MAGIC, ZstdDecoder, probe};
 use crate::codec::zstd::MAX_BLOCK_LEN;
 use crate::error::Result;
-use crate::format::shared::decoder::{Decode, Extent, Policy, Setup, Stride};
+use crate::format::Certainty;
+use crate::format::shared::decoder::{Decode, Extent, Policy, Stride};
 use crate::format::shared::details::Details;
 use crate::format::shared::frames::{FrameBlock, starts_skippable};
 use crate::io::{Chunk, Flow, Input, Sink};
@@ -18,26 +19,27 @@ const LONGEST_FRAME: usize = 16 << 20;
 /// A job takes short frames until it has this many bytes of input, so that they share a hand-over.
 const JOB_LEN: usize = job_len(64 << 10);
 
-/// Decodes one frame. If that proves short, the frames behind it go to the threads.
+/// Decodes one frame after another. If one proves short, those behind it go to the threads.
 pub struct FrameSeries {
-    first: ZstdDecoder,
-    /// How much data the first frame has had so far.
-    first_len: usize,
+    /// `None` between frames.
+    frame: Option<ZstdDecoder>,
+    /// How much data the latest frame has had so far.
+    frame_len: usize,
     policy: Policy,
     extent: Extent,
 }
 
 impl FrameSeries {
-    pub fn new(&Setup { policy, extent, .. }: &Setup) -> Self {
-        Self { first: ZstdDecoder::AtHeader(policy), first_len: 0, policy, extent }
+    pub fn new(extent: Extent, policy: Policy) -> Self {
+        Self { frame: Some(ZstdDecoder::AtHeader(policy)), frame_len: 0, policy, extent }
     }
 
     fn decode_others(&self, input: &mut Input, threads: Threads, sink: &mut Sink) -> Result<()> {
         // Frames of one file have about one size. The margin is for blocks that are not full.
-        let longest = (3 * self.first_len).max(2 << 20);
+        let longest = (3 * self.frame_len).max(2 << 20);
         Pipeline {
             threads,
-            backlog: 2 + self.first_len / MAX_BLOCK_LEN,
+            backlog: 2 + self.frame_len / MAX_BLOCK_LEN,
             memory: 2 + (longest >> 19),
         }
         .run(
@@ -74,20 +76,27 @@ impl Decode for FrameSeries {
         details: &mut Details,
         sink: &mut Sink,
     ) -> Result<Flow> {
-        let flow = self.first.step(input, stride, details, &mut |data| {
-            self.first_len = self.first_len.saturating_add(data.len());
+        let Some(frame) = &mut self.frame else {
+            let goes_on = probe(input, Certainty::Certain)?;
+            *self = Self::new(self.extent, self.policy);
+            return Ok(Flow::last_if(!goes_on));
+        };
+        let flow = frame.step(input, stride, details, &mut |data| {
+            self.frame_len = self.frame_len.saturating_add(data.len());
             sink(data)
         })?;
-        if flow == Flow::Last
-            && self.extent == Extent::AdjacentStreams
-            && (1..=LONGEST_FRAME).contains(&self.first_len)
+        if flow == Flow::More || self.extent == Extent::OneStream {
+            return Ok(flow);
+        }
+        self.frame = None;
+        if (1..=LONGEST_FRAME).contains(&self.frame_len)
             && let Some(threads) = stride.parallel()
             && input.has_arrived(JOB_LEN)?
             && input.buffered().len() >= JOB_LEN
         {
             self.decode_others(input, threads, sink)?;
         }
-        Ok(flow)
+        Ok(Flow::More)
     }
 }
 

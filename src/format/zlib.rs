@@ -17,7 +17,6 @@ use crate::codec::deflate::{Deflater, Dialect, Ending, Inflater, Pause, Window};
 use crate::codec::params::Level;
 use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};
-use crate::pipeline::Threads;
 
 /// DEFLATE with a window of 32 KiB, as nearly all writers state.
 const USUAL_METHOD: u8 = 0x78;
@@ -54,9 +53,7 @@ pub fn decode_whole(reader: impl Read + Send, limit: u64) -> Option<Vec<u8>> {
         data.extend(bytes);
         if data.len() as u64 <= limit { Ok(()) } else { Err(Damage::Length.at(0)) }
     };
-    ZlibDecoder::default()
-        .run(&mut Input::new(reader), Threads::ONE, &mut Details::default(), &mut sink)
-        .ok()?;
+    ZlibDecoder::default().run_alone(&mut Input::new(reader), &mut sink).ok()?;
     Some(data)
 }
 

@@ -6,7 +6,6 @@ use super::stream::ZipDecoder;
 use super::{CENTRAL_HEADER, END, LOCAL_HEADER};
 use crate::error::{Error, Result, Warning};
 use crate::format::shared::decoder::{Decode, ZipEntries};
-use crate::format::shared::details::Details;
 use crate::format::shared::rescue::{Rescued, SearchResult, search, unless_damaged};
 use crate::io::{Input, Tape};
 use crate::pipeline::Threads;
@@ -35,12 +34,9 @@ pub fn salvage(input: &mut Input, rescued: &mut Rescued) -> Result<()> {
         let is_at_directory = input.starts_with(&CENTRAL_HEADER)? || input.starts_with(&END)?;
         if is_at_directory {
             let mut sink = |bytes: &[u8]| rescued.output.write(bytes);
-            match unless_damaged(ZipDecoder::new(ZipEntries::Any, policy).run(
-                input,
-                Threads::ONE,
-                &mut Details::default(),
-                &mut sink,
-            ))? {
+            match unless_damaged(
+                ZipDecoder::new(ZipEntries::Any, policy).run_alone(input, &mut sink),
+            )? {
                 Some(()) => return Ok(()),
                 None => rescued.warn(Warning::DamagedFraming { offset: from }),
             }

@@ -37,6 +37,11 @@ pub trait Decode: Send {
         while self.step(input, Stride::Long(threads), details, sink)? == Flow::More {}
         Ok(())
     }
+
+    /// Like [`Self::run`] on the caller's thread, for a caller that needs only the data.
+    fn run_alone(&mut self, input: &mut Input, sink: &mut Sink) -> Result<()> {
+        self.run(input, Threads::ONE, &mut Details::default(), sink)
+    }
 }
 
 /// How much one step may do.

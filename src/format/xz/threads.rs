@@ -10,7 +10,6 @@ use super::lzma2::{MAX_HEADER_LEN, Sizes};
 use super::seek::LONG_BLOCK;
 use crate::error::Result;
 use crate::format::shared::decoder::{Decode, LongBlocks};
-use crate::format::shared::details::Details;
 use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::{Pipeline, Reservation, Threads};
 
@@ -110,12 +109,7 @@ pub fn decode_blocks(
             let mut emit =
                 |data: &[u8]| data.chunks(PIECE_LEN).try_for_each(|piece| emitter.emit(piece));
             Input::of_chunk(bytes, 0..len, *offset, |input| {
-                BlockDecoder::new(check, policy).run(
-                    input,
-                    Threads::ONE,
-                    &mut Details::default(),
-                    &mut emit,
-                )
+                BlockDecoder::new(check, policy).run_alone(input, &mut emit)
             })
         },
         sink,

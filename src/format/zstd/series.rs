@@ -56,9 +56,7 @@ impl FrameSeries {
                 Input::of_chunk(bytes, 0..bytes.len(), *offset, |input| {
                     while !input.is_at_end()? {
                         let mut frame = ZstdDecoder::AtHeader(self.policy);
-                        frame.run(input, Threads::ONE, &mut Details::default(), &mut |data| {
-                            emitter.emit(data)
-                        })?;
+                        frame.run_alone(input, &mut |data| emitter.emit(data))?;
                     }
                     Ok(())
                 })

@@ -11,7 +11,7 @@ use crate::format::shared::details::Details;
 use crate::format::shared::frames::is_skippable;
 use crate::format::{zlib, zstd};
 use crate::io::{Flow, Input, Section, Sink};
-use crate::pipeline::{Pipeline, Threads};
+use crate::pipeline::Pipeline;
 use crate::seek::landings::{Answer, Approach, CompressedFile, Fault, Landings};
 use crate::seek::lines::LineMark;
 use crate::seek::quotes::QuoteMark;
@@ -83,17 +83,10 @@ impl SeekTable {
         let (span, mut left) = (self.span(frame), self.plain_size(frame));
         let mut input = Input::at(Section { file: file.file, span: span.clone() }, span.start);
         while !input.is_at_end()? {
-            zstd::ZstdDecoder::AtHeader(policy).run(
-                &mut input,
-                Threads::ONE,
-                &mut Details::default(),
-                &mut |bytes| {
-                    left = left
-                        .checked_sub(bytes.len() as u64)
-                        .ok_or(Damage::Length.at(span.start))?;
-                    sink(bytes)
-                },
-            )?;
+            zstd::ZstdDecoder::AtHeader(policy).run_alone(&mut input, &mut |bytes| {
+                left = left.checked_sub(bytes.len() as u64).ok_or(Damage::Length.at(span.start))?;
+                sink(bytes)
+            })?;
         }
         (file.on_read)(span.end - span.start);
         if left == 0 { Ok(()) } else { Err(Damage::Length.at(span.start)) }

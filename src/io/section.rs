@@ -23,6 +23,13 @@ impl Read for Section<'_> {
 }
 
 impl<'a> Section<'a> {
+    /// Reads what is left, or as much of it as the file has. The buffer grows only as bytes arrive.
+    pub fn into_vec(mut self) -> io::Result<Vec<u8>> {
+        let mut bytes =
+            Vec::with_capacity((self.span.end - self.span.start).min(128 << 10) as usize);
+        self.read_to_end(&mut bytes).map(|_| bytes)
+    }
+
     /// All of `file`.
     pub fn whole(file: &'a File) -> Self {
         Self { file, span: 0..u64::MAX }

@@ -1,7 +1,6 @@
 //! Finds the end of an archive in a file that may have anything before and after it.
 
 use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
 
 use super::fields::Fields;
@@ -36,9 +35,7 @@ pub struct Location {
 }
 
 pub fn read_span(file: &File, span: Range<u64>) -> Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity((span.end - span.start) as usize);
-    Section { file, span }.read_to_end(&mut bytes).map_err(Error::Read)?;
-    Ok(bytes)
+    Section { file, span }.into_vec().map_err(Error::Read)
 }
 
 pub fn has_magic_at(file: &File, offset: u64, magic: [u8; 4]) -> bool {

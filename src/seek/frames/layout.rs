@@ -1,6 +1,5 @@
 //! The bytes of a seek table, and of our notes before it.
 
-use std::io::Read;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::sync::atomic::AtomicUsize;
@@ -160,8 +159,8 @@ impl SeekTable {
     }
 }
 
-/// The buffer grows only as bytes arrive.
+/// `None` unless the file has all of the `span`.
 fn bytes_in(file: CompressedFile, span: Range<u64>) -> Option<Vec<u8>> {
-    let (len, mut bytes) = (span.end - span.start, Vec::new());
-    (Section { file: file.file, span }.read_to_end(&mut bytes).ok()? as u64 == len).then_some(bytes)
+    let len = span.end - span.start;
+    Section { file: file.file, span }.into_vec().ok().filter(|bytes| bytes.len() as u64 == len)
 }

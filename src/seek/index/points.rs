@@ -1,7 +1,6 @@
 //! gztool's index: some block starts, each with the 32 KiB before it as a zlib stream.
 
 use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
@@ -135,8 +134,7 @@ impl Points {
     /// That window as the index has it, if it is intact.
     pub(super) fn coded_window(&self, number: usize) -> Option<Vec<u8>> {
         self.window(number)?;
-        let (span, mut bytes) = (self.points[number].window.clone(), Vec::new());
-        Section { file: &self.file, span }.read_to_end(&mut bytes).ok().map(|_| bytes)
+        Section { file: &self.file, span: self.points[number].window.clone() }.into_vec().ok()
     }
 
     /// The segments that hold the data in `span`. There is at least one.

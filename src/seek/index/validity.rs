@@ -1,7 +1,7 @@
 //! Whether an index in gztool's layout describes a file as it is now.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self};
 use std::ops::Range;
 
 use super::appendix;
@@ -78,11 +78,7 @@ impl Points {
     /// The records of its appendix, if it has one for this very `file`.
     pub fn appendix(&self, file: &File) -> Option<Vec<u8>> {
         let fingerprint = self.seal.as_ref().filter(|_| self.is_sealed_for(file))?.fingerprint;
-        let len = self.file.metadata().ok()?.len().saturating_sub(self.end).min(self.plain_len);
-        let mut bytes = Vec::with_capacity(len as usize);
-        Section { file: &self.file, span: self.end..self.end + len }
-            .read_to_end(&mut bytes)
-            .ok()?;
-        appendix::unwrap(bytes, fingerprint)
+        let span = self.end..self.end.saturating_add(self.plain_len);
+        appendix::unwrap(Section { file: &self.file, span }.into_vec().ok()?, fingerprint)
     }
 }

@@ -5,7 +5,7 @@ pub mod hops;
 pub mod index;
 pub mod landings;
 pub mod lines;
-pub mod maker;
+
 mod members;
 pub mod quotes;
 pub mod table;

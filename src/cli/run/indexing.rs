@@ -33,7 +33,7 @@ impl Task<'_> {
             None => (fresh.clone(), self.decode(None, &ALL, &mut &*fresh)?),
         };
         let file = Some(&self.source.file).filter(|_| self.source.metadata.is_file());
-        let index = builder.finish_reading(&summary, file);
+        let index = builder.finish(file, Some(&summary), summary.bytes_written);
         Stop::fail_if(
             self.source.has_changed() && !self.source.has_grown(),
             "changed while it was read",
@@ -70,7 +70,7 @@ impl Task<'_> {
     ) -> Outcome {
         let Some(builder) = builder else { return Ok(()) };
         let file = compressed.and_then(indexes::open);
-        self.write_index(builder.finish_writing(summary.bytes_read, file.as_ref()), compressed)
+        self.write_index(builder.finish(file.as_ref(), None, summary.bytes_read), compressed)
     }
 
     fn start_index(&mut self, compressed: Option<&Path>) -> Outcome<Arc<IndexMaker>> {
@@ -170,5 +170,5 @@ pub fn index_archive(
         shared_stream: None,
         index_name: None,
     };
-    task.write_index(indexer.finish_writing(plain_len, Some(&source.file)), Some(path))
+    task.write_index(indexer.finish(Some(&source.file), None, plain_len), Some(path))
 }

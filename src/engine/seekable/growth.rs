@@ -7,8 +7,8 @@ use super::Seekable;
 use crate::engine::job::Job;
 use crate::error::{Result, Warning};
 use crate::format::shared::summary::Summary;
+use crate::seek::index::IndexMaker;
 use crate::seek::index::{Coverage, Points};
-use crate::seek::maker::IndexMaker;
 
 impl Seekable<'_> {
     fn partial_index(&self) -> Option<&Points> {

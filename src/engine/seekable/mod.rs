@@ -180,13 +180,13 @@ pub fn read_by_index_for_fuzzing(
     start: u64,
 ) -> Result<Vec<u8>> {
     use crate::io::Section;
-    use crate::seek::maker::IndexMaker;
+    use crate::seek::index::IndexMaker;
     let (builder, mut data) = (Arc::new(IndexMaker::default()), Vec::new());
     let job = &options.0;
     let indexing = Job { indexer: Some(builder.clone()), ..job.clone() };
     let summary = indexing.decompress(Section::whole(file), &*builder);
     let (_, index) =
-        builder.finish_writing(summary.map_or(0, |summary| summary.bytes_written), Some(file));
+        builder.finish(Some(file), None, summary.map_or(0, |summary| summary.bytes_written));
     let mut seekable = Seekable::new(file, file.metadata().map_err(Error::Read)?.len(), |_| {})?;
     seekable.set_index(damage(index));
     seekable.decompress(&(start..u64::MAX), file, &mut data, job)?;

@@ -4,8 +4,8 @@
 //! is checked against the compressed file.
 
 mod appendix;
-mod build;
 mod landings;
+mod maker;
 
 mod points;
 
@@ -15,7 +15,7 @@ mod validity;
 
 use std::fs::File;
 
-pub use build::{IndexBuilder, IndexKind, Indexed};
+pub use maker::{IndexKind, IndexMaker};
 
 pub use points::{Coverage, Points};
 

@@ -19,7 +19,6 @@ const MAGIC_WITH_LINES: &[u8; 16] = b"\0\0\0\0\0\0\0\0gzipindX";
 const LINE_FEED: [u8; 4] = [0; 4];
 
 /// A block start. `W` is its window, or where that is.
-#[derive(Debug)]
 pub(super) struct Point<W> {
     pub bit: u64,
     pub plain_offset: u64,

@@ -3,22 +3,14 @@
 use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
 use std::os::unix::ffi::OsStringExt;
-use std::os::unix::fs::FileTypeExt;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::{env, io};
 
-use crate::cli::report::outcome::system_words;
-use crate::cli::report::status::Status;
-use crate::cli::system::acl::{self, Acl};
-use crate::cli::system::paths::with_short_path;
-use crate::cli::system::sync::lock;
-use crate::cli::system::xattr::{self, Holder};
 use anyhow::Context;
-use rzcompress::Entry;
-use rzcompress::EntryKind;
 use rzcompress::internal::{Container, NewEntry};
+use rzcompress::{Entry, EntryKind};
 
 use super::dropped::Dropped;
 use super::tar_extras::{TarExtras, extents_of};
@@ -30,13 +22,16 @@ use crate::cli::names::entry_names::{Claim, Names, entry_name};
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Verbosity;
+use crate::cli::report::outcome::{Outcome, Stop, system_words};
+use crate::cli::report::status::{Status, Verbosity};
 use crate::cli::report::text::{printable, printable_bytes};
+use crate::cli::system::acl::{self, Acl};
 use crate::cli::system::clock::{self, Zone};
 use crate::cli::system::fatal;
-use crate::cli::system::paths::Descriptor;
+use crate::cli::system::paths::{Descriptor, id_of, with_short_path};
 use crate::cli::system::stdio::{self, DataFile};
+use crate::cli::system::sync::lock;
+use crate::cli::system::xattr::{self, Holder};
 
 const SHORT_FILE: u64 = 64 << 10;
 const NO_SIZE: &str = "is a stream, and tar needs the size before the data; left out";
@@ -124,8 +119,7 @@ impl<'a> Gatherer<'a> {
     }
 
     pub fn is_own(&self, file: &Metadata) -> bool {
-        file.is_file()
-            && self.own_files.iter().any(|own| (own.dev(), own.ino()) == (file.dev(), file.ino()))
+        file.is_file() && self.own_files.iter().any(|own| id_of(own) == id_of(file))
     }
 
     fn entry_for(&mut self, operand: Operand) -> Outcome<Option<NewEntry<'static>>> {
@@ -342,7 +336,7 @@ fn stream_behind(path: &Path, own: &Metadata) -> Option<Metadata> {
 fn open_again(path: &Path, found: &Metadata) -> io::Result<File> {
     let file = with_short_path(path, |path| open_regular(path, Symlink::Refused))?;
     let now = file.metadata()?;
-    if (now.dev(), now.ino()) != (found.dev(), found.ino()) {
+    if id_of(&now) != id_of(found) {
         return Err(io::Error::other("was replaced while it was read"));
     }
     Ok(file)

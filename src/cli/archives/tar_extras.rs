@@ -13,6 +13,7 @@ use rzcompress::{Entry, EntryKind};
 use crate::cli::plan::archiving::Archiving;
 use crate::cli::system::accounts::{Accounts, Class};
 use crate::cli::system::acl::{self, Acl};
+use crate::cli::system::paths::{FileId, id_of};
 use crate::cli::system::xattr::{self, Holder};
 
 pub struct TarExtras {
@@ -20,8 +21,8 @@ pub struct TarExtras {
     /// In a reproducible archive, root owns everything.
     stores_owners: bool,
     preserves: bool,
-    /// The first name of each file that has several, by its device and inode.
-    first_names: HashMap<(u64, u64), Vec<u8>>,
+    /// The first name of each file that has several.
+    first_names: HashMap<FileId, Vec<u8>>,
 }
 
 impl TarExtras {
@@ -50,7 +51,7 @@ impl TarExtras {
         let is_linkable =
             entry.kind == EntryKind::File || self.preserves && entry.kind != EntryKind::Directory;
         if is_linkable && file.nlink() > 1 {
-            let id = (file.dev(), file.ino());
+            let id = id_of(file);
             if let Some(first) = self.first_names.get(&id) {
                 (entry.kind, entry.link) = (EntryKind::HardLink, first.clone());
                 (extras.xattrs, extras.extents) = (None, None);

@@ -5,11 +5,12 @@
 //! shared lock on the replacement. No run can then delete the replacement at the same time.
 
 use std::fs::{self, File};
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use rustix::fs::{FlockOperation, flock};
 use rustix::io::Errno;
+
+use crate::cli::system::paths::id_of;
 
 /// Whether a replacement will outlast the deletion of its original.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,7 +28,7 @@ pub fn secure(original: &File, replacement: &File, path: &Path) -> Guarantee {
     let locks = flock(original, FlockOperation::NonBlockingLockExclusive)
         .and_then(|()| flock(replacement, FlockOperation::NonBlockingLockShared));
     let is_named = match (fs::symlink_metadata(path), replacement.metadata()) {
-        (Ok(named), Ok(open)) => (named.dev(), named.ino()) == (open.dev(), open.ino()),
+        (Ok(named), Ok(open)) => id_of(&named) == id_of(&open),
         _ => false,
     };
     match locks {

@@ -20,6 +20,7 @@ use crate::cli::plan::{Destination, Inputs, Plan};
 use crate::cli::report::bar::count_read;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
+use crate::cli::system::paths::{FileId, id_in, id_of};
 use crate::cli::system::stdio::{self, DataFile};
 
 const SET_USER_OR_GROUP_ID: u32 = 0o6000;
@@ -92,20 +93,18 @@ impl Source {
     /// Whether `other` describes this very file, and not a device that can be both read and
     /// written.
     pub fn is_same_file(&self, other: &Metadata) -> bool {
-        other.is_file() && self.has_number(other.dev(), other.ino())
+        other.is_file() && self.has_id(id_of(other))
     }
 
     /// Like [`Self::is_same_file`], for the result of `stat`.
-    #[allow(clippy::unnecessary_cast, reason = "the types differ between systems")]
+
     pub fn has_status(&self, other: &Stat) -> bool {
-        FileType::from_raw_mode(other.st_mode).is_file()
-            && self.has_number(other.st_dev as u64, other.st_ino as u64)
+        FileType::from_raw_mode(other.st_mode).is_file() && self.has_id(id_in(other))
     }
 
-    fn has_number(&self, device: u64, inode: u64) -> bool {
+    fn has_id(&self, id: FileId) -> bool {
         // On rclone, the number of a file that was renamed changes when it is looked at afresh.
-        let is_it = |own: &Metadata| (own.dev(), own.ino()) == (device, inode);
-        is_it(&self.metadata) || self.file.metadata().is_ok_and(|now| is_it(&now))
+        id_of(&self.metadata) == id || self.file.metadata().is_ok_and(|now| id_of(&now) == id)
     }
 
     /// Whether it is a regular file of which nothing is read yet.

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::fs::Metadata;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
+
+use crate::cli::system::paths::{FileId, id_of};
 
 /// The path, less whatever would lead out of the directory where it is extracted.
 pub fn entry_name(path: &Path) -> Vec<u8> {
@@ -29,10 +30,7 @@ pub enum Claim {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Holder {
-    File {
-        device: u64,
-        inode: u64,
-    },
+    File(FileId),
     Directory,
     /// A directory above an entry, without an entry of its own.
     Parent,
@@ -46,7 +44,7 @@ impl Names {
     pub fn claim(&mut self, name: &[u8], path: &Path, file: &Metadata) -> Claim {
         let (name, holder) = match name.strip_suffix(b"/") {
             Some(name) => (name, Holder::Directory),
-            None => (name, Holder::File { device: file.dev(), inode: file.ino() }),
+            None => (name, Holder::File(id_of(file))),
         };
         match self.0.get(name) {
             Some((earlier, _)) if *earlier == holder => return Claim::Repeated,
@@ -58,7 +56,7 @@ impl Names {
             (0..name.len()).rev().filter(|&end| name[end] == b'/').map(|end| &name[..end]);
         for (parent, path) in parents.zip(path.ancestors().skip(1)) {
             match self.0.get(parent) {
-                Some((Holder::File { .. }, other)) => {
+                Some((Holder::File(_), other)) => {
                     return Claim::TakenBy(other.clone(), parent.into());
                 }
                 Some(_) => break,

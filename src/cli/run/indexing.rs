@@ -1,6 +1,6 @@
 //! Writes the index of a gzip file, from decoding it or while compressing it.
 
-use std::fs::File;
+use std::fs::Metadata;
 use std::io::{Seek, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -21,6 +21,7 @@ use crate::cli::report::bar::Counted;
 use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
+use crate::cli::system::paths::{id_at, id_of};
 use crate::cli::system::stdio::DataFile;
 
 impl Task<'_> {
@@ -117,16 +118,13 @@ impl Task<'_> {
             }
         }
         let old = indexes::open(&path);
-        let is_data = |old: &File| {
-            old.metadata().is_ok_and(|old| {
-                let is_it = |path: &Path| {
-                    path.metadata()
-                        .is_ok_and(|file| (file.dev(), file.ino()) == (old.dev(), old.ino()))
-                };
-                source.is_same_file(&old) || compressed.is_some_and(is_it)
-            })
+        let is_data = |old: Metadata| {
+            source.is_same_file(&old) || compressed.and_then(id_at) == Some(id_of(&old))
         };
-        Stop::fail_if(old.as_ref().is_some_and(is_data), "its index would replace its data")?;
+        Stop::fail_if(
+            old.as_ref().is_some_and(|old| old.metadata().is_ok_and(is_data)),
+            "its index would replace its data",
+        )?;
         let target = match old {
             Some(old) if is_for_bgzip || Probe::new(&old).is_index() => {
                 Target::overwriting(plan, &path)

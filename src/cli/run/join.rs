@@ -1,8 +1,7 @@
 //! bgzip's `-o` with several inputs, whose results all go into one file.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use crate::cli::files::output::{Attributes, Named, Target};
@@ -11,6 +10,7 @@ use crate::cli::report::journal::Journal;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::status::Status;
 use crate::cli::report::text::printable;
+use crate::cli::system::paths::id_at;
 
 /// Runs a `job` that writes to standard output, and makes that output the file `path`, unless an
 /// input has failed.
@@ -24,9 +24,8 @@ pub fn into_file(
         Named::File(path) => path,
         Named::Stream(stream) => return redirect(&stream).map_err(Stop::from).and_then(|()| job()),
     };
-    let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
-    let is_input = identity(&path).is_some_and(|old| {
-        plan.operands.iter().any(|operand| identity(operand.as_ref()) == Some(old))
+    let is_input = id_at(&path).is_some_and(|old| {
+        plan.operands.iter().any(|operand| id_at(operand.as_ref()) == Some(old))
     });
     Stop::fail_if(is_input, &format!("{}: is also the output", printable(&path)))?;
 

@@ -3,12 +3,10 @@
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
+use std::iter;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::{fs, iter};
 
-use crate::cli::flags::args::Args;
-use crate::cli::plan::action::Action;
 use rzcompress::Error;
 use rzcompress::internal::SideBySide;
 
@@ -16,10 +14,12 @@ use super::task::{Work, perform};
 use crate::cli::files::indexes::indexed_names;
 use crate::cli::files::operands::{Operand, Walk};
 use crate::cli::files::side_by_side;
+use crate::cli::flags::args::Args;
+use crate::cli::plan::action::Action;
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::journal::Journal;
 use crate::cli::system::calls;
-use crate::cli::system::paths::directory_of;
+use crate::cli::system::paths::{FileId, directory_of, id_at, id_of};
 use crate::cli::system::stdio::{self, DataFile};
 
 /// A file of this many bytes has enough chunks for several threads, so it does not run beside other
@@ -120,8 +120,6 @@ fn run_group(
     stdout.map_or(Ok(()), calls::close).map_err(Error::Write)
 }
 
-type FileId = (u64, u64);
-
 /// The names that a group reads or writes. No two of its files may have one in common.
 struct Claims<'a> {
     plan: &'a Plan,
@@ -138,7 +136,7 @@ impl<'a> Claims<'a> {
         let stdout = (plan.destination == Destination::Stdout)
             .then(|| stdio::stdout().and_then(|stdout| stdout.metadata()).ok())
             .flatten()
-            .map(|stdout| (stdout.dev(), stdout.ino()));
+            .map(|stdout| id_of(&stdout));
         Self { plan, names: HashSet::new(), last_directory: None, may_ask, stdout }
     }
 
@@ -154,7 +152,7 @@ impl<'a> Claims<'a> {
                     && metadata.len() < LARGE_FOR_STREAM
                     && self.plan.reads_compressed()
                     && self.plan.name_beside(path).is_some()
-                    && self.stdout.is_some_and(|stdout| stdout != (metadata.dev(), metadata.ino()))
+                    && self.stdout.is_some_and(|stdout| stdout != id_of(&metadata))
             }
             Destination::Beside
                 if is_small_file && metadata.nlink() == 1 && !self.plan.restores_name() =>
@@ -178,8 +176,7 @@ impl<'a> Claims<'a> {
     fn claim(&mut self, path: &Path) -> bool {
         let directory = directory_of(path);
         if self.last_directory.as_ref().is_none_or(|(last, _)| last != directory) {
-            let id = fs::metadata(directory).map(|metadata| (metadata.dev(), metadata.ino()));
-            self.last_directory = id.ok().map(|id| (directory.into(), id));
+            self.last_directory = id_at(directory).map(|id| (directory.into(), id));
         }
         // Some file systems ignore letter case.
         let name = path.file_name().unwrap_or_default().to_ascii_lowercase();

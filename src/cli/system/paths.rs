@@ -1,13 +1,14 @@
 //! Questions about paths. Relative ones stay relative, since the directories above may be closed.
 
-use rustix::fs::{CWD, Mode, OFlags, openat};
 use std::ffi::OsStr;
-use std::io;
-use std::os::fd::RawFd;
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::fs::{self, Metadata};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::{fs, iter};
+use std::{io, iter};
+
+use rustix::fs::{CWD, Mode, OFlags, Stat, openat};
 
 /// The most symbolic links that are followed in a row. No system follows more.
 pub const MAX_LINKS: usize = 64;
@@ -95,4 +96,22 @@ pub fn with_short_path<T>(
 /// A path for the `name` in an open `directory`, on Linux.
 pub fn path_through(directory: BorrowedFd, name: &Path) -> PathBuf {
     Path::new(&format!("/proc/self/fd/{}", directory.as_raw_fd())).join(name)
+}
+
+/// The device and the inode, which tell a file from all others.
+pub type FileId = (u64, u64);
+
+pub fn id_of(file: &Metadata) -> FileId {
+    (file.dev(), file.ino())
+}
+
+/// Like [`id_of`], for the result of `stat`.
+#[allow(clippy::unnecessary_cast, reason = "the types differ between systems")]
+pub fn id_in(status: &Stat) -> FileId {
+    (status.st_dev as u64, status.st_ino as u64)
+}
+
+/// The file that `path` leads to.
+pub fn id_at(path: &Path) -> Option<FileId> {
+    fs::metadata(path).ok().as_ref().map(id_of)
 }

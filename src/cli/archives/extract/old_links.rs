@@ -16,14 +16,14 @@ use rustix::fs::{AtFlags, Mode, OFlags, Stat, openat, readlinkat, statat};
 use super::tree::Tree;
 use crate::cli::report::outcome::{Outcome, Stop};
 use crate::cli::report::text::printable;
-use crate::cli::system::paths::{DIRECTORY_HANDLE, MAX_LINKS};
+use crate::cli::system::paths::{DIRECTORY_HANDLE, FileId, MAX_LINKS, id_in};
 
 pub struct OldLinks {
     root: Arc<OwnedFd>,
     /// An absolute link stays inside if it starts with this.
     absolute_root: Option<PathBuf>,
-    /// The links that the archive has made, by their device and inode. They are never followed.
-    own: HashSet<(u64, u64)>,
+    /// The links that the archive has made. They are never followed.
+    own: HashSet<FileId>,
 }
 
 /// A directory in the target.
@@ -49,7 +49,7 @@ impl OldLinks {
     }
 
     pub fn note_own(&mut self, link: &Stat) {
-        self.own.insert(identity(link));
+        self.own.insert(id_in(link));
     }
 
     /// The path of the directory `path`, with the old links in it resolved.
@@ -94,7 +94,7 @@ impl OldLinks {
             return Ok(Position { path, handle: handle.into() });
         }
         let is_old = statat(directory, name, AtFlags::SYMLINK_NOFOLLOW)
-            .is_ok_and(|link| !self.own.contains(&identity(&link)));
+            .is_ok_and(|link| !self.own.contains(&id_in(&link)));
         let text = readlinkat(directory, name, Vec::new())
             .ok()
             .filter(|_| is_old)
@@ -111,9 +111,4 @@ impl OldLinks {
         let mut parts = text.components().filter(|part| *part != Component::CurDir);
         parts.try_fold(start, |position, part| self.enter(&position, part.as_os_str(), links_left))
     }
-}
-
-#[allow(clippy::unnecessary_cast, reason = "the types differ between systems")]
-fn identity(file: &Stat) -> (u64, u64) {
-    (file.st_dev as u64, file.st_ino as u64)
 }

@@ -45,8 +45,12 @@ pub enum Spelling {
     Digits,
 }
 
+const fn flag(names: &'static str, effect: Effect, help: &'static str) -> Flag {
+    Flag { names, effect, help, is_common: false, is_recent: false }
+}
+
 pub const fn switch(names: &'static str, set: fn(&mut Args), help: &'static str) -> Flag {
-    Flag { names, effect: Effect::Switch(set), help, is_common: false, is_recent: false }
+    flag(names, Effect::Switch(set), help)
 }
 
 pub const fn value(
@@ -55,21 +59,15 @@ pub const fn value(
     set: Setter,
     help: &'static str,
 ) -> Flag {
-    Flag {
-        names,
-        effect: Effect::Value(placeholder, Spelling::Word, set),
-        help,
-        is_common: false,
-        is_recent: false,
-    }
+    flag(names, Effect::Value(placeholder, Spelling::Word, set), help)
 }
 
 pub const fn ours(names: &'static str) -> Flag {
-    Flag { names, effect: Effect::Ours, help: "", is_common: false, is_recent: false }
+    flag(names, Effect::Ours, "")
 }
 
 pub const fn refused(names: &'static str, reason: &'static str) -> Flag {
-    Flag { names, effect: Effect::Refused, help: reason, is_common: false, is_recent: false }
+    flag(names, Effect::Refused, reason)
 }
 
 /// For a flag that only tunes another tool's insides.

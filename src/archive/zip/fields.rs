@@ -27,10 +27,11 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// Appends numbers, each with its size in bytes. One that does not fit becomes all ones, which says
+/// The bytes of `numbers`, each with its size. One that does not fit becomes all ones, which says
 /// that it stands in a Zip64 field.
-pub fn put(bytes: &mut Vec<u8>, numbers: &[(u64, usize)]) {
-    for &(number, len) in numbers {
-        bytes.extend(&number.min(u64::MAX >> (64 - 8 * len)).to_le_bytes()[..len]);
-    }
+pub fn to_bytes(numbers: &[(u64, usize)]) -> Vec<u8> {
+    let field = |&(number, len): &(u64, usize)| {
+        number.min(u64::MAX >> (64 - 8 * len)).to_le_bytes().into_iter().take(len)
+    };
+    numbers.iter().flat_map(field).collect()
 }

@@ -1,9 +1,9 @@
 //! An entry's two headers and its descriptor, and the end of an archive: to bytes and back.
 
-use super::fields::{Fields, put};
+use super::fields::{Fields, to_bytes};
 use super::names::{name_hash, unicode_name};
 use super::storage::*;
-use super::times::{self, put_unix_time};
+use super::times::{self, unix_time_field};
 use super::{CENTRAL_HEADER, DESCRIPTOR, END, END64, END64_LOCATOR, LOCAL_HEADER};
 use crate::archive::{Entry, EntryKind, Extras, Family};
 use crate::error::{Damage, Result};
@@ -32,29 +32,23 @@ const DOS_DIRECTORY: u32 = 0x10;
 fn shared_fields(entry: &Entry, storage: &Storage, wide: &[u64]) -> (Vec<u8>, Vec<u8>) {
     let mut extra = Vec::new();
     if !wide.is_empty() {
-        put(&mut extra, &[(ZIP64_EXTRA.into(), 2), (8 * wide.len() as u64, 2)]);
+        extra = to_bytes(&[(ZIP64_EXTRA.into(), 2), (8 * wide.len() as u64, 2)]);
         extra.extend(wide.iter().flat_map(|number| number.to_le_bytes()));
     }
-    if let Some(seconds) = entry.modified {
-        put_unix_time(&mut extra, seconds);
-    }
+    extra.extend(entry.modified.and_then(unix_time_field).unwrap_or_default());
     let is_utf8 = !entry.name.is_ascii() && str::from_utf8(&entry.name).is_ok();
     let size = |size| if wide.is_empty() { size } else { NARROW_LIMIT };
-    let mut fields = Vec::new();
-    put(
-        &mut fields,
-        &[
-            (if wide.is_empty() && !storage.is_wide { 20 } else { 45 }, 2),
-            ((storage.flags | if is_utf8 { HAS_UTF8_NAME } else { 0 }).into(), 2),
-            (storage.method.into(), 2),
-            (entry.extras.local_time.unwrap_or(LocalTime::FIRST).0.into(), 4),
-            (storage.crc.into(), 4),
-            (size(storage.compressed_len), 4),
-            (size(storage.len), 4),
-            (entry.name.len() as u64, 2),
-            (extra.len() as u64, 2),
-        ],
-    );
+    let fields = to_bytes(&[
+        (if wide.is_empty() && !storage.is_wide { 20 } else { 45 }, 2),
+        ((storage.flags | if is_utf8 { HAS_UTF8_NAME } else { 0 }).into(), 2),
+        (storage.method.into(), 2),
+        (entry.extras.local_time.unwrap_or(LocalTime::FIRST).0.into(), 4),
+        (storage.crc.into(), 4),
+        (size(storage.compressed_len), 4),
+        (size(storage.len), 4),
+        (entry.name.len() as u64, 2),
+        (extra.len() as u64, 2),
+    ]);
     (fields, extra)
 }
 
@@ -65,12 +59,9 @@ pub fn local_header(entry: &Entry, storage: &Storage) -> Vec<u8> {
 }
 
 pub fn descriptor(storage: &Storage) -> Vec<u8> {
-    let (mut bytes, width) = (DESCRIPTOR.to_vec(), if storage.is_wide { 8 } else { 4 });
-    put(
-        &mut bytes,
-        &[(storage.crc.into(), 4), (storage.compressed_len, width), (storage.len, width)],
-    );
-    bytes
+    let width = if storage.is_wide { 8 } else { 4 };
+    let numbers = [(storage.crc.into(), 4), (storage.compressed_len, width), (storage.len, width)];
+    [&DESCRIPTOR[..], &to_bytes(&numbers)].concat()
 }
 
 pub fn central_header(entry: &Entry, storage: &Storage, offset: u64) -> Vec<u8> {
@@ -82,44 +73,23 @@ pub fn central_header(entry: &Entry, storage: &Storage, offset: u64) -> Vec<u8> 
         (EntryKind::Directory, mode) => (TYPE_DIRECTORY | mode) << 16 | DOS_DIRECTORY,
         (_, mode) => (TYPE_FILE | mode) << 16,
     };
-    let mut bytes = [&CENTRAL_HEADER[..], &(MADE_BY as u16).to_le_bytes(), &fields].concat();
+    let (comment, offset) = (&entry.extras.comment, if is_wide { NARROW_LIMIT } else { offset });
     // The comment's size is followed by the disk number and the text flag, which are both zero.
-    put(
-        &mut bytes,
-        &[
-            (entry.extras.comment.len() as u64, 2),
-            (0, 4),
-            (attributes.into(), 4),
-            (if is_wide { NARROW_LIMIT } else { offset }, 4),
-        ],
-    );
-    [&bytes[..], &entry.name, &extra, &entry.extras.comment].concat()
+    let own = to_bytes(&[(comment.len() as u64, 2), (0, 4), (attributes.into(), 4), (offset, 4)]);
+    let made_by = to_bytes(&[(MADE_BY, 2)]);
+    [&CENTRAL_HEADER[..], &made_by, &fields, &own, &entry.name, &extra, comment].concat()
 }
 
 /// What follows a directory of `count` entries and `len` bytes at `offset`.
 pub fn end_records(count: u64, len: u64, offset: u64) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    if count >= u16::MAX.into() || len.max(offset) >= NARROW_LIMIT {
-        bytes.extend(END64);
-        put(
-            &mut bytes,
-            &[
-                (44, 8),
-                (MADE_BY, 2),
-                (45, 2),
-                (0, 8),
-                (count, 8),
-                (count, 8),
-                (len, 8),
-                (offset, 8),
-            ],
-        );
-        bytes.extend(END64_LOCATOR);
-        put(&mut bytes, &[(0, 4), (offset + len, 8), (1, 4)]);
+    let end = to_bytes(&[(0, 4), (count, 2), (count, 2), (len, 4), (offset, 4), (0, 2)]);
+    if count < u16::MAX.into() && len.max(offset) < NARROW_LIMIT {
+        return [&END[..], &end].concat();
     }
-    bytes.extend(END);
-    put(&mut bytes, &[(0, 4), (count, 2), (count, 2), (len, 4), (offset, 4), (0, 2)]);
-    bytes
+    let versions = to_bytes(&[(44, 8), (MADE_BY, 2), (45, 2), (0, 8)]);
+    let wide = to_bytes(&[count, count, len, offset].map(|number| (number, 8)));
+    let locator = to_bytes(&[(0, 4), (offset + len, 8), (1, 4)]);
+    [&END64[..], &versions, &wide, &END64_LOCATOR, &locator, &END, &end].concat()
 }
 
 /// The fields that both headers have, as read.

@@ -1,6 +1,6 @@
 //! The times in extra fields, which unlike that of MS-DOS need no time zone.
 
-use super::fields::{Fields, put};
+use super::fields::{Fields, to_bytes};
 
 const UNIX_TIME: u16 = 0x5455;
 const OLD_UNIX_TIME: u16 = 0x5855;
@@ -8,11 +8,10 @@ const NTFS_TIME: u16 = 0x000A;
 /// The seconds from 1601, where NTFS starts, to 1970.
 const NTFS_EPOCH: i64 = 11_644_473_600;
 
-/// Appends the extra field for a time, if it fits 32 bits with or without a sign.
-pub fn put_unix_time(extra: &mut Vec<u8>, seconds: i64) {
-    if (i32::MIN.into()..=u32::MAX.into()).contains(&seconds) {
-        put(extra, &[(UNIX_TIME.into(), 2), (5, 2), (1, 1), ((seconds as u32).into(), 4)]);
-    }
+/// The extra field for a time, if that fits 32 bits with or without a sign.
+pub fn unix_time_field(seconds: i64) -> Option<Vec<u8>> {
+    let fits = (i32::MIN.into()..=u32::MAX.into()).contains(&seconds);
+    fits.then(|| to_bytes(&[(UNIX_TIME.into(), 2), (5, 2), (1, 1), ((seconds as u32).into(), 4)]))
 }
 
 /// The best time in the `extra` fields of an entry.

@@ -165,8 +165,7 @@ impl<'a> Seekable<'a> {
             return Ok(None);
         };
         details.origin = Probe::new(self.file.file).origin()?;
-        let warnings = std::mem::take(&mut details.warnings);
-        Ok(Some(Summary { bytes_read: self.file.len, bytes_written: len, warnings, details }))
+        Ok(Some(Summary::new(self.file.len, len, details)))
     }
 }
 

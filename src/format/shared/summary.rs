@@ -28,13 +28,13 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// Takes the warnings out of the `details`.
+    pub(crate) fn new(bytes_read: u64, bytes_written: u64, mut details: Details) -> Self {
+        Self { bytes_read, bytes_written, warnings: std::mem::take(&mut details.warnings), details }
+    }
+
     pub(crate) fn of(format: Option<Format>, bytes_read: u64, bytes_written: u64) -> Self {
-        Self {
-            bytes_read,
-            bytes_written,
-            warnings: Vec::new(),
-            details: Details { format, ..Details::default() },
-        }
+        Self::new(bytes_read, bytes_written, Details { format, ..Details::default() })
     }
 
     /// The format that was written, or that of the first stream that was read.
@@ -55,14 +55,8 @@ pub(crate) fn finish(
     format: Option<Format>,
     input: &Input,
     output: &mut Output,
-    mut details: Details,
+    details: Details,
 ) -> Result<Summary> {
     output.flush()?;
-    let warnings = std::mem::take(&mut details.warnings);
-    Ok(Summary {
-        bytes_read: input.offset(),
-        bytes_written: output.written(),
-        warnings,
-        details: Details { format, ..details },
-    })
+    Ok(Summary::new(input.offset(), output.written(), Details { format, ..details }))
 }

@@ -23,7 +23,6 @@ use crate::cli::run;
 use crate::cli::system::fatal;
 use crate::cli::system::stdio::{self, DataFile};
 use figures::Comparison;
-use trial::Sweep;
 
 /// A larger file is sampled in this many slices. More slices give truer figures, and take longer.
 const SLICES: u64 = 8;
@@ -39,7 +38,7 @@ const RULES: Rules = Rules {
 
 pub fn run(request: &Request, report: Option<&Path>) -> Outcome<Status> {
     let plan = &run::plan(request, RULES)?;
-    let mut trials = Sweep::of(&request.args).trials(&plan.job)?;
+    let mut trials = trial::trials(&request.args, &plan.job)?;
     // What is wrong with the report should be known before the work is done.
     let claim = |path| {
         Target::claim(plan, path, Asking::Allowed, None)

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use rzcompress::internal::{Job, MethodRow};
-use rzcompress::{Method, WordSize, compress, decompress};
+use rzcompress::{Method, WordSize};
 
 use crate::cli::flags::args::Args;
 use crate::cli::system::allocator::peak_of;
@@ -28,13 +28,7 @@ const USUAL_METHODS: [Method; 11] = [
 const ENOUGH_TIME: Duration = Duration::from_millis(50);
 const ENOUGH_RUNS: usize = 3;
 
-/// The values to try.
-pub struct Sweep {
-    methods: Vec<Method>,
-    bits: Vec<u8>,
-    word_sizes: Vec<WordSize>,
-}
-
+#[derive(Default)]
 pub struct Trial {
     pub label: String,
     job: Job,
@@ -44,87 +38,58 @@ pub struct Trial {
     pub memory: usize,
 }
 
-impl Sweep {
-    pub fn of(args: &Args) -> Self {
-        Self {
-            methods: args.methods.clone(),
-            bits: args.bits.clone(),
-            word_sizes: args.word_sizes.clone(),
-        }
+/// Each parameter goes to the methods that take it, and must find at least one.
+pub fn trials(args: &Args, base: &Job) -> Result<Vec<Trial>> {
+    let mut methods =
+        if args.methods.is_empty() { USUAL_METHODS.to_vec() } else { args.methods.clone() };
+    if args.methods.is_empty() && !args.word_sizes.is_empty() {
+        methods.extend(Method::all().filter(|&method| MethodRow::of(method).has_word_size));
     }
-
-    /// Each parameter goes to the methods that take it, and must find at least one.
-    pub fn trials(&self, base: &Job) -> Result<Vec<Trial>> {
-        let mut methods =
-            if self.methods.is_empty() { USUAL_METHODS.to_vec() } else { self.methods.clone() };
-        if self.methods.is_empty() && !self.word_sizes.is_empty() {
-            methods.extend(Method::all().filter(|&method| MethodRow::of(method).has_word_size));
+    let (mut trials, mut refusal) = (Vec::<Trial>::new(), None);
+    for method in methods {
+        let row = MethodRow::of(method);
+        let level = base.level.filter(|_| row.levels.is_some());
+        let table = base.table.filter(|_| row.has_table_policy);
+        let plain = Job { method, level, table, threads: base.threads, ..Job::default() };
+        let label = level.map_or(method.to_string(), |level| format!("{method} -{}", level));
+        let with_width =
+            |&bits| (format!("{label} -b{bits}"), Job { code_width: Some(bits), ..plain.clone() });
+        let with_size = |&size: &WordSize| {
+            let job = Job { word_size: Some(size), ..plain.clone() };
+            (format!("{label} {}-bit", size.get()), job)
+        };
+        let widths = args.bits.iter().filter(|_| row.code_widths.is_some()).map(with_width);
+        let sizes = args.word_sizes.iter().filter(|_| row.has_word_size).map(with_size);
+        let mut variants: Vec<_> = widths.chain(sizes).collect();
+        if variants.is_empty() {
+            variants.push((label, plain));
         }
-        let (mut trials, mut refusal) = (Vec::<Trial>::new(), None);
-        for method in methods {
-            let row = MethodRow::of(method);
-            let level = base.level.filter(|_| row.levels.is_some());
-            let table = base.table.filter(|_| row.has_table_policy);
-            let plain = Job { method, level, table, threads: base.threads, ..Job::default() };
-            let label = level.map_or(method.to_string(), |level| format!("{method} -{}", level));
-            let widths = self.bits.iter().filter(|_| row.code_widths.is_some());
-            let widths = widths.map(|&bits| {
-                (format!("{label} -b{bits}"), Job { code_width: Some(bits), ..plain.clone() })
-            });
-            let sizes = self.word_sizes.iter().filter(|_| row.has_word_size);
-            let sizes = sizes.map(|&size| {
-                (
-                    format!("{label} {}-bit", size.get()),
-                    Job { word_size: Some(size), ..plain.clone() },
-                )
-            });
-            let mut variants: Vec<_> = widths.chain(sizes).collect();
-            if variants.is_empty() {
-                variants.push((label, plain));
-            }
-            for (label, job) in variants {
-                match job.settings() {
-                    Err(error) => refusal = Some(error),
-                    Ok(_) if trials.iter().any(|trial| trial.label == label) => {}
-                    Ok(_) => trials.push(Trial::new(label, job)),
-                }
+        for (label, job) in variants {
+            match job.settings() {
+                Err(error) => refusal = Some(error),
+                Ok(_) if trials.iter().any(|trial| trial.label == label) => {}
+                Ok(_) => trials.push(Trial { label, job, ..Trial::default() }),
             }
         }
-        let any = |test: &dyn Fn(&Job) -> bool| trials.iter().any(|trial| test(&trial.job));
-        let is_all_tried = self.bits.iter().all(|&bits| any(&|job| job.code_width == Some(bits)))
-            && self.word_sizes.iter().all(|&size| any(&|job| job.word_size == Some(size)))
-            && base.level.is_none_or(|level| any(&|job| job.level == Some(level)));
-        ensure!(
-            is_all_tried,
-            refusal.map_or("a parameter applies to none of these methods".into(), |error| error
-                .to_string())
-        );
-        Ok(trials)
     }
+    let any = |test: &dyn Fn(&Job) -> bool| trials.iter().any(|trial| test(&trial.job));
+    let is_all_tried = args.bits.iter().all(|&bits| any(&|job| job.code_width == Some(bits)))
+        && args.word_sizes.iter().all(|&size| any(&|job| job.word_size == Some(size)))
+        && base.level.is_none_or(|level| any(&|job| job.level == Some(level)));
+    let unused = "a parameter applies to none of these methods";
+    ensure!(is_all_tried, refusal.map_or(unused.into(), |error| error.to_string()));
+    Ok(trials)
 }
 
 impl Trial {
-    fn new(label: String, job: Job) -> Self {
-        Self {
-            label,
-            job,
-            bytes: 0,
-            compress_time: Duration::ZERO,
-            decompress_time: Duration::ZERO,
-            memory: 0,
-        }
-    }
-
     pub fn run(&mut self, data: &[u8]) -> Result<()> {
         // The buffers are allocated beforehand, so that they do not count as working memory.
         let (mut packed, mut restored) = (vec![1; 2 * data.len() + 4096], vec![1; data.len()]);
         let (mut compress_time, mut decompress_time) = (Duration::ZERO, Duration::ZERO);
         let (result, memory) = peak_of(|| {
-            compress_time =
-                best_time(&mut packed, |packed| compress(data, packed, &self.job.clone().into()))?;
-            decompress_time = best_time(&mut restored, |restored| {
-                decompress(&packed[..], restored, &self.job.clone().into())
-            })?;
+            compress_time = best_time(&mut packed, |out| self.job.compress(data, out))?;
+            decompress_time =
+                best_time(&mut restored, |out| self.job.decompress(&packed[..], out))?;
             anyhow::Ok(())
         })?;
         ensure!(result.is_ok() && restored == data, "the round trip failed");

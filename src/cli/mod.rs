@@ -20,9 +20,10 @@ use anyhow::Result;
 use personality::Personality;
 use plan::action::Action;
 use plan::request::Request;
-use report::outcome::Stop;
-pub use system::allocator::Allocator;
+use report::Stop;
 use system::{allocator, fatal, screen, signals, stdio};
+
+pub use system::allocator::Allocator;
 
 /// Runs the command of `words`, the first of which names the program, and returns its exit code.
 ///

@@ -8,8 +8,7 @@ use rzcompress::internal::MethodRow;
 use crate::cli::flags::args::Topic;
 use crate::cli::flags::help;
 use crate::cli::personality::Personality;
-use crate::cli::report::outcome::Outcome;
-use crate::cli::report::status::Status;
+use crate::cli::report::{Outcome, Status};
 use crate::cli::system::stdio;
 
 const ADVICE: &str = "\

@@ -4,8 +4,7 @@ use std::env;
 
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Destination, Rules, Takes};
-use crate::cli::report::outcome::Outcome;
-use crate::cli::report::status::Status;
+use crate::cli::report::{Outcome, Status};
 use crate::cli::run::task::Task;
 use crate::cli::{archives, run};
 

@@ -5,24 +5,21 @@ use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use crate::cli::files::only_copies;
-use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
 use anyhow::Context;
 use rzcompress::internal::{FormatRow, Job, Origin, ZipEntries};
 use rzcompress::{Decoder, Format, Method, Options, compress};
 
 use crate::cli::files::lock::{Guarantee, secure};
+use crate::cli::files::only_copies;
 use crate::cli::files::open::{Symlink, open_regular};
 use crate::cli::files::operands::Found;
 use crate::cli::files::output::{Asking, Attributes, Shortfall, Target};
 use crate::cli::files::source::{Source, check_replaceable};
 use crate::cli::plan::request::Request;
-use crate::cli::report::bar::{Counted, Verifying};
-use crate::cli::report::journal::Journal;
-use crate::cli::report::listing::Totals;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::{Status, Verbosity};
-use crate::cli::report::text::printable;
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
+use crate::cli::report::{
+    Counted, Journal, Outcome, Status, Stop, Totals, Verbosity, Verifying, printable,
+};
 use crate::cli::run;
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio;

@@ -1,15 +1,14 @@
 //! `--count-lines`: prints what `wc -l` would for the uncompressed data.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Context;
 
-use crate::cli::excerpts::Finder;
-use crate::cli::excerpts::point_to_force;
+use crate::cli::excerpts::{Finder, point_to_force};
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Destination, Rules, Takes};
-use crate::cli::report::outcome::Outcome;
-use crate::cli::report::status::Status;
+use crate::cli::report::{Outcome, Status};
 use crate::cli::run;
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio;

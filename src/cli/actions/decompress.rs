@@ -3,15 +3,14 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
 use rzcompress::Method;
 use rzcompress::internal::ZipEntries;
 
 use crate::cli::files::output::Sparse;
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::plan::request::Request;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
+use crate::cli::report::{Outcome, Status, Stop};
 use crate::cli::run::outlet::{Original, Outlet, close};
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio::DataFile;

@@ -2,15 +2,12 @@
 
 use std::num::NonZeroU64;
 
-use crate::cli::excerpts::Shape;
-use crate::cli::excerpts::point_to_force;
-use crate::cli::excerpts::{Finder, Records};
+use crate::cli::excerpts::{Finder, Records, Shape, point_to_force};
 use crate::cli::files::output::Sparse;
 use crate::cli::flags::excerpt::Excerpt;
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Destination, Rules, Takes};
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
+use crate::cli::report::{Outcome, Status, Stop};
 use crate::cli::run;
 use crate::cli::run::outlet::{Outlet, close};
 use crate::cli::run::task::Task;

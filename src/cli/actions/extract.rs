@@ -4,9 +4,7 @@ use crate::cli::archives::{self, target_directory};
 use crate::cli::plan::archiving::Fidelity;
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Destination, Inputs, Rules, Takes};
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::Outcome;
-use crate::cli::report::status::Status;
+use crate::cli::report::{Journal, Outcome, Status};
 use crate::cli::run;
 use crate::cli::run::task::Task;
 

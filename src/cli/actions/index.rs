@@ -1,13 +1,13 @@
 //! `--index` on files that are compressed already.
 
+use rzcompress::internal::IndexPlace;
+
 use crate::cli::files::operands::Found;
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Destination, Rules, Takes};
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
+use crate::cli::report::{Outcome, Status, Stop};
 use crate::cli::run;
 use crate::cli::run::task::Task;
-use rzcompress::internal::IndexPlace;
 
 const RULES: Rules = Rules::decoding(Takes::Streams, Destination::Nowhere);
 

@@ -9,10 +9,7 @@ use anyhow::{Context, Result};
 
 use crate::cli::personality::Personality;
 use crate::cli::plan::request::Request;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
-use crate::cli::report::text::printable;
+use crate::cli::report::{Journal, Outcome, Status, Stop, printable};
 
 /// Links each name of the tools that we replace to this program.
 pub fn run(request: &Request, directory: &Path) -> Outcome<Status> {

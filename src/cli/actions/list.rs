@@ -4,16 +4,13 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use crate::cli::plan::{Destination, Rules, Takes};
 use rzcompress::Summary;
 use rzcompress::internal::IndexPlace;
 
 use crate::cli::files::origin;
 use crate::cli::plan::request::Request;
-use crate::cli::report::listing::Row;
-use crate::cli::report::outcome::Outcome;
-use crate::cli::report::status::Status;
-use crate::cli::report::text::printable;
+use crate::cli::plan::{Destination, Rules, Takes};
+use crate::cli::report::{Outcome, Row, Status, printable};
 use crate::cli::run::task::{ALL, Task};
 use crate::cli::{archives, run};
 

@@ -17,8 +17,7 @@ mod test;
 
 use crate::cli::plan::action::Action;
 use crate::cli::plan::request::Request;
-use crate::cli::report::outcome::Outcome;
-use crate::cli::report::status::Status;
+use crate::cli::report::{Outcome, Status};
 
 pub fn perform(action: Action, request: &Request) -> Outcome<Status> {
     match action {

@@ -7,8 +7,6 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
-use crate::cli::system::sync::lock;
 use anyhow::{Context, ensure};
 use rzcompress::Method;
 use rzcompress::internal::{Container, IndexMaker, Job};
@@ -17,14 +15,12 @@ use crate::cli::archives::gather::Gatherer;
 use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream};
 use crate::cli::names::entry_names::entry_name;
 use crate::cli::plan::request::Request;
-use crate::cli::report::bar::Counted;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
-use crate::cli::report::text::{printable, printable_bytes};
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
+use crate::cli::report::{Counted, Journal, Outcome, Status, Stop, printable, printable_bytes};
 use crate::cli::run;
 use crate::cli::run::outlet::close;
 use crate::cli::system::stdio::{self, DataFile};
+use crate::cli::system::sync::lock;
 
 const RULES: Rules = Rules {
     reads: Data::Plain,

@@ -2,13 +2,12 @@
 
 use std::io;
 
-use crate::cli::plan::{Destination, Rules, Takes};
 use rzcompress::internal::Job;
 
 use crate::cli::names::suffix::tar_suffix;
 use crate::cli::plan::request::Request;
-use crate::cli::report::outcome::Outcome;
-use crate::cli::report::status::Status;
+use crate::cli::plan::{Destination, Rules, Takes};
+use crate::cli::report::{Outcome, Status};
 use crate::cli::run::task::Task;
 use crate::cli::{archives, run};
 

@@ -4,10 +4,7 @@ use rzcompress::internal::Threads;
 use rzcompress::{Entry, Visitor};
 
 use crate::cli::plan::Plan;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Verbosity;
-use crate::cli::report::text::printable_bytes;
+use crate::cli::report::{Journal, Outcome, Stop, Verbosity, printable_bytes};
 
 pub const UNSUPPORTED: &str = "is of a kind that rzcompress does not extract; skipped";
 /// The longest target of a symbolic link in a ZIP archive, in bytes.

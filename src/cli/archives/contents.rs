@@ -11,10 +11,7 @@ use rzcompress::{Entry, EntryKind, Error, Interest, Visitor};
 
 use super::consumer::{Consumer, link_text};
 use crate::cli::plan::Plan;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::Outcome;
-use crate::cli::report::status::Verbosity;
-use crate::cli::report::text::is_harmless;
+use crate::cli::report::{Journal, Outcome, Verbosity, is_harmless};
 use crate::cli::system::stdio::DataFile;
 
 const BUFFER_LEN: usize = 32 << 10;

@@ -1,6 +1,6 @@
 //! Counts the ACLs and the extended attributes that are left out without `--preserve`.
 
-use crate::cli::report::journal::Journal;
+use crate::cli::report::Journal;
 use crate::cli::system::acl;
 
 /// The system gives every new file this attribute by its own policy, so it is not missed.

@@ -20,11 +20,9 @@ use crate::cli::files::operands::{Found, Operand, Walk};
 use crate::cli::files::source::share;
 use crate::cli::names::entry_names::{Claim, Names, entry_name};
 use crate::cli::plan::{Destination, Plan};
-use crate::cli::report::bar::Counted;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop, system_words};
-use crate::cli::report::status::{Status, Verbosity};
-use crate::cli::report::text::{printable, printable_bytes};
+use crate::cli::report::{
+    Counted, Journal, Outcome, Status, Stop, Verbosity, printable, printable_bytes, system_words,
+};
 use crate::cli::system::acl::{self, Acl};
 use crate::cli::system::clock::{self, Zone};
 use crate::cli::system::fatal;

@@ -4,21 +4,17 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::mem;
 
+use rzcompress::internal::Threads;
+use rzcompress::{Entry, EntryKind, Error, Interest, Visitor};
+
 use super::consumer::{Consumer, UNSUPPORTED, record};
 use crate::cli::files::output::Named;
 use crate::cli::files::source::Source;
 use crate::cli::plan::{Destination, Plan};
+use crate::cli::report::{Counted, Journal, Outcome, Status, Stop};
 use crate::cli::run::outlet::close;
 use crate::cli::run::task::Task;
-use crate::cli::system::stdio;
-use rzcompress::internal::Threads;
-use rzcompress::{Entry, EntryKind, Error, Interest, Visitor};
-
-use crate::cli::report::bar::Counted;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
-use crate::cli::system::stdio::DataFile;
+use crate::cli::system::stdio::{self, DataFile};
 
 const BUFFER_LEN: usize = 64 << 10;
 

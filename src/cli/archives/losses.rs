@@ -4,9 +4,7 @@ use std::ops::Range;
 
 use rzcompress::{Entry, Warning};
 
-use crate::cli::report::journal::Journal;
-use crate::cli::report::status::Status;
-use crate::cli::report::text::printable_bytes;
+use crate::cli::report::{Journal, Status, printable_bytes};
 
 /// The entries that were found, in order.
 #[derive(Default)]

@@ -1,27 +1,21 @@
 //! Tells which kind of archive an operand is, and reads the directory of a ZIP archive.
 
-use std::fs::{self};
+use std::fs;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use crate::cli::flags::encoding::CodePage;
-use crate::cli::plan::Plan;
-use crate::cli::report::bar::{Counted, count_read};
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::Stop;
-use crate::cli::system::clock;
 use anyhow::Context;
 use rzcompress::internal::Archive;
-use rzcompress::{Damage, Error};
-use rzcompress::{Entry, Format, Method};
+use rzcompress::{Damage, Entry, Error, Format, Method};
 
 use crate::cli::files::output::{cannot_write, scratch_file};
 use crate::cli::files::source::Source;
+use crate::cli::flags::encoding::CodePage;
 use crate::cli::names::suffix::method_by_suffix;
-use crate::cli::report::outcome::Outcome;
-use crate::cli::report::status::Status;
-use crate::cli::report::text::printable_bytes;
+use crate::cli::plan::Plan;
+use crate::cli::report::{Counted, Journal, Outcome, Status, Stop, count_read, printable_bytes};
 use crate::cli::run::task::Task;
+use crate::cli::system::clock;
 use crate::cli::system::stdio::DataFile;
 
 /// An archive whose names are decoded. Of a ZIP file, only the selected entries are left.

@@ -14,14 +14,8 @@ use super::losses::FoundEntries;
 use super::open::OpenArchive;
 use super::orphans::Orphans;
 use crate::cli::files::side_by_side;
-use crate::cli::names::suffix::TarSuffix;
-use crate::cli::names::suffix::tar_suffix;
-use crate::cli::report::bar::Counted;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::listing::{Row, Sizes};
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
-use crate::cli::report::text::printable_bytes;
+use crate::cli::names::suffix::{TarSuffix, tar_suffix};
+use crate::cli::report::{Counted, Journal, Outcome, Row, Sizes, Status, Stop, printable_bytes};
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio;
 

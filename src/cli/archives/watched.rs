@@ -8,8 +8,7 @@ use std::os::unix::fs::{FileExt, MetadataExt};
 use std::sync::{Arc, Mutex};
 
 use crate::cli::files::stamp::is_local;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::system_words;
+use crate::cli::report::{Journal, system_words};
 use crate::cli::system::sync::lock;
 
 /// Which bytes of the file are read, and who speaks of a change in its size.

@@ -8,19 +8,17 @@ mod tail;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use rzcompress::internal::{LineMark, Seekable};
+use rzcompress::internal::{LineMark, Quoting, Seekable};
 use rzcompress::{Damage, Error, Summary, Warning};
 
 use self::head::Head;
 use crate::cli::flags::excerpt::{Excerpt, Start, Unit};
-use crate::cli::report::outcome::Outcome;
-use crate::cli::report::outcome::Stop;
-use crate::cli::report::status::Status;
+use crate::cli::report::{Outcome, Status, Stop};
 use crate::cli::run::task::Task;
-use rzcompress::internal::Quoting;
 use span::{Bound, SpanWriter, StopPolicy, unwrap_write_error};
-pub use span::{Records, Shape};
 use tail::Tail;
+
+pub use span::{Records, Shape};
 
 /// The most bytes of a file's tail that are held in memory. A longer tail is decoded a second time
 /// instead.

@@ -4,16 +4,13 @@ use std::io::{self, BufRead, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use rzcompress::internal::LineMark;
+use rzcompress::internal::{IndexPlace, LineMark, Quoting};
 use rzcompress::{Damage, Error, Options, SeekDecoder};
 
-use super::Finder;
-use super::Shape;
 use super::span::{Bound, Records, SpanWriter, StopPolicy, share};
+use super::{Finder, Shape};
 use crate::cli::flags::excerpt::Unit;
-use crate::cli::report::outcome::{Outcome, Stop};
-use rzcompress::internal::IndexPlace;
-use rzcompress::internal::Quoting;
+use crate::cli::report::{Outcome, Stop};
 
 /// From this many compressed bytes on, decoding a file only to measure it takes a noticeable time.
 const LARGE_FILE: u64 = 16 << 20;

@@ -17,9 +17,7 @@ use super::stamp::{Stamp, is_local};
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::personality::Links;
 use crate::cli::plan::{Destination, Inputs, Plan};
-use crate::cli::report::bar::count_read;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::text::printable;
+use crate::cli::report::{Outcome, Stop, count_read, printable};
 use crate::cli::system::paths::{FileId, id_in, id_of};
 use crate::cli::system::stdio::{self, DataFile};
 

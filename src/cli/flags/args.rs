@@ -10,7 +10,7 @@ use rzcompress::{Method, TablePolicy, WordSize};
 
 use super::encoding::CodePage;
 use super::excerpt::Excerpt;
-use crate::cli::report::status::Verbosity;
+use crate::cli::report::Verbosity;
 
 /// Each field is named after its flag, whose help says what it means.
 #[derive(Debug, Default)]

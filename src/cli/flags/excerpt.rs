@@ -1,6 +1,6 @@
 //! The values of `--range`, `--lines` and `--part`.
 
-use crate::cli::report::text::parse_size;
+use crate::cli::report::parse_size;
 
 /// Which of the uncompressed data is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,7 +9,7 @@ use super::args::Args;
 use super::flag::{Effect, Flag, LEVEL, Spelling};
 use super::ours;
 use super::values::most_similar;
-use crate::cli::report::text::printable;
+use crate::cli::report::printable;
 
 /// Adds to `args` what the `words` say.
 pub fn read(

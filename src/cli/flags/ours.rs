@@ -8,11 +8,10 @@ use rzcompress::internal::{Cuts, Threads};
 
 use super::args::{Direction, Topic};
 use super::excerpt::Excerpt;
-use super::flag::refused;
-use super::flag::{Flag, Spelling::AnyWord, switch, value};
+use super::flag::Spelling::AnyWord;
+use super::flag::{Flag, refused, switch, value};
 use super::values::*;
-use crate::cli::report::status::Verbosity;
-use crate::cli::report::text::parse_size;
+use crate::cli::report::{Verbosity, parse_size};
 
 pub fn all() -> impl Iterator<Item = &'static Flag> + Clone {
     SECTIONS.iter().flat_map(|(_, flags)| *flags)

@@ -12,14 +12,14 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow, bail};
 use rzcompress::Method;
+use rzcompress::internal::Container;
 
 use super::files::survey::has_entry;
 use super::flags::args::Args;
 use super::names::patterns::Selection;
 use super::names::suffix::{TarSuffix, method_by_suffix, tar_suffix, unwritten_by_suffix};
 use super::plan::action::Action;
-use super::report::text::printable;
-use rzcompress::internal::Container;
+use super::report::printable;
 use tar_line::{TarLine, Verb};
 
 /// Adds to the `error` of the parser what the `words` would mean to tar.

@@ -8,7 +8,7 @@ use std::path::Path;
 use rzcompress::Method;
 
 use crate::cli::names::suffix::{method_by_suffix, tar_suffix, unwritten_by_suffix};
-use crate::cli::report::text::{quoted, quoted_list};
+use crate::cli::report::{quoted, quoted_list};
 
 /// The letters of tar that take no value, and change nothing about the command that we show.
 const MINOR_LETTERS: &[u8] = b"afhjJkmoOpPSvwzZ";

@@ -1,13 +1,14 @@
 //! `--include` and `--exclude`.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::{Result, anyhow};
 use glob::{MatchOptions, Pattern};
 use memchr::memmem::Finder;
 
-use crate::cli::report::text::{printable, quoted};
+use crate::cli::report::{printable, quoted};
 
 struct Rule {
     text: String,

@@ -10,7 +10,7 @@ use crate::cli::flags::excerpt::{Excerpt, Start, Unit};
 use crate::cli::flags::flag::Spelling::AnyWord;
 use crate::cli::flags::flag::{Flag, ours, refused, switch, value};
 use crate::cli::flags::values::{number, parsed, path, set, threads};
-use crate::cli::report::status::ExitCodes;
+use crate::cli::report::ExitCodes;
 
 pub const TOOL: Tool = Tool {
     default_method: Method::Bgzf,

@@ -4,7 +4,7 @@ use rzcompress::Method;
 
 use super::tool::{OwnSuffixes, Tool};
 use crate::cli::flags::lexer::{read, words_in};
-use crate::cli::report::status::{ExitCodes, Status};
+use crate::cli::report::{ExitCodes, Status};
 
 pub const TOOL: Tool = Tool {
     default_method: Method::Bzip2,

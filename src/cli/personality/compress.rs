@@ -1,7 +1,7 @@
 //! `compress`, by POSIX.
 
 use super::tool::{Growth, OwnSuffixes, Tool};
-use crate::cli::report::status::ExitCodes;
+use crate::cli::report::ExitCodes;
 
 pub const TOOL: Tool = Tool {
     // POSIX keeps 2 for a file that would have grown.

@@ -7,7 +7,7 @@ use super::tool::{OwnSuffixes, Tool};
 use crate::cli::flags::args::Args;
 use crate::cli::flags::flag::ours;
 use crate::cli::flags::lexer::read;
-use crate::cli::report::text::printable;
+use crate::cli::report::printable;
 
 pub const SUFFIXES: OwnSuffixes =
     OwnSuffixes::InAnyCase(&[".gz", ".z", ".Z", "-z", "-gz", "_z", ".tgz", ".taz"]);

@@ -4,7 +4,7 @@ use super::tool::{Links, OwnSuffixes, Tool, WHOLE_LEVEL};
 use crate::cli::flags::flag::{Flag, ignored, ours, value};
 use crate::cli::flags::lexer::{read, words_in};
 use crate::cli::flags::values::{number, set, threads};
-use crate::cli::report::status::ExitCodes;
+use crate::cli::report::ExitCodes;
 
 pub const TOOL: Tool = Tool {
     preset: |args| read(words_in(&["LBZIP2", "BZIP2", "BZIP"]), FLAGS, args),

@@ -4,7 +4,7 @@ use super::tool::{Links, Suffixed, Tool, WHOLE_LEVEL};
 use crate::cli::flags::flag::Spelling::{AnyWord, Digits};
 use crate::cli::flags::flag::{Flag, ignored, ignored_value, ours, value};
 use crate::cli::flags::values::{number, set, threads};
-use crate::cli::report::status::ExitCodes;
+use crate::cli::report::ExitCodes;
 
 pub const TOOL: Tool = Tool {
     preset: |_| Ok(()),

@@ -9,7 +9,7 @@ use crate::cli::flags::flag::Spelling::{AnyWord, Digits};
 use crate::cli::flags::flag::{Flag, LEVEL, ignored, ignored_value, ours, switch, value};
 use crate::cli::flags::lexer::{read, words_in};
 use crate::cli::flags::values::{number, set, threads};
-use crate::cli::report::status::{ExitCodes, Status};
+use crate::cli::report::{ExitCodes, Status};
 
 pub const TOOL: Tool = Tool {
     default_method: Method::Gzip,

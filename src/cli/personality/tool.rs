@@ -7,8 +7,7 @@ use rzcompress::internal::ForeignData;
 use crate::cli::flags::args::Args;
 use crate::cli::flags::flag::{Flag, LEVEL, Spelling, value};
 use crate::cli::flags::values::{parsed, set};
-use crate::cli::report::listing::Sizes;
-use crate::cli::report::status::{ExitCodes, Status};
+use crate::cli::report::{ExitCodes, Sizes, Status};
 
 /// Which files are left as they are if they would not shrink.
 #[derive(Clone, Copy, PartialEq, Eq)]

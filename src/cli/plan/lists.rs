@@ -9,7 +9,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use crate::cli::flags::args::Args;
-use crate::cli::report::text::printable;
+use crate::cli::report::printable;
 use crate::cli::system::stdio::{self, DataFile};
 
 /// The names to pack. Each is taken as it is, even if it starts with a hyphen.

@@ -22,9 +22,7 @@ use super::names::patterns::Selection;
 use super::names::suffix::Suffixes;
 use super::personality::{IndexRules, Personality, Role};
 use super::plan::request::Request;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::listing::Sizes;
-use crate::cli::report::status::Verbosity;
+use crate::cli::report::{Journal, Sizes, Verbosity};
 use crate::cli::system::paths::Descriptor;
 
 /// What an action tells the parts that all actions share.

@@ -2,14 +2,13 @@
 //! describe.
 
 use anyhow::{Result, bail, ensure};
-use rzcompress::internal::{FormatRow, Job, Origin, ZipEntries};
+use rzcompress::internal::{FormatRow, IndexPlace, Job, Origin, ZipEntries};
 use rzcompress::{Format, Method};
 
 use crate::cli::flags::args::Args;
 use crate::cli::names::suffix::{method_by_suffix, unwritten_by_suffix};
 use crate::cli::personality::{IndexRules, Personality};
-use crate::cli::report::text::printable;
-use rzcompress::internal::IndexPlace;
+use crate::cli::report::printable;
 
 /// The default size of pigz's independent blocks, in KiB.
 const INDEPENDENT_KIB: usize = 128;

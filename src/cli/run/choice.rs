@@ -3,17 +3,15 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::task::{Task, Work};
-use crate::cli::plan::{Destination, Plan, Takes};
-use crate::cli::system::stdio;
 use rzcompress::Method;
 use rzcompress::internal::Foreign;
 
+use super::task::{Task, Work};
 use crate::cli::files::operands::Found;
 use crate::cli::names::suffix::method_by_suffix;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::{Status, Verbosity};
-use crate::cli::report::text::printable;
+use crate::cli::plan::{Destination, Plan, Takes};
+use crate::cli::report::{Outcome, Status, Stop, Verbosity, printable};
+use crate::cli::system::stdio;
 
 /// What an action does with a ZIP file. It gives `None` if the operand is none.
 pub type ZipWork<'a> = dyn Fn(&mut Task) -> Outcome<Option<Outcome>> + Sync + 'a;

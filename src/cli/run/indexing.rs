@@ -17,10 +17,7 @@ use crate::cli::files::output::{Asking, Attributes, Named, Target, cannot_write}
 use crate::cli::files::source::Source;
 use crate::cli::personality::IndexRules;
 use crate::cli::plan::Plan;
-use crate::cli::report::bar::Counted;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::text::printable;
+use crate::cli::report::{Counted, Journal, Outcome, Stop, printable};
 use crate::cli::system::paths::{id_at, id_of};
 use crate::cli::system::stdio::DataFile;
 

@@ -6,10 +6,7 @@ use std::path::Path;
 
 use crate::cli::files::output::{Attributes, Named, Target};
 use crate::cli::plan::Plan;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
-use crate::cli::report::text::printable;
+use crate::cli::report::{Journal, Outcome, Status, Stop, printable};
 use crate::cli::system::paths::id_at;
 
 /// Runs a `job` that writes to standard output, and makes that output the file `path`, unless an

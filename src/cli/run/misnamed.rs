@@ -17,8 +17,7 @@ use crate::cli::names::suffix::{
     TarSuffix, formats_by_suffix, method_by_suffix, tar_suffix, unwritten_by_suffix,
 };
 use crate::cli::plan::{Destination, Inputs, Plan};
-use crate::cli::report::journal::Journal;
-use crate::cli::report::text::{printable, quoted, quoted_list};
+use crate::cli::report::{Journal, printable, quoted, quoted_list};
 use crate::cli::system::calls;
 use crate::cli::system::paths::Descriptor;
 

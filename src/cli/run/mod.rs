@@ -9,19 +9,16 @@ mod progress;
 mod schedule;
 pub mod task;
 
+use rzcompress::Error;
+
 use crate::cli::files::survey;
 use crate::cli::plan::request::Request;
 use crate::cli::plan::{Plan, Rules};
-use crate::cli::report::journal::Journal;
-use crate::cli::report::listing::{Listing, Totals};
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::{Status, Verbosity};
-use crate::cli::report::text::printable;
+use crate::cli::report::{Journal, Listing, Outcome, Status, Stop, Totals, Verbosity, printable};
 use crate::cli::system::fatal;
 use choice::ZipWork;
 pub use indexing::index_archive;
 use misnamed::WatchedOutput;
-use rzcompress::Error;
 pub use schedule::is_large;
 use task::Work;
 

@@ -12,9 +12,7 @@ use crate::cli::files::output::{Asking, Attributes, Named, Staged, Target, check
 use crate::cli::files::{only_copies, origin};
 use crate::cli::personality::Links;
 use crate::cli::plan::Destination;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::{Status, Verbosity};
-use crate::cli::report::text::printable;
+use crate::cli::report::{Outcome, Status, Stop, Verbosity, printable};
 use crate::cli::system::{calls, stdio};
 
 pub enum Outlet<'a> {

@@ -7,8 +7,7 @@ use rustix::fs::{FileType, fstat};
 
 use crate::cli::files::operands::{Operand, Walk};
 use crate::cli::plan::Plan;
-use crate::cli::report::bar;
-use crate::cli::report::status::Verbosity;
+use crate::cli::report::{Verbosity, bar};
 
 /// Starts the bar, if there is a person to see it and nothing for it to get in the way of.
 pub fn start(plan: &Plan) {

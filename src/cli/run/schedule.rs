@@ -17,7 +17,7 @@ use crate::cli::files::side_by_side;
 use crate::cli::flags::args::Args;
 use crate::cli::plan::action::Action;
 use crate::cli::plan::{Destination, Plan};
-use crate::cli::report::journal::Journal;
+use crate::cli::report::Journal;
 use crate::cli::system::calls;
 use crate::cli::system::paths::{FileId, directory_of, id_at, id_of};
 use crate::cli::system::stdio::{self, DataFile};

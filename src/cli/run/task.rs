@@ -4,21 +4,15 @@ use std::io::Write;
 use std::ops::Range;
 use std::os::unix::fs::MetadataExt;
 
-use rzcompress::internal::{Job, Seekable, Threads};
+use rzcompress::internal::{ForeignData, IndexPlace, Job, Seekable, Threads};
 use rzcompress::{Error, Summary, Warning};
 
 use crate::cli::files::indexes;
 use crate::cli::files::operands::Operand;
 use crate::cli::files::source::{Source, share};
 use crate::cli::plan::{Destination, Plan};
-use crate::cli::report::bar::{Counted, count_read};
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::Outcome;
-use crate::cli::report::status::Status;
-use crate::cli::report::text::printable;
+use crate::cli::report::{Counted, Journal, Outcome, Status, count_read, printable};
 use crate::cli::system::fatal;
-use rzcompress::internal::ForeignData;
-use rzcompress::internal::IndexPlace;
 
 pub const ALL: Range<u64> = 0..u64::MAX;
 /// The index is looked for only from this many compressed bytes on. A shorter file is decoded

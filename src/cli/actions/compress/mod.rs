@@ -2,11 +2,9 @@
 
 mod one_stream;
 
-use std::io::Seek;
-use std::io::Write;
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 
-use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
 use rzcompress::internal::Job;
 use rzcompress::{Format, Summary};
 
@@ -17,9 +15,8 @@ use crate::cli::files::{indexes, origin};
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::personality::{Growth, IndexRules};
 use crate::cli::plan::request::Request;
-use crate::cli::report::bar::Counted;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
+use crate::cli::report::{Counted, Outcome, Status, Stop};
 use crate::cli::run;
 use crate::cli::run::outlet::{Original, Outlet, OutputFile, close};
 use crate::cli::run::task::Task;

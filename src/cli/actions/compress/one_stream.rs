@@ -4,15 +4,14 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::sync::Mutex;
 
-use crate::cli::system::sync::lock;
 use rzcompress::{Encoder, Error, Format};
 
 use crate::cli::plan::Plan;
-use crate::cli::report::bar::Counted;
-use crate::cli::report::outcome::Outcome;
+use crate::cli::report::{Counted, Outcome};
 use crate::cli::run::outlet::close;
 use crate::cli::run::task::Task;
 use crate::cli::system::stdio::DataFile;
+use crate::cli::system::sync::lock;
 
 /// The encoder that all operands share. The first one that is opened starts it.
 #[derive(Default)]

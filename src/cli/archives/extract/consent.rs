@@ -5,10 +5,7 @@ use std::path::Path;
 use super::super::dropped::entries;
 use crate::cli::files::output::not_overwritten;
 use crate::cli::plan::Plan;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
-use crate::cli::report::text::printable;
+use crate::cli::report::{Journal, Outcome, Status, Stop, printable};
 use crate::cli::system::stdio;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -12,9 +12,8 @@ mod unpack;
 mod writers;
 
 use std::collections::HashSet;
-use std::io;
-use std::mem;
 use std::path::{Path, PathBuf};
+use std::{io, mem};
 
 use rzcompress::internal::Threads;
 use rzcompress::{Entry, EntryKind, Interest, Visitor};
@@ -24,17 +23,15 @@ use super::dropped::entries;
 use crate::cli::files::output::Attributes;
 use crate::cli::files::source::Source;
 use crate::cli::plan::Plan;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::status::Status;
-use crate::cli::report::text::{printable, printable_bytes};
+use crate::cli::report::{Journal, Outcome, Status, Stop, printable, printable_bytes};
 use crate::cli::run::task::Task;
 use new_file::NewFile;
 use restore::Restorer;
 use tree::{Key, Known, Missing, Spot, USUAL_MODE};
-pub use unpack::target_directory;
 use unpack::{Claim, Occupant, Unpacker};
 use writers::{Content, QueuedFile, SMALL_FILE, Writers};
+
+pub use unpack::target_directory;
 
 /// What salvage adds to the name of a file that it has not got whole.
 const DAMAGED_EXTENSION: &str = "damaged";

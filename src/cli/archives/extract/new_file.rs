@@ -6,8 +6,7 @@ use anyhow::Context;
 
 use crate::cli::files::output::{Attributes, Sparse, Staged, Target, cannot_write};
 use crate::cli::plan::Plan;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::Outcome;
+use crate::cli::report::{Journal, Outcome};
 
 /// The file of an entry. It gets its name only when it is committed.
 pub struct NewFile<'a> {

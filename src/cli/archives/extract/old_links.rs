@@ -14,8 +14,7 @@ use std::sync::Arc;
 use rustix::fs::{AtFlags, Mode, OFlags, Stat, openat, readlinkat, statat};
 
 use super::tree::Tree;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::text::printable;
+use crate::cli::report::{Outcome, Stop, printable};
 use crate::cli::system::paths::{DIRECTORY_HANDLE, FileId, MAX_LINKS, id_in};
 
 pub struct OldLinks {

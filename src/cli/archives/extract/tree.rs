@@ -7,20 +7,18 @@ use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, DirBuilder};
 use std::hash::{BuildHasher, RandomState};
-use std::io;
-use std::iter;
 use std::os::fd::OwnedFd;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::{io, iter};
 
 use anyhow::Context;
 use rustix::fs::{Mode, OFlags, mkdirat, openat};
 use rustix::io::Errno;
 
 use crate::cli::files::output::cannot_write;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::text::printable;
+use crate::cli::report::{Outcome, Stop, printable};
 use crate::cli::system::anchored::AnchoredPath;
 use crate::cli::system::paths::{DIRECTORY_HANDLE, directory_of};
 

@@ -26,9 +26,7 @@ use crate::cli::files::output::{
 };
 use crate::cli::files::source::Source;
 use crate::cli::plan::{Destination, Plan};
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::{Outcome, Stop};
-use crate::cli::report::text::printable;
+use crate::cli::report::{Journal, Outcome, Stop, printable};
 use crate::cli::system::anchored::AnchoredPath;
 use crate::cli::system::calls;
 use crate::cli::system::paths::temporary_name;

@@ -16,9 +16,7 @@ use crate::cli::archives::consumer::record;
 use crate::cli::files::output::{Attributes, Target};
 use crate::cli::files::side_by_side;
 use crate::cli::plan::Plan;
-use crate::cli::report::bar::Counted;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::Outcome;
+use crate::cli::report::{Counted, Journal, Outcome};
 
 /// The largest file, in bytes, that is handed to a writer thread. A longer one is written as it is
 /// decoded, and so is not held in memory.

@@ -10,12 +10,9 @@ use rustix::io::Errno;
 
 use super::Restored;
 use crate::cli::files::source::Source;
-use crate::cli::report::journal::Journal;
-use crate::cli::report::outcome::system_words;
-use crate::cli::report::text::{printable, printable_bytes};
+use crate::cli::report::{Journal, printable, printable_bytes, system_words};
 use crate::cli::system::acl::{self, Acl};
-use crate::cli::system::xattr;
-use crate::cli::system::xattr::CAPABILITIES;
+use crate::cli::system::xattr::{self, CAPABILITIES};
 
 pub(super) const SET_GROUP_ID: u32 = 0o2000;
 

@@ -10,7 +10,7 @@ use rustix::fs::{AtFlags, FileType, Gid, Timespec, Timestamps, Uid, chownat, uti
 use rzcompress::internal::Xattrs;
 
 use super::attributes::{SET_GROUP_ID, Shortfall};
-use crate::cli::report::text::printable_bytes;
+use crate::cli::report::printable_bytes;
 use crate::cli::system::acl::{self, Acl};
 use crate::cli::system::anchored::AnchoredPath;
 use crate::cli::system::calls;

@@ -6,20 +6,18 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::path::Path;
 
+use anyhow::Context;
 use rustix::fs::{Mode, OFlags};
+use rzcompress::internal::Job;
 
 use super::attributes::{Attributes, Shortfall};
 use super::nameless;
 use super::naming::{announce, is_refusal, move_to_vacant};
-use crate::cli::report::bar::Verifying;
-use crate::cli::report::outcome::{Outcome, system_words};
-use crate::cli::report::text::printable;
+use crate::cli::report::{Outcome, Verifying, printable, system_words};
 use crate::cli::system::anchored::AnchoredPath;
 use crate::cli::system::calls;
 use crate::cli::system::paths::{directory_of, temporary_name};
 use crate::cli::system::signals::{Unfinished, in_one_step};
-use anyhow::Context;
-use rzcompress::internal::Job;
 
 /// What to do about a file that has the target's name.
 #[derive(Clone, Copy, PartialEq, Eq)]

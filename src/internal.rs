@@ -4,16 +4,14 @@
 
 // Compress, decompress, verify or pack.
 pub use crate::engine::job::{ForeignData, Job};
-pub use crate::format::shared::decoder::ZipEntries;
-pub use crate::format::shared::origin::{LocalTime, Origin};
-pub use crate::format::shared::settings::Cuts;
+pub use crate::format::shared::{Cuts, LocalTime, Origin, ZipEntries};
 pub use crate::io::{Paused, SharedFile};
 
 // Look at a file, or at the tables.
 pub use crate::engine::formats::{FormatRow, IndexPlace};
 pub use crate::engine::methods::MethodRow;
 pub use crate::engine::probe::Probe;
-pub use crate::format::shared::foreign::Foreign;
+pub use crate::format::shared::Foreign;
 
 // Open, check or fill an archive.
 

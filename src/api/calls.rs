@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use super::Options;
 use crate::archive::Visitor;
 use crate::error::Result;
-use crate::format::shared::summary::Summary;
+use crate::format::shared::Summary;
 
 /// Compresses all of `reader` into `writer`, in bounded memory. Neither needs a buffer.
 ///

@@ -11,9 +11,7 @@ use super::options::Options;
 use super::stepper::{Spill, Stepper};
 use crate::error::{Error, Result, Warning};
 use crate::format::Format;
-use crate::format::shared::decoder::Stride;
-use crate::format::shared::details::Details;
-use crate::format::shared::summary::Summary;
+use crate::format::shared::{Details, Stride, Summary};
 use crate::io::Flow;
 use crate::pipeline::{Bridge, Event, Threads};
 

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::options::Options;
 use crate::engine::encoding::encoder_for;
-use crate::format::shared::encoder::{Encode, Ending};
+use crate::format::shared::{Encode, Ending};
 use crate::io::{Input, Next, Output};
 use crate::pipeline::Threads;
 

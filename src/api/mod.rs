@@ -19,4 +19,4 @@ pub use crate::codec::params::{CodeWidth, Level, TablePolicy, WordSize};
 pub use crate::engine::methods::Method;
 pub use crate::error::{Damage, Error, Warning};
 pub use crate::format::Format;
-pub use crate::format::shared::summary::Summary;
+pub use crate::format::shared::Summary;

@@ -6,7 +6,7 @@ use crate::codec::params::{CodeWidth, Level, TablePolicy, WordSize};
 use crate::engine::job::Job;
 use crate::engine::methods::Method;
 use crate::format::Format;
-use crate::format::shared::settings::Cuts;
+use crate::format::shared::Cuts;
 use crate::pipeline::Threads;
 
 /// The choices for [`compress`](crate::compress) and [`decompress`](crate::decompress).

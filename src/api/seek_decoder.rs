@@ -10,7 +10,7 @@ use crate::engine::formats::IndexPlace;
 use crate::engine::job::Job;
 use crate::engine::seekable::Seekable;
 use crate::error::{Damage, Error, Result, Warning};
-use crate::format::shared::summary::Summary;
+use crate::format::shared::Summary;
 use crate::io::Section;
 use crate::pipeline::{Bridge, Event};
 use crate::seek::index::Index;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::engine::decoding::Decoding;
 use crate::engine::job::Job;
 use crate::error::Result;
-use crate::format::shared::decoder::Stride;
+use crate::format::shared::Stride;
 use crate::io::{Flow, Input, Output};
 
 pub struct Stepper {

@@ -5,10 +5,9 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Family;
-use super::Xattrs;
 use super::zip::LazyData;
-use crate::format::shared::origin::LocalTime;
+use super::{Family, Xattrs};
+use crate::format::shared::LocalTime;
 use crate::io::SharedFile;
 
 /// What an entry becomes when it is extracted.

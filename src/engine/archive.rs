@@ -12,7 +12,7 @@ use crate::archive::zip::{Directory, LazyData, Recovery, ZipFile, recover};
 use crate::archive::{Entry, EntryKind, Quota, Visitor};
 use crate::error::{Damage, Error, Result};
 use crate::format::Format;
-use crate::format::shared::summary::Summary;
+use crate::format::shared::Summary;
 use crate::io::Input;
 
 /// Shows its entries to visitors.

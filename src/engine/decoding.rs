@@ -4,10 +4,9 @@ use super::formats::{check_not_cut, describe, detect};
 use super::job::{ForeignData, Job};
 use super::salvage::{salvage, salvage_headless};
 use crate::error::{Damage, Error, Result, Warning, refuse_warnings};
-use crate::format::shared::decoder::{Decode, Extent, Setup, Stride};
-use crate::format::shared::details::Details;
-use crate::format::shared::rescue::{RereadBudget, Rescued};
-use crate::format::shared::summary::{Summary, finish};
+use crate::format::shared::{
+    Decode, Details, Extent, RereadBudget, Rescued, Setup, Stride, Summary, finish,
+};
 use crate::format::{Certainty, Format};
 use crate::io::{Flow, Input, Output};
 use crate::pipeline::Threads;

@@ -6,7 +6,7 @@ use super::methods::{Method, Writer};
 use crate::codec::methods::bwt;
 use crate::error::Result;
 use crate::format::deflate::wrapped;
-use crate::format::shared::encoder::Encode;
+use crate::format::shared::Encode;
 use crate::format::{Format, rzc};
 
 /// Fails if a choice does not fit the method.

@@ -8,8 +8,7 @@ use super::job::Job;
 use super::stream::between;
 use crate::archive::{Entry, Interest, Metered, Quota, Visitor, tar, zip};
 use crate::error::{Error, Result, refuse_warnings, unwrap_error};
-use crate::format::shared::details::Details;
-use crate::format::shared::summary::{Summary, finish};
+use crate::format::shared::{Details, Summary, finish};
 use crate::format::{Certainty, Format};
 use crate::io::{GapCount, Input, Output, Shield, writer_from};
 

@@ -1,16 +1,15 @@
 //! The parameters of a job, and the check that they fit its method.
 
+use std::io::Write;
+
 use super::methods::{Method, Scale};
 use crate::codec::params::{CodeWidth, Level, TablePolicy, WordSize};
 use crate::error::{Error, Result};
 use crate::format::Format;
-use crate::format::shared::decoder::{OnDamage, Policy, ZipEntries};
-use crate::format::shared::origin::Origin;
-use crate::format::shared::settings::{Cuts, Settings, SharedIndexer};
+use crate::format::shared::{Cuts, OnDamage, Origin, Policy, Settings, SharedIndexer, ZipEntries};
 use crate::io::{GapCount, Limited, Output, SharedFile};
 use crate::pipeline::Threads;
 use crate::seek::frames::SeekTableMaker;
-use std::io::Write;
 
 /// The parameters of one compression or decompression.
 #[derive(Clone, Debug, Default)]

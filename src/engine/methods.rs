@@ -9,10 +9,8 @@ use crate::codec::methods::*;
 use crate::codec::{BlockCodec, BlockDecoder, embedded};
 use crate::error::{Error, Result};
 use crate::format::rzc::MethodId;
-use crate::format::shared::encoder::Encode;
-use crate::format::shared::settings::Settings;
-use crate::format::zstd;
-use crate::format::{Format, bzip2, gzip, z, zlib};
+use crate::format::shared::{Encode, Settings};
+use crate::format::{Format, bzip2, gzip, z, zlib, zstd};
 
 /// A way to compress. [`Method::summary`] says what each is good for.
 ///

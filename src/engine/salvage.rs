@@ -3,11 +3,7 @@
 use super::formats::{FormatRow, Salvage, TABLE, describe, detect};
 use crate::cpu::simd::run_len;
 use crate::error::{Error, Result};
-use crate::format::shared::decoder::Setup;
-use crate::format::shared::details::Details;
-use crate::format::shared::foreign;
-use crate::format::shared::foreign::Foreign;
-use crate::format::shared::rescue::Rescued;
+use crate::format::shared::{Details, Foreign, Rescued, Setup, foreign};
 use crate::format::{Certainty, Format};
 use crate::io::Input;
 use crate::pipeline::Threads;

@@ -7,9 +7,7 @@ use super::encoding::encoder_for;
 use super::formats::detect;
 use super::job::Job;
 use crate::error::{Error, Result};
-use crate::format::shared::details::Details;
-use crate::format::shared::encoder::Ending;
-use crate::format::shared::summary::{Summary, finish};
+use crate::format::shared::{Details, Ending, Summary, finish};
 use crate::format::{Certainty, Format};
 use crate::io::{Input, Output, Shield};
 

@@ -3,9 +3,10 @@
 use xxhash_rust::xxh32::{Xxh32, xxh32};
 
 use super::Certainty;
-use super::shared::decoder::{OnDamage, Policy, Stride};
-use super::shared::fields::{read_u32, require};
-use super::shared::frames::{Blocks, Frame, FrameBlock, FrameDecoder, is_skippable};
+use super::shared::{
+    Blocks, Frame, FrameBlock, FrameDecoder, OnDamage, Policy, Stride, is_skippable, read_u32,
+    require,
+};
 use crate::codec::lz4::{WINDOW, decode};
 use crate::codec::lz77::{Decoded, History};
 use crate::error::{Damage, Result};

@@ -1,7 +1,6 @@
 //! Reads the `.z` files of `pack`: one Huffman code over the bytes and an end symbol.
 
-use super::shared::decoder::{Decode, Stride};
-use super::shared::details::Details;
+use super::shared::{Decode, Details, Stride};
 use crate::bits::{BitReader, Msb};
 use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};

@@ -1,17 +1,13 @@
 //! zlib, by RFC 1950: two bytes of header, DEFLATE, and an Adler-32.
 
-use simd_adler32::Adler32;
 use std::io::Read;
+
+use simd_adler32::Adler32;
 
 use super::Certainty;
 use super::deflate::inflate::StreamInflater;
-use super::deflate::wrapped;
-use super::deflate::wrapped::Trailer;
-use super::shared::decoder::{Decode, Stride};
-use super::shared::details::Details;
-use super::shared::encoder::Encode;
-use super::shared::foreign::is_text;
-use super::shared::settings::Settings;
+use super::deflate::wrapped::{self, Trailer};
+use super::shared::{Decode, Details, Encode, Settings, Stride, is_text};
 use crate::bits::{BitReader, BitWriter};
 use crate::codec::deflate::{Deflater, Dialect, Ending, Inflater, Pause, Window};
 use crate::codec::params::Level;

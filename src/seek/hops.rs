@@ -3,8 +3,7 @@
 use super::landings::{Answer, Approach, CompressedFile, Fault, Landings};
 use super::members::Members;
 use crate::error::{Result, Warning};
-use crate::format::shared::decoder::{Landing, Policy};
-use crate::format::shared::details::Details;
+use crate::format::shared::{Details, Landing, Policy};
 use crate::format::{gzip, rzc, xz};
 use crate::io::Input;
 

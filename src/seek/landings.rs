@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use super::table::Table;
 use crate::error::Error;
-use crate::format::shared::decoder::{Landing, Policy, Setup};
-use crate::format::shared::details::Details;
+use crate::format::shared::{Details, Landing, Policy, Setup};
 use crate::io::Output;
 use crate::pipeline::Threads;
 use crate::seek::lines::LineMark;

@@ -6,11 +6,10 @@
 use std::io;
 use std::ops::Range;
 
-use crate::archive::tar;
-use crate::archive::tar::{flag_of, kind_of};
+use crate::archive::tar::{self, flag_of, kind_of};
 use crate::archive::{Entry, Interest, Visitor};
 use crate::bits::{push_varint, take_varint};
-use crate::format::shared::details::Details;
+use crate::format::shared::Details;
 
 /// Wanted entries with fewer bytes than this between them are read in one go. Decoding that much is
 /// about as quick as starting afresh.

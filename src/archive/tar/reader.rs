@@ -13,7 +13,7 @@ use super::sparse::{REAL_SIZE, SLOTS_IN_BLOCK, SLOTS_IN_HEADER};
 use super::{MAX_EXTENDED_LEN, MAX_NAME_LEN, padded};
 use crate::archive::{Entry, EntryKind, Interest, Visitor};
 use crate::error::{Damage, Error, Result, Warning};
-use crate::format::shared::details::Details;
+use crate::format::shared::Details;
 use crate::io::{Flow, GapCount};
 use salvage::HeaderSearch;
 

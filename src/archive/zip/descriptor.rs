@@ -6,8 +6,7 @@ use super::fields::Fields;
 use super::storage::{Storage, WRAP};
 use crate::cpu::simd::bytes_at;
 use crate::error::{Damage, Result};
-use crate::format::shared::decoder::{Decode, Stride};
-use crate::format::shared::details::Details;
+use crate::format::shared::{Decode, Details, Stride};
 use crate::io::{Flow, Input, Sink};
 
 /// The size of the longest descriptor, plus two bytes of the next record.

@@ -4,8 +4,7 @@ use super::storage::{HAS_LARGE_WINDOW, HAS_LITERAL_CODE, SHRINK, Storage};
 use crate::bits::{BitReader, Lsb};
 use crate::codec::pkzip::{Exploder, Unshrinker, Variant};
 use crate::error::{Damage, Result};
-use crate::format::shared::decoder::{Decode, Stride};
-use crate::format::shared::details::Details;
+use crate::format::shared::{Decode, Details, Stride};
 use crate::io::{Flow, Input, Sink};
 
 /// More bytes than one step reads, including the code tables that implode has before its first

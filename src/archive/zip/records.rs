@@ -7,7 +7,7 @@ use super::times::{self, unix_time_field};
 use super::{CENTRAL_HEADER, DESCRIPTOR, END, END64, END64_LOCATOR, LOCAL_HEADER};
 use crate::archive::{Entry, EntryKind, Extras, Family};
 use crate::error::{Damage, Result};
-use crate::format::shared::origin::LocalTime;
+use crate::format::shared::LocalTime;
 use crate::io::Input;
 
 const ZIP64_EXTRA: u16 = 1;

@@ -12,8 +12,7 @@ use super::storage::{HAS_DESCRIPTOR, Storage};
 use super::{CENTRAL_HEADER, LOCAL_HEADER};
 use crate::archive::{Entry, Quota};
 use crate::error::{Damage, Error, Result};
-use crate::format::shared::decoder::Policy;
-use crate::format::shared::rescue::{RereadBudget, SearchResult, search, unless_damaged};
+use crate::format::shared::{Policy, RereadBudget, SearchResult, search, unless_damaged};
 use crate::io::{Input, Tape};
 use crate::pipeline::Threads;
 

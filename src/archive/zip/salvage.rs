@@ -5,8 +5,7 @@ use super::records::read_local_header;
 use super::stream::ZipDecoder;
 use super::{CENTRAL_HEADER, END, LOCAL_HEADER};
 use crate::error::{Error, Result, Warning};
-use crate::format::shared::decoder::{Decode, ZipEntries};
-use crate::format::shared::rescue::{Rescued, SearchResult, search, unless_damaged};
+use crate::format::shared::{Decode, Rescued, SearchResult, ZipEntries, search, unless_damaged};
 use crate::io::{Input, Tape};
 use crate::pipeline::Threads;
 

@@ -9,9 +9,7 @@ use super::{
     CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, SIGNATURE, SPANNED, UNSPANNED,
 };
 use crate::error::{Damage, Error, Result};
-use crate::format::shared::decoder::{Decode, Policy, Stride, ZipEntries};
-use crate::format::shared::details::Details;
-use crate::format::shared::foreign::is_text;
+use crate::format::shared::{Decode, Details, Policy, Stride, ZipEntries, is_text};
 use crate::io::{Flow, Input, Sink};
 
 /// Joins the data of the entries.

@@ -7,8 +7,7 @@ use super::storage::{HAS_DESCRIPTOR, IS_ENCRYPTED};
 use super::stream::ZipDecoder;
 use crate::archive::{EntryKind, Interest, Visitor};
 use crate::error::{Error, Result};
-use crate::format::shared::decoder::{Decode, Policy, Stride};
-use crate::format::shared::details::Details;
+use crate::format::shared::{Decode, Details, Policy, Stride};
 use crate::io::{Flow, Input};
 use crate::pipeline::Threads;
 

@@ -13,9 +13,7 @@ use crate::codec::deflate::Deflater;
 use crate::codec::params::Level;
 use crate::error::Result;
 use crate::format::deflate::cutter::{Cutter, PrimedChunk, deflate_memory};
-use crate::format::shared::encode_loop::encode_chunks;
-use crate::format::shared::encoder::{Encode, Ending};
-use crate::format::shared::settings::Settings;
+use crate::format::shared::{Encode, Ending, Settings, encode_chunks};
 use crate::io::{Flow, Input, Output};
 use crate::pipeline::Pipeline;
 

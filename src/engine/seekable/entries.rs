@@ -9,7 +9,7 @@ use crate::archive::{Visitor, tar};
 use crate::engine::entries::Packaging;
 use crate::engine::job::Job;
 use crate::error::{Error, Result};
-use crate::format::shared::summary::Summary;
+use crate::format::shared::Summary;
 use crate::io::{Input, Section, writer_from};
 use crate::seek::table::Table;
 

@@ -6,9 +6,8 @@ use std::sync::Arc;
 use super::Seekable;
 use crate::engine::job::Job;
 use crate::error::{Result, Warning};
-use crate::format::shared::summary::Summary;
-use crate::seek::index::IndexMaker;
-use crate::seek::index::{Coverage, Points};
+use crate::format::shared::Summary;
+use crate::seek::index::{Coverage, IndexMaker, Points};
 
 impl Seekable<'_> {
     fn partial_index(&self) -> Option<&Points> {

@@ -9,14 +9,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::decoding::Decoding;
-use super::formats::IndexPlace;
-use super::formats::detect;
+use super::formats::{IndexPlace, detect};
 use super::job::Job;
 use super::probe::Probe;
 use crate::error::{Error, Result};
-use crate::format::shared::decoder::Policy;
-use crate::format::shared::details::Details;
-use crate::format::shared::summary::{Summary, finish};
+use crate::format::shared::{Details, Policy, Summary, finish};
 use crate::format::{Certainty, Format};
 use crate::io::{Input, Output};
 use crate::seek::frames::SeekTable;

@@ -5,8 +5,7 @@ use super::scan::{Found, find_magic, header_after};
 use super::threads::decode_arrived;
 use super::{MAGIC, starts_stream};
 use crate::error::Result;
-use crate::format::shared::decoder::{Decode, Extent, Stride};
-use crate::format::shared::details::Details;
+use crate::format::shared::{Decode, Details, Extent, Stride};
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::job_len;
 

@@ -8,9 +8,7 @@ use super::{BLOCK_LEN_UNIT, BLOCK_MAGIC, END_MAGIC, MAGIC, MAGIC_BITS, combine};
 use crate::bits::{BitReader, BitWriter, Msb};
 use crate::codec::bzip2::Encoder;
 use crate::error::Result;
-use crate::format::shared::encode_loop::Coded;
-use crate::format::shared::encoder::{Encode, Ending};
-use crate::format::shared::settings::Settings;
+use crate::format::shared::{Coded, Encode, Ending, Settings};
 use crate::io::{Input, Output};
 use crate::pipeline::{Emitter, Pipeline, Stage};
 

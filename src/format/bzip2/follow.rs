@@ -10,7 +10,7 @@ use super::{
 use crate::bits::{BitReader, Msb};
 use crate::codec::bzip2::{Decoder, expand_runs};
 use crate::error::{Damage, Result};
-use crate::format::shared::decoder::Extent;
+use crate::format::shared::Extent;
 use crate::io::{Input, Sink};
 
 /// The most bytes that a block can take: more than 900,000 codes of the greatest length, with their

@@ -10,15 +10,14 @@ mod salvage;
 mod scan;
 mod threads;
 
+use super::Certainty;
+use super::shared::is_text;
+use crate::error::Result;
+use crate::io::Input;
 use checksum::{BlockChecksum, combine};
 pub use decode::Bzip2Decoder;
 pub use encode::encoder;
 pub use salvage::salvage;
-
-use super::Certainty;
-use super::shared::foreign::is_text;
-use crate::error::Result;
-use crate::io::Input;
 
 pub const MAGIC: [u8; 3] = *b"BZh";
 

@@ -8,7 +8,7 @@ use super::{BlockChecksum, MAGIC_BITS, combine, starts_stream};
 use crate::bits::{BitReader, Msb};
 use crate::codec::bzip2::{Decoder, expand_runs};
 use crate::error::{Result, Warning};
-use crate::format::shared::rescue::{Rescued, SearchResult, search};
+use crate::format::shared::{Rescued, SearchResult, search};
 use crate::io::{Input, Tape};
 
 const HEADER_LEN: u64 = 4;

@@ -5,7 +5,7 @@ use crate::codec::deflate::{Deflater, Ending};
 use crate::codec::lz77::WINDOW;
 use crate::codec::params::Level;
 use crate::error::Result;
-use crate::format::shared::settings::{Cuts, Settings};
+use crate::format::shared::{Cuts, Settings};
 use crate::io::{Chunk, Flow, Input};
 
 /// The least bytes in a chunk with content-defined cuts. On average a chunk has 16 KiB more.

@@ -3,9 +3,7 @@
 
 use super::cutter::{Cutter, PrimedChunk, deflate_memory};
 use crate::error::Result;
-use crate::format::shared::encode_loop::encode_chunks;
-use crate::format::shared::encoder::{Encode, Ending};
-use crate::format::shared::settings::Settings;
+use crate::format::shared::{Encode, Ending, Settings, encode_chunks};
 use crate::io::{Input, Output};
 use crate::pipeline::Pipeline;
 

@@ -12,11 +12,7 @@ use crate::cpu::simd::bytes_at;
 use crate::error::Result;
 use crate::format::deflate::cutter::deflate_memory;
 use crate::format::deflate::wrapped::Trailer;
-use crate::format::shared::decoder::Landing;
-use crate::format::shared::encode_loop::encode_chunks;
-use crate::format::shared::encoder::Encode;
-use crate::format::shared::foreign::is_text;
-use crate::format::shared::settings::{Cuts, Indexer, Settings};
+use crate::format::shared::{Cuts, Encode, Indexer, Landing, Settings, encode_chunks, is_text};
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::Pipeline;
 

@@ -7,8 +7,7 @@ use crate::codec::deflate::Dialect;
 use crate::error::{Result, Warning};
 use crate::format::deflate::inflate::StreamInflater;
 use crate::format::deflate::wrapped::Trailer;
-use crate::format::shared::decoder::{Decode, Extent, Setup, Stride};
-use crate::format::shared::details::Details;
+use crate::format::shared::{Decode, Details, Extent, Setup, Stride};
 use crate::io::{Flow, Input, Sink};
 
 pub struct GzipDecoder {

@@ -9,9 +9,7 @@ use crate::codec::params::Level;
 use crate::error::{Damage, Result};
 use crate::format::deflate::inflate::StreamInflater;
 use crate::format::deflate::wrapped::Trailer;
-use crate::format::shared::decoder::Decode;
-use crate::format::shared::details::Details;
-use crate::format::shared::origin::Origin;
+use crate::format::shared::{Decode, Details, Origin};
 use crate::io::{Input, Sink, Tape};
 use crate::pipeline::Threads;
 

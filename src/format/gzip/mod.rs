@@ -18,8 +18,8 @@ pub use member::{Digest, read_header, read_trailer, skip_header};
 pub use salvage::{has_start, salvage};
 
 use super::deflate::wrapped;
-use super::shared::encoder::Encode;
-use crate::format::shared::settings::Settings;
+use super::shared::Encode;
+use crate::format::shared::Settings;
 
 pub const MAGIC: [u8; 2] = [0x1F, 0x8B];
 

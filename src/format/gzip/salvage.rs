@@ -13,7 +13,7 @@ use crate::cpu::simd::run_len;
 use crate::error::{Result, Warning};
 use crate::format::deflate::inflate::BlockReader;
 use crate::format::deflate::wrapped::Trailer;
-use crate::format::shared::rescue::{Rescued, SearchResult, search, unless_damaged};
+use crate::format::shared::{Rescued, SearchResult, search, unless_damaged};
 use crate::io::{Flow, Input, Tape};
 
 /// How many bytes a search may go back.

@@ -11,7 +11,7 @@ use super::pairs::PairDecoder;
 use crate::codec::deflate::Dialect;
 use crate::error::{Damage, Result};
 use crate::format::deflate::inflate::StreamInflater;
-use crate::format::shared::settings::Indexer;
+use crate::format::shared::Indexer;
 use crate::io::{Chunk, Input, Next, Sink};
 use crate::pipeline::{Demand, Emitter, Pipeline, Stage, Threads, job_len};
 

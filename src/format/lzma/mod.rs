@@ -11,9 +11,7 @@ mod raw;
 use crc32fast::Hasher;
 
 use super::Certainty;
-use super::shared::decoder::{Decode, Policy, Stride};
-use super::shared::details::Details;
-use super::shared::fields::{read_number, read_u32, require};
+use super::shared::{Decode, Details, Policy, Stride, read_number, read_u32, require};
 use crate::codec::lzma::Properties;
 use crate::cpu::simd::bytes_at;
 use crate::error::{Damage, Result};

@@ -3,7 +3,7 @@
 use crate::codec::lz77::History;
 use crate::codec::lzma::{Halt, Interval, MAX_SYMBOL_LEN, Model, Properties, RangeDecoder};
 use crate::error::{Damage, Result};
-use crate::format::shared::fields::require;
+use crate::format::shared::require;
 use crate::io::{Flow, Input, Sink};
 
 /// The most output of one step. The first steps have less, so that a short stream touches little memory.

@@ -5,8 +5,7 @@ use super::ledger::Ledger;
 use super::record::{BlockHeader, END_TAG, Header, MAX_RECORD_LEN, MethodId, Record};
 use crate::codec::Block;
 use crate::error::{Damage, Result};
-use crate::format::shared::decoder::{Decode, Stride};
-use crate::format::shared::details::Details;
+use crate::format::shared::{Decode, Details, Stride};
 use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::{Pipeline, Threads};
 

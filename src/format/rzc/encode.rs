@@ -5,8 +5,7 @@ use super::record::{BlockHeader, Header, MethodId, POSITION_UNIT};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::Sharing;
 use crate::error::Result;
-use crate::format::shared::encode_loop::encode_chunks;
-use crate::format::shared::encoder::{Encode, Ending};
+use crate::format::shared::{Encode, Ending, encode_chunks};
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::{Pipeline, Threads};
 

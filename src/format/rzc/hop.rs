@@ -6,7 +6,7 @@ use super::ledger::Ledger;
 use super::record::Header;
 use super::{CodecLookup, MAGIC, RzcDecoder};
 use crate::error::Result;
-use crate::format::shared::decoder::Landing;
+use crate::format::shared::Landing;
 use crate::io::Input;
 
 /// The block that has the data at `plain_offset`, or else the place where .rzc streams end.

@@ -15,7 +15,7 @@ pub use record::{Header, MethodId, Record};
 pub use salvage::salvage;
 
 use super::Certainty;
-use super::shared::foreign::is_text;
+use super::shared::is_text;
 use crate::codec::BlockDecoder;
 use crate::error::Result;
 use crate::io::Input;

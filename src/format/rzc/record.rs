@@ -3,7 +3,7 @@
 use super::MAGIC;
 use crate::bits::{MAX_VARINT_LEN, push_varint, take_varint};
 use crate::error::{Damage, Result};
-use crate::format::shared::origin::Origin;
+use crate::format::shared::Origin;
 use crate::io::Input;
 
 const VERSION: u8 = 1;

@@ -12,7 +12,7 @@ use super::ledger::Ledger;
 use super::record::{BlockHeader, Header, MAX_HEADER_LEN, MAX_RECORD_LEN, POSITION_UNIT, Record};
 use super::{CodecLookup, MAGIC};
 use crate::error::{Result, Warning};
-use crate::format::shared::rescue::{Rescued, SearchResult, search};
+use crate::format::shared::{Rescued, SearchResult, search};
 use crate::io::{Input, Tape};
 use crate::pipeline::Threads;
 

@@ -51,7 +51,7 @@ impl Summary {
 }
 
 /// Flushes the output, and sums the job up.
-pub(crate) fn finish(
+pub fn finish(
     format: Option<Format>,
     input: &Input,
     output: &mut Output,

@@ -10,9 +10,7 @@ use super::lzma2::{Lzma2, Sizes, header_len};
 use crate::codec::lz77::Decoded;
 use crate::codec::lzma::filters::Filter;
 use crate::error::{Damage, Result};
-use crate::format::shared::decoder::{Decode, OnDamage, Policy, Stride};
-use crate::format::shared::details::Details;
-use crate::format::shared::fields::require;
+use crate::format::shared::{Decode, Details, OnDamage, Policy, Stride, require};
 use crate::io::{Flow, Input, Sink};
 
 const LZMA2: u64 = 0x21;

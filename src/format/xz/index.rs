@@ -13,7 +13,7 @@ use super::check::CheckId;
 use super::lzma2::Sizes;
 use crate::bits::{MAX_VARINT_LEN, take_varint};
 use crate::error::{Damage, Result};
-use crate::format::shared::fields::require;
+use crate::format::shared::require;
 use crate::io::Input;
 
 /// The size of a stream's header, and of its footer.

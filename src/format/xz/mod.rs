@@ -7,11 +7,10 @@ mod lzma2;
 mod seek;
 mod threads;
 
-use super::shared::decoder::{Decode, Extent, LongBlocks, Policy, Setup, Stride};
-use super::shared::details::Details;
-use super::shared::fields::require;
-use super::shared::rescue::Rescued;
-use super::shared::units::{Place, Unit, salvage_units};
+use super::shared::{
+    Decode, Details, Extent, LongBlocks, Place, Policy, Rescued, Setup, Stride, Unit, require,
+    salvage_units,
+};
 use crate::error::{Damage, Result, Warning};
 use crate::io::{Flow, Input, Sink};
 use block::{BlockDecoder, Header};

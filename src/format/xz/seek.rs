@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 use super::check::CheckId;
 use super::index::{END_LEN, IndexReader, Records, parse_footer, parse_header};
 use super::{Phase, XzDecoder};
-use crate::format::shared::decoder::{Extent, Landing, LongBlocks, Policy};
+use crate::format::shared::{Extent, Landing, LongBlocks, Policy};
 use crate::io::Input;
 use crate::pipeline::job_len;
 

@@ -9,7 +9,7 @@ use super::index::Record;
 use super::lzma2::{MAX_HEADER_LEN, Sizes};
 use super::seek::LONG_BLOCK;
 use crate::error::Result;
-use crate::format::shared::decoder::{Decode, LongBlocks};
+use crate::format::shared::{Decode, LongBlocks};
 use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::{Pipeline, Reservation, Threads};
 

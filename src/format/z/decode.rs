@@ -9,8 +9,7 @@ use super::reader::Reader;
 use super::splitter::{CodeRun, ScannedRegion, SegmentSplitter};
 use super::unpacker::Unpacker;
 use crate::error::{Damage, Error, Result, Warning};
-use crate::format::shared::decoder::{Decode, OnDamage, Stride};
-use crate::format::shared::details::Details;
+use crate::format::shared::{Decode, Details, OnDamage, Stride};
 use crate::io::{Flow, Input, Next, Sink};
 use crate::pipeline::{Pipeline, Threads, job_len};
 

@@ -7,8 +7,7 @@ use super::packer::Packer;
 use crate::codec::lzw::{CLEAR, Code, Dictionary, Encoder, Node, Parse, Reach, Strategy};
 use crate::codec::params::{CodeWidth, TablePolicy};
 use crate::error::Result;
-use crate::format::shared::encoder::{Encode, Ending};
-use crate::format::shared::settings::Settings;
+use crate::format::shared::{Encode, Ending, Settings};
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::{Pipeline, Threads};
 

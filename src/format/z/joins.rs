@@ -10,7 +10,7 @@ use super::unpacker::{HEADER_LEN, Unpacker};
 use super::{BLOCK_MODE, MAGIC};
 use crate::codec::lzw::Code;
 use crate::error::{Damage, Error, Result};
-use crate::format::shared::decoder::OnDamage;
+use crate::format::shared::OnDamage;
 use crate::io::Input;
 
 /// How many bytes behind a magic are tried. More would be surer, but would delay a slow pipe.

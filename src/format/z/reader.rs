@@ -5,7 +5,7 @@ use super::splitter::Start;
 use super::unpacker::{BatchEnd, Unpacker};
 use crate::codec::lzw::{Code, CodeSpace, Expander};
 use crate::error::{Error, Result};
-use crate::format::shared::decoder::Stride;
+use crate::format::shared::Stride;
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::Threads;
 

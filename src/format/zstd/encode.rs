@@ -12,9 +12,7 @@ use super::{HAS_CHECKSUM, IS_ONE_SEGMENT, MAGIC, window_size};
 use crate::bits::{BitWriter, Lsb};
 use crate::codec::zstd::{Compressor, Place, Recipe};
 use crate::error::{Error, Result};
-use crate::format::shared::encode_loop::encode_chunks;
-use crate::format::shared::encoder::{Encode, Ending};
-use crate::format::shared::settings::{FrameIndexer, Settings};
+use crate::format::shared::{Encode, Ending, FrameIndexer, Settings, encode_chunks};
 use crate::io::{Chunk, Flow, Input, Output};
 use crate::pipeline::{Pipeline, Threads, job_len};
 

@@ -6,9 +6,9 @@ mod series;
 use xxhash_rust::xxh64::Xxh64;
 
 use super::Certainty;
-use super::shared::decoder::{Policy, Stride};
-use super::shared::fields::{read_number, require};
-use super::shared::frames::{Blocks, Frame, FrameBlock, FrameDecoder, is_skippable};
+use super::shared::{
+    Blocks, Frame, FrameBlock, FrameDecoder, Policy, Stride, is_skippable, read_number, require,
+};
 use crate::codec::lz77::History;
 use crate::codec::zstd::{Contents, Layout, MAX_BLOCK_LEN, PADDING, Repeats, Tables};
 use crate::error::{Damage, Result};

@@ -7,9 +7,9 @@ use super::{Block, HAS_CHECKSUM, IS_ONE_SEGMENT, MAGIC, ZstdDecoder, probe};
 use crate::codec::zstd::MAX_BLOCK_LEN;
 use crate::error::Result;
 use crate::format::Certainty;
-use crate::format::shared::decoder::{Decode, Extent, Policy, Stride};
-use crate::format::shared::details::Details;
-use crate::format::shared::frames::{FrameBlock, starts_skippable};
+use crate::format::shared::{
+    Decode, Details, Extent, FrameBlock, Policy, Stride, starts_skippable,
+};
 use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::{Pipeline, Threads, job_len};
 

@@ -6,9 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::layout::{Note, SeekTable};
 use crate::error::{Damage, Error, Result};
-use crate::format::shared::decoder::{Decode, Landing, OnDamage, Policy};
-use crate::format::shared::details::Details;
-use crate::format::shared::frames::is_skippable;
+use crate::format::shared::{Decode, Details, Landing, OnDamage, Policy, is_skippable};
 use crate::format::{zlib, zstd};
 use crate::io::{Flow, Input, Section, Sink};
 use crate::pipeline::Pipeline;

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::sync::atomic::AtomicUsize;
 
-use crate::format::shared::fields::read_number;
+use crate::format::shared::read_number;
 use crate::io::{Input, Section};
 use crate::seek::landings::CompressedFile;
 use crate::seek::lines::LineMark;

@@ -2,7 +2,7 @@
 
 use super::layout::{MAX_FRAMES, NOTE_HEADER_LEN, Note, table_of};
 use crate::error::{Error, Result};
-use crate::format::shared::settings::FrameIndexer;
+use crate::format::shared::FrameIndexer;
 use crate::format::zlib;
 use crate::seek::lines::LineMark;
 use crate::seek::quotes::Quoting;

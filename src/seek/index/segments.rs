@@ -12,7 +12,7 @@ use crate::error::{Damage, Error, Result};
 use crate::format::deflate::inflate::BlockReader;
 use crate::format::deflate::wrapped::Trailer;
 use crate::format::gzip::{self, Digest, GzipDecoder, read_trailer, skip_header};
-use crate::format::shared::decoder::{Landing, Setup};
+use crate::format::shared::{Landing, Setup};
 use crate::io::{Flow, Input, Output, Tape};
 use crate::pipeline::{Emitter, Pipeline, Threads, job_len};
 use crate::seek::landings::{Answer, CompressedFile, Fault};

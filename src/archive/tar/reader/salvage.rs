@@ -7,7 +7,7 @@ use crate::archive::Visitor;
 use crate::archive::tar::extended::Overrides;
 use crate::archive::tar::header::{BLOCK_LEN, NAME, starts_with_header};
 use crate::error::{Error, Result, Warning};
-use crate::format::shared::rescue::add_warning;
+use crate::format::shared::add_warning;
 use crate::io::{Flow, GapCount};
 
 /// How many new bytes are searched for a header at a time.

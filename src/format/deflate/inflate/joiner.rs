@@ -7,7 +7,7 @@ use super::checksums::Checksums;
 use super::region::{DeferredReplay, Region, replay};
 use crate::codec::deflate::{Chain, Pause, SymbolicWindow, Window};
 use crate::error::Result;
-use crate::format::shared::decoder::Stride;
+use crate::format::shared::Stride;
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::{Demand, Emitter, Stage, Threads};
 

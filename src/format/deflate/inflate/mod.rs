@@ -12,12 +12,12 @@ use crc32fast::Hasher;
 use crate::bits::BitReader;
 use crate::codec::deflate::{Dialect, Inflater, Pause, Window};
 use crate::error::Result;
-use crate::format::shared::decoder::{Decode, Stride};
-use crate::format::shared::details::Details;
+use crate::format::shared::{Decode, Details, Stride};
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::job_len;
-pub use blocks::BlockReader;
 use tracker::BlockTracker;
+
+pub use blocks::BlockReader;
 
 /// A stream goes to the threads after this many bytes of input. A lower value starts threads for
 /// streams that end too soon to gain.

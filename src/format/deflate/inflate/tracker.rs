@@ -1,7 +1,7 @@
 //! Counts decoded bytes, to tell an indexer where blocks start.
 
 use crate::codec::deflate::Window;
-use crate::format::shared::settings::SharedIndexer;
+use crate::format::shared::SharedIndexer;
 
 #[derive(Clone, Default)]
 pub struct BlockTracker {

@@ -18,8 +18,7 @@ use std::ffi::{OsStr, OsString};
 use anyhow::Result;
 
 use personality::Personality;
-use plan::action::Action;
-use plan::request::Request;
+use plan::{Action, Request};
 use report::Stop;
 use system::{allocator, fatal, screen, signals, stdio};
 

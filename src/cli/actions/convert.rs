@@ -15,8 +15,7 @@ use crate::cli::files::open::{Symlink, open_regular};
 use crate::cli::files::operands::Found;
 use crate::cli::files::output::{Asking, Attributes, Shortfall, Target};
 use crate::cli::files::source::{Source, check_replaceable};
-use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Request, Rules, Takes};
 use crate::cli::report::{
     Counted, Journal, Outcome, Status, Stop, Totals, Verbosity, Verifying, printable,
 };

@@ -6,8 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use anyhow::Context;
 
 use crate::cli::excerpts::{Finder, point_to_force};
-use crate::cli::plan::request::Request;
-use crate::cli::plan::{Destination, Rules, Takes};
+use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status};
 use crate::cli::run;
 use crate::cli::run::task::Task;

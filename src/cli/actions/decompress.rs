@@ -8,8 +8,7 @@ use rzcompress::internal::ZipEntries;
 
 use crate::cli::files::output::Sparse;
 use crate::cli::names::suffix::method_by_suffix;
-use crate::cli::plan::request::Request;
-use crate::cli::plan::{Data, Destination, Inputs, Plan, Rules, Takes};
+use crate::cli::plan::{Data, Destination, Inputs, Plan, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status, Stop};
 use crate::cli::run::outlet::{Original, Outlet, close};
 use crate::cli::run::task::Task;

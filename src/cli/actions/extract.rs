@@ -1,9 +1,7 @@
 //! `-x`: extracts each operand, whichever kind of archive it is.
 
 use crate::cli::archives::{self, target_directory};
-use crate::cli::plan::archiving::Fidelity;
-use crate::cli::plan::request::Request;
-use crate::cli::plan::{Destination, Inputs, Rules, Takes};
+use crate::cli::plan::{Destination, Fidelity, Inputs, Request, Rules, Takes};
 use crate::cli::report::{Journal, Outcome, Status};
 use crate::cli::run;
 use crate::cli::run::task::Task;

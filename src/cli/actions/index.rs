@@ -3,8 +3,7 @@
 use rzcompress::internal::IndexPlace;
 
 use crate::cli::files::operands::Found;
-use crate::cli::plan::request::Request;
-use crate::cli::plan::{Destination, Rules, Takes};
+use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status, Stop};
 use crate::cli::run;
 use crate::cli::run::task::Task;

@@ -8,7 +8,7 @@ use std::{env, fs};
 use anyhow::{Context, Result};
 
 use crate::cli::personality::Personality;
-use crate::cli::plan::request::Request;
+use crate::cli::plan::Request;
 use crate::cli::report::{Journal, Outcome, Status, Stop, printable};
 
 /// Links each name of the tools that we replace to this program.

@@ -8,8 +8,7 @@ use rzcompress::Summary;
 use rzcompress::internal::IndexPlace;
 
 use crate::cli::files::origin;
-use crate::cli::plan::request::Request;
-use crate::cli::plan::{Destination, Rules, Takes};
+use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Row, Status, printable};
 use crate::cli::run::task::{ALL, Task};
 use crate::cli::{archives, run};

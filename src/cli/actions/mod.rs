@@ -15,8 +15,7 @@ mod list;
 mod pack;
 mod test;
 
-use crate::cli::plan::action::Action;
-use crate::cli::plan::request::Request;
+use crate::cli::plan::{Action, Request};
 use crate::cli::report::{Outcome, Status};
 
 pub fn perform(action: Action, request: &Request) -> Outcome<Status> {

@@ -5,8 +5,7 @@ use std::io;
 use rzcompress::internal::Job;
 
 use crate::cli::names::suffix::tar_suffix;
-use crate::cli::plan::request::Request;
-use crate::cli::plan::{Destination, Rules, Takes};
+use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status};
 use crate::cli::run::task::Task;
 use crate::cli::{archives, run};

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rzcompress::internal::Xattrs;
 use rzcompress::{Entry, EntryKind};
 
-use crate::cli::plan::archiving::Archiving;
+use crate::cli::plan::Archiving;
 use crate::cli::system::accounts::{Accounts, Class};
 use crate::cli::system::acl::{self, Acl};
 use crate::cli::system::paths::{FileId, id_of};

@@ -18,7 +18,7 @@ use super::files::survey::has_entry;
 use super::flags::args::Args;
 use super::names::patterns::Selection;
 use super::names::suffix::{TarSuffix, method_by_suffix, tar_suffix, unwritten_by_suffix};
-use super::plan::action::Action;
+use super::plan::Action;
 use super::report::printable;
 use tar_line::{TarLine, Verb};
 

@@ -1,10 +1,14 @@
 //! The flags, resolved under the rules of one action.
 
-pub mod action;
-pub mod archiving;
+mod action;
+mod archiving;
 mod conflicts;
 mod lists;
-pub mod request;
+mod request;
+
+pub use action::Action;
+pub use archiving::{Archiving, Fidelity};
+pub use request::Request;
 
 use std::ffi::OsString;
 use std::fs;
@@ -16,12 +20,10 @@ use anyhow::{Result, ensure};
 use rzcompress::Summary;
 use rzcompress::internal::Job;
 
-use self::archiving::Archiving;
 use super::flags::encoding::CodePage;
 use super::names::patterns::Selection;
 use super::names::suffix::Suffixes;
 use super::personality::{IndexRules, Personality, Role};
-use super::plan::request::Request;
 use crate::cli::report::{Journal, Sizes, Verbosity};
 use crate::cli::system::paths::Descriptor;
 

@@ -12,15 +12,15 @@ pub mod task;
 use rzcompress::Error;
 
 use crate::cli::files::survey;
-use crate::cli::plan::request::Request;
-use crate::cli::plan::{Plan, Rules};
+use crate::cli::plan::{Plan, Request, Rules};
 use crate::cli::report::{Journal, Listing, Outcome, Status, Stop, Totals, Verbosity, printable};
 use crate::cli::system::fatal;
 use choice::ZipWork;
-pub use indexing::index_archive;
 use misnamed::WatchedOutput;
-pub use schedule::is_large;
 use task::Work;
+
+pub use indexing::index_archive;
+pub use schedule::is_large;
 
 /// Takes the journal of one operand.
 pub type Reporter<'a> = dyn FnMut(&Journal) -> Result<(), Error> + Send + 'a;

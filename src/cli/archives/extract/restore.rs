@@ -7,8 +7,7 @@ use rzcompress::{Entry, EntryKind};
 
 use super::super::dropped::Dropped;
 use crate::cli::files::output::{Attributes, Preserved, Restored};
-use crate::cli::plan::Plan;
-use crate::cli::plan::archiving::Fidelity;
+use crate::cli::plan::{Fidelity, Plan};
 use crate::cli::system::accounts::{Accounts, Class};
 use crate::cli::system::acl::{self, Acl};
 

@@ -12,7 +12,7 @@ use crate::cli::plan::{Data, Destination, Inputs, Plan, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status, Stop};
 use crate::cli::run::outlet::{Original, Outlet, close};
 use crate::cli::run::task::Task;
-use crate::cli::system::stdio::DataFile;
+use crate::cli::system::DataFile;
 use crate::cli::{archives, run};
 
 const RULES: Rules = Rules {

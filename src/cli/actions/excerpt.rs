@@ -10,7 +10,7 @@ use crate::cli::report::{Outcome, Status, Stop};
 use crate::cli::run;
 use crate::cli::run::outlet::{Outlet, close};
 use crate::cli::run::task::Task;
-use crate::cli::system::stdio::DataFile;
+use crate::cli::system::DataFile;
 
 const RULES: Rules = Rules::decoding(Takes::Streams, Destination::Stdout);
 

@@ -18,8 +18,7 @@ use crate::cli::plan::{Data, Destination, Inputs, Plan, Request, Rules, Takes};
 use crate::cli::report::{Counted, Journal, Outcome, Status, Stop, printable, printable_bytes};
 use crate::cli::run;
 use crate::cli::run::outlet::close;
-use crate::cli::system::stdio::{self, DataFile};
-use crate::cli::system::sync::lock;
+use crate::cli::system::{DataFile, lock, stdio};
 
 const RULES: Rules = Rules {
     reads: Data::Plain,

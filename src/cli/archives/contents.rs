@@ -12,7 +12,7 @@ use rzcompress::{Entry, EntryKind, Error, Interest, Visitor};
 use super::consumer::{Consumer, link_text};
 use crate::cli::plan::Plan;
 use crate::cli::report::{Journal, Outcome, Verbosity, is_harmless};
-use crate::cli::system::stdio::DataFile;
+use crate::cli::system::DataFile;
 
 const BUFFER_LEN: usize = 32 << 10;
 /// The first width of the column that the owners and the size share. It grows as needed, and never

@@ -23,13 +23,10 @@ use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::{
     Counted, Journal, Outcome, Status, Stop, Verbosity, printable, printable_bytes, system_words,
 };
-use crate::cli::system::acl::{self, Acl};
-use crate::cli::system::clock::{self, Zone};
-use crate::cli::system::fatal;
-use crate::cli::system::paths::{Descriptor, id_of, with_short_path};
-use crate::cli::system::stdio::{self, DataFile};
-use crate::cli::system::sync::lock;
-use crate::cli::system::xattr::{self, Holder};
+use crate::cli::system::{
+    Acl, DataFile, Descriptor, Holder, Zone, acl, clock, fatal, id_of, lock, stdio,
+    with_short_path, xattr,
+};
 
 const SHORT_FILE: u64 = 64 << 10;
 const NO_SIZE: &str = "is a stream, and tar needs the size before the data; left out";

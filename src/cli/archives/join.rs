@@ -14,7 +14,7 @@ use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::{Counted, Journal, Outcome, Status, Stop};
 use crate::cli::run::outlet::close;
 use crate::cli::run::task::Task;
-use crate::cli::system::stdio::{self, DataFile};
+use crate::cli::system::{DataFile, stdio};
 
 const BUFFER_LEN: usize = 64 << 10;
 

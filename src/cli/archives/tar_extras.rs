@@ -11,10 +11,7 @@ use rzcompress::internal::Xattrs;
 use rzcompress::{Entry, EntryKind};
 
 use crate::cli::plan::Archiving;
-use crate::cli::system::accounts::{Accounts, Class};
-use crate::cli::system::acl::{self, Acl};
-use crate::cli::system::paths::{FileId, id_of};
-use crate::cli::system::xattr::{self, Holder};
+use crate::cli::system::{Accounts, Acl, Class, FileId, Holder, acl, id_of, xattr};
 
 pub struct TarExtras {
     accounts: Accounts,

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::cli::files::stamp::is_local;
 use crate::cli::report::{Journal, system_words};
-use crate::cli::system::sync::lock;
+use crate::cli::system::lock;
 
 /// Which bytes of the file are read, and who speaks of a change in its size.
 pub enum Reading {

@@ -10,7 +10,7 @@ use std::path::Path;
 use rustix::fs::{FlockOperation, flock};
 use rustix::io::Errno;
 
-use crate::cli::system::paths::id_of;
+use crate::cli::system::id_of;
 
 /// Whether a replacement will outlast the deletion of its original.
 #[derive(Clone, Copy, PartialEq, Eq)]

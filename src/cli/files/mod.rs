@@ -15,7 +15,7 @@ use std::num::NonZeroUsize;
 
 use rzcompress::internal::Threads;
 
-use crate::cli::system::limits::spare_descriptors;
+use crate::cli::system::spare_descriptors;
 
 /// A thread has its input and its output open. Waiting batches hold up to three directories for it.
 const DESCRIPTORS_PER_FILE: usize = 5;

@@ -8,8 +8,7 @@ use std::path::Path;
 use std::sync::{LazyLock, Mutex};
 
 use crate::cli::plan::Plan;
-use crate::cli::system::paths::directory_of;
-use crate::cli::system::sync::lock;
+use crate::cli::system::{directory_of, lock};
 
 static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
 /// Hashes keep the set small for a tree of millions of files.

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use crate::cli::names::patterns::Verdict;
 use crate::cli::plan::Plan;
 use crate::cli::report::printable;
-use crate::cli::system::paths::is_temporary;
+use crate::cli::system::is_temporary;
 
 /// How a file came to our notice.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -10,7 +10,7 @@ use rzcompress::internal::Origin;
 
 use super::source::Source;
 use crate::cli::plan::Plan;
-use crate::cli::system::clock::{self, Zone};
+use crate::cli::system::{Zone, clock};
 
 /// The name and the time of the `source`. Standard input has neither, so that a filter's output
 /// depends on the data alone. Only gzip and pigz store the time of a file behind standard input.

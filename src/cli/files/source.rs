@@ -18,8 +18,7 @@ use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::personality::Links;
 use crate::cli::plan::{Destination, Inputs, Plan};
 use crate::cli::report::{Outcome, Stop, count_read, printable};
-use crate::cli::system::paths::{FileId, id_in, id_of};
-use crate::cli::system::stdio::{self, DataFile};
+use crate::cli::system::{DataFile, FileId, id_in, id_of, stdio};
 
 const SET_USER_OR_GROUP_ID: u32 = 0o6000;
 const STICKY: u32 = 0o1000;

@@ -5,7 +5,7 @@ use std::fs::Metadata;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 
-use crate::cli::system::paths::{FileId, id_of};
+use crate::cli::system::{FileId, id_of};
 
 /// The path, less whatever would lead out of the directory where it is extracted.
 pub fn entry_name(path: &Path) -> Vec<u8> {

@@ -10,8 +10,7 @@ use anyhow::Result;
 
 use super::lists;
 use crate::cli::flags::args::Args;
-use crate::cli::system::accounts::Accounts;
-use crate::cli::system::paths::with_short_path;
+use crate::cli::system::{Accounts, with_short_path};
 
 /// How much of a file's metadata goes into a tar archive, or comes out of it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

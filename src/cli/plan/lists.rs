@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::cli::flags::args::Args;
 use crate::cli::report::printable;
-use crate::cli::system::stdio::{self, DataFile};
+use crate::cli::system::{DataFile, stdio};
 
 /// The names to pack. Each is taken as it is, even if it starts with a hyphen.
 pub fn names(args: &Args) -> Result<Vec<OsString>> {

@@ -25,7 +25,7 @@ use super::names::patterns::Selection;
 use super::names::suffix::Suffixes;
 use super::personality::{IndexRules, Personality, Role};
 use crate::cli::report::{Journal, Sizes, Verbosity};
-use crate::cli::system::paths::Descriptor;
+use crate::cli::system::Descriptor;
 
 /// What an action tells the parts that all actions share.
 pub struct Rules {

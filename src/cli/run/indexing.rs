@@ -18,8 +18,7 @@ use crate::cli::files::source::Source;
 use crate::cli::personality::IndexRules;
 use crate::cli::plan::Plan;
 use crate::cli::report::{Counted, Journal, Outcome, Stop, printable};
-use crate::cli::system::paths::{id_at, id_of};
-use crate::cli::system::stdio::DataFile;
+use crate::cli::system::{DataFile, id_at, id_of};
 
 impl Task<'_> {
     pub fn index(&mut self) -> Outcome {

@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::cli::files::output::{Attributes, Named, Target};
 use crate::cli::plan::Plan;
 use crate::cli::report::{Journal, Outcome, Status, Stop, printable};
-use crate::cli::system::paths::id_at;
+use crate::cli::system::id_at;
 
 /// Runs a `job` that writes to standard output, and makes that output the file `path`, unless an
 /// input has failed.

@@ -18,8 +18,7 @@ use crate::cli::names::suffix::{
 };
 use crate::cli::plan::{Destination, Inputs, Plan};
 use crate::cli::report::{Journal, printable, quoted, quoted_list};
-use crate::cli::system::calls;
-use crate::cli::system::paths::Descriptor;
+use crate::cli::system::{Descriptor, calls};
 
 /// The one file that takes the results of a run.
 pub struct WatchedOutput {

@@ -17,9 +17,7 @@ use crate::cli::files::side_by_side;
 use crate::cli::flags::args::Args;
 use crate::cli::plan::{Action, Destination, Plan};
 use crate::cli::report::Journal;
-use crate::cli::system::calls;
-use crate::cli::system::paths::{FileId, directory_of, id_at, id_of};
-use crate::cli::system::stdio::{self, DataFile};
+use crate::cli::system::{DataFile, FileId, calls, directory_of, id_at, id_of, stdio};
 
 /// A file of this many bytes has enough chunks for several threads, so it does not run beside other
 /// files.

@@ -16,8 +16,7 @@ use crate::cli::files::source::Source;
 use crate::cli::plan::{Data, Destination, Inputs, Request, Rules, Takes};
 use crate::cli::report::{Journal, Outcome, Status, Stop, printable};
 use crate::cli::run;
-use crate::cli::system::fatal;
-use crate::cli::system::stdio::{self, DataFile};
+use crate::cli::system::{DataFile, fatal, stdio};
 use figures::Comparison;
 
 /// A larger file is sampled in this many slices. More slices give truer figures, and take longer.

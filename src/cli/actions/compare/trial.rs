@@ -7,7 +7,7 @@ use rzcompress::internal::{Job, MethodRow};
 use rzcompress::{Method, WordSize};
 
 use crate::cli::flags::args::Args;
-use crate::cli::system::allocator::peak_of;
+use crate::cli::system::peak_of;
 
 const USUAL_METHODS: [Method; 11] = [
     Method::Lzw,

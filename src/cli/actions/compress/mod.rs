@@ -19,7 +19,7 @@ use crate::cli::report::{Counted, Outcome, Status, Stop};
 use crate::cli::run;
 use crate::cli::run::outlet::{Original, Outlet, OutputFile, close};
 use crate::cli::run::task::Task;
-use crate::cli::system::stdio::DataFile;
+use crate::cli::system::DataFile;
 use one_stream::OneStream;
 
 const RULES: Rules = Rules {

@@ -10,8 +10,7 @@ use crate::cli::plan::Plan;
 use crate::cli::report::{Counted, Outcome};
 use crate::cli::run::outlet::close;
 use crate::cli::run::task::Task;
-use crate::cli::system::stdio::DataFile;
-use crate::cli::system::sync::lock;
+use crate::cli::system::{DataFile, lock};
 
 /// The encoder that all operands share. The first one that is opened starts it.
 #[derive(Default)]

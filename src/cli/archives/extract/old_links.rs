@@ -15,7 +15,7 @@ use rustix::fs::{AtFlags, Mode, OFlags, Stat, openat, readlinkat, statat};
 
 use super::tree::Tree;
 use crate::cli::report::{Outcome, Stop, printable};
-use crate::cli::system::paths::{DIRECTORY_HANDLE, FileId, MAX_LINKS, id_in};
+use crate::cli::system::{DIRECTORY_HANDLE, FileId, MAX_LINKS, id_in};
 
 pub struct OldLinks {
     root: Arc<OwnedFd>,

@@ -8,8 +8,7 @@ use rzcompress::{Entry, EntryKind};
 use super::super::dropped::Dropped;
 use crate::cli::files::output::{Attributes, Preserved, Restored};
 use crate::cli::plan::{Fidelity, Plan};
-use crate::cli::system::accounts::{Accounts, Class};
-use crate::cli::system::acl::{self, Acl};
+use crate::cli::system::{Accounts, Acl, Class, acl};
 
 /// The bits of a mode that remain if an ACL is not understood.
 const OWNER_ONLY: u32 = 0o7700;

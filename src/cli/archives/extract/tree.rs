@@ -19,8 +19,7 @@ use rustix::io::Errno;
 
 use crate::cli::files::output::cannot_write;
 use crate::cli::report::{Outcome, Stop, printable};
-use crate::cli::system::anchored::AnchoredPath;
-use crate::cli::system::paths::{DIRECTORY_HANDLE, directory_of};
+use crate::cli::system::{AnchoredPath, DIRECTORY_HANDLE, directory_of};
 
 /// The mode of a directory that has no entry of its own, before the umask.
 pub const USUAL_MODE: u32 = 0o777;

@@ -27,10 +27,7 @@ use crate::cli::files::output::{
 use crate::cli::files::source::Source;
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::{Journal, Outcome, Stop, printable};
-use crate::cli::system::anchored::AnchoredPath;
-use crate::cli::system::calls;
-use crate::cli::system::paths::temporary_name;
-use crate::cli::system::signals::in_one_step;
+use crate::cli::system::{AnchoredPath, calls, in_one_step, temporary_name};
 
 /// The owner's rights, which a directory keeps until it is filled.
 const OWNER_MAY_ALL: u32 = 0o700;

@@ -11,8 +11,7 @@ use rustix::io::Errno;
 use super::Restored;
 use crate::cli::files::source::Source;
 use crate::cli::report::{Journal, printable, printable_bytes, system_words};
-use crate::cli::system::acl::{self, Acl};
-use crate::cli::system::xattr::{self, CAPABILITIES};
+use crate::cli::system::{Acl, CAPABILITIES, acl, xattr};
 
 pub(super) const SET_GROUP_ID: u32 = 0o2000;
 

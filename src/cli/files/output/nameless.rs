@@ -6,7 +6,7 @@
 use std::fs::File;
 use std::io;
 
-use crate::cli::system::anchored::AnchoredPath;
+use crate::cli::system::AnchoredPath;
 
 /// Makes a nameless file for reading and writing, in the directory of `target`.
 #[cfg(target_os = "linux")]

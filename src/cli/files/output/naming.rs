@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 
 use rustix::fs::{AtFlags, OFlags, linkat};
 
-use crate::cli::system::anchored::AnchoredPath;
+use crate::cli::system::AnchoredPath;
 
 /// Whether another way to the same end may still work.
 pub fn is_refusal(error: &io::Error) -> bool {

@@ -11,10 +11,7 @@ use rzcompress::internal::Xattrs;
 
 use super::attributes::{SET_GROUP_ID, Shortfall};
 use crate::cli::report::printable_bytes;
-use crate::cli::system::acl::{self, Acl};
-use crate::cli::system::anchored::AnchoredPath;
-use crate::cli::system::calls;
-use crate::cli::system::xattr::{self, CAPABILITIES, Holder};
+use crate::cli::system::{Acl, AnchoredPath, CAPABILITIES, Holder, acl, calls, xattr};
 
 /// The setuid, setgid and sticky bits.
 const SPECIAL_BITS: u32 = 0o7000;

@@ -14,10 +14,9 @@ use super::attributes::{Attributes, Shortfall};
 use super::nameless;
 use super::naming::{announce, is_refusal, move_to_vacant};
 use crate::cli::report::{Outcome, Verifying, printable, system_words};
-use crate::cli::system::anchored::AnchoredPath;
-use crate::cli::system::calls;
-use crate::cli::system::paths::{directory_of, temporary_name};
-use crate::cli::system::signals::{Unfinished, in_one_step};
+use crate::cli::system::{
+    AnchoredPath, Unfinished, calls, directory_of, in_one_step, temporary_name,
+};
 
 /// What to do about a file that has the target's name.
 #[derive(Clone, Copy, PartialEq, Eq)]

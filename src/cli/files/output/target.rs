@@ -13,9 +13,7 @@ use crate::cli::files::only_copies;
 use crate::cli::files::source::Source;
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::{Journal, Outcome, Stop, printable};
-use crate::cli::system::anchored::AnchoredPath;
-use crate::cli::system::paths::{Descriptor, link_chain};
-use crate::cli::system::{calls, stdio};
+use crate::cli::system::{AnchoredPath, Descriptor, calls, link_chain, stdio};
 
 /// Only outputs of inputs below this many bytes are staged without a name. For larger ones, the
 /// rename does not matter.

@@ -9,12 +9,10 @@ use anyhow::Context;
 use rzcompress::internal::{FormatRow, Job, Origin, ZipEntries};
 use rzcompress::{Decoder, Format, Method, Options, compress};
 
-use crate::cli::files::lock::{Guarantee, secure};
-use crate::cli::files::only_copies;
-use crate::cli::files::open::{Symlink, open_regular};
-use crate::cli::files::operands::Found;
 use crate::cli::files::output::{Asking, Attributes, Shortfall, Target};
-use crate::cli::files::source::{Source, check_replaceable};
+use crate::cli::files::{
+    Found, Guarantee, Source, Symlink, check_replaceable, only_copies, open_regular, secure,
+};
 use crate::cli::plan::{Data, Destination, Inputs, Plan, Request, Rules, Takes};
 use crate::cli::report::{
     Counted, Journal, Outcome, Status, Stop, Totals, Verbosity, Verifying, printable,

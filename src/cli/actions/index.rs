@@ -2,7 +2,7 @@
 
 use rzcompress::internal::IndexPlace;
 
-use crate::cli::files::operands::Found;
+use crate::cli::files::Found;
 use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status, Stop};
 use crate::cli::run;

@@ -15,9 +15,7 @@ use rzcompress::{Entry, EntryKind};
 use super::dropped::Dropped;
 use super::tar_extras::{TarExtras, extents_of};
 use super::watched::{Reading, WatchedFile};
-use crate::cli::files::open::{Symlink, open_regular, open_special};
-use crate::cli::files::operands::{Found, Operand, Walk};
-use crate::cli::files::source::share;
+use crate::cli::files::{Found, Operand, Symlink, Walk, open_regular, open_special, share};
 use crate::cli::names::entry_names::{Claim, Names, entry_name};
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::{

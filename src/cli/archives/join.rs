@@ -8,8 +8,8 @@ use rzcompress::internal::Threads;
 use rzcompress::{Entry, EntryKind, Error, Interest, Visitor};
 
 use super::consumer::{Consumer, UNSUPPORTED, record};
+use crate::cli::files::Source;
 use crate::cli::files::output::Named;
-use crate::cli::files::source::Source;
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::{Counted, Journal, Outcome, Status, Stop};
 use crate::cli::run::outlet::close;

@@ -8,8 +8,8 @@ use anyhow::Context;
 use rzcompress::internal::Archive;
 use rzcompress::{Damage, Entry, Error, Format, Method};
 
+use crate::cli::files::Source;
 use crate::cli::files::output::{cannot_write, scratch_file};
-use crate::cli::files::source::Source;
 use crate::cli::flags::encoding::CodePage;
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::plan::Plan;

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::sync::{Arc, Mutex};
 
-use crate::cli::files::stamp::is_local;
+use crate::cli::files::is_local;
 use crate::cli::report::{Journal, system_words};
 use crate::cli::system::lock;
 

@@ -1,15 +1,23 @@
 //! Finding and opening inputs, and the one way in which an output is finished.
 
 pub mod indexes;
-pub mod lock;
+mod lock;
 pub mod only_copies;
-pub mod open;
-pub mod operands;
+mod open;
+mod operands;
 pub mod origin;
 pub mod output;
-pub mod source;
-pub mod stamp;
+mod source;
+mod stamp;
 pub mod survey;
+
+pub use indexes::indexed_names;
+pub use lock::{Guarantee, secure};
+pub use open::{Symlink, open_regular, open_special};
+pub use operands::{Found, Operand, Walk};
+pub use source::{Source, check_replaceable, share};
+pub use stamp::is_local;
+pub use survey::has_entry;
 
 use std::num::NonZeroUsize;
 

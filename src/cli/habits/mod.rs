@@ -14,7 +14,7 @@ use anyhow::{Result, anyhow, bail};
 use rzcompress::Method;
 use rzcompress::internal::Container;
 
-use super::files::survey::has_entry;
+use super::files::has_entry;
 use super::flags::args::Args;
 use super::names::patterns::Selection;
 use super::names::suffix::{TarSuffix, method_by_suffix, tar_suffix, unwritten_by_suffix};

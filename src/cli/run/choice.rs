@@ -7,7 +7,7 @@ use rzcompress::Method;
 use rzcompress::internal::Foreign;
 
 use super::task::{Task, Work};
-use crate::cli::files::operands::Found;
+use crate::cli::files::Found;
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::plan::{Destination, Plan, Takes};
 use crate::cli::report::{Outcome, Status, Stop, Verbosity, printable};

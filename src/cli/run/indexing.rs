@@ -11,10 +11,8 @@ use rzcompress::Summary;
 use rzcompress::internal::{IndexKind, IndexMaker, Probe};
 
 use super::task::{ALL, Task};
-use crate::cli::files::indexes;
-use crate::cli::files::operands::{Found, Operand};
 use crate::cli::files::output::{Asking, Attributes, Named, Target, cannot_write};
-use crate::cli::files::source::Source;
+use crate::cli::files::{Found, Operand, Source, indexes};
 use crate::cli::personality::IndexRules;
 use crate::cli::plan::Plan;
 use crate::cli::report::{Counted, Journal, Outcome, Stop, printable};

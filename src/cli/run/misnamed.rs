@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use rzcompress::internal::{Foreign, Job, Probe};
 use rzcompress::{Format, Method};
 
-use crate::cli::files::open::{Symlink, open_regular};
+use crate::cli::files::{Symlink, open_regular};
 use crate::cli::names::suffix::{
     TarSuffix, formats_by_suffix, method_by_suffix, tar_suffix, unwritten_by_suffix,
 };

@@ -5,7 +5,7 @@ use std::os::fd::AsFd;
 
 use rustix::fs::{FileType, fstat};
 
-use crate::cli::files::operands::{Operand, Walk};
+use crate::cli::files::{Operand, Walk};
 use crate::cli::plan::Plan;
 use crate::cli::report::{Verbosity, bar};
 

@@ -11,9 +11,7 @@ use rzcompress::Error;
 use rzcompress::internal::SideBySide;
 
 use super::task::{Work, perform};
-use crate::cli::files::indexes::indexed_names;
-use crate::cli::files::operands::{Operand, Walk};
-use crate::cli::files::side_by_side;
+use crate::cli::files::{Operand, Walk, indexed_names, side_by_side};
 use crate::cli::flags::args::Args;
 use crate::cli::plan::{Action, Destination, Plan};
 use crate::cli::report::Journal;

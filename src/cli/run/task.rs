@@ -7,9 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use rzcompress::internal::{ForeignData, IndexPlace, Job, Seekable, Threads};
 use rzcompress::{Error, Summary, Warning};
 
-use crate::cli::files::indexes;
-use crate::cli::files::operands::Operand;
-use crate::cli::files::source::{Source, share};
+use crate::cli::files::{Operand, Source, indexes, share};
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::{Counted, Journal, Outcome, Status, count_read, printable};
 use crate::cli::system::fatal;

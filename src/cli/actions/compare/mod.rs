@@ -10,9 +10,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use crate::cli::files::operands::Walk;
 use crate::cli::files::output::{Asking, Attributes, Target};
-use crate::cli::files::source::Source;
+use crate::cli::files::{Source, Walk};
 use crate::cli::plan::{Data, Destination, Inputs, Request, Rules, Takes};
 use crate::cli::report::{Journal, Outcome, Status, Stop, printable};
 use crate::cli::run;

@@ -8,10 +8,8 @@ use std::path::{Path, PathBuf};
 use rzcompress::internal::Job;
 use rzcompress::{Format, Summary};
 
-use crate::cli::files::operands::Found;
 use crate::cli::files::output::Sparse;
-use crate::cli::files::source::Source;
-use crate::cli::files::{indexes, origin};
+use crate::cli::files::{Found, Source, indexes, origin};
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::personality::{Growth, IndexRules};
 use crate::cli::plan::{Data, Destination, Inputs, Plan, Request, Rules, Takes};

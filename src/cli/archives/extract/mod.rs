@@ -20,8 +20,8 @@ use rzcompress::{Entry, EntryKind, Interest, Visitor};
 
 use super::consumer::{Consumer, ThreadShares, UNSUPPORTED, link_text, record};
 use super::dropped::entries;
+use crate::cli::files::Source;
 use crate::cli::files::output::Attributes;
-use crate::cli::files::source::Source;
 use crate::cli::plan::Plan;
 use crate::cli::report::{Journal, Outcome, Status, Stop, printable, printable_bytes};
 use crate::cli::run::task::Task;

@@ -20,11 +20,10 @@ use super::consent::Consent;
 use super::new_file::NewFile;
 use super::old_links::OldLinks;
 use super::tree::{Known, Missing, Node, ROOT, Spot, Tree, USUAL_MODE};
-use crate::cli::files::only_copies;
 use crate::cli::files::output::{
     Attributes, Existing, Restored, Shortfall, Target, cannot_write, not_overwritten,
 };
-use crate::cli::files::source::Source;
+use crate::cli::files::{Source, only_copies};
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::{Journal, Outcome, Stop, printable};
 use crate::cli::system::{AnchoredPath, calls, in_one_step, temporary_name};

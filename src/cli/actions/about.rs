@@ -5,8 +5,7 @@ use clap::builder::PossibleValuesParser;
 use rzcompress::Method;
 use rzcompress::internal::MethodRow;
 
-use crate::cli::flags::args::Topic;
-use crate::cli::flags::help;
+use crate::cli::flags::{Topic, help};
 use crate::cli::personality::Personality;
 use crate::cli::report::{Outcome, Status};
 use crate::cli::system::stdio;

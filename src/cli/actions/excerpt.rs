@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 
 use crate::cli::excerpts::{Finder, Records, Shape, point_to_force};
 use crate::cli::files::output::Sparse;
-use crate::cli::flags::excerpt::Excerpt;
+use crate::cli::flags::Excerpt;
 use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status, Stop};
 use crate::cli::run;

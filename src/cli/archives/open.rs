@@ -10,7 +10,7 @@ use rzcompress::{Damage, Entry, Error, Format, Method};
 
 use crate::cli::files::Source;
 use crate::cli::files::output::{cannot_write, scratch_file};
-use crate::cli::flags::encoding::CodePage;
+use crate::cli::flags::CodePage;
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::plan::Plan;
 use crate::cli::report::{Counted, Journal, Outcome, Status, Stop, count_read, printable_bytes};

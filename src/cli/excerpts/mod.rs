@@ -12,7 +12,7 @@ use rzcompress::internal::{LineMark, Quoting, Seekable};
 use rzcompress::{Damage, Error, Summary, Warning};
 
 use self::head::Head;
-use crate::cli::flags::excerpt::{Excerpt, Start, Unit};
+use crate::cli::flags::{Excerpt, Start, Unit};
 use crate::cli::report::{Outcome, Status, Stop};
 use crate::cli::run::task::Task;
 use span::{Bound, SpanWriter, StopPolicy, unwrap_write_error};

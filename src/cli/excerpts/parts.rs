@@ -9,7 +9,7 @@ use rzcompress::{Damage, Error, Options, SeekDecoder};
 
 use super::span::{Bound, Records, SpanWriter, StopPolicy, share};
 use super::{Finder, Shape};
-use crate::cli::flags::excerpt::Unit;
+use crate::cli::flags::Unit;
 use crate::cli::report::{Outcome, Stop};
 
 /// From this many compressed bytes on, decoding a file only to measure it takes a noticeable time.

@@ -6,10 +6,9 @@ use std::ops::Range;
 use std::{error, fmt};
 
 use rzcompress::Error;
-use rzcompress::internal::LineMark;
+use rzcompress::internal::{LineMark, Quoting};
 
-use crate::cli::flags::excerpt::Unit;
-use rzcompress::internal::Quoting;
+use crate::cli::flags::Unit;
 
 /// The most data in a BGZF member, in bytes.
 const MAX_BGZF_MEMBER: u64 = 64 << 10;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use rzcompress::internal::LineMark;
 
-use crate::cli::flags::excerpt::Unit;
+use crate::cli::flags::Unit;
 
 /// Short writes are gathered into blocks of at least this size.
 const BLOCK_LEN: usize = 64 << 10;

@@ -15,7 +15,7 @@ use rzcompress::Method;
 use rzcompress::internal::Container;
 
 use super::files::has_entry;
-use super::flags::args::Args;
+use super::flags::Args;
 use super::names::patterns::Selection;
 use super::names::suffix::{TarSuffix, method_by_suffix, tar_suffix, unwritten_by_suffix};
 use super::plan::Action;

@@ -5,11 +5,10 @@ use rzcompress::Method;
 use rzcompress::internal::Cuts;
 
 use super::tool::{IndexRules, Links, OwnSuffixes, Suffixed, Tool};
-use crate::cli::flags::args::Args;
-use crate::cli::flags::excerpt::{Excerpt, Start, Unit};
 use crate::cli::flags::flag::Spelling::AnyWord;
 use crate::cli::flags::flag::{Flag, ours, refused, switch, value};
 use crate::cli::flags::values::{number, parsed, path, set, threads};
+use crate::cli::flags::{Args, Excerpt, Start, Unit};
 use crate::cli::report::ExitCodes;
 
 pub const TOOL: Tool = Tool {

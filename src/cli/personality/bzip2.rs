@@ -3,7 +3,7 @@
 use rzcompress::Method;
 
 use super::tool::{OwnSuffixes, Tool};
-use crate::cli::flags::lexer::{read, words_in};
+use crate::cli::flags::{read, words_in};
 use crate::cli::report::{ExitCodes, Status};
 
 pub const TOOL: Tool = Tool {

@@ -4,9 +4,8 @@ use anyhow::{Result, bail};
 use rzcompress::Method;
 
 use super::tool::{OwnSuffixes, Tool};
-use crate::cli::flags::args::Args;
 use crate::cli::flags::flag::ours;
-use crate::cli::flags::lexer::read;
+use crate::cli::flags::{Args, read};
 use crate::cli::report::printable;
 
 pub const SUFFIXES: OwnSuffixes =

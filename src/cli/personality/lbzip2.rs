@@ -2,8 +2,8 @@
 
 use super::tool::{Links, OwnSuffixes, Tool, WHOLE_LEVEL};
 use crate::cli::flags::flag::{Flag, ignored, ours, value};
-use crate::cli::flags::lexer::{read, words_in};
 use crate::cli::flags::values::{number, set, threads};
+use crate::cli::flags::{read, words_in};
 use crate::cli::report::ExitCodes;
 
 pub const TOOL: Tool = Tool {

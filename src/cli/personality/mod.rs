@@ -14,8 +14,8 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow};
 
-use super::flags::args::Args;
-use super::flags::lexer;
+use super::flags::{Args, lexer};
+
 pub use tool::{Growth, IndexRules, Links, OwnSuffixes, Suffixed, Tool};
 
 /// Well-known tools that we do not stand in for. Acting as rzcompress under such a name would

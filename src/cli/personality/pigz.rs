@@ -4,11 +4,10 @@ use anyhow::{Result, ensure};
 use rzcompress::Method;
 
 use super::tool::{Links, OwnSuffixes, Suffixed, Tool};
-use crate::cli::flags::args::Args;
 use crate::cli::flags::flag::Spelling::{AnyWord, Digits};
 use crate::cli::flags::flag::{Flag, LEVEL, ignored, ignored_value, ours, switch, value};
-use crate::cli::flags::lexer::{read, words_in};
 use crate::cli::flags::values::{number, set, threads};
+use crate::cli::flags::{Args, read, words_in};
 use crate::cli::report::{ExitCodes, Status};
 
 pub const TOOL: Tool = Tool {

@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use rzcompress::Method;
 use rzcompress::internal::ForeignData;
 
-use crate::cli::flags::args::Args;
+use crate::cli::flags::Args;
 use crate::cli::flags::flag::{Flag, LEVEL, Spelling, value};
 use crate::cli::flags::values::{parsed, set};
 use crate::cli::report::{ExitCodes, Sizes, Status};

@@ -6,10 +6,8 @@ use std::path::{Path, PathBuf};
 use rzcompress::Method;
 use rzcompress::internal::{Container, Job, Probe};
 
-use crate::cli::flags::args::{Args, Topic};
-use crate::cli::flags::excerpt::Excerpt;
-use crate::cli::names::suffix::method_by_suffix;
-use crate::cli::names::suffix::{TarSuffix, tar_suffix};
+use crate::cli::flags::{Args, Excerpt, Topic};
+use crate::cli::names::suffix::{TarSuffix, method_by_suffix, tar_suffix};
 use crate::cli::personality::{Personality, Role};
 
 pub enum Action {

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::lists;
-use crate::cli::flags::args::Args;
+use crate::cli::flags::Args;
 use crate::cli::system::{Accounts, with_short_path};
 
 /// How much of a file's metadata goes into a tar archive, or comes out of it.

@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::action::Action::{self, *};
 use super::request::Request;
-use crate::cli::flags::args::Args;
+use crate::cli::flags::Args;
 use crate::cli::flags::excerpt::Excerpt::Part;
 
 impl Action {

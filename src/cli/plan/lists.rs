@@ -8,7 +8,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::cli::flags::args::Args;
+use crate::cli::flags::Args;
 use crate::cli::report::printable;
 use crate::cli::system::{DataFile, stdio};
 

@@ -20,7 +20,7 @@ use anyhow::{Result, ensure};
 use rzcompress::Summary;
 use rzcompress::internal::Job;
 
-use super::flags::encoding::CodePage;
+use super::flags::CodePage;
 use super::names::patterns::Selection;
 use super::names::suffix::Suffixes;
 use super::personality::{IndexRules, Personality, Role};

@@ -5,7 +5,7 @@ use anyhow::{Result, bail, ensure};
 use rzcompress::internal::{FormatRow, IndexPlace, Job, Origin, ZipEntries};
 use rzcompress::{Format, Method};
 
-use crate::cli::flags::args::Args;
+use crate::cli::flags::Args;
 use crate::cli::names::suffix::{method_by_suffix, unwritten_by_suffix};
 use crate::cli::personality::{IndexRules, Personality};
 use crate::cli::report::printable;

@@ -12,7 +12,7 @@ use rzcompress::internal::SideBySide;
 
 use super::task::{Work, perform};
 use crate::cli::files::{Operand, Walk, indexed_names, side_by_side};
-use crate::cli::flags::args::Args;
+use crate::cli::flags::Args;
 use crate::cli::plan::{Action, Destination, Plan};
 use crate::cli::report::Journal;
 use crate::cli::system::{DataFile, FileId, calls, directory_of, id_at, id_of, stdio};

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use rzcompress::internal::{Job, MethodRow};
 use rzcompress::{Method, WordSize};
 
-use crate::cli::flags::args::Args;
+use crate::cli::flags::Args;
 use crate::cli::system::peak_of;
 
 const USUAL_METHODS: [Method; 11] = [

@@ -2,10 +2,10 @@
 
 use std::env;
 
+use crate::cli::archives;
 use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status};
-use crate::cli::run::task::Task;
-use crate::cli::{archives, run};
+use crate::cli::run::{self, Task};
 
 const RULES: Rules = Rules::decoding(Takes::Archives, Destination::Stdout);
 

@@ -17,8 +17,7 @@ use crate::cli::plan::{Data, Destination, Inputs, Plan, Request, Rules, Takes};
 use crate::cli::report::{
     Counted, Journal, Outcome, Status, Stop, Totals, Verbosity, Verifying, printable,
 };
-use crate::cli::run;
-use crate::cli::run::task::Task;
+use crate::cli::run::{self, Task};
 use crate::cli::system::stdio;
 
 const CONTESTED: &str = "another program is at work on this file or its new form; kept";

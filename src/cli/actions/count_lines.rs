@@ -8,8 +8,7 @@ use anyhow::Context;
 use crate::cli::excerpts::{Finder, point_to_force};
 use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status};
-use crate::cli::run;
-use crate::cli::run::task::Task;
+use crate::cli::run::{self, Task};
 use crate::cli::system::stdio;
 
 /// For standard output, the operands are taken one at a time, so their lines come in order.

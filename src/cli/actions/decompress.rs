@@ -6,14 +6,13 @@ use std::path::{Path, PathBuf};
 use rzcompress::Method;
 use rzcompress::internal::ZipEntries;
 
+use crate::cli::archives;
 use crate::cli::files::output::Sparse;
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::plan::{Data, Destination, Inputs, Plan, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status, Stop};
-use crate::cli::run::outlet::{Original, Outlet, close};
-use crate::cli::run::task::Task;
+use crate::cli::run::{self, Original, Outlet, Task, close};
 use crate::cli::system::DataFile;
-use crate::cli::{archives, run};
 
 const RULES: Rules = Rules {
     reads: Data::Compressed,

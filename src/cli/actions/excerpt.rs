@@ -7,9 +7,7 @@ use crate::cli::files::output::Sparse;
 use crate::cli::flags::Excerpt;
 use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status, Stop};
-use crate::cli::run;
-use crate::cli::run::outlet::{Outlet, close};
-use crate::cli::run::task::Task;
+use crate::cli::run::{self, Outlet, Task, close};
 use crate::cli::system::DataFile;
 
 const RULES: Rules = Rules::decoding(Takes::Streams, Destination::Stdout);

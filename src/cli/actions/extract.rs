@@ -3,8 +3,7 @@
 use crate::cli::archives::{self, target_directory};
 use crate::cli::plan::{Destination, Fidelity, Inputs, Request, Rules, Takes};
 use crate::cli::report::{Journal, Outcome, Status};
-use crate::cli::run;
-use crate::cli::run::task::Task;
+use crate::cli::run::{self, Task};
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let target = Destination::Named(request.args.directory.clone().unwrap_or(".".into()));

@@ -5,8 +5,7 @@ use rzcompress::internal::IndexPlace;
 use crate::cli::files::Found;
 use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status, Stop};
-use crate::cli::run;
-use crate::cli::run::task::Task;
+use crate::cli::run::{self, Task};
 
 const RULES: Rules = Rules::decoding(Takes::Streams, Destination::Nowhere);
 

@@ -7,11 +7,11 @@ use std::path::Path;
 use rzcompress::Summary;
 use rzcompress::internal::IndexPlace;
 
+use crate::cli::archives;
 use crate::cli::files::origin;
 use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Row, Status, printable};
-use crate::cli::run::task::{ALL, Task};
-use crate::cli::{archives, run};
+use crate::cli::run::{self, ALL, Task};
 
 const RULES: Rules = Rules::decoding(Takes::Streams, Destination::Nowhere);
 

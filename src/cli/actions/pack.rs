@@ -16,8 +16,7 @@ use crate::cli::files::output::{Asking, Attributes, Named, Target, check_stream}
 use crate::cli::names::entry_names::entry_name;
 use crate::cli::plan::{Data, Destination, Inputs, Plan, Request, Rules, Takes};
 use crate::cli::report::{Counted, Journal, Outcome, Status, Stop, printable, printable_bytes};
-use crate::cli::run;
-use crate::cli::run::outlet::close;
+use crate::cli::run::{self, close};
 use crate::cli::system::{DataFile, lock, stdio};
 
 const RULES: Rules = Rules {

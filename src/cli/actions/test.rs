@@ -4,11 +4,11 @@ use std::io;
 
 use rzcompress::internal::Job;
 
+use crate::cli::archives;
 use crate::cli::names::suffix::tar_suffix;
 use crate::cli::plan::{Destination, Request, Rules, Takes};
 use crate::cli::report::{Outcome, Status};
-use crate::cli::run::task::Task;
-use crate::cli::{archives, run};
+use crate::cli::run::{self, Task};
 
 const RULES: Rules = Rules::decoding(Takes::ReadableFiles, Destination::Nowhere);
 

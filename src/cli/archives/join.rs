@@ -12,8 +12,7 @@ use crate::cli::files::Source;
 use crate::cli::files::output::Named;
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::{Counted, Journal, Outcome, Status, Stop};
-use crate::cli::run::outlet::close;
-use crate::cli::run::task::Task;
+use crate::cli::run::{Task, close};
 use crate::cli::system::{DataFile, stdio};
 
 const BUFFER_LEN: usize = 64 << 10;

@@ -14,7 +14,7 @@ use crate::cli::flags::CodePage;
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::plan::Plan;
 use crate::cli::report::{Counted, Journal, Outcome, Status, Stop, count_read, printable_bytes};
-use crate::cli::run::task::Task;
+use crate::cli::run::Task;
 use crate::cli::system::{DataFile, clock};
 
 /// An archive whose names are decoded. Of a ZIP file, only the selected entries are left.

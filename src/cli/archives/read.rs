@@ -16,7 +16,7 @@ use super::orphans::Orphans;
 use crate::cli::files::side_by_side;
 use crate::cli::names::suffix::{TarSuffix, tar_suffix};
 use crate::cli::report::{Counted, Journal, Outcome, Row, Sizes, Status, Stop, printable_bytes};
-use crate::cli::run::task::Task;
+use crate::cli::run::Task;
 use crate::cli::system::stdio;
 
 pub const NO_END_MARKER: &str = "has no end marker, so entries may have been cut off";

@@ -14,7 +14,7 @@ use rzcompress::{Damage, Error, Summary, Warning};
 use self::head::Head;
 use crate::cli::flags::{Excerpt, Start, Unit};
 use crate::cli::report::{Outcome, Status, Stop};
-use crate::cli::run::task::Task;
+use crate::cli::run::Task;
 use span::{Bound, SpanWriter, StopPolicy, unwrap_write_error};
 use tail::Tail;
 

@@ -4,10 +4,10 @@ mod choice;
 mod indexing;
 mod join;
 mod misnamed;
-pub mod outlet;
+mod outlet;
 mod progress;
 mod schedule;
-pub mod task;
+mod task;
 
 use rzcompress::Error;
 
@@ -20,7 +20,9 @@ use misnamed::WatchedOutput;
 use task::Work;
 
 pub use indexing::index_archive;
+pub use outlet::{Original, Outlet, OutputFile, close};
 pub use schedule::is_large;
+pub use task::{ALL, Task};
 
 /// Takes the journal of one operand.
 pub type Reporter<'a> = dyn FnMut(&Journal) -> Result<(), Error> + Send + 'a;

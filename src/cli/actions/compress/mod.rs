@@ -14,9 +14,7 @@ use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::personality::{Growth, IndexRules};
 use crate::cli::plan::{Data, Destination, Inputs, Plan, Request, Rules, Takes};
 use crate::cli::report::{Counted, Outcome, Status, Stop};
-use crate::cli::run;
-use crate::cli::run::outlet::{Original, Outlet, OutputFile, close};
-use crate::cli::run::task::Task;
+use crate::cli::run::{self, Original, Outlet, OutputFile, Task, close};
 use crate::cli::system::DataFile;
 use one_stream::OneStream;
 

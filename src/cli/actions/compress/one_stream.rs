@@ -8,8 +8,7 @@ use rzcompress::{Encoder, Error, Format};
 
 use crate::cli::plan::Plan;
 use crate::cli::report::{Counted, Outcome};
-use crate::cli::run::outlet::close;
-use crate::cli::run::task::Task;
+use crate::cli::run::{Task, close};
 use crate::cli::system::{DataFile, lock};
 
 /// The encoder that all operands share. The first one that is opened starts it.

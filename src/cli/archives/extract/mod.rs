@@ -24,7 +24,7 @@ use crate::cli::files::Source;
 use crate::cli::files::output::Attributes;
 use crate::cli::plan::Plan;
 use crate::cli::report::{Journal, Outcome, Status, Stop, printable, printable_bytes};
-use crate::cli::run::task::Task;
+use crate::cli::run::Task;
 use new_file::NewFile;
 use restore::Restorer;
 use tree::{Key, Known, Missing, Spot, USUAL_MODE};

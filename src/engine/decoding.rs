@@ -5,7 +5,7 @@ use super::job::{ForeignData, Job};
 use super::salvage::{salvage, salvage_headless};
 use crate::error::{Damage, Error, Result, Warning, refuse_warnings};
 use crate::format::shared::{
-    Decode, Details, Extent, RereadBudget, Rescued, Setup, Stride, Summary, finish,
+    Decode, Details, Extent, RereadBudget, Rescued, Setup, Step, Stride, Summary, finish,
 };
 use crate::format::{Certainty, Format};
 use crate::io::{Flow, Input, Output};
@@ -122,8 +122,8 @@ impl Decoding {
         match &mut self.phase {
             Phase::BetweenStreams => self.phase = self.next_phase(input, output.written())?,
             Phase::InStream(decoder) => {
-                if decoder
-                    .step(input, stride, &mut self.details, &mut |bytes| output.write(bytes))?
+                let sink = &mut |bytes: &[u8]| output.write(bytes);
+                if decoder.step(input, Step { stride, details: &mut self.details, sink })?
                     == Flow::Last
                 {
                     self.phase = Phase::BetweenStreams;

@@ -1,9 +1,10 @@
 //! Reads the `.z` files of `pack`: one Huffman code over the bytes and an end symbol.
 
-use super::shared::{Decode, Details, Stride};
+use super::shared::Decode;
 use crate::bits::{BitReader, Msb};
 use crate::error::{Damage, Result};
-use crate::io::{Flow, Input, Sink};
+use crate::format::shared::Step;
+use crate::io::{Flow, Input};
 
 pub const MAGIC: [u8; 2] = [0x1F, 0x1E];
 
@@ -70,13 +71,7 @@ pub struct PackDecoder {
 }
 
 impl Decode for PackDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        _: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { sink, .. }: Step) -> Result<Flow> {
         let Some((tree, stated_len)) = &self.header else {
             self.header = Some(input.atomically(|input| {
                 let [_, _, stated_len @ ..] = input.read_array::<6>()?;

@@ -7,12 +7,13 @@ use simd_adler32::Adler32;
 use super::Certainty;
 use super::deflate::inflate::StreamInflater;
 use super::deflate::wrapped::{self, Trailer};
-use super::shared::{Decode, Details, Encode, Settings, Stride, is_text};
+use super::shared::{Decode, Details, Encode, Settings, is_text};
 use crate::bits::{BitReader, BitWriter};
 use crate::codec::deflate::{Deflater, Dialect, Ending, Inflater, Pause, Window};
 use crate::codec::params::Level;
 use crate::error::{Damage, Result};
-use crate::io::{Flow, Input, Sink};
+use crate::format::shared::Step;
+use crate::io::{Flow, Input};
 
 /// DEFLATE with a window of 32 KiB, as nearly all writers state.
 const USUAL_METHOD: u8 = 0x78;
@@ -73,13 +74,7 @@ pub struct ZlibDecoder {
 }
 
 impl Decode for ZlibDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { stride, sink, .. }: Step) -> Result<Flow> {
         let offset = input.offset();
         match &mut self.inflater {
             None => {
@@ -87,10 +82,12 @@ impl Decode for ZlibDecoder {
                 self.inflater = Some(StreamInflater::new(Dialect::Deflate));
             }
             Some(inflater) if !self.is_at_trailer => {
-                let flow = inflater.step(input, stride, &mut Details::default(), &mut |bytes| {
+                let sink = &mut |bytes: &[u8]| {
                     self.adler.write(bytes);
                     sink(bytes)
-                })?;
+                };
+                let flow = inflater
+                    .step(input, Step { stride, details: &mut Details::default(), sink })?;
                 self.is_at_trailer = flow == Flow::Last;
             }
             Some(_) if u32::from_be_bytes(input.read_array()?) == self.adler.finish() => {

@@ -6,8 +6,8 @@ use super::fields::Fields;
 use super::storage::{Storage, WRAP};
 use crate::cpu::simd::bytes_at;
 use crate::error::{Damage, Result};
-use crate::format::shared::{Decode, Details, Stride};
-use crate::io::{Flow, Input, Sink};
+use crate::format::shared::{Decode, Step};
+use crate::io::{Flow, Input};
 
 /// The size of the longest descriptor, plus two bytes of the next record.
 const LOOKAHEAD: usize = 24 + 2;
@@ -53,13 +53,7 @@ impl OpenEndedData {
 }
 
 impl Decode for OpenEndedData {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        _: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { sink, .. }: Step) -> Result<Flow> {
         let (offset, ahead, len) = (input.offset(), input.peek(LOOKAHEAD)?, self.len);
         let last = ahead
             .len()

@@ -4,8 +4,8 @@ use super::storage::{HAS_LARGE_WINDOW, HAS_LITERAL_CODE, SHRINK, Storage};
 use crate::bits::{BitReader, Lsb};
 use crate::codec::pkzip::{Exploder, Unshrinker, Variant};
 use crate::error::{Damage, Result};
-use crate::format::shared::{Decode, Details, Stride};
-use crate::io::{Flow, Input, Sink};
+use crate::format::shared::{Decode, Step};
+use crate::io::{Flow, Input};
 
 /// More bytes than one step reads, including the code tables that implode has before its first
 /// step.
@@ -60,13 +60,7 @@ impl LegacyDecoder {
 }
 
 impl Decode for LegacyDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        _: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { sink, .. }: Step) -> Result<Flow> {
         let Self { codec, end, missing, output, bit_offset } = self;
         let (offset, left) = (input.offset(), (*end - input.offset()) as usize);
         if *missing == 0 {

@@ -13,7 +13,7 @@ use crate::error::{Damage, Result};
 use crate::format::bzip2::Bzip2Decoder;
 use crate::format::deflate::inflate::StreamInflater;
 use crate::format::lzma::{LzmaDecoder, Wrapper};
-use crate::format::shared::{Decode, Details, Extent, Policy, Stride};
+use crate::format::shared::{Decode, Details, Extent, Policy, Step};
 use crate::format::xz::XzDecoder;
 use crate::format::zstd::FrameSeries;
 use crate::io::{Flow, Input, Section, Sink};
@@ -93,13 +93,7 @@ impl EntryDecoder {
 }
 
 impl Decode for EntryDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { stride, sink, .. }: Step) -> Result<Flow> {
         let Self { stated, actual, start, hasher, .. } = self;
         let has_descriptor = stated.flags & HAS_DESCRIPTOR != 0;
         let Some(data) = &mut self.data else {
@@ -114,7 +108,7 @@ impl Decode for EntryDecoder {
         // The inflater makes the checksum itself, on its threads.
         let (is_hashed_here, mut details) =
             (!matches!(stated.method, DEFLATE | DEFLATE64), Details::default());
-        let flow = data.step(input, stride, &mut details, &mut |bytes| {
+        let sink = &mut |bytes: &[u8]| {
             if is_hashed_here {
                 hasher.update(bytes);
             }
@@ -123,7 +117,8 @@ impl Decode for EntryDecoder {
             actual.len += allowed;
             sink(&bytes[..allowed as usize])?;
             if allowed < bytes.len() as u64 { Err(Damage::Length.at(*start)) } else { Ok(()) }
-        })?;
+        };
+        let flow = data.step(input, Step { stride, details: &mut details, sink })?;
         if flow == Flow::Last {
             actual.crc = details.crc.unwrap_or_else(|| hasher.clone().finalize());
             (actual.compressed_len, self.data) = (input.offset() - *start, None);
@@ -138,13 +133,7 @@ pub struct StoredData {
 }
 
 impl Decode for StoredData {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        _: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { sink, .. }: Step) -> Result<Flow> {
         if self.left > 0 {
             let len = self.left.min(input.peek(1)?.len().max(1) as u64);
             sink(input.read_slice(len as usize)?)?;

@@ -9,8 +9,8 @@ use super::{
     CENTRAL_HEADER, END, END64, END64_LOCATOR, LOCAL_HEADER, SIGNATURE, SPANNED, UNSPANNED,
 };
 use crate::error::{Damage, Error, Result};
-use crate::format::shared::{Decode, Details, Policy, Stride, ZipEntries, is_text};
-use crate::io::{Flow, Input, Sink};
+use crate::format::shared::{Decode, Details, Policy, Step, ZipEntries, is_text};
+use crate::io::{Flow, Input};
 
 /// Joins the data of the entries.
 #[derive(Default)]
@@ -107,13 +107,7 @@ impl ZipDecoder {
 }
 
 impl Decode for ZipDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        details: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { stride, details, sink }: Step) -> Result<Flow> {
         let flow = match &mut self.state {
             State::Start => {
                 if input.starts_with(SPANNED)? || input.starts_with(UNSPANNED)? {
@@ -130,11 +124,13 @@ impl Decode for ZipDecoder {
                 Flow::More
             }
             State::Entry(entry) => {
-                let flow = entry.step(input, stride, details, sink)?;
+                let flow = entry.step(input, Step { stride, details, sink })?;
                 details.joined_entries += u64::from(flow == Flow::Last && entry.actual.len > 0);
                 flow
             }
-            State::Skipping(bytes) => bytes.step(input, stride, details, &mut |_| Ok(()))?,
+            State::Skipping(bytes) => {
+                bytes.step(input, Step { stride, details, sink: &mut |_| Ok(()) })?
+            }
         };
         if flow == Flow::Last {
             self.state = State::BetweenRecords;
@@ -175,13 +171,7 @@ struct SigningBlock {
 }
 
 impl Decode for SigningBlock {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        _: Stride,
-        _: &mut Details,
-        _: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, _: Step) -> Result<Flow> {
         const MAGIC: &[u8; 16] = b"APK Sig Block 42";
         const LONGEST: u64 = 16 << 20;
         while let passed @ ..LONGEST = input.offset() - self.start

@@ -7,7 +7,7 @@ use super::storage::{HAS_DESCRIPTOR, IS_ENCRYPTED};
 use super::stream::ZipDecoder;
 use crate::archive::{EntryKind, Interest, Visitor};
 use crate::error::{Error, Result};
-use crate::format::shared::{Decode, Details, Policy, Stride};
+use crate::format::shared::{Decode, Details, Policy, Step, Stride};
 use crate::io::{Flow, Input};
 use crate::pipeline::Threads;
 
@@ -21,7 +21,8 @@ pub fn visit(
     let (mut records, mut details) = (ZipDecoder::default(), Details::default());
     loop {
         if !(records.is_between_records() && input.starts_with(&LOCAL_HEADER)?) {
-            match records.step(input, Stride::Short, &mut details, &mut |_| Ok(()))? {
+            let (details, sink) = (&mut details, &mut |_: &[u8]| Ok(()));
+            match records.step(input, Step { stride: Stride::Short, details, sink })? {
                 Flow::More => continue,
                 Flow::Last => return Ok(()),
             }

@@ -5,8 +5,8 @@ use super::scan::{Found, find_magic, header_after};
 use super::threads::decode_arrived;
 use super::{MAGIC, starts_stream};
 use crate::error::Result;
-use crate::format::shared::{Decode, Details, Extent, Stride};
-use crate::io::{Flow, Input, Sink};
+use crate::format::shared::{Decode, Extent, Step};
+use crate::io::{Flow, Input};
 use crate::pipeline::job_len;
 
 /// The most bytes before the first block: the header, and the last bits of an earlier stream.
@@ -33,13 +33,7 @@ impl Bzip2Decoder {
 }
 
 impl Decode for Bzip2Decoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { stride, sink, .. }: Step) -> Result<Flow> {
         let follower =
             self.follower.get_or_insert_with(|| Follower::new(input.offset(), self.extent));
         if follower.is_between_streams()

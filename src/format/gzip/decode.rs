@@ -7,7 +7,7 @@ use crate::codec::deflate::Dialect;
 use crate::error::{Result, Warning};
 use crate::format::deflate::inflate::StreamInflater;
 use crate::format::deflate::wrapped::Trailer;
-use crate::format::shared::{Decode, Details, Extent, Setup, Stride};
+use crate::format::shared::{Decode, Extent, Setup, Step, Stride};
 use crate::io::{Flow, Input, Sink};
 
 pub struct GzipDecoder {
@@ -98,13 +98,7 @@ impl GzipDecoder {
 }
 
 impl Decode for GzipDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        details: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { stride, details, sink }: Step) -> Result<Flow> {
         match &mut self.state {
             State::BetweenMembers if starts_member(input)? => {
                 self.begin_member(input, stride, sink)?
@@ -121,7 +115,7 @@ impl Decode for GzipDecoder {
                 self.state = State::Body;
             }
             State::Body => {
-                if self.inflater.step(input, stride, details, sink)? == Flow::Last {
+                if self.inflater.step(input, Step { stride, details, sink })? == Flow::Last {
                     self.state = State::Trailer;
                 }
             }

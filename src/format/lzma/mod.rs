@@ -11,11 +11,12 @@ mod raw;
 use crc32fast::Hasher;
 
 use super::Certainty;
-use super::shared::{Decode, Details, Policy, Stride, read_number, read_u32, require};
+use super::shared::{Decode, Policy, read_number, read_u32, require};
 use crate::codec::lzma::Properties;
 use crate::cpu::simd::bytes_at;
 use crate::error::{Damage, Result};
-use crate::io::{Flow, Input, Sink};
+use crate::format::shared::Step;
+use crate::io::{Flow, Input};
 use raw::RawLzma;
 
 pub const LZIP_MAGIC: [u8; 4] = *b"LZIP";
@@ -113,13 +114,7 @@ impl LzmaDecoder {
 }
 
 impl Decode for LzmaDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        _: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { sink, .. }: Step) -> Result<Flow> {
         let offset = input.offset();
         match (&mut self.raw, &mut self.trailer) {
             (None, _) => self.raw = Some(input.atomically(|input| self.read_header(input))?),

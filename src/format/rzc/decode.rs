@@ -5,8 +5,8 @@ use super::ledger::Ledger;
 use super::record::{BlockHeader, END_TAG, Header, MAX_RECORD_LEN, MethodId, Record};
 use crate::codec::Block;
 use crate::error::{Damage, Result};
-use crate::format::shared::{Decode, Details, Stride};
-use crate::io::{Chunk, Flow, Input, Sink};
+use crate::format::shared::{Decode, Step, Stride};
+use crate::io::{Chunk, Flow, Input};
 use crate::pipeline::{Pipeline, Threads};
 
 #[derive(Default)]
@@ -37,13 +37,7 @@ impl RzcDecoder {
 }
 
 impl Decode for RzcDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        details: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { stride, details, sink }: Step) -> Result<Flow> {
         let Some((header, ledger)) = &mut self.stream else {
             let (is_first, header) = (input.offset() == 0, input.atomically(Header::read)?);
             if is_first {

@@ -12,19 +12,13 @@ use crate::pipeline::Threads;
 
 /// A decoder between two steps. It owns all its state, so that its caller decides when it runs.
 pub trait Decode: Send {
-    /// Decodes some of `input` into `sink`. After [`Flow::Last`], the input stands at the first
+    /// Decodes some of `input`. After [`Flow::Last`], the input stands at the first
     /// byte behind the stream.
     ///
     /// A fed input fails when it runs dry, and the step is then repeated with more bytes. So a
     /// step reads what it must wait for before it changes its state, and waits for no byte that it
     /// does not need.
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        details: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow>;
+    fn step(&mut self, input: &mut Input, step: Step) -> Result<Flow>;
 
     /// Takes all the steps that are left.
     fn run(
@@ -34,7 +28,8 @@ pub trait Decode: Send {
         details: &mut Details,
         sink: &mut Sink,
     ) -> Result<()> {
-        while self.step(input, Stride::Long(threads), details, sink)? == Flow::More {}
+        let stride = Stride::Long(threads);
+        while self.step(input, Step { stride, details, sink })? == Flow::More {}
         Ok(())
     }
 
@@ -42,6 +37,13 @@ pub trait Decode: Send {
     fn run_alone(&mut self, input: &mut Input, sink: &mut Sink) -> Result<()> {
         self.run(input, Threads::ONE, &mut Details::default(), sink)
     }
+}
+
+/// How far a decoder may go, and where its results go.
+pub struct Step<'a> {
+    pub stride: Stride,
+    pub details: &'a mut Details,
+    pub sink: &'a mut Sink<'a>,
 }
 
 /// How much one step may do.

@@ -2,8 +2,7 @@
 
 use std::sync::Mutex;
 
-use super::decoder::{Decode, Policy, Stride};
-use super::details::Details;
+use super::decoder::{Decode, Policy, Step, Stride};
 use super::fields::{read_number, read_u32, require};
 use crate::error::{Damage, Result};
 use crate::io::{Flow, Input, Sink};
@@ -44,13 +43,7 @@ pub enum FrameDecoder<F> {
 }
 
 impl<F: Frame> Decode for FrameDecoder<F> {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { stride, sink, .. }: Step) -> Result<Flow> {
         let offset = input.offset();
         match self {
             Self::AtHeader(_) if is_skippable(input)? => {

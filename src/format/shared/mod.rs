@@ -14,7 +14,7 @@ mod summary;
 mod units;
 
 pub use decoder::{
-    Decode, Extent, Landing, LongBlocks, OnDamage, Policy, Setup, Stride, ZipEntries,
+    Decode, Extent, Landing, LongBlocks, OnDamage, Policy, Setup, Step, Stride, ZipEntries,
 };
 pub use details::Details;
 pub use encode_loop::{Coded, encode_chunks};

@@ -1,6 +1,6 @@
 //! Salvage for formats whose parts are found by their headers: frames, members, and the blocks of xz.
 
-use super::decoder::{Decode, Policy, Stride};
+use super::decoder::{Decode, Policy, Step, Stride};
 use super::details::Details;
 use super::frames::starts_skippable;
 use super::rescue::{Rescued, SearchResult, search};
@@ -107,11 +107,11 @@ fn decode(
     rescued: &mut Rescued,
 ) -> Result<Reached> {
     let (mut input, written, mut fed) = (Input::fed(), rescued.output.written(), 0);
+    let details = &mut Details::default();
     loop {
         let sound = start + input.offset();
-        match decoder.step(&mut input, Stride::Short, &mut Details::default(), &mut |bytes| {
-            rescued.output.write(bytes)
-        }) {
+        let sink = &mut |bytes: &[u8]| rescued.output.write(bytes);
+        match decoder.step(&mut input, Step { stride: Stride::Short, details, sink }) {
             Ok(Flow::More) => {}
             Ok(Flow::Last) => return Ok(Reached::End(start + input.offset())),
             Err(error) if error.is_starved() => {

@@ -10,8 +10,8 @@ use super::lzma2::{Lzma2, Sizes, header_len};
 use crate::codec::lz77::Decoded;
 use crate::codec::lzma::filters::Filter;
 use crate::error::{Damage, Result};
-use crate::format::shared::{Decode, Details, OnDamage, Policy, Stride, require};
-use crate::io::{Flow, Input, Sink};
+use crate::format::shared::{Decode, OnDamage, Policy, Step, require};
+use crate::io::{Flow, Input};
 
 const LZMA2: u64 = 0x21;
 const RESERVED: u8 = 0x3C;
@@ -93,13 +93,7 @@ fn peek_by<'a>(input: &'a mut Input, len: fn(u8) -> usize) -> Result<&'a [u8]> {
 }
 
 impl Decode for BlockDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        _: Stride,
-        _: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { sink, .. }: Step) -> Result<Flow> {
         let (offset, record) = (input.offset(), &mut self.record);
         let Some((header, lzma2)) = &mut self.body else {
             let header = Header::parse(peek_by(input, Header::len_by)?)

@@ -8,11 +8,11 @@ mod seek;
 mod threads;
 
 use super::shared::{
-    Decode, Details, Extent, LongBlocks, Place, Policy, Rescued, Setup, Stride, Unit, require,
-    salvage_units,
+    Decode, Extent, LongBlocks, Place, Policy, Rescued, Setup, Unit, require, salvage_units,
 };
 use crate::error::{Damage, Result, Warning};
-use crate::io::{Flow, Input, Sink};
+use crate::format::shared::Step;
+use crate::io::{Flow, Input};
 use block::{BlockDecoder, Header};
 use check::CheckId;
 use index::{END_LEN, IndexReader, Records, parse_header};
@@ -54,13 +54,7 @@ impl XzDecoder {
 }
 
 impl Decode for XzDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        details: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { stride, details, sink }: Step) -> Result<Flow> {
         let offset = input.offset();
         match &mut self.phase {
             Phase::AtHeader => {
@@ -82,7 +76,7 @@ impl Decode for XzDecoder {
                 };
             }
             Phase::InBlock(block) => {
-                if block.step(input, stride, details, sink)? == Flow::Last {
+                if block.step(input, Step { stride, details, sink })? == Flow::Last {
                     self.records.push(block.record);
                     self.phase = Phase::BetweenBlocks;
                 }

@@ -9,7 +9,7 @@ use super::reader::Reader;
 use super::splitter::{CodeRun, ScannedRegion, SegmentSplitter};
 use super::unpacker::Unpacker;
 use crate::error::{Damage, Error, Result, Warning};
-use crate::format::shared::{Decode, Details, OnDamage, Stride};
+use crate::format::shared::{Decode, Details, OnDamage, Step, Stride};
 use crate::io::{Flow, Input, Next, Sink};
 use crate::pipeline::{Pipeline, Threads, job_len};
 
@@ -75,13 +75,7 @@ fn is_short_stream(input: &mut Input) -> Result<bool> {
 }
 
 impl Decode for ZDecoder {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        details: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { stride, details, sink }: Step) -> Result<Flow> {
         let result = match &mut self.unpacker {
             Some(unpacker) => self.reader.step(unpacker, input, &mut self.joins, stride, sink),
             None => self.begin_stream(input, stride, details, sink),

@@ -7,9 +7,7 @@ use super::{Block, HAS_CHECKSUM, IS_ONE_SEGMENT, MAGIC, ZstdDecoder, probe};
 use crate::codec::zstd::MAX_BLOCK_LEN;
 use crate::error::Result;
 use crate::format::Certainty;
-use crate::format::shared::{
-    Decode, Details, Extent, FrameBlock, Policy, Stride, starts_skippable,
-};
+use crate::format::shared::{Decode, Extent, FrameBlock, Policy, Step, starts_skippable};
 use crate::io::{Chunk, Flow, Input, Sink};
 use crate::pipeline::{Pipeline, Threads, job_len};
 
@@ -67,22 +65,17 @@ impl FrameSeries {
 }
 
 impl Decode for FrameSeries {
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        details: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { stride, details, sink }: Step) -> Result<Flow> {
         let Some(frame) = &mut self.frame else {
             let goes_on = probe(input, Certainty::Certain)?;
             *self = Self::new(self.extent, self.policy);
             return Ok(Flow::last_if(!goes_on));
         };
-        let flow = frame.step(input, stride, details, &mut |data| {
+        let counting = &mut |data: &[u8]| {
             self.frame_len = self.frame_len.saturating_add(data.len());
             sink(data)
-        })?;
+        };
+        let flow = frame.step(input, Step { stride, details, sink: counting })?;
         if flow == Flow::More || self.extent == Extent::OneStream {
             return Ok(flow);
         }

@@ -12,7 +12,7 @@ use crc32fast::Hasher;
 use crate::bits::BitReader;
 use crate::codec::deflate::{Dialect, Inflater, Pause, Window};
 use crate::error::Result;
-use crate::format::shared::{Decode, Details, Stride};
+use crate::format::shared::{Decode, Step, Stride};
 use crate::io::{Flow, Input, Sink};
 use crate::pipeline::job_len;
 use tracker::BlockTracker;
@@ -48,13 +48,7 @@ pub struct StreamInflater {
 
 impl Decode for StreamInflater {
     /// The last step leaves the input at the next whole byte, and the CRC-32 in the `details`.
-    fn step(
-        &mut self,
-        input: &mut Input,
-        stride: Stride,
-        details: &mut Details,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    fn step(&mut self, input: &mut Input, Step { stride, details, sink }: Step) -> Result<Flow> {
         let (offset, is_new) = (input.offset(), self.solo_start.is_none());
         if is_new {
             self.restart(offset);

@@ -6,7 +6,6 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
-use super::Paused;
 use crate::error::{Error, Result};
 
 /// Bytes from the input, in storage that is zeroed only once however often it is refilled.
@@ -128,20 +127,12 @@ impl Chunk {
     }
 
     /// Appends what one read of up to `len` bytes gives, and returns its size, or `None` if
-    /// the reader has [`Paused`].
+    /// the read was interrupted. That counts as a pause: decoders then write what they have before
+    /// they read on.
     pub(super) fn read_from(&mut self, reader: &mut dyn Read, len: usize) -> Result<Option<usize>> {
-        loop {
-            match reader.read(self.spare(len)) {
-                Ok(count) => {
-                    self.len += count;
-                    return Ok(Some(count));
-                }
-                Err(error) if error.get_ref().is_some_and(|cause| cause.is::<Paused>()) => {
-                    return Ok(None);
-                }
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(Error::Read(error)),
-            }
+        match reader.read(self.spare(len)) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => Ok(None),
+            result => result.inspect(|count| self.len += count).map(Some).map_err(Error::Read),
         }
     }
 }

@@ -87,7 +87,11 @@ impl<'a> Input<'a> {
     /// Appends what one read of up to `len` bytes gives, and returns its size.
     pub fn feed_from(&mut self, reader: &mut dyn Read, len: usize) -> Result<usize> {
         self.feed(&[]);
-        self.buffer.read_from(reader, len).map(Option::unwrap_or_default)
+        loop {
+            if let Some(count) = self.buffer.read_from(reader, len)? {
+                return Ok(count);
+            }
+        }
     }
 
     /// Tells a fed input whether it has ended, or only paused.

@@ -8,8 +8,6 @@ mod section;
 mod shield;
 mod tape;
 
-use std::{error, fmt};
-
 pub use adapters::{reader_from, writer_from};
 pub use chunk::{Chunk, SharedFile};
 pub use input::Input;
@@ -50,18 +48,5 @@ impl Next {
     /// A pipeline ends at a pause too, so that all that has arrived is written.
     pub fn flow(self) -> Flow {
         Flow::last_if(self != Self::More)
-    }
-}
-
-/// What a reader may fail with, once, when it has kept us waiting. Decoders then write what they
-/// have before they read on.
-#[derive(Debug)]
-pub struct Paused;
-
-impl error::Error for Paused {}
-
-impl fmt::Display for Paused {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("the input has paused")
     }
 }

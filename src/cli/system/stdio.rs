@@ -7,7 +7,6 @@ use std::os::fd::AsFd;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rzcompress::internal::Paused;
 
 use super::{fatal, screen};
 
@@ -42,7 +41,7 @@ impl<F: Borrow<File>> DataFile<F> {
         Self { file, is_widened: false, wait_left: None }
     }
 
-    /// For a decoder, which is told when the pipe has [`Paused`].
+    /// For a decoder, to which an interrupted read means that the pipe has paused.
     pub fn telling_pauses(file: F) -> Self {
         Self { wait_left: Some(TOTAL_WAIT), ..Self::new(file) }
     }
@@ -97,7 +96,7 @@ impl<F: Borrow<File>> DataFile<F> {
 impl<F: Borrow<File>> Read for DataFile<F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.has_paused() {
-            return Err(io::Error::other(Paused));
+            return Err(ErrorKind::Interrupted.into());
         }
         self.when_ready(PollFlags::IN, |mut file| file.read(buffer))
     }

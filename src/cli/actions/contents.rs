@@ -10,7 +10,7 @@ use crate::cli::run::{self, Task};
 const RULES: Rules = Rules::decoding(Takes::Archives, Destination::Stdout);
 
 pub fn run(request: &Request) -> Outcome<Status> {
-    Ok(run::each_operand(&run::plan(request, RULES)?, &list)?.status)
+    run::each_operand(&run::plan(request, RULES)?, &list)
 }
 
 fn list(task: &mut Task) -> Outcome {

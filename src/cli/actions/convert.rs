@@ -52,7 +52,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
     request.check_compression().map_err(Stop::misused)?;
     let is_asked_for = method != Method::Lzw || request.args.has_method() || plan.force;
     let growth = if is_asked_for { Growth::Accepted } else { Growth::Refused };
-    let tally = run::each_operand(&plan, &|task| convert(task, growth))?;
+    let tally = run::each_operand_then(&plan, &|task| convert(task, growth), || Ok(()))?;
     if plan.verbosity > Verbosity::Quiet {
         stdio::print(&tally.conversions.line(tally.files, tally.failed))?;
     }

@@ -27,9 +27,9 @@ pub fn run(request: &Request) -> Outcome<Status> {
         total.fetch_add(count, Relaxed);
         print(count, task.name)
     };
-    let tally = run::each_operand(&plan, &count)?;
+    let status = run::each_operand(&plan, &count)?;
     if has_several {
         print(total.into_inner(), "total")?;
     }
-    Ok(tally.status)
+    Ok(status)
 }

@@ -24,12 +24,8 @@ const RULES: Rules = Rules {
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;
-    Ok(run::each_zip_or_operand(
-        &plan,
-        &|task| Ok(archives::open_zip(task)?.map(|zip| zip.extract(task))),
-        &decompress,
-    )?
-    .status)
+    let extract = |task: &mut Task| Ok(archives::open_zip(task)?.map(|zip| zip.extract(task)));
+    run::each_zip_or_operand(&plan, &extract, &decompress)
 }
 
 fn name_beside(plan: &Plan, path: &Path) -> Option<PathBuf> {

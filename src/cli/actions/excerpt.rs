@@ -24,10 +24,9 @@ pub fn run(request: &Request, excerpt: Excerpt) -> Outcome<Status> {
         Shape::Lines(request.args.record_lines.unwrap_or(NonZeroU64::MIN))
     };
     let records = Records { shape, has_header: request.args.header };
-    Ok(run::each_operand(&plan, &|task| {
+    run::each_operand(&plan, &|task| {
         take(task, excerpt, records).map_err(|stop| point_to_force(task, stop))
-    })?
-    .status)
+    })
 }
 
 fn take(task: &mut Task, excerpt: Excerpt, records: Records) -> Outcome {

@@ -15,7 +15,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
             .inform("--numeric-owner", "owners are restored only with --same-owner or --preserve");
         plan.tell(&mut journal);
     }
-    Ok(run::each_operand(&plan, &extract)?.status)
+    run::each_operand(&plan, &extract)
 }
 
 fn extract(task: &mut Task) -> Outcome {

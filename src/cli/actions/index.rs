@@ -15,7 +15,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
         request.args.stdout && !request.args.reindex,
         "--index writes a file beside its input, not to standard output",
     )?;
-    Ok(run::each_operand(&plan, &index)?.status)
+    run::each_operand(&plan, &index)
 }
 
 fn index(task: &mut Task) -> Outcome {

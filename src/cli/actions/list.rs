@@ -21,7 +21,7 @@ pub fn run(request: &Request) -> Outcome<Status> {
         let rows = archives::open_zip(task)?.map(|zip| task.journal.rows.extend(zip.rows()));
         Ok(rows.map(Ok))
     };
-    Ok(run::each_zip_or_operand(&plan, &list_zip, &list)?.status)
+    run::each_zip_or_operand(&plan, &list_zip, &list)
 }
 
 fn list(task: &mut Task) -> Outcome {

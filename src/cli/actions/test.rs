@@ -14,12 +14,8 @@ const RULES: Rules = Rules::decoding(Takes::ReadableFiles, Destination::Nowhere)
 
 pub fn run(request: &Request) -> Outcome<Status> {
     let plan = run::plan(request, RULES)?;
-    Ok(run::each_zip_or_operand(
-        &plan,
-        &|task| Ok(archives::open_zip(task)?.map(|zip| zip.test(task))),
-        &test,
-    )?
-    .status)
+    let test_zip = |task: &mut Task| Ok(archives::open_zip(task)?.map(|zip| zip.test(task)));
+    run::each_zip_or_operand(&plan, &test_zip, &test)
 }
 
 fn test(task: &mut Task) -> Outcome {

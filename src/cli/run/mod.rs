@@ -48,16 +48,16 @@ pub fn plan(request: &Request, rules: Rules) -> Outcome<Plan> {
 }
 
 /// Does the `work` on every operand that the plan takes.
-pub fn each_operand(plan: &Plan, work: &Work) -> Outcome<RunSummary> {
-    each_operand_then(plan, work, || Ok(()))
+pub fn each_operand(plan: &Plan, work: &Work) -> Outcome<Status> {
+    each_zip_or_operand(plan, &|_| Ok(None), work)
 }
 
 /// Like [`each_operand`], but first offers each operand to `on_zip`.
-pub fn each_zip_or_operand(plan: &Plan, on_zip: &ZipWork, work: &Work) -> Outcome<RunSummary> {
-    run(plan, &|task| task.if_taken(on_zip, work), || Ok(()))
+pub fn each_zip_or_operand(plan: &Plan, on_zip: &ZipWork, work: &Work) -> Outcome<Status> {
+    Ok(run(plan, &|task| task.if_taken(on_zip, work), || Ok(()))?.status)
 }
 
-/// Like [`each_operand`], for an action that must `finish` its output after the last operand.
+/// Like [`each_operand`], for an action that must `finish` its output, or sums the operands up.
 pub fn each_operand_then(
     plan: &Plan,
     work: &Work,

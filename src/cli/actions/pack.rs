@@ -138,9 +138,10 @@ fn pack(
                 return Ok(());
             }
             target.commit(staged, &Attributes::DEFAULT, &mut lock(journal))?;
-            indexer.map_or(Ok(()), |indexer| {
-                run::index_archive(plan, &path, &indexer, len, &mut lock(journal))
-            })
+            if let Some(indexer) = indexer {
+                lock(journal).append(&run::index_archive(plan, &path, &indexer, len));
+            }
+            Ok(())
         }
     }
 }

@@ -10,9 +10,9 @@ use anyhow::Context;
 use rzcompress::Summary;
 use rzcompress::internal::{IndexKind, IndexMaker, Probe};
 
-use super::task::{ALL, Task};
+use super::task::{ALL, Task, perform};
 use crate::cli::files::output::{Asking, Attributes, Named, Target, cannot_write};
-use crate::cli::files::{Found, Operand, Source, indexes};
+use crate::cli::files::{Found, Operand, indexes};
 use crate::cli::personality::IndexRules;
 use crate::cli::plan::Plan;
 use crate::cli::report::{Counted, Journal, Outcome, Stop, printable};
@@ -143,24 +143,11 @@ impl Task<'_> {
 }
 
 /// Writes the index of a tar archive of `plain_len` bytes that has just been compressed to `path`.
-pub fn index_archive(
-    plan: &Plan,
-    path: &Path,
-    indexer: &IndexMaker,
-    plain_len: u64,
-    journal: &mut Journal,
-) -> Outcome {
+pub fn index_archive(plan: &Plan, path: &Path, indexer: &IndexMaker, plain_len: u64) -> Journal {
     let (metadata, found) = (path.metadata(), Found::OnCommandLine);
-    let source =
-        &Source::open(plan, Operand::File { path: path.into(), found, siblings: None, metadata })?;
-    let mut task = Task {
-        plan,
-        job: plan.job.clone(),
-        source,
-        name: &printable(path),
-        journal,
-        shared_stream: None,
-        index_name: None,
+    let archive = Operand::File { path: path.into(), found, siblings: None, metadata };
+    let index = |task: &mut Task| {
+        task.write_index(indexer.finish(Some(&task.source.file), None, plain_len), Some(path))
     };
-    task.write_index(indexer.finish(Some(&source.file), None, plain_len), Some(path))
+    perform(plan, &index, archive, plan.job.threads, None)
 }

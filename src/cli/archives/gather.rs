@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex};
 use std::{env, io};
 
 use anyhow::Context;
+use jiff::tz::TimeZone;
 use rzcompress::internal::{Container, NewEntry};
 use rzcompress::{Entry, EntryKind};
 
@@ -22,8 +23,8 @@ use crate::cli::report::{
     Counted, Journal, Outcome, Status, Stop, Verbosity, printable, printable_bytes, system_words,
 };
 use crate::cli::system::{
-    Acl, DataFile, Descriptor, Holder, Zone, acl, clock, fatal, id_of, lock, stdio,
-    with_short_path, xattr,
+    Acl, DataFile, Descriptor, Holder, acl, clock, fatal, id_of, lock, stdio, with_short_path,
+    xattr,
 };
 
 const SHORT_FILE: u64 = 64 << 10;
@@ -189,11 +190,12 @@ impl<'a> Gatherer<'a> {
             })?;
         }
         let modified = self.fixed_time.or(Some(metadata.mtime()).filter(|_| self.plan.uses_time));
-        let zone = if self.fixed_time.is_some() { Zone::Utc } else { Zone::Local };
+        let zone = || if self.fixed_time.is_some() { TimeZone::UTC } else { TimeZone::system() };
         let entry = &mut new.entry;
         entry.modified = modified;
-        entry.extras.local_time =
-            modified.filter(|_| self.tar.is_none()).map(|seconds| clock::local_time(seconds, zone));
+        entry.extras.local_time = modified
+            .filter(|_| self.tar.is_none())
+            .map(|seconds| clock::local_time(seconds, zone()));
         self.admit(new, &path, &metadata)
     }
 

@@ -5,12 +5,13 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use jiff::tz::TimeZone;
 use rzcompress::Method;
 use rzcompress::internal::Origin;
 
 use super::source::Source;
 use crate::cli::plan::Plan;
-use crate::cli::system::{Zone, clock};
+use crate::cli::system::clock;
 
 /// The name and the time of the `source`. Standard input has neither, so that a filter's output
 /// depends on the data alone. Only gzip and pigz store the time of a file behind standard input.
@@ -24,7 +25,7 @@ pub fn of(source: &Source, plan: &Plan) -> Origin {
     // Finding the time zone takes long, and only ZIP needs it.
     let local_time = modified
         .filter(|_| plan.job.method == Method::Zip)
-        .map(|seconds| clock::local_time(seconds, Zone::Local));
+        .map(|seconds| clock::local_time(seconds, TimeZone::system()));
     Origin {
         name: name.map(|name| name.as_bytes().into()).or(given),
         modified,

@@ -5,19 +5,8 @@ use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 use rzcompress::internal::LocalTime;
 
-/// The zone in which a local time is written.
-#[derive(Clone, Copy)]
-pub enum Zone {
-    Local,
-    Utc,
-}
-
 /// The local time of a moment. It has a resolution of two seconds, and covers 1980 to 2107.
-pub fn local_time(seconds: i64, zone: Zone) -> LocalTime {
-    let zone = match zone {
-        Zone::Local => TimeZone::system(),
-        Zone::Utc => TimeZone::UTC,
-    };
+pub fn local_time(seconds: i64, zone: TimeZone) -> LocalTime {
     let time = Timestamp::from_second(seconds).map(|time| zone.to_datetime(time));
     let time = time.unwrap_or_default().clamp(
         DateTime::constant(1980, 1, 1, 0, 0, 0, 0),

@@ -12,10 +12,9 @@ use crate::bits::{BitWriter, Lsb};
 use crate::codec::deflate::Deflater;
 use crate::codec::params::Level;
 use crate::error::Result;
-use crate::format::deflate::cutter::{Cutter, PrimedChunk, deflate_memory};
+use crate::format::deflate::cutter::{Cutter, PrimedChunk, deflate_pipeline};
 use crate::format::shared::{Encode, Ending, Settings, encode_chunks};
 use crate::io::{Flow, Input, Output};
-use crate::pipeline::Pipeline;
 
 /// Writes an archive of one entry.
 pub fn encoder(settings: Settings) -> Box<dyn Encode> {
@@ -103,11 +102,7 @@ fn write_entries(
     settings: &Settings,
 ) -> Result<()> {
     encode_chunks(
-        Pipeline {
-            threads: settings.threads,
-            backlog: 8,
-            memory: 4 + deflate_memory(settings.level),
-        },
+        deflate_pipeline(settings, 8),
         |(chunk, start)| cut(chunk, start),
         |(chunk, start), deflater, writer| {
             let Some(chunk) = chunk else { return Ok(None) };

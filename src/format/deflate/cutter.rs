@@ -7,6 +7,7 @@ use crate::codec::params::Level;
 use crate::error::Result;
 use crate::format::shared::{Cuts, Settings};
 use crate::io::{Chunk, Flow, Input};
+use crate::pipeline::Pipeline;
 
 /// The least bytes in a chunk with content-defined cuts. On average a chunk has 16 KiB more.
 /// Smaller chunks help rsync, and cost size.
@@ -172,7 +173,8 @@ fn content_cut(ahead: &[u8], max_len: usize) -> usize {
     rolled.find(is_cut).map_or(max_len, |(index, _)| index + 1)
 }
 
-/// What a thread needs to compress chunks, in MiB.
-pub fn deflate_memory(level: Level) -> usize {
-    if level.get() < 10 { 4 } else { 32 }
+/// The threads that compress chunks, of which `backlog` may wait for each.
+pub fn deflate_pipeline(settings: &Settings, backlog: usize) -> Pipeline {
+    let memory = if settings.level.get() < 10 { 4 } else { 32 } + backlog / 2;
+    Pipeline { threads: settings.threads, backlog, memory }
 }

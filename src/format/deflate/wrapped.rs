@@ -1,11 +1,10 @@
 //! Writes one DEFLATE stream between a header and a checksum, on all threads, for gzip and zlib.
 //! Each chunk ends on a byte boundary, so the results need only be joined.
 
-use super::cutter::{Cutter, PrimedChunk, deflate_memory};
+use super::cutter::{Cutter, PrimedChunk, deflate_pipeline};
 use crate::error::Result;
 use crate::format::shared::{Encode, Ending, Settings, encode_chunks};
 use crate::io::{Input, Output};
-use crate::pipeline::Pipeline;
 
 /// A checksum that can be made in parts.
 pub trait Trailer: Clone + Default + Send {
@@ -64,11 +63,7 @@ impl<T: Trailer> Encode for WrappedEncoder<T> {
         let Self { header, chunker, whole, settings } = self;
         output.framing = (header.len() + size_of::<T::Bytes>()) as u64;
         encode_chunks(
-            Pipeline {
-                threads: settings.threads,
-                backlog: 2,
-                memory: deflate_memory(settings.level),
-            },
+            deflate_pipeline(settings, 2),
             |chunk| chunker.next(input, chunk, ending),
             |chunk: &mut PrimedChunk, deflater, writer| {
                 chunk.complete()?;

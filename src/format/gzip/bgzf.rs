@@ -10,11 +10,10 @@ use crate::codec::deflate::{Deflater, Ending};
 use crate::codec::params::Level;
 use crate::cpu::simd::bytes_at;
 use crate::error::Result;
-use crate::format::deflate::cutter::deflate_memory;
+use crate::format::deflate::cutter::deflate_pipeline;
 use crate::format::deflate::wrapped::Trailer;
 use crate::format::shared::{Cuts, Encode, Indexer, Landing, Settings, encode_chunks, is_text};
 use crate::io::{Chunk, Flow, Input, Output};
-use crate::pipeline::Pipeline;
 
 /// A member's header up to its size: no time, an unknown system, and the one extra field `BC`.
 const HEADER: [u8; 16] =
@@ -52,11 +51,7 @@ impl Encode for BgzfEncoder {
             is_text(&head[..head.len().min(TEXT_SAMPLE_LEN)])
         };
         encode_chunks(
-            Pipeline {
-                threads: settings.threads,
-                backlog: 2,
-                memory: deflate_memory(settings.level),
-            },
+            deflate_pipeline(settings, 2),
             |(chunk, lens): &mut (Chunk, Vec<usize>)| {
                 lens.clear();
                 if ends_at_lines {

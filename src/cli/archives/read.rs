@@ -106,12 +106,7 @@ impl<'a> OpenArchive<'a> {
             (plan.selection.takes_all() || plan.selection.takes(&name.collect::<Vec<_>>()))
                 .then_some(Choice::AsItIs)
         };
-        let mut filter = Filter {
-            choose,
-            consumer: &mut consumer,
-            found_entries: found_entries.as_mut(),
-            open_entry: None,
-        };
+        let mut filter = Filter::new(choose, &mut consumer, found_entries.as_mut());
         let mut result = self.pass(task, &mut filter, !plan.selection.takes_all());
         let cut_entry = filter.open_entry;
         let mut unfound = consumer.take_orphans();
@@ -154,19 +149,11 @@ impl<'a> OpenArchive<'a> {
             orphans.survey(entry);
             None
         };
-        self.pass(
-            task,
-            &mut Filter { choose, consumer, found_entries: None, open_entry: None },
-            true,
-        )?;
+        self.pass(task, &mut Filter::new(choose, consumer, None), true)?;
         if orphans.has_originals() {
             let choose =
                 |entry: &Entry| orphans.adopt(entry).map(|renamed| Choice::Renamed(renamed.into()));
-            self.pass(
-                task,
-                &mut Filter { choose, consumer, found_entries: None, open_entry: None },
-                true,
-            )?;
+            self.pass(task, &mut Filter::new(choose, consumer, None), true)?;
         }
         orphans
             .into_rest()
@@ -241,6 +228,12 @@ struct Filter<'a, F, C> {
     found_entries: Option<&'a mut FoundEntries>,
     /// The name of the entry whose data is coming.
     open_entry: Option<Vec<u8>>,
+}
+
+impl<'a, F, C> Filter<'a, F, C> {
+    fn new(choose: F, consumer: &'a mut C, found_entries: Option<&'a mut FoundEntries>) -> Self {
+        Self { choose, consumer, found_entries, open_entry: None }
+    }
 }
 
 impl<F: FnMut(&Entry) -> Option<Choice> + Send, C: Consumer> Visitor for Filter<'_, F, C> {

@@ -92,37 +92,32 @@ impl<'scope, 'a> Extractor<'scope, 'a> {
         shares: ThreadShares,
         body: impl FnOnce(&mut Task<'a>, Extractor<'_, 'a>) -> Outcome,
     ) -> Outcome {
-        let &mut Task { plan, name, .. } = task;
+        let &mut Task { plan, source, name: archive, .. } = task;
         plan.tell(task.journal);
-        Writers::run(plan, name, task.job.threads, |writers| {
-            let extractor = Extractor::new(task, shares, writers);
+        Writers::run(plan, archive, task.job.threads, |writers| {
+            let extractor = Extractor {
+                plan,
+                source,
+                archive,
+                unpacker: None,
+                restorer: Restorer::new(plan),
+                writers,
+                shares,
+                number: 0,
+                settled: 0,
+                current: None,
+                missed: HashSet::new(),
+                orphans: Vec::new(),
+                has_searched: false,
+                journals: Vec::new(),
+                untold_len: 0,
+                told: Journal::default(),
+                has_dropped_root: false,
+                stripped_count: 0,
+                failure: None,
+            };
             body(task, extractor)
         })
-    }
-
-    fn new(task: &Task<'a>, shares: ThreadShares, writers: Writers<'scope, 'a>) -> Self {
-        let &Task { plan, source, name: archive, .. } = task;
-        Self {
-            plan,
-            source,
-            archive,
-            unpacker: None,
-            restorer: Restorer::new(plan),
-            writers,
-            shares,
-            number: 0,
-            settled: 0,
-            current: None,
-            missed: HashSet::new(),
-            orphans: Vec::new(),
-            has_searched: false,
-            journals: Vec::new(),
-            untold_len: 0,
-            told: Journal::default(),
-            has_dropped_root: false,
-            stripped_count: 0,
-            failure: None,
-        }
     }
 
     fn unpacker(&mut self) -> &mut Unpacker<'a> {

@@ -66,5 +66,3 @@ mod pipeline;
 mod seek;
 
 pub use api::*;
-#[cfg(fuzzing)]
-pub use {archive::zip::read_archive_for_fuzzing, engine::seekable::read_by_index_for_fuzzing};

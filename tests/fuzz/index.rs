@@ -3,6 +3,9 @@
 
 use std::fs::File;
 use std::io::Write;
+use std::sync::Arc;
+
+use rzcompress::internal::{IndexMaker, Job, Seekable, Threads};
 
 fn file_of(bytes: &[u8]) -> File {
     let mut file = tempfile::tempfile().unwrap();
@@ -21,11 +24,20 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         index.splice(at..index.len().min(at + patch.len()), patch.iter().copied());
         file_of(&index)
     };
-    let options =
-        rzcompress_fuzz::options().threads((1 + usize::from(threads % 4)).try_into().unwrap());
-    let range =
-        rzcompress::read_by_index_for_fuzzing(&file_of(&stream), &options, damage, start as u64);
-    if let (Ok(whole), []) = (rzcompress_fuzz::decode(&stream, &options), patch) {
-        assert!(range.unwrap() == whole[start.min(whole.len())..]);
+    let threads = Threads::Exactly((1 + usize::from(threads % 4)).try_into().unwrap());
+    let job = Job { threads, max_output: Some(rzcompress_fuzz::MAX_OUTPUT), ..Job::default() };
+    let (file, maker, mut range) = (file_of(&stream), Arc::new(IndexMaker::default()), Vec::new());
+    let summary =
+        Job { indexer: Some(maker.clone()), ..job.clone() }.decompress(&stream[..], &*maker);
+    let (_, index) =
+        maker.finish(Some(&file), None, summary.map_or(0, |summary| summary.bytes_written));
+    let result = Seekable::new(&file, stream.len() as u64, |_| {}).and_then(|mut seekable| {
+        seekable.set_index(damage(index));
+        seekable.decompress(&(start as u64..u64::MAX), &file, &mut range, &job)?;
+        seekable.measure()
+    });
+    if let (Ok(whole), []) = (rzcompress_fuzz::decode(&stream, &job.into()), patch) {
+        result.unwrap();
+        assert!(range == whole[start.min(whole.len())..]);
     }
 });

@@ -1,12 +1,20 @@
 //! Both ZIP readers: the one for streams, and the one that goes by the directory.
 #![no_main]
 
-use std::io::Write;
+use std::io::{self, Write};
+
+use rzcompress::internal::{Archive, Job, Threads};
 
 libfuzzer_sys::fuzz_target!(|archive: &[u8]| {
     rzcompress_fuzz::decode_behind(b"", archive);
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(archive).unwrap();
-    #[cfg(fuzzing)]
-    rzcompress::read_archive_for_fuzzing(&file, rzcompress_fuzz::MAX_OUTPUT);
+    for salvage in [false, true] {
+        let job = Job { salvage, max_output: Some(rzcompress_fuzz::MAX_OUTPUT), ..Job::default() };
+        let Ok(archive) = Archive::of_zip(&file, &job, |_| {}) else { continue };
+        let entries = archive.listed_for_reading().unwrap_or_default();
+        for data in entries.iter().filter_map(|entry| entry.extras.data.as_ref()) {
+            _ = data.write_to(io::sink(), Threads::ONE);
+        }
+    }
 });

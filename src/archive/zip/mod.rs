@@ -50,14 +50,3 @@ pub fn probe(input: &mut Input, certainty: Certainty) -> Result<bool> {
     Ok(certainty != Certainty::Certain
         || input.peek(10)?.get(4..10).is_some_and(|fields| fields.contains(&0)))
 }
-
-/// Lets the fuzzer reach the directory, which only the command line reads.
-#[cfg(fuzzing)]
-pub fn read_archive_for_fuzzing(file: &std::fs::File, max_output: u64) {
-    let directory = Directory::read(file, file.metadata().expect("an open file").len());
-    let _ = recover(file, file.metadata().expect("an open file").len(), Some(max_output));
-    let entries = directory.into_iter().flatten().flat_map(|directory| directory.entries);
-    for listed in entries.filter(|listed| listed.storage.len <= max_output) {
-        let _ = read::extract(file, &listed, crate::pipeline::Threads::ONE, &mut |_| Ok(()));
-    }
-}

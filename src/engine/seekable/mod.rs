@@ -165,26 +165,3 @@ impl<'a> Seekable<'a> {
         Ok(Some(Summary::new(self.file.len, len, details)))
     }
 }
-
-/// Lets the fuzzer reach indexes, which only the command line uses. `damage` may change the index of
-/// the `file` before the data from `start` on is read by it.
-#[cfg(fuzzing)]
-pub fn read_by_index_for_fuzzing(
-    file: &File,
-    options: &crate::Options,
-    damage: impl FnOnce(Vec<u8>) -> File,
-    start: u64,
-) -> Result<Vec<u8>> {
-    use crate::io::Section;
-    use crate::seek::index::IndexMaker;
-    let (builder, mut data) = (Arc::new(IndexMaker::default()), Vec::new());
-    let job = &options.0;
-    let indexing = Job { indexer: Some(builder.clone()), ..job.clone() };
-    let summary = indexing.decompress(Section::whole(file), &*builder);
-    let (_, index) =
-        builder.finish(Some(file), None, summary.map_or(0, |summary| summary.bytes_written));
-    let mut seekable = Seekable::new(file, file.metadata().map_err(Error::Read)?.len(), |_| {})?;
-    seekable.set_index(damage(index));
-    seekable.decompress(&(start..u64::MAX), file, &mut data, job)?;
-    seekable.measure().map(|_| data)
-}

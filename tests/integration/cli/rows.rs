@@ -68,6 +68,16 @@ fn an_index_lets_a_part_jump_over_quotes() {
 }
 
 #[test]
+fn the_golden_index_still_knows_its_quotes() {
+    let (sandbox, mut packed) = (Sandbox::new(), include_bytes!("../../golden/rows.gz").to_vec());
+    // With this damage near the start, only a jump reaches the last part.
+    packed[1000] ^= 0xFF;
+    sandbox.write("a.gz", packed).write("a.gzi", include_bytes!("../../golden/rows.gzi"));
+    let row = "\"the first line\nthe second line\",1\n";
+    assert!(sandbox.text("rz --part 3/3 --csv a.gz") == row.repeat(133_333));
+}
+
+#[test]
 fn quotes_that_do_not_pair_up_are_reported() {
     Sandbox::new().write("t", "a,b\n1,5\" disk\n2,x\n3,y\n").says(
         "rz -f --part 2/2 --csv t",

@@ -31,6 +31,7 @@ const CHUNKS_PER_THREAD: usize = 8;
 /// | --- | --- |
 /// | gzip, zlib, raw DEFLATE, ZIP | is a sync flush. A ZIP reader that needs the directory must still wait for the end |
 /// | BGZF | ends the member |
+/// | zstd | ends the block |
 /// | bzip2, .rzc | ends the stream, and another follows |
 /// | .Z | cannot be done. It only passes on the chunks of 4 or 8 MiB that are complete |
 ///

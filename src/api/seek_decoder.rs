@@ -22,9 +22,9 @@ const SHORT_SKIP: u64 = 1 << 20;
 /// Reads the uncompressed data of a file at any offset, in any format that
 /// [`decompress`](crate::decompress) takes.
 ///
-/// A seek is fast in gzip with an index, and in BGZF, .rzc and xz of several blocks. In any other
-/// file, a seek forwards decodes what it passes, and a seek backwards starts again from the
-/// beginning. A thread decodes ahead of the reads.
+/// A seek is fast in gzip with an index, and in BGZF, .rzc, seekable zstd and xz of several blocks.
+/// In any other file, a seek forwards decodes what it passes, and a seek backwards starts again from
+/// the beginning. A thread decodes ahead of the reads.
 ///
 /// A checksum is verified only if all the data that it covers is decoded. With an index that
 /// `rzcompress --index` wrote, each part of the file is verified before it is used.

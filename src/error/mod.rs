@@ -150,7 +150,7 @@ pub enum Damage {
     TarHeader,
     /// A tar archive ends within an entry. The offset counts the archive's uncompressed bytes.
     TarTruncated,
-    /// A tar entry has a name of over 16 KiB, an extended header of over 8 MiB, or a sparse map of
+    /// A tar entry has a name of over 256 KiB, an extended header of over 8 MiB, or a sparse map of
     /// over 2^20 extents.
     TarLimit,
     /// The number of zeros behind an xz stream is no multiple of four.

@@ -124,11 +124,11 @@ pub fn print_message(line: &str) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
-/// Asks, if there is someone to ask. An answer with one of these `initials` agrees.
-pub fn user_agrees(question: &str, initials: &[char]) -> bool {
+/// Asks, if there is someone to ask. An answer agrees if it starts with a y, or is one of `others`.
+pub fn user_agrees(question: &str, others: &[&str]) -> bool {
     let (mut answer, _screen) = (String::new(), screen::hide());
     io::stdin().is_terminal()
         && write!(io::stderr(), "{question} (y or n)? ").is_ok()
         && io::stdin().read_line(&mut answer).is_ok()
-        && answer.to_lowercase().starts_with(initials)
+        && (answer.starts_with(['y', 'Y']) || others.contains(&answer.to_lowercase().trim()))
 }

@@ -43,6 +43,23 @@ fn overwriting_is_asked_about() {
     }
 }
 
+#[test]
+fn only_a_clear_yes_lets_an_archive_overwrite_files() {
+    for (answer, is_replaced) in [("y\n", true), ("All\n", true), ("abort\n", false), ("\n", false)]
+    {
+        let (sandbox, (mut keyboard, program)) = (with_files(&["a", "b"]), terminal());
+        sandbox.ok("rz -o both.tar a b; echo new >a; echo new >b");
+        keyboard.write_all(answer.as_bytes()).unwrap();
+        let output = sandbox.command("rz -x both.tar").stdin(program).output().unwrap();
+        assert_eq!(output.status.success(), is_replaced, "{answer}");
+        assert_eq!(
+            ["a", "b"].map(|name| sandbox.read(name) == text()),
+            [is_replaced; 2],
+            "{answer}"
+        );
+    }
+}
+
 /// What appears on the terminal while `script` reads a pipe that stays open until `is_ready` says so.
 fn screen_of(script: &str, is_ready: impl FnOnce(&mut File) -> Vec<u8>) -> String {
     let (sandbox, (mut screen, program)) = (with_files(&[]), terminal());

@@ -36,7 +36,7 @@ impl Consent {
                 plan.personality.name,
                 printable(path)
             );
-            *self = if stdio::user_agrees(&question, &['y', 'a']) {
+            *self = if stdio::user_agrees(&question, &["a", "all"]) {
                 Self::Given
             } else {
                 Self::Refused(0)

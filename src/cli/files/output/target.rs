@@ -103,7 +103,7 @@ impl<'a> Target<'a> {
             _ if plan.overwrites => Existing::Overwrite,
             Err(error) if error.kind() == ErrorKind::NotFound => Existing::Keep,
             Err(error) => return Err(error).context(cannot_write(path))?,
-            Ok(_) if asking == Asking::Allowed && stdio::user_agrees(&question(), &['y']) => {
+            Ok(_) if asking == Asking::Allowed && stdio::user_agrees(&question(), &[]) => {
                 Existing::Overwrite
             }
             Ok(_) => return Err(not_overwritten(path)),

@@ -5,7 +5,6 @@
 // Compress, decompress, verify or pack.
 pub use crate::engine::job::{ForeignData, Job};
 pub use crate::format::shared::{Cuts, LocalTime, Origin, ZipEntries};
-pub use crate::io::SharedFile;
 
 // Look at a file, or at the tables.
 pub use crate::engine::formats::{FormatRow, IndexPlace};

@@ -12,7 +12,7 @@ use crate::archive::tar;
 use crate::error::Result;
 use crate::format::shared::{Foreign, Origin, foreign};
 use crate::format::{Certainty, Format, gzip, rzc};
-use crate::io::{Input, Section};
+use crate::io::{Input, Section, SharedFile};
 use crate::pipeline::Threads;
 use crate::seek::index::Index;
 
@@ -37,6 +37,11 @@ impl<'a> Probe<'a> {
     /// Reads the data.
     pub fn reader(self) -> impl Read + Send + 'a {
         Section { file: self.file, span: self.offset..u64::MAX }
+    }
+
+    /// A handle with which a job's workers read the file. `on_bypass` is told how much they read.
+    pub fn share(self, on_bypass: fn(u64)) -> Option<SharedFile> {
+        Some(SharedFile { file: self.file.try_clone().ok()?.into(), on_bypass })
     }
 
     /// The format that decompression would take the data for.

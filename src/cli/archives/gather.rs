@@ -16,11 +16,12 @@ use rzcompress::{Entry, EntryKind};
 use super::dropped::Dropped;
 use super::tar_extras::{TarExtras, extents_of};
 use super::watched::{Reading, WatchedFile};
-use crate::cli::files::{Found, Operand, Symlink, Walk, open_regular, open_special, share};
+use crate::cli::files::{Found, Operand, Symlink, Walk, open_regular, open_special, worth_sharing};
 use crate::cli::names::entry_names::{Claim, Names, entry_name};
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::{
-    Counted, Journal, Outcome, Status, Stop, Verbosity, printable, printable_bytes, system_words,
+    Counted, Journal, Outcome, Status, Stop, Verbosity, count_read, printable, printable_bytes,
+    system_words,
 };
 use crate::cli::system::{
     Acl, DataFile, Descriptor, Holder, acl, clock, fatal, id_of, lock, stdio, with_short_path,
@@ -238,8 +239,9 @@ impl<'a> Gatherer<'a> {
                     (Reading::Extents(extents.into_iter().rev().collect()), None)
                 }
                 None if self.tar.is_some() => (Reading::Stated, None),
-                None => (Reading::ToTheEnd, share(&file, metadata, self.plan.job.threads)),
+                None => (Reading::ToTheEnd, worth_sharing(&file, metadata, self.plan.job.threads)),
             };
+        let shared = shared.and_then(|file| file.share(count_read));
         let watched =
             WatchedFile::new(file, printable(path), metadata, reading, self.journal.clone());
         let mut new = NewEntry::new(Vec::new(), EntryKind::File, Counted(watched));

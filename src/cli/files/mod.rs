@@ -15,7 +15,7 @@ pub use indexes::indexed_names;
 pub use lock::{Guarantee, secure};
 pub use open::{Symlink, open_regular, open_special};
 pub use operands::{Found, Operand, Walk};
-pub use source::{Source, check_replaceable, share};
+pub use source::{Source, check_replaceable, worth_sharing};
 pub use stamp::is_local;
 pub use survey::has_entry;
 

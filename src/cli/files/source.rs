@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use rustix::fs::{FileType, Stat};
-use rzcompress::internal::{Probe, SharedFile, Threads};
+use rzcompress::internal::{Probe, Threads};
 use rzcompress::{Format, Method};
 
 use super::indexes::{indexed_names, own_index_of};
@@ -17,7 +17,7 @@ use super::stamp::{Stamp, is_local};
 use crate::cli::names::suffix::method_by_suffix;
 use crate::cli::personality::Links;
 use crate::cli::plan::{Destination, Inputs, Plan};
-use crate::cli::report::{Outcome, Stop, count_read, printable};
+use crate::cli::report::{Outcome, Stop, printable};
 use crate::cli::system::{DataFile, FileId, id_in, id_of, stdio};
 
 const SET_USER_OR_GROUP_ID: u32 = 0o6000;
@@ -160,15 +160,15 @@ impl Source {
     }
 }
 
-/// A handle for workers to read the file themselves, if that pays. Reading in order is fast enough
-/// for a few threads, and a mount may allow nothing else.
-pub fn share(file: &File, metadata: &Metadata, threads: Threads) -> Option<SharedFile> {
-    let pays = metadata.is_file()
-        && metadata.len() >= LONG_FILE
-        && threads.are_many()
-        && is_local(file, metadata.dev());
-    let file = pays.then(|| file.try_clone().ok())??;
-    Some(SharedFile { file: file.into(), on_bypass: count_read })
+/// The `file`, if workers should read it themselves. Reading in order is fast enough for a few
+/// threads, and a mount may allow nothing else.
+pub fn worth_sharing<'a>(
+    file: &'a File,
+    metadata: &Metadata,
+    threads: Threads,
+) -> Option<Probe<'a>> {
+    let is_long = metadata.is_file() && metadata.len() >= LONG_FILE;
+    (is_long && threads.are_many() && is_local(file, metadata.dev())).then(|| Probe::new(file))
 }
 
 fn open_file(plan: &Plan, path: &Path, found: Found, mut metadata: Metadata) -> Outcome<File> {

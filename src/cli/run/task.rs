@@ -7,7 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use rzcompress::internal::{ForeignData, IndexPlace, Job, Seekable, Threads};
 use rzcompress::{Error, Summary, Warning};
 
-use crate::cli::files::{Operand, Source, indexes, share};
+use crate::cli::files::{Operand, Source, indexes, worth_sharing};
 use crate::cli::plan::{Destination, Plan};
 use crate::cli::report::{Counted, Journal, Outcome, Status, count_read, printable};
 use crate::cli::system::fatal;
@@ -92,8 +92,8 @@ impl<'a> Task<'a> {
 
     /// The job, with the file for its workers to read if that pays.
     pub fn job_for_reading(&self) -> Job {
-        let shared_file = share(&self.source.file, &self.source.metadata, self.job.threads);
-        Job { shared_file, ..self.job.clone() }
+        let file = worth_sharing(&self.source.file, &self.source.metadata, self.job.threads);
+        Job { shared_file: file.and_then(|file| file.share(count_read)), ..self.job.clone() }
     }
 
     /// Writes the data from the start of `wanted` on, at least to its end.

@@ -94,7 +94,6 @@ impl Source {
     }
 
     /// Like [`Self::is_same_file`], for the result of `stat`.
-
     pub fn has_status(&self, other: &Stat) -> bool {
         FileType::from_raw_mode(other.st_mode).is_file() && self.has_id(id_in(other))
     }

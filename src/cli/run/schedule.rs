@@ -147,7 +147,7 @@ impl<'a> Claims<'a> {
                     && metadata.len() < LARGE_FOR_STREAM
                     && self.plan.reads_compressed()
                     && self.plan.name_beside(path).is_some()
-                    && self.stdout.is_some_and(|stdout| stdout != id_of(&metadata))
+                    && self.stdout.is_some_and(|stdout| stdout != id_of(metadata))
             }
             Destination::Beside
                 if is_small_file && metadata.nlink() == 1 && !self.plan.restores_name() =>

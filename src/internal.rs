@@ -20,8 +20,7 @@ pub use crate::engine::pack::Container;
 
 // Seek in a file, or make its index.
 pub use crate::engine::seekable::Seekable;
-pub use crate::seek::index::IndexKind;
-pub use crate::seek::index::IndexMaker;
+pub use crate::seek::index::{IndexKind, IndexMaker};
 pub use crate::seek::lines::LineMark;
 pub use crate::seek::quotes::Quoting;
 

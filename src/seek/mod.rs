@@ -5,7 +5,6 @@ pub mod hops;
 pub mod index;
 pub mod landings;
 pub mod lines;
-
 mod members;
 pub mod quotes;
 pub mod table;

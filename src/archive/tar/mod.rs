@@ -4,7 +4,6 @@
 //! records for what does not fit.
 
 mod body;
-
 mod extended;
 mod header;
 mod leftovers;

@@ -19,7 +19,6 @@ pub use accounts::{Accounts, Class};
 pub use acl::Acl;
 pub use allocator::peak_of;
 pub use anchored::AnchoredPath;
-
 pub use limits::spare_descriptors;
 pub use paths::{
     DIRECTORY_HANDLE, Descriptor, FileId, MAX_LINKS, directory_of, id_at, id_in, id_of,

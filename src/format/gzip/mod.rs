@@ -2,19 +2,16 @@
 
 mod bgzf;
 mod decode;
-mod splitter;
-
 mod member;
 mod pairs;
 mod salvage;
+mod splitter;
 
 pub use bgzf::{
     MemberStart, encoder as bgzf_encoder, lacks_end_marker, member_len as bgzf_member_len,
 };
 pub use decode::GzipDecoder;
-
 pub use member::{Digest, read_header, read_trailer, skip_header};
-
 pub use salvage::{has_start, salvage};
 
 use super::deflate::wrapped;

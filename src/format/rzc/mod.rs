@@ -4,7 +4,6 @@ mod decode;
 mod encode;
 mod hop;
 mod ledger;
-
 mod record;
 mod salvage;
 

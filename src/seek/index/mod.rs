@@ -6,9 +6,7 @@
 mod appendix;
 mod landings;
 mod maker;
-
 mod points;
-
 mod seal;
 mod segments;
 mod validity;
@@ -16,7 +14,6 @@ mod validity;
 use std::fs::File;
 
 pub use maker::{IndexKind, IndexMaker};
-
 pub use points::{Coverage, Points};
 
 use super::frames::SeekTable;

@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::format::deflate::cutter::{Cutter, PrimedChunk, deflate_pipeline};
 use crate::format::shared::{Encode, Ending, Settings, encode_chunks};
 use crate::io::{Flow, Input, Output};
+use crate::pipeline::Pipeline;
 
 /// Writes an archive of one entry.
 pub fn encoder(settings: Settings) -> Box<dyn Encode> {
@@ -101,8 +102,10 @@ fn write_entries(
     output: &mut Output,
     settings: &Settings,
 ) -> Result<()> {
+    // Entries may be tiny, so more chunks may wait than in one stream, and they need room.
+    let usual = deflate_pipeline(settings);
     encode_chunks(
-        deflate_pipeline(settings, 8),
+        Pipeline { backlog: 8, memory: 4 + usual.memory, ..usual },
         |(chunk, start)| cut(chunk, start),
         |(chunk, start), deflater, writer| {
             let Some(chunk) = chunk else { return Ok(None) };

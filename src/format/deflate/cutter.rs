@@ -173,8 +173,8 @@ fn content_cut(ahead: &[u8], max_len: usize) -> usize {
     rolled.find(is_cut).map_or(max_len, |(index, _)| index + 1)
 }
 
-/// The threads that compress chunks, of which `backlog` may wait for each.
-pub fn deflate_pipeline(settings: &Settings, backlog: usize) -> Pipeline {
-    let memory = if settings.level.get() < 10 { 4 } else { 32 } + backlog / 2;
-    Pipeline { threads: settings.threads, backlog, memory }
+/// The threads that compress the chunks of one stream.
+pub fn deflate_pipeline(settings: &Settings) -> Pipeline {
+    let memory = if settings.level.get() < 10 { 4 } else { 32 };
+    Pipeline { threads: settings.threads, backlog: 2, memory }
 }

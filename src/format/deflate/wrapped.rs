@@ -63,7 +63,7 @@ impl<T: Trailer> Encode for WrappedEncoder<T> {
         let Self { header, chunker, whole, settings } = self;
         output.framing = (header.len() + size_of::<T::Bytes>()) as u64;
         encode_chunks(
-            deflate_pipeline(settings, 2),
+            deflate_pipeline(settings),
             |chunk| chunker.next(input, chunk, ending),
             |chunk: &mut PrimedChunk, deflater, writer| {
                 chunk.complete()?;

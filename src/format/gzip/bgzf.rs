@@ -51,7 +51,7 @@ impl Encode for BgzfEncoder {
             is_text(&head[..head.len().min(TEXT_SAMPLE_LEN)])
         };
         encode_chunks(
-            deflate_pipeline(settings, 2),
+            deflate_pipeline(settings),
             |(chunk, lens): &mut (Chunk, Vec<usize>)| {
                 lens.clear();
                 if ends_at_lines {

@@ -27,11 +27,11 @@ pub fn encoder_for(job: &Job) -> Result<Box<dyn Encode>> {
                 id
             })
         }
-        Writer::Sorted(id) => {
+        writer @ (Writer::Sorted(id) | Writer::Chosen(id)) => {
             // `auto` has no levels, and sorts at the default one of `bwt`.
             let level =
                 Job { method: Method::Bwt, level: job.level, ..Job::default() }.settings()?.level;
-            let (sorter, chooses) = (bwt::Encoder::new(level, threads), job.method == Method::Auto);
+            let sorter = bwt::Encoder::new(level, threads);
             rzc::encoder(
                 header(id),
                 sorter.block_len(),
@@ -39,7 +39,7 @@ pub fn encoder_for(job: &Job) -> Result<Box<dyn Encode>> {
                 move |columns, data, sharing, out| {
                     let mut sort =
                         |data: &[u8], out: &mut _| sorter.encode(data, sharing, columns, out);
-                    if chooses {
+                    if let Writer::Chosen(_) = writer {
                         return auto::encode_block(sort, data, settings.tuning(), out);
                     }
                     sort(data, out);

@@ -108,8 +108,10 @@ pub(crate) enum Writer {
     Stream(Format, fn(Settings) -> Box<dyn Encode>),
     /// In .rzc blocks of so many KiB.
     Blocks(MethodId, BlockCodec, usize),
-    /// In large .rzc blocks, by the block sort. `auto` tries other methods on them too.
+    /// In large .rzc blocks, by the block sort.
     Sorted(MethodId),
+    /// In such blocks, each by a method of its own.
+    Chosen(MethodId),
 }
 
 /// What the table says about a method.
@@ -203,7 +205,7 @@ static TABLE: &[MethodRow] = {
         row(Zstd, &["zstd"], Stream(Format::Zstd, zstd::encoder), "smaller and faster than gzip, and read by most new tools").levels(1..=12, 3),
         row(Bwt, &["bwt"], Sorted(SORTED),
             "the smallest; only rzcompress reads it").levels(1..=9, 6),
-        row(Auto, &["auto"], Sorted(MethodId(25)),
+        row(Auto, &["auto"], Chosen(MethodId(25)),
             "bwt, or another method where that is smaller"),
         row(Huffman, &["huffman"], Blocks(MethodId(1), huffman::CODEC, 256),
             "uneven bytes without repeats, at great speed"),

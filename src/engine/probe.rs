@@ -62,7 +62,7 @@ impl<'a> Probe<'a> {
                 Writer::Stream(..) => {
                     method != Method::Bgzf || gzip::bgzf_member_len(input)?.is_some()
                 }
-                Writer::Blocks(id, ..) | Writer::Sorted(id) => {
+                Writer::Blocks(id, ..) | Writer::Sorted(id) | Writer::Chosen(id) => {
                     rzc::Header::read(input)?.method == id
                 }
             })

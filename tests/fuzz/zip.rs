@@ -12,8 +12,8 @@ libfuzzer_sys::fuzz_target!(|archive: &[u8]| {
     for salvage in [false, true] {
         let job = Job { salvage, max_output: Some(rzcompress_fuzz::MAX_OUTPUT), ..Job::default() };
         let Ok(archive) = Archive::of_zip(&file, &job, |_| {}) else { continue };
-        let entries = archive.listed_for_reading().unwrap_or_default();
-        for data in entries.iter().filter_map(|entry| entry.extras.data.as_ref()) {
+        let entries = archive.listed().iter().filter(|entry| entry.len <= job.max_output);
+        for data in entries.filter_map(|entry| entry.extras.data.as_ref()) {
             _ = data.write_to(io::sink(), Threads::ONE);
         }
     }

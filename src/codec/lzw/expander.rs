@@ -1,5 +1,8 @@
 //! The decoder: every phrase is a copy from what the segment wrote while its table grew.
 
+use std::cell::Cell;
+use std::hint::cold_path;
+
 use super::linked::LinkedTable;
 use super::{Code, CodeSpace};
 use crate::cpu;
@@ -40,15 +43,14 @@ impl Span {
     fn short_len(self) -> usize {
         self.0 as usize & 0xFF
     }
-}
 
-/// The true length of a phrase: an entry reaches to the first byte of the entry after it.
-#[inline(always)]
-fn phrase_len(spans: &[Span], code: Code) -> usize {
-    let span = spans[usize::from(code)];
-    match span.short_len() {
-        Span::SATURATED => spans[usize::from(code) + 1].offset() + 1 - span.offset(),
-        len => len,
+    /// The true length: an entry reaches to the first byte of the `next`.
+    #[inline(always)]
+    fn len(self, next: impl FnOnce() -> Self) -> usize {
+        match self.short_len() {
+            Self::SATURATED => next().offset() + 1 - self.offset(),
+            len => len,
+        }
     }
 }
 
@@ -145,33 +147,38 @@ fn make_room(buffer: &mut Vec<u8>, stop: usize, longest: usize) {
 #[inline(always)]
 fn append_to_history(
     spans: &mut [Span],
-    mut entry: usize,
+    first_entry: usize,
     codes: &[Code],
     history: &mut [u8],
     mut filled: usize,
     stop: usize,
 ) -> (usize, usize) {
-    let first_entry = entry;
-    for &code in codes {
-        let span = spans[usize::from(code)];
-        let (from, mut len) = (span.offset(), span.short_len());
-        if len <= SHORT && from + len <= filled {
-            history.copy_within(from..from + SHORT, filled);
-        } else {
-            spans[entry] = Span::new(filled, 0);
-            len = phrase_len(spans, code);
-            // The newest entry ends with the byte that this very copy writes first.
-            history.copy_within(from..from + len - 1, filled);
-            history[filled + len - 1] = history[from + len - 1];
-        }
-        spans[entry] = Span::new(filled, len + 1);
-        entry += 1;
-        filled += len;
+    let spans = Cell::from_mut(spans).as_slice_of_cells();
+    assert!(stop <= history.len() && history.len() - stop >= SHORT);
+    let mut count = 0;
+    for (&code, entry) in codes.iter().zip(&spans[first_entry..]) {
         if filled >= stop {
             break;
         }
+        let span = spans[usize::from(code)].get();
+        let (from, len) = (span.offset(), span.short_len());
+        if len <= SHORT && from + len <= filled {
+            history.copy_within(from..from + SHORT, filled);
+            entry.set(Span::new(filled, len + 1));
+            filled += len;
+        } else {
+            cold_path();
+            entry.set(Span::new(filled, 0));
+            let len = span.len(|| spans[usize::from(code) + 1].get());
+            // The newest entry ends with the byte that this very copy writes first.
+            history.copy_within(from..from + len - 1, filled);
+            history[filled + len - 1] = history[from + len - 1];
+            entry.set(Span::new(filled, len + 1));
+            filled += len;
+        }
+        count += 1;
     }
-    (entry - first_entry, filled)
+    (count, filled)
 }
 
 /// Expands codes until `piece` is full. Returns the number of codes taken and of bytes written.
@@ -192,7 +199,8 @@ fn copy_from_history(
         let (from, mut len) = (span.offset(), span.short_len());
         piece[filled..filled + SHORT].copy_from_slice(&history[from..from + SHORT]);
         if len > SHORT {
-            len = phrase_len(spans, code);
+            cold_path();
+            len = span.len(|| spans[usize::from(code) + 1]);
             piece[filled..filled + len].copy_from_slice(&history[from..from + len]);
         }
         filled += len;

@@ -26,6 +26,9 @@ const MAX_PIECE_LEN: u64 = 512 << 10;
 /// lets both run without waiting.
 const QUEUED_PIECES: usize = 32;
 const COMPARED_LEN: usize = 64 << 10;
+/// The numbers of the two threads, for their placement.
+const WRITER: usize = 0;
+const DECODER: usize = 1;
 
 impl Job {
     /// Lets `encode` write to `file`. Returns its result, and whether the bytes decode to `original`.
@@ -42,11 +45,13 @@ impl Job {
             (Job { threads: self.threads.share(3), ..Job::default() }, Mutex::new(original));
         let check =
             |compressed: &mut (dyn Read + Send)| job.verify(compressed, &mut *lock(&original));
+        let placement = Mutex::default();
         scope(|scope| {
             let mut tee = Tee {
                 file,
                 written: 0,
                 check: &check,
+                placement: &placement,
                 scope,
                 held: Vec::new(),
                 state: State::Waiting,
@@ -84,6 +89,8 @@ struct Tee<'scope, 'env> {
     file: &'env File,
     written: u64,
     check: &'env Check<'env>,
+    /// Keeps the decoder off the core of the encoder that writes, since the others wait for that one.
+    placement: &'env Mutex<Placement>,
     scope: &'scope Scope<'env>,
     /// What the decoder has not been given yet.
     held: Vec<u8>,
@@ -109,6 +116,7 @@ impl Tee<'_, '_> {
                 if self.held.len() as u64
                     >= MAX_PIECE_LEN.min(self.written / PIECES_PER_OUTPUT) =>
             {
+                lock(self.placement).settle(WRITER);
                 let next = Vec::with_capacity(self.held.capacity());
                 let _ = sender.send(mem::replace(&mut self.held, next));
             }
@@ -120,8 +128,13 @@ impl Tee<'_, '_> {
     fn start_decoder(&self) -> io::Result<State> {
         let ((sender, pieces), (reporter, verdict)) =
             (sync_channel(QUEUED_PIECES), sync_channel(1));
-        let mut queue = reader_from(move || Ok(pieces.recv().unwrap_or_default()));
-        let (vacant, check) = (Placement::default().for_new_thread(0), self.check);
+        let (check, placement) = (self.check, self.placement);
+        let mut queue = reader_from(move || {
+            let piece = pieces.recv().unwrap_or_default();
+            lock(placement).settle(DECODER);
+            Ok(piece)
+        });
+        let vacant = lock(placement).for_new_thread(WRITER);
         self.scope.spawn(vacant, move |_| _ = reporter.send(check(&mut queue)))?;
         Ok(State::Decoding(sender, verdict))
     }

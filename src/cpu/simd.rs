@@ -87,6 +87,50 @@ fn portable_equal_mask(first: &[u8; 16], second: &[u8; 16]) -> u32 {
     half(difference as u64) | half((difference >> 64) as u64) << 8
 }
 
+/// Like [`equal_mask`], for words.
+#[inline(always)]
+pub fn equal_words(first: [u32; 4], second: [u32; 4]) -> u32 {
+    #[cfg(all(target_arch = "x86_64", not(portable)))]
+    // SAFETY: SSE2 is there.
+    unsafe {
+        use std::arch::x86_64::*;
+        let equal = _mm_cmpeq_epi32(bytemuck::cast(first), bytemuck::cast(second));
+        _mm_movemask_ps(_mm_castsi128_ps(equal)) as u32
+    }
+    #[cfg(any(portable, not(target_arch = "x86_64")))]
+    portable_equal_words(first, second)
+}
+
+#[inline(always)]
+#[cfg_attr(not(test), allow(dead_code))]
+fn portable_equal_words(first: [u32; 4], second: [u32; 4]) -> u32 {
+    (0..4).map(|index| u32::from(first[index] == second[index]) << index).sum()
+}
+
+/// What [`index_of`] gives for an item that is not there.
+pub const NOT_FOUND: usize = u32::BITS as usize;
+
+/// The index of the first of `items` that is `wanted`, or else [`NOT_FOUND`].
+#[inline(always)]
+pub fn index_of(items: &[u16; 16], wanted: u16) -> usize {
+    #[cfg(all(target_arch = "x86_64", not(portable)))]
+    // SAFETY: SSE2 is there.
+    unsafe {
+        use std::arch::x86_64::*;
+        let equal = |half| _mm_cmpeq_epi16(half, _mm_set1_epi16(wanted as i16));
+        let [front, back] = bytemuck::cast::<_, [__m128i; 2]>(*items).map(equal);
+        _mm_movemask_epi8(_mm_packs_epi16(front, back)).trailing_zeros() as usize
+    }
+    #[cfg(any(portable, not(target_arch = "x86_64")))]
+    portable_index_of(items, wanted)
+}
+
+#[inline(always)]
+#[cfg_attr(not(test), allow(dead_code))]
+fn portable_index_of(items: &[u16; 16], wanted: u16) -> usize {
+    equal_mask(&items.map(|item| u8::from(item == wanted)), &[1; 16]).trailing_zeros() as usize
+}
+
 /// A mask with bit `i` set where `first[i] != second[i]`.
 #[inline(always)]
 pub fn difference_mask(first: &[u8; 32], second: &[u8; 32]) -> u32 {
@@ -129,6 +173,23 @@ pub fn run_len(bytes: &[u8]) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_searches_agree_with_their_twins() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..5000 {
+            let mut value = || rng.u16(..32).rotate_right(2);
+            let (items, wanted) = (std::array::from_fn(|_| value()), value());
+            let expected = items.iter().position(|&item| item == wanted).unwrap_or(NOT_FOUND);
+            assert_eq!(
+                [index_of(&items, wanted), portable_index_of(&items, wanted)],
+                [expected; 2]
+            );
+            let [first, second] =
+                [(); 2].map(|()| [(); 4].map(|()| rng.u32(..2) << 31 | rng.u32(..2)));
+            assert_eq!(equal_words(first, second), portable_equal_words(first, second));
+        }
+    }
 
     #[test]
     fn equal_mask_and_its_twin_agree() {

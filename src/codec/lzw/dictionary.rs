@@ -8,105 +8,133 @@
 //! adds    ab=257  ba=258  aba=259
 //! ```
 
-use std::mem;
 use std::ops::Range;
 
-use super::parse::{BLOCK_LEN, Parse, look_ahead, take_longest, worth_an_entry};
-use super::phrases::{Match, Node, Phrases, root};
-use super::{CLEAR, Code, CodeSpace};
+use super::buckets::Buckets;
+use super::lanes::{BLOCK_LEN, parse_in_lanes};
+use super::parse::{Parse, look_ahead, take_longest, worth_an_entry};
+use super::phrases::{Match, Phrases, PhrasesRef};
+use super::slots::Layout;
+use super::{Code, CodeSpace};
 use crate::codec::params::CodeWidth;
 use crate::cpu;
-use crate::cpu::simd::prefetch_at;
+
+/// A frozen table is settled once it has given this many codes, if so many bytes are left. Lower
+/// values waste more work on tables that soon go stale.
+const PROVEN_CODES: usize = 32 << 10;
+const SETTLED_LEN: usize = 192 << 10;
 
 /// The phrases of one segment.
-///
-/// Parsing yields nodes. Their codes are in a second table that only [`Self::translate`] touches:
-/// in a loop of its own the cache misses overlap, and a caller that only counts does without.
 #[derive(Clone, Default)]
 pub struct Dictionary {
     phrases: Phrases,
-    node_count: usize,
-    /// The node of each entry, in the order of their codes.
-    entries: Vec<Node>,
-    capacity: usize,
-    codes_by_node: Vec<Code>,
-    /// How many entries have their code in `codes_by_node`.
-    numbered: usize,
+    /// The codes that have no entry yet.
+    unused: Range<usize>,
+    /// The codes that have grown the table.
+    growth: Vec<Code>,
+    /// How many codes have followed those.
+    frozen_codes: usize,
+    /// The same entries again, once the table is settled.
+    buckets: Buckets,
 }
 
 impl Dictionary {
     /// Empties the table, and sizes it for at most `input_len` bytes.
     pub fn reset(&mut self, width: CodeWidth, input_len: usize) {
         let space = CodeSpace::with_clear(width);
-        self.node_count = self.phrases.reset(space.end, input_len);
-        self.capacity = space.end - space.first_entry;
-        self.entries.clear();
-        self.numbered = 0;
+        self.phrases.reset(Layout::new(space.end, input_len));
+        self.unused = space.first_entry..space.end;
+        self.growth.clear();
+        self.frozen_codes = 0;
+        self.buckets.clear();
     }
 
     /// Whether the decoder, which is one entry behind, has a full table too.
     pub fn is_frozen(&self) -> bool {
-        self.entries.len() > self.capacity
+        self.unused.start > self.unused.end
     }
 
-    /// Appends the phrases that start in `span`, adding an entry for each, but no more once the
-    /// table is frozen. Returns where the last phrase ends.
+    /// Appends the codes of the phrases that start in `span`, adding an entry for each, but no more
+    /// once the table is frozen. Returns where the last phrase ends.
     pub fn grow(
         &mut self,
         parse: Parse,
         input: &[u8],
         span: Range<usize>,
-        parsed: &mut Vec<Node>,
+        codes: &mut Vec<Code>,
     ) -> usize {
-        match parse.growing {
-            None => self.grow_with(input, span, parsed, |_, _, _| None),
-            Some(percent) => self.grow_with(
-                input,
-                span,
-                parsed,
+        let (layout, starts, earlier) = (self.phrases.layout(), span.clone(), codes.len());
+        let mut position = match parse.growing {
+            None if layout == Layout::FULL => self.grow_with(
+                || Layout::FULL,
+                starts,
+                codes,
                 #[inline(always)]
-                |phrases, start, longest| worth_an_entry(phrases, input, start, longest, percent),
+                |phrases, start| phrases.longest_match(input, start),
             ),
+            None => self.grow_with(
+                || layout,
+                starts,
+                codes,
+                #[inline(always)]
+                |phrases, start| phrases.longest_match(input, start),
+            ),
+            Some(percent) => self.grow_with(
+                || layout,
+                starts,
+                codes,
+                #[inline(always)]
+                |phrases, start| worth_an_entry(phrases, input, start, percent),
+            ),
+        };
+        // The decoder makes its last entry with one more code.
+        if self.unused.start == self.unused.end && position < span.end {
+            position = self.parse(Parse::GREEDY, input, position..position + 1, codes);
+            self.unused.start += 1;
         }
+        self.growth.extend(&codes[earlier..]);
+        position
     }
 
-    /// One loop for each way to `shorten` a phrase, so that the greedy one keeps its registers.
+    /// Each way to `choose` a phrase gets a loop of its own, so that the greedy one keeps its
+    /// registers. The `layout` is a function, so that a constant stays one in that loop.
     fn grow_with(
         &mut self,
-        input: &[u8],
+        layout: impl Fn() -> Layout,
         span: Range<usize>,
-        parsed: &mut Vec<Node>,
-        shorten: impl Fn(&Phrases, usize, Match) -> Option<Match>,
+        codes: &mut Vec<Code>,
+        choose: impl Fn(&PhrasesRef, usize) -> Match,
     ) -> usize {
-        // An entry that the decoder makes but we cannot use gets a node that no parse yields.
-        let lost = self.node_count as Node;
-        let (made, earlier) = (self.entries.len(), parsed.len());
-        let room = (self.capacity + 1 - made).min(span.len());
-        self.entries.resize(made + room, lost);
-        parsed.resize(earlier + room, 0);
-        let (entries, nodes) = (&mut self.entries[made..], &mut parsed[earlier..]);
-        let (shared, usable) = (&mut self.phrases, self.capacity.saturating_sub(made));
-        let (position, count) = cpu::dispatch!(move || {
-            let (mut phrases, mut position, mut count) = (mem::take(shared), span.start, 0);
-            for (entry, parsed) in entries.iter_mut().zip(nodes) {
+        let (earlier, first_entry) = (codes.len(), self.unused.start);
+        codes.resize(earlier + self.unused.len().min(span.len()), 0);
+        let (phrases, room) = (&mut self.phrases, &mut codes[earlier..]);
+        let position;
+        (position, self.unused.start) = cpu::dispatch!(move || {
+            let (mut phrases, mut position, mut entry) =
+                (phrases.view_mut(layout()), span.start, first_entry);
+            for code in room {
                 if position >= span.end {
                     break;
                 }
-                let longest = phrases.longest_match(input, position);
-                let shorter = shorten(&phrases, position, longest);
-                let Match { node, end } = shorter.unwrap_or(longest);
-                if let Some(&byte) = input.get(end).filter(|_| shorter.is_none() && count < usable)
-                {
-                    *entry = phrases.insert(node, byte).unwrap_or(lost);
-                }
-                (*parsed, position, count) = (node, end, count + 1);
+                let found = choose(&phrases.view(), position);
+                phrases.add_longer(found, entry as Code);
+                (*code, position, entry) = (found.code, found.end, entry + 1);
             }
-            *shared = phrases;
-            (position, count)
+            (position, entry)
         });
-        self.entries.truncate(made + count);
-        parsed.truncate(earlier + count);
+        codes.truncate(earlier + self.unused.start - first_entry);
         position
+    }
+
+    /// Builds a frozen table anew, so that greedy parsing can take whole blocks in lanes.
+    pub fn settle(&mut self) {
+        if !self.is_settled() {
+            cpu::dispatch!(|| self.buckets.build(&self.growth));
+        }
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.buckets.is_built()
     }
 
     /// Like [`Self::grow`], for a frozen table.
@@ -115,78 +143,128 @@ impl Dictionary {
         parse: Parse,
         input: &[u8],
         span: Range<usize>,
-        parsed: &mut Vec<Node>,
+        codes: &mut Vec<Code>,
     ) -> usize {
-        match parse.frozen {
-            _ if span.is_empty() => span.start,
-            false => cpu::dispatch!(|| take_longest(&self.phrases, input, span, parsed)),
-            true => cpu::dispatch!(|| look_ahead(&self.phrases, input, span, parsed)),
+        let (phrases, layout) = (&self.phrases, self.phrases.layout());
+        if parse.frozen && !span.is_empty() {
+            return cpu::dispatch!(|| look_ahead(&phrases.view(layout), input, span, codes));
+        }
+        let mut rest = span;
+        while self.is_settled()
+            && let Some(block) = input.get(rest.clone()).and_then(<[u8]>::first_chunk)
+        {
+            cpu::dispatch!(|| parse_in_lanes(&self.buckets, block, codes));
+            rest.start += BLOCK_LEN;
+        }
+        match layout {
+            Layout::FULL => {
+                cpu::dispatch!(|| take_longest(&phrases.view(Layout::FULL), input, rest, codes))
+            }
+            _ => cpu::dispatch!(|| take_longest(&phrases.view(layout), input, rest, codes)),
         }
     }
 
-    /// Parses all of `span`, growing the table as far as it goes.
+    /// Parses all of `span`. The table grows as far as it goes, and is settled once it has lasted.
     pub fn advance(
         &mut self,
         parse: Parse,
         input: &[u8],
         span: Range<usize>,
-        parsed: &mut Vec<Node>,
-    ) -> usize {
-        let grown = self.grow(parse, input, span.clone(), parsed);
-        self.parse(parse, input, grown..span.end, parsed)
-    }
-
-    /// Appends the greedy codes of `block`, for a frozen table whose entries are numbered.
-    pub fn code_block(
-        &self,
-        block: &[u8; BLOCK_LEN],
-        parsed: &mut Vec<Node>,
         codes: &mut Vec<Code>,
-    ) {
-        self.parse(Parse::GREEDY, block, 0..BLOCK_LEN, parsed);
-        self.translate(parsed, codes);
-    }
-
-    /// Brings the phrases back into the cache in one sweep, which is quicker than miss by miss.
-    pub fn prefetch(&self) {
-        self.phrases.prefetch();
-    }
-
-    /// Gives the entries made since the last call their codes.
-    pub fn number_entries(&mut self) {
-        if self.codes_by_node.len() <= self.node_count {
-            self.codes_by_node.resize(self.node_count + 1, 0);
-            (0..=u8::MAX).for_each(|byte| self.codes_by_node[root(byte) as usize] = byte.into());
+    ) -> usize {
+        let rest = self.grow(parse, input, span.clone(), codes)..span.end;
+        if self.frozen_codes >= PROVEN_CODES
+            && !parse.frozen
+            && rest.len() >= BLOCK_LEN
+            && input.len() - rest.start >= SETTLED_LEN
+        {
+            self.settle();
         }
-        let (entries, codes_by_node) = (&self.entries[..], &mut self.codes_by_node[..]);
-        for (index, &node) in entries.iter().enumerate().skip(self.numbered) {
-            prefetch_at(codes_by_node, entries.get(index + 32).map_or(0, |&node| node as usize));
-            codes_by_node[node as usize] = (usize::from(CLEAR) + 1 + index) as Code;
-        }
-        self.numbered = self.entries.len();
-    }
-
-    /// Moves the `parsed` phrases, whose entries must be numbered, to the end of `codes`.
-    pub fn translate(&self, parsed: &mut Vec<Node>, codes: &mut Vec<Code>) {
-        let codes_by_node = &self.codes_by_node[..];
-        codes.extend(parsed.iter().map(|&node| codes_by_node[node as usize]));
-        parsed.clear();
+        let earlier = codes.len();
+        let end = self.parse(parse, input, rest, codes);
+        self.frozen_codes += codes.len() - earlier;
+        end
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::HashMap;
+
     use super::*;
+
+    /// LZW as the textbook has it, but a phrase also starts wherever the input `is_cut`.
+    fn plainly(input: &[u8], width: CodeWidth, is_cut: impl Fn(usize) -> bool) -> Vec<Code> {
+        let (mut table, mut codes) = (HashMap::new(), vec![Code::from(input[0])]);
+        for (position, &byte) in input.iter().enumerate().skip(1) {
+            let (entry, latest) = (256 + codes.len(), codes.last_mut().unwrap());
+            match table.get(&(*latest, byte)) {
+                Some(&longer) if !is_cut(position) => *latest = longer,
+                _ => {
+                    if entry < width.code_count() {
+                        table.insert((*latest, byte), entry as Code);
+                    }
+                    codes.push(byte.into());
+                }
+            }
+        }
+        codes
+    }
+
+    #[test]
+    fn every_layout_gives_the_codes_of_the_textbook() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut dictionary = Dictionary::default();
+        for (bits, len) in [(9, 1), (16, 2), (12, 50_000), (16, 3000), (16, 60_000), (16, 700_000)]
+        {
+            for (kinds, step) in [(1, 0), (4, 1), (10, 1), (128, 2), (256, 1)] {
+                let input: Vec<_> = (0..len).map(|_| (rng.u32(..kinds) * step) as u8).collect();
+                let (width, mut codes) = (CodeWidth(bits), Vec::new());
+                dictionary.reset(width, len);
+                assert_eq!(dictionary.advance(Parse::GREEDY, &input, 0..len, &mut codes), len);
+                assert!(codes == plainly(&input, width, |_| false), "{bits} {len} {kinds}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_crowded_table_loses_next_to_nothing() {
+        // Here all families are whole, so they overlap in long runs of taken slots.
+        let mut rng = fastrand::Rng::with_seed(1);
+        let input: Vec<_> = (0..700_000).map(|_| rng.u8(..30)).collect();
+        let (mut dictionary, mut codes) = (Dictionary::default(), Vec::new());
+        dictionary.reset(CodeWidth(16), input.len());
+        dictionary.advance(Parse::GREEDY, &input, 0..input.len(), &mut codes);
+        let expected = plainly(&input, CodeWidth(16), |_| false);
+
+        assert!(codes.len() <= expected.len() + expected.len() / 1000);
+    }
+
+    #[test]
+    fn a_settled_table_gives_the_same_codes_in_lanes() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        // With 14 bits no bucket is full.
+        let (mut dictionary, width) = (Dictionary::default(), CodeWidth(14));
+        for kinds in [2, 20, 255] {
+            let input: Vec<_> = (0..400_000).map(|_| rng.u8(..=kinds)).collect();
+            let mut codes = Vec::new();
+            dictionary.reset(width, input.len());
+            let grown = dictionary.grow(Parse::GREEDY, &input, 0..input.len(), &mut codes);
+            dictionary.settle();
+            dictionary.parse(Parse::GREEDY, &input, grown..input.len(), &mut codes);
+            let lanes = grown..=input.len() - (input.len() - grown) % BLOCK_LEN;
+            let is_cut =
+                |position| lanes.contains(&position) && (position - grown).is_multiple_of(2048);
+            assert!(codes == plainly(&input, width, is_cut), "{kinds}");
+        }
+    }
 
     #[test]
     fn parses_the_textbook_example() {
-        let input = b"abacabadabacabae";
-        let (mut dictionary, mut parsed, mut codes) =
-            (Dictionary::default(), Vec::new(), Vec::new());
+        let (input, mut dictionary, mut codes) =
+            (b"abacabadabacabae", Dictionary::default(), Vec::new());
         dictionary.reset(CodeWidth(16), input.len());
-        dictionary.grow(Parse::GREEDY, input, 0..input.len(), &mut parsed);
-        dictionary.number_entries();
-        dictionary.translate(&mut parsed, &mut codes);
+        dictionary.grow(Parse::GREEDY, input, 0..input.len(), &mut codes);
         // a b a c ab a d aba ca ba e
         assert_eq!(codes, [97, 98, 97, 99, 257, 97, 100, 261, 260, 258, 101]);
     }

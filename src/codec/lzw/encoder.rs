@@ -1,33 +1,28 @@
 //! Turns a chunk into segments, by one of the strategies for clearing the table.
 
-use super::parse::BLOCK_LEN;
+use super::lanes::BLOCK_LEN;
 use super::search::{ClearSearch, Segment};
 use super::watch::{Probe, Watch};
-use super::{CLEAR, Code, Dictionary, Node, Parse};
+use super::{CLEAR, Code, Dictionary, Parse};
 use crate::codec::params::{CodeWidth, Level};
 
 /// The least and the most codes that are handed on at a time. Each hand-over pushes the table out
 /// of the cache, so large pieces are faster. A short input has small ones, so that little is left
 /// to verify at its end.
 const PIECE_CODES: (usize, usize) = (8 << 10, 32 << 10);
-/// A frozen table is offered to other threads once it has lasted this many bytes, if four times as
-/// many are left. A lower value wastes more work on tables that soon go stale.
-const PROVEN_LEN: usize = 64 << 10;
-/// If a table goes stale within this many bytes, one more CLEAR costs next to nothing, so the input
-/// may be cut there.
-const SHORT_LIFE: usize = 512 << 10;
-/// After such a cut, the rest is split in two if it has at least this many bytes, and room for a
-/// few segments.
-const HALVED_LEN: usize = 768 << 10;
-const HALVED_SEGMENTS: usize = 4;
 
-/// Whether encoding may stop early.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+/// The least bytes that are worth sharing out.
+const HALVED_LEN: usize = 768 << 10;
+
+/// Whether encoding may stop early, so that the caller can share out the rest.
+#[derive(Clone, Copy)]
 pub enum Reach {
-    #[default]
     End,
-    /// It stops after a short-lived table, so that the caller can share out the rest.
-    CheapCut,
+    /// It stops when a table goes stale, if the rest is so many times as long as that table lasted.
+    /// More CLEARs are then to be expected anyway, and one more costs next to nothing.
+    CheapCut {
+        lives: f32,
+    },
 }
 
 /// Where the codes of a chunk go.
@@ -39,7 +34,7 @@ pub trait CodeSink {
     /// Whether [`Self::share`] has threads to spare.
     fn has_helpers(&self) -> bool;
 
-    /// Emits the codes of one block of `blocks` after another, as [`Dictionary::code_block`] gives
+    /// Emits the codes of one block of `blocks` after another, as [`Dictionary::parse`] gives
     /// them, until `is_last` says so for a block with so many codes.
     fn share(
         &mut self,
@@ -64,9 +59,9 @@ impl Strategy {
     /// How the flush policy works at `level`.
     pub fn flush(level: Level) -> Self {
         match level.get() {
-            ..=3 => Self::WhenStale { checks_per_probe: 16 },
-            4..=5 => Self::WhenStale { checks_per_probe: 8 },
-            6..=7 => Self::WhenStale { checks_per_probe: 4 },
+            ..=3 => Self::WhenStale { checks_per_probe: 8 },
+            4..=5 => Self::WhenStale { checks_per_probe: 4 },
+            6..=7 => Self::WhenStale { checks_per_probe: 2 },
             8 => Self::Searched { places_per_table: 2 },
             9.. => Self::Searched { places_per_table: 8 },
         }
@@ -78,7 +73,7 @@ impl Strategy {
 pub struct Encoder {
     dictionary: Dictionary,
     probe: Probe,
-    parsed: Vec<Node>,
+
     codes: Vec<Code>,
 }
 
@@ -94,7 +89,7 @@ impl Encoder {
         reach: Reach,
         sink: &mut S,
     ) -> Result<usize, S::Error> {
-        let Self { dictionary, probe, parsed, codes } = self;
+        let Self { dictionary, probe, codes } = self;
         let mut planned = match strategy {
             Strategy::Searched { places_per_table } => {
                 ClearSearch::new(input, width, places_per_table, dictionary).run()
@@ -108,10 +103,9 @@ impl Encoder {
         while position < input.len() {
             if position > 0 {
                 let life = position - std::mem::replace(&mut start, position);
-                let is_cheap = matches!(strategy, Strategy::WhenStale { .. })
-                    && life < SHORT_LIFE
-                    && input.len() - position >= HALVED_LEN.max(HALVED_SEGMENTS * life);
-                if is_cheap && reach == Reach::CheapCut {
+                if let (Strategy::WhenStale { .. }, Reach::CheapCut { lives }) = (strategy, reach)
+                    && input.len() - position >= HALVED_LEN.max((lives * life as f32) as usize)
+                {
                     break;
                 }
                 codes.push(CLEAR);
@@ -120,7 +114,7 @@ impl Encoder {
                 planned.next().unwrap_or(Segment { end: input.len(), parse });
             let (input, mut watch) = (&input[..end], Watch::new(width));
             let stride = watch.stride();
-            dictionary.reset(width, end - position);
+            dictionary.reset(width, input.len());
             let mut is_over_at = |position, bytes, codes, is_frozen| {
                 watch.record(bytes, codes);
                 match strategy {
@@ -132,36 +126,27 @@ impl Encoder {
                     Strategy::Searched { .. } => false,
                 }
             };
-            let (mut is_over, mut frozen_len) = (false, 0);
+            let mut is_over = false;
             while !is_over {
-                let (span, earlier) = (position..end.min(position + stride), parsed.len());
+                let (span, earlier) = (position..end.min(position + stride), codes.len());
+                let was_settled = dictionary.is_settled();
                 position = if dictionary.is_frozen() {
-                    frozen_len += stride;
-                    dictionary.parse(parse, input, span.clone(), parsed)
+                    dictionary.advance(parse, input, span.clone(), codes)
                 } else {
-                    dictionary.grow(parse, input, span.clone(), parsed)
+                    dictionary.grow(parse, input, span.clone(), codes)
                 };
                 is_over = is_over_at(
                     position,
                     position - span.start,
-                    parsed.len() - earlier,
+                    codes.len() - earlier,
                     dictionary.is_frozen(),
                 );
-                // Greedy parsing ends a phrase with each block, so blocks can be parsed in any order.
-                let is_shared = frozen_len == PROVEN_LEN
-                    && !is_over
-                    && stride == BLOCK_LEN
-                    && !parse.frozen
-                    && end - position >= 4 * PROVEN_LEN
-                    && sink.has_helpers();
-                if is_over || is_shared || parsed.len() >= piece_codes {
-                    dictionary.number_entries();
-                    dictionary.translate(parsed, codes);
-                }
+                // A settled table ends a phrase with each block, so blocks can be parsed in any order.
+                let is_shared =
+                    !was_settled && dictionary.is_settled() && !is_over && sink.has_helpers();
                 if is_shared || codes.len() >= piece_codes {
                     sink.emit(codes)?;
                     codes.clear();
-                    dictionary.prefetch();
                 }
                 if is_shared {
                     sink.share(dictionary, input[position..].as_chunks().0, |count| {

@@ -1,22 +1,26 @@
 //! LZW as .Z has it: bytes to codes of up to 16 bits, and back.
 //!
 //! A *segment* is the codes between two CLEARs. The table *grows* by one entry for each code until
-//! it is full, and is *frozen* for the rest of the segment.
+//! it is full, and is *frozen* for the rest of the segment. If it lasts, the encoder *settles* it:
+//! it builds the table anew, in a form that is faster to search.
 
+mod buckets;
 mod dictionary;
 mod encoder;
 mod expander;
+mod lanes;
 mod linked;
 mod parse;
 mod phrases;
 mod search;
+mod slots;
 mod watch;
 
 pub use dictionary::Dictionary;
 pub use encoder::{CodeSink, Encoder, Reach, Strategy};
 pub use expander::Expander;
-pub use parse::{BLOCK_LEN, Parse};
-pub use phrases::Node;
+pub use lanes::BLOCK_LEN;
+pub use parse::Parse;
 
 use crate::codec::params::CodeWidth;
 

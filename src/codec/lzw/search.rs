@@ -7,7 +7,7 @@
 use std::iter;
 use std::ops::Range;
 
-use super::{Dictionary, Node, Parse, segment_bits};
+use super::{Code, Dictionary, Parse, segment_bits};
 use crate::codec::params::CodeWidth;
 
 /// The earliest place for a CLEAR, in bytes. libarchive cannot read a CLEAR among a file's first
@@ -47,7 +47,7 @@ pub struct ClearSearch<'a> {
     places: Vec<ClearPoint>,
     places_per_table: usize,
     dictionary: &'a mut Dictionary,
-    parsed: Vec<Node>,
+    codes: Vec<Code>,
 }
 
 impl<'a> ClearSearch<'a> {
@@ -58,7 +58,7 @@ impl<'a> ClearSearch<'a> {
         dictionary: &'a mut Dictionary,
     ) -> Self {
         let places = vec![ClearPoint { position: 0, bits: 0, origin: 0 }];
-        Self { input, width, places, places_per_table, dictionary, parsed: Vec::new() }
+        Self { input, width, places, places_per_table, dictionary, codes: Vec::new() }
     }
 
     /// The segments of the best path.
@@ -150,10 +150,10 @@ impl<'a> ClearSearch<'a> {
     /// Encodes up to `stop`, and returns the number of codes that the final parse will have.
     fn advance(&mut self, parse: Parse, position: &mut usize, stop: usize) -> usize {
         let will_shrink = self.dictionary.is_frozen() && !parse.frozen;
-        self.parsed.clear();
-        *position = self.dictionary.advance(parse, self.input, *position..stop, &mut self.parsed);
+        self.codes.clear();
+        *position = self.dictionary.advance(parse, self.input, *position..stop, &mut self.codes);
         // The lookahead saves about 2% of a frozen table's codes.
-        self.parsed.len() - if will_shrink { self.parsed.len() / 50 } else { 0 }
+        self.codes.len() - if will_shrink { self.codes.len() / 50 } else { 0 }
     }
 
     /// The size of a segment with its CLEAR and padding.

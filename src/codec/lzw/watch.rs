@@ -4,13 +4,14 @@
 //! So the table is stale when recent input costs more than that average. But a table learned on
 //! noise never looks worse than its own average, so now and then a fresh one is tried on a sample.
 
-use super::parse::BLOCK_LEN;
-use super::{CodeSpace, Dictionary, Node, Parse, segment_bits};
+use super::lanes::BLOCK_LEN;
+use super::{Code, CodeSpace, Dictionary, Parse, segment_bits};
 use crate::codec::params::CodeWidth;
 
-/// How much a frozen table may cost above the average before it is cleared, in bytes of input. With
-/// a lower value, every short rough patch clears it.
-const TOLERATED_LOSS: f64 = 2048.0;
+/// How many bytes a fresh table is tried on. A frozen table may also cost as much above the average
+/// as so many bytes do. With a lower value, every short rough patch clears it.
+const SAMPLE_LEN: usize = 2048;
+
 /// Near the end of a chunk, a new table has too little input left to pay off. Its expected cost
 /// rises by this share for each halving of that input, measured against what the present table took
 /// to fill.
@@ -38,20 +39,29 @@ pub struct Watch {
     growth_bytes: usize,
     /// A running sum of what recent strides cost above the average, in bytes of input.
     loss: f64,
-    checks: usize,
+    /// How many checks pass before the next probe.
+    checks_to_skip: usize,
 }
 
 /// The table that is tried on samples.
 #[derive(Default)]
 pub struct Probe {
     dictionary: Dictionary,
-    parsed: Vec<Node>,
+    codes: Vec<Code>,
 }
 
 impl Watch {
     pub fn new(width: CodeWidth) -> Self {
         let none = Cost::default();
-        Self { width, codes: 0, total: none, latest: none, growth_bytes: 0, loss: 0.0, checks: 0 }
+        Self {
+            width,
+            codes: 0,
+            total: none,
+            latest: none,
+            growth_bytes: 0,
+            loss: 0.0,
+            checks_to_skip: 0,
+        }
     }
 
     /// How many bytes to encode between checks. Small tables go stale sooner.
@@ -86,13 +96,21 @@ impl Watch {
         let expected = self.total.rate() * (1.0 + LATE_SURCHARGE * f64::from(halvings));
         let loss = (self.latest.rate() / expected - 1.0) * self.latest.bytes as f64;
         self.loss = (self.loss + loss).max(0.0);
-        if self.loss > TOLERATED_LOSS * self.stride() as f64 / BLOCK_LEN as f64 {
+        if self.loss > self.sample_len() as f64 {
             return true;
         }
-        self.checks += 1;
-        let sample = &input[position - self.latest.bytes.min(self.stride() / 4)..position];
-        (self.checks - 1).is_multiple_of(checks_per_probe)
-            && probe.cost(sample, self.width).rate() < self.latest.rate()
+        if let Some(left) = self.checks_to_skip.checked_sub(1) {
+            self.checks_to_skip = left;
+            return false;
+        }
+        let sample = &input[position - self.latest.bytes.min(self.sample_len())..position];
+        let ratio = probe.cost(sample, self.width).rate() / self.latest.rate();
+        self.checks_to_skip = checks_per_probe - 1;
+        ratio < 1.0
+    }
+
+    fn sample_len(&self) -> usize {
+        SAMPLE_LEN.min(self.stride() / 4)
     }
 
     fn is_frozen(&self) -> bool {
@@ -103,8 +121,8 @@ impl Watch {
 impl Probe {
     fn cost(&mut self, sample: &[u8], width: CodeWidth) -> Cost {
         self.dictionary.reset(width, sample.len());
-        self.parsed.clear();
-        self.dictionary.advance(Parse::GREEDY, sample, 0..sample.len(), &mut self.parsed);
-        Cost { bytes: sample.len(), bits: segment_bits(self.parsed.len(), width) }
+        self.codes.clear();
+        self.dictionary.advance(Parse::GREEDY, sample, 0..sample.len(), &mut self.codes);
+        Cost { bytes: sample.len(), bits: segment_bits(self.codes.len(), width) }
     }
 }

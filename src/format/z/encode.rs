@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::helpers::Helped;
 use super::packer::Packer;
-use crate::codec::lzw::{CLEAR, Code, Dictionary, Encoder, Node, Parse, Reach, Strategy};
+use crate::codec::lzw::{CLEAR, Code, Dictionary, Encoder, Parse, Reach, Strategy};
 use crate::codec::params::{CodeWidth, TablePolicy};
 use crate::error::Result;
 use crate::format::shared::{Encode, Ending, Settings};
@@ -21,6 +21,7 @@ const FROZEN_CHUNK_LEN: usize = 256 << 10;
 /// Chunks that start before this offset may be cut again, since a short file has too few chunks for
 /// its threads.
 const CUT_BEFORE: u64 = 8 << 20;
+const CUT: Reach = Reach::CheapCut { lives: 4.0 };
 /// How many pieces of codes may wait for each thread. A whole chunk has about this many.
 const BACKLOG: usize = 96;
 
@@ -104,7 +105,7 @@ fn with_clears(
             if *offset > 0 {
                 emitter.emit(&[CLEAR][..])?;
             }
-            let reach = if *offset < CUT_BEFORE { Reach::CheapCut } else { Reach::End };
+            let reach = if *offset < CUT_BEFORE { CUT } else { Reach::End };
             recipe.encode(encoder, chunk, reach, *threads, &mut |codes| emitter.emit(codes))
         },
         sink,
@@ -146,7 +147,7 @@ impl Recipe {
                 self.encode(
                     lent.as_deref_mut().unwrap_or(own),
                     half,
-                    reach,
+                    CUT,
                     threads.share(2),
                     &mut |codes| emitter.emit(codes),
                 )
@@ -168,7 +169,7 @@ fn with_one_table(
         chunk: Chunk,
         /// How much of the chunk went into growing the table.
         grown: usize,
-        parsed: Vec<Node>,
+
         codes: Vec<Code>,
     }
     let (growing, frozen) = table.get_or_insert_with(|| {
@@ -178,28 +179,26 @@ fn with_one_table(
     });
     let parse = Parse::at(settings.level);
     Pipeline { threads: settings.threads, backlog: 2, memory: 4 }.run(
-        |Worker { chunk, grown, parsed, codes }| {
+        |Worker { chunk, grown, codes }| {
             let flow = input.next_chunk(chunk, FROZEN_CHUNK_LEN)?;
             codes.clear();
-            parsed.clear();
+
             *grown = 0;
             if frozen.get().is_some() {
                 return Ok(flow);
             }
             chunk.complete()?;
-            *grown = growing.grow(parse, chunk, 0..chunk.len(), parsed);
-            growing.number_entries();
-            growing.translate(parsed, codes);
+            *grown = growing.grow(parse, chunk, 0..chunk.len(), codes);
             if growing.is_frozen() {
+                growing.settle();
                 frozen.get_or_init(|| growing.clone());
             }
             Ok(flow)
         },
-        |Worker { chunk, grown, parsed, codes }, emitter| {
+        |Worker { chunk, grown, codes }, emitter| {
             chunk.complete()?;
             if let Some(table) = frozen.get() {
-                table.parse(parse, chunk, *grown..chunk.len(), parsed);
-                table.translate(parsed, codes);
+                table.parse(parse, chunk, *grown..chunk.len(), codes);
             }
             emitter.emit(&codes[..])
         },

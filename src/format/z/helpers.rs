@@ -5,12 +5,12 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::codec::lzw::{BLOCK_LEN, Code, CodeSink, Dictionary, Node};
+use crate::codec::lzw::{BLOCK_LEN, Code, CodeSink, Dictionary, Parse};
 use crate::error::{Error, Result};
 use crate::io::Flow;
 use crate::pipeline::{Pipeline, Threads};
 
-const BLOCKS_PER_JOB: usize = 8;
+const BLOCKS_PER_JOB: usize = 4;
 
 /// Passes codes to `emit`, with so many `threads` for one chunk.
 pub struct Helped<F> {
@@ -44,16 +44,16 @@ impl<F: FnMut(&[Code]) -> Result<()> + Send> CodeSink for Helped<F> {
     ) -> Result<()> {
         let (mut jobs, is_over) = (blocks.chunks(BLOCKS_PER_JOB), AtomicBool::new(false));
         Pipeline { threads: self.threads, backlog: 16, memory: 2 }.run(
-            |(job, ..): &mut (&[_], Vec<Node>, Coded)| {
+            |(job, _): &mut (&[[u8; BLOCK_LEN]], Coded)| {
                 *job = jobs.next().unwrap_or_default();
                 Ok(Flow::last_if(jobs.len() == 0 || is_over.load(Relaxed)))
             },
-            |(job, parsed, coded), emitter| {
+            |(job, coded), emitter| {
                 coded.codes.clear();
                 coded.counts.clear();
                 for block in job.iter().take_while(|_| !is_over.load(Relaxed)) {
                     let earlier = coded.codes.len();
-                    table.code_block(block, parsed, &mut coded.codes);
+                    table.parse(Parse::GREEDY, block, 0..BLOCK_LEN, &mut coded.codes);
                     coded.counts.push(coded.codes.len() - earlier);
                 }
                 emitter.hand_over(coded)

@@ -11,7 +11,8 @@ use crate::codec::params::CodeWidth;
 /// How many bytes a fresh table is tried on. A frozen table may also cost as much above the average
 /// as so many bytes do. With a lower value, every short rough patch clears it.
 const SAMPLE_LEN: usize = 2048;
-
+/// If a fresh table costs this many times as much, the next probe comes four times as late.
+const CLEAR_LEAD: f64 = 1.25;
 /// Near the end of a chunk, a new table has too little input left to pay off. Its expected cost
 /// rises by this share for each halving of that input, measured against what the present table took
 /// to fill.
@@ -105,7 +106,7 @@ impl Watch {
         }
         let sample = &input[position - self.latest.bytes.min(self.sample_len())..position];
         let ratio = probe.cost(sample, self.width).rate() / self.latest.rate();
-        self.checks_to_skip = checks_per_probe - 1;
+        self.checks_to_skip = checks_per_probe * if ratio > CLEAR_LEAD { 4 } else { 1 } - 1;
         ratio < 1.0
     }
 

@@ -23,12 +23,13 @@ use super::candidates::{BATCH, Candidates, Distances};
 use super::view::{LOOKAHEAD, STRETCH_LEN, View};
 use super::{MIN_LEN, WINDOW, bytes_at};
 use crate::cpu;
+use crate::cpu::simd::opaque;
 use crate::cpu::zeroed::zeroable;
 
 const LANES: usize = 4;
 const LANE_LEN: usize = STRETCH_LEN / LANES;
-/// Shorter matches seldom pay.
-const SHORTEST: u32 = 4;
+/// A bit for each byte of the shortest match. Shorter ones seldom pay.
+const SHORTEST: u32 = 0b1111;
 /// In data without matches, only so much of each stretch is searched.
 const SAMPLE_LEN: usize = 3 << 10;
 
@@ -143,22 +144,21 @@ impl Lane {
     #[inline(always)]
     fn step(&mut self, (view, distances): (View, &Distances), round: usize, start: u16) -> u16 {
         let distance = distances[usize::from(start / 2)];
-        let differences = view.differences(start.wrapping_sub(distance), start);
+        // Without the hint, the compiler would compare the two halves apart.
+        let differences =
+            opaque(view.differences(start.wrapping_sub(distance), start).into()) as u32;
         let mut len = differences.trailing_zeros();
         if differences == 0 {
             cold_path();
             len = view.long_match_len(start.wrapping_sub(distance), start);
         }
-        // Literals go up to the odd position, and include it unless a match starts there.
-        let odd = start | 1;
-        let literals_end = odd
-            + u16::from(
-                differences.rotate_right((odd - start).into()) << (u32::BITS - SHORTEST) != 0,
-            );
+        // Literals go up to the next even position, unless a match starts before that.
+        let literals_end = (start | u16::from(differences & SHORTEST << 1 != 0)) + 1;
         let literals = u16::from_le_bytes(bytes_at(view.bytes, start.into()));
+        let is_match = differences & SHORTEST == 0;
         self.starts[round] = start;
-        self.values[round] = select_unpredictable(len >= SHORTEST, distance, literals);
-        select_unpredictable(len >= SHORTEST, start + len as u16, literals_end)
+        self.values[round] = select_unpredictable(is_match, distance, literals);
+        select_unpredictable(is_match, start + len as u16, literals_end)
     }
 }
 

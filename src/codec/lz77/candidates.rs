@@ -12,6 +12,7 @@ use super::WINDOW;
 use super::slots::{Gathered, Hash, Slots};
 use super::view::{VIEW_LEN, View, ViewBytes};
 use crate::cpu;
+use crate::cpu::simd::opaque;
 use crate::cpu::zeroed::zeroable;
 
 /// One bit less is 1% larger, and no faster: the waits for the table overlap.
@@ -90,20 +91,19 @@ fn exchange(latest: &mut Table, data: &[u8], start: usize, hash: Hash, distances
     for (piece, start) in distances.chunks_mut(PIECE_LEN / 2).zip((start..).step_by(PIECE_LEN)) {
         let even = hash.every_other(&data[start..], &mut even[..piece.len()]).as_chunks().0;
         let odd = hash.every_other(&data[start + 1..], &mut odd[..piece.len()]).as_chunks().0;
-        let mut position = start as u16;
+        // Without the hints, the compiler would spend two instructions on each position.
+        let mut position = start as u64;
         for (group, (even, odd)) in piece.as_chunks_mut().0.iter_mut().zip(even.iter().zip(odd)) {
             let (even, odd, mut found) = (Slots::of(even), Slots::of(odd), Gathered::default());
             for index in 0..4 {
-                latest[even.get(index)] = position;
-                found.set(
-                    index,
-                    mem::replace(&mut latest[odd.get(index)], position.wrapping_add(1)),
-                );
-                position = position.wrapping_add(2);
+                latest[even.get(index)] = position as u16;
+                position = opaque(position + 1);
+                found.set(index, mem::replace(&mut latest[odd.get(index)], position as u16));
+                position = opaque(position + 1);
             }
             *group = found.entries();
         }
-        position = start as u16;
+        let mut position = start as u16;
         for entry in piece {
             *entry = position.wrapping_sub(*entry) % WINDOW as u16 + 1;
             position = position.wrapping_add(2);

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use super::WINDOW;
 use super::slots::{Gathered, Hash, Slots};
-use super::view::{VIEW_LEN, View, ViewBytes};
+use super::view::VIEW_LEN;
 use crate::cpu;
 use crate::cpu::simd::opaque;
 use crate::cpu::zeroed::zeroable;
@@ -30,14 +30,12 @@ pub type Distances = [u16; VIEW_LEN / 2];
 
 pub struct Candidates {
     latest: Table,
-
     distances: Distances,
-    /// For a view that the data does not fill.
-    padded: ViewBytes,
+
     indexed: usize,
 }
 
-zeroable!(Candidates { latest, distances, padded, indexed });
+zeroable!(Candidates { latest, distances, indexed });
 
 impl Candidates {
     pub fn reset(&mut self) {
@@ -51,13 +49,8 @@ impl Candidates {
     }
 
     /// `span` must not start at 0, and must have the lookahead of a view after it.
-    pub fn find<'a>(
-        &'a mut self,
-        data: &'a [u8],
-        span: Range<usize>,
-        key_len: u32,
-    ) -> (View<'a>, &'a Distances) {
-        let Self { latest, distances, padded, indexed } = self;
+    pub fn find(&mut self, data: &[u8], span: Range<usize>, key_len: u32) -> &Distances {
+        let Self { latest, distances, indexed } = self;
         let first = span.start.saturating_sub(WINDOW);
         let hash = Hash::new(key_len, HASH_BITS);
         let history = (*indexed).max(first).min(span.start)..span.start;
@@ -65,7 +58,7 @@ impl Candidates {
         cpu::dispatch!(|| insert(latest, data, history, hash));
         let found = &mut distances[WINDOW / 2..][..span.len() / 2];
         cpu::dispatch!(|| exchange(latest, data, span.start, hash, found));
-        (View::new(data, span.start, padded), distances)
+        distances
     }
 }
 

@@ -14,13 +14,16 @@
 //! lane 1           | c [match of 10.......] d
 //! joined   a b [match of 9....][match of 6] d
 //! ```
+//!
+//! The first pass costs the same for every byte, so data with long matches gets another parser.
 
 use std::array;
-use std::hint::{cold_path, select_unpredictable};
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::candidates::{BATCH, Candidates, Distances};
-use super::view::{LOOKAHEAD, STRETCH_LEN, View};
+use super::leaps::Leaps;
+use super::view::{LOOKAHEAD, SHORTEST, STRETCH_LEN, View, ViewBytes};
 use super::{MIN_LEN, WINDOW, bytes_at};
 use crate::cpu;
 use crate::cpu::simd::opaque;
@@ -28,8 +31,9 @@ use crate::cpu::zeroed::zeroable;
 
 const LANES: usize = 4;
 const LANE_LEN: usize = STRETCH_LEN / LANES;
-/// A bit for each byte of the shortest match. Shorter ones seldom pay.
-const SHORTEST: u32 = 0b1111;
+
+/// If tokens had so many bytes on average, the next stretch is parsed in [`Leaps`].
+const LONG_TOKEN: usize = 9;
 /// In data without matches, only so much of each stretch is searched.
 const SAMPLE_LEN: usize = 3 << 10;
 
@@ -54,10 +58,15 @@ zeroable!(Lane { starts, values });
 pub struct Greedy {
     candidates: Candidates,
     lanes: [Lane; LANES],
+    leaps: Leaps,
+    /// For a view that the data does not fill.
+    padded: ViewBytes,
+    /// What the last stretch was like.
     is_barren: bool,
+    has_long_matches: bool,
 }
 
-zeroable!(Greedy { candidates, lanes, is_barren });
+zeroable!(Greedy { candidates, lanes, leaps, padded, is_barren, has_long_matches });
 
 impl Greedy {
     pub const STRETCH_LEN: usize = STRETCH_LEN;
@@ -65,7 +74,8 @@ impl Greedy {
     /// Prepares for other data.
     pub fn reset(&mut self) {
         self.candidates.reset();
-        self.is_barren = false;
+        self.leaps.reset();
+        (self.is_barren, self.has_long_matches) = (false, false);
     }
 
     /// Leaves the data before `position` out of the index.
@@ -89,15 +99,21 @@ impl Greedy {
         let mut len = span.end.min(data.len().saturating_sub(LOOKAHEAD)).saturating_sub(position);
         len = if self.is_barren { len.min(SAMPLE_LEN) } else { len } / BATCH * BATCH;
         if len > 0 {
-            let (view, distances) = self.candidates.find(data, position..position + len, key_len);
-
-            let bounds = array::from_fn(|lane| {
-                (WINDOW + len.min(lane * len.div_ceil(LANES).next_multiple_of(2))) as u16
-            });
-            let lanes = &mut self.lanes;
-            let rounds = cpu::dispatch!(|| walk((view, distances), bounds, lanes));
-            let (end, token_count) = cpu::dispatch!(|| join(view, lanes, bounds, rounds, sink));
+            let (view, stretch) =
+                (View::new(data, position, &mut self.padded), position..position + len);
+            let (end, token_count) = if self.has_long_matches {
+                cpu::dispatch!(|| self.leaps.parse(view, stretch, sink))
+            } else {
+                let (distances, lanes) =
+                    (self.candidates.find(data, stretch, key_len), &mut self.lanes);
+                let bounds = array::from_fn(|lane| {
+                    (WINDOW + len.min(lane * len.div_ceil(LANES).next_multiple_of(2))) as u16
+                });
+                let rounds = cpu::dispatch!(|| walk((view, distances), bounds, lanes));
+                cpu::dispatch!(|| join(view, lanes, bounds, rounds, sink))
+            };
             position += usize::from(end) - WINDOW;
+            self.has_long_matches = token_count * LONG_TOKEN < len;
             self.is_barren = token_count > len / 2 - len / 512;
             if !self.is_barren {
                 return position;
@@ -147,18 +163,14 @@ impl Lane {
         // Without the hint, the compiler would compare the two halves apart.
         let differences =
             opaque(view.differences(start.wrapping_sub(distance), start).into()) as u32;
-        let mut len = differences.trailing_zeros();
-        if differences == 0 {
-            cold_path();
-            len = view.long_match_len(start.wrapping_sub(distance), start);
-        }
+        let len = view.match_len(start.wrapping_sub(distance), start, differences);
         // Literals go up to the next even position, unless a match starts before that.
         let literals_end = (start | u16::from(differences & SHORTEST << 1 != 0)) + 1;
         let literals = u16::from_le_bytes(bytes_at(view.bytes, start.into()));
         let is_match = differences & SHORTEST == 0;
         self.starts[round] = start;
         self.values[round] = select_unpredictable(is_match, distance, literals);
-        select_unpredictable(is_match, start + len as u16, literals_end)
+        select_unpredictable(is_match, start + len, literals_end)
     }
 }
 

@@ -9,6 +9,7 @@ mod greedy;
 mod history;
 mod lanes;
 mod lazy;
+mod leaps;
 mod optimal;
 mod slots;
 mod view;

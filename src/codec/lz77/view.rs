@@ -1,5 +1,7 @@
 //! A stretch of the input behind its history, in an array whose 16-bit indices need no checks.
 
+use std::hint::cold_path;
+
 use super::{MAX_LEN, WINDOW, bytes_at};
 use crate::cpu::simd::difference_mask;
 
@@ -8,6 +10,9 @@ pub const STRETCH_LEN: usize = 30 << 10;
 pub const VIEW_LEN: usize = 1 << u16::BITS;
 /// How many bytes one vector comparison covers.
 pub const LOOKAHEAD: usize = 32;
+
+/// The differences that rule a match out. One of under four bytes seldom pays.
+pub const SHORTEST: u32 = 0b1111;
 
 pub type ViewBytes = [u8; VIEW_LEN + LOOKAHEAD];
 
@@ -37,6 +42,16 @@ impl<'a> View<'a> {
     pub fn differences(&self, earlier: u16, position: u16) -> u32 {
         let lookahead = |at: u16| bytes_at(self.bytes, at.into());
         difference_mask(&lookahead(earlier), &lookahead(position))
+    }
+
+    /// The length of the match with these `differences`.
+    #[inline(always)]
+    pub fn match_len(&self, earlier: u16, position: u16, differences: u32) -> u16 {
+        if differences == 0 {
+            cold_path();
+            return self.long_match_len(earlier, position) as u16;
+        }
+        differences.trailing_zeros() as u16
     }
 
     /// The length of a match that has a [`LOOKAHEAD`] at least.

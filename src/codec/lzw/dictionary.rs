@@ -133,6 +133,11 @@ impl Dictionary {
         }
     }
 
+    /// Whether the table has lasted so long that it will be settled, if it is given whole blocks.
+    pub fn is_proven(&self) -> bool {
+        self.frozen_codes >= PROVEN_CODES
+    }
+
     pub fn is_settled(&self) -> bool {
         self.buckets.is_built()
     }
@@ -173,7 +178,7 @@ impl Dictionary {
         codes: &mut Vec<Code>,
     ) -> usize {
         let rest = self.grow(parse, input, span.clone(), codes)..span.end;
-        if self.frozen_codes >= PROVEN_CODES
+        if self.is_proven()
             && !parse.frozen
             && rest.len() >= BLOCK_LEN
             && input.len() - rest.start >= SETTLED_LEN

@@ -49,8 +49,8 @@ pub trait CodeSink {
 pub enum Strategy {
     /// As soon as it is full.
     WhenFull,
-    /// When compression gets worse; a fresh table is tried at every so many checks.
-    WhenStale { checks_per_probe: usize },
+    /// When compression gets worse; a fresh table is tried at every so many strides.
+    WhenStale { strides_per_probe: usize },
     /// At the best of so many places for each filling of the table.
     Searched { places_per_table: usize },
 }
@@ -59,9 +59,9 @@ impl Strategy {
     /// How the flush policy works at `level`.
     pub fn flush(level: Level) -> Self {
         match level.get() {
-            ..=3 => Self::WhenStale { checks_per_probe: 8 },
-            4..=5 => Self::WhenStale { checks_per_probe: 4 },
-            6..=7 => Self::WhenStale { checks_per_probe: 2 },
+            ..=3 => Self::WhenStale { strides_per_probe: 16 },
+            4..=5 => Self::WhenStale { strides_per_probe: 8 },
+            6..=7 => Self::WhenStale { strides_per_probe: 4 },
             8 => Self::Searched { places_per_table: 2 },
             9.. => Self::Searched { places_per_table: 8 },
         }
@@ -120,15 +120,16 @@ impl Encoder {
                 match strategy {
                     _ if position == end => true,
                     Strategy::WhenFull => is_frozen,
-                    Strategy::WhenStale { checks_per_probe } => {
-                        watch.is_stale(input, position, checks_per_probe, probe)
+                    Strategy::WhenStale { strides_per_probe } => {
+                        watch.is_stale(input, position, strides_per_probe, probe)
                     }
                     Strategy::Searched { .. } => false,
                 }
             };
             let mut is_over = false;
             while !is_over {
-                let (span, earlier) = (position..end.min(position + stride), codes.len());
+                let len = if dictionary.is_proven() { BLOCK_LEN } else { stride };
+                let (span, earlier) = (position..end.min(position + len), codes.len());
                 let was_settled = dictionary.is_settled();
                 position = if dictionary.is_frozen() {
                     dictionary.advance(parse, input, span.clone(), codes)

@@ -4,13 +4,12 @@
 //! So the table is stale when recent input costs more than that average. But a table learned on
 //! noise never looks worse than its own average, so now and then a fresh one is tried on a sample.
 
-use super::lanes::BLOCK_LEN;
 use super::{Code, CodeSpace, Dictionary, Parse, segment_bits};
 use crate::codec::params::CodeWidth;
 
-/// How many bytes a fresh table is tried on. A frozen table may also cost as much above the average
-/// as so many bytes do. With a lower value, every short rough patch clears it.
-const SAMPLE_LEN: usize = 2048;
+/// A fresh table is tried on this fraction of a stride. A frozen table may also cost as much above
+/// the average as so many bytes do. With less, every short rough patch clears it.
+const SAMPLES_PER_STRIDE: usize = 4;
 /// If a fresh table costs this many times as much, the next probe comes four times as late.
 const CLEAR_LEAD: f64 = 1.25;
 /// Near the end of a chunk, a new table has too little input left to pay off. Its expected cost
@@ -40,8 +39,8 @@ pub struct Watch {
     growth_bytes: usize,
     /// A running sum of what recent strides cost above the average, in bytes of input.
     loss: f64,
-    /// How many checks pass before the next probe.
-    checks_to_skip: usize,
+    /// How many bytes the segment must have for the next probe.
+    next_probe: usize,
 }
 
 /// The table that is tried on samples.
@@ -61,13 +60,13 @@ impl Watch {
             latest: none,
             growth_bytes: 0,
             loss: 0.0,
-            checks_to_skip: 0,
+            next_probe: 0,
         }
     }
 
-    /// How many bytes to encode between checks. Small tables go stale sooner.
+    /// How many bytes to encode between checks, unless the table has proven to last. Small tables go stale sooner.
     pub fn stride(&self) -> usize {
-        self.width.code_count().clamp(1024, BLOCK_LEN)
+        self.width.code_count().clamp(1024, 8192)
     }
 
     /// Takes note of one stride.
@@ -86,7 +85,7 @@ impl Watch {
         &mut self,
         input: &[u8],
         position: usize,
-        checks_per_probe: usize,
+        strides_per_probe: usize,
         probe: &mut Probe,
     ) -> bool {
         let remaining = input.len() - position;
@@ -100,18 +99,18 @@ impl Watch {
         if self.loss > self.sample_len() as f64 {
             return true;
         }
-        if let Some(left) = self.checks_to_skip.checked_sub(1) {
-            self.checks_to_skip = left;
+        if self.total.bytes < self.next_probe {
             return false;
         }
         let sample = &input[position - self.latest.bytes.min(self.sample_len())..position];
         let ratio = probe.cost(sample, self.width).rate() / self.latest.rate();
-        self.checks_to_skip = checks_per_probe * if ratio > CLEAR_LEAD { 4 } else { 1 } - 1;
+        let strides = strides_per_probe * if ratio > CLEAR_LEAD { 4 } else { 1 };
+        self.next_probe = self.total.bytes + strides * self.stride();
         ratio < 1.0
     }
 
     fn sample_len(&self) -> usize {
-        SAMPLE_LEN.min(self.stride() / 4)
+        self.stride() / SAMPLES_PER_STRIDE
     }
 
     fn is_frozen(&self) -> bool {

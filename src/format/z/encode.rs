@@ -21,9 +21,9 @@ const FROZEN_CHUNK_LEN: usize = 256 << 10;
 /// Chunks that start before this offset may be cut again, since a short file has too few chunks for
 /// its threads.
 const CUT_BEFORE: u64 = 8 << 20;
-/// The first cut of a chunk halves its time, and later ones help only on more than two cores.
-const FIRST_CUT: Reach = Reach::CheapCut { lives: 1.5 };
-const LATER_CUT: Reach = Reach::CheapCut { lives: 4.0 };
+const CUT: Reach = Reach::CheapCut { lives: 4.0 };
+/// An input of one chunk would leave all other cores idle, so its first cut may cost more.
+const EAGER_CUT: Reach = Reach::CheapCut { lives: 1.5 };
 /// How many pieces of codes may wait for each thread. A whole chunk has about this many.
 const BACKLOG: usize = 96;
 
@@ -107,7 +107,11 @@ fn with_clears(
             if *offset > 0 {
                 emitter.emit(&[CLEAR][..])?;
             }
-            let reach = if *offset < CUT_BEFORE { FIRST_CUT } else { Reach::End };
+            let reach = match *offset {
+                0 if chunk.len() < chunk_len => EAGER_CUT,
+                ..CUT_BEFORE => CUT,
+                _ => Reach::End,
+            };
             recipe.encode(encoder, chunk, reach, *threads, &mut |codes| emitter.emit(codes))
         },
         sink,
@@ -149,7 +153,7 @@ impl Recipe {
                 self.encode(
                     lent.as_deref_mut().unwrap_or(own),
                     half,
-                    LATER_CUT,
+                    CUT,
                     threads.share(2),
                     &mut |codes| emitter.emit(codes),
                 )

@@ -8,6 +8,7 @@ use std::io::{self, Read, Write};
 use std::mem;
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread::{self, ThreadId};
 
 use super::job::Job;
 use crate::error::{Error, Warning};
@@ -29,6 +30,8 @@ const COMPARED_LEN: usize = 64 << 10;
 /// The numbers of the two threads, for their placement.
 const WRITER: usize = 0;
 const DECODER: usize = 1;
+/// Where encoders take shorter turns at writing than so many pieces, moving the decoder does not pay.
+const LONG_TURN: usize = 4;
 
 impl Job {
     /// Lets `encode` write to `file`. Returns its result, and whether the bytes decode to `original`.
@@ -52,6 +55,7 @@ impl Job {
                 written: 0,
                 check: &check,
                 placement: &placement,
+                turns: (thread::current().id(), 0),
                 scope,
                 held: Vec::new(),
                 state: State::Waiting,
@@ -91,6 +95,8 @@ struct Tee<'scope, 'env> {
     check: &'env Check<'env>,
     /// Keeps the decoder off the core of the encoder that writes, since the others wait for that one.
     placement: &'env Mutex<Placement>,
+    /// Who has passed on the latest pieces, and how many.
+    turns: (ThreadId, usize),
     scope: &'scope Scope<'env>,
     /// What the decoder has not been given yet.
     held: Vec<u8>,
@@ -116,7 +122,13 @@ impl Tee<'_, '_> {
                 if self.held.len() as u64
                     >= MAX_PIECE_LEN.min(self.written / PIECES_PER_OUTPUT) =>
             {
-                lock(self.placement).settle(WRITER);
+                let writer = thread::current().id();
+                let turns = if self.turns.0 == writer { self.turns.1 + 1 } else { 0 };
+                self.turns = (writer, turns);
+                match turns {
+                    ..LONG_TURN => lock(self.placement).forget(WRITER),
+                    _ => lock(self.placement).settle(WRITER),
+                }
                 let next = Vec::with_capacity(self.held.capacity());
                 let _ = sender.send(mem::replace(&mut self.held, next));
             }

@@ -23,6 +23,15 @@ pub struct Placement {
     may_move: Option<bool>,
 }
 
+impl Placement {
+    /// Lets others share the core of `worker`.
+    pub fn forget(&mut self, worker: usize) {
+        if let Some(core) = self.cores.get_mut(worker) {
+            *core = None;
+        }
+    }
+}
+
 #[cfg(target_os = "linux")]
 impl Placement {
     /// Where a thread should go that `worker` starts.

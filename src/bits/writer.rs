@@ -46,7 +46,9 @@ impl<O: BitOrder> Burst<'_, O> {
         } else {
             buffer.to_le_bytes()
         };
-        self.storage[*filled..*filled + 8].copy_from_slice(&word);
+        // In this form the check takes one instruction.
+assert!(self.storage.len() >= 8 && *filled <= self.storage.len() - 8);
+self.storage[*filled..][..8].copy_from_slice(&word);
         *filled += (*buffered / 8) as usize;
         if !O::MSB_FIRST {
             *buffer >>= *buffered & !7;

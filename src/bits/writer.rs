@@ -47,8 +47,8 @@ impl<O: BitOrder> Burst<'_, O> {
             buffer.to_le_bytes()
         };
         // In this form the check takes one instruction.
-assert!(self.storage.len() >= 8 && *filled <= self.storage.len() - 8);
-self.storage[*filled..][..8].copy_from_slice(&word);
+        assert!(self.storage.len() >= 8 && *filled <= self.storage.len() - 8);
+        self.storage[*filled..][..8].copy_from_slice(&word);
         *filled += (*buffered / 8) as usize;
         if !O::MSB_FIRST {
             *buffer >>= *buffered & !7;

@@ -7,6 +7,7 @@ use bytemuck::cast;
 
 use super::{Codebook, Token};
 use crate::bits::{BURST_BITS, BitWriter, Lsb};
+use crate::cpu::simd::opaque;
 
 /// The vectors of eight tokens in a batch.
 const BATCH: usize = 8;
@@ -21,8 +22,8 @@ pub fn write(book: &Codebook, tokens: &[Token], max_bits: usize, writer: &mut Bi
             let [bits, widths] = &mut [[[0u64; 4]; BATCH]; 2];
             for batch in batches {
                 let mut widest = _mm256_setzero_si256();
-                for (index, &eight) in batch.as_chunks::<8>().0.iter().enumerate() {
-                    let joined = pairs(book, cast(eight));
+                for (index, eight) in batch.as_chunks::<8>().0.iter().enumerate() {
+                    let joined = pairs(book, eight);
                     (bits[index], widths[index]) = (cast(joined.0), cast(joined.1));
                     widest = _mm256_max_epi32(widest, joined.1);
                 }
@@ -47,14 +48,13 @@ pub fn write(book: &Codebook, tokens: &[Token], max_bits: usize, writer: &mut Bi
 /// The bits of each two neighbours, and their number.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn pairs(book: &Codebook, tokens: __m256i) -> (__m256i, __m256i) {
+fn pairs(book: &Codebook, eight: &[Token; 8]) -> (__m256i, __m256i) {
     let low = |vector, mask| _mm256_and_si256(vector, _mm256_set1_epi32(mask));
-    // SAFETY: the indices are below 512, the size of the table.
-    let look_up = |table: &[u32; 512], indices| unsafe {
-        _mm256_i32gather_epi32::<4>(table.as_ptr().cast(), low(indices, 0x1FF))
-    };
-    let (firsts, seconds) =
-        (look_up(&book.firsts, tokens), look_up(&book.seconds, _mm256_srli_epi32::<9>(tokens)));
+    // Plain loads are faster than a gather. Without the hint, each token would come out of a vector.
+    let (tokens, each): (__m256i, [Token; 8]) =
+        (cast(*eight), cast(cast::<_, [u64; 4]>(*eight).map(opaque)));
+    let firsts = cast(each.map(|token| book.firsts[token.first()]));
+    let seconds = cast(each.map(|token| book.seconds[token.second()]));
     let offsets = _mm256_sllv_epi32(
         _mm256_srli_epi32::<19>(tokens),
         low(_mm256_srli_epi32::<16>(seconds), 0xFF),

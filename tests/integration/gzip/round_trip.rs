@@ -35,6 +35,29 @@ fn sizes_around_the_ends_of_chunks_and_stretches() {
 }
 
 #[test]
+fn level_one_leaps_over_long_matches() {
+    for seed in 0..40 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (mut data, mut fresh_len) = (data::noise(300, seed), 300);
+        // Stretches of long copies and of text take turns, and the data ends inside a copy.
+        for turn in 0..5 {
+            let end = data.len() + rng.usize(60_000..120_000);
+            while turn % 2 == 0 && data.len() < end {
+                let start = data.len() - rng.usize(1..=data.len().min(32_768));
+                data.extend((0..rng.usize(..3)).map(|_| rng.u8(..)));
+                (start..start + rng.usize(4..400)).for_each(|index| data.push(data[index]));
+            }
+            let text = data::text(end.saturating_sub(data.len()), seed);
+            fresh_len += text.len();
+            data.extend(text);
+        }
+        let stream = ours(&data, 1);
+        assert!(read_by_them(&stream) == data, "seed {seed}");
+        assert!(stream.len() < fresh_len / 2 + (data.len() - fresh_len) / 4, "seed {seed}");
+    }
+}
+
+#[test]
 fn we_read_every_level() {
     for data in data::corner_cases().into_iter().chain([data::mixed(2 << 20, 3)]) {
         for number in [0, 1, 6, 9] {

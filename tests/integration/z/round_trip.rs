@@ -115,3 +115,19 @@ fn tables_that_go_stale_fast_are_shared_out_without_a_change_of_bytes() {
         [1, 2, 9].map(|count| packed(&plain, &Options::default().threads(threads(count))));
     assert!(one == two && one == many && unpacked(&one) == plain);
 }
+
+#[test]
+fn a_table_that_lasts_gives_the_same_bytes_with_helpers() {
+    // The first table is settled, and then goes stale. That cuts the rest of a single chunk.
+    let plain = [data::text(1_200_000, 1), data::two_letters(2_500_001, 2)].concat();
+    for (policy, bits) in
+        [(TablePolicy::Flush, 16), (TablePolicy::Flush, 12), (TablePolicy::Freeze, 16)]
+    {
+        let options = |count| {
+            Options::default().table(policy).code_width(width(bits)).threads(threads(count))
+        };
+        let (stream, mut trickled) = (packed(&plain, &options(1)), Vec::new());
+        compress(Trickle::new(&plain, 70_000), &mut trickled, &options(5)).unwrap();
+        assert!(stream == trickled && oracle::decode(&stream).bytes == plain, "{policy:?} {bits}");
+    }
+}

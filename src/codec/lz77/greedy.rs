@@ -26,7 +26,6 @@ use super::leaps::Leaps;
 use super::view::{LOOKAHEAD, SHORTEST, STRETCH_LEN, View, ViewBytes};
 use super::{MIN_LEN, WINDOW, bytes_at};
 use crate::cpu;
-use crate::cpu::simd::opaque;
 use crate::cpu::zeroed::zeroable;
 
 const LANES: usize = 4;
@@ -160,9 +159,7 @@ impl Lane {
     #[inline(always)]
     fn step(&mut self, (view, distances): (View, &Distances), round: usize, start: u16) -> u16 {
         let distance = distances[usize::from(start / 2)];
-        // Without the hint, the compiler would compare the two halves apart.
-        let differences =
-            opaque(view.differences(start.wrapping_sub(distance), start).into()) as u32;
+        let differences = view.differences(start.wrapping_sub(distance), start);
         let len = view.match_len(start.wrapping_sub(distance), start, differences);
         // Literals go up to the next even position, unless a match starts before that.
         let literals_end = (start | u16::from(differences & SHORTEST << 1 != 0)) + 1;

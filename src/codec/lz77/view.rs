@@ -3,7 +3,7 @@
 use std::hint::cold_path;
 
 use super::{MAX_LEN, WINDOW, bytes_at};
-use crate::cpu::simd::difference_mask;
+use crate::cpu::simd::{difference_mask, opaque};
 
 /// The most bytes in a stretch. With the window before it and a match after it, that fits a view.
 pub const STRETCH_LEN: usize = 30 << 10;
@@ -41,7 +41,8 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub fn differences(&self, earlier: u16, position: u16) -> u32 {
         let lookahead = |at: u16| bytes_at(self.bytes, at.into());
-        difference_mask(&lookahead(earlier), &lookahead(position))
+        // Without the hint, the compiler would compare the two halves apart.
+        opaque(difference_mask(&lookahead(earlier), &lookahead(position)).into()) as u32
     }
 
     /// The length of the match with these `differences`.

@@ -28,7 +28,7 @@ const LONG_REPEAT: usize = 2 << 10;
 /// the decoder time.
 const BLOCK_OVERHEAD: f32 = 600.0;
 /// The same for level 1, where making a code takes as long as parsing a few KiB.
-const FAST_BLOCK_OVERHEAD: f32 = 2000.0;
+const FAST_BLOCK_OVERHEAD: f32 = 4000.0;
 
 /// Shorter inputs are not parsed in lanes, since each lane's end cuts a match.
 const MIN_LEN_FOR_LANES: usize = 24 << 10;

@@ -31,7 +31,6 @@ pub type Distances = [u16; VIEW_LEN / 2];
 pub struct Candidates {
     latest: Table,
     distances: Distances,
-
     indexed: usize,
 }
 

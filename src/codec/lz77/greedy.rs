@@ -30,7 +30,6 @@ use crate::cpu::zeroed::zeroable;
 
 const LANES: usize = 4;
 const LANE_LEN: usize = STRETCH_LEN / LANES;
-
 /// If tokens had so many bytes on average, the next stretch is parsed in [`Leaps`].
 const LONG_TOKEN: usize = 9;
 /// In data without matches, only so much of each stretch is searched.

@@ -142,7 +142,8 @@ impl Encoder {
                     codes.len() - earlier,
                     dictionary.is_frozen(),
                 );
-                // A settled table ends a phrase with each block, so blocks can be parsed in any order.
+                // A settled table ends a phrase with each block, so blocks can be parsed in any
+                // order.
                 let is_shared =
                     !was_settled && dictionary.is_settled() && !is_over && sink.has_helpers();
                 if is_shared || codes.len() >= piece_codes {

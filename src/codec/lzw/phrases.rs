@@ -50,7 +50,8 @@ impl Phrases {
         self.layout
     }
 
-    /// Borrows the table, which must have this `layout`. If that is a constant, no index needs a check.
+    /// Borrows the table, which must have this `layout`. If that is a constant, no index needs a
+    /// check.
     #[inline(always)]
     pub fn view(&self, layout: Layout) -> PhrasesRef<'_> {
         Phrases { layout, slots: &self.slots[..layout.len()], pairs: &self.pairs[..layout.pairs()] }

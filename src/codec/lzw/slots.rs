@@ -79,7 +79,8 @@ impl Layout {
         self.hashed() + MARGIN
     }
 
-    /// The family of the phrase in slot `index`: the place around which its children have their homes.
+    /// The family of the phrase in slot `index`: the place around which its children have their
+    /// homes.
     #[inline(always)]
     pub fn family(self, index: usize) -> usize {
         // This is the number of slots, divided by the golden ratio. It is odd, so no two slots

@@ -64,7 +64,8 @@ impl Watch {
         }
     }
 
-    /// How many bytes to encode between checks, unless the table has proven to last. Small tables go stale sooner.
+    /// How many bytes to encode between checks, unless the table has proven to last. Small tables
+    /// go stale sooner.
     pub fn stride(&self) -> usize {
         self.width.code_count().clamp(1024, 8192)
     }
